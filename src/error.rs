@@ -1,0 +1,76 @@
+//! The one error type: what went wrong, where, and what to do about it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A result whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure, displayed as `file, place: cause; remedy`.
+#[derive(Debug, Clone, thiserror::Error)]
+pub struct Error {
+    bad_input: bool,
+    file: Option<PathBuf>,
+    place: Option<String>,
+    cause: String,
+    remedy: Option<String>,
+}
+
+impl Error {
+    /// Whether other input or other arguments would avoid the error.
+    pub fn is_bad_input(&self) -> bool {
+        self.bad_input
+    }
+
+    /// The user's input is at fault: exit status 2.
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Self { bad_input: true, file: None, place: None, cause: cause.into(), remedy: None }
+    }
+
+    /// Anything else: exit status 1.
+    pub(crate) fn failure(cause: impl Into<String>) -> Self {
+        Self { bad_input: false, ..Self::input(cause) }
+    }
+
+    pub(crate) fn unreadable(file: &Path, source: &std::io::Error) -> Self {
+        Self::input(format!("cannot read the file: {source}"))
+            .in_file(file)
+            .remedy("check the path and its permissions")
+    }
+
+    pub(crate) fn unwritable(file: &Path, source: &std::io::Error) -> Self {
+        Self::failure(format!("cannot write: {source}"))
+            .in_file(file)
+            .remedy("check the folder's permissions and the free space")
+    }
+
+    /// Names the file, unless code nearer to the fault already has.
+    pub(crate) fn in_file(mut self, file: &Path) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    /// Names the line, key or item, unless code nearer to the fault already has.
+    pub(crate) fn at(mut self, place: impl Into<String>) -> Self {
+        self.place.get_or_insert_with(|| place.into());
+        self
+    }
+
+    pub(crate) fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy = Some(remedy.into());
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, &self.place) {
+            (Some(file), Some(place)) => write!(f, "{}, {place}: ", file.display())?,
+            (Some(file), None) => write!(f, "{}: ", file.display())?,
+            (None, Some(place)) => write!(f, "{place}: ")?,
+            (None, None) => {}
+        }
+        f.write_str(&self.cause)?;
+        self.remedy.iter().try_for_each(|remedy| write!(f, "; {remedy}"))
+    }
+}

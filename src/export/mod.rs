@@ -1,0 +1,1 @@
+//! Source code and material cards for finite element programs.

@@ -1,0 +1,1 @@
+//! The virtual lab: specimens, a forward solver and measurement noise.

@@ -1,0 +1,3 @@
+//! Reading and writing files, a module for each format.
+
+pub(crate) mod atomic;

@@ -1,0 +1,29 @@
+//! Learns a viscoelastic material law from surface displacements and reaction forces.
+
+// Each module imports only from those above it.
+mod error;
+
+mod math;
+
+mod material;
+
+mod mesh;
+
+mod experiment;
+
+mod fem;
+
+mod calibrate;
+
+mod formats;
+
+mod export;
+
+mod report;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use error::{Error, Result};
+pub use material::Model;

@@ -1,0 +1,18 @@
+//! Plane meshes: elements, quadrature, operators and meshing.
+
+mod element;
+mod topology;
+
+use std::collections::BTreeMap;
+
+pub(crate) use element::{Element, QuadraturePoint};
+
+/// Elements and sets refer to nodes by their position in `nodes`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Mesh {
+    pub nodes: Vec<[f64; 2]>,
+    /// The label of each node in the user's files.
+    pub node_ids: Vec<i64>,
+    pub elements: Vec<Element>,
+    pub sets: BTreeMap<String, Vec<usize>>,
+}
