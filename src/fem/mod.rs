@@ -1,1 +1,3 @@
 //! The virtual lab: specimens, a forward solver and measurement noise.
+
+pub(crate) mod record;
