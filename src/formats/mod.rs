@@ -1,3 +1,5 @@
 //! Reading and writing files, a module for each format.
 
 pub(crate) mod atomic;
+pub(crate) mod mesh;
+pub(crate) mod pvd;

@@ -1,0 +1,124 @@
+//! A mesh under the labels of its file, and the checks that make it a [`Mesh`].
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use super::{MAX_COUNT, too_many};
+use crate::mesh::{Element, Mesh};
+use crate::{Error, Result};
+
+/// How far nodes may leave the plane, as a share of the mesh's size. A tilt this small changes
+/// lengths by less than a millionth.
+const FLATNESS: f64 = 1e-3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// A point, line or spring: of use only for its sets.
+    Marker,
+    Triangle,
+    Quadrilateral,
+}
+
+#[derive(Default)]
+pub(super) struct Draft {
+    pub nodes: Vec<(i64, [f64; 3])>,
+    pub sets: BTreeMap<String, BTreeSet<i64>>,
+    /// Label and nodes.
+    elements: Vec<(i64, Vec<i64>)>,
+    /// Whether some element has lost nodes on its edges.
+    reduced: bool,
+}
+
+impl Draft {
+    /// `nodes` holds the corners first, and at least those.
+    pub fn add_element(&mut self, label: i64, shape: Shape, nodes: &[i64]) {
+        let kept = match (shape, nodes.len()) {
+            (Shape::Marker, _) => return,
+            (Shape::Triangle, 6) => 6,
+            (Shape::Triangle, _) => 3,
+            (Shape::Quadrilateral, _) => 4,
+        };
+        self.reduced |= kept < nodes.len();
+        self.elements.push((label, nodes[..kept].to_vec()));
+    }
+
+    pub fn add_to_set(&mut self, name: &str, nodes: impl IntoIterator<Item = i64>) {
+        self.sets.entry(name.to_owned()).or_default().extend(nodes);
+    }
+
+    pub fn finish(self) -> Result<Mesh> {
+        if self.nodes.len().max(self.elements.len()) > MAX_COUNT {
+            return Err(too_many(self.nodes.len().max(self.elements.len()), "nodes or elements"));
+        }
+        let positions = self.node_positions()?;
+        let locate = |labels: &mut dyn Iterator<Item = &i64>| -> Result<Vec<usize>> {
+            let unknown = |label| {
+                Error::input(format!("node {label} is not in the file"))
+                    .remedy("export the mesh with all its nodes")
+            };
+            labels
+                .map(|label| positions.get(label).copied().ok_or_else(|| unknown(label)))
+                .collect()
+        };
+
+        let mut elements = Vec::new();
+        // Gmsh 2.2 repeats an element for each group that holds it.
+        let mut seen = HashSet::new();
+        for (label, nodes) in &self.elements {
+            let mut nodes =
+                locate(&mut nodes.iter()).map_err(|error| error.at(format!("element {label}")))?;
+            // A mid-side node would hang loose beside a neighbour that has lost its own.
+            if self.reduced && nodes.len() == 6 {
+                nodes.truncate(3);
+            }
+            let mut key = nodes.clone();
+            key.sort_unstable();
+            if seen.insert(key) {
+                elements.extend(Element::from_nodes(&nodes));
+            }
+        }
+        if elements.is_empty() {
+            return Err(Error::input("the mesh holds no triangles or quadrilaterals")
+                .remedy("export the meshed surface too (in Gmsh, put it in a Physical Surface)"));
+        }
+        self.check_flat(&elements)?;
+
+        let mut sets = BTreeMap::new();
+        for (name, labels) in &self.sets {
+            let mut nodes =
+                locate(&mut labels.iter()).map_err(|error| error.at(format!("set {name}")))?;
+            nodes.sort_unstable();
+            sets.insert(name.clone(), nodes);
+        }
+        let (node_ids, nodes) =
+            self.nodes.iter().map(|&(label, [x, y, _])| (label, [x, y])).unzip();
+        Ok(Mesh { nodes, node_ids, elements, sets })
+    }
+
+    fn node_positions(&self) -> Result<HashMap<i64, usize>> {
+        let mut positions = HashMap::with_capacity(self.nodes.len());
+        for (position, (label, point)) in self.nodes.iter().enumerate() {
+            let refuse =
+                |cause, remedy| Error::input(cause).at(format!("node {label}")).remedy(remedy);
+            if !point.iter().all(|x| x.is_finite()) {
+                return Err(refuse("a coordinate is not a finite number", "export the mesh again"));
+            }
+            if positions.insert(*label, position).is_some() {
+                return Err(refuse("the label is used twice", "renumber the nodes"));
+            }
+        }
+        Ok(positions)
+    }
+
+    fn check_flat(&self, elements: &[Element]) -> Result<()> {
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let values =
+                || elements.iter().flat_map(Element::nodes).map(|&n| self.nodes[n].1[axis]);
+            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+        });
+        if z > FLATNESS * x.max(y) {
+            let cause = format!("this is a 3D mesh: its elements span {z} in z");
+            return Err(Error::input(cause).remedy("lay the specimen's face in the x-y plane"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! A ParaView collection of VTU files, read as the displacements of one mesh over time.
+
+use std::path::{Path, PathBuf};
+
+use super::mesh::{decode, head, is_collection, read_bytes, vtu};
+use crate::math::Series;
+use crate::mesh::Mesh;
+use crate::{Error, Result};
+
+/// Nodes times frames.
+const MAX_SAMPLES: usize = 200_000_000;
+/// How far a node may seem to move between frames, as a share of the largest coordinate: a few
+/// roundings in single precision or in six printed digits.
+const DRIFT: f64 = 1e-5;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct DisplacementSeries {
+    /// At the reference positions.
+    pub mesh: Mesh,
+    /// Strictly rising.
+    pub times: Vec<f64>,
+    /// Row `2 node + axis`, a step for each time. Every number is finite.
+    pub displacements: Series,
+}
+
+/// Whether [`read`] is the reader for this file, sound or not.
+pub(crate) fn is_series(path: &Path) -> bool {
+    is_collection(&head(path)) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("pvd"))
+}
+
+/// The points of the frames may stay at the reference positions, or move with the displacements.
+pub(crate) fn read(path: &Path) -> Result<DisplacementSeries> {
+    let frames = list_frames(path).map_err(|error| error.in_file(path))?;
+    let (mut mesh, first) = read_frame(&frames[0].1)?;
+    if mesh.nodes.len().saturating_mul(frames.len()) > MAX_SAMPLES {
+        let cause = format!("the series has more than {MAX_SAMPLES} nodes times frames");
+        return Err(Error::input(cause).in_file(path).remedy("list fewer frames"));
+    }
+    let size = mesh.nodes.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size));
+    let reference = |mesh: &Mesh, displacements: &[f64]| -> Vec<f64> {
+        mesh.nodes.as_flattened().iter().zip(displacements).map(|(x, u)| x - u).collect()
+    };
+    let agree = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= DRIFT * size);
+    let undeformed = reference(&mesh, &first);
+
+    let mut displacements = Series::zeros(first.len(), frames.len());
+    let (mut fixed, mut moving) = (true, true);
+    for (step, (_, file)) in frames.iter().enumerate() {
+        let (other, values) = read_frame(file)?;
+        fixed &= agree(other.nodes.as_flattened(), mesh.nodes.as_flattened());
+        moving &= agree(&reference(&other, &values), &undeformed);
+        if other.node_ids != mesh.node_ids || other.elements != mesh.elements || !(fixed || moving)
+        {
+            return Err(Error::input("the mesh is not that of the first frame")
+                .in_file(file)
+                .remedy("write every frame on one mesh, with its points in one order"));
+        }
+        for (row, value) in values.into_iter().enumerate() {
+            displacements[(row, step)] = value;
+        }
+    }
+    if !fixed {
+        mesh.nodes.as_flattened_mut().copy_from_slice(&undeformed);
+    }
+    let times = frames.into_iter().map(|(time, _)| time).collect();
+    Ok(DisplacementSeries { mesh, times, displacements })
+}
+
+/// Times and files, in the order of time; at least one.
+fn list_frames(path: &Path) -> Result<Vec<(f64, PathBuf)>> {
+    let text = decode(&read_bytes(path)?)?;
+    let document = vtu::parse_xml(&text)?;
+    let mut frames = Vec::new();
+    for entry in document.descendants().filter(|node| node.has_tag_name("DataSet")) {
+        let time = entry.attribute("timestep").and_then(|text| text.trim().parse::<f64>().ok());
+        let Some((time, file)) = time.filter(|time| time.is_finite()).zip(entry.attribute("file"))
+        else {
+            return Err(Error::input("a DataSet needs a number as `timestep`, and a `file`")
+                .at(format!("line {}", document.text_pos_at(entry.range().start).row))
+                .remedy("give both"));
+        };
+        frames.push((time, path.with_file_name(file.replace('\\', "/"))));
+    }
+    frames.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some(pair) = frames.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(Error::input(format!("two files have the time {}", pair[0].0))
+            .remedy("list one file for each time, with the whole specimen in it"));
+    }
+    if frames.is_empty() {
+        return Err(Error::input("the collection lists no DataSet").remedy("export it again"));
+    }
+    Ok(frames)
+}
+
+/// The mesh, and `ux, uy` of one node after the other.
+fn read_frame(path: &Path) -> Result<(Mesh, Vec<f64>)> {
+    let read = || {
+        let vtu::Grid { mesh, displacements } = vtu::parse(&read_bytes(path)?)?;
+        let displacements = displacements?.into_flattened();
+        match displacements.iter().position(|u| !u.is_finite()) {
+            None => Ok((mesh, displacements)),
+            Some(row) => Err(Error::input("the displacement is not a finite number")
+                .at(format!("node {}", mesh.node_ids[row / 2]))
+                .remedy("export the frames as tables, in which lost points are filled")),
+        }
+    };
+    read().map_err(|error: Error| error.in_file(path))
+}
