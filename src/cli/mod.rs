@@ -1,5 +1,7 @@
 //! Arguments, progress and exit status.
 
+mod plot;
+
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -20,6 +22,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Draw the figures of stored results again, as PNG or SVG
+    Plot(plot::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -41,6 +45,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .build_global()
         .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
     match arguments.command {
+        Command::Plot(arguments) => plot::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);

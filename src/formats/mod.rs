@@ -1,5 +1,7 @@
 //! Reading and writing files, a module for each format.
 
 pub(crate) mod atomic;
+pub(crate) mod history;
 pub(crate) mod mesh;
 pub(crate) mod pvd;
+pub(crate) mod run;

@@ -1,1 +1,79 @@
 //! Figures and the HTML report.
+
+mod constants;
+mod figure;
+mod html;
+mod lab_figures;
+mod number;
+mod page;
+mod panels;
+mod run_figures;
+
+use std::path::{Path, PathBuf};
+
+use figure::Figure;
+pub(crate) use figure::ImageFormat;
+use number::{percent, significant};
+
+use crate::Result;
+use crate::calibrate::findings::Findings;
+use crate::fem::record::{SpecimenRecord, ValidationRecord};
+use crate::formats::run::{self, Record};
+use crate::formats::{atomic, history};
+use crate::material::CalibratedRange;
+
+/// The subfolder of a result's folder that holds its figures.
+pub(crate) const FIGURES: &str = "figures";
+
+/// Writes run.json, history.csv, report.html and the figures.
+pub(crate) fn write_run(folder: &Path, findings: &Findings) -> Result<()> {
+    history::write(&folder.join("history.csv"), &findings.starts)?;
+    store(folder, findings, run_figures::all)?;
+    atomic::write(&folder.join("report.html"), page::render(findings)?)
+}
+
+/// Writes specimen.json, and the figures of the specimen, its load course and its strains.
+pub(crate) fn write_specimen(folder: &Path, record: &SpecimenRecord) -> Result<()> {
+    store(folder, record, lab_figures::specimen)
+}
+
+/// Writes validation.json, and the figures of the solve and its comparison with the reference.
+pub(crate) fn write_validation(folder: &Path, record: &ValidationRecord) -> Result<()> {
+    store(folder, record, lab_figures::validation)
+}
+
+fn store<R: Record>(folder: &Path, record: &R, figures: fn(&R) -> Vec<Figure>) -> Result<()> {
+    run::write(folder, record)?;
+    draw(&figures(record), &folder.join(FIGURES), ImageFormat::Png).map(drop)
+}
+
+fn draw(figures: &[Figure], out: &Path, format: ImageFormat) -> Result<Vec<PathBuf>> {
+    figures.iter().map(|figure| figure.write(out, format)).collect()
+}
+
+/// Draws the figures of every record in `folder` into `out`, and returns their paths.
+pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<Vec<PathBuf>> {
+    let mut figures = Vec::new();
+    figures.extend(run::read(folder)?.iter().flat_map(run_figures::all));
+    figures.extend(run::read(folder)?.iter().flat_map(lab_figures::specimen));
+    figures.extend(run::read(folder)?.iter().flat_map(lab_figures::validation));
+    draw(&figures, out, format)
+}
+
+/// What the training data covered, a sentence for each quantity.
+pub(crate) fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
+    let [least, greatest] = range.area_strain.map(percent);
+    let [shortest, longest] = range.time.map(|time| significant(time, 3));
+    vec![
+        format!("Strain up to {}.", percent(range.max_strain)),
+        format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
+        format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
+        format!(
+            "Times from {shortest} {time_unit} (between two frames) to {longest} {time_unit} (the \
+             longest test)."
+        ),
+    ]
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,76 @@
+//! Panels that several figures share.
+
+use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, extent};
+use super::number::format_r_squared;
+
+pub(super) const COMPONENTS: [&str; 3] = ["₁₁", "₂₂", "₁₂"];
+
+/// A mesh as records store it.
+#[derive(Clone, Copy)]
+pub(super) struct Plane<'a> {
+    pub nodes: &'a [Point],
+    pub elements: &'a [Vec<usize>],
+    pub length_unit: &'a str,
+}
+
+impl Plane<'_> {
+    fn positions(self, nodes: &[usize]) -> Vec<Point> {
+        nodes.iter().filter_map(|&node| self.nodes.get(node).copied()).collect()
+    }
+
+    fn cells(self) -> Vec<Vec<Point>> {
+        self.elements.iter().map(|corners| self.positions(corners)).collect()
+    }
+
+    /// The mesh, with each named group of nodes in the colour of its position in `groups`.
+    pub fn mesh(self, title: &str, groups: &[(&str, &[usize])]) -> Panel {
+        let mut marks = vec![Mark::cells(self.cells())];
+        marks.extend(groups.iter().enumerate().map(|(index, (name, nodes))| {
+            Mark::dots(name, distinct(index), self.positions(nodes))
+        }));
+        Panel::map(title, self.length_unit, None, marks)
+    }
+
+    /// A value on each element.
+    pub fn map(self, title: &str, axis: Axis, values: Vec<f64>, colours: Colours) -> Panel {
+        let Colours { ramp, range } = colours;
+        let field = Field { cells: self.cells(), values, axis, ramp, range };
+        Panel::map(title, self.length_unit, Some(field), Vec::new())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Colours {
+    pub ramp: Ramp,
+    pub range: [f64; 2],
+}
+
+impl Colours {
+    pub fn spanning(values: &[f64]) -> Self {
+        Self { ramp: Ramp::Sequential, range: extent(values) }
+    }
+
+    pub fn about_zero(values: &[f64]) -> Self {
+        let [least, greatest] = extent(values);
+        let reach = greatest.max(-least);
+        Self { ramp: Ramp::Diverging, range: [-reach, reach] }
+    }
+}
+
+/// Predicted against known values, over the line on which they agree. `groups` holds the label
+/// and the `[known, predicted]` pairs of each colour.
+pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Point>)>) -> Panel {
+    let all: Vec<_> = groups.iter().flat_map(|(_, pairs)| pairs.as_flattened()).copied().collect();
+    let diagonal = extent(&all).map(|end| [end, end]).to_vec();
+    let dots = groups.into_iter().enumerate();
+    let mut marks: Vec<_> =
+        dots.map(|(index, (label, pairs))| Mark::dots(label, distinct(index), pairs)).collect();
+    marks.push(Mark::line("", BLACK, Stroke::Thin, diagonal));
+    let [x, y] = axes;
+    Panel::new(format!("R² = {}", format_r_squared(r_squared)), x, y, marks)
+}
+
+/// One component of a tensor's values.
+pub(super) fn component<const N: usize>(tensors: &[[f64; N]], index: usize) -> Vec<f64> {
+    tensors.iter().map(|tensor| tensor[index]).collect()
+}
