@@ -26,4 +26,4 @@ mod cli;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, Result};
-pub use material::Model;
+pub use material::{MaterialPoint, Model, PlaneStressResponse, SolidResponse};

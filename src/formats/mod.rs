@@ -2,6 +2,8 @@
 
 pub(crate) mod atomic;
 pub(crate) mod history;
+pub(crate) mod json;
 pub(crate) mod mesh;
+mod model;
 pub(crate) mod pvd;
 pub(crate) mod run;

@@ -1,10 +1,30 @@
 //! The material law: networks, potentials, the time step, its adjoint and its sensitivities.
 
+// Index notation is how the equations read, and constant ranges unroll into plain vector code.
+#![allow(clippy::needless_range_loop)]
+
+mod adjoint;
+mod batch;
+mod deep;
+mod law;
 mod model;
 mod network;
+mod point;
+mod potential;
 mod prony;
+mod schedule;
+mod shallow;
+mod sheet;
+mod step;
+#[cfg(test)]
+pub(crate) mod tests;
 
+pub(crate) use batch::{Batch, Trace};
+pub(crate) use law::{Diverged, Law};
 pub use model::Model;
 pub(crate) use model::{Branch, CalibratedRange, ModelUnits};
-pub(crate) use network::{Layer, Network};
+pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Layer, Network, Role};
+pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
+pub(crate) use schedule::Schedule;
+pub(crate) use sheet::Sheet;

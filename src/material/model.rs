@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Network;
+use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Law, MaterialPoint, Network, Prony, Role};
 
 /// A viscoelastic law made of input-convex networks.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,4 +39,81 @@ pub(crate) struct CalibratedRange {
     pub area_strain: [f64; 2],
     /// The shortest interval between frames, and the longest test.
     pub time: [f64; 2],
+}
+
+impl Model {
+    /// The unit of stress, such as `MPa`.
+    pub fn stress_unit(&self) -> &str {
+        &self.units.stress
+    }
+
+    /// The unit of time, such as `s`.
+    pub fn time_unit(&self) -> &str {
+        &self.units.time
+    }
+
+    /// The number of Maxwell branches.
+    pub fn branch_count(&self) -> usize {
+        self.branches.len()
+    }
+
+    /// A workspace that advances material points by one time step.
+    pub fn point(&self) -> MaterialPoint {
+        Law::from(self).point()
+    }
+
+    /// Networks of zeros, with a branch for each time scale.
+    pub(crate) fn zeros(
+        units: ModelUnits,
+        scales: [f64; 2],
+        time_scales: &[f64],
+        widths: &[usize],
+    ) -> Self {
+        let branch = |&time_scale: &f64| Branch {
+            time_scale,
+            energy: Network::zeros(ENERGY_INPUTS, widths),
+            dissipation: Network::zeros(DISSIPATION_INPUTS, widths),
+        };
+        Self {
+            units,
+            strain_scale: scales[0],
+            stress_scale: scales[1],
+            equilibrium: Network::zeros(ENERGY_INPUTS, widths),
+            branches: time_scales.iter().map(branch).collect(),
+            range: None,
+        }
+    }
+
+    /// The equilibrium energy, then each branch's energy and dissipation.
+    pub(crate) fn networks(&self) -> impl Iterator<Item = &Network> {
+        let branches =
+            self.branches.iter().flat_map(|branch| [&branch.energy, &branch.dissipation]);
+        std::iter::once(&self.equilibrium).chain(branches)
+    }
+
+    pub(crate) fn parameters(&self) -> Vec<f64> {
+        self.networks().flat_map(Network::parameters).collect()
+    }
+
+    pub(crate) fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
+        let branches = (self.branches.iter_mut())
+            .flat_map(|branch| [&mut branch.energy, &mut branch.dissipation]);
+        std::iter::once(&mut self.equilibrium).chain(branches).flat_map(Network::parameters_mut)
+    }
+
+    pub(crate) fn roles(&self) -> Vec<Role> {
+        self.clone().parameters_mut().map(|(role, _)| role).collect()
+    }
+
+    /// The same shape and scales with other numbers.
+    pub(crate) fn with_parameters(&self, parameters: &[f64]) -> Self {
+        let mut model = self.clone();
+        model.parameters_mut().zip(parameters).for_each(|((_, slot), &value)| *slot = value);
+        model
+    }
+
+    /// The exact linearisation at rest.
+    pub(crate) fn small_strain(&self) -> Prony {
+        Law::from(self).small_strain()
+    }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::softplus;
+
 /// An energy reads the three invariants of a strain.
 pub(crate) const ENERGY_INPUTS: usize = 3;
 /// A dissipation potential reads those of its force, then those of the total strain.
@@ -21,4 +23,80 @@ pub(crate) struct Layer {
     pub bias: Vec<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub previous: Vec<Vec<f64>>,
+}
+
+impl Network {
+    /// A network of zeros with hidden layers of these widths.
+    pub fn zeros(inputs: usize, widths: &[usize]) -> Self {
+        let layer = |(index, &width): (usize, &usize)| Layer {
+            input: vec![vec![0.0; inputs]; width],
+            bias: vec![0.0; width],
+            previous: index
+                .checked_sub(1)
+                .map_or(Vec::new(), |before| vec![vec![0.0; widths[before]]; width]),
+        };
+        Self {
+            hidden: widths.iter().enumerate().map(layer).collect(),
+            output: vec![0.0; widths.last().copied().unwrap_or(0)],
+            skip: vec![0.0; inputs],
+        }
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.skip.len()
+    }
+
+    /// Every number in the order that gradients use: each layer's input, bias and previous
+    /// weights, then output, then skip.
+    pub fn parameters(&self) -> impl Iterator<Item = f64> {
+        let layers = self.hidden.iter().flat_map(|layer| {
+            layer.input.iter().flatten().chain(&layer.bias).chain(layer.previous.iter().flatten())
+        });
+        layers.chain(&self.output).chain(&self.skip).copied()
+    }
+
+    /// The numbers of [`Self::parameters`] with the part that each plays.
+    pub fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
+        let layers = self.hidden.iter_mut().flat_map(|layer| {
+            let input = layer.input.iter_mut().flat_map(|row| row.iter_mut().enumerate());
+            (input.map(|(i, weight)| (Role::Input(i), weight)))
+                .chain(layer.bias.iter_mut().map(|bias| (Role::Bias, bias)))
+                .chain(layer.previous.iter_mut().flatten().map(|weight| (Role::Previous, weight)))
+        });
+        layers
+            .chain(self.output.iter_mut().map(|weight| (Role::Output, weight)))
+            .chain(self.skip.iter_mut().enumerate().map(|(i, weight)| (Role::Skip(i), weight)))
+    }
+
+    pub fn value(&self, x: &[f64]) -> f64 {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let last = self.hidden.iter().fold(Vec::new(), |before, layer| {
+            let carried = |j: usize| layer.previous.get(j).map_or(0.0, |row| dot(row, &before));
+            let neuron = |j: usize| softplus(dot(&layer.input[j], x) + carried(j) + layer.bias[j]);
+            (0..layer.bias.len()).map(neuron).collect()
+        });
+        dot(&self.output, &last) + dot(&self.skip, x)
+    }
+}
+
+/// What a parameter does; the number is the input that it weighs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Input(usize),
+    Bias,
+    Previous,
+    Output,
+    Skip(usize),
+}
+
+impl Role {
+    /// The skip weights on the trace and on the total strain cancel in a potential.
+    pub fn has_effect(self) -> bool {
+        !matches!(self, Self::Skip(0 | 3..))
+    }
+
+    /// Convexity needs non-negative weights; biases are free.
+    pub fn lower_bound(self) -> f64 {
+        if self == Self::Bias { f64::NEG_INFINITY } else { 0.0 }
+    }
 }

@@ -1,5 +1,20 @@
 //! Numbers, lanes, symmetric tensors and the matrices that hold time series.
 
-mod series;
+// Index notation is how the equations read, and constant ranges unroll into plain vector code.
+#![allow(clippy::needless_range_loop)]
 
+mod activation;
+mod invariants;
+mod lanes;
+mod real;
+mod series;
+mod sparse;
+mod tensor;
+
+pub(crate) use activation::{sigmoid, softplus};
+pub(crate) use invariants::Invariants;
+pub(crate) use lanes::{InstructionSet, Job};
+pub(crate) use real::Real;
 pub(crate) use series::Series;
+pub(crate) use sparse::Sparse;
+pub(crate) use tensor::{Factors, Matrix, Tensor};

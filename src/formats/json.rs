@@ -1,0 +1,61 @@
+//! JSON files that begin with the name of their format and its version.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::atomic;
+use crate::{Error, Result};
+
+pub(crate) struct Format {
+    pub name: &'static str,
+    pub version: u64,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+#[derive(Serialize)]
+struct Labelled<'a, T> {
+    format: &'a str,
+    version: u64,
+    #[serde(flatten)]
+    contents: &'a T,
+}
+
+impl Format {
+    pub fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<T> {
+        let bytes = std::fs::read(path).map_err(|source| Error::unreadable(path, &source))?;
+        // Editors on Windows add a byte-order mark or save as UTF-16.
+        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+        let malformed = |error: serde_json::Error| {
+            Error::input(error.to_string())
+                .in_file(path)
+                .remedy(format!("a whole {} file is needed", self.name))
+        };
+        let Header { format, version } = serde_json::from_str(&text).map_err(malformed)?;
+        if format != self.name {
+            let error =
+                Error::input(format!("this is a {format:?} file")).in_file(path).at("format");
+            return Err(error.remedy(format!("a {} file is needed", self.name)));
+        }
+        if version != self.version {
+            let error =
+                Error::input(format!("version {version} is unknown")).in_file(path).at("version");
+            return Err(error
+                .remedy(format!("this release reads version {}; update viscogap", self.version)));
+        }
+        serde_json::from_str(&text).map_err(malformed)
+    }
+
+    pub fn write(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
+        let labelled = Labelled { format: self.name, version: self.version, contents };
+        let text = serde_json::to_string_pretty(&labelled)
+            .map_err(|error| Error::failure(error.to_string()).in_file(path))?;
+        atomic::write(path, text + "\n")
+    }
+}

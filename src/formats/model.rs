@@ -1,0 +1,132 @@
+//! The model file: JSON whose numbers survive a round trip bit for bit.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::json;
+use crate::material::{
+    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Model, ModelUnits, Network,
+};
+use crate::{Error, Result};
+
+const FORMAT: json::Format = json::Format { name: "viscogap-model", version: 1 };
+
+/// Unknown keys are passed over, since others may add their own.
+#[derive(Serialize, Deserialize)]
+struct Contents {
+    units: ModelUnits,
+    strain_scale: f64,
+    stress_scale: f64,
+    equilibrium: Network,
+    branches: Vec<Branch>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    calibrated_range: Option<CalibratedRange>,
+}
+
+impl Model {
+    /// Reads a model file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or does not hold an admissible model.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file: Contents = FORMAT.read(path)?;
+        let model = Self {
+            units: file.units,
+            strain_scale: file.strain_scale,
+            stress_scale: file.stress_scale,
+            equilibrium: file.equilibrium,
+            branches: file.branches,
+            range: file.calibrated_range,
+        };
+        check(&model).map_err(|error| error.in_file(path))?;
+        Ok(model)
+    }
+
+    /// Writes a model file. An earlier file is replaced only by a complete one.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let Self { units, strain_scale, stress_scale, equilibrium, branches, range } = self.clone();
+        let contents = Contents {
+            units,
+            strain_scale,
+            stress_scale,
+            equilibrium,
+            branches,
+            calibrated_range: range,
+        };
+        FORMAT.write(path.as_ref(), &contents)
+    }
+}
+
+fn check(model: &Model) -> Result<()> {
+    check_scale(model.strain_scale, "strain_scale")?;
+    check_scale(model.stress_scale, "stress_scale")?;
+    check_network(&model.equilibrium, ENERGY_INPUTS, "equilibrium")?;
+    for (index, branch) in model.branches.iter().enumerate() {
+        check_scale(branch.time_scale, &format!("branches[{index}].time_scale"))?;
+        check_network(&branch.energy, ENERGY_INPUTS, &format!("branches[{index}].energy"))?;
+        check_network(
+            &branch.dissipation,
+            DISSIPATION_INPUTS,
+            &format!("branches[{index}].dissipation"),
+        )?;
+    }
+    Ok(())
+}
+
+fn check_scale(scale: f64, place: &str) -> Result<()> {
+    if scale > 0.0 {
+        return Ok(());
+    }
+    Err(Error::input(format!("the scale is {scale}")).at(place).remedy("scales must be positive"))
+}
+
+fn check_network(network: &Network, inputs: usize, place: &str) -> Result<()> {
+    let mut width = 0;
+    for (index, layer) in network.hidden.iter().enumerate() {
+        let (place, neurons) = (format!("{place}.hidden[{index}]"), layer.bias.len());
+        if neurons == 0 {
+            return Err(Error::input("the layer has no neuron")
+                .at(place)
+                .remedy("give each neuron a bias"));
+        }
+        check_matrix(&layer.input, [neurons, inputs], &format!("{place}.input"))?;
+        let rows = if index == 0 { 0 } else { neurons };
+        check_matrix(&layer.previous, [rows, width], &format!("{place}.previous"))?;
+        width = neurons;
+    }
+    if width == 0 {
+        return Err(Error::input("there is no hidden layer")
+            .at(format!("{place}.hidden"))
+            .remedy("add one"));
+    }
+    check_weights(&network.output, width, &format!("{place}.output"))?;
+    check_weights(&network.skip, inputs, &format!("{place}.skip"))
+}
+
+fn check_matrix(matrix: &[Vec<f64>], [rows, columns]: [usize; 2], place: &str) -> Result<()> {
+    if matrix.len() != rows {
+        let cause = format!("there are {} rows instead of {rows}", matrix.len());
+        let remedy = "a matrix has a row for each bias, and the first layer has no `previous`";
+        return Err(Error::input(cause).at(place).remedy(remedy));
+    }
+    (matrix.iter().enumerate())
+        .try_for_each(|(index, row)| check_weights(row, columns, &format!("{place}[{index}]")))
+}
+
+fn check_weights(weights: &[f64], length: usize, place: &str) -> Result<()> {
+    if weights.len() != length {
+        let cause = format!("there are {} weights instead of {length}", weights.len());
+        return Err(Error::input(cause).at(place).remedy("give one for each input"));
+    }
+    match weights.iter().position(|&weight| weight < 0.0) {
+        Some(index) => Err(Error::input(format!("the weight {} is negative", weights[index]))
+            .at(format!("{place}[{index}]"))
+            .remedy("only biases may be negative, or the law is not convex")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,264 @@
+//! Whole plane-stress histories of many points: lanes across points, threads over fixed chunks.
+
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+use rayon::prelude::*;
+
+use super::point::IN_PLANE;
+use super::schedule::ScheduledStep;
+use super::step::{Step, THICKNESS};
+use super::{Diverged, Law, Schedule};
+use crate::math::{InstructionSet, Job, Real, Series, Tensor};
+
+/// Points to a task. It is fixed, so that the number of threads never changes a sum.
+pub(super) const CHUNK: usize = 32;
+/// The error left is about the square of this.
+const TOLERANCE: f64 = 1e-5;
+
+/// Strain histories, each starting from rest.
+#[derive(Debug, Clone)]
+pub(crate) struct Batch {
+    /// Rows `e11, e22, e12` of one point after the other, a step for each frame.
+    pub strain: Series,
+    pub schedule: Schedule,
+    pub instructions: InstructionSet,
+}
+
+/// The solved unknowns of a forward pass, for the adjoint. Chunks beyond the memory budget hold
+/// nothing and are solved again.
+#[derive(Debug, Default)]
+pub(crate) struct Trace {
+    pub(super) chunks: Vec<Vec<f64>>,
+}
+
+impl Batch {
+    pub fn new(strain: Series, schedule: Schedule) -> Self {
+        assert_eq!(strain.steps(), schedule.frames());
+        Self { strain, schedule, instructions: InstructionSet::widest() }
+    }
+
+    pub fn points(&self) -> usize {
+        self.strain.rows() / 3
+    }
+
+    /// The stress, laid out like the strain.
+    pub fn stress(&self, law: &Law) -> Result<Series, Diverged> {
+        self.traced_stress(law, 0).map(|(stress, _)| stress)
+    }
+
+    /// The stress, with as much of the trace as fits into `budget` bytes.
+    pub fn traced_stress(&self, law: &Law, budget: usize) -> Result<(Series, Trace), Diverged> {
+        let mut stress = Series::zeros(self.strain.rows(), self.strain.steps());
+        let chunk_length = CHUNK * self.schedule.step_count() * unknowns(law);
+        let kept = budget / (chunk_length * size_of::<f64>());
+        let tasks =
+            self.chunks(&self.strain).zip(stress.values_mut().par_chunks_mut(self.chunk_length()));
+        let chunks = tasks.enumerate().map(|(chunk, (strain, stress))| {
+            let mut trace = vec![0.0; if chunk < kept { chunk_length } else { 0 }];
+            self.instructions.run(Forward {
+                law,
+                schedule: &self.schedule,
+                strain,
+                stress,
+                trace: &mut trace,
+            })?;
+            Ok(trace)
+        });
+        let trace = Trace { chunks: chunks.collect::<Result<_, _>>()? };
+        Ok((stress, trace))
+    }
+
+    pub(super) fn chunk_length(&self) -> usize {
+        3 * CHUNK * self.strain.steps()
+    }
+
+    pub(super) fn chunks<'a>(&self, series: &'a Series) -> rayon::slice::Chunks<'a, f64> {
+        series.values().par_chunks(self.chunk_length())
+    }
+}
+
+/// `ε33` and the viscous strain of each branch.
+pub(super) fn unknowns(law: &Law) -> usize {
+    1 + 4 * law.branches()
+}
+
+/// Moves the rows of up to `T::LANES` points into lanes, a triple for each frame. Spare lanes hold zero.
+#[inline(always)]
+pub(super) fn gather<T: Real>(rows: &[f64], factors: [f64; 3], frames: &mut [[T; 3]]) {
+    if rows.len() < 3 * T::LANES * frames.len() {
+        frames.fill([T::zero(); 3]);
+    }
+    for (row, values) in rows.chunks_exact(frames.len()).enumerate() {
+        let (lane, component) = (row / 3 % T::LANES, row % 3);
+        for (frame, value) in frames.iter_mut().zip(values) {
+            frame[component].lanes_mut()[lane] = factors[component] * value;
+        }
+    }
+}
+
+#[inline(always)]
+fn scatter<T: Real>(frames: &[[T; 3]], factors: [f64; 3], rows: &mut [f64]) {
+    for (row, values) in rows.chunks_exact_mut(frames.len()).enumerate() {
+        let (lane, component) = (row / 3 % T::LANES, row % 3);
+        for (frame, value) in frames.iter().zip(values) {
+            *value = factors[component] * frame[component].lanes()[lane];
+        }
+    }
+}
+
+impl Law {
+    /// From measured strain components to scaled Mandel ones.
+    pub(super) fn strain_factors(&self) -> [f64; 3] {
+        [1.0, 1.0, SQRT_2].map(|mandel| mandel / self.strain_scale)
+    }
+
+    /// From scaled Mandel components to stress components.
+    pub(super) fn stress_factors(&self) -> [f64; 3] {
+        [1.0, 1.0, FRAC_1_SQRT_2].map(|mandel| mandel * self.stress_scale)
+    }
+}
+
+/// One vector of points on its way through time.
+pub(super) struct Walker<T> {
+    pub step: Step<T, 4>,
+    /// The three latest solutions of each unknown, the last first.
+    recent: Vec<[T; 3]>,
+}
+
+impl<T: Real> Walker<T> {
+    #[inline(always)]
+    pub fn new(law: &Law) -> Self {
+        Self { step: Step::new(law), recent: vec![[T::zero(); 3]; unknowns(law)] }
+    }
+
+    #[inline(always)]
+    fn set_strain(&mut self, scheduled: &ScheduledStep, strain: &[[T; 3]]) {
+        let mut sum = Tensor::<T, 3>::zero();
+        for &(frame, weight) in &scheduled.strain {
+            sum = sum.plus(T::splat(weight), &Tensor(strain[frame]));
+        }
+        for i in 0..3 {
+            self.step.strain[IN_PLANE[i]] = sum[i];
+        }
+        self.step.set_time_step(scheduled.dt);
+    }
+
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        scheduled: &ScheduledStep,
+        strain: &[[T; 3]],
+    ) -> Result<usize, Diverged> {
+        self.set_strain(scheduled, strain);
+        let [w0, w1, w2] = scheduled.predictor;
+        let predictor = Tensor([T::splat(w0), T::splat(w1), T::splat(w2)]);
+        let step = &mut self.step;
+        let (thickness, viscous) = self.recent.split_at_mut(1);
+        let (viscous, _) = viscous.as_chunks_mut::<4>();
+        step.strain[THICKNESS] = predictor.dot(&Tensor(thickness[0]));
+        for (branch, recent) in step.branches.iter_mut().zip(&*viscous) {
+            for i in 0..4 {
+                branch.previous[i] = recent[i][0];
+                branch.elastic[i] = step.strain[i] - predictor.dot(&Tensor(recent[i]));
+            }
+        }
+        let evaluations = step.solve(TOLERANCE)?;
+        thickness[0] = [step.strain[THICKNESS], thickness[0][0], thickness[0][1]];
+        for (branch, recent) in step.branches.iter().zip(viscous) {
+            for i in 0..4 {
+                recent[i] = [step.strain[i] - branch.elastic[i], recent[i][0], recent[i][1]];
+            }
+        }
+        Ok(evaluations)
+    }
+
+    /// Returns to a step that [`Self::walk`] recorded, and linearises there.
+    #[inline(always)]
+    pub fn revisit(&mut self, scheduled: &ScheduledStep, strain: &[[T; 3]], record: &[f64]) {
+        self.set_strain(scheduled, strain);
+        let step = &mut self.step;
+        step.strain[THICKNESS] = T::load(record);
+        for (branch, record) in
+            step.branches.iter_mut().zip(record[T::LANES..].chunks_exact(4 * T::LANES))
+        {
+            for i in 0..4 {
+                branch.elastic[i] = step.strain[i] - T::load(&record[i * T::LANES..]);
+            }
+        }
+        step.linearise();
+    }
+
+    /// Solves a whole history from rest, and records it unless `trace` is empty.
+    #[inline(never)]
+    pub fn walk(
+        &mut self,
+        schedule: &Schedule,
+        strain: &[[T; 3]],
+        stress: &mut [[T; 3]],
+        trace: &mut [f64],
+    ) -> Result<usize, Diverged> {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                self.recent.fill([T::zero(); 3]);
+                let mut records = trace.chunks_exact_mut(self.recent.len() * T::LANES);
+                let mut evaluations = 0;
+                for scheduled in &schedule.steps {
+                    evaluations += self.advance(scheduled, strain)?;
+                    if let Some(frame) = scheduled.frame {
+                        for i in 0..3 {
+                            stress[frame][i] = self.step.stress[IN_PLANE[i]];
+                        }
+                    }
+                    if let Some(record) = records.next() {
+                        for (recent, slot) in
+                            self.recent.iter().zip(record.chunks_exact_mut(T::LANES))
+                        {
+                            recent[0].store(slot);
+                        }
+                    }
+                }
+                Ok(evaluations)
+            },
+        )
+    }
+}
+
+struct Forward<'a> {
+    law: &'a Law,
+    schedule: &'a Schedule,
+    strain: &'a [f64],
+    stress: &'a mut [f64],
+    trace: &'a mut [f64],
+}
+
+impl Job for Forward<'_> {
+    type Output = Result<(), Diverged>;
+
+    fn run<T: Real>(self) -> Self::Output {
+        let Self { law, schedule, .. } = self;
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let mut walker = Walker::<T>::new(law);
+                let mut strain = vec![[T::zero(); 3]; schedule.frames()];
+                let mut stress = strain.clone();
+                let block = 3 * T::LANES * schedule.frames();
+                let mut traces =
+                    self.trace.chunks_mut(T::LANES * schedule.step_count() * unknowns(law));
+                for (input, output) in self.strain.chunks(block).zip(self.stress.chunks_mut(block))
+                {
+                    gather(input, law.strain_factors(), &mut strain);
+                    walker.walk(
+                        schedule,
+                        &strain,
+                        &mut stress,
+                        traces.next().unwrap_or_default(),
+                    )?;
+                    scatter(&stress, law.stress_factors(), output);
+                }
+                Ok(())
+            },
+        )
+    }
+}

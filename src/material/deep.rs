@@ -1,0 +1,235 @@
+//! Derivatives of a potential whose network has any number of hidden layers.
+
+use std::ops::Range;
+
+use super::Network;
+use super::potential::Slopes;
+use crate::math::{Real, sigmoid, softplus};
+
+/// The network at the latest input, and with the potential's own tensor at zero.
+pub(super) struct Deep<T> {
+    wiring: Wiring,
+    current: Pass<T>,
+    at_rest: Pass<T>,
+    slopes: Slopes<T>,
+}
+
+/// All neurons in one list, layer after layer, with the places of their parameters.
+struct Wiring {
+    parameters: Vec<f64>,
+    inputs: usize,
+    neurons: Vec<Places>,
+    last_layer: Range<usize>,
+    output: usize,
+    skip: usize,
+}
+
+struct Places {
+    input: usize,
+    bias: usize,
+    previous: usize,
+    /// The neurons of the layer before.
+    sources: Range<usize>,
+}
+
+struct Pass<T> {
+    x: [T; 6],
+    neurons: Vec<Neuron<T>>,
+    /// The first three rows of each.
+    gradient: [T; 3],
+    hessian: [[T; 6]; 3],
+}
+
+#[derive(Clone, Copy)]
+struct Neuron<T> {
+    value: T,
+    sigmoid: T,
+    /// The gradient of the neuron's weighted sum with respect to the network's input.
+    sum_gradient: [T; 6],
+    /// The derivative of the network with respect to `value`.
+    influence: T,
+    /// The weighted sum's change along a direction of the input.
+    sum_change: T,
+    /// The derivative of the network's change along that direction with respect to `value`.
+    change_influence: T,
+}
+
+impl<T: Real> Deep<T> {
+    #[inline(never)]
+    pub fn new(network: &Network) -> Self {
+        let wiring = Wiring::new(network);
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let (current, mut at_rest) = (Pass::new(&wiring), Pass::new(&wiring));
+                at_rest.evaluate(&wiring);
+                Self { wiring, current, at_rest, slopes: Slopes::zero() }
+            },
+        )
+    }
+
+    #[inline(never)]
+    pub fn slopes(&mut self, x: &[T; 6]) -> &Slopes<T> {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                self.current.x = *x;
+                self.current.evaluate(&self.wiring);
+                if self.wiring.inputs > 3 {
+                    self.at_rest.x[3..].copy_from_slice(&x[3..]);
+                    self.at_rest.evaluate(&self.wiring);
+                }
+                for a in 0..3 {
+                    self.slopes.first[a] = self.current.gradient[a];
+                    self.slopes.second[a].copy_from_slice(&self.current.hessian[a][..3]);
+                    self.slopes.mixed[a].copy_from_slice(&self.current.hessian[a][3..]);
+                }
+                self.slopes.first[0] -= self.at_rest.gradient[0];
+                for a in 1..3 {
+                    self.slopes.first[a] += T::splat(self.wiring.parameters[self.wiring.skip + a]);
+                }
+                for b in 0..3 {
+                    self.slopes.mixed[0][b] -= self.at_rest.hessian[0][3 + b];
+                }
+            },
+        );
+        &self.slopes
+    }
+
+    #[inline(never)]
+    pub fn add_parameter_slopes(&mut self, weights: &[T; 3], sums: &mut [T]) {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                self.current.add_parameter_slopes(&self.wiring, *weights, sums);
+                let correction = [T::zero() - weights[0], T::zero(), T::zero()];
+                self.at_rest.add_parameter_slopes(&self.wiring, correction, sums);
+                sums[self.wiring.skip + 1] += weights[1];
+                sums[self.wiring.skip + 2] += weights[2];
+            },
+        );
+    }
+}
+
+impl Wiring {
+    fn new(network: &Network) -> Self {
+        let inputs = network.inputs();
+        let (mut neurons, mut sources, mut start) = (Vec::new(), 0..0, 0);
+        for layer in &network.hidden {
+            let width = layer.bias.len();
+            neurons.extend((0..width).map(|j| Places {
+                input: start + j * inputs,
+                bias: start + width * inputs + j,
+                previous: start + width * (inputs + 1) + j * sources.len(),
+                sources: sources.clone(),
+            }));
+            start += width * (inputs + 1 + sources.len());
+            sources = sources.end..neurons.len();
+        }
+        let (parameters, skip) = (network.parameters().collect(), start + sources.len());
+        Self { parameters, inputs, neurons, last_layer: sources, output: start, skip }
+    }
+}
+
+impl<T: Real> Pass<T> {
+    #[inline(always)]
+    fn new(wiring: &Wiring) -> Self {
+        let (zero, zeros) = (T::zero(), [T::zero(); 6]);
+        let neuron = Neuron {
+            value: zero,
+            sigmoid: zero,
+            sum_gradient: zeros,
+            influence: zero,
+            sum_change: zero,
+            change_influence: zero,
+        };
+        Self {
+            x: zeros,
+            neurons: vec![neuron; wiring.neurons.len()],
+            gradient: [zero; 3],
+            hessian: [zeros; 3],
+        }
+    }
+
+    /// The gradient and the Hessian of the network without its skip connections.
+    #[inline(always)]
+    fn evaluate(&mut self, wiring: &Wiring) {
+        let Wiring { parameters, inputs, last_layer, .. } = wiring;
+        for (j, places) in wiring.neurons.iter().enumerate() {
+            let (mut sum, mut sum_gradient) = (T::splat(parameters[places.bias]), [T::zero(); 6]);
+            for i in 0..*inputs {
+                sum_gradient[i] = T::splat(parameters[places.input + i]);
+                sum = sum_gradient[i].mul_add(self.x[i], sum);
+            }
+            for (source, &weight) in
+                self.neurons[places.sources.clone()].iter().zip(&parameters[places.previous..])
+            {
+                sum = sum.plus(weight, source.value);
+                let passed = source.sigmoid.times(weight);
+                for i in 0..6 {
+                    sum_gradient[i] = passed.mul_add(source.sum_gradient[i], sum_gradient[i]);
+                }
+            }
+            let neuron = &mut self.neurons[j];
+            (neuron.sigmoid, neuron.sum_gradient) = (sigmoid(sum), sum_gradient);
+            if last_layer.contains(&j) {
+                neuron.influence = T::splat(parameters[wiring.output + j - last_layer.start]);
+            } else {
+                (neuron.value, neuron.influence) = (softplus(sum), T::zero());
+            }
+        }
+
+        (self.gradient, self.hessian) = ([T::zero(); 3], [[T::zero(); 6]; 3]);
+        for (j, places) in wiring.neurons.iter().enumerate().rev() {
+            let Neuron { sigmoid, sum_gradient, influence, .. } = self.neurons[j];
+            let of_sum = influence * sigmoid;
+            for (source, &weight) in
+                self.neurons[places.sources.clone()].iter_mut().zip(&parameters[places.previous..])
+            {
+                source.influence = source.influence.plus(weight, of_sum);
+            }
+            let bend = of_sum.mul_sub_from(sigmoid, of_sum);
+            for a in 0..3 {
+                self.gradient[a] = self.gradient[a].plus(parameters[places.input + a], of_sum);
+                let row = bend * sum_gradient[a];
+                for b in 0..6 {
+                    self.hessian[a][b] = row.mul_add(sum_gradient[b], self.hessian[a][b]);
+                }
+            }
+        }
+    }
+
+    /// Back-propagates through the network's derivative along `direction`.
+    #[inline(always)]
+    fn add_parameter_slopes(&mut self, wiring: &Wiring, direction: [T; 3], sums: &mut [T]) {
+        for neuron in &mut self.neurons {
+            (neuron.sum_change, neuron.change_influence) = (T::zero(), T::zero());
+            for i in 0..3 {
+                neuron.sum_change = direction[i].mul_add(neuron.sum_gradient[i], neuron.sum_change);
+            }
+        }
+        for (j, neuron) in self.neurons[wiring.last_layer.clone()].iter().enumerate() {
+            sums[wiring.output + j] += neuron.sigmoid * neuron.sum_change;
+        }
+        for (j, places) in wiring.neurons.iter().enumerate().rev() {
+            let Neuron { sigmoid, influence, sum_change, change_influence, .. } = self.neurons[j];
+            let of_change = influence * sigmoid;
+            let bend = of_change.mul_sub_from(sigmoid, of_change);
+            let of_sum = bend.mul_add(sum_change, sigmoid * change_influence);
+            sums[places.bias] += of_sum;
+            for i in 0..wiring.inputs {
+                sums[places.input + i] += of_sum * self.x[i];
+            }
+            for i in 0..3 {
+                sums[places.input + i] += of_change * direction[i];
+            }
+            for (k, source) in self.neurons[places.sources.clone()].iter_mut().enumerate() {
+                let place = places.previous + k;
+                sums[place] +=
+                    of_change.mul_add(source.sigmoid * source.sum_change, of_sum * source.value);
+                source.change_influence =
+                    source.change_influence.plus(wiring.parameters[place], of_sum);
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! A generalized standard material, made of networks or of the linear reference's quadratic forms.
+
+use super::potential::Potential;
+use super::{Model, Network, Prony, PronyBranch};
+use crate::Error;
+use crate::math::Tensor;
+
+/// A locked dashpot's relaxation time: finite, so that files can hold it.
+const LOCKED: f64 = 1e30;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Law {
+    pub(super) strain_scale: f64,
+    pub(super) stress_scale: f64,
+    pub(super) time_scales: Vec<f64>,
+    /// The equilibrium energy, then each branch's energy and dissipation.
+    pub(super) potentials: Vec<Definition>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Definition {
+    /// `[a, b]` of `a/2 (tr s)² + b tr dev(s)²`.
+    Quadratic([f64; 2]),
+    Network(Network),
+}
+
+/// The Newton iteration of a time step failed in spite of damping.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Diverged;
+
+impl From<Diverged> for Error {
+    fn from(_: Diverged) -> Self {
+        Self::failure("the material's Newton iteration did not converge").remedy(
+            "take smaller steps, and check that the strains are finite and within the law's range",
+        )
+    }
+}
+
+impl From<&Model> for Law {
+    fn from(model: &Model) -> Self {
+        Self {
+            strain_scale: model.strain_scale,
+            stress_scale: model.stress_scale,
+            time_scales: model.branches.iter().map(|branch| branch.time_scale).collect(),
+            potentials: model.networks().cloned().map(Definition::Network).collect(),
+        }
+    }
+}
+
+impl From<&Prony> for Law {
+    fn from(prony: &Prony) -> Self {
+        let branches = prony.branches.iter().flat_map(|branch| {
+            let fluidity = [
+                conjugate(9.0 * branch.bulk * branch.bulk_time),
+                conjugate(4.0 * branch.shear * branch.shear_time),
+            ];
+            [[branch.bulk, branch.shear], fluidity]
+        });
+        let forms = std::iter::once([prony.bulk, prony.shear]).chain(branches);
+        Self {
+            strain_scale: 1.0,
+            stress_scale: 1.0,
+            time_scales: vec![1.0; prony.branches.len()],
+            potentials: forms.map(Definition::Quadratic).collect(),
+        }
+    }
+}
+
+/// Without a spring a dashpot has nothing to move it, so any fluidity will do.
+fn conjugate(viscosity: f64) -> f64 {
+    if viscosity > 0.0 { 1.0 / viscosity } else { 0.0 }
+}
+
+impl Definition {
+    pub fn parameters(&self) -> Vec<f64> {
+        match self {
+            Self::Quadratic(coefficients) => coefficients.to_vec(),
+            Self::Network(network) => network.parameters().collect(),
+        }
+    }
+}
+
+impl Law {
+    pub fn branches(&self) -> usize {
+        self.time_scales.len()
+    }
+
+    /// The numbers that gradients and sensitivities refer to.
+    pub fn parameters(&self) -> Vec<f64> {
+        self.potentials.iter().flat_map(Definition::parameters).collect()
+    }
+
+    /// The exact linearisation at rest.
+    pub fn small_strain(&self) -> Prony {
+        let at_rest = |index: usize| {
+            let mut potential = Potential::<f64, 4>::new(&self.potentials[index]);
+            let is_dissipation = index > 0 && index.is_multiple_of(2);
+            let slopes = if is_dissipation {
+                potential.evaluate::<6>(&Tensor::zero(), [0.0; 3])
+            } else {
+                potential.evaluate::<3>(&Tensor::zero(), [0.0; 3])
+            };
+            [slopes.second[0][0], slopes.first[1]]
+        };
+        let modulus = self.stress_scale / self.strain_scale;
+        let branch = |(index, time_scale): (usize, &f64)| {
+            let ([bulk, shear], fluidity) = (at_rest(2 * index + 1), at_rest(2 * index + 2));
+            PronyBranch {
+                bulk: modulus * bulk,
+                shear: modulus * shear,
+                bulk_time: (time_scale / (9.0 * bulk * fluidity[0])).abs().min(LOCKED),
+                shear_time: (time_scale / (4.0 * shear * fluidity[1])).abs().min(LOCKED),
+            }
+        };
+        let [bulk, shear] = at_rest(0).map(|value| modulus * value);
+        Prony { bulk, shear, branches: self.time_scales.iter().enumerate().map(branch).collect() }
+    }
+}

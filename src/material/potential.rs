@@ -1,0 +1,121 @@
+//! A potential's derivatives with respect to its tensor and to its parameters.
+
+use super::deep::Deep;
+use super::law::Definition;
+use super::shallow::Shallow;
+use crate::math::{Invariants, Matrix, Real, Tensor};
+
+/// Derivatives of a potential with respect to the three invariants of its tensor.
+#[derive(Clone, Copy)]
+pub(super) struct Slopes<T> {
+    pub first: [T; 3],
+    pub second: [[T; 3]; 3],
+    /// The change of `first` (row) with the invariants of the total strain (column).
+    pub mixed: [[T; 3]; 3],
+}
+
+impl<T: Real> Slopes<T> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        let zeros = [T::zero(); 3];
+        Self { first: zeros, second: [zeros; 3], mixed: [zeros; 3] }
+    }
+}
+
+enum Form<T> {
+    Quadratic([f64; 2]),
+    Shallow(Shallow<T>),
+    Deep(Box<Deep<T>>),
+}
+
+/// A potential with the results of its latest evaluation.
+pub(super) struct Potential<T, const N: usize> {
+    form: Form<T>,
+    pub parameter_count: usize,
+    context: [T; 3],
+    pub invariants: Invariants<T, N>,
+    pub gradient: Tensor<T, N>,
+    pub hessian: Matrix<T, N>,
+}
+
+impl<T: Real, const N: usize> Potential<T, N> {
+    #[inline(always)]
+    pub fn new(definition: &Definition) -> Self {
+        let (form, parameter_count) = match definition {
+            Definition::Quadratic(coefficients) => (Form::Quadratic(*coefficients), 2),
+            Definition::Network(network) if network.hidden.len() == 1 => {
+                (Form::Shallow(Shallow::new(network)), network.parameters().count())
+            }
+            Definition::Network(network) => {
+                (Form::Deep(Box::new(Deep::new(network))), network.parameters().count())
+            }
+        };
+        Self {
+            form,
+            parameter_count,
+            context: [T::zero(); 3],
+            invariants: Invariants::of(&Tensor::zero()),
+            gradient: Tensor::zero(),
+            hessian: Matrix::zero(),
+        }
+    }
+
+    /// `INPUTS` is 3 for an energy, which ignores `context`, and 6 for a dissipation potential.
+    #[inline(always)]
+    pub fn evaluate<const INPUTS: usize>(
+        &mut self,
+        s: &Tensor<T, N>,
+        context: [T; 3],
+    ) -> Slopes<T> {
+        let invariants = Invariants::of(s);
+        let x = invariants.values;
+        let slopes = match &mut self.form {
+            Form::Quadratic([a, b]) => {
+                let mut slopes = Slopes::zero();
+                slopes.first = [x[0].times(*a), T::splat(*b), T::zero()];
+                slopes.second[0][0] = T::splat(*a);
+                slopes
+            }
+            Form::Shallow(network) => network.slopes::<INPUTS>(x, context),
+            Form::Deep(network) => {
+                *network.slopes(&[x[0], x[1], x[2], context[0], context[1], context[2]])
+            }
+        };
+        if INPUTS > 3 {
+            self.context = context;
+        }
+        self.gradient = invariants.gradient(slopes.first);
+        self.hessian = invariants.hessian(s, slopes.first, &slopes.second);
+        self.invariants = invariants;
+        slopes
+    }
+
+    /// Adds to `sums` the derivative of `weights · Slopes::first` with respect to each parameter.
+    #[inline(always)]
+    pub fn add_parameter_slopes<const INPUTS: usize>(&mut self, weights: [T; 3], sums: &mut [T]) {
+        let x = self.invariants.values;
+        match &mut self.form {
+            Form::Quadratic(_) => {
+                sums[0] = weights[0].mul_add(x[0], sums[0]);
+                sums[1] += weights[1];
+            }
+            Form::Shallow(network) => {
+                network.add_parameter_slopes::<INPUTS>(x, self.context, weights, sums)
+            }
+            Form::Deep(network) => network.add_parameter_slopes(&{ weights }, sums),
+        }
+    }
+
+    /// Adds the derivative of `seed · gradient` to this potential's part of `sums`, which is the
+    /// first, and returns the rest.
+    #[inline(always)]
+    pub fn pull_back<'a, const INPUTS: usize>(
+        &mut self,
+        seed: &Tensor<T, N>,
+        sums: &'a mut [T],
+    ) -> &'a mut [T] {
+        let (own, rest) = sums.split_at_mut(self.parameter_count);
+        self.add_parameter_slopes::<INPUTS>(self.invariants.along(seed), own);
+        rest
+    }
+}

@@ -1,0 +1,77 @@
+//! The time steps that lead through a sequence of frames.
+
+/// An interval more than this many times its neighbour makes a polynomial through both swing.
+const UNEVEN: f64 = 3.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Schedule {
+    pub(super) steps: Vec<ScheduledStep>,
+    pub(super) substeps: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct ScheduledStep {
+    pub dt: f64,
+    /// The frames whose weighted strains give this step's.
+    pub strain: Vec<(usize, f64)>,
+    /// The frame at which the step ends, if any.
+    pub frame: Option<usize>,
+    /// Weights of the three latest solutions, the last first, in the guess for this one.
+    pub predictor: [f64; 3],
+}
+
+impl Schedule {
+    /// The first frame is reached from rest in no time; between frames strains follow a cubic.
+    pub fn new(frames: &[f64], substeps: usize) -> Self {
+        let mut times = vec![frames[0]];
+        let first =
+            ScheduledStep { dt: 0.0, strain: vec![(0, 1.0)], frame: Some(0), predictor: [0.0; 3] };
+        let mut steps = vec![first];
+        for end in 1..frames.len() {
+            let dt = (frames[end] - frames[end - 1]) / substeps as f64;
+            let is_even =
+                |frame: usize| UNEVEN * (frames[frame] - frames[frame - 1]) > dt * substeps as f64;
+            let from = if end >= 2 && is_even(end - 1) { end - 2 } else { end - 1 };
+            let to = if end + 1 < frames.len() && is_even(end + 1) { end + 1 } else { end };
+            for substep in 1..=substeps {
+                let time = frames[end - 1] + dt * substep as f64;
+                let frame = (substep == substeps).then_some(end);
+                let strain = match frame {
+                    Some(frame) => vec![(frame, 1.0)],
+                    None => (from..).zip(lagrange_weights(&frames[from..=to], time)).collect(),
+                };
+                steps.push(ScheduledStep {
+                    dt,
+                    strain,
+                    frame,
+                    predictor: extrapolation(&times, time),
+                });
+                times.push(time);
+            }
+        }
+        Self { steps, substeps }
+    }
+
+    pub fn frames(&self) -> usize {
+        (self.steps.len() - 1) / self.substeps + 1
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+}
+
+fn extrapolation(past: &[f64], time: f64) -> [f64; 3] {
+    let dt = time - past[past.len() - 1];
+    let even = past.windows(2).rev().take(2).take_while(|pair| UNEVEN * (pair[1] - pair[0]) > dt);
+    let weights = lagrange_weights(&past[past.len() - 1 - even.count()..], time);
+    std::array::from_fn(|age| weights.iter().rev().nth(age).copied().unwrap_or(0.0))
+}
+
+fn lagrange_weights(knots: &[f64], at: f64) -> Vec<f64> {
+    let weight = |(i, own): (usize, &f64)| {
+        let others = knots.iter().enumerate().filter(|&(j, _)| j != i);
+        others.map(|(_, other)| (at - other) / (own - other)).product()
+    };
+    knots.iter().enumerate().map(weight).collect()
+}

@@ -1,0 +1,296 @@
+//! The law against finite differences, closed forms and its own physical promises.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::math::{InstructionSet, Series};
+
+/// Hidden widths and branches that between them reach every path of the kernel.
+const SHAPES: [(&[usize], usize); 5] =
+    [(&[2], 1), (&[3], 0), (&[1], 3), (&[2, 3], 1), (&[3, 1, 2], 2)];
+const STRAIN: f64 = 0.02;
+
+pub(crate) fn random_model(seed: u64, widths: &[usize], branches: usize) -> Model {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let units = ModelUnits { stress: "MPa".into(), time: "s".into() };
+    let times: Vec<f64> = (0..branches).map(|branch| 0.3 * 4f64.powi(branch as i32)).collect();
+    let mut model = Model::zeros(units, [STRAIN, 0.3], &times, widths);
+    for (role, value) in model.parameters_mut() {
+        *value = match role {
+            Role::Bias => random.random_range(-2.0..1.0),
+            Role::Output => random.random_range(0.5..2.0),
+            Role::Input(2 | 5) | Role::Skip(2) => random.random_range(0.0..0.03),
+            _ => random.random_range(0.02..0.6),
+        };
+    }
+    model
+}
+
+fn models() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
+    (0..15).map(|seed| {
+        let (widths, branches) = SHAPES[seed as usize % SHAPES.len()];
+        (random_model(seed, widths, branches), ChaCha8Rng::seed_from_u64(100 + seed))
+    })
+}
+
+fn random_strain<const N: usize>(random: &mut ChaCha8Rng) -> [f64; N] {
+    std::array::from_fn(|_| random.random_range(-STRAIN..STRAIN))
+}
+
+/// 37 points leave spare lanes and a second chunk.
+pub(super) fn random_batch(random: &mut ChaCha8Rng, substeps: usize) -> Batch {
+    let times = [0.0, 0.1, 0.25, 0.3, 0.9, 1.0];
+    let strain = Series::from_fn(3 * 37, times.len(), |_, _| random.random_range(-STRAIN..STRAIN));
+    Batch::new(strain, Schedule::new(&times, substeps))
+}
+
+#[track_caller]
+pub(crate) fn assert_close(got: &[f64], want: &[f64], tolerance: f64) {
+    assert_eq!(got.len(), want.len());
+    let scale = want.iter().fold(0.0, |scale, value| value.abs().max(scale));
+    for (index, (got, want)) in got.iter().zip(want).enumerate() {
+        assert!((got - want).abs() <= tolerance * scale, "[{index}]: {got} is not {want}");
+    }
+}
+
+fn contract(a: &[f64], b: &[f64]) -> f64 {
+    (0..6).map(|i| a[i] * b[i] * if i < 3 { 1.0 } else { 2.0 }).sum()
+}
+
+/// Which component stands at row and column of the full matrix.
+const FULL: [[usize; 3]; 3] = [[0, 3, 4], [3, 1, 5], [4, 5, 2]];
+const PLACES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
+
+/// An energy from the network's plain value and full matrices, sharing no derivative with the kernel.
+fn energy(network: &Network, s: [f64; 6]) -> f64 {
+    let square = PLACES.map(|(i, j)| (0..3).map(|k| s[FULL[i][k]] * s[FULL[k][j]]).sum::<f64>());
+    let trace = s[0] + s[1] + s[2];
+    let slope = (network.value(&[1e-5, 0.0, 0.0]) - network.value(&[-1e-5, 0.0, 0.0])) / 2e-5;
+    network.value(&[trace, contract(&s, &s) - trace * trace / 3.0, contract(&square, &square)])
+        - slope * trace
+}
+
+#[test]
+fn stress_is_zero_at_rest() {
+    for (model, _) in models() {
+        let mut state = vec![0.0; 6 * model.branch_count()];
+        assert_eq!(model.point().solid([0.0; 6], 0.7, &mut state).unwrap().stress, [0.0; 6]);
+        assert!(state.iter().all(|&q| q == 0.0));
+    }
+}
+
+#[test]
+fn stress_is_the_gradient_of_a_convex_energy() {
+    for (mut model, mut random) in models() {
+        model.branches.clear();
+        let stress = |strain| model.point().solid(strain, 0.0, &mut []).unwrap().stress;
+        let energy = |strain: [f64; 6]| {
+            STRAIN * model.stress_scale * energy(&model.equilibrium, strain.map(|e| e / STRAIN))
+        };
+        for _ in 0..20 {
+            let (from, direction): ([f64; 6], [f64; 6]) =
+                (random_strain(&mut random), random_strain(&mut random));
+            let at = |t: f64| std::array::from_fn(|i| from[i] + t * direction[i]);
+            let slope = contract(&stress(from), &direction);
+            // Central differences are good to about the square of their step.
+            assert!(((energy(at(1e-4)) - energy(at(-1e-4))) / 2e-4 - slope).abs() < 1e-8);
+            assert!(energy(at(1.0)) >= energy(from) + slope);
+        }
+    }
+}
+
+#[test]
+fn rotating_the_strain_rotates_the_stress() {
+    for (model, mut random) in models() {
+        // Two reflections make a rotation.
+        let axes: [[f64; 3]; 2] = [random_strain(&mut random), random_strain(&mut random)];
+        let reflect = |s: [f64; 6], n: &[f64; 3]| {
+            let length: f64 = n.iter().map(|x| x * x).sum();
+            let q = |i: usize, j: usize| f64::from(i == j) - 2.0 * n[i] * n[j] / length;
+            PLACES.map(|(i, j)| {
+                (0..9).map(|k| q(i, k / 3) * s[FULL[k / 3][k % 3]] * q(j, k % 3)).sum()
+            })
+        };
+        let rotate = |s| axes.iter().fold(s, reflect);
+        let mut states = [(); 2].map(|()| vec![0.0; 6 * model.branch_count()]);
+        for _ in 0..5 {
+            let strain = random_strain(&mut random);
+            let plain = model.point().solid(strain, 0.2, &mut states[0]).unwrap().stress;
+            let rotated = model.point().solid(rotate(strain), 0.2, &mut states[1]).unwrap().stress;
+            assert_close(&rotated, &rotate(plain), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn every_branch_dissipates() {
+    for (model, mut random) in models() {
+        let mut state = vec![0.0; 6 * model.branch_count()];
+        for _ in 0..20 {
+            let (strain, before) = (random_strain::<6>(&mut random), state.clone());
+            model
+                .point()
+                .solid(strain, 10f64.powf(random.random_range(-3.0..3.0)), &mut state)
+                .unwrap();
+            for (index, branch) in model.branches.iter().enumerate() {
+                let spring =
+                    Model { equilibrium: branch.energy.clone(), branches: vec![], ..model.clone() };
+                let elastic = std::array::from_fn(|i| strain[i] - state[6 * index + i]);
+                let force = spring.point().solid(elastic, 0.0, &mut []).unwrap().stress;
+                let flow: Vec<f64> =
+                    (6 * index..6 * index + 6).map(|i| state[i] - before[i]).collect();
+                assert!(contract(&force, &flow) >= 0.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn plane_stress_is_the_solid_without_normal_stress_and_both_tangents_are_consistent() {
+    fn differences<const N: usize>(
+        strain: [f64; N],
+        mut stress: impl FnMut([f64; N]) -> [f64; N],
+    ) -> Vec<f64> {
+        let mut shifted =
+            |j, step| stress(std::array::from_fn(|i| strain[i] + if i == j { step } else { 0.0 }));
+        (0..N * N)
+            .map(|k| (shifted(k % N, 1e-7)[k / N] - shifted(k % N, -1e-7)[k / N]) / 2e-7)
+            .collect()
+    }
+    for (model, mut random) in models() {
+        let (mut point, branches) = (model.point(), model.branch_count());
+        let (mut flat, mut full) = (vec![0.0; 4 * branches], vec![0.0; 6 * branches]);
+        for _ in 0..3 {
+            let strain @ [e11, e22, e12] = random_strain(&mut random);
+            let tangent = differences(strain, |e| {
+                point.plane_stress(e, 0.2, &mut flat.clone()).unwrap().stress
+            });
+            let plane = point.plane_stress(strain, 0.2, &mut flat).unwrap();
+            assert_close(plane.tangent.as_flattened(), &tangent, 1e-7);
+            let solid = point
+                .solid([e11, e22, plane.thickness_strain, e12, 0.0, 0.0], 0.2, &mut full)
+                .unwrap();
+            let [s11, s22, s12] = plane.stress;
+            assert_close(&solid.stress, &[s11, s22, 0.0, s12, 0.0, 0.0], 1e-12);
+        }
+        let strain = random_strain(&mut random);
+        let tangent =
+            differences(strain, |e| point.solid(e, 0.2, &mut full.clone()).unwrap().stress);
+        assert_close(
+            point.solid(strain, 0.2, &mut full).unwrap().tangent.as_flattened(),
+            &tangent,
+            1e-7,
+        );
+    }
+}
+
+#[test]
+fn the_linear_law_relaxes_geometrically() {
+    let branch = PronyBranch { bulk: 10.0, shear: 7.0, bulk_time: 0.4, shear_time: 0.15 };
+    let mut point = Law::from(&Prony { bulk: 5.0, shear: 3.0, branches: vec![branch] }).point();
+    let mut state = [0.0; 6];
+    for step in 1..20 {
+        let stress =
+            point.solid([0.01, 0.01, 0.01, 0.0, 0.02, 0.0], 0.05, &mut state).unwrap().stress;
+        let left = |time: f64| (1.0 + 0.05 / time).powi(-step);
+        let (pressure, shear) = (0.03 * (5.0 + 10.0 * left(0.4)), 0.04 * (3.0 + 7.0 * left(0.15)));
+        assert_close(&stress, &[pressure, pressure, pressure, 0.0, shear, 0.0], 1e-14);
+    }
+}
+
+#[test]
+fn the_linearisation_is_the_limit_of_small_strains() {
+    for (model, mut random) in models() {
+        let mut batch = random_batch(&mut random, 1);
+        batch.strain.values_mut().iter_mut().for_each(|strain| *strain *= 1e-5);
+        let [network, linear] = [Law::from(&model), Law::from(&model.small_strain())]
+            .map(|law| batch.stress(&law).unwrap());
+        assert_close(network.values(), linear.values(), 1e-4);
+    }
+}
+
+#[test]
+fn lanes_agree_with_single_points() {
+    for (model, mut random) in models() {
+        let (law, mut batch) = (Law::from(&model), random_batch(&mut random, 1));
+        let (mut point, mut sheet) = (law.point(), law.sheet(batch.points()));
+        let mut states = vec![vec![0.0; 4 * law.branches()]; batch.points()];
+        let mut expected = batch.strain.clone();
+        for (frame, step) in batch.schedule.steps.iter().enumerate() {
+            let column = batch.strain.column(frame);
+            let (strains, _) = column.as_chunks::<3>();
+            for (index, together) in sheet.trial(strains, step.dt).unwrap().iter().enumerate() {
+                let alone =
+                    point.plane_stress(strains[index], step.dt, &mut states[index]).unwrap();
+                assert_close(&together.stress, &alone.stress, 1e-12);
+                assert_close(together.tangent.as_flattened(), alone.tangent.as_flattened(), 1e-6);
+                (0..3).for_each(|i| expected[(3 * index + i, frame)] = alone.stress[i]);
+            }
+            sheet.commit();
+        }
+        let mut gradients = Vec::new();
+        for set in InstructionSet::available() {
+            batch.instructions = set;
+            let (stress, trace) = batch.traced_stress(&law, usize::MAX).unwrap();
+            // Lanes iterate until the last has converged, so results differ by Newton's error.
+            assert_close(stress.values(), expected.values(), 1e-9);
+            gradients.push(batch.gradient(&law, &trace, &expected).unwrap());
+            assert_close(gradients.last().unwrap(), &gradients[0], 1e-9);
+        }
+    }
+}
+
+#[test]
+fn the_adjoint_matches_finite_differences_for_every_parameter() {
+    for (model, mut random) in models().take(SHAPES.len()) {
+        let (batch, seed) = (random_batch(&mut random, 2), random_batch(&mut random, 1).strain);
+        let loss = |k: usize, step: f64| {
+            let mut parameters = model.parameters();
+            parameters[k] += step;
+            let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
+            stress.values().iter().zip(seed.values()).map(|(a, b)| a * b).sum::<f64>()
+        };
+        let law = Law::from(&model);
+        let [stored, recomputed] = [usize::MAX, 0].map(|budget| {
+            batch.gradient(&law, &batch.traced_stress(&law, budget).unwrap().1, &seed).unwrap()
+        });
+        assert_eq!(stored, recomputed);
+        let differences: Vec<f64> =
+            (0..stored.len()).map(|k| (loss(k, 1e-6) - loss(k, -1e-6)) / 2e-6).collect();
+        assert_close(&stored, &differences, 1e-6);
+    }
+}
+
+#[test]
+fn substeps_make_the_answer_independent_of_the_frame_rate() {
+    let law = Law::from(&random_model(1, &[2], 1));
+    let last_stress = |frames: usize, substeps: usize| {
+        let times: Vec<f64> = (0..=frames).map(|frame| frame as f64 / frames as f64).collect();
+        let strain = Series::from_fn(3, frames + 1, |row, frame| {
+            STRAIN * (times[frame] * (row + 1) as f64).sin()
+        });
+        Batch::new(strain, Schedule::new(&times, substeps)).stress(&law).unwrap().column(frames)
+    };
+    // What is left is the error of interpolating the strain.
+    assert_close(&last_stress(20, 8), &last_stress(160, 1), 1e-4);
+}
+
+#[test]
+fn damping_carries_harsh_steps_and_failure_leaves_the_state() {
+    for (model, mut random) in models() {
+        let sharp = model.parameters().iter().map(|weight| 4.0 * weight).collect::<Vec<_>>();
+        let (mut point, mut state) =
+            (model.with_parameters(&sharp).point(), vec![0.0; 4 * model.branch_count()]);
+        for _ in 0..20 {
+            let dt = 10f64.powf(random.random_range(-4.0..2.0));
+            point
+                .plane_stress(random_strain::<3>(&mut random).map(|e| 2.0 * e), dt, &mut state)
+                .unwrap();
+        }
+        let before = state.clone();
+        assert!(point.plane_stress([f64::NAN, 0.0, 0.0], 0.1, &mut state).is_err());
+        assert!(point.plane_stress([1e200, 0.0, 0.0], 0.1, &mut state).is_err());
+        assert_eq!(state, before);
+    }
+}

@@ -1,0 +1,145 @@
+//! The invariants `tr s`, `tr dev(s)²` and `tr s⁴`, and the chain rule through them.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::{Matrix, Real, Tensor};
+
+/// The invariants of one tensor with their gradients; that of the trace is the identity.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Invariants<T, const N: usize> {
+    pub values: [T; 3],
+    deviatoric: Tensor<T, N>,
+    quartic: Tensor<T, N>,
+}
+
+impl<T: Real, const N: usize> Invariants<T, N> {
+    #[inline(always)]
+    pub fn of(s: &Tensor<T, N>) -> Self {
+        let trace = s.trace();
+        let mut deviator = *s;
+        for i in 0..3 {
+            deviator[i] = s[i].plus(-1.0 / 3.0, trace);
+        }
+        let square = symmetric_product(s, s);
+        Self {
+            values: [trace, deviator.dot(&deviator), square.dot(&square)],
+            deviatoric: deviator + deviator,
+            quartic: symmetric_product(s, &square).times(T::splat(4.0)),
+        }
+    }
+
+    /// The gradient of a function that has these slopes in the invariants.
+    #[inline(always)]
+    pub fn gradient(&self, slopes: [T; 3]) -> Tensor<T, N> {
+        let mut gradient = self.quartic;
+        for i in 0..N {
+            let quartic = self.quartic[i];
+            let rest =
+                if i < 3 { slopes[2].mul_add(quartic, slopes[0]) } else { slopes[2] * quartic };
+            gradient[i] = slopes[1].mul_add(self.deviatoric[i], rest);
+        }
+        gradient
+    }
+
+    /// The change of the invariants along a direction.
+    #[inline(always)]
+    pub fn along(&self, direction: &Tensor<T, N>) -> [T; 3] {
+        [direction.trace(), self.deviatoric.dot(direction), self.quartic.dot(direction)]
+    }
+
+    /// The change of the invariants with one component.
+    #[inline(always)]
+    pub fn along_component(&self, i: usize) -> [T; 3] {
+        [T::splat(if i < 3 { 1.0 } else { 0.0 }), self.deviatoric[i], self.quartic[i]]
+    }
+
+    /// The Hessian at `s` of a function with these slopes and curvatures in the invariants.
+    #[inline(always)]
+    pub fn hessian(
+        &self,
+        s: &Tensor<T, N>,
+        slopes: [T; 3],
+        curvatures: &[[T; 3]; 3],
+    ) -> Matrix<T, N> {
+        let rows = [
+            self.gradient(curvatures[0]),
+            self.gradient(curvatures[1]),
+            self.gradient(curvatures[2]),
+        ];
+        let cubic = cube_derivative(s);
+        let (shear, stiffening) = (slopes[1] + slopes[1], slopes[2].times(4.0));
+        let mut hessian = Matrix::zero();
+        for i in 0..N {
+            for j in i..N {
+                let mut entry =
+                    self.deviatoric[i].mul_add(rows[1][j], self.quartic[i] * rows[2][j]);
+                if i < 3 {
+                    entry += rows[0][j];
+                }
+                if j < 3 {
+                    entry = entry.plus(if i == j { 2.0 / 3.0 } else { -1.0 / 3.0 }, shear);
+                } else if i == j {
+                    entry += shear;
+                }
+                // In the plane, s³ does not couple 33 with the other components.
+                if N == 6 || (i == 2) == (j == 2) {
+                    entry = stiffening.mul_add(cubic.0[i][j], entry);
+                }
+                hessian.0[i][j] = entry;
+                hessian.0[j][i] = entry;
+            }
+        }
+        hessian
+    }
+}
+
+/// `(a b + b a) / 2`
+#[inline(always)]
+fn symmetric_product<T: Real, const N: usize>(a: &Tensor<T, N>, b: &Tensor<T, N>) -> Tensor<T, N> {
+    let mut product = *a;
+    let shear = (a[3] * b[3]).times(0.5);
+    product[0] = a[0].mul_add(b[0], shear);
+    product[1] = a[1].mul_add(b[1], shear);
+    product[2] = a[2] * b[2];
+    product[3] = (a[0] + a[1]).mul_add(b[3], (b[0] + b[1]) * a[3]).times(0.5);
+    if N == 6 {
+        for (k, i, other) in [(4, 0, 5), (5, 1, 4)] {
+            let shear = (a[k] * b[k]).times(0.5);
+            product[i] += shear;
+            product[2] += shear;
+            let crossed = a[3].mul_add(b[other], b[3] * a[other]).times(FRAC_1_SQRT_2);
+            product[k] =
+                (a[i] + a[2]).mul_add(b[k], (b[i] + b[2]).mul_add(a[k], crossed)).times(0.5);
+        }
+        product[3] = product[3].plus(0.5 * FRAC_1_SQRT_2, a[4].mul_add(b[5], b[4] * a[5]));
+    }
+    product
+}
+
+/// The upper triangle of `∂s³/∂s`.
+#[inline(always)]
+fn cube_derivative<T: Real, const N: usize>(s: &Tensor<T, N>) -> Matrix<T, N> {
+    let mut derivative = Matrix::zero();
+    let rows = &mut derivative.0;
+    if N == 4 {
+        let (a, b, shear) = (s[0], s[1], s[3]);
+        let (sum, shear_squared) = (a + b, shear * shear);
+        rows[0][0] = shear_squared.plus(3.0, a * a);
+        rows[1][1] = shear_squared.plus(3.0, b * b);
+        rows[2][2] = (s[2] * s[2]).times(3.0);
+        rows[0][1] = shear_squared.times(0.5);
+        rows[0][3] = shear * (sum + a);
+        rows[1][3] = shear * (sum + b);
+        rows[3][3] = a.mul_add(sum, b * b).plus(1.5, shear_squared);
+    } else {
+        // h ↦ s²h + shs + hs², written with symmetric products alone.
+        let square = symmetric_product(s, s);
+        for i in 0..N {
+            let mut unit = Tensor::zero();
+            unit[i] = T::splat(1.0);
+            let twice = symmetric_product(s, &symmetric_product(s, &unit));
+            rows[i] = symmetric_product(&square, &unit).plus(T::splat(2.0), &twice);
+        }
+    }
+    derivative
+}

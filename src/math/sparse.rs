@@ -1,0 +1,116 @@
+//! Sparse matrices that act on every time step of a series at once.
+
+use rayon::prelude::*;
+
+use super::{InstructionSet, Job, Real, Series};
+
+/// Compressed rows.
+#[derive(Debug, Clone)]
+pub(crate) struct Sparse {
+    columns: usize,
+    starts: Vec<usize>,
+    entries: Vec<(usize, f64)>,
+}
+
+const ROWS_PER_TASK: usize = 128;
+
+impl Sparse {
+    /// From `(row, column, value)`; values in the same place add up.
+    pub fn new(rows: usize, columns: usize, mut triplets: Vec<(usize, usize, f64)>) -> Self {
+        triplets.sort_by_key(|&(row, column, _)| (row, column));
+        let mut starts = vec![0; rows + 1];
+        let mut entries = Vec::new();
+        for same in triplets.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            starts[same[0].0 + 1] += 1;
+            entries.push((same[0].1, same.iter().map(|triplet| triplet.2).sum()));
+        }
+        for row in 0..rows {
+            starts[row + 1] += starts[row];
+        }
+        Self { columns, starts, entries }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The `(column, value)` pairs of a row.
+    pub fn row(&self, row: usize) -> &[(usize, f64)] {
+        &self.entries[self.starts[row]..self.starts[row + 1]]
+    }
+
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        (0..self.rows())
+            .flat_map(|row| self.row(row).iter().map(move |&(column, value)| (row, column, value)))
+    }
+
+    pub fn transposed(&self) -> Self {
+        let swapped = self.triplets().map(|(row, column, value)| (column, row, value));
+        Self::new(self.columns, self.rows(), swapped.collect())
+    }
+
+    /// The matrix product `self · other`.
+    pub fn compose(&self, other: &Self) -> Self {
+        let (mut starts, mut entries) = (vec![0], Vec::<(usize, f64)>::new());
+        let mut slot_of = vec![None; other.columns];
+        for row in 0..self.rows() {
+            let first = entries.len();
+            for &(middle, left) in self.row(row) {
+                for &(column, right) in other.row(middle) {
+                    let slot = *slot_of[column].get_or_insert_with(|| {
+                        entries.push((column, 0.0));
+                        entries.len() - 1
+                    });
+                    entries[slot].1 += left * right;
+                }
+            }
+            entries[first..].iter().for_each(|&(column, _)| slot_of[column] = None);
+            entries[first..].sort_unstable_by_key(|entry| entry.0);
+            starts.push(entries.len());
+        }
+        Self { columns: other.columns, starts, entries }
+    }
+
+    pub fn apply(&self, input: &Series) -> Series {
+        assert_eq!(input.rows(), self.columns);
+        let mut output = Series::zeros(self.rows(), input.steps());
+        let set = InstructionSet::widest();
+        let tasks = output.values_mut().par_chunks_mut(ROWS_PER_TASK * input.steps());
+        tasks.enumerate().for_each(|(task, output)| {
+            set.run(Product { matrix: self, first_row: task * ROWS_PER_TASK, input, output });
+        });
+        output
+    }
+}
+
+struct Product<'a> {
+    matrix: &'a Sparse,
+    first_row: usize,
+    input: &'a Series,
+    output: &'a mut [f64],
+}
+
+impl Job for Product<'_> {
+    type Output = ();
+
+    fn run<T: Real>(self) {
+        // Plain loops, which the compiler widens to the instruction set.
+        T::vectorized(
+            #[inline(always)]
+            || {
+                for (row, sums) in self.output.chunks_mut(self.input.steps()).enumerate() {
+                    let entries = self.matrix.row(self.first_row + row);
+                    let Some((&(column, value), rest)) = entries.split_first() else { continue };
+                    for (sum, term) in sums.iter_mut().zip(self.input.row(column)) {
+                        *sum = value * term;
+                    }
+                    for &(column, value) in rest {
+                        for (sum, term) in sums.iter_mut().zip(self.input.row(column)) {
+                            *sum += value * term;
+                        }
+                    }
+                }
+            },
+        );
+    }
+}

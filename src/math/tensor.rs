@@ -1,0 +1,192 @@
+//! Symmetric tensors in Mandel components, where double contraction is the dot product.
+
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::ops::{Add, Index, IndexMut, Sub};
+
+use super::Real;
+
+/// 11, 22, 33, then √2 times 12 (`N` = 4) or 12, 13 and 23 (`N` = 6).
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tensor<T, const N: usize>(pub [T; N]);
+
+/// A linear map between tensors, by rows.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Matrix<T, const N: usize>(pub [Tensor<T, N>; N]);
+
+/// The LU factors of a matrix, with the pivots inverted.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Factors<T, const N: usize>(Matrix<T, N>);
+
+impl<T: Real, const N: usize> Tensor<T, N> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([T::zero(); N])
+    }
+
+    /// From `scale` times ordinary tensor components.
+    #[inline(always)]
+    pub fn from_components(mut components: [T; N], scale: f64) -> Self {
+        for i in 0..N {
+            components[i] = components[i].times(if i < 3 { scale } else { scale * SQRT_2 });
+        }
+        Self(components)
+    }
+
+    /// `scale` times the ordinary tensor components.
+    #[inline(always)]
+    pub fn components(mut self, scale: f64) -> [T; N] {
+        for i in 0..N {
+            self[i] = self[i].times(if i < 3 { scale } else { scale * FRAC_1_SQRT_2 });
+        }
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn trace(&self) -> T {
+        self[0] + self[1] + self[2]
+    }
+
+    #[inline(always)]
+    pub fn dot(&self, other: &Self) -> T {
+        let mut sum = self[0] * other[0];
+        for i in 1..N {
+            sum = self[i].mul_add(other[i], sum);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub fn times(mut self, factor: T) -> Self {
+        for i in 0..N {
+            self[i] = self[i] * factor;
+        }
+        self
+    }
+
+    /// `self + factor * other`
+    #[inline(always)]
+    pub fn plus(mut self, factor: T, other: &Self) -> Self {
+        for i in 0..N {
+            self[i] = factor.mul_add(other[i], self[i]);
+        }
+        self
+    }
+
+    /// `self - factor * other`
+    #[inline(always)]
+    pub fn minus(mut self, factor: T, other: &Self) -> Self {
+        for i in 0..N {
+            self[i] = factor.mul_sub_from(other[i], self[i]);
+        }
+        self
+    }
+}
+
+impl<T: Real, const N: usize> Add for Tensor<T, N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self[i] += other[i];
+        }
+        self
+    }
+}
+
+impl<T: Real, const N: usize> Sub for Tensor<T, N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(mut self, other: Self) -> Self {
+        for i in 0..N {
+            self[i] -= other[i];
+        }
+        self
+    }
+}
+
+impl<T, const N: usize> Index<usize> for Tensor<T, N> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, i: usize) -> &T {
+        &self.0[i]
+    }
+}
+
+impl<T, const N: usize> IndexMut<usize> for Tensor<T, N> {
+    #[inline(always)]
+    fn index_mut(&mut self, i: usize) -> &mut T {
+        &mut self.0[i]
+    }
+}
+
+impl<T: Real, const N: usize> Matrix<T, N> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([Tensor::zero(); N])
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, tensor: &Tensor<T, N>) -> Tensor<T, N> {
+        let mut image = Tensor::zero();
+        for i in 0..N {
+            image[i] = self.0[i].dot(tensor);
+        }
+        image
+    }
+
+    /// Eliminates without pivoting, which lanes could not share. That suits matrices of the form
+    /// identity plus a product of semidefinite ones; a breakdown shows as NaN.
+    #[inline(always)]
+    pub fn factorise(self) -> Factors<T, N> {
+        let mut rows = self.0;
+        for k in 0..N {
+            rows[k][k] = T::splat(1.0) / rows[k][k];
+            for i in k + 1..N {
+                rows[i][k] = rows[i][k] * rows[k][k];
+                for j in k + 1..N {
+                    rows[i][j] = rows[i][k].mul_sub_from(rows[k][j], rows[i][j]);
+                }
+            }
+        }
+        Factors(Self(rows))
+    }
+}
+
+impl<T: Real, const N: usize> Factors<T, N> {
+    #[inline(always)]
+    pub fn solve(&self, mut x: Tensor<T, N>) -> Tensor<T, N> {
+        let rows = &self.0.0;
+        for k in 0..N {
+            for i in k + 1..N {
+                x[i] = rows[i][k].mul_sub_from(x[k], x[i]);
+            }
+        }
+        for k in (0..N).rev() {
+            x[k] = x[k] * rows[k][k];
+            for i in 0..k {
+                x[i] = rows[i][k].mul_sub_from(x[k], x[i]);
+            }
+        }
+        x
+    }
+
+    #[inline(always)]
+    pub fn solve_transposed(&self, mut x: Tensor<T, N>) -> Tensor<T, N> {
+        let rows = &self.0.0;
+        for k in 0..N {
+            x[k] = x[k] * rows[k][k];
+            for i in k + 1..N {
+                x[i] = rows[k][i].mul_sub_from(x[k], x[i]);
+            }
+        }
+        for k in (0..N).rev() {
+            for i in 0..k {
+                x[i] = rows[k][i].mul_sub_from(x[k], x[i]);
+            }
+        }
+        x
+    }
+}
