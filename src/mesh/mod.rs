@@ -1,11 +1,15 @@
 //! Plane meshes: elements, quadrature, operators and meshing.
 
 mod element;
+mod mesher;
+mod shape;
 mod topology;
 
 use std::collections::BTreeMap;
 
 pub(crate) use element::{Element, QuadraturePoint};
+pub(crate) use mesher::{ElementKind, MeshedShape};
+pub(crate) use shape::{Shape, box_around, span_of};
 
 /// Elements and sets refer to nodes by their position in `nodes`.
 #[derive(Debug, Clone, Default, PartialEq)]
