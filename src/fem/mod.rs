@@ -1,3 +1,33 @@
 //! The virtual lab: specimens, a forward solver and measurement noise.
+//!
+//! A [`Recipe`] gives a [`Problem`], which a [`Solver`] steps through with a law. From that come
+//! a synthetic experiment ([`Problem::measure`]) or a comparison of two laws ([`Simulation`]).
 
+mod assembly;
+mod course;
+mod drawing;
+mod grips;
+mod linear;
+mod material;
+mod noise;
+mod problem;
+mod recipe;
 pub(crate) mod record;
+#[cfg(test)]
+pub(crate) mod samples;
+mod simulation;
+mod solver;
+mod synthetic;
+mod tally;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use course::Course;
+pub(crate) use material::{Material, MaterialTable};
+pub(crate) use noise::Noise;
+pub(crate) use problem::Problem;
+pub(crate) use recipe::{Recipe, UnitsTable};
+pub(crate) use simulation::Simulation;
+pub(crate) use solver::Solver;
+pub(crate) use synthetic::Truth;
+pub(crate) use tally::Tally;

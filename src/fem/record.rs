@@ -65,7 +65,7 @@ pub(crate) struct GripCourse {
 }
 
 /// The model's value, and the reference material's if there is one.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Compared<T> {
     pub predicted: T,
     pub reference: Option<T>,

@@ -1,0 +1,125 @@
+//! Synthetic experiments: what a camera and load cells would record of a solve.
+
+use super::assembly::Assembly;
+use super::drawing::{brief, position_of_largest};
+use super::linear::norm;
+use super::record::{RECORD_VERSION, SpecimenRecord};
+use super::{Noise, Problem, Recipe, Solver};
+use crate::experiment::{Boundary, Experiment};
+use crate::material::Law;
+use crate::math::Series;
+use crate::{Error, Result};
+
+/// Displacements that are kept in memory: 2 GB.
+const MOST_VALUES: usize = 250_000_000;
+const TRUTH_POINTS: usize = 24;
+
+/// Strains and true stresses at a few points, under load courses that the experiment lacks.
+pub(crate) struct Truth {
+    pub times: Vec<f64>,
+    /// `[point][time]`: the strain, then the stress.
+    pub histories: Vec<Vec<[[f64; 3]; 2]>>,
+}
+
+impl Problem {
+    /// The ideal experiment. `on_frame` is called after each frame.
+    pub fn measure(&self, law: &Law, mut on_frame: impl FnMut()) -> Result<Experiment> {
+        let (times, rows) = (self.frame_times(), 2 * self.mesh.nodes.len());
+        if rows * times.len() > MOST_VALUES {
+            return Err(Error::input("the displacements of all frames need more than 2 GB")
+                .remedy("use larger elements, or fewer frames with `substeps`"));
+        }
+        let mut displacements = Series::zeros(rows, times.len());
+        let mut forces = Vec::new();
+        let mut solver = Solver::new(self, law);
+        for frame in 0..times.len() {
+            solver.advance()?;
+            for (row, &value) in solver.state.displacement.iter().enumerate() {
+                displacements[(row, frame)] = value;
+            }
+            forces.push(solver.grip_forces());
+            on_frame();
+        }
+        let largest = |grip: usize| forces.iter().map(|row| row[grip].abs()).fold(0.0, f64::max);
+        // A load cell that reads only rounding error, as in pure shear, is not a measurement.
+        let least = 1e-8 * solver.force_scale;
+        let boundaries = self.grips.iter().enumerate().map(|(index, grip)| Boundary {
+            name: grip.name.clone(),
+            nodes: grip.nodes.clone(),
+            normal: grip.normal,
+            force: (largest(index) > least).then(|| forces.iter().map(|row| row[index]).collect()),
+        });
+        let boundaries: Vec<_> = boundaries.collect();
+        if boundaries.iter().all(|boundary| boundary.force.is_none()) {
+            return Err(Error::input("no grip feels a force along its normal in any frame")
+                .at("grip")
+                .remedy("hold the specimen at one edge and pull or push it at another"));
+        }
+        Ok(Experiment {
+            name: self.name.clone(),
+            units: self.units.clone(),
+            thickness: self.thickness,
+            mesh: self.mesh.clone(),
+            times,
+            displacements,
+            boundaries,
+            substeps: Some(self.substeps),
+            unseen_strip: None,
+            synchronised: true,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Adds noise from a seed, if given, and records the strains before and after at the frame of
+    /// the largest displacement.
+    pub fn disturb_and_record(
+        &self,
+        experiment: &mut Experiment,
+        noise: Option<(Noise, u64)>,
+    ) -> SpecimenRecord {
+        let frames = experiment.times.len();
+        let motion = |frame| experiment.displacements.column(frame);
+        let step = position_of_largest((0..frames).map(|f| norm(&motion(f))));
+        let travel = (0..frames).map(|frame| self.grip_travel(&motion(frame))).collect::<Vec<_>>();
+        let assembly = Assembly::new(&self.mesh, self.thickness);
+        let strain_field = |experiment: &Experiment| {
+            let strains = assembly.strains(&experiment.displacements.column(step));
+            assembly.element_means(|point| strains[point]).into_iter().map(brief).collect()
+        };
+        let ideal_strain = strain_field(experiment);
+        let noisy_strain = noise.map(|(noise, seed)| {
+            noise.add_to(experiment, seed);
+            strain_field(experiment)
+        });
+        let specimen = self.drawing(&travel);
+        SpecimenRecord { version: RECORD_VERSION, specimen, step, ideal_strain, noisy_strain }
+    }
+}
+
+impl Recipe {
+    pub fn truth(&self, law: &Law) -> Result<Truth> {
+        let problem = self.with_other_courses()?.problem()?;
+        let mut solver = Solver::new(&problem, law);
+        let count = solver.assembly.points.len();
+        let points: Vec<_> = (0..count).step_by(count.div_ceil(TRUTH_POINTS)).collect();
+        let mut histories = vec![Vec::new(); points.len()];
+        // Stresses come from a run of their own, since the solver may cut a step in two.
+        let mut sheet = law.sheet(points.len());
+        let mut before = 0.0;
+        for &time in &problem.times {
+            solver.advance()?;
+            let strain = |&point: &usize| {
+                problem.mesh.strain_at(&solver.assembly.points[point], &solver.state.displacement)
+            };
+            let strains: Vec<_> = points.iter().map(strain).collect();
+            let responses = sheet.trial(&strains, time - before)?;
+            for ((history, strain), response) in histories.iter_mut().zip(strains).zip(responses) {
+                history.push([strain, response.stress]);
+            }
+            sheet.commit();
+            before = time;
+        }
+        Ok(Truth { times: problem.times.clone(), histories })
+    }
+}
