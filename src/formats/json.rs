@@ -53,9 +53,20 @@ impl Format {
     }
 
     pub fn write(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
-        let labelled = Labelled { format: self.name, version: self.version, contents };
-        let text = serde_json::to_string_pretty(&labelled)
-            .map_err(|error| Error::failure(error.to_string()).in_file(path))?;
-        atomic::write(path, text + "\n")
+        store(path, serde_json::to_string_pretty(&self.label(contents)))
     }
+
+    /// On one line, for long arrays that nobody reads by eye.
+    pub fn write_compact(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
+        store(path, serde_json::to_string(&self.label(contents)))
+    }
+
+    fn label<'a, T>(&self, contents: &'a T) -> Labelled<'a, T> {
+        Labelled { format: self.name, version: self.version, contents }
+    }
+}
+
+fn store(path: &Path, text: serde_json::Result<String>) -> Result<()> {
+    let text = text.map_err(|error| Error::failure(error.to_string()).in_file(path))?;
+    atomic::write(path, text + "\n")
 }

@@ -150,8 +150,8 @@ fn a_large_mesh_enters_the_page_as_a_bitmap() {
 fn a_damaged_or_newer_record_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     for (text, words) in [
-        (r#"{"format": "viscogap-run", "version": 2, "other": []}"#, "unknown version 2"),
-        (r#"{"format": "viscogap-run", "version": 1, "record": {"#, "damaged"),
+        (r#"{"format": "viscogap-run", "version": 2, "other": []}"#, "version 2 is unknown"),
+        (r#"{"format": "viscogap-run", "version": 1, "record": {"#, "whole viscogap-run file"),
         (r#"{"loss": 1}"#, "viscogap-run"),
     ] {
         fs::write(folder.path().join("run.json"), text).unwrap();
