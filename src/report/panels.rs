@@ -50,6 +50,14 @@ impl Colours {
         Self { ramp: Ramp::Sequential, range: extent(values) }
     }
 
+    /// From the 1st to the 99th percentile: a few bad points would leave the rest one colour.
+    pub fn without_outliers(values: &[f64]) -> Self {
+        let mut sorted: Vec<_> = values.iter().copied().filter(|value| value.is_finite()).collect();
+        sorted.sort_by(f64::total_cmp);
+        let skipped = sorted.len() / 100;
+        Self::spanning(&sorted[skipped..sorted.len() - skipped])
+    }
+
     pub fn about_zero(values: &[f64]) -> Self {
         let [least, greatest] = extent(values);
         let reach = greatest.max(-least);

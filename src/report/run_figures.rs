@@ -92,11 +92,9 @@ pub(super) fn gap(findings: &Findings, index: usize) -> Figure {
         100.0 * known.iter().sum::<f64>() / known.len() as f64
     };
     let values: Vec<_> = elements.iter().map(mean_percent).collect();
-    let mut sorted: Vec<_> = values.iter().copied().filter(|value| value.is_finite()).collect();
-    sorted.sort_by(f64::total_cmp);
-    // A few bad points would otherwise leave the rest of the map one colour.
-    let top = sorted.get(sorted.len() * 99 / 100).copied().filter(|&top| top > 0.0).unwrap_or(1.0);
-    let colours = Colours { ramp: Ramp::Sequential, range: [0.0, top] };
+    let top = Colours::without_outliers(&values).range[1];
+    let colours =
+        Colours { ramp: Ramp::Sequential, range: [0.0, if top > 0.0 { top } else { 1.0 }] };
     let axis = Axis::linear("Equilibrium gap", "%");
     let panel = Plane { nodes, elements, length_unit }.map(name, axis, values, colours);
     Figure::new(numbered("gap", findings, index), 1, vec![panel])

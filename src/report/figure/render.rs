@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use miniz_oxide::deflate::compress_to_vec_zlib;
 use plotters::backend::{BitMapBackend, DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{Color, FontTransform, IntoFont, RGBColor};
@@ -98,10 +99,10 @@ impl Scene {
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, across / 2, down / 2);
         encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::Fast);
-        encoder.set_filter(png::FilterType::Up);
         let mut writer = encoder.write_header().map_err(failure)?;
-        writer.write_image_data(&halved(&canvas, across as usize)).map_err(failure)?;
+        // The encoder's own compressors are either built unoptimised or triple the file's size.
+        let data = compress_to_vec_zlib(&scanlines(&canvas, across as usize), 3);
+        writer.write_chunk(png::chunk::IDAT, &data).map_err(failure)?;
         writer.finish().map_err(failure)?;
         Ok(file)
     }
@@ -171,14 +172,15 @@ fn paint_path(
     Ok(())
 }
 
-/// The mean of each two by two dots of an RGB image.
-fn halved(canvas: &[u8], across: usize) -> Vec<u8> {
-    let mut image = vec![u8::MAX; canvas.len() / 4];
-    let rows = canvas.chunks_exact(6 * across).zip(image.chunks_exact_mut(3 * across / 2));
-    for (both, row) in rows {
+/// The mean of each two by two dots of an RGB image, each row after PNG's byte for "no filter".
+fn scanlines(canvas: &[u8], across: usize) -> Vec<u8> {
+    let length = 1 + 3 * across / 2;
+    let mut image = vec![u8::MAX; canvas.len() / (6 * across) * length];
+    for (both, row) in canvas.chunks_exact(6 * across).zip(image.chunks_exact_mut(length)) {
+        row[0] = 0;
         let (upper, lower) = both.split_at(3 * across);
         let blocks = upper.as_chunks::<6>().0.iter().zip(lower.as_chunks::<6>().0);
-        for ((upper, lower), pixel) in blocks.zip(row.as_chunks_mut::<3>().0) {
+        for ((upper, lower), pixel) in blocks.zip(row[1..].as_chunks_mut::<3>().0) {
             if *upper != [u8::MAX; 6] || *lower != [u8::MAX; 6] {
                 let pair = |dots: &[u8; 6], i: usize| u16::from(dots[i]) + u16::from(dots[i + 3]);
                 *pixel = [0, 1, 2].map(|i| ((pair(upper, i) + pair(lower, i) + 2) / 4) as u8);
