@@ -1,6 +1,15 @@
 //! Measured data in memory.
 
-mod units;
+pub(crate) mod cut;
+pub(crate) mod delay;
+pub(crate) mod limits;
+pub(crate) mod mistakes;
+pub(crate) mod nearest;
+pub(crate) mod sides;
+pub(crate) mod signal;
+pub(crate) mod statistics;
+pub(crate) mod subset;
+pub(crate) mod units;
 
 pub(crate) use units::Units;
 

@@ -1,9 +1,12 @@
 //! Reading and writing files, a module for each format.
 
 pub(crate) mod atomic;
+pub(crate) mod experiment;
 pub(crate) mod history;
 pub(crate) mod json;
+pub(crate) mod log;
 pub(crate) mod mesh;
 mod model;
 pub(crate) mod pvd;
 pub(crate) mod run;
+pub(crate) mod table;

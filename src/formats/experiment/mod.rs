@@ -1,0 +1,47 @@
+//! The experiment file, and the way from the files that it names to an [`Experiment`].
+
+mod boundaries;
+mod description;
+mod forces;
+mod native;
+mod nodal;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use description::Description;
+use forces::ForceTable;
+
+use crate::Result;
+use crate::experiment::Experiment;
+use crate::experiment::statistics::rounded;
+
+pub(crate) fn load(path: &Path) -> Result<Experiment> {
+    let description = Description::read(path)?;
+    let forces = ForceTable::read(&description)?;
+    forces.columns()?;
+    let mut experiment = match &description.displacements.file {
+        Some(file) => nodal::load(&description, file, &forces),
+        None => Err(description.error("displacements.files", "DIC frames cannot be read")),
+    }
+    .map_err(|error| error.in_file(path))?;
+    forces.check_loaded(&mut experiment)?;
+    boundaries::measure_unseen_strip(&description, &mut experiment);
+    experiment.notes.push(summary(&experiment));
+    experiment.warnings.extend(experiment.mistakes());
+    experiment.warnings.dedup();
+    Ok(experiment)
+}
+
+fn summary(experiment: &Experiment) -> String {
+    let Experiment { mesh, times, units, .. } = experiment;
+    let [first, last] = [times[0], times[times.len() - 1]].map(rounded);
+    format!(
+        "The experiment has {} nodes, {} elements and {} frames from {first} to {last} {}.",
+        mesh.nodes.len(),
+        mesh.elements.len(),
+        times.len(),
+        units.time
+    )
+}

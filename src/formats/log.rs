@@ -1,0 +1,199 @@
+//! Logs of testing machines: which column is the time, which the force, and what they span.
+
+use std::path::Path;
+
+use super::table::{self, Column, Table};
+use crate::experiment::mistakes::volts_for_newtons;
+use crate::experiment::statistics::{peak, range};
+use crate::experiment::units::{Dimension, is_volts};
+use crate::{Error, Result};
+
+const TIME_WORDS: [&str; 12] = [
+    "time",
+    "zeit",
+    "temps",
+    "tiempo",
+    "tempo",
+    "czas",
+    "tijd",
+    "время",
+    "时间",
+    "時間",
+    "시간",
+    "elapsed",
+];
+/// Times that start again, or that are no clock at all.
+const OTHER_TIMES: [&str; 7] =
+    ["cycle", "zyklus", "step", "segment", "exposure", "illumination", "belichtung"];
+const FORCE_WORDS: [&str; 14] = [
+    "force",
+    "load",
+    "kraft",
+    "last",
+    "charge",
+    "fuerza",
+    "carga",
+    "forza",
+    "siła",
+    "sila",
+    "сила",
+    "нагрузка",
+    "荷",
+    "力",
+];
+/// Forces that were asked for or derived, not measured.
+const OTHER_FORCES: [&str; 9] =
+    ["soll", "command", "cmd", "setpoint", "demand", "target", "error", "rate", "elast"];
+
+/// What a log holds.
+#[derive(Debug, Clone)]
+pub(crate) struct Log {
+    pub rows: usize,
+    /// The columns that hold numbers, in the file's units.
+    pub columns: Vec<Channel>,
+    /// The name of the column that looks like the clock.
+    pub time: Option<String>,
+    /// The name of the column that looks like the measured force.
+    pub force: Option<String>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Channel {
+    pub name: String,
+    pub unit: Option<String>,
+    pub min: f64,
+    pub max: f64,
+    /// One for each row; NaN where the cell is empty.
+    pub values: Vec<f64>,
+}
+
+pub(crate) fn read(path: &Path) -> Result<Log> {
+    let table = table::read(path)?;
+    let mut notes = Vec::from_iter(passed_over(&table));
+    let mut warnings = Vec::new();
+    let mut columns = Vec::new();
+    for column in &table.columns {
+        let (name, unit) = (column.heading.name.clone(), column.heading.unit.clone());
+        let [min, max] = range(column.values.iter().copied());
+        if min > max {
+            notes.push(format!("Column `{name}` holds no numbers."));
+            continue;
+        }
+        if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
+            warnings.push(format!("{}.", table.bad_cell(column, row)));
+        }
+        columns.push(Channel { name, unit, min, max, values: column.values.clone() });
+    }
+    let force = force_column(&table);
+    warnings.extend(force.and_then(|column| {
+        let (name, unit) = (&column.heading.name, column.heading.unit.as_deref());
+        if unit.is_some_and(is_volts) {
+            return Some(format!(
+                "`{name}` is in volts; set `scale` in [forces] to the force per volt."
+            ));
+        }
+        unit.and(volts_for_newtons(name, unit, peak(&column.values)))
+    }));
+    let name = |column: &Column| column.heading.name.clone();
+    let (time, force) = (time_column(&table).map(name), force.map(name));
+    Ok(Log { rows: table.rows(), columns, time, force, notes, warnings })
+}
+
+/// A note on rows that were not read.
+pub(crate) fn passed_over(table: &Table) -> Option<String> {
+    let (file, line) = (table.path.file_name()?.display(), table.foreign_block?);
+    Some(format!("In {file}, the block with other columns from line {line} on was passed over."))
+}
+
+fn mentions(column: &Column, words: &[&str]) -> bool {
+    let key = column.heading.key();
+    words.iter().any(|word| key.contains(&table::key(word)))
+}
+
+fn is_in(column: &Column, dimension: Dimension) -> bool {
+    column.heading.unit.as_ref().is_some_and(|unit| dimension.size(unit).is_some())
+}
+
+/// The first of the columns with the highest merit above zero.
+fn best<'a>(table: &'a Table, merit: &dyn Fn(&Column) -> u8) -> Option<&'a Column> {
+    table.columns.iter().rev().filter(|column| merit(column) > 0).max_by_key(|column| merit(column))
+}
+
+pub(crate) fn time_column(table: &Table) -> Option<&Column> {
+    best(table, &|column| {
+        let named = mentions(column, &TIME_WORDS) || column.heading.key() == "t";
+        let clues = 2 * u8::from(named) + u8::from(is_in(column, Dimension::Time));
+        let [low, high] = range(column.values.iter().copied());
+        let runs = low < high || table.rows() == 1 || column.text(0).and_then(clock).is_some();
+        match (runs, mentions(column, &OTHER_TIMES)) {
+            (false, _) => 0,
+            (true, true) => clues.min(1),
+            (true, false) => 2 * clues,
+        }
+    })
+}
+
+pub(crate) fn force_column(table: &Table) -> Option<&Column> {
+    best(table, &|column| {
+        let named = mentions(column, &FORCE_WORDS) || column.heading.key() == "f";
+        match column.heading.unit.as_deref() {
+            _ if mentions(column, &OTHER_FORCES) => u8::from(is_in(column, Dimension::Force)),
+            _ if is_in(column, Dimension::Force) => 4 + u8::from(named),
+            None => 3 * u8::from(named),
+            Some(unit) => 2 * u8::from(named && is_volts(unit)),
+        }
+    })
+}
+
+/// Whether a column may carry the machine's force into the camera's files, in any unit.
+pub(crate) fn may_be_force(column: &Column) -> bool {
+    mentions(column, &FORCE_WORDS)
+        || mentions(column, &["analog", "adc"])
+        || is_in(column, Dimension::Force)
+        || column.heading.unit.as_deref().is_some_and(is_volts)
+}
+
+/// A column of times in `unit`, never falling; NaN where a cell is empty. Times of day count
+/// from the midnight before the first.
+pub(crate) fn times(table: &Table, column: &Column, unit: &str) -> Result<Vec<f64>> {
+    const DAY: f64 = 86_400.0;
+    let factor = table.factor(column, Dimension::Time, unit)?;
+    let second = Dimension::Time.factor("s", unit)?;
+    let (mut times, mut latest, mut midnight) = (Vec::new(), f64::NEG_INFINITY, 0.0);
+    for (row, value) in column.values.iter().enumerate() {
+        let mut time = value * factor;
+        if column.is_garbled(row) {
+            let read = column.text(row).and_then(clock);
+            let seconds = read.ok_or_else(|| table.bad_cell(column, row))?;
+            if (midnight + seconds + DAY / 2.0) * second < latest {
+                midnight += DAY;
+            }
+            time = (midnight + seconds) * second;
+        }
+        if time < latest {
+            return Err(backwards(table, row, [latest, time]));
+        }
+        latest = latest.max(time);
+        times.push(time);
+    }
+    Ok(times)
+}
+
+pub(crate) fn backwards(table: &Table, row: usize, [from, to]: [f64; 2]) -> Error {
+    table
+        .error_at(row, format!("time runs backwards, from {from} to {to}"))
+        .remedy("put the rows in the order of their times")
+}
+
+/// The seconds in `10:00:02.5`, which may follow a date.
+fn clock(text: &str) -> Option<f64> {
+    let word = text.rsplit([' ', 'T']).next()?.trim_end_matches('Z').replace(',', ".");
+    let parts: Option<Vec<f64>> = word.split(':').map(|part| part.parse().ok()).collect();
+    match parts?[..] {
+        [hours, minutes, seconds] => Some(3600.0 * hours + 60.0 * minutes + seconds),
+        _ => None,
+    }
+    .filter(|seconds| seconds.is_finite())
+}
