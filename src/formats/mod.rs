@@ -1,6 +1,8 @@
 //! Reading and writing files, a module for each format.
 
 pub(crate) mod atomic;
+pub(crate) mod detect;
+pub(crate) mod dic;
 pub(crate) mod experiment;
 pub(crate) mod history;
 pub(crate) mod json;

@@ -227,3 +227,10 @@ impl Table {
         }
     }
 }
+
+/// The trimmed and unquoted cells of one line.
+pub(crate) fn cells(line: &str, separator: u8) -> Vec<&str> {
+    let mut cells = Vec::new();
+    cell::split(line, separator, &mut cells);
+    cells
+}

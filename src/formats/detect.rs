@@ -1,0 +1,43 @@
+//! Telling what a file is from its content.
+
+use std::path::Path;
+
+use super::{dic, mesh, pvd, table};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Experiment,
+    Model,
+    Series,
+    Mesh,
+    Field,
+    /// Any other table.
+    Log,
+}
+
+/// The error says why a file is none of these.
+pub(crate) fn kind(path: &Path) -> Result<Kind> {
+    if path.is_dir() {
+        return Err(Error::input("this is a folder")
+            .in_file(path)
+            .remedy("name a file in it, or describe it with `viscogap init`"));
+    }
+    let opening = table::text::opening(path, 4096)?;
+    let ascii = opening.iter().filter(|byte| byte.is_ascii_graphic() || **byte == b'\n');
+    let opening: String = ascii.map(|&byte| char::from(byte)).collect();
+    let has_extension = |wanted| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(wanted));
+    Ok(if has_extension("toml") || opening.lines().any(|line| line == "[displacements]") {
+        Kind::Experiment
+    } else if has_extension("json") || opening.trim_start().starts_with('{') {
+        Kind::Model
+    } else if pvd::is_series(path) {
+        Kind::Series
+    } else if mesh::is_mesh(path) {
+        Kind::Mesh
+    } else if dic::is_field(&table::read(path)?) {
+        Kind::Field
+    } else {
+        Kind::Log
+    })
+}
