@@ -1,6 +1,10 @@
 //! Arguments, progress and exit status.
 
+mod destination;
+mod generate;
+mod memory;
 mod plot;
+mod simulate;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -24,6 +28,10 @@ struct Arguments {
 enum Command {
     /// Draw the figures of stored results again, as PNG or SVG
     Plot(plot::Arguments),
+    /// Make a synthetic experiment from a specimen's recipe
+    Generate(generate::Arguments),
+    /// Solve a specimen with a law by finite elements, and compare with a reference
+    Simulate(simulate::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -46,6 +54,8 @@ fn run(arguments: Arguments) -> Result<()> {
         .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
     match arguments.command {
         Command::Plot(arguments) => plot::run(arguments),
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Simulate(arguments) => simulate::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);

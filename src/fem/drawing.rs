@@ -41,7 +41,7 @@ impl Problem {
             name: self.name.clone(),
             length_unit: self.units.length.clone(),
             force_unit: self.units.force.clone(),
-            stress_unit: format!("{}/{}^2", self.units.force, self.units.length),
+            stress_unit: self.units.model_units().stress,
             time_unit: self.units.time.clone(),
             nodes,
             elements,

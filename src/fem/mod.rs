@@ -6,6 +6,7 @@
 mod assembly;
 mod course;
 mod drawing;
+mod fields;
 mod grips;
 mod linear;
 mod material;
@@ -23,6 +24,7 @@ mod tally;
 mod tests;
 
 pub(crate) use course::Course;
+pub(crate) use fields::{Field, Fields};
 pub(crate) use material::{Material, MaterialTable};
 pub(crate) use noise::Noise;
 pub(crate) use problem::Problem;

@@ -13,6 +13,8 @@ use crate::mesh::{ElementKind, MeshedShape, Shape};
 use crate::{Error, Result};
 
 const MOST_STEPS: usize = 1_000_000;
+/// As in an experiment file.
+const MOST_SUBSTEPS: usize = 1000;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -53,7 +55,7 @@ impl Default for UnitsTable {
 impl UnitsTable {
     pub fn resolve(&self) -> Result<Units> {
         let Self { length, force, time } = self.clone();
-        Ok(Units { length, force, time })
+        Units { length, force, time }.checked()
     }
 }
 
@@ -77,6 +79,9 @@ struct TimeTable {
 impl TimeTable {
     fn solver_times(&self) -> Result<Vec<f64>> {
         let substeps = self.substeps.unwrap_or(1);
+        if !(1..=MOST_SUBSTEPS).contains(&substeps) {
+            return Err(Error::input(format!("`substeps` must be from 1 to {MOST_SUBSTEPS}")));
+        }
         let count = self.times.as_ref().map(Vec::len).or(self.frames).unwrap_or(1);
         if !(1..=MOST_STEPS).contains(&count.saturating_mul(substeps)) {
             return Err(Error::input("frames times substeps must be from 1 to a million"));

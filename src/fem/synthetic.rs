@@ -5,13 +5,11 @@ use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
 use super::record::{RECORD_VERSION, SpecimenRecord};
 use super::{Noise, Problem, Recipe, Solver};
-use crate::experiment::{Boundary, Experiment};
+use crate::experiment::{Boundary, Experiment, limits};
 use crate::material::Law;
 use crate::math::Series;
 use crate::{Error, Result};
 
-/// Displacements that are kept in memory: 2 GB.
-const MOST_VALUES: usize = 250_000_000;
 const TRUTH_POINTS: usize = 24;
 
 /// Strains and true stresses at a few points, under load courses that the experiment lacks.
@@ -25,10 +23,12 @@ impl Problem {
     /// The ideal experiment. `on_frame` is called after each frame.
     pub fn measure(&self, law: &Law, mut on_frame: impl FnMut()) -> Result<Experiment> {
         let (times, rows) = (self.frame_times(), 2 * self.mesh.nodes.len());
-        if rows * times.len() > MOST_VALUES {
-            return Err(Error::input("the displacements of all frames need more than 2 GB")
-                .remedy("use larger elements, or fewer frames with `substeps`"));
-        }
+        // What could not be read again is not worth solving.
+        let sizes =
+            limits::FRAMES.check(times.len()).and(limits::SAMPLES.check(rows / 2 * times.len()));
+        sizes.map_err(|error| {
+            error.remedy("use larger elements, or fewer frames with `substeps`")
+        })?;
         let mut displacements = Series::zeros(rows, times.len());
         let mut forces = Vec::new();
         let mut solver = Solver::new(self, law);

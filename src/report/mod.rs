@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 
 use figure::Figure;
 pub(crate) use figure::ImageFormat;
-use number::{percent, significant};
+use number::percent;
+pub(crate) use number::{format_r_squared, significant};
 
 use crate::Result;
 use crate::calibrate::findings::Findings;

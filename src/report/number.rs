@@ -46,7 +46,7 @@ pub(super) fn r_squared(pairs: &[[f64; 2]]) -> f64 {
 }
 
 /// With two digits after the run of nines, so that a good fit does not pass for a perfect one.
-pub(super) fn format_r_squared(value: f64) -> String {
+pub(crate) fn format_r_squared(value: f64) -> String {
     if !value.is_finite() || value < 0.0 {
         return significant(value, 3);
     }

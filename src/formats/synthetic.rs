@@ -1,0 +1,177 @@
+//! Writing a synthetic experiment in the native layout, and its true material beside it.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
+
+use super::atomic;
+use crate::experiment::{Experiment, Units};
+use crate::fem::{Material, Truth};
+use crate::{Error, Result};
+
+pub(crate) const EXPERIMENT: &str = "experiment.toml";
+const TRUE_MODEL: &str = "truth.model.json";
+
+/// Numbers read back bit for bit.
+pub(crate) fn csv(
+    header: &str,
+    rows: impl Iterator<Item = impl IntoIterator<Item = f64>>,
+) -> String {
+    let mut text = format!("{header}\n");
+    for row in rows {
+        for value in row {
+            let plain = value == 0.0 || (1e-4..1e15).contains(&value.abs());
+            // Writing to a string cannot fail.
+            let _ = if plain { write!(text, "{value},") } else { write!(text, "{value:e},") };
+        }
+        text.pop();
+        text.push('\n');
+    }
+    text
+}
+
+/// A column `time`, then one for each name.
+pub(crate) fn histories_csv(times: &[f64], columns: &[(String, &[f64])]) -> String {
+    let header = columns.iter().fold("time".to_owned(), |header, (name, _)| {
+        let plain = !name.contains([',', '"', '\n']);
+        header
+            + ","
+            + &if plain { name.clone() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+    });
+    let row = |(frame, &time): (usize, &f64)| {
+        std::iter::once(time).chain(columns.iter().map(move |(_, values)| values[frame]))
+    };
+    csv(&header, times.iter().enumerate().map(row))
+}
+
+/// Returns the path of the experiment file, which is written last.
+pub(crate) fn write_experiment(
+    folder: &Path,
+    experiment: &Experiment,
+    as_csv: bool,
+) -> Result<PathBuf> {
+    let Experiment { mesh, times, boundaries, .. } = experiment;
+    let id = |&node: &usize| mesh.node_ids[node] as f64;
+    let nodes = mesh.nodes.iter().enumerate().map(|(node, &[x, y])| [id(&node), x, y]);
+    atomic::write(&folder.join("nodes.csv"), csv("node,x,y", nodes))?;
+
+    let corners = (1..=mesh.elements[0].nodes().len()).map(|number| format!(",n{number}"));
+    let header = format!("element{}", corners.collect::<String>());
+    let elements = mesh.elements.iter().zip(1..).map(|(element, number)| {
+        std::iter::once(f64::from(number)).chain(element.nodes().iter().map(id))
+    });
+    atomic::write(&folder.join("elements.csv"), csv(&header, elements))?;
+
+    let forces = boundaries.iter().filter_map(|b| Some((b.name.clone(), b.force.as_deref()?)));
+    atomic::write(&folder.join("forces.csv"), histories_csv(times, &forces.collect::<Vec<_>>()))?;
+
+    let (file, contents) = if as_csv {
+        ("displacements.csv", csv("time,node,ux,uy", samples(experiment)).into_bytes())
+    } else {
+        ("displacements.parquet", parquet(experiment)?)
+    };
+    atomic::write(&folder.join(file), contents)?;
+    let path = folder.join(EXPERIMENT);
+    atomic::write(&path, description(experiment, file)).map(|()| path)
+}
+
+/// `time, node, ux, uy`, frame by frame.
+fn samples(experiment: &Experiment) -> impl Iterator<Item = [f64; 4]> {
+    let Experiment { mesh, times, displacements, .. } = experiment;
+    times.iter().enumerate().flat_map(move |(frame, &time)| {
+        mesh.node_ids.iter().enumerate().map(move |(node, &id)| {
+            [
+                time,
+                id as f64,
+                displacements[(2 * node, frame)],
+                displacements[(2 * node + 1, frame)],
+            ]
+        })
+    })
+}
+
+fn parquet(experiment: &Experiment) -> Result<Vec<u8>> {
+    let column = |name: &str, index: usize| {
+        Column::new(name.into(), samples(experiment).map(|row| row[index]).collect::<Vec<_>>())
+    };
+    let ids: Vec<_> = experiment.mesh.node_ids.repeat(experiment.times.len());
+    let rows = ids.len();
+    let columns =
+        vec![column("time", 0), Column::new("node".into(), ids), column("ux", 2), column("uy", 3)];
+    let mut bytes = Vec::new();
+    let writer = ParquetWriter::new(&mut bytes)
+        .with_compression(ParquetCompression::Zstd(None))
+        .with_statistics(StatisticsOptions::empty());
+    DataFrame::new(rows, columns)
+        .and_then(|mut frame| writer.finish(&mut frame))
+        .map_err(|error| Error::failure(format!("cannot write Parquet: {error}")))?;
+    Ok(bytes)
+}
+
+fn units_table(Units { length, force, time }: &Units) -> String {
+    format!("[units]\nlength = \"{length}\"\nforce = \"{force}\"\ntime = \"{time}\"\n")
+}
+
+fn description(experiment: &Experiment, displacements: &str) -> String {
+    let quoted = |text: &str| toml::Value::from(text);
+    let mut text = format!(
+        "version = 1\nname = {}\nthickness = {:?}\nsubsteps = {}\n\n{}\n\
+         [mesh]\nnodes = \"nodes.csv\"\nelements = \"elements.csv\"\n\n\
+         [displacements]\nfile = \"{displacements}\"\n\n\
+         [forces]\nfile = \"forces.csv\"\n",
+        quoted(&experiment.name),
+        experiment.thickness,
+        experiment.substeps.unwrap_or(1),
+        units_table(&experiment.units),
+    );
+    for boundary in &experiment.boundaries {
+        let name = quoted(&boundary.name);
+        text += &format!("\n[[boundary]]\nname = {name}\nnormal = {:?}\n", boundary.normal);
+        if boundary.force.is_some() {
+            text += &format!("force = {name}\n");
+        }
+        let ids: Vec<_> = boundary.nodes.iter().map(|&n| experiment.mesh.node_ids[n]).collect();
+        text += &format!("nodes = {ids:?}\n");
+    }
+    text
+}
+
+/// Writes truth.toml and truth.csv, which the experiment file does not name.
+pub(crate) fn write_truth(
+    folder: &Path,
+    material: &Material,
+    units: &Units,
+    truth: &Truth,
+) -> Result<()> {
+    let mut text = format!(
+        "# The material behind the data, for validation only.\nversion = 1\n\n{}\n[material]\n",
+        units_table(units)
+    );
+    match material {
+        Material::Network(model) => {
+            model.save(folder.join(TRUE_MODEL))?;
+            text += &format!("model = \"{TRUE_MODEL}\"\n");
+        }
+        Material::Linear(prony) => {
+            text += &format!("bulk = {:?}\nshear = {:?}\n", prony.bulk, prony.shear);
+            for branch in &prony.branches {
+                text += "\n[[material.branch]]\n";
+                let bulk = ("bulk", branch.bulk, branch.bulk_time);
+                for (part, modulus, time) in [bulk, ("shear", branch.shear, branch.shear_time)] {
+                    if modulus > 0.0 {
+                        text += &format!("{part} = {modulus:?}\n{part}_time = {time:?}\n");
+                    }
+                }
+            }
+        }
+    }
+    atomic::write(&folder.join("truth.toml"), text)?;
+    let rows = truth.histories.iter().zip(0..).flat_map(|(history, point)| {
+        let row = move |(&time, &[[e11, e22, e12], [s11, s22, s12]]): (&f64, &[[f64; 3]; 2])| {
+            [f64::from(point), time, e11, e22, e12, s11, s22, s12]
+        };
+        truth.times.iter().zip(history).map(row)
+    });
+    atomic::write(&folder.join("truth.csv"), csv("point,time,e11,e22,e12,s11,s22,s12", rows))
+}

@@ -1,0 +1,49 @@
+//! TOML files that begin with `version = 1`.
+
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
+
+use crate::{Error, Result};
+
+const VERSION: i64 = 1;
+/// Products of a few such numbers still neither overflow nor vanish.
+const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
+
+/// Every number of the result is finite.
+pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let table: Table = text.parse().map_err(|error| locate(&error, text))?;
+    let Some(version) = table.get("version") else {
+        return Err(Error::input("missing key `version`")
+            .remedy(format!("start the file with `version = {VERSION}`")));
+    };
+    if version.as_integer() != Some(VERSION) {
+        let remedy = format!("this release reads version {VERSION}");
+        return Err(Error::input(format!("unknown version {version}"))
+            .at("version")
+            .remedy(remedy));
+    }
+    table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;
+    toml::from_str(text).map_err(|error| locate(&error, text))
+}
+
+fn locate(error: &toml::de::Error, text: &str) -> Error {
+    let found = Error::input(error.message().trim().replace(" field `", " key `"));
+    let Some(span) = error.span().filter(|span| span.end > 0) else { return found };
+    let line = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+    found.at(format!("line {} (`{:.50}`)", line + 1, text.lines().nth(line).unwrap_or("").trim()))
+}
+
+fn check_numbers(key: &str, value: &Value) -> Result<()> {
+    match value {
+        Value::Float(number) if *number != 0.0 && !SIZES.contains(&number.abs()) => {
+            Err(Error::input(format!("{number:e} is out of range"))
+                .at(key)
+                .remedy("give zero, or a number between 1e-30 and 1e30 in size"))
+        }
+        Value::Array(items) => items.iter().try_for_each(|item| check_numbers(key, item)),
+        Value::Table(table) => table
+            .iter()
+            .try_for_each(|(inner, item)| check_numbers(&format!("{key}.{inner}"), item)),
+        _ => Ok(()),
+    }
+}
