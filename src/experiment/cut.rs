@@ -1,6 +1,6 @@
 //! Leaving out part of a mesh. The material that is left out still pulls on the rest.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Boundary;
 use super::sides::dot;
@@ -45,5 +45,50 @@ pub(crate) fn join_cuts(mesh: &Mesh, boundaries: &mut Vec<Boundary>, cuts: Vec<B
             }
             None => boundaries.push(cut),
         }
+    }
+}
+
+/// The nodes around unmeasured material carry an unknown traction. A chain of them that touches
+/// just one boundary takes a part of its force, and so joins it.
+pub(crate) fn join_gaps(
+    mesh: &Mesh,
+    boundaries: &mut Vec<Boundary>,
+    name: &str,
+    mut gaps: BTreeSet<usize>,
+) {
+    let members: Vec<BTreeSet<_>> =
+        boundaries.iter().map(|b| b.nodes.iter().copied().collect()).collect();
+    gaps.retain(|node| !members.iter().any(|nodes| nodes.contains(node)));
+    let mut along: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for edge in mesh.outline() {
+        let nodes = || edge.ends.into_iter().chain(edge.middle);
+        nodes().for_each(|node| along.entry(node).or_default().extend(nodes()));
+    }
+    gaps.retain(|node| along.contains_key(node));
+    let mut apart = Vec::new();
+    while let Some(first) = gaps.pop_first() {
+        let (mut chain, mut visited) = (vec![first], 0);
+        while let Some(node) = chain.get(visited) {
+            chain.extend(along[node].iter().filter(|next| gaps.remove(next)));
+            visited += 1;
+        }
+        let beside = || chain.iter().flat_map(|node| &along[node]);
+        let touched = boundaries
+            .iter_mut()
+            .zip(&members)
+            .filter(|(_, nodes)| beside().any(|node| nodes.contains(node)));
+        match &mut touched.collect::<Vec<_>>()[..] {
+            [(boundary, _)] => boundary.nodes.extend(&chain),
+            _ => apart.extend(&chain),
+        }
+    }
+    if !apart.is_empty() {
+        // Without a force, no direction matters.
+        boundaries.push(Boundary {
+            name: name.to_owned(),
+            nodes: apart,
+            normal: [1.0, 0.0],
+            force: None,
+        });
     }
 }

@@ -1,5 +1,6 @@
 //! Measured data in memory.
 
+pub(crate) mod cloud;
 pub(crate) mod cut;
 pub(crate) mod delay;
 pub(crate) mod limits;
@@ -7,6 +8,7 @@ pub(crate) mod mistakes;
 pub(crate) mod nearest;
 pub(crate) mod sides;
 pub(crate) mod signal;
+mod slack;
 pub(crate) mod statistics;
 pub(crate) mod subset;
 pub(crate) mod units;

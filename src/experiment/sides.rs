@@ -40,7 +40,7 @@ pub(crate) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 /// The corner nodes of the outer contour, anticlockwise, each with the mid-side node after it.
-fn outer_contour(mesh: &Mesh) -> Vec<(usize, Option<usize>)> {
+pub(super) fn outer_contour(mesh: &Mesh) -> Vec<(usize, Option<usize>)> {
     let mut edges: BTreeMap<_, _> = mesh.outline().into_iter().map(|e| (e.ends, e)).collect();
     let mut largest = (0.0, Vec::new());
     while let Some((_, first)) = edges.pop_first() {

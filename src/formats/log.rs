@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::table::{self, Column, Table};
+use super::table::{self, Column, Heading, Table};
 use crate::experiment::mistakes::volts_for_newtons;
 use crate::experiment::statistics::{peak, range};
 use crate::experiment::units::{Dimension, is_volts};
@@ -107,8 +107,8 @@ pub(crate) fn passed_over(table: &Table) -> Option<String> {
     Some(format!("In {file}, the block with other columns from line {line} on was passed over."))
 }
 
-fn mentions(column: &Column, words: &[&str]) -> bool {
-    let key = column.heading.key();
+fn mentions(heading: &Heading, words: &[&str]) -> bool {
+    let key = heading.key();
     words.iter().any(|word| key.contains(&table::key(word)))
 }
 
@@ -123,11 +123,11 @@ fn best<'a>(table: &'a Table, merit: &dyn Fn(&Column) -> u8) -> Option<&'a Colum
 
 pub(crate) fn time_column(table: &Table) -> Option<&Column> {
     best(table, &|column| {
-        let named = mentions(column, &TIME_WORDS) || column.heading.key() == "t";
+        let named = mentions(&column.heading, &TIME_WORDS) || column.heading.key() == "t";
         let clues = 2 * u8::from(named) + u8::from(is_in(column, Dimension::Time));
         let [low, high] = range(column.values.iter().copied());
         let runs = low < high || table.rows() == 1 || column.text(0).and_then(clock).is_some();
-        match (runs, mentions(column, &OTHER_TIMES)) {
+        match (runs, mentions(&column.heading, &OTHER_TIMES)) {
             (false, _) => 0,
             (true, true) => clues.min(1),
             (true, false) => 2 * clues,
@@ -137,9 +137,11 @@ pub(crate) fn time_column(table: &Table) -> Option<&Column> {
 
 pub(crate) fn force_column(table: &Table) -> Option<&Column> {
     best(table, &|column| {
-        let named = mentions(column, &FORCE_WORDS) || column.heading.key() == "f";
+        let named = mentions(&column.heading, &FORCE_WORDS) || column.heading.key() == "f";
         match column.heading.unit.as_deref() {
-            _ if mentions(column, &OTHER_FORCES) => u8::from(is_in(column, Dimension::Force)),
+            _ if mentions(&column.heading, &OTHER_FORCES) => {
+                u8::from(is_in(column, Dimension::Force))
+            }
             _ if is_in(column, Dimension::Force) => 4 + u8::from(named),
             None => 3 * u8::from(named),
             Some(unit) => 2 * u8::from(named && is_volts(unit)),
@@ -148,11 +150,11 @@ pub(crate) fn force_column(table: &Table) -> Option<&Column> {
 }
 
 /// Whether a column may carry the machine's force into the camera's files, in any unit.
-pub(crate) fn may_be_force(column: &Column) -> bool {
-    mentions(column, &FORCE_WORDS)
-        || mentions(column, &["analog", "adc"])
-        || is_in(column, Dimension::Force)
-        || column.heading.unit.as_deref().is_some_and(is_volts)
+pub(crate) fn may_be_force(heading: &Heading) -> bool {
+    let is_force = |unit: &str| Dimension::Force.size(unit).is_some() || is_volts(unit);
+    mentions(heading, &FORCE_WORDS)
+        || mentions(heading, &["analog", "adc"])
+        || heading.unit.as_deref().is_some_and(is_force)
 }
 
 /// A column of times in `unit`, never falling; NaN where a cell is empty. Times of day count

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::description::{BoundaryKeys, Description};
 use super::native::node_index;
-use crate::Result;
 use crate::experiment::cut::cut;
 use crate::experiment::sides::{Side, outward_normal, side_nodes};
 use crate::experiment::statistics::{range, rounded};
 use crate::experiment::{Boundary, Experiment};
 use crate::mesh::Mesh;
+use crate::{Error, Result};
 
 /// The boundaries in the file's order, as yet without forces. `roughness` is the size of the
 /// steps in the outline of a mesh that joins measured points, and zero for any other.
@@ -96,12 +96,17 @@ pub(super) fn cut_to_region(
     }
     if mesh.elements.is_empty() {
         let [x, y] = [0, 1].map(|axis| range(mesh.nodes.iter().map(|node| node[axis])));
-        let [x, y] = [x, mirror(y)].map(|range| range.map(rounded).join(", "));
-        return Err(description
-            .error("displacements.region", "the region holds too few points for one element")
-            .remedy(format!("the points lie within x = [{x}], y = [{y}]")));
+        return Err(empty_region(description, [x, mirror(y)]));
     }
     Ok(cuts)
+}
+
+/// `bounds` holds the range of the points in x and in y.
+pub(super) fn empty_region(description: &Description, bounds: [[f64; 2]; 2]) -> Error {
+    let [x, y] = bounds.map(|range| range.map(rounded).join(", "));
+    description
+        .error("displacements.region", "the region holds too few points for one element")
+        .remedy(format!("the points lie within x = [{x}], y = [{y}]"))
 }
 
 /// Drops the nodes that cuts have left without an element, and the cuts that are left with none.

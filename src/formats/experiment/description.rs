@@ -9,6 +9,8 @@ use crate::experiment::sides::Side;
 use crate::experiment::statistics::rounded;
 use crate::experiment::units::Dimension;
 use crate::experiment::{Experiment, Units};
+use crate::formats::dic::Mapping;
+use crate::formats::pvd;
 use crate::formats::table::{self, DecimalMark};
 use crate::math::Series;
 use crate::mesh::Mesh;
@@ -44,6 +46,8 @@ pub(super) struct MeshKeys {
     pub file: Option<String>,
     /// The unit of the coordinates in `file`.
     pub unit: Option<String>,
+    /// Where the mesh's origin lies in the axes of the frames.
+    pub origin: Option<[f64; 2]>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
 }
@@ -53,6 +57,9 @@ pub(super) struct MeshKeys {
 pub(super) struct DisplacementKeys {
     pub file: Option<String>,
     pub files: Option<String>,
+    pub columns: Option<Mapping>,
+    pub positions: Option<Positions>,
+    pub y_axis: Option<YAxis>,
     pub pixel_size: Option<f64>,
     pub region: Option<Region>,
     pub times: Option<String>,
@@ -64,6 +71,20 @@ pub(super) struct DisplacementKeys {
     pub unit: Option<String>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Positions {
+    Reference,
+    Deformed,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum YAxis {
+    Up,
+    Down,
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
@@ -126,6 +147,13 @@ impl Description {
     /// The path of a file that the experiment file names, with either kind of slash.
     pub fn locate(&self, file: &str) -> PathBuf {
         self.path.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"))
+    }
+
+    /// Whether the displacements are given at nodes, rather than measured at points. One file
+    /// without a mesh holds the points of all frames, unless it is a series with its own mesh.
+    pub fn nodal_file(&self) -> Option<&String> {
+        let has_mesh = |file: &&String| self.mesh.is_some() || pvd::is_series(&self.locate(file));
+        self.displacements.file.as_ref().filter(has_mesh)
     }
 
     /// What converts displacements that name no unit.
@@ -201,6 +229,7 @@ impl Description {
         for (key, value) in [
             ("displacements.start", displacements.start),
             ("displacements.end", displacements.end),
+            ("mesh.origin", self.mesh.as_ref().and_then(|mesh| mesh.origin).map(|[x, y]| x + y)),
             ("forces.delay", forces.delay),
             ("forces.scale", forces.scale),
             ("forces.offset", forces.offset),
@@ -234,11 +263,14 @@ impl Description {
             return Err(self.error("displacements", "takes `times` or `frame_rate`, not both"));
         }
         let for_frames = [
+            ("columns", keys.columns.is_some()),
+            ("positions", keys.positions.is_some()),
+            ("y_axis", keys.y_axis.is_some()),
             ("pixel_size", keys.pixel_size.is_some()),
             ("times", keys.times.is_some()),
             ("frame_rate", keys.frame_rate.is_some()),
         ];
-        match for_frames.iter().find(|&&(_, given)| given && keys.file.is_some()) {
+        match for_frames.iter().find(|&&(_, given)| given && self.nodal_file().is_some()) {
             Some((key, _)) => {
                 Err(self.error(&format!("displacements.{key}"), "applies to `files` only"))
             }

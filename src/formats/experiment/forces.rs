@@ -15,6 +15,8 @@ pub(super) struct ForceTable<'a> {
     pub table: Table,
     /// One for each row; NaN where a machine left the cell empty.
     pub times: Vec<f64>,
+    /// False for a table beside DIC frames that has no time column; its times count its rows.
+    pub has_clock: bool,
 }
 
 impl<'a> ForceTable<'a> {
@@ -24,22 +26,50 @@ impl<'a> ForceTable<'a> {
         let keys = &description.forces;
         let (path, options) =
             (description.locate(&keys.file), table_options(keys.decimal, &keys.encoding));
-        let native = description.displacements.file.is_some();
+        let native = description.nodal_file().is_some();
         let table = if native { table::read_native } else { table::read_with }(&path, &options)?;
         let column = match (&keys.time, log::time_column(&table)) {
             (None, Some(found)) if !native && table.find("time")?.is_none() => found,
+            (None, None) if !native && table.find("time")?.is_none() => {
+                let times = (0..table.rows()).map(|row| row as f64).collect();
+                return Ok(Self { description, table, times, has_clock: false });
+            }
             (name, _) => table.column(name.as_deref().unwrap_or("time"))?,
         };
         let times = log::times(&table, column, &description.units.time)?;
         if let Some(row) = times.iter().position(|time| native && time.is_nan()) {
             return Err(table.bad_cell(column, row));
         }
-        Ok(Self { description, table, times })
+        Ok(Self { description, table, times, has_clock: true })
+    }
+
+    /// Gives a table without a clock the times of the frames, and says whether it did.
+    pub fn adopt_clock(&mut self, frames: &[f64]) -> Result<bool> {
+        if !self.has_clock {
+            if frames.len() != self.times.len() {
+                let cause = format!("there is no column `time` among {}", self.table.names());
+                return Err(self
+                    .table
+                    .header_error(cause)
+                    .remedy("name it with `time` in [forces]"));
+            }
+            self.times = frames.to_vec();
+        }
+        Ok(!self.has_clock)
+    }
+
+    /// The force on each boundary that has one, at a time on the table's clock.
+    pub fn readings(&self, time: f64) -> Result<Vec<f64>> {
+        self.columns()?
+            .into_iter()
+            .flatten()
+            .map(|column| Ok(self.force(column)?.at(time)))
+            .collect()
     }
 
     /// The rows of a column that have a time and a value.
     pub fn signal(&self, column: &Column, factor: f64) -> Result<Signal> {
-        let native = self.description.displacements.file.is_some();
+        let native = self.description.nodal_file().is_some();
         let mut signal = Signal::default();
         for (row, (&time, &value)) in self.times.iter().zip(&column.values).enumerate() {
             if column.is_garbled(row) || (native && value.is_nan()) {

@@ -1,10 +1,14 @@
 //! The experiment file, and the way from the files that it names to an [`Experiment`].
 
 mod boundaries;
+mod clock;
 mod description;
 mod forces;
+mod frames;
+mod measured;
 mod native;
 mod nodal;
+mod surface;
 #[cfg(test)]
 mod tests;
 
@@ -19,11 +23,11 @@ use crate::experiment::statistics::rounded;
 
 pub(crate) fn load(path: &Path) -> Result<Experiment> {
     let description = Description::read(path)?;
-    let forces = ForceTable::read(&description)?;
+    let mut forces = ForceTable::read(&description)?;
     forces.columns()?;
-    let mut experiment = match &description.displacements.file {
+    let mut experiment = match description.nodal_file() {
         Some(file) => nodal::load(&description, file, &forces),
-        None => Err(description.error("displacements.files", "DIC frames cannot be read")),
+        None => measured::load(&description, &mut forces),
     }
     .map_err(|error| error.in_file(path))?;
     forces.check_loaded(&mut experiment)?;

@@ -1,0 +1,76 @@
+//! Points that a camera followed, and the way from them to displacements on a mesh.
+
+mod fit;
+mod gather;
+mod mend;
+mod rigid;
+mod rim;
+#[cfg(test)]
+mod tests;
+mod transfer;
+mod triangulate;
+
+pub(crate) use fit::Neighbours;
+pub(crate) use gather::{Gatherer, Sample};
+use rayon::prelude::*;
+pub(crate) use rim::straighten;
+pub(crate) use transfer::Transfer;
+pub(crate) use triangulate::{Triangulation, triangulate};
+
+/// What a frame holds for a point that it lacks.
+const LOST: [f64; 3] = [f64::NAN; 3];
+
+/// The same points in every frame, in the plane of the specimen.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Cloud {
+    /// Reference positions.
+    pub points: Vec<[f64; 2]>,
+    /// Above the plane; zero for a single camera.
+    heights: Vec<f64>,
+    pub ids: Vec<Option<i64>>,
+    /// For each frame, each point's displacement.
+    frames: Vec<Vec<[f64; 3]>>,
+}
+
+fn is_lost(displacement: &[f64; 3]) -> bool {
+    displacement[0].is_nan()
+}
+
+/// Whether this is the reference image, in which programs find even the points they never track.
+fn is_still(frame: &[[f64; 3]]) -> bool {
+    let mut found = frame.iter().filter(|u| !is_lost(u)).peekable();
+    found.peek().is_some() && found.flatten().all(|u| u.abs() < 1e-11)
+}
+
+impl Cloud {
+    /// Keeps these frames, each at most once, in this order.
+    pub fn select_frames(&mut self, frames: &[usize]) {
+        self.frames = frames.iter().map(|&frame| std::mem::take(&mut self.frames[frame])).collect();
+    }
+
+    /// Keeps the points that pass `keep` and were tracked in some frame, row by row.
+    pub fn retain_points(&mut self, keep: impl Fn([f64; 2]) -> bool) {
+        let moving: Vec<_> = self.frames.iter().filter(|frame| !is_still(frame)).collect();
+        let tracked =
+            |point: usize| moving.is_empty() || moving.iter().any(|f| !is_lost(&f[point]));
+        let mut kept: Vec<_> =
+            (0..self.points.len()).filter(|&p| keep(self.points[p]) && tracked(p)).collect();
+        kept.sort_by(|&a, &b| {
+            let ([ax, ay], [bx, by]) = (self.points[a], self.points[b]);
+            ay.total_cmp(&by).then(ax.total_cmp(&bx))
+        });
+        fn pick<T: Copy>(values: &mut Vec<T>, kept: &[usize]) {
+            *values = kept.iter().map(|&index| values[index]).collect();
+        }
+        pick(&mut self.points, &kept);
+        pick(&mut self.heights, &kept);
+        pick(&mut self.ids, &kept);
+        self.frames.par_iter_mut().for_each(|frame| pick(frame, &kept));
+    }
+
+    /// Reverses the y axis.
+    pub fn mirror(&mut self) {
+        self.points.iter_mut().for_each(|point| point[1] = -point[1]);
+        self.frames.iter_mut().flatten().for_each(|u| u[1] = -u[1]);
+    }
+}

@@ -1,0 +1,111 @@
+//! The start of a record: the load cell's zero, slack, and a reference frame that was left out.
+
+use super::Experiment;
+use super::mistakes::LOADED;
+use super::statistics::{extent, peak, rounded};
+use crate::math::Series;
+
+/// The share of the force's range within which the specimen hangs slack.
+const SLACK: f64 = 0.01;
+/// Fewer frames than this at no load are the start of a ramp.
+const SLACK_FRAMES: usize = 4;
+
+impl Experiment {
+    fn known_forces(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut())
+    }
+
+    /// The largest magnitude of any force in each frame.
+    fn loads(&self) -> Vec<f64> {
+        let forces = || self.boundaries.iter().filter_map(|boundary| boundary.force.as_ref());
+        let load = |frame: usize| forces().map(|force| force[frame].abs()).fold(0.0, f64::max);
+        (0..self.times.len()).map(load).collect()
+    }
+
+    /// Whether the first frame is the reference: far less deformed than its force would make it.
+    /// The frame is projected on the most loaded one, so that noise does not count.
+    pub fn starts_at_reference(&self) -> bool {
+        let loads = self.loads();
+        let most = (0..loads.len()).max_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
+        let first = self.displacements.column(0);
+        let loaded = self.displacements.column(most);
+        let along = |field: &[f64]| field.iter().zip(&loaded).map(|(a, b)| a * b).sum::<f64>();
+        let share = (0.25 * loads[0] / loads[most]).clamp(1e-3, LOADED);
+        loads.len() > 1 && along(&first).abs() <= share * along(&loaded)
+    }
+
+    /// Subtracts what each known force read in the reference state, since strains count from there.
+    pub fn tare(&mut self, readings: &[f64]) {
+        let (highest, unit) = (peak(&self.loads()), self.units.force.clone());
+        let (offset, mut range) = (peak(readings), 0.0_f64);
+        for (force, &reading) in self.known_forces().zip(readings) {
+            range = range.max(extent(force.iter().copied().chain([reading])));
+        }
+        // A force that never changes is a dead load, not an offset.
+        if offset == 0.0 || range < LOADED * highest {
+            return;
+        }
+        for (force, reading) in self.known_forces().zip(readings) {
+            force.iter_mut().for_each(|value| *value -= reading);
+        }
+        let read: Vec<_> = readings.iter().map(|&reading| rounded(reading)).collect();
+        let read =
+            if read.iter().all(|one| *one == read[0]) { &read[..1] } else { &read[..] }.join(", ");
+        if offset > LOADED * highest {
+            self.warnings.push(format!(
+                "The record starts under load, or the load cell has a large offset: it reads {read} \
+                 {unit} where the displacements are zero. That was subtracted, which is right for \
+                 an offset, and for a preload only if it had long relaxed."
+            ));
+        } else {
+            self.notes.push(format!("A force offset of {read} {unit} was subtracted."));
+        }
+    }
+
+    /// Of many frames at no load only the last is kept, and their mean state becomes the zero.
+    pub fn remove_slack(&mut self) {
+        let loads = self.loads();
+        let slack = loads.iter().take_while(|&&load| load <= SLACK * peak(&loads)).count();
+        if slack < SLACK_FRAMES || slack == loads.len() {
+            return;
+        }
+        // The first frame may be the reference, which has no noise.
+        let count = (slack - 1) as f64;
+        let mean = |values: &[f64]| values[1..slack].iter().sum::<f64>() / count;
+        let rows = 0..self.displacements.rows();
+        let means: Vec<_> = rows.map(|row| mean(self.displacements.row(row))).collect();
+        let scatter = |(row, mean): (usize, &f64)| -> f64 {
+            self.displacements.row(row)[1..slack].iter().map(|u| (u - mean).powi(2)).sum()
+        };
+        let noise = means.iter().enumerate().map(scatter).sum::<f64>() / (count * (count - 1.0));
+        // As far as the mean is mere noise, subtracting it would print that noise on every frame.
+        let lasting = (1.0 - noise / means.iter().map(|mean| mean * mean).sum::<f64>()).max(0.0);
+        for (row, mean) in means.into_iter().enumerate() {
+            let values = self.displacements.row_mut(row);
+            values.iter_mut().for_each(|u| *u -= lasting * mean);
+            values[slack - 1] = 0.0;
+        }
+        for force in self.known_forces() {
+            let zero = mean(force);
+            force.iter_mut().for_each(|value| *value -= zero);
+            force[slack - 1] = 0.0;
+        }
+        self.keep_frames(slack - 1..loads.len());
+        self.notes.push(format!(
+            "The first {slack} frames are slack, within {} % of the peak force; the last of them \
+             is the start, and their mean the zero of force and displacement.",
+            100.0 * SLACK
+        ));
+    }
+
+    /// Puts a frame without displacement or force before the first.
+    pub fn prepend_reference(&mut self, time: f64) {
+        let old = &self.displacements;
+        let value = |row, step: usize| step.checked_sub(1).map_or(0.0, |step| old[(row, step)]);
+        self.displacements = Series::from_fn(old.rows(), old.steps() + 1, value);
+        self.times.insert(0, time);
+        self.known_forces().for_each(|force| force.insert(0, 0.0));
+        let (time, unit) = (rounded(time), &self.units.time);
+        self.notes.push(format!("The unloaded reference frame was added at {time} {unit}."));
+    }
+}
