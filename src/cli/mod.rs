@@ -2,6 +2,7 @@
 
 mod destination;
 mod generate;
+mod inspect;
 mod memory;
 mod plot;
 mod simulate;
@@ -26,6 +27,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Say what was understood of a data file, an experiment or a model
+    Inspect(inspect::Arguments),
     /// Draw the figures of stored results again, as PNG or SVG
     Plot(plot::Arguments),
     /// Make a synthetic experiment from a specimen's recipe
@@ -53,6 +56,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .build_global()
         .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
     match arguments.command {
+        Command::Inspect(arguments) => inspect::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),

@@ -3,6 +3,7 @@
 mod constants;
 mod figure;
 mod html;
+pub(crate) mod inspection;
 mod lab_figures;
 mod number;
 mod page;

@@ -1,3 +1,4 @@
 //! Tests of the binary as a user runs it, linked as one program.
 
+mod inspect;
 mod support;

@@ -1,0 +1,70 @@
+//! `inspect`: says what was understood of a file.
+
+use std::path::{Path, PathBuf};
+
+use crate::formats::detect::{self, Kind};
+use crate::formats::{dic, experiment, log, mesh, pvd};
+use crate::report::inspection;
+use crate::{Model, Result};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  viscogap inspect experiment.toml
+  viscogap inspect dic/frame_010.csv
+  viscogap inspect specimen.inp --out figures
+  viscogap inspect runs/plate/model.json --json")]
+pub(super) struct Arguments {
+    /// A DIC export, a machine log, a mesh, a PVD series, an experiment or a model
+    file: PathBuf,
+    /// Print a JSON object instead of text
+    #[arg(long)]
+    json: bool,
+    /// Draw an experiment or a mesh as DIR/inspect-NAME.png, replacing an earlier drawing
+    /// [default: the current folder, for an experiment without --json]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { file, json, out } = &arguments;
+    let mut drawing = None;
+    let summary = match detect::kind(file)? {
+        Kind::Experiment => {
+            let experiment = experiment::load(file)?;
+            let folder = out.as_deref().or((!json).then_some(Path::new(".")));
+            drawing = folder.map(|folder| inspection::draw_experiment(&experiment, folder));
+            inspection::experiment(&experiment)
+        }
+        Kind::Model => inspection::model(&Model::load(file)?),
+        Kind::Series => {
+            let series = pvd::read(file)?;
+            drawing = draw_mesh(&series.mesh, &arguments);
+            inspection::series(&series)
+        }
+        Kind::Field => inspection::field(&dic::read(file)?),
+        Kind::Log => inspection::log(&log::read(file)?),
+        Kind::Mesh => {
+            let mesh = mesh::read(file)?;
+            drawing = draw_mesh(&mesh, &arguments);
+            inspection::mesh(&mesh)
+        }
+    };
+    super::print(if *json { summary.json() } else { summary.text().to_owned() })?;
+    summary.warnings().for_each(|warning| eprintln!("warning: {warning}"));
+    match (drawing, out) {
+        (Some(Ok(path)), _) => eprintln!("drew {}", path.display()),
+        (Some(Err(error)), Some(_)) => return Err(error),
+        // The summary is whole without the figure, and lab data often lies in read-only folders.
+        (Some(Err(error)), None) => {
+            eprintln!("warning: no figure was drawn: {error}, or give --out")
+        }
+        (None, Some(_)) => eprintln!("warning: only experiments and meshes are drawn"),
+        (None, None) => {}
+    }
+    Ok(())
+}
+
+fn draw_mesh(mesh: &crate::mesh::Mesh, arguments: &Arguments) -> Option<Result<PathBuf>> {
+    let name = arguments.file.file_stem().unwrap_or_default().to_string_lossy();
+    arguments.out.as_deref().map(|folder| inspection::draw_mesh(mesh, &name, folder))
+}

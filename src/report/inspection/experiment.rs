@@ -1,0 +1,44 @@
+//! The summary of an experiment as training will see it.
+
+use serde_json::json;
+
+use super::mesh::{geometry, motion};
+use super::{Summary, span};
+use crate::experiment::{Boundary, Experiment};
+use crate::report::figure::extent;
+use crate::report::number::significant;
+
+pub(crate) fn experiment(experiment: &Experiment) -> Summary {
+    let Experiment { name, units, thickness, mesh, times, boundaries, notes, .. } = experiment;
+    let [length, time] = [&units.length, &units.time].map(|unit| format!(" {unit}"));
+    let law = units.model_units();
+
+    let mut summary = Summary::new("experiment", &format!("The experiment {name}."));
+    summary.fact("name", name.as_str());
+    summary.fact("units", json!(units));
+    summary.fact("thickness", *thickness);
+    geometry(&mut summary, mesh, &length);
+    summary.line(&format!("Thickness: {}{length}", significant(*thickness, 4)));
+    motion(&mut summary, times, &experiment.displacements, [&time, &length]);
+    summary.line(&format!("Units of a law trained on it: {} and {}", law.stress, law.time));
+
+    summary.fact("boundaries", boundaries.iter().map(boundary_facts).collect::<Vec<_>>());
+    let force = format!("Force ({})", units.force);
+    let rows: Vec<_> = boundaries.iter().map(boundary_row).collect();
+    summary.table(&["Boundary", "Nodes", "Outward normal", &force], &rows);
+
+    summary.remarks(notes, &experiment.warnings);
+    summary
+}
+
+fn boundary_facts(Boundary { name, nodes, normal, force }: &Boundary) -> serde_json::Value {
+    let force = force.as_deref().map(extent).map(|[min, max]| json!({ "min": min, "max": max }));
+    json!({ "name": name, "nodes": nodes.len(), "normal": normal, "force": force })
+}
+
+fn boundary_row(Boundary { name, nodes, normal, force }: &Boundary) -> Vec<String> {
+    // Rounding leaves no 10⁻¹⁷ in a normal that was found from the geometry.
+    let [x, y] = normal.map(|component| significant((1e3 * component).round() / 1e3, 3));
+    let force = force.as_deref().map_or("unknown".into(), |force| span(extent(force)));
+    vec![name.clone(), nodes.len().to_string(), format!("({x}, {y})"), force]
+}

@@ -1,0 +1,47 @@
+//! The summary of one frame of a DIC export.
+
+use serde_json::json;
+
+use super::{Summary, bounds, span, suffix};
+use crate::formats::dic::{Field, Unit};
+use crate::report::number::significant;
+
+pub(crate) fn field(field: &Field) -> Summary {
+    let Field { program, points, invalid, unit, position_unit, deformed, y_down, .. } = field;
+    let mut summary = Summary::new("field", &format!("A displacement field: {program}."));
+    let [length, place] = [unit, position_unit].map(|unit| suffix(unit.name()));
+    let positions: Vec<_> =
+        points.iter().map(|point| [point.position[0], point.position[1]]).collect();
+    let ([x, y], largest) = (bounds(&positions), field.max_displacement());
+    let state = if *deformed { "deformed" } else { "reference" };
+    let direction = if *y_down { "down" } else { "up" };
+
+    summary.fact("points", points.len());
+    summary.fact("unit", unit.name());
+    summary.fact("max_displacement", largest);
+    summary.fact("program", *program);
+    summary.fact("invalid", *invalid);
+    summary.fact("positions", state);
+    summary.fact("position_unit", position_unit.name());
+    summary.fact("y_axis", direction);
+    summary.fact("bounds", json!({ "x": x, "y": y }));
+    summary.fact("time", field.time.map(|(time, _)| time));
+    summary.fact("time_unit", field.time.and_then(|(_, unit)| unit));
+
+    summary.line(&format!("Points: {} valid, {invalid} invalid", points.len()));
+    summary.line(&format!("Positions: {state}, with y pointing {direction}"));
+    summary.line(&format!("Extent: x from {}{place}, y from {}{place}", span(x), span(y)));
+    summary.line(&format!("Largest displacement: {}{length}", significant(largest, 4)));
+    summary.line(&match field.time {
+        Some((time, unit)) => format!("Time: {}{}", significant(time, 6), suffix(unit)),
+        None => "Time: not in this file".into(),
+    });
+    let need = match unit {
+        Unit::Pixels => Some("The values are in pixels, so an experiment needs `pixel_size`."),
+        Unit::Unknown => Some("The file names no unit, so an experiment's [units] apply."),
+        Unit::Stated(_) | Unit::Usual(_) => None,
+    };
+    let notes: Vec<_> = field.notes.iter().cloned().chain(need.map(String::from)).collect();
+    summary.remarks(&notes, &field.warnings);
+    summary
+}

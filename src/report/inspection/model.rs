@@ -1,0 +1,40 @@
+//! The summary of a trained law.
+
+use serde_json::json;
+
+use super::Summary;
+use crate::material::Model;
+use crate::report::constants::{Constants, Table};
+use crate::report::describe_range;
+use crate::report::number::counted;
+
+pub(crate) fn model(model: &Model) -> Summary {
+    let branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
+    let mut summary = Summary::new("model", &format!("A material law with {branches}."));
+    let Model { units, range, .. } = model;
+    let hidden: Vec<_> = model.equilibrium.hidden.iter().map(|layer| layer.bias.len()).collect();
+    let (parameters, prony) = (model.parameters().len(), model.small_strain());
+
+    let widths: Vec<_> = hidden.iter().map(usize::to_string).collect();
+    summary.line(&format!("Units: {} and {}", units.stress, units.time));
+    summary.line(&format!("Neurons in the hidden layers: {}", widths.join(", ")));
+    summary.line(&format!("Parameters: {parameters}"));
+    summary.line("");
+    summary.line("At small strains:");
+    let duration = range.as_ref().map(|range| range.time[1]);
+    let constants = Constants { prony: &prony, units, duration };
+    for Table { header, rows } in [constants.elastic(), constants.series()] {
+        summary.table(&header, &rows);
+    }
+    if let Some(range) = range {
+        summary.list("Calibrated for:", &describe_range(range, &units.time));
+    }
+
+    summary.fact("units", json!(units));
+    summary.fact("branches", model.branch_count());
+    summary.fact("hidden", hidden);
+    summary.fact("parameters", parameters);
+    summary.fact("small_strain", json!(prony));
+    summary.fact("calibrated_range", json!(range));
+    summary
+}
