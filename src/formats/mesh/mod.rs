@@ -15,6 +15,7 @@ use std::path::Path;
 
 use memchr::memmem;
 
+use super::table::text;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
@@ -99,7 +100,7 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
-    Ok(String::from_utf8_lossy(bytes).into_owned())
+    text::decode(bytes.to_vec(), None).map_err(|error| error.remedy("export the mesh again"))
 }
 
 /// The bytes before the first `mark`, and those after it.

@@ -53,6 +53,19 @@ fn every_format_gives_the_strip() {
 }
 
 #[test]
+fn text_formats_may_be_saved_in_any_encoding() {
+    for name in ["strip.inp", "strip-4.1.msh", "strip-ascii.vtu"] {
+        let text = text(name).replace("left", "Stück");
+        let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
+        let wide: Vec<_> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let western = encoding_rs::WINDOWS_1252.encode(&text).0;
+        for bytes in [marked.as_bytes(), &wide, &western, text.replace('\n', "\r").as_bytes()] {
+            assert_eq!(parse(bytes, Path::new("mesh")).unwrap().sets["Stück"], [0, 3], "{name}");
+        }
+    }
+}
+
+#[test]
 fn a_quadratic_quadrilateral_takes_its_neighbours_down_to_their_corners() {
     let nodes: String = (1..=11).map(|n| format!("{n}, {n}., {}.\n", n * n)).collect();
     let triangle = format!("*Node\n{nodes}*Element, type=CPS6M\n1, 2, 1, 5, 6, 10, 11\n");

@@ -26,7 +26,7 @@ pub(crate) fn opening(path: &Path, count: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<String> {
+pub(in crate::formats) fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<String> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let named = label.map(|label| {
         Encoding::for_label(label.as_bytes()).ok_or_else(|| {
