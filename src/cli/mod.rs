@@ -6,6 +6,9 @@ mod inspect;
 mod memory;
 mod plot;
 mod simulate;
+mod export;
+mod plot;
+mod predict;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -29,6 +32,10 @@ struct Arguments {
 enum Command {
     /// Say what was understood of a data file, an experiment or a model
     Inspect(inspect::Arguments),
+    /// Compute a law's response to a history, or its creep or relaxation
+    Predict(predict::Arguments),
+    /// Write a law as source code or material cards for a finite element program
+    Export(export::Arguments),
     /// Draw the figures of stored results again, as PNG or SVG
     Plot(plot::Arguments),
     /// Make a synthetic experiment from a specimen's recipe
@@ -57,6 +64,8 @@ fn run(arguments: Arguments) -> Result<()> {
         .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
     match arguments.command {
         Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Predict(arguments) => predict::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),

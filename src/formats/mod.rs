@@ -6,6 +6,7 @@ pub(crate) mod dic;
 pub(crate) mod experiment;
 pub(crate) mod history;
 pub(crate) mod json;
+pub(crate) mod loading;
 pub(crate) mod log;
 pub(crate) mod mesh;
 mod model;

@@ -6,6 +6,8 @@
 mod adjoint;
 mod batch;
 mod deep;
+pub(crate) mod drivers;
+mod extent;
 mod law;
 mod model;
 mod network;
@@ -20,6 +22,7 @@ mod step;
 pub(crate) mod tests;
 
 pub(crate) use batch::{Batch, Trace};
+pub(crate) use extent::Extent;
 pub(crate) use law::{Diverged, Law};
 pub use model::Model;
 pub(crate) use model::{Branch, CalibratedRange, ModelUnits};

@@ -1,0 +1,22 @@
+# shellcheck shell=sh
+# Sourced from the repository's root: installs what the tests of the exports need, and makes a
+# missing tool fail them. Afterwards ruff and mypy are on the PATH.
+
+install_packages() {
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    $as_root apt-get update -qq &&
+        $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@"
+}
+
+install_tools() {
+    { command -v gfortran && command -v c++; } >/dev/null || install_packages gfortran g++ || return
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv || return
+    [ -x "$1/bin/pip" ] || python3 -m venv "$1" || return
+    "$1/bin/pip" install --quiet --disable-pip-version-check -r .ci/requirements.txt
+}
+
+environment=${VISCOGAP_VENV:-$PWD/target/venv}
+install_tools "$environment" || return
+export PATH="$environment/bin:$PATH"
+export VISCOGAP_PYTHON="$environment/bin/python"
+export VISCOGAP_REQUIRE_TOOLS=1

@@ -1,0 +1,79 @@
+//! `export`: a law as source code or material cards.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use crate::formats::atomic;
+use crate::material::Model;
+use crate::{Error, Result, export};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  viscogap export model.json --format abaqus --out job
+  viscogap export model.json --format c --out include --units Pa,s
+  viscogap export model.json --format prony --out cards --units mm,kN,ms")]
+pub(super) struct Arguments {
+    /// A model file
+    model: PathBuf,
+    /// What to write
+    #[arg(long, value_enum, value_name = "NAME")]
+    format: Format,
+    /// The folder to write to; a file that would change is kept as NAME.1.bak
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The solver's units: stress and time (Pa,s); length, force and time (mm,N,s); length, mass
+    /// and time (mm,t,s); or SI [default: the model's]
+    #[arg(long)]
+    units: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// A UMAT for Abaqus and CalculiX, its material card and a one-element check
+    Abaqus,
+    /// A header for C and C++
+    C,
+    /// A NumPy module
+    Python,
+    /// The small-strain linearisation as Abaqus and Ansys cards
+    Prony,
+    /// The weights and scales as CSV and safetensors
+    Weights,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let mut model = Model::load(&arguments.model)?;
+    if let Some(units) = &arguments.units {
+        export::convert_units(&mut model, units).map_err(|error| error.at("--units"))?;
+    }
+    let files = match arguments.format {
+        Format::Abaqus => export::abaqus(&model)?,
+        Format::C => export::c_header(&model),
+        Format::Python => export::python_module(&model),
+        Format::Prony => export::prony(&model)?,
+        Format::Weights => export::weights(&model)?,
+    };
+    if arguments.out.is_file() {
+        return Err(Error::input("this is a file").in_file(&arguments.out).remedy("name a folder"));
+    }
+    for (name, contents) in files {
+        let path = arguments.out.join(name);
+        if fs::read(&path).is_ok_and(|earlier| earlier != contents) {
+            back_up(&path)?;
+        }
+        atomic::write(&path, contents)?;
+        super::print(format!("{}\n", path.display()))?;
+    }
+    Ok(())
+}
+
+/// The file may be the user's own `umat.f`, or an export that they have edited.
+fn back_up(path: &Path) -> Result<()> {
+    let mut names = (1..).map(|number: u64| path.with_added_extension(format!("{number}.bak")));
+    let backup = names.find(|name| !name.exists()).expect("the names never end");
+    fs::copy(path, &backup).map_err(|source| Error::unwritable(&backup, &source))?;
+    eprintln!("note: the earlier {} is kept as {}", path.display(), backup.display());
+    Ok(())
+}

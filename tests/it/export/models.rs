@@ -1,0 +1,68 @@
+//! Model files of every shape, and with the weights that training leads to.
+
+use std::fs;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use serde_json::{Value, json};
+
+use crate::support;
+
+pub const GOLDEN: [&str; 3] = ["paper", "deep", "two-branch"];
+pub const STRAIN: f64 = 0.02;
+
+pub fn golden(name: &str) -> Value {
+    let text = fs::read_to_string(support::golden(&format!("{name}.model.json"))).unwrap();
+    serde_json::from_str(&text).unwrap()
+}
+
+pub fn all() -> Vec<(&'static str, Value)> {
+    let mut models = GOLDEN.map(|name| (name, golden(name))).to_vec();
+    models.push(("elastic", trained(1, &[1], 0)));
+    models.push(("trained", trained(2, &[3], 3)));
+    models.push(("seven-branch", trained(7, &[2], 7)));
+    // So many weights need several Fortran statements.
+    models.push(("trained-deep", trained(3, &[7, 1, 6], 1)));
+    models
+}
+
+/// In each network the first neuron of a layer is nearly linear, and the second is a sharp kink.
+pub fn trained(seed: u64, widths: &[usize], branches: i32) -> Value {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let equilibrium = network(random, 3, widths);
+    let branch = |index| {
+        let (energy, dissipation) = (network(random, 3, widths), network(random, 6, widths));
+        json!({"time_scale": 0.05 * 10_f64.powi(index), "energy": energy, "dissipation": dissipation})
+    };
+    json!({
+        "format": "viscogap-model", "version": 1, "units": {"stress": "MPa", "time": "s"},
+        "strain_scale": STRAIN, "stress_scale": 40.0,
+        "equilibrium": equilibrium, "branches": (0..branches).map(branch).collect::<Vec<_>>(),
+    })
+}
+
+fn network(random: &mut ChaCha8Rng, inputs: usize, widths: &[usize]) -> Value {
+    let mut around = |size: f64| size * random.random_range(0.5..1.5);
+    let (mut hidden, mut before) = (Vec::new(), 0);
+    for &width in widths {
+        let (mut input, mut bias, mut previous) = (Vec::new(), Vec::new(), Vec::new());
+        for neuron in 0..width {
+            let (sizes, offset, carried) = match neuron {
+                0 => ([1e-3, 1e-7, 0.0, 1e-8, 0.0, 0.0], 0.1, 1e-7),
+                1 => ([10.0, 30.0, 0.3, 1.0, 1.0, 0.0], -25.0, 0.1),
+                _ => ([0.3, 0.3, 0.01, 0.1, 0.1, 0.01], -1.0, 0.1),
+            };
+            input.push(sizes[..inputs].iter().map(|&size| around(size)).collect::<Vec<_>>());
+            bias.push(around(offset));
+            previous.push((0..before).map(|_| around(carried)).collect::<Vec<_>>());
+        }
+        hidden.push(json!({"input": input, "bias": bias}));
+        if before > 0 {
+            hidden.last_mut().unwrap()["previous"] = json!(previous);
+        }
+        before = width;
+    }
+    let output = (0..before).map(|neuron| around(*[4e6, 0.02].get(neuron).unwrap_or(&0.3)));
+    let output: Vec<_> = output.collect();
+    json!({"hidden": hidden, "output": output, "skip": vec![around(0.01); inputs]})
+}

@@ -1,0 +1,248 @@
+//! What every export that runs must show. `tests/hosts/README.md` describes how it is asked.
+
+use std::fs;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use viscogap::{MaterialPoint, Model};
+
+use super::models::{GOLDEN, STRAIN};
+use crate::columns::{Columns, assert_close};
+use crate::support::golden;
+
+const TRY: u8 = 0;
+const KEEP: u8 = 1;
+const START: u8 = 2;
+/// The time step, and the size of a random strain: rest, jumps, reversals, and steps from far
+/// below every relaxation time to far above.
+const STEPS: [(f64, f64); 12] = [
+    (0.0, 0.0),
+    (0.1, 1e-2),
+    (0.0, 0.5),
+    (0.02, 0.6),
+    (1e-9, 0.3),
+    (0.3, 1.0),
+    (0.3, 1.0),
+    (5.0, 0.8),
+    (0.01, 0.0),
+    (1e4, 0.5),
+    (0.0, 0.7),
+    (0.2, 0.7),
+];
+/// An engineering strain as a multiple of the tensor component.
+const ENGINEERING: [f64; 6] = [1.0, 1.0, 1.0, 2.0, 2.0, 2.0];
+
+#[derive(Clone)]
+struct Call {
+    action: u8,
+    dt: f64,
+    strain: Vec<f64>,
+}
+
+struct Answer {
+    stress: Vec<f64>,
+    tangent: Vec<f64>,
+    stored: f64,
+    lost: f64,
+    state: Vec<f64>,
+}
+
+pub struct Proof<'a> {
+    pub name: &'a str,
+    pub model: Model,
+    /// Runs the host on an input.
+    pub host: &'a dyn Fn(&str) -> String,
+}
+
+impl Proof<'_> {
+    pub fn check(&self) {
+        for components in [6, 4, 3] {
+            let history = history(components);
+            let answers = self.ask(&history);
+            self.matches_the_rust_law(&history, &answers);
+            self.energies_are_those_of_the_stresses(&history, &answers);
+            self.the_tangent_matches_finite_differences(&history);
+        }
+        if GOLDEN.contains(&self.name) {
+            self.matches_the_golden_answers();
+        }
+    }
+
+    fn ask(&self, calls: &[Call]) -> Vec<Answer> {
+        let line = |Call { action, dt, strain }: &Call| {
+            let numbers: String = strain.iter().map(|e| format!(" {e:e}")).collect();
+            format!("{} {action} {dt:e}{numbers}\n", strain.len())
+        };
+        let output = (self.host)(&calls.iter().map(line).collect::<String>());
+        assert_eq!(output.lines().count(), calls.len());
+        let parse = |(line, call): (&str, &Call)| {
+            let mut numbers = line.split_whitespace().map(|word| word.parse::<f64>().unwrap());
+            let mut take = |count| numbers.by_ref().take(count).collect::<Vec<_>>();
+            let n = call.strain.len();
+            let (stress, tangent, stored, lost) = (take(n), take(n * n), take(1)[0], take(1)[0]);
+            Answer { stress, tangent, stored, lost, state: take(usize::MAX) }
+        };
+        output.lines().zip(calls).map(parse).collect()
+    }
+
+    fn matches_the_rust_law(&self, history: &[Call], answers: &[Answer]) {
+        let n = history[0].strain.len();
+        let (mut point, width) = (self.model.point(), if n == 3 { 4 } else { 6 });
+        let mut state = vec![0.0; width * self.model.branch_count()];
+        for (step, (call, got)) in history.iter().zip(answers).enumerate() {
+            let (used, strain) = (places(n), tensor(&call.strain));
+            let (stress, tangent, thickness): (Vec<_>, Vec<_>, _) = if n == 3 {
+                let r =
+                    point.plane_stress([0, 1, 3].map(|k| strain[k]), call.dt, &mut state).unwrap();
+                (r.stress.into(), r.tangent.concat(), r.thickness_strain)
+            } else {
+                let r = point.solid(strain, call.dt, &mut state).unwrap();
+                let tangent = r.tangent[..n].iter().flat_map(|row| &row[..n]).copied().collect();
+                (r.stress[..n].into(), tangent, strain[2])
+            };
+            let tangent = tangent.iter().zip(used.iter().cycle()).map(|(t, &k)| t / ENGINEERING[k]);
+            let widen =
+                |q: &[f64]| [0, 1, 2, 3, 4, 5].map(|k| q.get(k).unwrap_or(&0.0) * ENGINEERING[k]);
+            let viscous: Vec<_> = state.chunks(width).flat_map(widen).chain([thickness]).collect();
+
+            let what = |field| format!("{}, {n} components, step {step}: {field}", self.name);
+            assert_close(&got.stress, &stress, 1e-10, &what("stress"));
+            assert_close(&got.state, &viscous, 1e-10, &what("state"));
+            // A tangent belongs to the iterate before the last correction, of up to 1e-8 in Rust.
+            assert_close(&got.tangent, &tangent.collect::<Vec<_>>(), 1e-6, &what("tangent"));
+        }
+    }
+
+    /// The stored energy is the work of loading each spring, which the Rust law's stresses give.
+    fn energies_are_those_of_the_stresses(&self, history: &[Call], answers: &[Answer]) {
+        let branches = self.model.branch_count();
+        let mut springs = Springs { point: self.model.point(), branches };
+        for step in [1, 2, 5, 7] {
+            let (before, now) = (&answers[step - 1].state, &answers[step].state);
+            let mut strain = tensor(&history[step].strain);
+            strain[2] = now[6 * branches];
+            let (mut stored, mut lost) = (springs.work(None, strain), 0.0);
+            for b in 0..branches {
+                let [old, new] = [before, now].map(|state| tensor(&state[6 * b..][..6]));
+                let elastic = std::array::from_fn(|k| strain[k] - new[k]);
+                stored += springs.work(Some(b), elastic);
+                lost += contract(
+                    springs.force(Some(b), elastic),
+                    std::array::from_fn(|k| new[k] - old[k]),
+                );
+            }
+            let (got, what) = (&answers[step], format!("{}, step {step}: energies", self.name));
+            assert_close(&[got.stored, got.lost], &[stored, lost], 1e-9, &what);
+            assert!(got.lost >= 0.0);
+        }
+    }
+
+    fn the_tangent_matches_finite_differences(&self, history: &[Call]) {
+        const H: f64 = 1e-6 * STRAIN;
+        let n = history[0].strain.len();
+        // One step without time, one ordinary, one that relaxes everything.
+        let (probed, mut calls, mut starts) = ([2, 6, 9], Vec::new(), Vec::new());
+        for (step, call) in history.iter().enumerate() {
+            if probed.contains(&step) {
+                starts.push(calls.len());
+                for (j, shift) in (0..n).flat_map(|j| [(j, H), (j, -H)]) {
+                    calls.push(Call { action: TRY, ..call.clone() });
+                    calls.last_mut().unwrap().strain[j] += shift;
+                }
+            }
+            calls.push(call.clone());
+        }
+        let answers = self.ask(&calls);
+        for answers in starts.into_iter().map(|start| &answers[start..]) {
+            let slope =
+                |i: usize, j: usize| answers[2 * j].stress[i] - answers[2 * j + 1].stress[i];
+            let slopes: Vec<_> = (0..n * n).map(|k| slope(k / n, k % n) / (2.0 * H)).collect();
+            // Central differences lose the square of their step times the kink's sharpness.
+            assert_close(
+                &answers[2 * n].tangent,
+                &slopes,
+                1e-7,
+                &format!("{}: tangent", self.name),
+            );
+        }
+    }
+
+    fn matches_the_golden_answers(&self) {
+        let text = fs::read_to_string(golden(&format!("{}.predict.csv", self.name))).unwrap();
+        let want = Columns::parse(&text);
+        let call = |row: usize| {
+            let goes_on = row > 0 && want["point"][row] == want["point"][row - 1];
+            let strain = vec![want["e11"][row], want["e22"][row], 2.0 * want["e12"][row]];
+            match goes_on {
+                true => {
+                    Call { action: KEEP, dt: want["time"][row] - want["time"][row - 1], strain }
+                }
+                false => Call { action: START, dt: 0.0, strain },
+            }
+        };
+        let answers = self.ask(&(0..want["time"].len()).map(call).collect::<Vec<_>>());
+        for (k, column) in ["s11", "s22", "s12", "e33"].into_iter().enumerate() {
+            let pick = |answer: &Answer| *answer.stress.get(k).or(answer.state.last()).unwrap();
+            assert_close(
+                &answers.iter().map(pick).collect::<Vec<_>>(),
+                &want[column],
+                1e-10,
+                column,
+            );
+        }
+    }
+}
+
+/// Single springs of the Rust law; `None` is that of the equilibrium.
+struct Springs {
+    point: MaterialPoint,
+    branches: usize,
+}
+
+impl Springs {
+    fn force(&mut self, spring: Option<usize>, elastic: [f64; 6]) -> [f64; 6] {
+        let strain = if spring.is_none() { elastic } else { [0.0; 6] };
+        let viscous = |b| if spring == Some(b) { elastic.map(|e| -e) } else { strain };
+        let mut state: Vec<_> = (0..self.branches).flat_map(viscous).collect();
+        self.point.solid(strain, 0.0, &mut state).unwrap().stress
+    }
+
+    /// By two-point Gauss rules, on panels narrow enough for a kink.
+    fn work(&mut self, spring: Option<usize>, elastic: [f64; 6]) -> f64 {
+        const PANELS: u32 = 400;
+        let offset = 0.5 / 3_f64.sqrt();
+        let shares =
+            (0..PANELS).flat_map(|panel| [-offset, offset].map(|x| f64::from(panel) + 0.5 + x));
+        let power = |share: f64| {
+            contract(self.force(spring, elastic.map(|e| e * share / f64::from(PANELS))), elastic)
+        };
+        shares.map(power).sum::<f64>() / f64::from(2 * PANELS)
+    }
+}
+
+fn history(components: usize) -> Vec<Call> {
+    let mut random = ChaCha8Rng::seed_from_u64(components as u64);
+    let call = |(step, &(dt, size)): (usize, &(f64, f64))| Call {
+        action: if step == 0 { START } else { KEEP },
+        dt,
+        strain: (0..components).map(|_| size * random.random_range(-STRAIN..STRAIN)).collect(),
+    };
+    STEPS.iter().enumerate().map(call).collect()
+}
+
+/// Where a host's components stand among the six.
+fn places(components: usize) -> &'static [usize] {
+    if components == 3 { &[0, 1, 3] } else { &[0, 1, 2, 3, 4, 5][..components] }
+}
+
+fn tensor(engineering: &[f64]) -> [f64; 6] {
+    let mut tensor = [0.0; 6];
+    for (&k, value) in places(engineering.len()).iter().zip(engineering) {
+        tensor[k] = value / ENGINEERING[k];
+    }
+    tensor
+}
+
+fn contract(a: [f64; 6], b: [f64; 6]) -> f64 {
+    (0..6).map(|k| a[k] * b[k] * ENGINEERING[k]).sum()
+}
