@@ -1,14 +1,13 @@
 //! Arguments, progress and exit status.
 
 mod destination;
+mod export;
 mod generate;
 mod inspect;
 mod memory;
 mod plot;
-mod simulate;
-mod export;
-mod plot;
 mod predict;
+mod simulate;
 
 use std::io::Write;
 use std::process::ExitCode;
