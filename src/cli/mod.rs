@@ -3,6 +3,7 @@
 mod destination;
 mod export;
 mod generate;
+mod init;
 mod inspect;
 mod memory;
 mod plot;
@@ -29,6 +30,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write an experiment file for a folder of DIC frames and a machine's log
+    Init(init::Arguments),
     /// Say what was understood of a data file, an experiment or a model
     Inspect(inspect::Arguments),
     /// Compute a law's response to a history, or its creep or relaxation
@@ -62,6 +65,7 @@ fn run(arguments: Arguments) -> Result<()> {
         .build_global()
         .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
     match arguments.command {
+        Command::Init(arguments) => init::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Export(arguments) => export::run(arguments),

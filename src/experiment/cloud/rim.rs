@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::experiment::sides::{dot, outer_contour};
+use crate::experiment::statistics::quantile;
 use crate::mesh::Mesh;
 
 /// In spacings: how far the nodes of one stretch stray from its chord, and its least length.
@@ -159,7 +160,7 @@ fn grid_line(places: &[[f64; 2]], chord: [f64; 2], spacing: f64) -> Option<([f64
     (on_line(&best) as f64 >= ON_ONE_LINE * places.len() as f64).then_some(best)
 }
 
-/// The least-squares line.
+/// A line of the least-squares slope, far enough out that few nodes must move towards others.
 fn fitted_line(places: &[[f64; 2]], chord: [f64; 2]) -> ([f64; 2], f64) {
     let along = [-chord[1], chord[0]];
     let centre =
@@ -168,5 +169,5 @@ fn fitted_line(places: &[[f64; 2]], chord: [f64; 2]) -> ([f64; 2], f64) {
     let moment = |other: [f64; 2]| arms().map(|arm| dot(arm, along) * dot(arm, other)).sum::<f64>();
     let slope = moment(chord) / moment(along);
     let normal = [0, 1].map(|i| (chord[i] - slope * along[i]) / slope.hypot(1.0));
-    (normal, dot(centre, normal))
+    (normal, quantile(places.iter().map(|&place| dot(place, normal)), 0.9))
 }

@@ -75,7 +75,8 @@ fn delaunay(points: &[[f64; 2]]) -> Option<Vec<Triangle>> {
     // Rounding noise must not choose the diagonals of a grid, and spade refuses tiny numbers.
     let size = peak(points.as_flattened());
     let snap = |value: f64| (value / size * 1e9).round();
-    let vertex = |(&[x, y], index): (&[f64; 2], usize)| Vertex(Point2::new(snap(x), snap(y)), index);
+    let vertex =
+        |(&[x, y], index): (&[f64; 2], usize)| Vertex(Point2::new(snap(x), snap(y)), index);
     let vertices = points.iter().zip(0..).map(vertex).collect();
     let delaunay = DelaunayTriangulation::<Vertex>::bulk_load(vertices).ok()?;
     // Face 0 is the outside.

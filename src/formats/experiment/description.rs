@@ -18,6 +18,9 @@ use crate::{Error, Result};
 
 const VERSION: i64 = 1;
 const MOST_SUBSTEPS: i64 = 1000;
+/// The line that `init` writes when no file gives the thickness.
+pub(super) const UNKNOWN_THICKNESS: &str =
+    "thickness = 1.0                    # PLACEHOLDER: measure it, and delete this remark";
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,6 +39,8 @@ pub(super) struct Description {
     /// The experiment file itself.
     #[serde(skip)]
     pub path: PathBuf,
+    #[serde(skip)]
+    pub has_unknown_thickness: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -137,6 +142,7 @@ impl Description {
         let text = table::text::read(path, None)?;
         let mut description = parse(&text).map_err(|error| error.in_file(path))?;
         description.path = path.to_owned();
+        description.has_unknown_thickness = text.contains(UNKNOWN_THICKNESS);
         description.units = description.units.checked().map_err(|error| error.in_file(path))?;
         description.check_values()?;
         description.check_sources()?;

@@ -3,6 +3,7 @@
 mod boundaries;
 mod clock;
 mod description;
+mod draft;
 mod forces;
 mod frames;
 mod measured;
@@ -15,6 +16,7 @@ mod tests;
 use std::path::Path;
 
 use description::Description;
+pub(crate) use draft::{Known, draft};
 use forces::ForceTable;
 
 use crate::Result;
@@ -34,6 +36,10 @@ pub(crate) fn load(path: &Path) -> Result<Experiment> {
     boundaries::measure_unseen_strip(&description, &mut experiment);
     experiment.notes.push(summary(&experiment));
     experiment.warnings.extend(experiment.mistakes());
+    experiment.warnings.extend(description.has_unknown_thickness.then(|| {
+"`thickness` is still the placeholder that `init` wrote, so all stresses are off by the true \
+         thickness in mm.".to_owned()
+}));
     experiment.warnings.dedup();
     Ok(experiment)
 }

@@ -7,6 +7,9 @@ use tempfile::TempDir;
 
 use super::*;
 
+mod altered;
+mod measured;
+
 /// Two unit squares side by side, one of them in two triangles, stretched along x.
 const FILES: [(&str, &str); 5] = [
     (
@@ -62,13 +65,20 @@ fn tables_are_converted_and_aligned() {
     assert_eq!(experiment.warnings, [""; 0]);
 }
 
-#[test]
-fn parquet_reads_like_csv() {
+fn folder_with_parquet() -> TempDir {
     let folder = folder(&[("experiment.toml", "forces.csv", "forces.parquet")]);
     let mut frame: DataFrame = polars::df!("time" => [0_i32, 4], "pull" => [0.0, 4.0]).unwrap();
     let file = fs::File::create(folder.path().join("forces.parquet")).unwrap();
     ParquetWriter::new(file).finish(&mut frame).unwrap();
-    assert_eq!(load_from(&folder).unwrap().boundaries[1].force, Some(vec![0.0, 2.0]));
+    folder
+}
+
+#[test]
+fn parquet_reads_like_csv() {
+    assert_eq!(
+        load_from(&folder_with_parquet()).unwrap().boundaries[1].force,
+        Some(vec![0.0, 2.0])
+    );
 }
 
 #[test]
