@@ -1,14 +1,18 @@
 //! Arguments, progress and exit status.
 
+mod benchmark;
 mod destination;
 mod export;
 mod generate;
 mod init;
 mod inspect;
+mod loss;
 mod memory;
+mod options;
 mod plot;
 mod predict;
 mod simulate;
+mod train;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -38,12 +42,18 @@ enum Command {
     Predict(predict::Arguments),
     /// Write a law as source code or material cards for a finite element program
     Export(export::Arguments),
+    /// Learn a law from experiments, and write a report on it
+    Train(train::Arguments),
+    /// Evaluate the paper's loss and its gradient for a model
+    Loss(loss::Arguments),
     /// Draw the figures of stored results again, as PNG or SVG
     Plot(plot::Arguments),
     /// Make a synthetic experiment from a specimen's recipe
     Generate(generate::Arguments),
     /// Solve a specimen with a law by finite elements, and compare with a reference
     Simulate(simulate::Arguments),
+    /// Time the loss and its gradient on this machine
+    Benchmark(benchmark::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -69,9 +79,12 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Export(arguments) => export::run(arguments),
+        Command::Train(arguments) => train::run(arguments),
+        Command::Loss(arguments) => loss::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
+        Command::Benchmark(arguments) => benchmark::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);

@@ -4,6 +4,7 @@ pub(crate) mod cloud;
 pub(crate) mod cut;
 pub(crate) mod delay;
 pub(crate) mod limits;
+mod measures;
 pub(crate) mod mistakes;
 pub(crate) mod nearest;
 pub(crate) mod sides;

@@ -1,6 +1,7 @@
 //! Reading and writing files, a module for each format.
 
 pub(crate) mod atomic;
+pub(crate) mod checkpoint;
 pub(crate) mod detect;
 pub(crate) mod dic;
 pub(crate) mod experiment;

@@ -14,7 +14,7 @@ const FORMAT: json::Format = json::Format { name: "viscogap-model", version: 1 }
 
 /// Unknown keys are passed over, since others may add their own.
 #[derive(Serialize, Deserialize)]
-struct Contents {
+pub(super) struct Contents {
     units: ModelUnits,
     strain_scale: f64,
     stress_scale: f64,
@@ -24,6 +24,28 @@ struct Contents {
     calibrated_range: Option<CalibratedRange>,
 }
 
+impl From<Model> for Contents {
+    fn from(model: Model) -> Self {
+        let Model { units, strain_scale, stress_scale, equilibrium, branches, range } = model;
+        Self { units, strain_scale, stress_scale, equilibrium, branches, calibrated_range: range }
+    }
+}
+
+impl Contents {
+    pub(super) fn checked(self) -> Result<Model> {
+        let Self {
+            units,
+            strain_scale,
+            stress_scale,
+            equilibrium,
+            branches,
+            calibrated_range: range,
+        } = self;
+        let model = Model { units, strain_scale, stress_scale, equilibrium, branches, range };
+        check(&model).map(|()| model)
+    }
+}
+
 impl Model {
     /// Reads a model file.
     ///
@@ -31,17 +53,7 @@ impl Model {
     /// If the file cannot be read, or does not hold an admissible model.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let file: Contents = FORMAT.read(path)?;
-        let model = Self {
-            units: file.units,
-            strain_scale: file.strain_scale,
-            stress_scale: file.stress_scale,
-            equilibrium: file.equilibrium,
-            branches: file.branches,
-            range: file.calibrated_range,
-        };
-        check(&model).map_err(|error| error.in_file(path))?;
-        Ok(model)
+        FORMAT.read::<Contents>(path)?.checked().map_err(|error| error.in_file(path))
     }
 
     /// Writes a model file. An earlier file is replaced only by a complete one.
@@ -49,16 +61,7 @@ impl Model {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let Self { units, strain_scale, stress_scale, equilibrium, branches, range } = self.clone();
-        let contents = Contents {
-            units,
-            strain_scale,
-            stress_scale,
-            equilibrium,
-            branches,
-            calibrated_range: range,
-        };
-        FORMAT.write(path.as_ref(), &contents)
+        FORMAT.write(path.as_ref(), &Contents::from(self.clone()))
     }
 }
 

@@ -118,4 +118,24 @@ impl<T: Real, const N: usize> Potential<T, N> {
         self.add_parameter_slopes::<INPUTS>(self.invariants.along(seed), own);
         rest
     }
+
+    /// The derivative of `gradient` with respect to each parameter; `slopes` is scratch space.
+    #[inline(always)]
+    pub fn push_forward<const INPUTS: usize>(
+        &mut self,
+        slopes: &mut [T],
+        changes: &mut [Tensor<T, N>],
+    ) {
+        let count = self.parameter_count;
+        slopes[..3 * count].fill(T::zero());
+        for (invariant, sums) in slopes.chunks_exact_mut(count).take(3).enumerate() {
+            let mut unit = [T::zero(); 3];
+            unit[invariant] = T::splat(1.0);
+            self.add_parameter_slopes::<INPUTS>(unit, sums);
+        }
+        for (k, change) in changes[..count].iter_mut().enumerate() {
+            *change =
+                self.invariants.gradient([slopes[k], slopes[count + k], slopes[2 * count + k]]);
+        }
+    }
 }

@@ -59,6 +59,12 @@ impl Schedule {
     pub fn step_count(&self) -> usize {
         self.steps.len()
     }
+
+    /// The steps that lead to these frames from the one before them.
+    pub(super) fn steps_to(&self, frames: std::ops::Range<usize>) -> &[ScheduledStep] {
+        let after = |count: usize| count.checked_sub(1).map_or(0, |last| last * self.substeps + 1);
+        &self.steps[after(frames.start)..after(frames.end)]
+    }
 }
 
 fn extrapolation(past: &[f64], time: f64) -> [f64; 3] {

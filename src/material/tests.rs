@@ -263,6 +263,34 @@ fn the_adjoint_matches_finite_differences_for_every_parameter() {
 }
 
 #[test]
+fn the_normal_equations_match_finite_differences() {
+    for (model, mut random) in models().take(SHAPES.len()) {
+        // More frames than one window holds.
+        let times: Vec<f64> = (0..11).map(|frame| 0.1 * f64::from(frame)).collect();
+        let mut draw = |rows, steps, size: f64| {
+            Series::from_fn(rows, steps, |_, _| random.random_range(-size..size))
+        };
+        let batch = Batch::new(draw(3 * 37, 11, STRAIN), Schedule::new(&times, 2));
+        let (weights, target) = (draw(3 * 37, 5, 1.0), draw(5, 11, 1.0));
+        let residual = |k: usize, step: f64| {
+            let mut parameters = model.parameters();
+            parameters[k] += step;
+            let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
+            weights.transposed_times(&stress).plus(-1.0, &target)
+        };
+        let mut columns: Vec<Series> = (0..model.parameters().len())
+            .map(|k| residual(k, 1e-6).plus(-1.0, &residual(k, -1e-6)).scaled(0.5e6))
+            .collect();
+        columns.push(residual(0, 0.0));
+        let expected = Series::from_fn(columns.len(), columns.len(), |i, j| {
+            crate::math::dot(columns[i].values(), columns[j].values())
+        });
+        let normal = batch.normal_equations(&Law::from(&model), &weights, &target).unwrap();
+        assert_close(normal.values(), expected.values(), 1e-6);
+    }
+}
+
+#[test]
 fn substeps_make_the_answer_independent_of_the_frame_rate() {
     let law = Law::from(&random_model(1, &[2], 1));
     let last_stress = |frames: usize, substeps: usize| {

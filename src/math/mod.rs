@@ -4,6 +4,8 @@
 #![allow(clippy::needless_range_loop)]
 
 mod activation;
+mod cholesky;
+mod dense;
 mod invariants;
 mod lanes;
 mod real;
@@ -12,6 +14,8 @@ mod sparse;
 mod tensor;
 
 pub(crate) use activation::{sigmoid, softplus};
+pub(crate) use cholesky::Cholesky;
+pub(crate) use dense::{add_product, dot, product};
 pub(crate) use invariants::Invariants;
 pub(crate) use lanes::{InstructionSet, Job};
 pub(crate) use real::Real;

@@ -6,6 +6,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 /// [`Real::vectorized`], hence the many `#[inline(always)]`.
 pub(crate) trait Real:
     Copy
+    + Send
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>

@@ -44,6 +44,11 @@ impl Sparse {
             .flat_map(|row| self.row(row).iter().map(move |&(column, value)| (row, column, value)))
     }
 
+    pub fn diagonal(&self) -> Vec<f64> {
+        let entry = |row| self.row(row).iter().find(|entry| entry.0 == row).map_or(0.0, |e| e.1);
+        (0..self.rows()).map(entry).collect()
+    }
+
     pub fn transposed(&self) -> Self {
         let swapped = self.triplets().map(|(row, column, value)| (column, row, value));
         Self::new(self.columns, self.rows(), swapped.collect())

@@ -49,6 +49,24 @@ impl Mesh {
         unpaired.into_values().collect()
     }
 
+    /// The outline's connected parts.
+    pub fn rims(&self) -> Vec<Vec<OutlineEdge>> {
+        let mut leaving: BTreeMap<usize, Vec<OutlineEdge>> = BTreeMap::new();
+        self.outline()
+            .into_iter()
+            .for_each(|edge| leaving.entry(edge.ends[0]).or_default().push(edge));
+        let mut rims = Vec::new();
+        while let Some((_, mut rim)) = leaving.pop_first() {
+            let mut followed = 0;
+            while let Some(edge) = rim.get(followed) {
+                rim.extend(leaving.remove(&edge.ends[1]).unwrap_or_default());
+                followed += 1;
+            }
+            rims.push(rim);
+        }
+        rims
+    }
+
     /// The area inside a closed chain of edges; negative if it runs clockwise.
     pub fn enclosed_area(&self, edges: impl Iterator<Item = [usize; 2]>) -> f64 {
         let cross = |[a, b]: [[f64; 2]; 2]| (a[0] - b[0]) * (a[1] + b[1]) / 2.0;

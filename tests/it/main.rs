@@ -3,6 +3,8 @@
 mod columns;
 mod export;
 mod inspect;
+mod loss;
 mod predict;
 mod support;
 mod tools;
+mod train;

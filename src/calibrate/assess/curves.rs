@@ -1,0 +1,135 @@
+//! Relaxation, creep and dynamic moduli of a small-strain law, with their uncertainty.
+
+use std::f64::consts::PI;
+
+use faer::c64;
+
+use super::{NUDGE, Scatter};
+use crate::calibrate::findings::{Curve, Curves};
+use crate::material::Prony;
+
+const POINTS: usize = 61;
+/// The curves reach this factor beyond the times of the test.
+const REACH: f64 = 10.0;
+/// Of a normal distribution, in standard deviations.
+const HALF_OF_95_PERCENT: f64 = 1.96;
+const WIDEST_BAND: f64 = 1e3;
+
+/// A positive quantity of a law, at a time or a frequency.
+pub(super) type Quantity = fn(&Prony, f64) -> f64;
+
+pub(super) fn curves(
+    law: &Prony,
+    baseline: Option<&Prony>,
+    scatter: Option<&Scatter>,
+    span: [f64; 2],
+) -> Curves {
+    let [first, last] =
+        if span[1] > 0.0 { [span[0] / REACH, span[1] * REACH] } else { [0.1, 10.0] };
+    let time = |index: usize| first * (last / first).powf(index as f64 / (POINTS - 1) as f64);
+    let times: Vec<f64> = (0..POINTS).map(time).collect();
+    let frequencies: Vec<f64> = times.iter().rev().map(|time| 1.0 / time).collect();
+    let curve = |quantity: Quantity, at: &[f64]| {
+        let of = |law| at.iter().map(|&at| quantity(law, at)).collect::<Vec<_>>();
+        let band = |scatter: &Scatter| {
+            let ends = |&at: &f64| {
+                let (value, factor) = (quantity(law, at), band_factor(quantity, law, scatter, at));
+                [value / factor, value * factor]
+            };
+            at.iter().map(ends).collect()
+        };
+        Curve { values: of(law), band: scatter.map(band), baseline: baseline.map(of) }
+    };
+    Curves {
+        relaxation: curve(relaxation, &times),
+        shear_relaxation: curve(shear_relaxation, &times),
+        bulk_relaxation: curve(bulk_relaxation, &times),
+        creep: curve(|law, time| invert(|s| young(law, s).inv() / s, time), &times),
+        storage: curve(|law, frequency| young(law, c64::new(0.0, frequency)).re, &frequencies),
+        loss: curve(
+            |law, frequency| young(law, c64::new(0.0, frequency)).im.max(0.0),
+            &frequencies,
+        ),
+        times,
+        frequencies,
+    }
+}
+
+/// The 95 % interval runs from the value divided by this to the value times this.
+pub(super) fn band_factor(quantity: Quantity, law: &Prony, scatter: &Scatter, at: f64) -> f64 {
+    let value = quantity(law, at);
+    let squares = scatter.draws.iter().map(|draw| log_change(value, quantity(draw, at)).powi(2));
+    let deviation = (squares.sum::<f64>() / scatter.draws.len() as f64).sqrt();
+    (HALF_OF_95_PERCENT * deviation).exp().min(WIDEST_BAND)
+}
+
+/// The whole change of the logarithm, from a nudge towards it.
+pub(super) fn log_change(value: f64, nudged: f64) -> f64 {
+    if value > 0.0 { (nudged / value - 1.0) / NUDGE } else { 0.0 }
+}
+
+/// Young's modulus in a relaxation test.
+pub(super) fn relaxation(law: &Prony, time: f64) -> f64 {
+    invert(|s| young(law, s) / s, time).max(0.0)
+}
+
+fn shear_relaxation(law: &Prony, time: f64) -> f64 {
+    law.shear + law.branches.iter().map(|b| b.shear * (-time / b.shear_time).exp()).sum::<f64>()
+}
+
+pub(super) fn bulk_relaxation(law: &Prony, time: f64) -> f64 {
+    law.bulk + law.branches.iter().map(|b| b.bulk * (-time / b.bulk_time).exp()).sum::<f64>()
+}
+
+/// The ratio of the Laplace transforms of uniaxial stress and strain.
+fn young(law: &Prony, s: c64) -> c64 {
+    let maxwell = |modulus: f64, time: f64| modulus * s / (s + 1.0 / time.max(1e-100));
+    let bulk = law.bulk + law.branches.iter().map(|b| maxwell(b.bulk, b.bulk_time)).sum::<c64>();
+    let shear =
+        law.shear + law.branches.iter().map(|b| maxwell(b.shear, b.shear_time)).sum::<c64>();
+    // A network may have no stiffness at rest.
+    ((3.0 * (shear + 1e-100)).inv() + (9.0 * (bulk + 1e-100)).inv()).inv()
+}
+
+/// Talbot's inversion on Abate and Valkó's fixed contour, which encloses the negative real axis.
+fn invert(transform: impl Fn(c64) -> c64, time: f64) -> f64 {
+    const NODES: usize = 20;
+    let radius = 0.4 * NODES as f64 / time;
+    let term = |node: usize| {
+        let angle = PI * node as f64 / NODES as f64;
+        let cotangent = 1.0 / angle.tan();
+        let (s, slope) = match node {
+            0 => (c64::new(radius, 0.0), c64::new(0.5, 0.0)),
+            _ => (
+                radius * angle * c64::new(cotangent, 1.0),
+                c64::new(1.0, angle + (angle * cotangent - 1.0) * cotangent),
+            ),
+        };
+        ((s * time).exp() * transform(s) * slope).re
+    };
+    radius / NODES as f64 * (0..NODES).map(term).sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::material::PronyBranch;
+    use crate::material::tests::assert_close;
+
+    /// With K = 3 G throughout, E = 2.7 G: a standard linear solid, whose curves are closed forms.
+    #[test]
+    fn curves_match_the_standard_linear_solid() {
+        let branch = PronyBranch { bulk: 6.0, shear: 2.0, bulk_time: 0.5, shear_time: 0.5 };
+        let law = Prony { bulk: 3.0, shear: 1.0, branches: vec![branch] };
+        let found = curves(&law, None, None, [0.05, 10.0]);
+        let over =
+            |at: &[f64], form: fn(f64) -> f64| at.iter().copied().map(form).collect::<Vec<_>>();
+        let relaxation = over(&found.times, |t| 2.7 * (1.0 + 2.0 * (-t / 0.5).exp()));
+        let creep = over(&found.times, |t| (1.0 - 2.0 / 3.0 * (-t / 1.5).exp()) / 2.7);
+        let loss = over(&found.frequencies, |w| 2.7 * w / (1.0 + 0.25 * w * w));
+        // Twenty nodes give about twelve digits.
+        assert_close(&found.relaxation.values, &relaxation, 1e-10);
+        assert_close(&found.creep.values, &creep, 1e-10);
+        assert_close(&found.loss.values, &loss, 1e-13);
+    }
+}

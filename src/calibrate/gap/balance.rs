@@ -1,0 +1,139 @@
+//! The equations of equilibrium that an experiment can test, and how noise enters them.
+
+use crate::experiment::Experiment;
+use crate::math::{Cholesky, Series, Sparse};
+use crate::mesh::{Mesh, OutlineEdge, QuadraturePoint};
+use crate::{Error, Result};
+
+/// Of the elastic stand-in that carries displacement noise into the equations. It only sets
+/// weights, so a law with another ratio is found all the same.
+const POISSON: f64 = 0.35;
+/// A load cell's variance, as a share of what the camera leaves on a force.
+const FORCE_VARIANCE: f64 = 0.01;
+
+pub(in crate::calibrate) struct Balance {
+    /// Areas along the rim include the unseen strip.
+    pub points: Vec<QuadraturePoint>,
+    /// From nodal forces to equations: the resultants on measured boundaries, then the forces
+    /// that must vanish.
+    pub equations: Sparse,
+    /// The number of resultants.
+    pub resultants: usize,
+    pub is_free: Vec<bool>,
+    /// From displacements to equations, for the stand-in with a modulus of one.
+    pub stiffness: Sparse,
+    /// Of the equations under unit white noise in the displacements.
+    pub covariance: Sparse,
+    pub factors: Cholesky,
+    /// A column for each resultant: the sum of equations that gives it with the least noise.
+    pulls: Series,
+}
+
+impl Balance {
+    pub fn new(experiment: &Experiment) -> Result<Self> {
+        let mesh = &experiment.mesh;
+        let mut points = mesh.quadrature();
+        let loaded = experiment.loaded_nodes();
+        let mut holes = Vec::new();
+        if let Some(strip) = experiment.unseen_strip {
+            let is_hole =
+                |rim: &Vec<OutlineEdge>| mesh.enclosed_area(rim.iter().map(|edge| edge.ends)) < 0.0;
+            let outer: Vec<_>;
+            (holes, outer) = mesh.rims().into_iter().partition(is_hole);
+            let edges = outer.iter().flatten().filter(|edge| !edge.ends.iter().all(|&n| loaded[n]));
+            edges.for_each(|edge| widen(mesh, &mut points, edge, strip));
+        }
+        let (equations, is_free) = equations(experiment, &loaded, &holes);
+        let resultants = experiment.measured_boundaries().count();
+
+        let forces = mesh.force_operator(&points, experiment.thickness);
+        let stress = elasticity(points.len()).compose(&mesh.strain_operator(&points));
+        let stiffness = equations.compose(&forces).compose(&stress);
+        let covariance = stiffness.compose(&stiffness.transposed());
+        let of_force = FORCE_VARIANCE * experiment.thickness.powi(2) / mesh.nodes.len() as f64;
+        let shift: Vec<f64> = (0..equations.rows())
+            .map(|row| if row < resultants { of_force } else { 0.0 })
+            .collect();
+        let singular = || {
+            Error::input("the equations of equilibrium are singular on this mesh")
+                .at(format!("experiment {}", experiment.name))
+                .remedy("look for loose or sliver elements with `viscogap inspect`")
+        };
+        let factors = Cholesky::new(&covariance, &shift).ok_or_else(singular)?;
+        let selection = Series::from_fn(equations.rows(), resultants, |i, j| f64::from(i == j));
+        let solved = factors.solve(selection.clone());
+        let inverse = selection.transposed_times(&solved).solve(&Series::identity(resultants));
+        let pulls = solved.times(&inverse.ok_or_else(singular)?);
+        Ok(Self { points, equations, resultants, is_free, stiffness, covariance, factors, pulls })
+    }
+
+    /// The boundary forces that best explain the values of the equations.
+    pub fn boundary_forces(&self, equations: &Series) -> Series {
+        self.pulls.transposed_times(equations)
+    }
+
+    /// The nearest displacements at which the stand-in is in equilibrium. Their noise is
+    /// independent of the noise in the equations.
+    pub fn equilibrated(&self, displacements: Series) -> Series {
+        let equations = self.stiffness.apply(&displacements);
+        let forces = self.boundary_forces(&equations);
+        let multipliers = self.factors.solve(equations.plus(-1.0, &forces));
+        displacements.plus(-1.0, &self.stiffness.transposed().apply(&multipliers))
+    }
+}
+
+/// The strip beside an edge strains like the edge's element.
+fn widen(mesh: &Mesh, points: &mut [QuadraturePoint], edge: &OutlineEdge, strip: f64) {
+    let first = points.partition_point(|point| point.element < edge.element);
+    let end = points.partition_point(|point| point.element <= edge.element);
+    let area = strip * mesh.distance(edge.ends[0], edge.ends[1]) / (end - first) as f64;
+    points[first..end].iter_mut().for_each(|point| point.area += area);
+}
+
+/// Unseen material rings a hole and pulls on its rim, but with no net force or moment.
+fn equations(
+    experiment: &Experiment,
+    loaded: &[bool],
+    holes: &[Vec<OutlineEdge>],
+) -> (Sparse, Vec<bool>) {
+    let nodes = &experiment.mesh.nodes;
+    let mut rows: Vec<Vec<(usize, [f64; 2])>> = (experiment.measured_boundaries())
+        .map(|(boundary, _)| boundary.nodes.iter().map(|&node| (node, boundary.normal)).collect())
+        .collect();
+    let mut is_free: Vec<bool> = loaded.iter().map(|loaded| !loaded).collect();
+    for hole in holes {
+        let mut rim: Vec<usize> =
+            hole.iter().flat_map(|edge| edge.middle.into_iter().chain(edge.ends)).collect();
+        rim.sort_unstable();
+        rim.dedup();
+        rim.iter().for_each(|&node| is_free[node] = false);
+        if rim.iter().any(|&node| loaded[node]) {
+            continue;
+        }
+        let reach =
+            rim.iter().map(|&node| experiment.mesh.distance(node, rim[0])).fold(0.0, f64::max);
+        let turn = |node: usize| {
+            let [x, y] = [0, 1].map(|axis| (nodes[node][axis] - nodes[rim[0]][axis]) / reach);
+            (node, [-y, x])
+        };
+        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| rim.iter().map(|&n| (n, way)).collect()));
+        rows.push(rim.iter().copied().map(turn).collect());
+    }
+    for node in (0..nodes.len()).filter(|&node| is_free[node]) {
+        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| vec![(node, way)]));
+    }
+    let triplets = rows.iter().enumerate().flat_map(|(row, terms)| {
+        terms.iter().flat_map(move |&(node, way)| [0, 1].map(|k| (row, 2 * node + k, way[k])))
+    });
+    let triplets = triplets.filter(|triplet| triplet.2 != 0.0).collect();
+    (Sparse::new(rows.len(), 2 * nodes.len(), triplets), is_free)
+}
+
+fn elasticity(points: usize) -> Sparse {
+    let normal = 1.0 / (1.0 - POISSON * POISSON);
+    let (lateral, shear) = (POISSON * normal, 1.0 / (1.0 + POISSON));
+    let block = [(0, 0, normal), (1, 1, normal), (0, 1, lateral), (1, 0, lateral), (2, 2, shear)];
+    let triplets =
+        (0..points).flat_map(|p| block.map(|(i, j, value)| (3 * p + i, 3 * p + j, value)));
+    Sparse::new(3 * points, 3 * points, triplets.collect())
+}

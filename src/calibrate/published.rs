@@ -1,0 +1,70 @@
+//! The loss as the paper prints it: the misfit of the forces plus the forces on free nodes.
+
+use std::sync::Arc;
+
+use super::tape::{Objective, Operator, Term};
+use crate::experiment::Experiment;
+use crate::experiment::statistics::peak;
+use crate::material::{Batch, Schedule};
+use crate::math::{Series, Sparse};
+
+/// The loss over at most the first `frames` of each experiment. `smoothing` is the paper's α.
+pub(crate) fn objective(
+    experiments: &[Experiment],
+    smoothing: f64,
+    frames: usize,
+    memory: usize,
+) -> Objective {
+    let terms = experiments.iter().map(|experiment| term(experiment, smoothing, frames));
+    Objective { terms: terms.collect(), memory }
+}
+
+fn term(experiment: &Experiment, smoothing: f64, frames: usize) -> Term {
+    let (mesh, frames) = (&experiment.mesh, frames.min(experiment.times.len()));
+    let points = mesh.quadrature();
+    let displacements = Series::from_view(experiment.displacements.view().subcols(0, frames));
+    let strain = mesh.strain_operator(&points).apply(&displacements);
+    let schedule = Schedule::new(&experiment.times[..frames], experiment.time_steps_per_frame());
+
+    let (mut triplets, mut target) = (Vec::new(), Vec::new());
+    for (row, (boundary, force)) in experiment.measured_boundaries().enumerate() {
+        // The first frames alone may be slack, and a whole boundary idle.
+        let peaks = [peak(&force[..frames]), peak(force), experiment.greatest_force()];
+        let peak = peaks.into_iter().find(|&peak| peak > 0.0).unwrap_or(1.0);
+        let scale = 1.0 / (peak * (frames as f64).sqrt());
+        for &node in &boundary.nodes {
+            triplets
+                .extend([0, 1].map(|axis| (row, 2 * node + axis, scale * boundary.normal[axis])));
+        }
+        target.extend(force[..frames].iter().map(|force| scale * force));
+    }
+    let target = Series::from_values(frames, target);
+
+    let loaded = experiment.loaded_nodes();
+    let free: Vec<usize> = (0..mesh.nodes.len()).filter(|&node| !loaded[node]).collect();
+    let scale = 1.0 / ((2 * free.len() * frames) as f64).sqrt();
+    let averages = if smoothing > 0.0 {
+        mesh.gaussian_weights(smoothing * mesh.mean_edge_length())
+    } else {
+        (0..mesh.nodes.len()).map(|node| vec![(node, 1.0)]).collect()
+    };
+    for (index, &node) in free.iter().enumerate() {
+        for &(other, weight) in &averages[node] {
+            let row = target.rows() + 2 * index;
+            triplets.extend([0, 1].map(|axis| (row + axis, 2 * other + axis, scale * weight)));
+        }
+    }
+    let gap = Sparse::new(target.rows() + 2 * free.len(), 2 * mesh.nodes.len(), triplets);
+    let assembly = mesh.force_operator(&points, experiment.thickness);
+    // With smoothing, the product of the two has many times their entries.
+    let matrices = if smoothing > 0.0 { vec![assembly, gap] } else { vec![gap.compose(&assembly)] };
+    let operator = |matrix: Sparse| {
+        let transposed = matrix.transposed();
+        Arc::new(Operator::Sparse([matrix, transposed]))
+    };
+    Term {
+        batch: Arc::new(Batch::new(strain, schedule)),
+        operators: matrices.into_iter().map(operator).collect(),
+        target: Arc::new(target),
+    }
+}

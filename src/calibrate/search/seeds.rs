@@ -1,0 +1,175 @@
+//! Networks that equal a linear law, or stray from it at random, at the scale of the data.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::marquardt::Chart;
+use crate::calibrate::gap::{Condensed, Gap, norm, tensor_at};
+use crate::experiment::statistics::quantile;
+use crate::material::{Law, Model, Network, Prony, Role};
+use crate::math::sigmoid;
+
+/// The input of the neuron that gives the bulk modulus, at a typical strain. That neuron is linear
+/// but for a twelfth of its square.
+const LINEAR_REACH: f64 = 1e-3;
+const SEED_REACH: f64 = 0.3;
+
+/// A model, and the typical size of each of its parameters.
+pub(super) struct Seed {
+    pub model: Model,
+    pub sizes: Vec<f64>,
+}
+
+/// Without `random`, the network equals the linear law.
+pub(super) fn seed(
+    prony: &Prony,
+    gaps: &[Gap],
+    sample: &Condensed,
+    widths: &[usize],
+    mut random: Option<&mut ChaCha8Rng>,
+) -> Seed {
+    let strain = elastic_strain(gaps, sample, f64::INFINITY);
+    let modulus = 2.0 * (prony.shear + prony.branches.iter().map(|b| b.shear).sum::<f64>());
+    let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
+    let units = gaps[0].experiment.units.model_units();
+    let mut model = Model::zeros(units, [strain, modulus * strain], &times, widths);
+    let mut sizes = model.clone();
+    let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
+        Quadratic { moduli, amplitude }.fill(network, sizes, random.as_deref_mut());
+    };
+    let moduli = [prony.bulk, prony.shear].map(|value| value / modulus);
+    fill(&mut model.equilibrium, &mut sizes.equilibrium, moduli, 1.0);
+    for ((own, branch), sizes) in
+        prony.branches.iter().zip(&mut model.branches).zip(&mut sizes.branches)
+    {
+        let [bulk, shear] = [own.bulk, own.shear].map(|value| value / modulus);
+        let amplitude = (elastic_strain(gaps, sample, own.shear_time) / strain).max(1e-3);
+        fill(&mut branch.energy, &mut sizes.energy, [bulk, shear], amplitude);
+        let fluidity = [own.shear_time / (9.0 * bulk * own.bulk_time), 1.0 / (4.0 * shear)];
+        let force = 2.0 * shear.max(bulk / 3.0) * amplitude;
+        fill(&mut branch.dissipation, &mut sizes.dissipation, fluidity, force);
+    }
+    Seed { model, sizes: sizes.parameters() }
+}
+
+/// A high but not extreme strain of a spring in series with a dashpot.
+fn elastic_strain(gaps: &[Gap], sample: &Condensed, relaxation_time: f64) -> f64 {
+    let peaks = gaps.iter().zip(sample.strains()).flat_map(|(gap, strain)| {
+        let times = &gap.experiment.times;
+        (0..strain.rows() / 3).map(move |point| {
+            let (mut viscous, mut peak) = ([0.0; 3], 0.0);
+            for (frame, time) in times.iter().enumerate() {
+                let kept = 1.0 / (1.0 + (time - times[frame.saturating_sub(1)]) / relaxation_time);
+                let total = tensor_at(strain, point, frame);
+                let elastic = [0, 1, 2].map(|k| kept * (total[k] - viscous[k]));
+                (viscous, peak) =
+                    ([0, 1, 2].map(|k| total[k] - elastic[k]), norm(elastic).max(peak));
+            }
+            peak
+        })
+    });
+    quantile(peaks, 0.9)
+}
+
+/// `moduli[0]/2 (tr s)² + moduli[1] tr dev(s)²` for tensors of about this amplitude.
+struct Quadratic {
+    moduli: [f64; 2],
+    amplitude: f64,
+}
+
+impl Quadratic {
+    /// The first neuron of the last layer carries the bulk modulus, and the skip weight the shear
+    /// modulus, of which the other neurons take a share.
+    fn fill(&self, network: &mut Network, sizes: &mut Network, random: Option<&mut ChaCha8Rng>) {
+        let ([bulk, shear], square) = (self.moduli, self.amplitude.powi(2));
+        let inputs = [1.0 / self.amplitude, 1.0 / square, 1.0 / square.powi(2), 1.0, 1.0, 1.0];
+        let energy = shear * square;
+        for (role, size) in sizes.parameters_mut() {
+            *size = match role {
+                Role::Input(i) => inputs[i],
+                Role::Bias | Role::Previous => 1.0,
+                Role::Output => energy,
+                Role::Skip(i) => energy * inputs[i],
+            };
+        }
+        let (last, reach) =
+            (network.hidden.len() - 1, if random.is_some() { SEED_REACH } else { LINEAR_REACH });
+        network.hidden[last].input[0][0] = reach * inputs[0];
+        network.output[0] = 4.0 * bulk * square / (reach * reach);
+        network.skip[1] = shear;
+        sizes.output[0] = network.output[0];
+        let layer = &mut sizes.hidden[last];
+        let others =
+            layer.input[0][1..].iter_mut().chain(layer.previous.iter_mut().take(1).flatten());
+        others.for_each(|size| *size *= (energy / network.output[0]).min(1.0));
+        layer.input[0][0] *= reach;
+
+        let Some(random) = random else { return };
+        let share = random.random_range(0.05..0.7) / network.output.len() as f64;
+        for (index, layer) in network.hidden.iter_mut().enumerate() {
+            for neuron in usize::from(index == last)..layer.bias.len() {
+                let (slope, bias) =
+                    (random.random_range(-1.0..2.0f64).exp(), random.random_range(-4.0..0.0));
+                for (i, weight) in layer.input[neuron].iter_mut().enumerate() {
+                    let factor = if i == 1 { slope } else { 0.5 * random.random::<f64>().powi(6) };
+                    *weight = factor * inputs[i];
+                }
+                layer.bias[neuron] = bias;
+                let carried = layer.previous.iter_mut().skip(neuron).take(1).flatten();
+                carried.for_each(|weight| *weight = random.random_range(0.0..0.3));
+                if index == last {
+                    network.output[neuron] = share * energy / (slope * sigmoid(bias + 0.3 * slope));
+                    network.skip[1] -= share * shear;
+                }
+            }
+        }
+    }
+}
+
+/// Coordinates that are linear near zero, where weights meet their bound, and logarithmic beyond,
+/// where the valleys of the loss are products of weights.
+pub(super) struct Stretched {
+    shape: Model,
+    /// Each parameter's part, and the size at which its coordinate turns logarithmic.
+    knees: Vec<(Role, f64)>,
+}
+
+impl Stretched {
+    pub fn new(shape: &Model, sizes: &[f64]) -> Self {
+        let knee =
+            |(role, size): (Role, &f64)| (role, if role == Role::Bias { 2.0 } else { 0.1 } * size);
+        Self {
+            shape: shape.clone(),
+            knees: shape.roles().into_iter().zip(sizes).map(knee).collect(),
+        }
+    }
+
+    pub fn position(&self, model: &Model) -> Vec<f64> {
+        let pairs = model.parameters().into_iter().zip(&self.knees);
+        pairs.map(|(value, (_, knee))| (value / knee).asinh()).collect()
+    }
+
+    pub fn model(&self, position: &[f64]) -> Model {
+        let values = position.iter().zip(&self.knees).map(|(z, (_, knee))| knee * z.sinh());
+        self.shape.with_parameters(&values.collect::<Vec<_>>())
+    }
+}
+
+impl Chart for Stretched {
+    fn law(&self, position: &[f64]) -> Law {
+        Law::from(&self.model(position))
+    }
+
+    fn bounds(&self, coordinate: usize) -> [f64; 2] {
+        match self.knees[coordinate].0 {
+            Role::Bias => [-4.0, 4.0],
+            role if role.has_effect() => [0.0, 16.0],
+            _ => [0.0, 0.0],
+        }
+    }
+
+    /// Weights that the data does not need fade away.
+    fn prior(&self, position: &[f64]) -> Vec<f64> {
+        position.iter().map(|z| z / 4.0).collect()
+    }
+}

@@ -1,0 +1,138 @@
+//! The Burn backend, and the custom op through which our kernels join its tape.
+
+// burn-ndarray is deprecated in favour of burn-flex, which the feature `flex` selects.
+#![allow(deprecated)]
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+#[cfg(feature = "flex")]
+use burn::backend::Flex;
+#[cfg(not(feature = "flex"))]
+use burn::backend::NdArray;
+use burn::backend::autodiff::checkpoint::{base::Checkpointer, strategy::CheckpointStrategy};
+use burn::backend::autodiff::grads::Gradients;
+use burn::backend::autodiff::ops::{Backward, Ops, OpsKind, unary};
+use burn::backend::tensor::FloatTensor;
+use burn::backend::{Autodiff, Backend, Dispatch, FloatDType, backend_extension};
+use burn::tensor::{Device, Tensor, TensorData, read_sync};
+
+use crate::math::Series;
+
+#[cfg(feature = "flex")]
+type Plain = Flex;
+#[cfg(not(feature = "flex"))]
+type Plain = NdArray;
+
+/// Carries the derivative of the loss from a kernel's output to its input.
+pub(super) type Pullback = Box<dyn FnOnce(Series) -> Series + Send>;
+type Kernel = Box<dyn FnOnce(Series) -> (Series, Pullback)>;
+
+/// Without the setting made here, Burn turns f64 data into f32.
+pub(super) fn device() -> &'static Device {
+    static DEVICE: OnceLock<Device> = OnceLock::new();
+    DEVICE.get_or_init(|| {
+        #[cfg(feature = "flex")]
+        let mut device = Device::flex();
+        #[cfg(not(feature = "flex"))]
+        let mut device = Device::ndarray();
+        device.configure(FloatDType::F64).expect("no tensor is made before the device");
+        device.autodiff()
+    })
+}
+
+pub(super) fn vector(values: Vec<f64>) -> Tensor<1> {
+    let length = values.len();
+    Tensor::from_data(TensorData::new(values, [length]), device())
+}
+
+pub(super) fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {
+    tensor.into_data().try_into_vec().expect("the device holds f64")
+}
+
+/// Runs `kernel` off the tape, and records its pullback as the backward step.
+pub(super) fn custom_op(
+    input: Tensor<2>,
+    kernel: impl FnOnce(Series) -> (Series, Pullback) + 'static,
+) -> Tensor<2> {
+    Tensor::from_dispatch(<Dispatch as Custom>::custom(input.into_dispatch(), Box::new(kernel)))
+}
+
+#[cfg_attr(feature = "flex", backend_extension(Autodiff, Flex))]
+#[cfg_attr(not(feature = "flex"), backend_extension(Autodiff, NdArray))]
+trait Custom: Backend {
+    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self>;
+}
+
+impl Custom for Plain {
+    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self> {
+        through::<Self, _>(input, kernel).0
+    }
+}
+
+impl<B: Custom + Adopt, C: CheckpointStrategy> Custom for Autodiff<B, C> {
+    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self> {
+        let (input, node) = input.into_parts();
+        let (output, pullback) = through::<B, _>(input, kernel);
+        match Backward::<B, 1>::prepare::<C>(Adjoint, [node]).compute_bound().stateful() {
+            OpsKind::Tracked(step) => {
+                step.finish(Pending(Arc::new(Mutex::new(Some(pullback)))), output)
+            }
+            OpsKind::UnTracked(step) => step.finish(output),
+        }
+    }
+}
+
+/// Hands a matrix's buffer to `work` and takes its result's, without copying either.
+fn through<B: Adopt, R>(
+    input: FloatTensor<B>,
+    work: impl FnOnce(Series) -> (Series, R),
+) -> (FloatTensor<B>, R) {
+    let device = burn::backend::TensorMetadata::device(&input);
+    let data = read_sync(B::float_into_data(input)).expect("the tensor is in main memory");
+    let steps = data.shape()[1];
+    let values = data.try_into_vec().expect("the device holds f64");
+    let (output, rest) = work(Series::from_values(steps, values));
+    (B::adopt([output.rows(), output.steps()], output.into_values(), &device), rest)
+}
+
+trait Adopt: Backend {
+    fn adopt(shape: [usize; 2], values: Vec<f64>, device: &Self::Device) -> FloatTensor<Self> {
+        Self::float_from_data(TensorData::new(values, shape), device)
+    }
+}
+
+#[cfg(feature = "flex")]
+impl Adopt for Flex {}
+#[cfg(not(feature = "flex"))]
+impl Adopt for NdArray {
+    /// Burn's own way checks every number in code that we do not optimise.
+    fn adopt(shape: [usize; 2], values: Vec<f64>, _: &Self::Device) -> FloatTensor<Self> {
+        let array = ndarray::ArrayD::from_shape_vec(&shape[..], values);
+        array.expect("the shape is the values' own").into_shared().into()
+    }
+}
+
+#[derive(Debug)]
+struct Adjoint;
+
+/// Burn wants a state that it can clone, though it takes each backward step once.
+#[derive(Clone)]
+struct Pending(Arc<Mutex<Option<Pullback>>>);
+
+impl std::fmt::Debug for Pending {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Pending")
+    }
+}
+
+impl<B: Adopt> Backward<B, 1> for Adjoint {
+    type State = Pending;
+
+    fn backward(self, ops: Ops<Pending, 1>, gradients: &mut Gradients, _: &mut Checkpointer) {
+        let pullback = ops.state.0.lock().ok().and_then(|mut slot| slot.take());
+        let pullback = pullback.expect("a backward step is taken once");
+        unary::<B, _>(ops.parents, ops.node, gradients, |seed| {
+            through::<B, _>(seed, |seed| (pullback(seed), ())).0
+        });
+    }
+}

@@ -1,0 +1,145 @@
+//! A loss on Burn's tape: parameters, to stresses, through linear maps, to a sum of squares.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use burn::optim::GradientsParams;
+use burn::tensor::Tensor;
+use rayon::prelude::*;
+
+use super::backend::{custom_op, values};
+use super::networks::Networks;
+use crate::material::{Batch, Diverged, Law, Model};
+use crate::math::{Series, Sparse};
+
+/// Rows to a task: fixed, so that the number of threads never changes a sum.
+const ROWS_PER_TASK: usize = 64;
+
+/// The sum of its terms.
+pub(crate) struct Objective {
+    pub terms: Vec<Term>,
+    /// The bytes that the adjoint may keep of the forward pass.
+    pub memory: usize,
+}
+
+/// One experiment's `|operators(σ) − target|²`. Rows beyond those of `target` should be zero.
+pub(crate) struct Term {
+    pub batch: Arc<Batch>,
+    pub operators: Vec<Arc<Operator>>,
+    pub target: Arc<Series>,
+}
+
+pub(crate) enum Operator {
+    /// A matrix and its transpose.
+    Sparse([Sparse; 2]),
+    /// Products with these columns.
+    Projection(Arc<Series>),
+}
+
+pub(crate) struct Evaluation {
+    /// The squares of the rows that have a target, and of the others.
+    pub parts: [f64; 2],
+    /// In the order of `Model::parameters`.
+    pub gradient: Vec<f64>,
+}
+
+impl Objective {
+    pub fn evaluate(&self, model: &Model) -> Result<Evaluation, Diverged> {
+        let networks = Networks::from(model);
+        let parts = self.parts(model, networks.packed())?;
+        let gradients = GradientsParams::from_grads(parts.clone().sum().backward(), &networks);
+        let parts = values(parts);
+        Ok(Evaluation {
+            parts: [parts[0], parts[1]],
+            gradient: networks.packed_gradient(&gradients),
+        })
+    }
+
+    /// The loss's two parts for a law of `shape`'s form with these parameters.
+    pub(super) fn parts(
+        &self,
+        shape: &Model,
+        parameters: Tensor<1>,
+    ) -> Result<Tensor<2>, Diverged> {
+        let parameters: Tensor<2> = parameters.unsqueeze();
+        let mut parts = Vec::new();
+        for term in &self.terms {
+            let memory = self.memory / self.terms.len();
+            let stress = stress(parameters.clone(), shape.clone(), term.batch.clone(), memory)?;
+            let mapped = term.operators.iter().cloned().fold(stress, apply);
+            parts.push(squares(mapped, term.target.clone()));
+        }
+        Ok(parts.into_iter().reduce(Tensor::add).expect("there is an experiment"))
+    }
+}
+
+/// The Newton solves run off the tape; the adjoint is the backward step.
+fn stress(
+    parameters: Tensor<2>,
+    shape: Model,
+    batch: Arc<Batch>,
+    memory: usize,
+) -> Result<Tensor<2>, Diverged> {
+    let failure = Rc::new(Cell::new(None));
+    let report = failure.clone();
+    let stress = custom_op(parameters, move |parameters| {
+        let law = Law::from(&shape.with_parameters(parameters.values()));
+        let (stress, trace) = batch.traced_stress(&law, memory).unwrap_or_else(|diverged| {
+            report.set(Some(diverged));
+            (Series::zeros(1, 1), Default::default())
+        });
+        let count = parameters.steps();
+        let adjoint = move |seed: Series| {
+            // It repeats only solves that succeeded; were one to fail, NaN rejects the point.
+            let gradient = batch.gradient(&law, &trace, &seed);
+            Series::from_values(count, gradient.unwrap_or_else(|_| vec![f64::NAN; count]))
+        };
+        (stress, Box::new(adjoint))
+    });
+    failure.get().map_or(Ok(stress), Err)
+}
+
+fn apply(input: Tensor<2>, operator: Arc<Operator>) -> Tensor<2> {
+    custom_op(input, move |input| {
+        let output = match &*operator {
+            Operator::Sparse([matrix, _]) => matrix.apply(&input),
+            Operator::Projection(columns) => columns.transposed_times(&input),
+        };
+        let transposed = move |seed: Series| match &*operator {
+            Operator::Sparse([_, transposed]) => transposed.apply(&seed),
+            Operator::Projection(columns) => columns.times(&seed),
+        };
+        (output, Box::new(transposed))
+    })
+}
+
+fn squares(input: Tensor<2>, target: Arc<Series>) -> Tensor<2> {
+    custom_op(input, move |input| {
+        let mut residual = input.plus(-1.0, &target);
+        let (split, task) = (target.values().len(), ROWS_PER_TASK * target.steps());
+        let (aimed, others) = residual.values().split_at(split);
+        let parts = [aimed, others].map(|values| {
+            let sums: Vec<f64> = values.par_chunks(task).map(sum_of_squares).collect();
+            sums.iter().sum::<f64>()
+        });
+        let twice = move |seed: Series| {
+            let (aimed, others) = residual.values_mut().split_at_mut(split);
+            for (values, seed) in [aimed, others].into_iter().zip(seed.values()) {
+                let scale = |values: &mut [f64]| values.iter_mut().for_each(|r| *r *= 2.0 * seed);
+                values.par_chunks_mut(task).for_each(scale);
+            }
+            residual
+        };
+        (Series::from_values(2, parts.to_vec()), Box::new(twice))
+    })
+}
+
+/// Eight running sums, which the compiler keeps in vectors.
+fn sum_of_squares(values: &[f64]) -> f64 {
+    let (groups, rest) = values.as_chunks::<8>();
+    let sums = groups.iter().fold([0.0; 8], |sums: [f64; 8], group| {
+        std::array::from_fn(|lane| sums[lane] + group[lane] * group[lane])
+    });
+    sums.into_iter().chain(rest.iter().map(|value| value * value)).sum()
+}

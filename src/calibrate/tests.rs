@@ -1,0 +1,221 @@
+//! Training against materials that we know, on small specimens from our own solver.
+
+use super::gap::{Condensed, Gap};
+use super::tape::Optimizer;
+use super::*;
+use crate::experiment::Units;
+use crate::fem::samples::{COUPON, experiment, linear_material};
+use crate::material::tests::{assert_close, random_model};
+use crate::material::{Batch, Law, Prony, PronyBranch, Schedule};
+use crate::math::Series;
+
+fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
+    let training = prepare(experiments, settings, usize::MAX).unwrap();
+    let starts: Vec<_> = (0..settings.starts).map(|index| training.start(index, &())).collect();
+    training.finish(&starts, &()).unwrap()
+}
+
+fn quick(starts: usize) -> Settings {
+    Settings { starts, ..Settings::of(Protocol::Default) }
+}
+
+/// The relative error of the stress, at the specimen's strains run backwards and slower.
+fn error(model: &Model, truth: &Law, experiment: &Experiment) -> f64 {
+    let (mesh, frames) = (&experiment.mesh, experiment.times.len());
+    let backwards: Vec<usize> = (0..frames).map(|frame| (frames - frame) % frames).collect();
+    let strain = mesh
+        .strain_operator(&mesh.quadrature())
+        .apply(&experiment.displacements.columns(&backwards));
+    let times: Vec<f64> = experiment.times.iter().map(|time| 1.3 * time).collect();
+    let batch = Batch::new(strain, Schedule::new(&times, 1));
+    let [got, want] = [&Law::from(model), truth].map(|law| batch.stress(law).unwrap());
+    (got.plus(-1.0, &want).squared_norm() / want.squared_norm()).sqrt()
+}
+
+fn coupon(law: &Law, noise: Option<(u64, f64)>) -> Experiment {
+    experiment(COUPON, law, noise)
+}
+
+fn warns(findings: &Findings, words: &str) -> bool {
+    findings.warnings.iter().any(|warning| warning.contains(words))
+}
+
+#[test]
+fn a_linear_material_is_recovered_on_every_kind_of_element() {
+    let truth = Law::from(&linear_material());
+    for element in ["tri3", "tri6", "quad4"] {
+        let recipe = COUPON.replace("element = \"tri3\"", &format!("element = \"{element}\""));
+        let data = [experiment(&recipe, &truth, None)];
+        let (model, findings) = train(&data, &quick(1));
+        assert_eq!(model.branch_count(), 1);
+        assert!(error(&model, &truth, &data[0]) < 1e-5, "{element}");
+        assert!(findings.ending.starts_with("Converged"), "{}", findings.ending);
+        assert_eq!(findings.warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn the_number_of_branches_comes_from_the_data() {
+    let recipe = COUPON.replace("frames = 50", "frames = 300").replace("[0.2, 0.6]", "[0.3, 3.0]");
+    for count in [0, 2, 4] {
+        let branch = |index: i32| {
+            let time = 0.15 * 4f64.powi(index);
+            PronyBranch { bulk: 900.0, shear: 300.0, bulk_time: 1.2 * time, shear_time: time }
+        };
+        let truth =
+            Prony { bulk: 3000.0, shear: 700.0, branches: (0..count).map(branch).collect() };
+        let data = [experiment(&recipe, &Law::from(&truth), None)];
+        let (model, _) = train(&data, &Settings { evaluations: 3, hidden: vec![1], ..quick(1) });
+        assert_eq!(model.branch_count(), count as usize);
+        assert!(error(&model, &Law::from(&truth), &data[0]) < 1e-4);
+    }
+}
+
+#[test]
+fn a_nonlinear_material_is_recovered_with_and_without_noise() {
+    let truth = Law::from(&random_model(3, &[2], 1));
+    let clean = coupon(&truth, None);
+    for (noise, limit) in [(None, 0.005), (Some((1, 1e-3)), 0.02)] {
+        let (model, findings) = train(&[coupon(&truth, noise)], &quick(4));
+        let found = error(&model, &truth, &clean);
+        assert!(found < limit, "{found} with {noise:?}");
+        assert!(findings.notes[0].contains("is nonlinear"));
+    }
+}
+
+#[test]
+fn other_units_give_the_same_law() {
+    let data = coupon(&Law::from(&linear_material()), Some((2, 2e-3)));
+    let units = Units { length: "m".into(), force: "N".into(), time: "min".into() };
+    let [usual, other] =
+        [data.clone(), data.converted(&units).unwrap()].map(|data| train(&[data], &quick(1)).0);
+    let constants = |model: &Model, stress: f64, time: f64| {
+        let Prony { bulk, shear, branches } = model.small_strain();
+        let moduli =
+            [bulk, shear, branches[0].bulk, branches[0].shear].map(|modulus| stress * modulus);
+        [&moduli[..], &[time * branches[0].bulk_time, time * branches[0].shear_time]].concat()
+    };
+    assert_eq!(other.stress_unit(), "Pa");
+    assert_close(&constants(&other, 1e-6, 60.0), &constants(&usual, 1.0, 1.0), 1e-5);
+}
+
+#[test]
+fn noise_is_measured_and_does_not_soften_the_law_however_few_the_frames() {
+    const NOISE: f64 = 5e-3;
+    let elastic = Law::from(&Prony { branches: Vec::new(), ..linear_material() });
+    let fine = COUPON.replace("size = 3.0", "size = 1.0");
+    let (clean, noisy) =
+        (experiment(&fine, &elastic, None), experiment(&fine, &elastic, Some((3, NOISE))));
+    let force = noisy.measured_boundaries().next().unwrap().1;
+    let top = (0..force.len()).max_by(|&a, &b| force[a].total_cmp(&force[b])).unwrap();
+    for frames in [vec![top], vec![0, top / 2, top], (0..force.len()).collect()] {
+        let mut data = noisy.clone();
+        data.displacements = noisy.displacements.columns(&frames);
+        let forces = data.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
+        for values in forces.chain([&mut data.times]) {
+            *values = frames.iter().map(|&frame| values[frame]).collect();
+        }
+        let (model, findings) = train(&[data], &quick(1));
+        assert_close(&[findings.experiments[0].displacement_noise], &[NOISE], 0.1);
+        assert!(error(&model, &elastic, &clean) < 0.01, "{} frames", frames.len());
+    }
+}
+
+#[test]
+fn experiments_train_together() {
+    let truth = Law::from(&linear_material());
+    let slow = COUPON.replace("step = 0.1", "step = 0.3").replace("seed = 4", "seed = 5");
+    let data = [coupon(&truth, Some((4, 2e-3))), experiment(&slow, &truth, Some((5, 1e-2)))];
+    let (model, findings) = train(&data, &quick(1));
+    assert!(error(&model, &truth, &coupon(&truth, None)) < 0.01);
+    assert!(findings.ending.contains("noise floor"), "{}", findings.ending);
+    assert_eq!(findings.range.time[1], data[1].times[data[1].times.len() - 1]);
+}
+
+/// Prints the rate that docs/method.md states.
+#[test]
+fn the_bands_hold_the_true_relaxation_curve_about_as_often_as_they_claim() {
+    let truth = Law::from(&linear_material());
+    let settings = Settings { evaluations: 3, ..quick(0) };
+    let exact = train(&[coupon(&truth, None)], &settings).1.curves.relaxation.values;
+    let mut holds = Vec::new();
+    for seed in 0..60 {
+        let curves = train(&[coupon(&truth, Some((seed, 5e-3)))], &settings).1.curves;
+        let pairs = curves.times.iter().zip(curves.relaxation.band.unwrap()).zip(&exact);
+        let tested = pairs.filter(|((time, _), _)| (0.1..5.0).contains(*time));
+        holds
+            .extend(tested.map(|((_, [low, high]), exact)| f64::from((low..high).contains(exact))));
+    }
+    let rate = holds.iter().sum::<f64>() / holds.len() as f64;
+    println!("the 95 % band holds the truth at {:.1} % of the times", 100.0 * rate);
+    // Times within a draw are correlated, which leaves a standard error near 0.02.
+    assert!((0.89..0.99).contains(&rate), "{rate}");
+}
+
+#[test]
+fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
+    let truth = Law::from(&linear_material());
+    let mut damaged = coupon(&truth, None);
+    for force in damaged.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
+        force[15..35].iter_mut().for_each(|force| *force *= 0.6);
+    }
+    assert!(warns(&train(&[damaged], &quick(0)).1, "does not fit"));
+
+    let mut ramp = coupon(&Law::from(&Prony { branches: Vec::new(), ..linear_material() }), None);
+    let (shape, times) = (ramp.displacements.column(20), ramp.times.clone());
+    ramp.displacements =
+        Series::from_fn(shape.len(), times.len(), |row, frame| shape[row] * times[frame]);
+    for force in ramp.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
+        *force = times.iter().map(|time| force[20] * time).collect();
+    }
+    assert!(warns(
+        &train(&[ramp], &quick(0)).1,
+        "One ramp does not determine long relaxation times"
+    ));
+
+    let unsynchronised = Experiment { synchronised: false, ..coupon(&truth, None) };
+    assert!(warns(&train(&[unsynchronised], &quick(0)).1, "a delay looks like viscosity"));
+}
+
+#[test]
+fn reversed_forces_are_refused() {
+    let mut data = coupon(&Law::from(&linear_material()), None);
+    let forces = data.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
+    forces.flatten().for_each(|force| *force = -*force);
+    let error = prepare(&[data], &quick(1), 0).err().unwrap();
+    assert!(error.is_bad_input() && error.to_string().contains("tension must be positive"));
+}
+
+#[test]
+fn stand_in_points_give_the_gap_of_all_points() {
+    let data = [coupon(&Law::from(&linear_material()), Some((6, 1e-3)))];
+    let gaps = Gap::of_all(&data).unwrap();
+    let (gap, network) = (&gaps[0], random_model(1, &[2], 2));
+    let strains = vec![gap.superposition().transposed_times(gap.displacements())];
+    for (condensed, law, tolerance) in [
+        (Condensed::superposed(&gaps, strains), Law::from(&network.small_strain()), 1e-9),
+        (Condensed::clustered(&gaps, 1000), Law::from(&network), 1e-9),
+        (Condensed::clustered(&gaps, 64), Law::from(&network), 0.05),
+    ] {
+        let exact = gap.residual(&law).unwrap().plus(1.0, &gap.target);
+        assert_close(condensed.work(&law).unwrap()[0].values(), exact.values(), tolerance);
+    }
+}
+
+#[test]
+fn each_optimizer_trains_in_the_papers_protocol() {
+    let truth = Law::from(&linear_material());
+    let data = [coupon(&truth, None)];
+    for (optimizer, limit) in
+        [(Optimizer::Slsqp, 0.01), (Optimizer::Lbfgs, 0.02), (Optimizer::Adam, 0.05)]
+    {
+        let settings =
+            Settings { optimizer, starts: 2, evaluations: 1500, ..Settings::of(Protocol::Paper) };
+        let (model, _) = train(&data, &settings);
+        let found = error(&model, &truth, &data[0]);
+        assert!(found < limit, "{optimizer:?}: {found}");
+        assert!(
+            model.parameters().iter().zip(model.roles()).all(|(x, role)| *x >= role.lower_bound())
+        );
+    }
+}

@@ -1,0 +1,45 @@
+//! Arguments that several commands share.
+
+use std::path::PathBuf;
+
+use crate::Result;
+use crate::experiment::Experiment;
+use crate::formats::experiment;
+
+#[derive(clap::Args)]
+pub(super) struct Memory {
+    /// Megabytes of solved history that the adjoint may keep; the rest is solved again
+    #[arg(long, value_name = "MB", default_value_t = 512)]
+    memory: usize,
+}
+
+impl Memory {
+    pub fn bytes(&self) -> usize {
+        self.memory.saturating_mul(1_000_000)
+    }
+}
+
+pub(super) fn smoothing(text: &str) -> std::result::Result<f64, &'static str> {
+    let alpha = text.parse().ok().filter(|alpha| (0.0..=10.0).contains(alpha));
+    alpha.ok_or("give a number from 0 to 10; the paper takes 0.8")
+}
+
+pub(super) fn shard(text: &str) -> std::result::Result<[u32; 2], &'static str> {
+    let shard = text.split_once('/').and_then(|(i, n)| Some([i.parse().ok()?, n.parse().ok()?]));
+    shard.filter(|[index, count]| index < count).ok_or("give I/N with I from 0 to N − 1, as in 0/4")
+}
+
+/// In the units of the first.
+pub(super) fn load_experiments(paths: &[PathBuf]) -> Result<Vec<Experiment>> {
+    let mut experiments: Vec<Experiment> = Vec::new();
+    for path in paths {
+        let loaded = experiment::load(path)?;
+        loaded
+            .warnings
+            .iter()
+            .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+        let units = experiments.first().unwrap_or(&loaded).units.clone();
+        experiments.push(loaded.converted(&units).map_err(|error| error.in_file(path))?);
+    }
+    Ok(experiments)
+}

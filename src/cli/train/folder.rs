@@ -1,0 +1,79 @@
+//! A run's folder: choosing it, and never replacing what it holds unasked.
+
+use std::path::{Path, PathBuf};
+
+use super::Arguments;
+use crate::formats::checkpoint::{Plan, SETTINGS, STARTS};
+use crate::{Error, Result};
+
+pub(super) const MODEL: &str = "model.json";
+/// Written last, so it marks a finished run.
+pub(super) const REPORT: &str = "report.html";
+const RESULTS: [&str; 6] = [REPORT, MODEL, "run.json", "history.csv", STARTS, SETTINGS];
+const RUNS: &str = "runs";
+
+/// The folder, and the run in it that is to go on. Creates nothing.
+pub(super) fn choose(arguments: &Arguments) -> Result<(PathBuf, Option<Plan>)> {
+    let given = arguments.out.clone().or_else(|| arguments.resume.then(latest).flatten());
+    let Some(folder) = given else {
+        let numbered = |number: u32| Path::new(RUNS).join(format!("train-{number}"));
+        return Ok(((1..).map(numbered).find(|folder| !folder.exists()).unwrap_or_default(), None));
+    };
+    if folder.is_file() {
+        return Err(Error::input("this is a file").in_file(&folder).remedy("give --out a folder"));
+    }
+    // Looked for before the plan, which another shard may be writing just now.
+    let taken = RESULTS.into_iter().find(|name| folder.join(name).exists());
+    let plan = if arguments.continues() { Plan::read(&folder)? } else { None };
+    match taken {
+        Some(name) if plan.is_none() && !arguments.force => {
+            let resume = if folder.join(SETTINGS).exists() {
+                ", --resume to go on with its run,"
+            } else {
+                ""
+            };
+            Err(Error::input(format!("the folder already holds {name}"))
+                .in_file(&folder)
+                .remedy(format!("give another --out{resume} or --force to replace it")))
+        }
+        _ => Ok((folder, plan)),
+    }
+}
+
+fn latest() -> Option<PathBuf> {
+    let dated = Path::new(RUNS).read_dir().ok()?.flatten().filter_map(|entry| {
+        Some((entry.path().join(SETTINGS).metadata().ok()?.modified().ok()?, entry.path()))
+    });
+    dated.max().map(|(_, folder)| folder)
+}
+
+/// Refuses to mix starts of different settings or data.
+pub(super) fn check_same(folder: &Path, stored: &Plan, plan: &Plan) -> Result<()> {
+    let [before, now] = [stored, plan].map(|plan| serde_json::json!(plan.settings));
+    let changed = before.as_object().into_iter().flatten().find(|(key, value)| now[key] != **value);
+    let error = match changed {
+        Some((key, value)) => {
+            Error::input(format!("the run began with {value}, not {}", now[key])).at(key)
+        }
+        None if stored.fingerprints != plan.fingerprints => {
+            Error::input("the run began with other data").at("fingerprints")
+        }
+        None => return Ok(()),
+    };
+    Err(error.in_file(&folder.join(SETTINGS)).remedy("go on as it began, or give another --out"))
+}
+
+/// Removes what would pass for part of the new run. The old model stays until a new one exists.
+pub(super) fn clear(folder: &Path) -> Result<()> {
+    let (starts, report) = (folder.join(STARTS), folder.join(REPORT));
+    for (outcome, path) in
+        [(std::fs::remove_file(&report), &report), (std::fs::remove_dir_all(&starts), &starts)]
+    {
+        if let Some(error) =
+            outcome.err().filter(|error| error.kind() != std::io::ErrorKind::NotFound)
+        {
+            return Err(Error::unwritable(path, &error));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! A series as a dense matrix: products, eigenvectors and solves. All run on one thread, so
+//! that sums keep their order.
+
+use faer::linalg::solvers::Solve;
+use faer::{Accum, MatMut, MatRef, Par, Side};
+
+use super::Series;
+
+/// Adds `left · right` to a matrix stored by rows.
+pub(crate) fn add_product(sums: &mut [f64], left: MatRef<f64>, right: MatRef<f64>) {
+    let sums = MatMut::from_row_major_slice_mut(sums, left.nrows(), right.ncols());
+    faer::linalg::matmul::matmul(sums, Accum::Add, left, right, 1.0, Par::Seq);
+}
+
+pub(crate) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Series {
+    let mut result = Series::zeros(left.nrows(), right.ncols());
+    add_product(result.values_mut(), left, right);
+    result
+}
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl Series {
+    pub fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |row, column| f64::from(row == column))
+    }
+
+    pub fn view(&self) -> MatRef<'_, f64> {
+        MatRef::from_row_major_slice(self.values(), self.rows(), self.steps())
+    }
+
+    pub fn from_view(view: MatRef<f64>) -> Self {
+        Self::from_fn(view.nrows(), view.ncols(), |row, column| view[(row, column)])
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        product(self.view(), other.view())
+    }
+
+    /// `selfᵀ · other`
+    pub fn transposed_times(&self, other: &Self) -> Self {
+        product(self.view().transpose(), other.view())
+    }
+
+    /// `self + factor · other`, where rows that `other` lacks are zero.
+    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        let pairs = self.values_mut().iter_mut().zip(other.values());
+        pairs.for_each(|(value, other)| *value += factor * other);
+        self
+    }
+
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.values_mut().iter_mut().for_each(|value| *value *= factor);
+        self
+    }
+
+    pub fn squared_norm(&self) -> f64 {
+        dot(self.values(), self.values())
+    }
+
+    pub fn columns(&self, columns: &[usize]) -> Self {
+        Self::from_fn(self.rows(), columns.len(), |row, column| self[(row, columns[column])])
+    }
+
+    /// The eigenvalues of a symmetric matrix, largest first, and its eigenvectors as columns.
+    /// `None` if it is not finite.
+    pub fn eigen(&self) -> Option<(Vec<f64>, Self)> {
+        let eigen = self.view().self_adjoint_eigen(Side::Lower).ok()?;
+        let values = eigen.S().column_vector().iter().rev().copied().collect();
+        Some((values, Self::from_view(eigen.U().reverse_cols())))
+    }
+
+    /// `self⁻¹ · right`; `None` unless `self` is positive definite.
+    pub fn solve(&self, right: &Self) -> Option<Self> {
+        let mut solution = right.view().to_owned();
+        self.view().llt(Side::Lower).ok()?.solve_in_place(solution.as_mut());
+        Some(Self::from_view(solution.as_ref()))
+    }
+}

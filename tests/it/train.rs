@@ -1,0 +1,129 @@
+//! `train` as a user runs it: its folder, interruptions, shards and threads.
+
+use std::fs;
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use tempfile::TempDir;
+use viscogap::Model;
+
+use crate::support::{golden, project, refuse, succeed, viscogap};
+
+/// A folder whose data/ holds a small, noisy test of a nonlinear material.
+fn lab() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let model = golden("paper.model.json");
+    succeed(folder.path(), &["generate", "coupon", "--noise", "--model", &model, "--out", "data"]);
+    folder
+}
+
+fn train<'a>(out: &'a str, flags: &[&'a str]) -> Vec<&'a str> {
+    [&["train", "data/experiment.toml", "--starts", "4", "--out", out], flags].concat()
+}
+
+fn model(folder: &Path, run: &str) -> String {
+    fs::read_to_string(folder.join(run).join("model.json")).unwrap()
+}
+
+#[test]
+fn without_arguments_it_recovers_the_papers_material() {
+    let folder = tempfile::tempdir().unwrap();
+    let printed = succeed(folder.path(), &["train"]);
+    // K = 15 and G = 10 at once give E = 270/11; K = 5 and G = 3 in the end give 15/2.
+    assert!(printed.contains("24.55") && printed.contains("7.500"), "{printed}");
+    for file in [
+        "model.json",
+        "settings.json",
+        "history.csv",
+        "report.html",
+        "figures/loss.png",
+        "figures/force.png",
+    ] {
+        assert!(folder.path().join("runs/train-1").join(file).exists(), "{file}");
+    }
+}
+
+#[test]
+fn threads_shards_and_interruptions_leave_the_model_unchanged() {
+    let lab = lab();
+    let here = lab.path();
+    assert!(succeed(here, &train("whole", &["--threads", "1"])).contains("is nonlinear"));
+    let whole = model(here, "whole");
+
+    succeed(here, &train("shared", &["--shard", "1/2", "--threads", "3"]));
+    refuse(here, &train("shared", &["--merge"]), &["missing: 0, 2"]);
+    succeed(here, &train("shared", &["--shard", "0/2"]));
+    succeed(here, &train("shared", &["--merge", "--threads", "3"]));
+    assert_eq!(model(here, "shared"), whole);
+
+    #[cfg(unix)]
+    for (run, signal) in [("killed", "-KILL"), ("stopped", "-INT")] {
+        let mut child =
+            viscogap(here, &train(run, &["--threads", "1"])).stderr(Stdio::null()).spawn().unwrap();
+        while !here.join(run).join("starts/000.json").exists()
+            && child.try_wait().unwrap().is_none()
+        {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        std::process::Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill {signal} {}", child.id()))
+            .status()
+            .unwrap();
+        assert!(!child.wait().unwrap().success());
+        assert_eq!(Model::load(here.join(run).join("model.json")).is_ok(), signal == "-INT");
+        succeed(here, &["train", "--out", run, "--resume"]);
+        assert_eq!(model(here, run), whole);
+    }
+}
+
+#[test]
+fn an_earlier_run_is_replaced_only_when_asked() {
+    let lab = lab();
+    let here = lab.path();
+    succeed(here, &train("run", &["--branches", "0"]));
+    let first = model(here, "run");
+    refuse(here, &train("run", &[]), &["already holds", "--resume", "--force"]);
+    refuse(
+        here,
+        &train("run", &["--resume", "--seed", "7"]),
+        &["settings.json", "seed", "began with 0, not 7"],
+    );
+    refuse(
+        here,
+        &["train", &golden("experiment.toml"), "--out", "run", "--resume"],
+        &["other data"],
+    );
+    refuse(here, &["train", "missing.toml", "--out", "run", "--force"], &["missing.toml"]);
+    refuse(here, &train("other", &["--smoothing", "0.8"]), &["--protocol paper"]);
+    succeed(here, &train("run", &["--resume"]));
+    assert_eq!(model(here, "run"), first);
+    assert!(!here.join("other").exists());
+
+    succeed(
+        here,
+        &train("run", &["--force", "--branches", "1", "--hidden", "2,2", "--optimizer", "adam"]),
+    );
+    assert_eq!(Model::load(here.join("run/model.json")).unwrap().branch_count(), 1);
+}
+
+/// The files in tests/data/version-1 are never changed: every later release must open them.
+#[test]
+fn what_version_1_stored_still_opens() {
+    let (folder, stored) = (tempfile::tempdir().unwrap(), project("tests/data/version-1"));
+    fs::create_dir(folder.path().join("starts")).unwrap();
+    for file in ["settings.json", "starts/000.json"] {
+        fs::copy(stored.join("run").join(file), folder.path().join(file)).unwrap();
+    }
+    let out = folder.path().to_str().unwrap();
+    succeed(&stored, &["train", "experiment/experiment.toml", "--out", out, "--resume"]);
+    succeed(&stored, &["plot", "run", "--out", out]);
+    let [old, new] = [&stored.join("run"), folder.path()].map(|run| {
+        let model = Model::load(run.join("model.json")).unwrap();
+        let mut state = vec![0.0; 4 * model.branch_count()];
+        model.point().plane_stress([0.01, 0.0, 0.0], 0.1, &mut state).unwrap().stress[0]
+    });
+    // A later search may end elsewhere within the noise.
+    assert!((new / old - 1.0).abs() < 0.02, "{new} is not {old}");
+}
