@@ -4,7 +4,7 @@ use super::axis::{Ruler, Scale};
 use super::marks::{Frame, SWATCH_WIDTH};
 use super::palette::{BLACK, GRID};
 use super::scene::Anchor;
-use super::{Field, Figure, Form, Mark, Panel, Point, Scene, text};
+use super::{Field, Figure, Form, Mark, Panel, Point, Scene, extent, text};
 
 const CHART_SIZE: [f64; 2] = [340.0, 230.0];
 const MAP_SIZE: [f64; 2] = [330.0, 330.0];
@@ -20,6 +20,7 @@ const LABEL_ROOM: [f64; 2] = [48.0, 30.0];
 /// A panel with its sizes settled.
 struct Measured<'a> {
     panel: &'a Panel,
+    title: String,
     size: [f64; 2],
     scales: [Scale; 2],
     rulers: [Ruler; 2],
@@ -28,8 +29,8 @@ struct Measured<'a> {
 
 impl Figure {
     pub fn scene(&self) -> Scene {
-        let panels: Vec<_> = self.panels.iter().map(Measured::new).collect();
-        let columns = self.columns.clamp(1, panels.len().max(1));
+        let columns = self.columns.clamp(1, self.panels.len().max(1));
+        let panels = self.measure(columns);
         // For each column, the room left of its frames and the room from there on.
         let widths: Vec<[f64; 2]> = (0..columns)
             .map(|column| {
@@ -43,7 +44,7 @@ impl Figure {
         let mut scene = Scene::default();
         let mut y = self.draw_legend(width, &mut scene);
         for row in panels.chunks(columns) {
-            let titled = row.iter().any(|measured| !measured.panel.title.is_empty());
+            let titled = row.iter().any(|measured| !measured.title.is_empty());
             y += if titled { LINE + BORDER } else { BORDER };
             let mut x = BORDER;
             for (panel, [left, rest]) in row.iter().zip(&widths) {
@@ -54,6 +55,24 @@ impl Figure {
         }
         scene.size = [width.ceil(), (y + BORDER).ceil()];
         scene
+    }
+
+    /// A chart beside a map is as tall as it. Letters let a caption refer to each panel.
+    fn measure(&self, columns: usize) -> Vec<Measured<'_>> {
+        let mut panels: Vec<_> =
+            self.panels.iter().map(|panel| Measured::new(panel, CHART_SIZE[1])).collect();
+        for row in panels.chunks_mut(columns) {
+            let tallest = row.iter().map(|measured| measured.size[1]).fold(0.0, f64::max);
+            for chart in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
+                *chart = Measured::new(chart.panel, tallest);
+            }
+        }
+        if panels.len() > 1 {
+            for (measured, letter) in panels.iter_mut().zip('a'..='z') {
+                measured.title = format!("({letter}) {}", measured.title);
+            }
+        }
+        panels
     }
 
     /// Above the panels, where it covers no data. Returns its lower edge.
@@ -93,7 +112,7 @@ impl Figure {
 }
 
 impl<'a> Measured<'a> {
-    fn new(panel: &'a Panel) -> Self {
+    fn new(panel: &'a Panel, chart_height: f64) -> Self {
         let axes = [&panel.x, &panel.y];
         let mut scales = [0, 1].map(|axis| {
             let cells = panel.field.iter().flat_map(|field| field.cells.iter().flatten());
@@ -102,7 +121,7 @@ impl<'a> Measured<'a> {
             panel.marks.iter().for_each(|mark| mark.coordinates(axis, &mut needed, &mut optional));
             Scale::around(axes[axis].spacing, &needed, &optional)
         });
-        let mut size = CHART_SIZE;
+        let mut size = [CHART_SIZE[0], chart_height];
         if panel.equal_aspect {
             let per_pixel = (scales[0].span() / MAP_SIZE[0]).max(scales[1].span() / MAP_SIZE[1]);
             size = scales.map(|scale| (scale.span() / per_pixel).max(NARROWEST_MAP).round());
@@ -114,7 +133,7 @@ impl<'a> Measured<'a> {
         let bar = panel.field.as_ref().map(|field| {
             (field, Scale::exact(field.range).ruler(&field.axis, BAR_HEIGHT / LABEL_ROOM[1]))
         });
-        Self { panel, size, scales, rulers, bar }
+        Self { panel, title: panel.title.clone(), size, scales, rulers, bar }
     }
 
     fn left_margin(&self) -> f64 {
@@ -126,7 +145,7 @@ impl<'a> Measured<'a> {
             .bar
             .as_ref()
             .map_or(0.0, |(_, ruler)| LINE + BAR_WIDTH + 3.0 * TICK + ruler.widest_label() + LINE);
-        let title = text::width(&text::shorten(&self.panel.title, CHART_SIZE[0]));
+        let title = text::width(&text::shorten(&self.title, CHART_SIZE[0]));
         ((self.size[0] + bar).max(title) + LINE).ceil()
     }
 
@@ -160,7 +179,7 @@ impl<'a> Measured<'a> {
         draw_border(&frame, scene);
         self.rulers[0].draw_below(&frame, scene);
         self.rulers[1].draw_beside(&frame, -1.0, scene);
-        let title = text::shorten(&self.panel.title, room - BORDER);
+        let title = text::shorten(&self.title, room - BORDER);
         scene.text(&title, [corner[0], corner[1] - 0.65 * LINE], Anchor::Start);
     }
 
@@ -221,6 +240,17 @@ fn draw_colour_bar(field: &Field, ruler: &Ruler, bar: &Frame, scene: &mut Scene)
         let [low, high] = [step, step + 1].map(|edge| f64::from(edge) / f64::from(STEPS));
         let colour = field.ramp.at((low + high) / 2.0);
         scene.rectangle([bar.at([0.0, high]), bar.at([1.0, low])], colour);
+    }
+    // A pointed end says that values lie beyond it.
+    let scale = Scale::exact(field.range);
+    let [least, greatest] = extent(&field.values).map(|value| scale.share(value));
+    for (end, beyond, rise) in [(0.0, least < -0.01, BORDER), (1.0, greatest > 1.01, -BORDER)] {
+        if beyond {
+            let [x, y] = bar.at([0.5, end]);
+            let tip = vec![bar.at([0.0, end]), [x, y + rise], bar.at([1.0, end])];
+            scene.polygon(tip.clone(), field.ramp.at(end));
+            scene.path(tip, BLACK, 1.0);
+        }
     }
     draw_border(bar, scene);
     ruler.draw_beside(bar, 1.0, scene);

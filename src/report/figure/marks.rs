@@ -143,7 +143,7 @@ fn draw_line(points: Vec<Point>, colour: Colour, stroke: Stroke, scene: &mut Sce
 }
 
 fn dashes(points: &[Point]) -> Vec<Vec<Point>> {
-    const LENGTHS: [f64; 2] = [5.0, 5.0];
+    const LENGTHS: [f64; 2] = [6.0, 6.0];
     // Dashes and gaps take turns.
     let mut pieces = Vec::new();
     let mut piece = vec![points[0]];

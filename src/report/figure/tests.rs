@@ -132,3 +132,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_colour_bar_is_pointed_only_where_values_lie_beyond_it() {
+    let tips = |value: f64| {
+        let cells = vec![vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]];
+        let (axis, ramp) = (Axis::linear("", ""), Ramp::Sequential);
+        let field = Field { cells, values: vec![value], axis, ramp, range: [0.0, 1.0] };
+        let scene = Figure::new("map", 1, vec![Panel::map("", "", Some(field), vec![])]).scene();
+        let tips = scene.shapes.into_iter().filter_map(|shape| match shape {
+            Shape::Polygon { corners, colour } if corners.len() == 3 => Some(colour),
+            _ => None,
+        });
+        tips.collect::<Vec<_>>()
+    };
+    assert!(tips(1.0).is_empty());
+    assert_eq!([tips(-1.0), tips(2.0)], [[Ramp::Sequential.at(0.0)], [Ramp::Sequential.at(1.0)]]);
+}
