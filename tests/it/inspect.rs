@@ -64,6 +64,14 @@ fn a_log_gives_each_column_in_the_unit_of_the_file() {
 }
 
 #[test]
+fn a_table_of_unknown_columns_names_the_keys_that_would_explain_it() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.csv"), "p,q,dp,dq\n0,0,0.1,0\n1,0,0.2,0\n").unwrap();
+    let text = succeed(folder.path(), &["inspect", "a.csv"]);
+    assert!(text.starts_with("A table of 2 rows") && text.contains("`columns = "), "{text}");
+}
+
+#[test]
 fn a_series_gives_its_times_and_largest_displacement() {
     let folder = tempfile::tempdir().unwrap();
     fs::copy(project("tests/data/meshes/strip-ascii.vtu"), folder.path().join("a.vtu")).unwrap();

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{Summary, bounds, span, suffix};
+use crate::experiment::units::{Dimension, is_volts};
 use crate::formats::dic::{Field, Unit};
 use crate::report::number::significant;
 
@@ -36,6 +37,15 @@ pub(crate) fn field(field: &Field) -> Summary {
         Some((time, unit)) => format!("Time: {}{}", significant(time, 6), suffix(unit)),
         None => "Time: not in this file".into(),
     });
+    let forces = field.channels.iter().filter_map(|(heading, value)| {
+        let unit = heading.unit.as_deref()?;
+        (is_volts(unit) || Dimension::Force.size(unit).is_some())
+            .then(|| format!("{}: {} {unit}", heading.name, significant(*value, 5)))
+    });
+    summary.list(
+        "Recorded with the frame (an analogue input may hold volts, whatever its label):",
+        &forces.collect::<Vec<_>>(),
+    );
     let need = match unit {
         Unit::Pixels => Some("The values are in pixels, so an experiment needs `pixel_size`."),
         Unit::Unknown => Some("The file names no unit, so an experiment's [units] apply."),

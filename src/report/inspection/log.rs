@@ -8,7 +8,9 @@ use crate::report::number::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
     let Log { rows, columns, time, force, notes, warnings } = log;
-    let mut summary = Summary::new("log", &format!("A log of {}.", counted(*rows, "row", "rows")));
+    let what = if force.is_some() { "log" } else { "table" };
+    let headline = format!("A {what} of {}.", counted(*rows, "row", "rows"));
+    let mut summary = Summary::new("log", &headline);
     summary.fact("rows", *rows);
     summary.fact("columns", columns.iter().map(facts).collect::<Vec<_>>());
     for (key, label, name) in [("time", "Time", time), ("force", "Force", force)] {
@@ -17,7 +19,21 @@ pub(crate) fn log(log: &Log) -> Summary {
     }
     let rows: Vec<_> = columns.iter().map(row).collect();
     summary.table(&["Column", "Unit", "Least", "Greatest"], &rows);
-    summary.remarks(notes, warnings);
+    let mut notes = notes.clone();
+    if force.is_none() {
+        notes.push(
+            "No force was recognised; if a column holds one, name it in `force` of a [[boundary]]."
+                .into(),
+        );
+    }
+    if force.is_none() && time.is_none() && columns.len() >= 4 {
+        notes.push(
+            "If this is a DIC export, name its columns in [displacements]: \
+             `columns = { x = …, y = …, u = …, v = … }`."
+                .into(),
+        );
+    }
+    summary.remarks(&notes, warnings);
     summary
 }
 

@@ -95,7 +95,7 @@ impl Summary {
 }
 
 /// A longer cell shifts its own row instead of widening all others.
-const WIDEST_COLUMN: usize = 60;
+const WIDEST_COLUMN: usize = 90;
 
 /// Names come from users' files, and a terminal would obey their control characters.
 fn printable(text: &str) -> String {
