@@ -31,7 +31,7 @@ pub(crate) struct Settings {
 impl Settings {
     pub fn of(protocol: Protocol) -> Self {
         let (starts, width, evaluations) = match protocol {
-            Protocol::Default => (12, 3, 60),
+            Protocol::Default => (12, 3, 40),
             Protocol::Paper => (10, 2, 3000),
         };
         Self {

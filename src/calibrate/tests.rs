@@ -194,7 +194,7 @@ fn stand_in_points_give_the_gap_of_all_points() {
     let strains = vec![gap.superposition().transposed_times(gap.displacements())];
     for (condensed, law, tolerance) in [
         (Condensed::superposed(&gaps, strains), Law::from(&network.small_strain()), 1e-9),
-        (Condensed::clustered(&gaps, 1000), Law::from(&network), 1e-9),
+        (Condensed::clustered(&gaps, 1000), Law::from(&network), 1e-6),
         (Condensed::clustered(&gaps, 64), Law::from(&network), 0.05),
     ] {
         let exact = gap.residual(&law).unwrap().plus(1.0, &gap.target);

@@ -6,14 +6,12 @@ use rayon::prelude::*;
 
 use super::point::IN_PLANE;
 use super::schedule::ScheduledStep;
-use super::step::{Step, THICKNESS};
+use super::step::{Need, Step, THICKNESS};
 use super::{Diverged, Law, Schedule};
 use crate::math::{InstructionSet, Job, Real, Series, Tensor};
 
 /// Points to a task. It is fixed, so that the number of threads never changes a sum.
 pub(super) const CHUNK: usize = 32;
-/// The error left is about the square of this.
-const TOLERANCE: f64 = 1e-5;
 
 /// Strain histories, each starting from rest.
 #[derive(Debug, Clone)]
@@ -162,7 +160,7 @@ impl<T: Real> Walker<T> {
                 branch.elastic[i] = step.strain[i] - predictor.dot(&Tensor(recent[i]));
             }
         }
-        let evaluations = step.solve(TOLERANCE)?;
+        let evaluations = step.solve(scheduled.tolerance, Need::Stress)?;
         thickness[0] = [step.strain[THICKNESS], thickness[0][0], thickness[0][1]];
         for (branch, recent) in step.branches.iter().zip(viscous) {
             for i in 0..4 {

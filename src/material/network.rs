@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(test)]
 use crate::math::softplus;
 
 /// An energy reads the three invariants of a strain.
@@ -68,6 +69,7 @@ impl Network {
             .chain(self.skip.iter_mut().enumerate().map(|(i, weight)| (Role::Skip(i), weight)))
     }
 
+    #[cfg(test)]
     pub fn value(&self, x: &[f64]) -> f64 {
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let last = self.hidden.iter().fold(Vec::new(), |before, layer| {

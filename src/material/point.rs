@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::step::{Step, THICKNESS};
+use super::step::{Need, Step, THICKNESS};
 use super::{Diverged, Law};
 use crate::math::{Real, Tensor};
 use crate::{Error, Result};
@@ -132,7 +132,7 @@ impl<T: Real, const N: usize> Step<T, N> {
             branch.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
             branch.elastic = self.strain - branch.previous;
         }
-        self.solve(TOLERANCE)?;
+        self.solve(TOLERANCE, Need::Tangent)?;
         for (branch, viscous) in self.branches.iter().zip(states) {
             *viscous = (self.strain - branch.elastic).components(scales.strain);
         }

@@ -67,6 +67,18 @@ impl<T: Real, const N: usize> Potential<T, N> {
         s: &Tensor<T, N>,
         context: [T; 3],
     ) -> Slopes<T> {
+        let slopes = self.evaluate_gradient::<INPUTS>(s, context);
+        self.hessian = self.invariants.hessian(s, slopes.first, &slopes.second);
+        slopes
+    }
+
+    /// Leaves the Hessian as it was. Slopes that the caller does not use cost nothing.
+    #[inline(always)]
+    pub fn evaluate_gradient<const INPUTS: usize>(
+        &mut self,
+        s: &Tensor<T, N>,
+        context: [T; 3],
+    ) -> Slopes<T> {
         let invariants = Invariants::of(s);
         let x = invariants.values;
         let slopes = match &mut self.form {
@@ -85,7 +97,6 @@ impl<T: Real, const N: usize> Potential<T, N> {
             self.context = context;
         }
         self.gradient = invariants.gradient(slopes.first);
-        self.hessian = invariants.hessian(s, slopes.first, &slopes.second);
         self.invariants = invariants;
         slopes
     }

@@ -2,6 +2,8 @@
 
 /// An interval more than this many times its neighbour makes a polynomial through both swing.
 const UNEVEN: f64 = 3.0;
+const TOLERANCE: f64 = 1e-5;
+const ROUGH_TOLERANCE: f64 = 4e-4;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Schedule {
@@ -18,14 +20,21 @@ pub(super) struct ScheduledStep {
     pub frame: Option<usize>,
     /// Weights of the three latest solutions, the last first, in the guess for this one.
     pub predictor: [f64; 3],
+    /// Of Newton's method; the error left is about the square of this.
+    pub tolerance: f64,
 }
 
 impl Schedule {
     /// The first frame is reached from rest in no time; between frames strains follow a cubic.
     pub fn new(frames: &[f64], substeps: usize) -> Self {
         let mut times = vec![frames[0]];
-        let first =
-            ScheduledStep { dt: 0.0, strain: vec![(0, 1.0)], frame: Some(0), predictor: [0.0; 3] };
+        let first = ScheduledStep {
+            dt: 0.0,
+            strain: vec![(0, 1.0)],
+            frame: Some(0),
+            predictor: [0.0; 3],
+            tolerance: TOLERANCE,
+        };
         let mut steps = vec![first];
         for end in 1..frames.len() {
             let dt = (frames[end] - frames[end - 1]) / substeps as f64;
@@ -45,11 +54,18 @@ impl Schedule {
                     strain,
                     frame,
                     predictor: extrapolation(&times, time),
+                    tolerance: TOLERANCE,
                 });
                 times.push(time);
             }
         }
         Self { steps, substeps }
+    }
+
+    /// With about seven correct digits instead of ten, which saves most Newton iterations.
+    pub fn rough(mut self) -> Self {
+        self.steps.iter_mut().for_each(|step| step.tolerance = ROUGH_TOLERANCE);
+        self
     }
 
     pub fn frames(&self) -> usize {

@@ -15,6 +15,13 @@ const MAX_ITERATIONS: usize = 100;
 /// Corrections this small are round-off, whatever the strain.
 const NEGLIGIBLE: f64 = 1e-10;
 
+/// What a solve must leave behind.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    Stress,
+    Tangent,
+}
+
 pub(super) struct Step<T, const N: usize> {
     pub strain: Tensor<T, N>,
     pub stress: Tensor<T, N>,
@@ -49,6 +56,12 @@ pub(super) struct BranchStep<T, const N: usize> {
 }
 
 impl<T: Real, const N: usize> BranchStep<T, N> {
+    #[inline(always)]
+    fn residual(&self, strain: &Tensor<T, N>) -> Tensor<T, N> {
+        (*strain - self.elastic - self.previous)
+            .minus(T::splat(self.interval), &self.dissipation.gradient)
+    }
+
     /// `∂e/∂ε_component`, given how that component changes the invariants of the total strain.
     #[inline(always)]
     fn response(&self, component: usize, context_change: [T; 3]) -> Tensor<T, N> {
@@ -123,10 +136,11 @@ impl<T: Real, const N: usize> Step<T, N> {
     #[inline(always)]
     fn linearise_inline(&mut self) {
         let unused = [T::zero(); 3];
-        self.equilibrium.evaluate::<3>(&self.strain, unused);
+        let slopes = self.equilibrium.evaluate_gradient::<3>(&self.strain, unused);
         let context = &self.equilibrium.invariants;
         let mut stress = self.equilibrium.gradient;
-        let mut stiffness = self.equilibrium.hessian.0[THICKNESS];
+        let mut stiffness =
+            context.hessian(&self.strain, slopes.first, &slopes.second).0[THICKNESS];
         let (mut stress_correction, mut squared_residual) = (Tensor::zero(), T::zero());
         for branch in &mut self.branches {
             let interval = T::splat(branch.interval);
@@ -141,8 +155,7 @@ impl<T: Real, const N: usize> Step<T, N> {
             }
             branch.jacobian = jacobian.factorise();
 
-            let flow = self.strain - branch.elastic - branch.previous;
-            let residual = flow.minus(interval, &branch.dissipation.gradient);
+            let residual = branch.residual(&self.strain);
             branch.correction = branch.jacobian.solve(residual);
             squared_residual += residual.dot(&residual);
             stress = stress + force;
@@ -164,36 +177,78 @@ impl<T: Real, const N: usize> Step<T, N> {
         self.squared_residual = squared_residual;
     }
 
+    /// The residual at the present unknowns, corrected with the Jacobian of earlier ones. That
+    /// costs half as much as `linearise`.
+    #[inline(never)]
+    fn reuse_jacobian(&mut self) {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let unused = [T::zero(); 3];
+                self.equilibrium.evaluate_gradient::<3>(&self.strain, unused);
+                let mut stress = self.equilibrium.gradient;
+                for branch in &mut self.branches {
+                    branch.energy.evaluate_gradient::<3>(&branch.elastic, unused);
+                    let force = branch.energy.gradient;
+                    branch
+                        .dissipation
+                        .evaluate_gradient::<6>(&force, self.equilibrium.invariants.values);
+                    branch.correction = branch.jacobian.solve(branch.residual(&self.strain));
+                    stress = stress + force + branch.energy.hessian.apply(&branch.correction);
+                }
+                self.corrected_stress = stress;
+            },
+        );
+    }
+
+    /// Completes the corrections and the stress by the change of thickness. Returns that change,
+    /// and the squares of all corrections and of all strains.
+    #[inline(always)]
+    fn couple(&mut self) -> [T; 3] {
+        let thinning = self.corrected_stress[THICKNESS] * self.thickness_compliance;
+        let (mut size, mut scale) = (thinning * thinning, self.strain.dot(&self.strain));
+        for branch in &mut self.branches {
+            branch.correction = branch.correction.minus(thinning, &branch.thickness_response);
+            size += branch.correction.dot(&branch.correction);
+            scale += branch.elastic.dot(&branch.elastic);
+        }
+        self.stress = self.corrected_stress.minus(thinning, &self.thickness_stiffness);
+        [thinning, size, scale]
+    }
+
+    /// Applies the corrections if `error` is below `limit` in every lane, and the stress finite.
+    #[inline(always)]
+    fn accept(&mut self, thinning: T, error: T, limit: T) -> bool {
+        let (zero, one) = (T::zero(), T::splat(1.0));
+        let overflow = self.stress.dot(&self.stress).if_less(T::splat(f64::MAX), zero, one);
+        let is_solved = error.if_less(limit, overflow, one).greatest_lane() == 0.0;
+        if is_solved {
+            self.strain[THICKNESS] -= thinning;
+            for branch in &mut self.branches {
+                branch.elastic = branch.elastic + branch.correction;
+            }
+        }
+        is_solved
+    }
+
     /// Iterates from the present unknowns until a correction is below `tolerance` times the
     /// strain. That last correction is still applied, so the error left is about its square.
-    /// Returns the number of evaluations.
+    /// Returns the number of linearisations.
     #[inline(always)]
-    pub fn solve(&mut self, tolerance: f64) -> Result<usize, Diverged> {
+    pub fn solve(&mut self, tolerance: f64, need: Need) -> Result<usize, Diverged> {
         let (zero, one) = (T::zero(), T::splat(1.0));
         let (mut best_residual, mut best_size) = (T::splat(f64::MAX), T::splat(f64::MAX));
         let mut last_thickness_move = zero;
         for iteration in 1..=MAX_ITERATIONS {
             self.linearise();
-            let thinning = self.corrected_stress[THICKNESS] * self.thickness_compliance;
-            let (mut size, mut scale) = (thinning * thinning, self.strain.dot(&self.strain));
-            for branch in &mut self.branches {
-                branch.correction = branch.correction.minus(thinning, &branch.thickness_response);
-                size += branch.correction.dot(&branch.correction);
-                scale += branch.elastic.dot(&branch.elastic);
-            }
+            let [thinning, size, scale] = self.couple();
             // One correction solves a linear law; only NaN and overflow fail there.
             let limit = if self.is_linear {
                 T::splat(f64::MAX)
             } else {
                 T::splat(NEGLIGIBLE * NEGLIGIBLE).plus(tolerance * tolerance, scale)
             };
-            self.stress = self.corrected_stress.minus(thinning, &self.thickness_stiffness);
-            let overflow = self.stress.dot(&self.stress).if_less(T::splat(f64::MAX), zero, one);
-            if size.if_less(limit, overflow, one).greatest_lane() == 0.0 {
-                self.strain[THICKNESS] -= thinning;
-                for branch in &mut self.branches {
-                    branch.elastic = branch.elastic + branch.correction;
-                }
+            if self.accept(thinning, size, limit) {
                 return Ok(iteration);
             }
 
@@ -219,13 +274,24 @@ impl<T: Real, const N: usize> Step<T, N> {
                     );
                 }
             }
+            if iteration == 1 && need == Need::Stress {
+                // The error left is about the next correction times the rate at which they shrink.
+                self.reuse_jacobian();
+                let [thinning, next_size, _] = self.couple();
+                let limit =
+                    (size * limit).times(tolerance * tolerance).max(T::splat(NEGLIGIBLE.powi(6)));
+                if self.accept(thinning, next_size * next_size, limit) {
+                    return Ok(iteration);
+                }
+            }
         }
         Err(Diverged)
     }
 
     /// The consistent `∂σ/∂ε` of the latest solve, by columns; in plane stress with `ε33` following.
     #[inline(always)]
-    pub fn tangent_columns(&self) -> [Tensor<T, N>; N] {
+    pub fn tangent_columns(&mut self) -> [Tensor<T, N>; N] {
+        self.equilibrium.evaluate::<3>(&self.strain, [T::zero(); 3]);
         let mut columns = self.equilibrium.hessian.0;
         for j in 0..N {
             if N == 4 && j == THICKNESS {

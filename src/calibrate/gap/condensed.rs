@@ -122,7 +122,8 @@ impl Condensed {
 
 impl Part {
     fn new(gap: &Gap, strain: Series, weights: Series) -> Self {
-        let (batch, weights) = (Arc::new(gap.batch(strain)), Arc::new(weights));
+        let (batch, weights) =
+            (Arc::new(Batch::new(strain, gap.schedule().rough())), Arc::new(weights));
         Self { batch, weights, target: gap.target.clone() }
     }
 }

@@ -117,9 +117,8 @@ impl<'a> Gap<'a> {
         self.denoised.as_ref().unwrap_or(&self.experiment.displacements)
     }
 
-    fn batch(&self, strain: Series) -> Batch {
-        let experiment = self.experiment;
-        Batch::new(strain, Schedule::new(&experiment.times, experiment.time_steps_per_frame()))
+    fn schedule(&self) -> Schedule {
+        Schedule::new(&self.experiment.times, self.experiment.time_steps_per_frame())
     }
 
     /// The strains of all points, a block at a time.
@@ -134,7 +133,7 @@ impl<'a> Gap<'a> {
     pub fn nodal_forces(&self, law: &Law, at: &Series) -> std::result::Result<Series, Diverged> {
         let Experiment { mesh, thickness, .. } = self.experiment;
         self.strains(at).try_fold(Series::zeros(at.rows(), at.steps()), |sum, (points, strain)| {
-            let stress = self.batch(strain).stress(law)?;
+            let stress = Batch::new(strain, self.schedule()).stress(law)?;
             Ok(sum.plus(1.0, &mesh.force_operator(points, *thickness).apply(&stress)))
         })
     }

@@ -16,9 +16,10 @@ use crate::material::{Diverged, Law, Model};
 pub(super) const WORK: f64 = 8.0;
 const FINALISTS: usize = 3;
 /// Rounds of Gauss-Newton iterations between evaluations on all points.
-const ROUNDS: usize = 3;
-const ITERATIONS: usize = 12;
-const ROUND_WORK: f64 = WORK / ((FINALISTS + 1) * ROUNDS) as f64;
+const FINALIST_ROUNDS: usize = 2;
+const WINNER_ROUNDS: usize = 4;
+const ITERATIONS: usize = 7;
+const ROUND_WORK: f64 = WORK / (FINALISTS * FINALIST_ROUNDS + WINNER_ROUNDS) as f64;
 
 struct Contender {
     start: usize,
@@ -132,7 +133,7 @@ fn polish(
     let mut exact = residuals(search, &law, has_own_noise)?;
     let mut best = Fit { misfit: Misfit::of(&exact), ..fit.clone() };
     let (mut losses, mut rejected) = (Vec::new(), 0);
-    for _ in 0..ROUNDS {
+    for _ in 0..if has_own_noise { WINNER_ROUNDS } else { FINALIST_ROUNDS } {
         let problem = search.fine.anchored(&law, &exact)?;
         let budget = Budget::new(monitor, ITERATIONS, ROUND_WORK);
         let Ok(mut fit) = descend(chart, &problem, position, budget) else { break };

@@ -169,7 +169,7 @@ pub(super) fn descend(
     let mut local = Local::new(chart, problem, &position, &misfit)?;
     let losses = vec![misfit.squares];
     let mut fit = Fit { position, misfit, freedom: 0.0, converged: false, losses, rejected: 0 };
-    let (mut damping, mut idle) = (0.1 * misfit.evidence(), 0);
+    let (mut damping, mut idle) = (0.01 * misfit.evidence(), 0);
     while !(budget.is_over() || fit.converged) {
         let found = improve(chart, problem, &local, &mut fit, &mut damping);
         let found = found.and_then(|trial| {

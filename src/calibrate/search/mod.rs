@@ -20,10 +20,10 @@ use crate::experiment::Experiment;
 use crate::material::{Diverged, Model};
 
 /// Stand-in points: the time steps of all of them together, and the limits of their number.
-const COARSE: (usize, [usize; 2]) = (16_000, [32, 256]);
-const FINE: (usize, [usize; 2]) = (130_000, [128, 2048]);
+const COARSE: (usize, [usize; 2]) = (8_000, [32, 256]);
+const FINE: (usize, [usize; 2]) = (64_000, [128, 2048]);
 /// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
-const ROUNDS: [usize; 2] = [12, 18];
+const ROUNDS: [usize; 2] = [8, 10];
 
 pub(super) struct Search<'a> {
     settings: &'a Settings,
@@ -65,6 +65,11 @@ impl<'a> Search<'a> {
         start: &mut Start,
         monitor: &dyn Monitor,
     ) -> std::result::Result<(), Diverged> {
+        if self.linear.best().misfit.is_exact() {
+            // No network can do better.
+            monitor.advance(0.8, None);
+            return Ok(());
+        }
         let chart = Stretched::new(&start.model, &start.sizes);
         let mut stage = Stage { name: "Gauss-Newton, reduced data".into(), losses: Vec::new() };
         for iterations in ROUNDS {

@@ -38,7 +38,7 @@ pub(in crate::cli) struct Arguments {
     /// What descends from each start: slsqp, adam or lbfgs [default: slsqp]
     #[arg(long, value_name = "NAME", value_parser = optimizer)]
     optimizer: Option<Optimizer>,
-    /// The optimizer's evaluations for each start [default: 60; 3000 in the paper's protocol]
+    /// The optimizer's evaluations for each start [default: 40; 3000 in the paper's protocol]
     #[arg(long, value_name = "N", value_parser = within(3, 1_000_000))]
     evaluations: Option<usize>,
     /// default, or paper for the published loss, stages and starts
