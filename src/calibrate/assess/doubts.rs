@@ -10,11 +10,14 @@ use crate::experiment::statistics::{peak, rounded};
 const LOOSE: f64 = 1.15;
 /// Of the forces. Rigs and meshes alone leave about half of this.
 const POOR_FIT: f64 = 0.02;
+/// A law this much softer at rest than on average has a toe.
+const TOE: f64 = 0.6;
 /// A branch with less of the instantaneous modulus than this is not worth a warning.
 const MINOR: f64 = 0.02;
 
 pub(super) fn add(findings: &mut Findings, gaps: &[Gap], evidence: Option<&Evidence>) {
-    let mut warnings = vec![poor_fit(findings, evidence), long_times(findings, gaps)];
+    let mut warnings =
+        vec![poor_fit(findings, evidence), long_times(findings, gaps), toe(findings)];
     if let Some(scatter) = evidence.and_then(|evidence| evidence.scatter.as_ref()) {
         warnings.extend(loose_moduli(findings, scatter));
         warnings.push(delay(findings, scatter));
@@ -90,6 +93,21 @@ fn long_times(findings: &Findings, gaps: &[Gap]) -> Option<String> {
             "At small strains the law is still relaxing when the test ends after {duration}. The \
              data does not determine times beyond the test or the long-term modulus, and such slow \
              flow may be plasticity; a longer hold would tell."
+        )
+    })
+}
+
+fn toe(findings: &Findings) -> Option<String> {
+    let time = covered_times(findings)[0];
+    let share =
+        relaxation(&findings.small_strain, time) / relaxation(findings.baseline.as_ref()?, time);
+    (share < TOE).then(|| {
+        format!(
+            "At rest the law has only {} of the linear baseline's stiffness, and stiffens under \
+             load. If the material is not known to do so, the specimen probably straightened or \
+             settled in its grips at first: then the baseline gives the better small-strain \
+             moduli, and a test from a small preload the better law.",
+            percent(share)
         )
     })
 }

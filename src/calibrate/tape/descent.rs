@@ -10,9 +10,11 @@ use super::{Objective, adam, lbfgs, slsqp};
 use crate::calibrate::budget::Budget;
 use crate::material::Model;
 
-/// A descent has converged when this many evaluations lower the loss by less than this share.
+/// A descent has converged when this many evaluations lower the loss by less than a share of it,
+/// or than the square of a misfit that no load cell could show.
 const PATIENCE: usize = 100;
 const STALL: f64 = 1e-4;
+const NEGLIGIBLE: f64 = 1e-10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -83,7 +85,8 @@ impl<'a> Descent<'a> {
 
     pub(super) fn is_over(&self) -> bool {
         let earlier = self.lowest.len().checked_sub(PATIENCE).map(|index| self.lowest[index]);
-        self.budget.is_over() || earlier.is_some_and(|loss| self.loss > (1.0 - STALL) * loss)
+        self.budget.is_over()
+            || earlier.is_some_and(|loss| self.loss > (1.0 - STALL) * loss - NEGLIGIBLE)
     }
 
     /// The best point in the optimizers' units.
