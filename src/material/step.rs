@@ -275,12 +275,13 @@ impl<T: Real, const N: usize> Step<T, N> {
                 }
             }
             if iteration == 1 && need == Need::Stress {
-                // The error left is about the next correction times the rate at which they shrink.
                 self.reuse_jacobian();
                 let [thinning, next_size, _] = self.couple();
-                let limit =
-                    (size * limit).times(tolerance * tolerance).max(T::splat(NEGLIGIBLE.powi(6)));
-                if self.accept(thinning, next_size * next_size, limit) {
+                // The error left is this correction times the rate at which they shrink. One may be
+                // small by chance, but the rate is hardly below a tenth of the first's share.
+                let tiny = T::splat(NEGLIGIBLE.powi(4));
+                let rate = (next_size / (size + tiny)).max(size.times(0.01) / (scale + tiny));
+                if self.accept(thinning, next_size * rate, limit.times(tolerance * tolerance)) {
                     return Ok(iteration);
                 }
             }

@@ -84,18 +84,18 @@ fn stress_is_zero_at_rest() {
 fn stress_is_the_gradient_of_a_convex_energy() {
     for (mut model, mut random) in models() {
         model.branches.clear();
-        let stress = |strain| model.point().solid(strain, 0.0, &mut []).unwrap().stress;
-        let energy = |strain: [f64; 6]| {
+        let stress = |strain: &[f64; 6]| model.point().solid(*strain, 0.0, &mut []).unwrap().stress;
+        let energy = |strain: &[f64; 6]| {
             STRAIN * model.stress_scale * energy(&model.equilibrium, strain.map(|e| e / STRAIN))
         };
         for _ in 0..20 {
             let (from, direction): ([f64; 6], [f64; 6]) =
                 (random_strain(&mut random), random_strain(&mut random));
             let at = |t: f64| std::array::from_fn(|i| from[i] + t * direction[i]);
-            let slope = contract(&stress(from), &direction);
+            let slope = contract(&stress(&from), &direction);
             // Central differences are good to about the square of their step.
-            assert!(((energy(at(1e-4)) - energy(at(-1e-4))) / 2e-4 - slope).abs() < 1e-8);
-            assert!(energy(at(1.0)) >= energy(from) + slope);
+            assert!(((energy(&at(1e-4)) - energy(&at(-1e-4))) / 2e-4 - slope).abs() < 1e-8);
+            assert!(energy(&at(1.0)) >= energy(&from) + slope);
         }
     }
 }
