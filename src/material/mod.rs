@@ -5,6 +5,7 @@
 
 mod adjoint;
 mod batch;
+mod continuation;
 mod deep;
 pub(crate) mod drivers;
 mod extent;

@@ -17,6 +17,17 @@ pub(super) const IN_PLANE: [usize; 3] = [0, 1, 3];
 ///
 /// Shear strains are tensor components, half the engineering shear. The state is the viscous
 /// strain of one branch after the other, and zero at rest.
+///
+/// ```
+/// let model = viscogap::Model::load("tests/data/golden/paper.model.json")?;
+/// let mut point = model.point();
+/// let mut state = vec![0.0; 6 * model.branch_count()];
+/// let shear = [0.0, 0.0, 0.0, 0.01, 0.0, 0.0];
+/// let at_once = point.solid(shear, 0.0, &mut state)?;
+/// let relaxed = point.solid(shear, 1.0, &mut state)?;
+/// assert!(relaxed.stress[3] < at_once.stress[3]);
+/// # Ok::<(), viscogap::Error>(())
+/// ```
 pub struct MaterialPoint {
     scales: Scales,
     plane: Step<f64, 4>,
@@ -132,7 +143,10 @@ impl<T: Real, const N: usize> Step<T, N> {
             branch.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
             branch.elastic = self.strain - branch.previous;
         }
-        self.solve(TOLERANCE, Need::Tangent)?;
+        let target = self.strain;
+        if self.solve(TOLERANCE, Need::Tangent).is_err() {
+            self.follow_from_rest(&target, TOLERANCE)?;
+        }
         for (branch, viscous) in self.branches.iter().zip(states) {
             *viscous = (self.strain - branch.elastic).components(scales.strain);
         }

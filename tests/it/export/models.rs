@@ -21,6 +21,7 @@ pub fn all() -> Vec<(&'static str, Value)> {
     models.push(("elastic", trained(1, &[1], 0)));
     models.push(("trained", trained(2, &[3], 3)));
     models.push(("seven-branch", trained(7, &[2], 7)));
+    models.push(("kinked", kinked()));
     // So many weights need several Fortran statements.
     models.push(("trained-deep", trained(3, &[7, 1, 6], 1)));
     models
@@ -39,6 +40,21 @@ pub fn trained(seed: u64, widths: &[usize], branches: i32) -> Value {
         "strain_scale": STRAIN, "stress_scale": 40.0,
         "equilibrium": equilibrium, "branches": (0..branches).map(branch).collect::<Vec<_>>(),
     })
+}
+
+/// A spring that stiffens, and a dashpot that gives way, many times over and almost at once.
+/// Plain Newton steps cycle on such a law.
+fn kinked() -> Value {
+    let mut model = trained(6, &[3], 1);
+    for (network, inputs) in [("energy", 3), ("dissipation", 6)] {
+        let network = &mut model["branches"][0][network];
+        for (neuron, weights) in [(1, [150.0, 20.0, 0.0]), (2, [0.0, 100.0, 5.0])] {
+            network["hidden"][0]["input"][neuron] = json!([weights, [0.0; 3]].concat()[..inputs]);
+            network["hidden"][0]["bias"][neuron] = json!(-30.0);
+            network["output"][neuron] = json!(0.5);
+        }
+    }
+    model
 }
 
 fn network(random: &mut ChaCha8Rng, inputs: usize, widths: &[usize]) -> Value {

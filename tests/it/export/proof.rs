@@ -207,16 +207,18 @@ impl Springs {
         self.point.solid(strain, 0.0, &mut state).unwrap().stress
     }
 
-    /// By two-point Gauss rules, on panels narrow enough for a kink.
+    /// By three-point Gauss rules, on panels narrow enough for a kink.
     fn work(&mut self, spring: Option<usize>, elastic: [f64; 6]) -> f64 {
-        const PANELS: u32 = 400;
-        let offset = 0.5 / 3_f64.sqrt();
-        let shares =
-            (0..PANELS).flat_map(|panel| [-offset, offset].map(|x| f64::from(panel) + 0.5 + x));
-        let power = |share: f64| {
-            contract(self.force(spring, elastic.map(|e| e * share / f64::from(PANELS))), elastic)
-        };
-        shares.map(power).sum::<f64>() / f64::from(2 * PANELS)
+        const PANELS: u32 = 600;
+        let offset = 0.15_f64.sqrt();
+        let mut sum = 0.0;
+        for panel in 0..PANELS {
+            for (place, weight) in [(-offset, 5.0), (0.0, 8.0), (offset, 5.0)] {
+                let share = (f64::from(panel) + 0.5 + place) / f64::from(PANELS);
+                sum += weight * contract(self.force(spring, elastic.map(|e| e * share)), elastic);
+            }
+        }
+        sum / f64::from(18 * PANELS)
     }
 }
 

@@ -1,0 +1,53 @@
+//! The way to a step's solution where damped Newton steps cycle, as they can at a sharp neuron.
+
+use super::Diverged;
+use super::step::{Need, Step, THICKNESS};
+use crate::math::{Real, Tensor};
+
+const MAX_ATTEMPTS: usize = 500;
+/// A share of the load so small that failing to add it means that no solution is near.
+const LEAST_STRIDE: f64 = 1e-9;
+
+impl<T: Real, const N: usize> Step<T, N> {
+    /// Scales the strain and the earlier viscous strains up from zero, where the solution is zero,
+    /// and starts each solve from the one before. The answer is still that of the single step.
+    #[cold]
+    #[inline(never)]
+    pub fn follow_from_rest(
+        &mut self,
+        strain: &Tensor<T, N>,
+        tolerance: f64,
+    ) -> Result<(), Diverged> {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let previous: Vec<_> = self.branches.iter().map(|branch| branch.previous).collect();
+                let (mut elastic, mut thickness) =
+                    (vec![Tensor::zero(); previous.len()], T::zero());
+                let (mut reached, mut stride) = (0.0, 0.25_f64);
+                for _ in 0..MAX_ATTEMPTS {
+                    let goal = (reached + stride).min(1.0);
+                    self.strain = strain.times(T::splat(goal));
+                    if N == 4 {
+                        self.strain[THICKNESS] = thickness;
+                    }
+                    for (b, branch) in self.branches.iter_mut().enumerate() {
+                        branch.previous = previous[b].times(T::splat(goal));
+                        branch.elastic = elastic[b];
+                    }
+                    match self.solve(tolerance, Need::Tangent) {
+                        Ok(_) if goal == 1.0 => return Ok(()),
+                        Ok(_) => {
+                            elastic = self.branches.iter().map(|branch| branch.elastic).collect();
+                            thickness = self.strain[THICKNESS];
+                            (reached, stride) = (goal, 2.0 * stride);
+                        }
+                        Err(_) if stride < LEAST_STRIDE => break,
+                        Err(_) => stride = (goal - reached) / 4.0,
+                    }
+                }
+                Err(Diverged)
+            },
+        )
+    }
+}
