@@ -16,6 +16,8 @@ const DECADES: f64 = 6.0;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("load").required(true)), allow_negative_numbers = true)]
+#[command(override_usage = "viscogap predict [OPTIONS] <MODEL> <HISTORY>
+       viscogap predict [OPTIONS] <MODEL> <--relaxation STRAIN|--creep STRESS> --duration TIME")]
 #[command(after_help = "Examples:
   viscogap predict model.json history.csv > stresses.csv
   viscogap predict model.json tension.csv --mode uniaxial
@@ -73,6 +75,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         Some(path) => read(path, arguments.mode, &model)?,
         None => hold(&arguments)?,
     };
+    if let Some(label) = loading.stray_point() {
+        eprintln!("warning: point `{label}` has one row only; is it misspelt, or a summary row?");
+    }
     let (samples, extent) = follow(&loading, &model)?;
     for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
         eprintln!("warning: {warning}; the law extrapolates there");

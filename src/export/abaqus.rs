@@ -1,6 +1,6 @@
 //! The UMAT with its material card, and a one-element job whose answer is known.
 
-use super::{Files, card_number, fill, is_symmetric, source};
+use super::{Files, card_number, fill, is_symmetric, range_to_test, source};
 use crate::Result;
 use crate::material::Model;
 use crate::material::drivers::{Driver, Load};
@@ -15,10 +15,10 @@ pub(crate) fn abaqus(model: &Model) -> Result<Files> {
     let card = fill(include_str!("templates/material.inp"), model, &[("unsymm", unsymm.into())]);
 
     let amplitude =
-        one_digit(model.range.as_ref().map_or(model.strain_scale, |r| r.max_strain) / 2.0);
+        one_digit(range_to_test(model).map_or(model.strain_scale, |r| r.max_strain) / 2.0);
     let strain = DIRECTION.map(|share| share * amplitude);
     let times = model.small_strain().branches.into_iter().map(|branch| branch.shear_time);
-    let longest = model.range.as_ref().map_or(1e6, |range| range.time[1]);
+    let longest = range_to_test(model).map_or(1e6, |range| range.time[1]);
     let ramp = one_digit(times.reduce(f64::min).unwrap_or(1.0).min(longest / 2.0));
     let dt = ramp / f64::from(INCREMENTS);
 

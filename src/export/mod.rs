@@ -13,7 +13,7 @@ pub(crate) use source::{c_header, python_module};
 pub(crate) use units::convert_units;
 pub(crate) use weights::weights;
 
-use crate::material::Model;
+use crate::material::{CalibratedRange, Model};
 
 /// Names and contents.
 pub(crate) type Files = Vec<(&'static str, Vec<u8>)>;
@@ -43,6 +43,11 @@ fn fill(template: &str, model: &Model, values: &[(&str, String)]) -> Vec<u8> {
 fn is_symmetric(model: &Model) -> bool {
     let layers = model.branches.iter().flat_map(|branch| &branch.dissipation.hidden);
     layers.flat_map(|layer| &layer.input).all(|row| row[3..].iter().all(|&weight| weight == 0.0))
+}
+
+/// A range without strain or without time, as that of a single frame, has no room for a test.
+fn range_to_test(model: &Model) -> Option<&CalibratedRange> {
+    model.range.as_ref().filter(|range| range.max_strain > 0.0 && range.time[1] > 0.0)
 }
 
 /// A number for an input deck, whose fields hold 20 characters at most.

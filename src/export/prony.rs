@@ -1,6 +1,6 @@
 //! The small-strain linearisation as material cards, and how far it is from the network.
 
-use super::{Files, card_number, fill};
+use super::{Files, card_number, fill, range_to_test};
 use crate::material::drivers::{Driver, Load};
 use crate::material::{Law, Model};
 use crate::{Error, Result};
@@ -91,7 +91,7 @@ fn ansys(terms: &[Term]) -> String {
 
 /// The template values that state the distance between the two laws.
 fn comparison(model: &Model, linear: &Law) -> Result<Vec<(&'static str, String)>> {
-    let (size, area, [fastest, longest], basis) = match &model.range {
+    let (size, area, [fastest, longest], basis) = match range_to_test(model) {
         Some(range) => {
             let fastest = (range.max_strain / range.max_strain_rate).max(range.time[0]);
             let times = [fastest.min(range.time[1] / 2.0), range.time[1]];

@@ -1,5 +1,9 @@
 //! Histories of material points: the table of their loads, and the CSV of their response.
 
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
 use super::table::Table;
 use crate::experiment::units::Dimension;
 use crate::material::drivers::{Load, Sample};
@@ -24,7 +28,7 @@ impl Loading {
         let times = table.quantity("time", Dimension::Time, time_unit)?;
         let points = table.find("point")?.map(|column| {
             let label = |row| match column.text(row) {
-                Some(text) => Ok(text.to_owned()),
+                Some(text) => Ok(text.nfc().collect()),
                 None if column.values[row].is_nan() => Err(table.bad_cell(column, row)),
                 None => Ok(column.values[row].to_string()),
             };
@@ -35,6 +39,13 @@ impl Loading {
 
     pub fn point(&self, row: usize) -> Option<&str> {
         self.points.as_ref().map(|points| points[row].as_str())
+    }
+
+    /// The first point with a single row, if others have more.
+    pub fn stray_point(&self) -> Option<&String> {
+        let (points, mut rows) = (self.points.as_ref()?, HashMap::new());
+        points.iter().for_each(|label| *rows.entry(label).or_insert(0_usize) += 1);
+        points.iter().find(|label| rows[label] == 1).filter(|_| rows.len() < points.len())
     }
 
     /// Names a row in an error.

@@ -43,6 +43,15 @@ fn points_may_be_named_and_interleaved_and_columns_carry_units() {
 }
 
 #[test]
+fn a_misspelt_point_is_a_warning() {
+    let (folder, model) = (tempfile::tempdir().unwrap(), golden("paper.model.json"));
+    let history = "point,time,e11,e22,e12\nÖse,0,0,0,0\nO\u{308}se,1,0,0,0\nOese,2,0,0,0\n";
+    fs::write(folder.path().join("h.csv"), history).unwrap();
+    let output = viscogap(folder.path(), &["predict", &model, "h.csv"]).output().unwrap();
+    assert!(String::from_utf8(output.stderr).unwrap().contains("`Oese` has one row"));
+}
+
+#[test]
 fn a_3d_history_with_the_golden_thickness_strain_is_plane_stress() {
     let folder = tempfile::tempdir().unwrap();
     let answers = fs::read_to_string(golden("deep.predict.csv")).unwrap();
