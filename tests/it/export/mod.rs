@@ -4,6 +4,7 @@ mod cards;
 mod hosts;
 mod models;
 mod proof;
+mod solvers;
 
 use std::fs;
 

@@ -1,0 +1,60 @@
+//! Exported laws inside finite element programs that others wrote.
+
+use std::fs;
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use super::{exported, models};
+use crate::columns::{Columns, assert_close};
+use crate::support::{project, succeed};
+use crate::tools::{python, run};
+
+#[test]
+fn scikit_fem_solves_a_plate_with_a_hole_as_simulate_does() {
+    let Some(python) = python("skfem, meshio") else { return };
+    let folder = exported(&models::golden("two-branch"), "python");
+    let folder = folder.path();
+    succeed(
+        folder,
+        &["simulate", "coupon", "--model", "model.json", "--no-reference", "--out", "solved"],
+    );
+    fs::copy(project("examples/scikit_fem_plate.py"), folder.join("plate.py")).unwrap();
+    let output = run(folder, &python, "plate.py solved/fields.pvd", "");
+    let result: Value = serde_json::from_str(&output).unwrap();
+    let number = |key: &str| result[key].as_f64().unwrap();
+    assert!(number("frames") >= 50.0 && number("displacement") < 1e-8, "{result}");
+    // `simulate` writes stresses in single precision.
+    assert!(number("stress") < 1e-7, "{result}");
+    // Only a consistent tangent reaches 1e-11 so soon.
+    assert!(number("iterations") < 5.0, "{result}");
+}
+
+#[test]
+#[ignore = "needs VISCOGAP_CALCULIX, the folder in which CalculiX was built from source"]
+fn calculix_gives_the_expected_output_of_the_one_element_deck() {
+    let built = fs::read_dir(std::env::var("VISCOGAP_CALCULIX").unwrap()).unwrap();
+    let is_archive = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "a");
+    let archive = built.map(|entry| entry.unwrap().path()).find(is_archive).unwrap();
+    let link = format!(
+        "-O2 -fopenmp -o ccx umat.f {} {} -lspooles -larpack -llapack -lblas",
+        archive.with_extension("o").display(),
+        archive.display()
+    );
+    for (name, model) in models::all() {
+        let folder = exported(&model, "abaqus");
+        let folder = folder.path();
+        run(folder, "gfortran", &link, "");
+        run(folder, folder.join("ccx"), "one_element", "");
+        let read = |file| fs::read_to_string(folder.join(file)).unwrap();
+        let (printed, want) =
+            (read("one_element.dat"), Columns::parse(&read("one_element_expected.csv")));
+        // The first integration point of each increment: element, point, then the stresses.
+        let points = printed.split("stresses").skip(1).map(|block| block.lines().nth(2).unwrap());
+        let got = points.flat_map(|line| line.split_whitespace().skip(2).take(4));
+        let got: Vec<f64> = got.map(|word| word.parse().unwrap()).collect();
+        let row = |row: usize| ["S11", "S22", "S33", "S12"].map(|column| want[column][row]);
+        // CalculiX prints seven digits, and its iterations leave a little more.
+        assert_close(&got, &(0..20).flat_map(row).collect::<Vec<_>>(), 1e-5, name);
+    }
+}
