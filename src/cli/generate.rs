@@ -11,6 +11,8 @@ use crate::formats::recipe::{self, RecipeFile};
 use crate::formats::{atomic, synthetic};
 use crate::report::{self, significant};
 
+const LARGE_STRAIN: f64 = 0.2;
+
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   viscogap generate coupon --out runs/coupon
@@ -102,6 +104,9 @@ fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
         tally.add_all(noisy.as_flattened(), ideal);
         let share = Tally::difference(&[tally]).relative;
         text += &format!(", and noise is {} % of the strain field", significant(100.0 * share, 2));
+    }
+    if strain > LARGE_STRAIN {
+        text += ".\nwarning: the theory holds for small strains only; check the load and the units";
     }
     text + "."
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::drawing::position_of_largest;
 use super::grips::GripTable;
 use super::material::MaterialTable;
 use super::problem::subdivide;
@@ -142,7 +143,8 @@ impl Recipe {
         Ok(problem)
     }
 
-    /// The same specimen under other load courses: random walks over the same time.
+    /// The same specimen under other load courses: random walks over the same time, each up to the
+    /// largest factor of the course that it replaces.
     pub(super) fn with_other_courses(&self) -> Result<Self> {
         let times = self.time.solver_times()?;
         let duration = times.last().copied().filter(|&end| end > 0.0).unwrap_or(1.0);
@@ -150,10 +152,17 @@ impl Recipe {
         let step = Some(duration / (frames - 1) as f64);
         let mut other = self.clone();
         other.time = TimeTable { step, frames: Some(frames), times: None, substeps: None };
-        for (course, index) in other.courses.values_mut().zip(0..) {
+        let other_times = other.time.solver_times()?;
+        for ((name, course), index) in other.courses.iter_mut().zip(0..) {
+            let factors =
+                course.sample(&times).map_err(|error| error.at(format!("course.{name}")))?;
+            let peak = factors[position_of_largest(factors.iter().map(|factor| factor.abs()))];
             let knot_spacing = [duration / 50.0, duration / 10.0];
             // TOML's integers are signed, so no recipe has these seeds.
-            *course = Course::RandomWalk { seed: u64::MAX - index, knot_spacing };
+            let walk = Course::RandomWalk { seed: u64::MAX - index, knot_spacing };
+            let points = other_times.iter().zip(walk.sample(&other_times)?);
+            let points = points.map(|(&time, factor)| [time, peak * factor]).collect();
+            *course = Course::Table { points, file: None };
         }
         Ok(other)
     }

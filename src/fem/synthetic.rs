@@ -10,6 +10,7 @@ use crate::material::Law;
 use crate::math::Series;
 use crate::{Error, Result};
 
+const LEAST_STRAIN: f64 = 1e-10;
 const TRUTH_POINTS: usize = 24;
 
 /// Strains and true stresses at a few points, under load courses that the experiment lacks.
@@ -30,7 +31,7 @@ impl Problem {
             error.remedy("use larger elements, or fewer frames with `substeps`")
         })?;
         let mut displacements = Series::zeros(rows, times.len());
-        let mut forces = Vec::new();
+        let (mut forces, mut strain) = (Vec::new(), 0.0_f64);
         let mut solver = Solver::new(self, law);
         for frame in 0..times.len() {
             solver.advance()?;
@@ -38,7 +39,16 @@ impl Problem {
                 displacements[(row, frame)] = value;
             }
             forces.push(solver.grip_forces());
+            strain = strain.max(solver.largest_strain());
             on_frame();
+        }
+        // Rounding error would otherwise pass for a measurement.
+        if strain < LEAST_STRAIN {
+            return Err(Error::input(
+                "the specimen is not strained: no support holds against the load",
+            )
+            .at("grip")
+            .remedy("hold the specimen at one edge and pull or push it at another"));
         }
         let largest = |grip: usize| forces.iter().map(|row| row[grip].abs()).fold(0.0, f64::max);
         // A load cell that reads only rounding error, as in pure shear, is not a measurement.
@@ -53,7 +63,7 @@ impl Problem {
         if boundaries.iter().all(|boundary| boundary.force.is_none()) {
             return Err(Error::input("no grip feels a force along its normal in any frame")
                 .at("grip")
-                .remedy("hold the specimen at one edge and pull or push it at another"));
+                .remedy("give a grip a `displacement` or a `force`"));
         }
         Ok(Experiment {
             name: self.name.clone(),

@@ -103,6 +103,9 @@ fn complete(path: &Path, text: &str) -> Result<Recipe> {
         return Err(Error::input("this is an experiment file, not a recipe")
             .remedy("`simulate --experiment` takes it"));
     }
+    if text.trim_start().starts_with('{') {
+        return Err(Error::input("this is JSON, not a recipe").remedy("give a model with --model"));
+    }
     let mut recipe: Recipe = versioned_toml::parse(text)?;
     recipe.check()?;
     if recipe.name.is_empty() {
