@@ -11,6 +11,7 @@ mod memory;
 mod options;
 mod plot;
 mod predict;
+mod reproduce;
 mod simulate;
 mod train;
 
@@ -54,6 +55,8 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Time the loss and its gradient on this machine
     Benchmark(benchmark::Arguments),
+    /// Run the paper's study: six data sets, training and validation
+    Reproduce(reproduce::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -85,6 +88,7 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Benchmark(arguments) => benchmark::run(arguments),
+        Command::Reproduce(arguments) => reproduce::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);
