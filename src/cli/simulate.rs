@@ -12,12 +12,10 @@ use crate::fem::{Material, Problem, Simulation, Solver, Tally};
 use crate::formats::paraview::Collection;
 use crate::formats::recipe::{RecipeFile, read_material};
 use crate::formats::{self, atomic, synthetic};
+use crate::material::Extent;
 use crate::mesh::box_around;
 use crate::report::{self, format_r_squared, significant};
 use crate::{Error, Result};
-
-/// How far strains may pass the calibrated range, which noise blurs, without a warning.
-const RANGE_MARGIN: f64 = 1.05;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("specimen").required(true)))]
@@ -158,7 +156,7 @@ pub(super) fn simulate(
             .map_or(Ok(()), |each| each.write_frame(frame, time, &simulation.solvers.fields()))
     });
     bar.finish_and_clear();
-    warn_of_extrapolation(&materials.predicted, largest_strain);
+    warn_of_extrapolation(&materials.predicted, &simulation.extent);
     // The frames before a failure show what led to it.
     solved.and(fields.map_or(Ok(()), Collection::finish))?;
 
@@ -214,16 +212,10 @@ fn add_misfit(
     }
 }
 
-fn warn_of_extrapolation(material: &Material, strain: f64) {
-    if let Material::Network(model) = material
-        && let Some(range) = &model.range
-        && strain > RANGE_MARGIN * range.max_strain
-    {
-        let [reached, limit] = [strain, range.max_strain].map(|s| significant(100.0 * s, 3));
-        eprintln!(
-            "warning: the strain reaches {reached} %, outside the calibrated range, which ends at \
-             {limit} %; the law extrapolates there"
-        );
+fn warn_of_extrapolation(material: &Material, extent: &Extent) {
+    let Material::Network(model) = material else { return };
+    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
+        eprintln!("warning: {warning}; the law extrapolates there");
     }
 }
 

@@ -7,7 +7,8 @@ use super::record::{
 };
 use super::{Problem, Solver, Tally};
 use crate::Result;
-use crate::material::Law;
+use crate::material::drivers::Sample;
+use crate::material::{Extent, Law};
 
 /// Points in the figure of predicted against true stress.
 const SCATTER_POINTS: usize = 3000;
@@ -24,6 +25,10 @@ pub(crate) struct Simulation<'a> {
     courses: Compared<Vec<ProbedFrame>>,
     scatter: Vec<StressPair>,
     tallies: Tallies,
+    /// How far the model has been strained, how fast and for how long.
+    pub extent: Extent,
+    /// The model's, in the last frame.
+    strains: Vec<[f64; 3]>,
 }
 
 #[derive(Default)]
@@ -76,6 +81,8 @@ impl<'a> Simulation<'a> {
             courses: solvers.map(|_| Vec::new()),
             scatter: Vec::new(),
             tallies: Tallies::default(),
+            extent: Extent::default(),
+            strains: vec![[0.0; 3]; solvers.predicted.assembly.points.len()],
             solvers,
         }
     }
@@ -107,7 +114,21 @@ impl<'a> Simulation<'a> {
         self.courses.predicted.push(predicted);
         self.courses.reference.iter_mut().zip(reference).for_each(|(all, one)| all.push(one));
         self.compare(frame);
+        self.widen_extent(frame);
         Ok(())
+    }
+
+    fn widen_extent(&mut self, frame: usize) {
+        let time = |frame: usize| self.problem.times[frame * self.problem.substeps];
+        let (dt, elapsed) = (time(frame) - time(frame.saturating_sub(1)), time(frame) - time(0));
+        let Solver { assembly, state, .. } = &self.solvers.predicted;
+        let strains = assembly.strains(&state.displacement);
+        let solid = |[a11, a22, a12]: [f64; 3]| [a11, a22, 0.0, a12, 0.0, 0.0];
+        for ((&before, &now), response) in self.strains.iter().zip(&strains).zip(&state.responses) {
+            let sample = Sample { strain: solid(now), stress: solid(response.stress) };
+            self.extent.include(&solid(before), &sample, dt, elapsed);
+        }
+        self.strains = strains;
     }
 
     fn compare(&mut self, frame: usize) {

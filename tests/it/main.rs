@@ -2,9 +2,12 @@
 
 mod columns;
 mod export;
+mod generate;
 mod inspect;
 mod loss;
 mod predict;
+mod reproduce;
+mod simulate;
 mod support;
 mod tools;
 mod train;
