@@ -12,7 +12,7 @@ const THIN: f64 = 1.0 / 3.0;
 /// The share of the peak force that counts as a load.
 pub(crate) const LOADED: f64 = 0.05;
 /// Analogue outputs span ±10 V.
-const FULL_SCALE_VOLTS: f64 = 10.5;
+pub(crate) const FULL_SCALE_VOLTS: f64 = 10.5;
 /// From a gel to diamond, in Pa.
 const MODULI: std::ops::Range<f64> = 1e3..1.5e12;
 
@@ -135,6 +135,11 @@ impl Experiment {
     }
 
     fn absurd_stiffness(&self, strain: f64) -> Option<String> {
+        if strain == 0.0 {
+            return Some(
+                "The specimen does not deform in any frame; check the displacements.".to_owned(),
+            );
+        }
         let sections = self.forces().map(|(b, force)| (peak(force), self.measured_width(b)));
         let stresses = sections.map(|(force, width)| force / (width * self.thickness));
         let stress = stresses.filter(|stress| stress.is_finite()).reduce(f64::max)?;

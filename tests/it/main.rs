@@ -5,6 +5,7 @@ mod export;
 mod generate;
 mod inspect;
 mod loss;
+mod lab;
 mod predict;
 mod reproduce;
 mod simulate;

@@ -11,7 +11,7 @@ use crate::experiment::statistics::median;
 /// of the stretch towards them, which keeps real strain concentrations.
 const OVER_FRAME: f64 = 6.0;
 const OVER_NEIGHBOURS: f64 = 3.0;
-const OVER_STRETCH: f64 = 0.3;
+const OVER_STRETCH: f64 = 0.6;
 /// Each round takes the worst outlier of a neighbourhood.
 const ROUNDS: usize = 8;
 /// The share of frames, or of a frame's points, that is given up without a second thought.
@@ -151,9 +151,16 @@ impl Mender<'_> {
         let usual = median(misses.iter().copied().filter(|miss| !miss.is_nan()));
         let stands_out = |&point: &usize| {
             let others = || self.neighbours.of(point).iter().filter(|&&p| !misses[p].is_nan());
+            let expected = || {
+                combine(
+                    frame,
+                    self.neighbours.of(point),
+                    self.fits[point].as_deref().unwrap_or_default(),
+                )
+            };
             let stretch = |&other: &usize| {
                 let [x, y] = [0, 1].map(|axis| self.points[other][axis] - self.points[point][axis]);
-                let [u, v] = [0, 1].map(|axis| frame[other][axis] - frame[point][axis]);
+                let [u, v] = [0, 1].map(|axis| frame[other][axis] - expected()[axis]);
                 ((x + u).hypot(y + v) - x.hypot(y)).abs()
             };
             let own = misses[point];

@@ -117,12 +117,14 @@ fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
             Some(at) if stray(&at) > STRAY * spacing => {
                 waiting.extend([&nodes[..=at], &nodes[at..]])
             }
-            _ if mesh.distance(nodes[0], nodes[last]) >= SHORTEST * spacing
-                && has_steps(&places) =>
-            {
-                let (normal, level) = grid_line(&places, normal, spacing)
-                    .unwrap_or_else(|| fitted_line(&places, normal));
-                stretches.push(Stretch { nodes: nodes.to_vec(), normal, level });
+            _ if mesh.distance(nodes[0], nodes[last]) >= SHORTEST * spacing => {
+                let line = match sharp_turns(&places) {
+                    [false, false] => None,
+                    [left, right] => grid_line(&places, normal, spacing)
+                        .or_else(|| (left && right).then(|| fitted_line(&places, normal))),
+                };
+                let stretch = |(normal, level)| Stretch { nodes: nodes.to_vec(), normal, level };
+                stretches.extend(line.map(stretch));
             }
             _ => {}
         }
@@ -130,14 +132,14 @@ fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
     stretches
 }
 
-/// Whether a chain turns sharply both ways.
-fn has_steps(places: &[[f64; 2]]) -> bool {
+/// Whether a chain turns sharply to the left, and to the right. Steps do both.
+fn sharp_turns(places: &[[f64; 2]]) -> [bool; 2] {
     const SINE_OF_SHARP: f64 = 0.25;
     let turn = |three: &[[f64; 2]]| {
         let ([a, b], [c, d]) = (right_of(three[0], three[1]), right_of(three[1], three[2]));
         a * d - b * c
     };
-    [1.0, -1.0].iter().all(|sign| places.windows(3).any(|three| sign * turn(three) > SINE_OF_SHARP))
+    [1.0, -1.0].map(|sign| places.windows(3).any(|three| sign * turn(three) > SINE_OF_SHARP))
 }
 
 /// The line through the most places, if those are many. One step says nothing about a slope.

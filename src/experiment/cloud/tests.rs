@@ -44,6 +44,10 @@ fn holes_and_notches_stay_open_and_single_gaps_close() {
     let expected = 640.0 - std::f64::consts::PI * 16.0 - 36.0;
     assert!((area(&mesh) - expected).abs() < 6.0, "{}", area(&mesh));
     assert!(triangulate(&grid(0.0, |[_, y]| y == 0.0)).is_none());
+    for (side, holes) in [(2.0, 0), (3.0, 1)] {
+        let outside = |place: [f64; 2]| !place.iter().all(|x| (0.0..side).contains(x));
+        assert_eq!(triangulate(&grid(0.0, outside)).unwrap().holes, holes);
+    }
 }
 
 #[test]
@@ -78,10 +82,12 @@ fn the_rim_of_a_turned_grid_becomes_straight() {
 
 #[test]
 fn a_partial_row_goes_and_a_smooth_curve_stays() {
-    let Triangulation { mut mesh, spacing, .. } =
-        triangulate(&grid(0.0, |[x, y]| y < 8.0 || x > 8.0)).unwrap();
-    straighten(&mut mesh, spacing);
-    assert!((area(&mesh) - 600.0).abs() < 1e-9, "{}", area(&mesh));
+    for start in [8.0, 19.0] {
+        let Triangulation { mut mesh, spacing, .. } =
+            triangulate(&grid(0.0, |[x, y]| y < 8.0 || x > start)).unwrap();
+        straighten(&mut mesh, spacing);
+        assert!((area(&mesh) - 600.0).abs() < 1e-9, "{}", area(&mesh));
+    }
 
     let waisted: Vec<_> =
         grid(0.0, |_| true).iter().map(|&[x, y]| [x, y * (1.0 + x * x / 900.0)]).collect();

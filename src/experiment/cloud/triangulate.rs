@@ -2,12 +2,12 @@
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 
-use crate::experiment::statistics::{median, peak};
+use crate::experiment::statistics::{median, peak, quantile};
 use crate::mesh::{Element, Mesh};
 
 /// Circumradii in local spacings. A square grid has 0.71, and 1 around a missing point.
 /// A triangle above the first spans a hole; the hole spreads over triangles above the second.
-const HOLE: f64 = 2.2;
+const HOLE: f64 = 1.8;
 const BESIDE_HOLE: f64 = 1.3;
 /// An island with less than this share of the largest one's triangles is stray.
 const STRAY: f64 = 0.1;
@@ -48,7 +48,7 @@ pub(crate) fn triangulate(points: &[[f64; 2]]) -> Option<Triangulation> {
         if area < 1e-6 * peak(&sides).powi(2) {
             return f64::INFINITY;
         }
-        let spacing = spacings[a].max(spacings[b]).max(spacings[c]);
+        let spacing = median([a, b, c].map(|corner| spacings[corner]));
         sides.iter().product::<f64>() / (4.0 * area * spacing)
     };
     let openness: Vec<_> = triangles.iter().map(openness).collect();
@@ -103,9 +103,7 @@ fn local_spacings(mesh: &Mesh, triangles: &[Triangle]) -> Vec<f64> {
     };
     let own: Vec<_> = around.iter().enumerate().map(own).collect();
     // Points on the rim have long edges across the gaps, and so take after their neighbours.
-    let finer = |others: &Vec<usize>| {
-        crate::experiment::statistics::quantile(others.iter().map(|&other| own[other]), 0.3)
-    };
+    let finer = |others: &Vec<usize>| quantile(others.iter().map(|&other| own[other]), 0.3);
     around.iter().map(finer).collect()
 }
 

@@ -3,6 +3,8 @@
 //! Names are written as [`crate::formats::table::key`] leaves them. A vector is either the names
 //! of its components, or one name with `#` for the axis.
 
+use Implied::{ByPositions, Millimetres, Nothing, Pixels};
+
 /// What the numbers of a column are whose header names no unit.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Implied {
@@ -38,10 +40,9 @@ pub(super) struct Dialect {
     pub y_down: bool,
 }
 
-use Implied::{ByPositions, Millimetres, Nothing, Pixels};
-
 pub(super) const IDS: [&str; 6] = ["id", "subsetid", "node", "nodeid", "point", "pointid"];
 pub(super) const TIMES: [&str; 5] = ["time", "t", "relativetime", "timestamp", "zeit"];
+pub(super) const COUNTERS: [&str; 3] = ["frame", "step", "stage"];
 
 /// The first that fits a table reads it.
 pub(super) const DIALECTS: [Dialect; 7] = [

@@ -2,6 +2,7 @@
 
 mod columns;
 mod dialect;
+mod header;
 #[cfg(test)]
 mod tests;
 
@@ -9,10 +10,12 @@ use std::path::Path;
 
 pub(crate) use columns::Mapping;
 use columns::{Columns, named};
+use header::{Header, time_in_name};
 
 use super::table::{self, Column, Heading, Table};
 use crate::experiment::limits;
-use crate::experiment::statistics::range;
+use crate::experiment::mistakes::FULL_SCALE_VOLTS;
+use crate::experiment::statistics::{extent, range};
 use crate::experiment::units::Dimension;
 use crate::{Error, Result};
 
@@ -109,26 +112,19 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         }
     }
     let valid = columns.validity(table);
-    let clock = dialect::TIMES.iter().find_map(|name| named(table, name));
+    // A bare `T` is a temperature.
+    let mut clocks = dialect::TIMES.iter().filter_map(|name| named(table, name));
+    let in_time = |column: &Column| {
+        column.heading.unit.as_deref().and_then(Dimension::of) == Some(Dimension::Time)
+    };
+    let clock = clocks.find(|column| column.heading.name != "T" || in_time(column));
     let ids = dialect::IDS.iter().find_map(|name| named(table, name));
     let is_taken = |column: &Column| used().chain(clock).any(|other| std::ptr::eq(column, other));
 
-    // Invalid rows may hold zeros for the time.
     let stamp = |row: usize| clock.map_or(f64::NAN, |clock| clock.values[row]);
-    let mut rows: Vec<_> = (0..table.rows()).filter(|&row| valid[row]).collect();
-    let [first, last] = range(rows.iter().map(|&row| stamp(row)));
-    if first < last {
-        if let Some((clock, &row)) = clock.zip(rows.iter().find(|&&row| stamp(row).is_nan())) {
-            return Err(table.bad_cell(clock, row));
-        }
-        rows.sort_by(|&a, &b| stamp(a).total_cmp(&stamp(b)));
-    }
-    let mut groups: Vec<_> =
-        rows.chunk_by(|&a, &b| first >= last || stamp(a) == stamp(b)).collect();
-    limits::FRAMES.check(groups.len()).map_err(|error| error.in_file(&table.path))?;
-    if groups.is_empty() {
-        groups.push(&[]);
-    }
+    let counter = clock.or_else(|| dialect::COUNTERS.iter().find_map(|name| named(table, name)));
+    let groups = rows_of_frames(table, counter, &valid)?;
+    let invalid = valid.iter().filter(|&&valid| !valid).count() / groups.len();
 
     let header = Header::read(table)?;
     let unit = |unit: Unit| match (unit, header.length) {
@@ -145,7 +141,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let clock_unit = clock.and_then(|clock| clock.heading.unit.as_deref());
     let clock_unit = clock_unit.map(|unit| Dimension::Time.symbol(unit)).transpose();
     let clock_unit = clock_unit.map_err(|error| error.in_file(&table.path).at("time column"))?;
-    let frame = |rows: &&[usize]| {
+    let frame = |rows: &Vec<usize>| {
         limits::POINTS.check(rows.len()).map_err(|error| error.in_file(&table.path))?;
         let point = |&row: &usize| Point {
             id: ids.and_then(|ids| table.id(ids, row).ok()),
@@ -161,7 +157,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         let mut field = Field {
             program: columns.dialect.program,
             points: rows.iter().map(point).collect(),
-            invalid: valid.iter().filter(|&&valid| !valid).count() / groups.len(),
+            invalid,
             unit,
             position_unit,
             deformed: columns.deformed,
@@ -178,6 +174,26 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         Ok(field)
     };
     groups.iter().map(frame).collect()
+}
+
+/// The valid rows, in one group for each value of `counter`; at least one group.
+fn rows_of_frames(
+    table: &Table,
+    counter: Option<&Column>,
+    valid: &[bool],
+) -> Result<Vec<Vec<usize>>> {
+    let mut rows: Vec<_> = (0..table.rows()).filter(|&row| valid[row]).collect();
+    let varies = |column: &&Column| extent(rows.iter().map(|&row| column.values[row])) > 0.0;
+    let Some(column @ Column { values, .. }) = counter.filter(varies) else {
+        return Ok(vec![rows]);
+    };
+    if let Some(&row) = rows.iter().find(|&&row| values[row].is_nan()) {
+        return Err(table.bad_cell(column, row));
+    }
+    rows.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let groups = || rows.chunk_by(|&a, &b| values[a] == values[b]);
+    limits::FRAMES.check(groups().count()).map_err(|error| error.in_file(&table.path))?;
+    Ok(groups().map(<[_]>::to_vec).collect())
 }
 
 fn unknown_program(table: &Table) -> Error {
@@ -217,45 +233,13 @@ fn remark(field: &mut Field) {
         }
         _ => {}
     }
-}
-
-/// What ZEISS/GOM writes above the table.
-#[derive(Default)]
-struct Header {
-    length: Option<&'static str>,
-    time: Option<(f64, Option<&'static str>)>,
-}
-
-impl Header {
-    fn read(table: &Table) -> Result<Self> {
-        let unit = |dimension: Dimension| {
-            let mut words =
-                table.preamble.iter().flat_map(|line| line.split([' ', ';', ',', '\t', '"']));
-            let named = words.find_map(|word| word.strip_prefix(&format!("{dimension}:")));
-            let symbol = named.filter(|unit| !unit.is_empty()).map(|unit| dimension.symbol(unit));
-            symbol.transpose().map_err(|error| error.in_file(&table.path).at("header"))
-        };
-        let lines: Vec<_> = table.preamble.iter().filter(|line| !line.trim().is_empty()).collect();
-        let time = lines.windows(2).find_map(|pair| {
-            let separator = [';', '\t', ','].into_iter().find(|&c| pair[0].contains(c))?;
-            let at =
-                pair[0].split(separator).position(|name| table::key(name) == "relativetime")?;
-            number(table::cells(pair[1], separator as u8).get(at)?)
-        });
-        let time_unit = unit(Dimension::Time)?;
-        Ok(Self { length: unit(Dimension::Length)?, time: time.map(|time| (time, time_unit)) })
+    let in_newtons = |heading: &Heading| heading.unit.as_deref() == Some("N");
+    let small = |(heading, value): &&(Heading, f64)| {
+        in_newtons(heading) && *value != 0.0 && value.abs() <= FULL_SCALE_VOLTS
+    };
+    if let Some((Heading { name, .. }, value)) = field.channels.iter().find(small) {
+        field.warnings.push(format!(
+            "`{name}` is only {value} N; such channels often hold volts, not newtons."
+        ));
     }
-}
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-/// The time that ends a name such as `Area 1_2.500 s.csv`.
-fn time_in_name(path: &Path) -> Option<(f64, Option<&'static str>)> {
-    let stem = path.file_stem()?.to_str()?;
-    let (before, unit) = ["ms", "s"].into_iter().find_map(|u| Some((stem.strip_suffix(u)?, u)))?;
-    let digits =
-        before.trim_end().rsplit(|c: char| !c.is_ascii_digit() && c != '.' && c != ',').next()?;
-    Some((number(digits.trim_start_matches(['.', ',']))?, Some(unit)))
 }

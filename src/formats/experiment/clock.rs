@@ -1,6 +1,7 @@
 //! The time of each frame, and the delay between the camera's clock and the machine's.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::PathBuf;
 
 use super::description::{Description, table_options};
 use super::forces::ForceTable;
@@ -195,7 +196,7 @@ pub(super) fn rows_of_images(table: &Table, files: &[PathBuf]) -> Option<Vec<usi
     }
     table.columns.iter().find_map(|column| {
         let named = (0..table.rows()).filter_map(|row| Some((stem(column.text(row)?), row)));
-        let rows: std::collections::HashMap<_, _> = named.collect();
+        let rows: HashMap<_, _> = named.collect();
         files.iter().map(|file| rows.get(&stem(&file.to_string_lossy())).copied()).collect()
     })
 }
@@ -213,7 +214,7 @@ fn rows_of_numbers(table: &Table, files: &[PathBuf]) -> Option<Vec<usize>> {
 
 /// The one whole number in the names that changes from file to file, if it rises throughout.
 fn image_numbers(files: &[PathBuf]) -> Option<Vec<usize>> {
-    let parts: Vec<_> = files.iter().map(|file| natural(Path::new(file))).collect();
+    let parts: Vec<_> = files.iter().map(|file| natural(file)).collect();
     let changes = |at: &usize| parts.iter().any(|name| name.get(*at) != parts[0].get(*at));
     let [at] = (0..parts[0].len()).filter(changes).collect::<Vec<_>>()[..] else { return None };
     let number = |name: &Vec<(usize, String)>| format!("0{}", name.get(at)?.1).parse().ok();
@@ -250,7 +251,7 @@ fn measure_delay(
     let (delay, own, other) =
         found.into_iter().min_by(|a, b| a.0.standard_error.total_cmp(&b.0.standard_error))?;
     frames.notes.push(format!(
-        "The machine's clock is {} ± {:.1e} {} ahead of the camera's, found by matching the \
+        "The delay, the log's clock minus the camera's, is {} ± {:.0e} {}, found by matching the \
          camera's `{own}` with the log's `{other}`.",
         (delay.value * 1e5).round() / 1e5,
         delay.standard_error,

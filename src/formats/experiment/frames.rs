@@ -88,7 +88,12 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
     let probes = probed.iter().map(|&file| fields(&files[file])).collect::<Result<Vec<_>>>()?;
     let mut probes: Vec<_> =
         probes.into_iter().flatten().filter(|f| !f.points.is_empty()).collect();
-    probes.drain(1.min(probes.len())..probes.len().saturating_sub(2).max(1.min(probes.len())));
+    // One file may hold all the frames.
+    let count = probes.len();
+    if count > 3 {
+        probes =
+            [count - 1, count / 2, 0].map(|at| probes.swap_remove(at)).into_iter().rev().collect();
+    }
     let Some(typical) = probes.iter().max_by_key(|field| field.points.len()) else {
         return Err(Error::input("all points are marked as invalid").in_file(&files[0]));
     };

@@ -23,7 +23,10 @@ impl Heading {
         });
         let (name, unit, stem) = match (in_brackets, below.filter(|unit| !unit.is_empty())) {
             (Some((name, unit)), below) => (name, below.or(Some(unit)), None),
-            (None, Some(unit)) => (text.as_str(), Some(unit), None),
+            (None, Some(unit)) => {
+                let repeated = suffixed(&text).filter(|&(_, own)| own == unit);
+                (text.as_str(), Some(unit), repeated.map(|(stem, _)| stem))
+            }
             (None, None) => {
                 let (stem, unit) = suffixed(&text).unzip();
                 (text.as_str(), unit, stem)

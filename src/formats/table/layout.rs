@@ -11,6 +11,8 @@ const SEPARATORS: [u8; 6] = [b'\t', b';', b',', b'|', b' ', b'\n'];
 const SEARCHED_LINES: usize = 2000;
 /// So many rows of numbers in a row are the table, whatever follows.
 const CONVINCING_ROWS: usize = 60;
+/// A row scores this for each number, and loses half of it for each text.
+const MERIT_OF_NUMBER: i64 = 200;
 
 #[derive(Debug)]
 pub(super) struct Layout {
@@ -68,6 +70,18 @@ impl Layout {
         let lines: Vec<_> = text.lines().take(SEARCHED_LINES).collect();
         let mut best: Option<((bool, i64), Self)> = None;
         for separator in SEPARATORS {
+            // Trying a separator that cannot win would take most of the time for a small file.
+            let settled = best
+                .as_ref()
+                .is_some_and(|&((named, merit), _)| named && merit >= 3 * MERIT_OF_NUMBER);
+            let hopeless = match separator {
+                b' ' | b'\n' => settled,
+
+                _ => !lines.iter().any(|line| line.as_bytes().contains(&separator)),
+            };
+            if hopeless {
+                continue;
+            }
             let separators = |line: &&str| line.bytes().filter(|&byte| byte == separator).count();
             if separator != b' ' {
                 limits::COLUMNS.check(lines.iter().take(100).map(separators).max().unwrap_or(0))?;
@@ -125,7 +139,8 @@ impl Layout {
         };
         let columns = names.map_or(numeric.len(), |line| line.cells.len());
         let rows = &run[clean..];
-        let merit = |line: &&Line| 200 * line.numbers() as i64 - 100 * line.texts() as i64;
+        let merit =
+            |line: &&Line| MERIT_OF_NUMBER * (2 * line.numbers() as i64 - line.texts() as i64) / 2;
         let merit = rows.iter().map(merit).sum::<i64>() / rows.len() as i64;
         let layout = Self {
             separator,

@@ -29,6 +29,7 @@ const CLEAN: &str = "Prüfzeit,force [kN]\n0,0\n0.5,-1.125\n1250,2.5\n";
 fn every_spelling_of_a_table_gives_the_same_numbers() {
     for text in [
         CLEAN,
+        "Prüfzeit_s,force_kN\ns,kN\n0,0\n0.5,-1.125\n1250,2.5\n",
         "\u{FEFF}PRÜFZEIT;Force (KN);\r\n0;0;\r\n0,5;-1,125;\r\n1250;2,5;\r\n;;\r\n",
         "Pru\u{308}fzeit\tforce_kN\r0\t0\r0.5\t\u{2212}1.125\r1.25e3\t2.5",
         "sep=,\n\"Prüfzeit\", \"force / kN\"\n\"0\",\"0\"\n\n\"0,5\",\"-1,125\"\n\"1.250\",\"2,5\"\n",

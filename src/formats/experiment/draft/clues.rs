@@ -1,8 +1,9 @@
 //! What the files tell about the specimen and its loading.
 
 use crate::experiment::sides::Side;
+use crate::experiment::statistics::extent;
 use crate::experiment::units::Dimension;
-use crate::formats::dic::Field;
+use crate::formats::dic::{Field, Point};
 use crate::formats::table::{self, Table};
 
 pub(super) const THICKNESS: [&str; 5] = ["thickness", "dicke", "epaisseur", "espesor", "spessore"];
@@ -31,11 +32,18 @@ pub(super) fn dimension(log: &Table, words: &[&str]) -> Option<f64> {
     })
 }
 
-/// The two sides across the axis along which a frame is strained most.
+/// The two sides across the axis that is clearly strained most, or else across the longer one.
 pub(super) fn loaded_sides(frames: &[Field]) -> [Side; 2] {
     let strains = frames.iter().map(normal_strains);
     let most = strains.max_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])));
-    across(most.is_some_and(|[x, y]| y.abs() > x.abs()))
+    let clear = most
+        .map(|strains| strains.map(f64::abs))
+        .filter(|&[x, y]| x.max(y) > 1e-3 && x.max(y) > 1.3 * x.min(y));
+    let size = |axis: usize| {
+        extent(frames.iter().flat_map(|f| &f.points).map(|point| point.position[axis]))
+    };
+    let [x, y] = clear.unwrap_or_else(|| [0, 1].map(size));
+    across(y > x)
 }
 
 pub(super) fn across(vertical: bool) -> [Side; 2] {
@@ -46,7 +54,7 @@ pub(super) fn across(vertical: bool) -> [Side; 2] {
 fn normal_strains(field: &Field) -> [f64; 2] {
     let count = field.points.len() as f64;
     let centre = [0, 1].map(|i| field.points.iter().map(|p| p.position[i]).sum::<f64>() / count);
-    let moment = |axis: usize, value: &dyn Fn(&crate::formats::dic::Point) -> f64| -> f64 {
+    let moment = |axis: usize, value: &dyn Fn(&Point) -> f64| -> f64 {
         field.points.iter().map(|point| (point.position[axis] - centre[axis]) * value(point)).sum()
     };
     let [[xx, xy], [_, yy]] = [0, 1].map(|i| [0, 1].map(|j| moment(i, &|point| point.position[j])));

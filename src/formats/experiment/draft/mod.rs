@@ -155,7 +155,8 @@ impl Draft {
             (None, Some(logged)) => self.number("thickness", Some(logged), 0.0, "from the log"),
             (None, None) => self.line(UNKNOWN_THICKNESS),
         }
-        self.key("\n[units]", "of this file and of the law; headers in the data are converted");
+        self.line("");
+        self.key("[units]", "of this file and of the law; headers in the data are converted");
         self.line("length = \"mm\"\nforce = \"N\"\ntime = \"s\"");
     }
 
@@ -195,7 +196,8 @@ impl Draft {
 
     fn frames(&mut self, found: &Findings, probes: &[Field], known: Known) {
         if let Some(mesh) = found.meshes.first() {
-            self.key("\n# [mesh]", "without one, the measured points are joined to triangles");
+            self.line("");
+            self.key("# [mesh]", "without one, the measured points are joined to triangles");
             self.file("# file", mesh, "the points would be mapped onto it");
             self.key("# origin = [0.0, 0.0]", "of the mesh, in the axes of the frames");
         }

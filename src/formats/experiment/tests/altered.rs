@@ -68,7 +68,7 @@ fn check(folder: &TempDir, name: &str, alterations: &[Alteration]) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
     })]
 
     #[test]

@@ -121,6 +121,23 @@ fn every_program_gives_the_same_experiment() {
 }
 
 #[test]
+fn one_table_may_hold_all_frames() {
+    let folder = Lab::BAR.write();
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    let mut table = "time,x,y,u,v\n".to_owned();
+    for frame in 0..FRAMES {
+        let rows = read(&format!("frame_{frame}.csv"));
+        table.extend(rows.lines().skip(1).map(|row| format!("{},{row}\n", 0.5 * frame as f64)));
+    }
+    let description = read("experiment.toml").replace("files = '*.csv'", "file = 'all.csv'");
+    fs::write(folder.path().join("all.csv"), table).unwrap();
+    fs::write(folder.path().join("experiment.toml"), description).unwrap();
+    let experiment = load_from(&folder).unwrap();
+    assert_is_the_bar(&experiment);
+    assert_eq!(experiment.times.len(), FRAMES);
+}
+
+#[test]
 fn offset_and_slack_are_removed() {
     let strain = |frame: usize| strain(frame.saturating_sub(4));
     let force = |frame: usize| 3.0 + 2e4 * self::strain(frame.saturating_sub(4));

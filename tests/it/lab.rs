@@ -1,0 +1,74 @@
+//! From a lab's folder to a law, on the tutorial's data: `datasets/make_lab_folder.py` has the truth.
+
+use std::fs;
+use std::path::Path;
+
+use tempfile::TempDir;
+
+use crate::support::{project, refuse, succeed, viscogap};
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+fn lab_in(place: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    copy(&project("datasets/lab"), &folder.path().join(place));
+    folder
+}
+
+fn inspect(folder: &Path, file: &str) -> serde_json::Value {
+    serde_json::from_str(&succeed(folder, &["inspect", file, "--json"])).unwrap()
+}
+
+#[test]
+fn init_finds_the_files_and_the_loader_the_delay() {
+    let folder = lab_in("bar [7]");
+    succeed(folder.path(), &["init", "bar [7]"]);
+    succeed(folder.path(), &["init", "bar [7]", "--out", "elsewhere/bar.toml"]);
+    for file in ["bar [7]/experiment.toml", "elsewhere/bar.toml"] {
+        let found = inspect(folder.path(), file);
+        assert_eq!(found["thickness"], 2.0);
+        assert_eq!(found["warnings"], serde_json::json!([]));
+        let mut notes = found["notes"].as_array().unwrap().iter().filter_map(|note| note.as_str());
+        let (_, delay) = notes.find_map(|note| note.split_once("the camera's, is ")).unwrap();
+        let delay: f64 = delay.split(' ').next().unwrap().parse().unwrap();
+        // A hundredth of the time between two frames.
+        assert!((delay - (0.35 - 512.0)).abs() < 0.002, "{delay}");
+    }
+}
+
+#[test]
+fn init_keeps_an_existing_file_and_says_what_is_missing() {
+    let folder = lab_in("");
+    let file = folder.path().join("experiment.toml");
+    fs::write(&file, "mine").unwrap();
+    refuse(folder.path(), &["init"], &["exists already", "--force"]);
+    assert_eq!(fs::read_to_string(&file).unwrap(), "mine");
+    refuse(folder.path(), &["init", "dic"], &["found no table with a force column"]);
+    refuse(folder.path(), &["init", "nowhere"], &["cannot read the folder"]);
+
+    fs::remove_file(folder.path().join("Image.csv")).unwrap();
+    fs::write(folder.path().join("machine.csv"), "time,force\n0,0\n1,0\n13,500\n").unwrap();
+    let output = viscogap(folder.path(), &["init", "--force"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("set `frame_rate`"));
+    succeed(folder.path(), &["init", "--force", "--frame-rate", "5"]);
+    let warnings = inspect(folder.path(), "experiment.toml")["warnings"].to_string();
+    assert!(warnings.contains("placeholder") && warnings.contains("`width`"), "{warnings}");
+}
+
+#[test]
+fn sizes_beyond_the_limits_are_refused_unread() {
+    let folder = tempfile::tempdir().unwrap();
+    // A sparse file takes no room.
+    fs::File::create(folder.path().join("huge.csv")).unwrap().set_len(2_000_000_001).unwrap();
+    refuse(folder.path(), &["inspect", "huge.csv"], &["more than the limit"]);
+    fs::write(folder.path().join("wide.csv"), "1,".repeat(5000)).unwrap();
+    refuse(folder.path(), &["inspect", "wide.csv"], &["columns", "more than the limit"]);
+}
