@@ -65,8 +65,6 @@ pub(crate) struct Channel {
     pub unit: Option<String>,
     pub min: f64,
     pub max: f64,
-    /// One for each row; NaN where the cell is empty.
-    pub values: Vec<f64>,
 }
 
 pub(crate) fn read(path: &Path) -> Result<Log> {
@@ -84,7 +82,7 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
         if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
             warnings.push(format!("{}.", table.bad_cell(column, row)));
         }
-        columns.push(Channel { name, unit, min, max, values: column.values.clone() });
+        columns.push(Channel { name, unit, min, max });
     }
     let force = force_column(&table);
     warnings.extend(force.and_then(|column| {

@@ -72,3 +72,29 @@ fn sizes_beyond_the_limits_are_refused_unread() {
     fs::write(folder.path().join("wide.csv"), "1,".repeat(5000)).unwrap();
     refuse(folder.path(), &["inspect", "wide.csv"], &["columns", "more than the limit"]);
 }
+
+#[test]
+fn the_tutorial_recovers_the_relaxation_of_the_bar() {
+    let folder = lab_in("runs/bar");
+    let page = fs::read_to_string(project("docs/tutorial.md")).unwrap();
+    for command in page.lines().filter_map(|line| line.strip_prefix("viscogap ")) {
+        succeed(folder.path(), &command.split(' ').collect::<Vec<_>>());
+    }
+    assert!(folder.path().join("runs/bar-umat/umat.f").exists());
+
+    // A step of 1 % in uniaxial stress, which the test itself never made.
+    let times = (0..=400).map(|step| 0.01 * f64::from(step));
+    let rows: String = times.clone().map(|time| format!("{time},0.01,-0.0035,0\n")).collect();
+    fs::write(folder.path().join("step.csv"), format!("time,e11,e22,e12\n{rows}")).unwrap();
+    let response = succeed(folder.path(), &["predict", "runs/bar-law/model.json", "step.csv"]);
+    let mut rows = response.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let names = rows.next().unwrap();
+    let [s11, s22] = ["s11", "s22"].map(|name| names.iter().position(|&n| n == name).unwrap());
+    assert_eq!(rows.clone().count(), 401);
+    // The frames are 0.2 s apart, and say nothing about what is faster.
+    for (time, row) in times.zip(rows).skip(20) {
+        let expected = 0.01 * (1200.0 + 900.0 * (-time / 1.5).exp());
+        let [along, across] = [s11, s22].map(|column| row[column].parse::<f64>().unwrap());
+        assert!((along - expected).hypot(across) < 0.03 * expected, "{time} s: {along}, {across}");
+    }
+}
