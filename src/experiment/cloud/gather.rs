@@ -1,6 +1,6 @@
 //! Matching points across frames by their reference positions, whatever the order of the rows.
 
-use super::{Cloud, LOST};
+use super::{Cloud, LOST, dot};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
 use crate::{Error, Result};
@@ -92,10 +92,6 @@ impl Gatherer {
 struct Plane {
     centre: [f64; 3],
     axes: [[f64; 3]; 3],
-}
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {

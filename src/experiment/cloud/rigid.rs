@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Cloud;
+use super::{Cloud, dot};
 
 impl Cloud {
     /// Fits an affine motion to the `complete` points of each frame, and undoes its translation
@@ -50,10 +50,6 @@ impl Cloud {
 
 /// The entries 11, 22 and 12.
 type Symmetric = [f64; 3];
-
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
 
 fn invert([a, b, c]: Symmetric) -> Symmetric {
     [b, a, -c].map(|entry| entry / (a * b - c * c))

@@ -207,7 +207,7 @@ impl<'a> Columns<'a> {
         for &mark in self.dialect.lost {
             let values = |name| named(table, name).map(|column| &column.values);
             match mark {
-                Lost::Negative(name) => values(name).iter().for_each(|v| strike(&|r| v[r] < 0.0)),
+                Lost::MinusOne(name) => values(name).iter().for_each(|v| strike(&|r| v[r] == -1.0)),
                 Lost::Zero(name) => values(name).iter().for_each(|v| strike(&|r| v[r] == 0.0)),
                 Lost::Uncorrelated(name) => values(name).iter().for_each(|values| {
                     let usual = median(values.iter().copied().filter(|&value| value > 0.0));

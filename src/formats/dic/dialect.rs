@@ -18,7 +18,7 @@ pub(super) enum Implied {
 /// How a program marks a point that it has lost.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Lost {
-    Negative(&'static str),
+    MinusOne(&'static str),
     Zero(&'static str),
     /// A correlation coefficient, 1 for a perfect match.
     Uncorrelated(&'static str),
@@ -52,7 +52,7 @@ pub(super) const DIALECTS: [Dialect; 7] = [
         positions: &[("modelcoordinates#", Nothing), ("coordinate#", Pixels)],
         deformed: &[],
         displacements: &[("modeldisplacement#", Nothing), ("displacement#", Pixels)],
-        lost: &[Lost::Negative("sigma"), Lost::Negative("match")],
+        lost: &[Lost::MinusOne("sigma"), Lost::MinusOne("match")],
         y_down: true,
     },
     Dialect {
@@ -98,7 +98,7 @@ pub(super) const DIALECTS: [Dialect; 7] = [
         positions: &[("#c", Millimetres), ("#", ByPositions)],
         deformed: &[],
         displacements: &[("uc vc", Millimetres), ("u v w", ByPositions)],
-        lost: &[Lost::Negative("sigma")],
+        lost: &[Lost::MinusOne("sigma")],
         y_down: false,
     },
     Dialect {

@@ -268,6 +268,9 @@ impl Description {
         if keys.times.is_some() && keys.frame_rate.is_some() {
             return Err(self.error("displacements", "takes `times` or `frame_rate`, not both"));
         }
+        if self.nodal_file().is_some() && self.mesh.as_ref().is_some_and(|m| m.origin.is_some()) {
+            return Err(self.error("mesh.origin", "applies to `files` only"));
+        }
         let for_frames = [
             ("columns", keys.columns.is_some()),
             ("positions", keys.positions.is_some()),

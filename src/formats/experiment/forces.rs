@@ -4,7 +4,7 @@ use super::description::{Description, table_options};
 use crate::experiment::Experiment;
 use crate::experiment::mistakes::volts_for_newtons;
 use crate::experiment::signal::Signal;
-use crate::experiment::statistics::{extent, peak, rounded};
+use crate::experiment::statistics::{extent, peak, range, rounded};
 use crate::experiment::units::{Dimension, is_volts};
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table};
@@ -174,8 +174,7 @@ impl<'a> ForceTable<'a> {
 
     /// The error for frames that lie outside the table's times.
     pub fn uncovered(&self, frames: &[f64]) -> Error {
-        let [start, end] =
-            crate::experiment::statistics::range(self.times.iter().copied()).map(rounded);
+        let [start, end] = range(self.times.iter().copied()).map(rounded);
         let [first, last] = [frames[0], frames[frames.len() - 1]].map(rounded);
         let unit = &self.description.units.time;
         Error::input(format!(
