@@ -16,7 +16,9 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const STEPS: u32 = 2000;
 const DT: f64 = 0.05;
 /// The fastest of these counts, since other programs only ever add time.
-const ROUNDS: u32 = 40;
+const ROUNDS: u32 = 5;
+/// The three take turns, so that a busy spell cannot fall on one alone.
+const PASSES: u32 = 10;
 
 fn main() -> Result<()> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -47,9 +49,14 @@ fn main() -> Result<()> {
                 let (nanoseconds, stress) = output.trim().split_once(' ').ok_or("no answer")?;
                 Ok([nanoseconds.parse()?, stress.trim().parse()?])
             };
-            let ([umat, stress], [prony, _]) = (time("network")?, time("prony")?);
-            let [rust, wanted] = time_rust(&model, components)?;
-            assert!((stress / wanted - 1.0).abs() < 1e-9, "the two have not done the same work");
+            let [mut umat, mut rust, mut prony] = [f64::INFINITY; 3];
+            for _ in 0..PASSES {
+                let ([compiled, got], [own, want]) =
+                    (time("network")?, time_rust(&model, components)?);
+                assert!((got / want - 1.0).abs() < 1e-9, "the two have not done the same work");
+                (umat, rust, prony) =
+                    (umat.min(compiled), rust.min(own), prony.min(time("prony")?[0]));
+            }
             let (name, ratio) = (path.file_name().unwrap_or_default().display(), umat / rust);
             println!("| {name} | {state} | {umat:.0} | {rust:.0} | {prony:.0} | {ratio:.2} |");
         }

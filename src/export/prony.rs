@@ -126,6 +126,8 @@ fn comparison(model: &Model, linear: &Law) -> Result<Vec<(&'static str, String)>
             (strain.map(|e| format!("{e:.2e}")), errors.map(|e| format!("{e:.2} %")));
         rows.push(format!("| {name} | {} | {} |", strain.join(" | "), errors.join(" | ")));
     }
+    // A bound is rounded up.
+    let worst = (100.0 * worst).ceil() / 100.0;
     Ok(vec![
         ("distance", format!("Stresses differ from the network's by up to {worst:.2} % {basis}.")),
         ("basis", format!("to a time of {longest:.2e} {{{{time_unit}}}}")),

@@ -552,7 +552,7 @@ C     Jacobi's method. Axis 3 stays in place if the shears 13 and 23
 C     are zero.
       RECURSIVE SUBROUTINE PRINCIPAL(E, V, BASIS)
       REAL(DP) E(6), V(3), BASIS(6,6), AXES(3,3), OFF(3), A(3), B(3),
-     1 NOISE, GAP, T, C, S
+     1 NOISE, SHRINK, RADIUS, GAP, T, C, S
       INTEGER TURN, I, K, L
       AXES = 0
       DO I = 1, 3
@@ -561,15 +561,27 @@ C     are zero.
       V = E(1:3)
       OFF = E(4:6)/2
       NOISE = EPSILON(1D0)*(SIZE3(V) + SIZE3(OFF))
+C     Keeps squares from overflow and underflow.
+      SHRINK = 1/(SIZE3(V) + SIZE3(OFF) + TINY(1D0))
       DO TURN = 0, 59
         IF (SIZE3(OFF) .LE. NOISE) EXIT
         I = MOD(TURN, 3) + 1
         IF (ABS(OFF(I)) .LE. NOISE/4) CYCLE
         K = IP(I)
         L = IQ(I)
-        GAP = (V(L) - V(K))/(2*OFF(I))
-        T = SIGN(1D0, GAP)/(ABS(GAP) + SQRT(1 + GAP*GAP))
-        C = 1/SQRT(1 + T*T)
+        GAP = V(L) - V(K)
+        IF (ABS(OFF(I)) .LT. 2D-3*ABS(GAP)) THEN
+C         Half of all turns are so small that series are exact.
+          T = OFF(I)/GAP
+          T = T*(1 - T*T*(1 - 2*T*T))
+          C = 1 - T*T*(0.5D0 - 0.375D0*T*T)
+        ELSE
+          GAP = SHRINK*GAP
+          T = SHRINK*2*OFF(I)
+          RADIUS = SQRT(GAP*GAP + T*T)
+          T = T/(GAP + SIGN(RADIUS, GAP))
+          C = SQRT(0.5D0 + 0.5D0*ABS(GAP)/RADIUS)
+        END IF
         S = T*C
         V(K) = V(K) - T*OFF(I)
         V(L) = V(L) + T*OFF(I)

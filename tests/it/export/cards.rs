@@ -64,7 +64,7 @@ fn the_stated_distance_grows_with_the_calibrated_range() {
         let deck = read(folder.path(), "prony_abaqus.inp");
         deck.split_once("up to ").unwrap().1.split_once(" %").unwrap().0.parse::<f64>().unwrap()
     };
-    assert!(distance(1e-7) < 0.01 && distance(0.05) > 1.0);
+    assert!(distance(1e-7) <= 0.01 && distance(0.05) > 1.0);
 }
 
 #[test]
