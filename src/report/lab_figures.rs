@@ -2,7 +2,7 @@
 
 use super::figure::{Axis, Figure, LIGHT_GREY, Mark, ORANGE, Panel, Stroke, distinct, pairs};
 use super::number::significant;
-use super::panels::{COMPONENTS, Colours, Plane, component, parity};
+use super::panels::{COMPONENTS, Colours, Plane, component, in_percent, parity};
 use crate::fem::record::{Specimen, SpecimenRecord, ValidationRecord};
 
 pub(super) fn specimen(record: &SpecimenRecord) -> Vec<Figure> {
@@ -63,15 +63,15 @@ fn strain(record: &SpecimenRecord) -> Figure {
     let fields = [("Ideal", Some(&record.ideal_strain)), ("Noisy", record.noisy_strain.as_ref())];
     let mut panels = Vec::new();
     for (index, suffix) in COMPONENTS.iter().enumerate() {
-        let colours = Colours::spanning(&component(&record.ideal_strain, index));
+        let colours = Colours::spanning(&in_percent(&record.ideal_strain, index));
         for (kind, field) in fields {
             let Some(field) = field else { continue };
             let title = at_step(kind, &record.specimen, record.step);
-            let axis = Axis::linear(&format!("ε{suffix}"), "");
+            let axis = Axis::linear(&format!("ε{suffix}"), "%");
             panels.push(plane(&record.specimen).map(
                 &title,
                 axis,
-                component(field, index),
+                in_percent(field, index),
                 colours,
             ));
         }

@@ -82,3 +82,8 @@ pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Poi
 pub(super) fn component<const N: usize>(tensors: &[[f64; N]], index: usize) -> Vec<f64> {
     tensors.iter().map(|tensor| tensor[index]).collect()
 }
+
+/// One component of strains, in the unit that spares neighbouring panels different powers of ten.
+pub(super) fn in_percent(strains: &[[f64; 3]], index: usize) -> Vec<f64> {
+    strains.iter().map(|strain| 100.0 * strain[index]).collect()
+}

@@ -9,7 +9,7 @@ use crate::report::figure::{
     Axis, BLACK, Figure, GREY, ImageFormat, LIGHT_GREY, Mark, Panel, Stroke, distinct, pairs,
 };
 use crate::report::number::significant;
-use crate::report::panels::{COMPONENTS, Colours, Plane, component};
+use crate::report::panels::{COMPONENTS, Colours, Plane, in_percent};
 
 /// As many sets as there are colours that can be told apart.
 const MOST_SETS: usize = 7;
@@ -26,10 +26,10 @@ pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<
 
     let mut panels = vec![plane.mesh(name, &groups)];
     panels.extend(COMPONENTS.iter().enumerate().map(|(index, suffix)| {
-        let (symbol, values) = (format!("ε{suffix}"), component(&strains, index));
+        let (symbol, values) = (format!("ε{suffix}"), in_percent(&strains, index));
         let title = format!("{symbol} at t = {time} {}", units.time);
         let colours = Colours::without_outliers(&values);
-        plane.map(&title, Axis::linear(&symbol, ""), values, colours)
+        plane.map(&title, Axis::linear(&symbol, "%"), values, colours)
     }));
     panels.extend([forces(experiment), mean_strain(experiment, &quadrature)]);
     Figure::new(file_stem(name), 2, panels).write(folder, ImageFormat::Png)
@@ -100,8 +100,8 @@ fn mean_strain(experiment: &Experiment, quadrature: &[QuadraturePoint]) -> Panel
     let pens = [(BLACK, Stroke::Solid), (GREY, Stroke::Dashed), (LIGHT_GREY, Stroke::Solid)];
     let marks = pens.into_iter().enumerate().map(|(index, (colour, stroke))| {
         let label = format!("mean ε{}", COMPONENTS[index]);
-        Mark::line(&label, colour, stroke, pairs(times, &component(&means, index)))
+        Mark::line(&label, colour, stroke, pairs(times, &in_percent(&means, index)))
     });
     let x = Axis::linear("Time", &experiment.units.time);
-    Panel::new("Mean strain over the specimen", x, Axis::linear("Strain", ""), marks.collect())
+    Panel::new("Mean strain over the specimen", x, Axis::linear("Strain", "%"), marks.collect())
 }
