@@ -46,9 +46,9 @@ impl Html {
     }
 
     /// The first cell of each row names it.
-    pub fn table(&mut self, header: &[&str], rows: &[Vec<String>]) {
+    pub fn table(&mut self, header: &[impl AsRef<str>], rows: &[Vec<String>]) {
         self.0 += "<div class=\"table\"><table>\n<tr>";
-        header.iter().for_each(|name| self.element("th", name));
+        header.iter().for_each(|name| self.element("th", name.as_ref()));
         for row in rows {
             self.0 += "</tr>\n<tr>";
             row.iter().for_each(|cell| self.element("td", cell));

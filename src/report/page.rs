@@ -6,8 +6,8 @@ use super::html::Html;
 use super::number::{counted, format_r_squared, percent, r_squared, significant};
 use super::run_figures;
 use crate::Result;
-use crate::calibrate::findings::{ExperimentFit, Findings, ForceFit, StartHistory};
-use crate::material::Prony;
+use crate::calibrate::findings::{Curve, ExperimentFit, Findings, ForceFit, StartHistory};
+use crate::material::{ModelUnits, Prony};
 
 pub(super) fn render(findings: &Findings) -> Result<String> {
     let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name.as_str()).collect();
@@ -30,12 +30,15 @@ pub(super) fn render(findings: &Findings) -> Result<String> {
 fn law(page: &mut Html, findings: &Findings) -> Result<()> {
     page.element("h2", "The law at small strains");
     let branches = findings.small_strain.branches.len();
+    let kind = match branches {
+        0 => "is elastic".into(),
+        _ => format!("has {}", counted(branches, "Maxwell branch", "Maxwell branches")),
+    };
     page.element(
         "p",
         &format!(
-            "The trained law has {}. These constants describe it near rest; at larger strains it \
-             may be non-linear.",
-            counted(branches, "Maxwell branch", "Maxwell branches")
+            "The trained law {kind}. These constants describe it near rest; at larger strains it \
+             may be non-linear."
         ),
     );
     constants(page, findings, &findings.small_strain);
@@ -47,8 +50,9 @@ fn law(page: &mut Html, findings: &Findings) -> Result<()> {
              only as certain as the ends of the curves below.",
         );
     }
+    relaxation_table(page, findings);
     let bands = match findings.curves.relaxation.band {
-        Some(_) => "The band is the 95 % interval.",
+        Some(_) => "The band is the 95 % interval, and may be narrower than the line.",
         None => "This run has no estimate of the uncertainty.",
     };
     let caption = format!("Under uniaxial stress. {bands} Shaded parts are extrapolated.");
@@ -56,12 +60,39 @@ fn law(page: &mut Html, findings: &Findings) -> Result<()> {
     page.figure(&run_figures::moduli(findings), "Relaxation in pure shear and in pure dilatation.")
 }
 
+/// E(t) at a few times that the data covers, since a narrow band cannot be read off a figure.
+fn relaxation_table(page: &mut Html, findings: &Findings) {
+    const MOST_ROWS: usize = 5;
+    let (times, Curve { values, band, baseline }) =
+        (&findings.curves.times, &findings.curves.relaxation);
+    let [shortest, longest] = findings.range.time;
+    let covered: Vec<_> =
+        (0..times.len()).filter(|&i| (shortest..=longest).contains(&times[i])).collect();
+    let Some(last) = covered.len().checked_sub(1) else { return };
+    let mut shown: Vec<_> =
+        (0..MOST_ROWS).map(|row| covered[row * last / (MOST_ROWS - 1)]).collect();
+    shown.dedup();
+
+    let ModelUnits { stress, time } = &findings.units;
+    let mut header = vec![format!("Time ({time})"), format!("Relaxation modulus E(t) ({stress})")];
+    header.extend(band.iter().map(|_| format!("95 % interval ({stress})")));
+    header.extend(baseline.iter().map(|_| format!("Linear baseline ({stress})")));
+    let row = |&index: &usize| {
+        let mut row = vec![significant(times[index], 3), significant(values[index], 4)];
+        let ends = band.iter().map(|band| band[index].map(|end| significant(end, 4)));
+        row.extend(ends.map(|[low, high]| format!("{low} to {high}")));
+        row.extend(baseline.iter().map(|baseline| significant(baseline[index], 4)));
+        row
+    };
+    page.table(&header, &shown.iter().map(row).collect::<Vec<_>>());
+}
+
 fn constants(page: &mut Html, findings: &Findings, prony: &Prony) {
     let constants =
         Constants { prony, units: &findings.units, duration: Some(findings.range.time[1]) };
     for Table { header, rows } in [constants.elastic(), constants.series()] {
         if !rows.is_empty() {
-            page.table(&header.iter().map(String::as_str).collect::<Vec<_>>(), &rows);
+            page.table(&header, &rows);
         }
     }
 }
@@ -100,8 +131,8 @@ fn experiment(page: &mut Html, findings: &Findings, index: usize) -> Result<()> 
         &run_figures::gap(findings, index),
         "The force out of balance at the nodes, as a share of the force that a typical stress puts \
          on them; root mean square over time. An even speckle is noise. Patches show where the law \
-         or the measurement is wrong. The colours end at the 99th percentile; grey elements have \
-         no known balance.",
+         or the measurement is wrong, or where measured points stop short of an edge. The colours \
+         end at the 99th percentile; grey elements have no known balance.",
     )
 }
 
@@ -175,9 +206,9 @@ fn tally(starts: &[StartHistory]) -> String {
     let evaluations: usize = stages.map(|stage| stage.losses.len()).sum();
     let rejected = starts.iter().fold(0, |sum, start| start.rejected.saturating_add(sum));
     format!(
-        "{finished} of {} finished, with {} in all. The material's Newton iteration failed at {}.",
+        "{finished} of {} finished, with {} in all. Trial points rejected because the material's \
+         Newton iteration failed: {rejected}.",
         counted(starts.len(), "start", "starts"),
         counted(evaluations, "evaluation", "evaluations"),
-        counted(rejected, "rejected trial point", "rejected trial points"),
     )
 }

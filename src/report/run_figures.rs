@@ -46,7 +46,12 @@ pub(super) fn loss(findings: &Findings) -> Figure {
             });
         }
     }
-    Figure::new("loss", 2, panels)
+    Figure::new("loss", columns_for(&panels), panels)
+}
+
+/// Three columns where two would leave a hole.
+fn columns_for(panels: &[Panel]) -> usize {
+    if panels.len() == 3 { 3 } else { 2 }
 }
 
 fn running_minimum(losses: &[f64]) -> Vec<Point> {
@@ -81,7 +86,14 @@ pub(super) fn force(findings: &Findings, index: usize) -> Figure {
         experiment.forces.iter().map(|fit| ("", pairs(&fit.measured, &fit.predicted))).collect();
     let all: Vec<_> = groups.iter().flat_map(|(_, pairs)| pairs).copied().collect();
     panels.push(parity([axis("Measured force"), axis("Predicted force")], r_squared(&all), groups));
-    Figure::new(numbered("force", findings, index), 2, panels)
+    // A good fit hides its error in the other panels.
+    let errors = experiment.forces.iter().enumerate().map(|(index, fit)| {
+        let error: Vec<_> = fit.predicted.iter().zip(&fit.measured).map(|(a, b)| a - b).collect();
+        Mark::line("", distinct(index), Stroke::Thin, pairs(&experiment.times, &error))
+    });
+    let time = Axis::linear("Time", &findings.units.time);
+    panels.push(Panel::new("Predicted − measured", time, axis("Force error"), errors.collect()));
+    Figure::new(numbered("force", findings, index), columns_for(&panels), panels)
 }
 
 pub(super) fn gap(findings: &Findings, index: usize) -> Figure {
@@ -104,7 +116,7 @@ pub(super) fn gap(findings: &Findings, index: usize) -> Figure {
 pub(super) fn response(findings: &Findings) -> Figure {
     let (curves, stress) = (&findings.curves, &findings.units.stress);
     let compliance =
-        if stress.contains('/') { format!("1/({stress})") } else { format!("1/{stress}") };
+        if stress.contains('/') { format!("({stress})⁻¹") } else { format!("{stress}⁻¹") };
     let panels = vec![
         over_time(findings, "Relaxation", "E(t)", stress, &curves.relaxation),
         over_time(findings, "Creep", "D(t)", &compliance, &curves.creep),

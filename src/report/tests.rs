@@ -128,6 +128,16 @@ fn the_page_warns_first_and_keeps_names_as_text() {
 }
 
 #[test]
+fn the_page_lists_the_relaxation_modulus_only_where_the_data_covers_it() {
+    let mut findings = findings(experiment(1, 2));
+    findings.range.time = [0.9, 1.1];
+    let page = page::render(&findings).unwrap().replace('\n', "");
+    // E(1) = 7.5 + 17 exp(−1/0.3) = 8.1065, within ±10 %; the baseline is 5 % lower.
+    let only_row = "</th></tr><tr><td>1.00</td><td>8.106</td><td>7.296 to 8.917</td><td>7.701</td></tr></table>";
+    assert!(page.contains(only_row));
+}
+
+#[test]
 fn one_frame_without_branches_or_starts_gives_a_page_without_nonsense() {
     let mut findings = findings(experiment(1, 1));
     findings.small_strain.branches.clear();

@@ -58,6 +58,8 @@ impl Scale {
         let [low, high] = if logarithmic {
             let lacking = (1.0 - (high - low)).max(0.0) / 2.0;
             [low - lacking, high + lacking]
+        } else if spacing == Spacing::FromZero && low == high {
+            [0.0, 1.0]
         } else if spacing == Spacing::Count {
             [low, high.max(low + 1.0)]
         } else {

@@ -8,6 +8,7 @@ use super::{Field, Figure, Form, Mark, Panel, Point, Scene, extent, text};
 
 const CHART_SIZE: [f64; 2] = [340.0, 230.0];
 const MAP_SIZE: [f64; 2] = [330.0, 330.0];
+const LONE_MAP_SIZE: [f64; 2] = [600.0, 440.0];
 const NARROWEST_MAP: f64 = 70.0;
 const LINE: f64 = 20.0;
 const TICK: f64 = 4.0;
@@ -59,12 +60,14 @@ impl Figure {
 
     /// A chart beside a map is as tall as it. Letters let a caption refer to each panel.
     fn measure(&self, columns: usize) -> Vec<Measured<'_>> {
+        let map = if self.panels.len() == 1 { LONE_MAP_SIZE } else { MAP_SIZE };
+        let room = |panel: &Panel| if panel.equal_aspect { map } else { CHART_SIZE };
         let mut panels: Vec<_> =
-            self.panels.iter().map(|panel| Measured::new(panel, CHART_SIZE[1])).collect();
+            self.panels.iter().map(|panel| Measured::new(panel, room(panel))).collect();
         for row in panels.chunks_mut(columns) {
             let tallest = row.iter().map(|measured| measured.size[1]).fold(0.0, f64::max);
             for chart in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
-                *chart = Measured::new(chart.panel, tallest);
+                *chart = Measured::new(chart.panel, [CHART_SIZE[0], tallest]);
             }
         }
         if panels.len() > 1 {
@@ -112,7 +115,8 @@ impl Figure {
 }
 
 impl<'a> Measured<'a> {
-    fn new(panel: &'a Panel, chart_height: f64) -> Self {
+    /// A chart fills `size`; a map fits into it.
+    fn new(panel: &'a Panel, mut size: [f64; 2]) -> Self {
         let axes = [&panel.x, &panel.y];
         let mut scales = [0, 1].map(|axis| {
             let cells = panel.field.iter().flat_map(|field| field.cells.iter().flatten());
@@ -121,9 +125,8 @@ impl<'a> Measured<'a> {
             panel.marks.iter().for_each(|mark| mark.coordinates(axis, &mut needed, &mut optional));
             Scale::around(axes[axis].spacing, &needed, &optional)
         });
-        let mut size = [CHART_SIZE[0], chart_height];
         if panel.equal_aspect {
-            let per_pixel = (scales[0].span() / MAP_SIZE[0]).max(scales[1].span() / MAP_SIZE[1]);
+            let per_pixel = (scales[0].span() / size[0]).max(scales[1].span() / size[1]);
             size = scales.map(|scale| (scale.span() / per_pixel).max(NARROWEST_MAP).round());
             scales = [0, 1].map(|axis| scales[axis].spanning(size[axis] * per_pixel));
         }

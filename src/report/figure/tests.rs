@@ -25,6 +25,7 @@ fn tick_labels_are_short_at_any_magnitude() {
     expect(Spacing::Linear, [-0.2, 0.7], "−0.2 0.0 0.2 0.4 0.6", "σ (Pa)");
     expect(Spacing::FromZero, [1e9, 2.1e9], "0.0 0.5 1.0 1.5 2.0", "σ (10⁹ Pa)");
     expect(Spacing::Linear, [0.0, 8e-5], "0 20 40 60 80", "σ (10⁻⁶ Pa)");
+    expect(Spacing::FromZero, [0.0, 0.0], "0.0 0.2 0.4 0.6 0.8 1.0", "σ (Pa)");
     expect(Spacing::Count, [1.0, 2.0], "1 2", "σ (Pa)");
     expect(Spacing::Logarithmic, [0.01, 10.0], "10⁻² 10⁻¹ 10⁰ 10¹", "σ (Pa)");
     expect(Spacing::Logarithmic, [0.0, 0.0], "−1.0 −0.5 0.0 0.5 1.0", "σ (Pa)");
