@@ -17,7 +17,7 @@ pub(super) const WORK: f64 = 8.0;
 const FINALISTS: usize = 3;
 /// Rounds of Gauss-Newton iterations between evaluations on all points.
 const FINALIST_ROUNDS: usize = 2;
-const WINNER_ROUNDS: usize = 4;
+const WINNER_ROUNDS: usize = 8;
 const ITERATIONS: usize = 7;
 const ROUND_WORK: f64 = WORK / (FINALISTS * FINALIST_ROUNDS + WINNER_ROUNDS) as f64;
 
@@ -133,7 +133,7 @@ fn polish(
     let mut exact = residuals(search, &law, has_own_noise)?;
     let mut best = Fit { misfit: Misfit::of(&exact), ..fit.clone() };
     let (mut losses, mut rejected) = (Vec::new(), 0);
-    for _ in 0..if has_own_noise { WINNER_ROUNDS } else { FINALIST_ROUNDS } {
+    for round in 0..if has_own_noise { WINNER_ROUNDS } else { FINALIST_ROUNDS } {
         let problem = search.fine.anchored(&law, &exact)?;
         let budget = Budget::new(monitor, ITERATIONS, ROUND_WORK);
         let Ok(mut fit) = descend(chart, &problem, position, budget) else { break };
@@ -142,12 +142,13 @@ fn polish(
         rejected += fit.rejected;
         let Ok(found) = residuals(search, &law, has_own_noise) else { break };
         (fit.misfit, exact) = (Misfit::of(&found), found);
+        let has_settled = round > 0 && fit.misfit.squares > 0.8 * best.misfit.squares;
         // With its own noise, the unbiased law need not have the least squares.
         let slack = if has_own_noise { 1.1 } else { 1.0 };
         if fit.misfit.squares <= slack * best.misfit.squares {
             best = fit;
         }
-        if monitor.interrupted() {
+        if has_settled || monitor.interrupted() {
             break;
         }
     }

@@ -18,8 +18,8 @@ const USUAL_RATIO: f64 = 2.5;
 /// `ln G` and `ln K/G` at equilibrium; then for each branch those, `ln τ_G` and `ln τ_K/τ_G`.
 pub(super) struct Logarithms {
     shear: f64,
-    /// The shortest interval between frames, and the longest test.
-    times: [f64; 2],
+    /// Logarithms of the shortest interval between frames, and of the longest test.
+    pub times: [f64; 2],
 }
 
 impl Logarithms {

@@ -55,7 +55,8 @@ impl<'a> Search<'a> {
     fn branches_of(&self, index: usize) -> usize {
         let count = self.linear.chosen;
         let least = count.min(1);
-        let counts = [count, least, count.saturating_sub(1), count.div_ceil(2), count + 1, count];
+        let counts =
+            [count, least, count.saturating_sub(1), count + 1, count.div_ceil(2), count.max(2)];
         let count = counts[index % counts.len()].clamp(least, self.linear.fits.len() - 1);
         self.settings.branches.unwrap_or(count)
     }
@@ -89,8 +90,9 @@ impl<'a> Search<'a> {
 impl Training for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { hidden, optimizer, evaluations, .. } = self.settings;
-        let prony = Logarithms::prony(&self.linear.fits[self.branches_of(index)].position);
-        let mut random = self.settings.random(index);
+        let (count, mut random) = (self.branches_of(index), self.settings.random(index));
+        let mut prony = Logarithms::prony(&self.linear.fits[count].position);
+        seeds::revive(&mut prony, count > self.linear.chosen, self.linear.chart.times, &mut random);
         let Seed { model, sizes } =
             seeds::seed(&prony, &self.gaps, &self.coarse, hidden, Some(&mut random));
         let (objective, budget) =

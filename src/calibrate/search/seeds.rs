@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::marquardt::Chart;
 use crate::calibrate::gap::{Condensed, Gap, norm, tensor_at};
 use crate::experiment::statistics::quantile;
-use crate::material::{Law, Model, Network, Prony, Role};
+use crate::material::{Law, Model, Network, Prony, PronyBranch, Role};
 use crate::math::sigmoid;
 
 /// The input of the neuron that gives the bulk modulus, at a typical strain. That neuron is linear
@@ -50,6 +50,31 @@ pub(super) fn seed(
         fill(&mut branch.dissipation, &mut sizes.dissipation, fluidity, force);
     }
     Seed { model, sizes: sizes.parameters() }
+}
+
+/// Draws anew the branches that the linear fit had no use for, since a network may have one.
+/// `has_spare` counts the weakest among them; `log_times` bounds their relaxation times.
+pub(super) fn revive(
+    prony: &mut Prony,
+    has_spare: bool,
+    log_times: [f64; 2],
+    random: &mut ChaCha8Rng,
+) {
+    let shears = || prony.branches.iter().map(|branch| branch.shear);
+    let (shear, weakest) =
+        (prony.shear + shears().sum::<f64>(), shears().fold(f64::INFINITY, f64::min));
+    let bulk = prony.bulk + prony.branches.iter().map(|branch| branch.bulk).sum::<f64>();
+    for branch in &mut prony.branches {
+        if branch.shear < 0.01 * shear || (has_spare && branch.shear == weakest) {
+            let time = random.random_range(log_times[0]..log_times[1] + 1.0).exp();
+            *branch = PronyBranch {
+                bulk: 0.15 * bulk,
+                shear: 0.15 * shear,
+                bulk_time: time,
+                shear_time: time,
+            };
+        }
+    }
 }
 
 /// A high but not extreme strain of a spring in series with a dashpot.
