@@ -64,6 +64,13 @@ pub(super) fn revive(
     let (shear, weakest) =
         (prony.shear + shears().sum::<f64>(), shears().fold(f64::INFINITY, f64::min));
     let bulk = prony.bulk + prony.branches.iter().map(|branch| branch.bulk).sum::<f64>();
+    // Which shear time goes with which bulk time matters to a network, and a linear fit cannot tell.
+    if prony.branches.len() > 1 && random.random() {
+        for branch in &mut prony.branches {
+            (branch.bulk, branch.bulk_time) = (bulk * branch.shear / shear, branch.shear_time);
+        }
+        prony.bulk = bulk * prony.shear / shear;
+    }
     for branch in &mut prony.branches {
         if branch.shear < 0.01 * shear || (has_spare && branch.shear == weakest) {
             let time = random.random_range(log_times[0]..log_times[1] + 1.0).exp();
