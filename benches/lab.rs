@@ -11,9 +11,6 @@ use serde_json::Value;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// The fastest of these counts, since other programs only ever add time.
-const ROUNDS: usize = 3;
-
 fn main() -> Result<()> {
     let given = std::env::args().skip(1).find(|argument| !argument.starts_with("--"));
     let model = given.map(std::path::absolute).transpose()?;
@@ -24,7 +21,7 @@ fn main() -> Result<()> {
     println!("| --- | ---: | ---: | ---: | ---: |");
     for (task, options) in [("ideal", &[][..]), ("noisy", &["--noise"])] {
         let (seconds, _) =
-            fastest(folder, &[&["generate", "uniaxial", "--out", task], options].concat())?;
+            fastest(3, folder, &[&["generate", "uniaxial", "--out", task], options].concat())?;
         println!("| generate uniaxial, {task} | {seconds:.2} | | | |");
     }
     let model = match model {
@@ -40,7 +37,7 @@ fn main() -> Result<()> {
         ("with the true material", &["--every=0"]),
         ("with the true material and all VTU files", &[]),
     ] {
-        let (seconds, output) = fastest(folder, &[&solve, options].concat())?;
+        let (seconds, output) = fastest(1, folder, &[&solve, options].concat())?;
         let summary: Value = serde_json::from_slice(&output)?;
         let cell = |value: &Value, factor: f64, digits: usize| {
             value.as_f64().map_or(String::new(), |value| format!("{:.digits$}", factor * value))
@@ -56,9 +53,9 @@ fn main() -> Result<()> {
 }
 
 /// Wall time from the program's start to its end, files and figures included, and its output.
-fn fastest(folder: &Path, arguments: &[&str]) -> Result<(f64, Vec<u8>)> {
+fn fastest(rounds: usize, folder: &Path, arguments: &[&str]) -> Result<(f64, Vec<u8>)> {
     let (mut seconds, mut output) = (f64::INFINITY, Vec::new());
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         let began = Instant::now();
         output = run(folder, &[arguments, &["--force"]].concat())?;
         seconds = seconds.min(began.elapsed().as_secs_f64());

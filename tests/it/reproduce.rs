@@ -9,7 +9,8 @@ use tempfile::tempdir;
 use crate::generate::coupon;
 use crate::support::{refuse, succeed};
 
-const STUDY: [&str; 4] = ["reproduce", "--recipes=.", "--starts=2", "--only=both-ideal"];
+const STUDY: [&str; 5] =
+    ["reproduce", "--recipes=.", "--starts=2", "--evaluations=5", "--only=both-ideal"];
 const MODEL: &str = "models/default/both-ideal.model.json";
 
 fn write_recipes(folder: &Path) {
@@ -43,7 +44,7 @@ fn a_study_is_resumed_and_shards_give_the_same_model() {
     // Had it trained again, the recorded time would differ.
     let model = fs::read(folder.join(MODEL)).unwrap();
     fs::remove_dir_all(folder.join("models")).unwrap();
-    assert_eq!(succeed(folder, &STUDY), table);
+    assert_eq!(succeed(folder, &with(&["--resume"])), table);
 
     assert_eq!(succeed(folder, &with(&["--out=array", "--shard=1/2"])), "");
     refuse(folder, &with(&["--out=array", "--merge"]), &["the study lacks both-ideal"]);

@@ -55,6 +55,9 @@ pub(super) struct Arguments {
     /// Finish from the starts that the shards computed
     #[arg(long)]
     merge: bool,
+    /// Has no effect: unlike train, a study always goes on where it stopped
+    #[arg(long = "resume")]
+    _resume: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
