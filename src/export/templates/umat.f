@@ -260,7 +260,8 @@ C       Steps stay modest, and inside a bracket once there is one.
         IF (ABS(S33) .LE. SMALL) STEP = 0
         OK = OK .AND. ABS(STEP) .LE. TOL*EXTENT
         IF (HURRY .AND. .NOT. OK) THEN
-          IF (.NOT. ABS(STEP) + LEFT .LT. MIN(2*EXTENT, LAST/2)) RETURN
+          IF (.NOT. ABS(STEP) + LEFT .LT. MIN(2*EXTENT, 0.95D0*LAST))
+     1     RETURN
         ELSE IF (.NOT. OK) THEN
           IF (S33 .GT. 0) HIGH = TOTAL(3)
           IF (S33 .LT. 0) LOW = TOTAL(3)

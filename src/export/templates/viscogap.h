@@ -375,7 +375,7 @@ static inline int vg_solve(vg_spring *springs, double dt, int plane_stress, int 
         double step = fabs(stress) < slope * size ? -stress / slope : copysign(size, -stress);
         if (fabs(stress) <= vg_small) step = 0;
         const int done = relaxed && fabs(step) <= vg_tolerance * size;
-        if (!done && hurry && !(fabs(step) + left < fmin(2 * size, last / 2))) break;
+        if (!done && hurry && !(fabs(step) + left < fmin(2 * size, 0.95 * last))) break;
         if (!done && !hurry) {
             *(stress > 0 ? &high : &low) = now;
             if (low > -DBL_MAX && high < DBL_MAX && fabs(step) > fmin(high - low, last / 2))
