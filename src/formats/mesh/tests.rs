@@ -60,7 +60,8 @@ fn text_formats_may_be_saved_in_any_encoding() {
         let wide: Vec<_> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let western = encoding_rs::WINDOWS_1252.encode(&text).0;
         for bytes in [marked.as_bytes(), &wide, &western, text.replace('\n', "\r").as_bytes()] {
-            assert_eq!(parse(bytes, Path::new("mesh")).unwrap().sets["Stück"], [0, 3], "{name}");
+            let mesh = parse(bytes, Path::new("mesh")).unwrap();
+            assert_eq!(in_strip(&mesh, &mesh.sets["Stück"]), [0, 3], "{name}");
         }
     }
 }
