@@ -12,6 +12,7 @@ pub(crate) mod signal;
 mod slack;
 pub(crate) mod statistics;
 pub(crate) mod subset;
+mod toe;
 pub(crate) mod units;
 
 pub(crate) use units::Units;

@@ -11,12 +11,12 @@ const SLACK: f64 = 0.01;
 const SLACK_FRAMES: usize = 4;
 
 impl Experiment {
-    fn known_forces(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+    pub(super) fn known_forces(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
         self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut())
     }
 
     /// The largest magnitude of any force in each frame.
-    fn loads(&self) -> Vec<f64> {
+    pub(super) fn loads(&self) -> Vec<f64> {
         let forces = || self.boundaries.iter().filter_map(|boundary| boundary.force.as_ref());
         let load = |frame: usize| forces().map(|force| force[frame].abs()).fold(0.0, f64::max);
         (0..self.times.len()).map(load).collect()
@@ -96,6 +96,7 @@ impl Experiment {
              is the start, and their mean the zero of force and displacement.",
             100.0 * SLACK
         ));
+        self.remove_toe();
     }
 
     /// Puts a frame without displacement or force before the first.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::marquardt::{Chart, Fit, descend};
 use crate::calibrate::assess::time_span;
 use crate::calibrate::budget::Budget;
-use crate::calibrate::gap::{Condensed, Gap, Residuals};
+use crate::calibrate::gap::{Condensed, Gap, Misfit, Residuals};
 use crate::material::{Diverged, Law, Prony, PronyBranch};
 
 const MOST_BRANCHES: usize = 8;
@@ -95,7 +95,7 @@ impl Linear {
         let frames = gaps.iter().map(|gap| gap.experiment.times.len()).max().unwrap_or(1);
         for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
             let grown = linear.grow(&linear.fits[count - 1])?;
-            let is_better = branches.is_some() || grown.beats(&linear.fits[count - 1]);
+            let is_better = branches.is_some() || grown.beats(&linear.measured_fit(count - 1)?);
             linear.fits.push(linear.settle(grown.position)?);
             if !is_better {
                 break;
@@ -124,6 +124,15 @@ impl Linear {
         let removed =
             pairs.map(|(measured, denoised)| denoised.scaled(-1.0).plus(1.0, measured)).collect();
         Ok((measured, removed))
+    }
+
+    /// With the misfit that `problem` gives it, and so its challengers.
+    fn measured_fit(&self, count: usize) -> Result<Fit, Diverged> {
+        let fit = self.fits[count].clone();
+        Ok(Fit {
+            misfit: Misfit::of(&self.measured.residuals(&self.chart.law(&fit.position))?),
+            ..fit
+        })
     }
 
     fn settle(&self, position: Vec<f64>) -> Result<Fit, Diverged> {

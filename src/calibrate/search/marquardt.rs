@@ -41,7 +41,9 @@ impl Fit {
 
     pub fn beats(&self, other: &Self) -> bool {
         let evidence = self.misfit.evidence();
-        self.score(evidence) < other.score(evidence)
+        // More coordinates can have less freedom, so a real gain is asked for as well.
+        let gain = evidence * (other.misfit.floored() / self.misfit.floored()).ln();
+        self.score(evidence) < other.score(evidence) && gain > 2.0 * evidence.ln().max(2.0)
     }
 }
 

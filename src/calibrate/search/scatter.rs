@@ -97,8 +97,7 @@ impl<'a> Noise<'a> {
             (0..DRAWS_TOGETHER).map(|_| noise.draw(&mut random)).collect::<Result<_, _>>()?;
         // The fit has absorbed some of the noise, and a smooth residual counts many times.
         let misfit = &fit.misfit;
-        let inflation =
-            misfit.count / (misfit.count - fit.freedom).max(1.0) * misfit.count / misfit.evidence();
+        let inflation = misfit.count / (misfit.count - fit.freedom).max(1.0) * misfit.repetition();
         for (index, (levels, residual)) in noise.levels.iter_mut().zip(residuals).enumerate() {
             for (field, level) in levels.iter_mut().enumerate() {
                 let power = |series: &Series| match series.steps() {
