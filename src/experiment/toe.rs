@@ -35,9 +35,10 @@ impl Experiment {
         if !(toe > LEAST_TOE * top && share(&later) > 0.98 && start < self.times[first]) {
             return;
         }
-        for (row, offset) in offsets.into_iter().enumerate() {
+        // The rest of the offsets is mostly the noise of extrapolating, and would stay in every frame.
+        for (row, compliance) in compliances.into_iter().enumerate() {
             let values = self.displacements.row_mut(row);
-            values.iter_mut().for_each(|u| *u -= offset);
+            values.iter_mut().for_each(|u| *u -= toe * compliance);
             values[first - 1] = 0.0;
         }
         self.known_forces().for_each(|force| force[first - 1] = 0.0);

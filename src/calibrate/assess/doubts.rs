@@ -23,6 +23,15 @@ pub(super) fn add(findings: &mut Findings, gaps: &[Gap], evidence: Option<&Evide
         warnings.push(delay(findings, scatter));
     }
     findings.warnings.extend(warnings.into_iter().flatten());
+    let shortest = findings.range.time[0];
+    findings.notes.extend((shortest > 0.0).then(|| {
+        format!(
+            "Relaxation much faster than the {} {} between frames cannot be seen, so the material \
+             may be stiffer than the law under faster loading.",
+            rounded(shortest),
+            findings.units.time
+        )
+    }));
 }
 
 fn percent(share: f64) -> String {
@@ -49,10 +58,14 @@ fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<String> 
         },
         |evidence| evidence.misfit.squares * evidence.misfit.smooth_share,
     );
+    let bias = match evidence {
+        Some(_) => "",
+        None => "Noise softens the law in the paper's protocol, so try the default one first. ",
+    };
     (misfit.sqrt() > POOR_FIT).then(|| {
         format!(
             "The law does not fit: {} of the forces remains unexplained by it and by random noise. \
-             The material may yield (plasticity), suffer damage or be anisotropic, none of which \
+             {bias}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
              this law can show; or the specimen bends, or its boundaries are described wrongly. \
              Look at the force fit and the map of the gap, and try the frames before yield alone.",
             percent(misfit.sqrt())
