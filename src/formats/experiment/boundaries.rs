@@ -118,6 +118,14 @@ pub(super) fn settle(description: &Description, experiment: &mut Experiment) -> 
             .boundary_error(keys, "none of its nodes lies in the measured region")
             .remedy("widen `region`, or remove the boundary"));
     }
+    let mut named = description.boundaries.iter().zip(&experiment.boundaries);
+    if let Some((keys, _)) =
+        named.find(|(keys, found)| keys.side.is_some() && found.nodes.len() == 1)
+    {
+        return Err(description
+            .boundary_error(keys, "the outline comes to a point on this side")
+            .remedy("cut across the specimen with `region`, or name a `set` or `nodes`"));
+    }
     experiment.boundaries.retain(|boundary| !boundary.nodes.is_empty());
     let (named, cuts) = experiment.boundaries.split_at(description.boundaries.len());
     for cut in cuts {
