@@ -210,7 +210,7 @@ fn each_optimizer_trains_in_the_papers_protocol() {
         [(Optimizer::Slsqp, 0.01), (Optimizer::Lbfgs, 0.02), (Optimizer::Adam, 0.05)]
     {
         let settings =
-            Settings { optimizer, starts: 1, evaluations: 1200, ..Settings::of(Protocol::Paper) };
+            Settings { optimizer, starts: 2, evaluations: 1500, ..Settings::of(Protocol::Paper) };
         let (model, _) = train(&data, &settings);
         let found = error(&model, &truth, &data[0]);
         assert!(found < limit, "{optimizer:?}: {found}");

@@ -24,7 +24,16 @@ use crate::{Error, Result};
 
 /// Learn a viscoelastic material law from surface displacements and reaction forces.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "Examples:
+  viscogap train                          train on a generated example
+  viscogap init my-test                   describe a folder of DIC frames and a machine's log
+  viscogap train my-test/experiment.toml --out law
+  viscogap export law/model.json --format abaqus --out umat
+
+Each command has a --help of its own."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

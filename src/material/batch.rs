@@ -46,7 +46,7 @@ impl Batch {
 
     /// The stress, with as much of the trace as fits into `budget` bytes.
     pub fn traced_stress(&self, law: &Law, budget: usize) -> Result<(Series, Trace), Diverged> {
-        let mut stress = Series::zeros(self.strain.rows(), self.strain.steps());
+        let mut stress = Series::zeros_in_parallel(self.strain.rows(), self.strain.steps());
         let chunk_length = CHUNK * self.schedule.step_count() * unknowns(law);
         let kept = budget / (chunk_length * size_of::<f64>());
         let tasks =

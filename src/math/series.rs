@@ -1,5 +1,10 @@
 //! Many quantities over the same time steps.
 
+use rayon::prelude::*;
+
+/// Numbers that one thread clears at a time.
+const CLEARED_TOGETHER: usize = 1 << 17;
+
 /// A dense matrix with a row for each quantity; a row's steps are contiguous.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Series {
@@ -10,6 +15,12 @@ pub(crate) struct Series {
 impl Series {
     pub fn zeros(rows: usize, steps: usize) -> Self {
         Self::from_values(steps, vec![0.0; rows * steps])
+    }
+
+    /// For the outputs of parallel kernels, whose threads would otherwise wait for one to clear.
+    pub fn zeros_in_parallel(rows: usize, steps: usize) -> Self {
+        let zeros = (0..rows * steps).into_par_iter().with_min_len(CLEARED_TOGETHER).map(|_| 0.0);
+        Self::from_values(steps, zeros.collect())
     }
 
     /// `values` holds one row after the other.

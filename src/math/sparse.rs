@@ -78,7 +78,7 @@ impl Sparse {
 
     pub fn apply(&self, input: &Series) -> Series {
         assert_eq!(input.rows(), self.columns);
-        let mut output = Series::zeros(self.rows(), input.steps());
+        let mut output = Series::zeros_in_parallel(self.rows(), input.steps());
         let set = InstructionSet::widest();
         let tasks = output.values_mut().par_chunks_mut(ROWS_PER_TASK * input.steps());
         tasks.enumerate().for_each(|(task, output)| {
