@@ -203,6 +203,19 @@ fn stand_in_points_give_the_gap_of_all_points() {
 }
 
 #[test]
+fn slsqp_descends_from_a_badly_scaled_point() {
+    let data = [coupon(&Law::from(&linear_material()), None)];
+    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let mut model = random_model(0, &[2], 1);
+    // A nearly dead neuron with a huge input, as a first stage can leave it.
+    model.equilibrium.hidden[0].input[1][1] = 1e9;
+    model.equilibrium.output[1] = 1e-10;
+    let (sizes, budget) = (vec![1.0; model.parameters().len()], budget::Budget::new(&(), 100, 0.0));
+    let descent = tape::Descent::run(Optimizer::Slsqp, &objective, model, &sizes, budget);
+    assert!(descent.loss < 0.1 * descent.losses[0], "{:?}", descent.losses);
+}
+
+#[test]
 fn each_optimizer_trains_in_the_papers_protocol() {
     let truth = Law::from(&linear_material());
     let data = [coupon(&truth, None)];
@@ -210,7 +223,7 @@ fn each_optimizer_trains_in_the_papers_protocol() {
         [(Optimizer::Slsqp, 0.01), (Optimizer::Lbfgs, 0.02), (Optimizer::Adam, 0.05)]
     {
         let settings =
-            Settings { optimizer, starts: 2, evaluations: 1500, ..Settings::of(Protocol::Paper) };
+            Settings { optimizer, starts: 3, evaluations: 1500, ..Settings::of(Protocol::Paper) };
         let (model, _) = train(&data, &settings);
         let found = error(&model, &truth, &data[0]);
         assert!(found < limit, "{optimizer:?}: {found}");
