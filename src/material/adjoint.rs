@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::batch::{Walker, gather, unknowns};
+use super::batch::gather;
 use super::point::IN_PLANE;
-use super::step::{Step, THICKNESS};
+use super::step::{BranchStep, THICKNESS};
+use super::walker::{Walker, unknowns};
 use super::{Batch, Diverged, Law, Schedule, Trace};
-use crate::math::{Job, Real, Series, Tensor};
+use crate::math::{Invariants, Job, Real, Series, Tensor};
 
 impl Batch {
     /// Carries `∂L/∂σ`, laid out like the stress, back to the law's parameters.
@@ -20,9 +21,9 @@ impl Batch {
     }
 }
 
-impl<T: Real> Step<T, 4> {
-    /// Turns `∂L/∂q` at the end of the linearised step into that at its start, and adds the
-    /// step's part of `∂L/∂θ` to `sums`.
+impl<T: Real> Walker<T> {
+    /// Turns `∂L/∂q` at the end of the revisited step into that at its start, and adds the step's
+    /// part of `∂L/∂θ` to `sums`.
     #[inline(always)]
     fn pull_back(
         &mut self,
@@ -30,21 +31,34 @@ impl<T: Real> Step<T, 4> {
         viscous: &mut [Tensor<T, 4>],
         sums: &mut [T],
     ) {
+        let step = &mut self.step;
         // Whatever moves σ33 moves ε33, and through it the stress and every q.
-        let mut through_thickness = stress.dot(&self.thickness_stiffness);
-        for (branch, viscous) in self.branches.iter().zip(&*viscous) {
-            through_thickness += viscous[THICKNESS] - viscous.dot(&branch.thickness_response);
+        let mut through_thickness =
+            self.axes.normal(&stress).dot(&step.equilibrium.hessian.0[THICKNESS]);
+        for ((branch, path), viscous) in step.branches.iter().zip(&self.branches).zip(&*viscous) {
+            let of_elastic =
+                branch.energy.hessian.apply(&path.axes.normal(&stress)) - path.axes.normal(viscous);
+            through_thickness += viscous[THICKNESS] + of_elastic.dot(&branch.thickness_response);
         }
-        stress[THICKNESS] = T::zero() - through_thickness * self.thickness_compliance;
+        stress[THICKNESS] = T::zero() - through_thickness * step.thickness_compliance;
 
-        let mut remaining = self.equilibrium.pull_back::<3>(&stress, sums);
-        for (branch, viscous) in self.branches.iter_mut().zip(viscous) {
-            *viscous =
-                branch.jacobian.solve_transposed(*viscous - branch.energy.hessian.apply(&stress));
-            let rate = viscous.times(T::splat(branch.interval));
-            let force = stress + branch.dissipation.hessian.apply(&rate);
-            remaining = branch.energy.pull_back::<3>(&force, remaining);
-            remaining = branch.dissipation.pull_back::<6>(&rate, remaining);
+        let mut remaining = step.equilibrium.pull_back::<3>(&self.axes.normal(&stress), sums);
+        for ((branch, path), viscous) in step.branches.iter_mut().zip(&self.branches).zip(viscous) {
+            let BranchStep { energy, dissipation, elastic, interval, jacobian, .. } = branch;
+            let (axes, normal_stress) = (&path.axes, path.axes.normal(&stress));
+            let normal = jacobian
+                .solve_transposed(axes.normal(viscous) - energy.hessian.apply(&normal_stress));
+            // Shear between the axes has an equation of its own, and changes no invariant.
+            let spring = Invariants::shear_hessian(elastic, energy.slopes);
+            let dashpot = Invariants::shear_hessian(&energy.gradient, dissipation.slopes);
+            let shear = spring.mul_sub_from(axes.shear(&stress), axes.shear(viscous))
+                / (spring * dashpot).mul_add(*interval, T::splat(1.0));
+            *viscous = axes.sheared(axes.tensor(&normal), shear);
+
+            let rate = normal.times(*interval);
+            let force = normal_stress + dissipation.hessian.apply(&rate);
+            remaining = energy.pull_back::<3>(&force, remaining);
+            remaining = dissipation.pull_back::<6>(&rate, remaining);
         }
     }
 }
@@ -96,7 +110,7 @@ impl Job for Backward<'_> {
                                 stress[IN_PLANE[i]] = seed[frame][i];
                             }
                         }
-                        walker.step.pull_back(stress, &mut viscous, &mut sums);
+                        walker.pull_back(stress, &mut viscous, &mut sums);
                     }
                 }
                 Ok(sums.iter().map(|sum| sum.lanes().iter().sum()).collect())

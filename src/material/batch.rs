@@ -4,11 +4,9 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use rayon::prelude::*;
 
-use super::point::IN_PLANE;
-use super::schedule::ScheduledStep;
-use super::step::{Need, Step, THICKNESS};
+use super::walker::{Walker, unknowns};
 use super::{Diverged, Law, Schedule};
-use crate::math::{InstructionSet, Job, Real, Series, Tensor};
+use crate::math::{InstructionSet, Job, Real, Series};
 
 /// Points to a task. It is fixed, so that the number of threads never changes a sum.
 pub(super) const CHUNK: usize = 32;
@@ -75,11 +73,6 @@ impl Batch {
     }
 }
 
-/// `ε33` and the viscous strain of each branch.
-pub(super) fn unknowns(law: &Law) -> usize {
-    1 + 4 * law.branches()
-}
-
 /// Moves the rows of up to `T::LANES` points into lanes, a triple for each frame. Spare lanes hold zero.
 #[inline(always)]
 pub(super) fn gather<T: Real>(rows: &[f64], factors: [f64; 3], frames: &mut [[T; 3]]) {
@@ -113,112 +106,6 @@ impl Law {
     /// From scaled Mandel components to stress components.
     pub(super) fn stress_factors(&self) -> [f64; 3] {
         [1.0, 1.0, FRAC_1_SQRT_2].map(|mandel| mandel * self.stress_scale)
-    }
-}
-
-/// One vector of points on its way through time.
-pub(super) struct Walker<T> {
-    pub step: Step<T, 4>,
-    /// The three latest solutions of each unknown, the last first.
-    recent: Vec<[T; 3]>,
-}
-
-impl<T: Real> Walker<T> {
-    #[inline(always)]
-    pub fn new(law: &Law) -> Self {
-        Self { step: Step::new(law), recent: vec![[T::zero(); 3]; unknowns(law)] }
-    }
-
-    #[inline(always)]
-    fn set_strain(&mut self, scheduled: &ScheduledStep, strain: &[[T; 3]]) {
-        let mut sum = Tensor::<T, 3>::zero();
-        for &(frame, weight) in &scheduled.strain {
-            sum = sum.plus(T::splat(weight), &Tensor(strain[frame]));
-        }
-        for i in 0..3 {
-            self.step.strain[IN_PLANE[i]] = sum[i];
-        }
-        self.step.set_time_step(scheduled.dt);
-    }
-
-    #[inline(always)]
-    pub fn advance(
-        &mut self,
-        scheduled: &ScheduledStep,
-        strain: &[[T; 3]],
-    ) -> Result<usize, Diverged> {
-        self.set_strain(scheduled, strain);
-        let [w0, w1, w2] = scheduled.predictor;
-        let predictor = Tensor([T::splat(w0), T::splat(w1), T::splat(w2)]);
-        let step = &mut self.step;
-        let (thickness, viscous) = self.recent.split_at_mut(1);
-        let (viscous, _) = viscous.as_chunks_mut::<4>();
-        step.strain[THICKNESS] = predictor.dot(&Tensor(thickness[0]));
-        for (branch, recent) in step.branches.iter_mut().zip(&*viscous) {
-            for i in 0..4 {
-                branch.previous[i] = recent[i][0];
-                branch.elastic[i] = step.strain[i] - predictor.dot(&Tensor(recent[i]));
-            }
-        }
-        let evaluations = step.solve(scheduled.tolerance, Need::Stress)?;
-        thickness[0] = [step.strain[THICKNESS], thickness[0][0], thickness[0][1]];
-        for (branch, recent) in step.branches.iter().zip(viscous) {
-            for i in 0..4 {
-                recent[i] = [step.strain[i] - branch.elastic[i], recent[i][0], recent[i][1]];
-            }
-        }
-        Ok(evaluations)
-    }
-
-    /// Returns to a step that [`Self::walk`] recorded, and linearises there.
-    #[inline(always)]
-    pub fn revisit(&mut self, scheduled: &ScheduledStep, strain: &[[T; 3]], record: &[f64]) {
-        self.set_strain(scheduled, strain);
-        let step = &mut self.step;
-        step.strain[THICKNESS] = T::load(record);
-        for (branch, record) in
-            step.branches.iter_mut().zip(record[T::LANES..].chunks_exact(4 * T::LANES))
-        {
-            for i in 0..4 {
-                branch.elastic[i] = step.strain[i] - T::load(&record[i * T::LANES..]);
-            }
-        }
-        step.linearise();
-    }
-
-    /// Solves a whole history from rest, and records it unless `trace` is empty.
-    #[inline(never)]
-    pub fn walk(
-        &mut self,
-        schedule: &Schedule,
-        strain: &[[T; 3]],
-        stress: &mut [[T; 3]],
-        trace: &mut [f64],
-    ) -> Result<usize, Diverged> {
-        T::vectorized(
-            #[inline(always)]
-            || {
-                self.recent.fill([T::zero(); 3]);
-                let mut records = trace.chunks_exact_mut(self.recent.len() * T::LANES);
-                let mut evaluations = 0;
-                for scheduled in &schedule.steps {
-                    evaluations += self.advance(scheduled, strain)?;
-                    if let Some(frame) = scheduled.frame {
-                        for i in 0..3 {
-                            stress[frame][i] = self.step.stress[IN_PLANE[i]];
-                        }
-                    }
-                    if let Some(record) = records.next() {
-                        for (recent, slot) in
-                            self.recent.iter().zip(record.chunks_exact_mut(T::LANES))
-                        {
-                            recent[0].store(slot);
-                        }
-                    }
-                }
-                Ok(evaluations)
-            },
-        )
     }
 }
 

@@ -3,15 +3,13 @@
 use std::ops::Range;
 
 use super::Network;
-use super::potential::Slopes;
-use crate::math::{Real, sigmoid, softplus};
+use crate::math::{Real, Tensor, sigmoid, softplus};
 
 /// The network at the latest input, and with the potential's own tensor at zero.
 pub(super) struct Deep<T> {
     wiring: Wiring,
     current: Pass<T>,
     at_rest: Pass<T>,
-    slopes: Slopes<T>,
 }
 
 /// All neurons in one list, layer after layer, with the places of their parameters.
@@ -63,37 +61,48 @@ impl<T: Real> Deep<T> {
             || {
                 let (current, mut at_rest) = (Pass::new(&wiring), Pass::new(&wiring));
                 at_rest.evaluate(&wiring);
-                Self { wiring, current, at_rest, slopes: Slopes::zero() }
+                Self { wiring, current, at_rest }
             },
         )
     }
 
     #[inline(never)]
-    pub fn slopes(&mut self, x: &[T; 6]) -> &Slopes<T> {
+    fn evaluate(&mut self) {
         T::vectorized(
             #[inline(always)]
             || {
-                self.current.x = *x;
                 self.current.evaluate(&self.wiring);
                 if self.wiring.inputs > 3 {
-                    self.at_rest.x[3..].copy_from_slice(&x[3..]);
+                    self.at_rest.x[3..].copy_from_slice(&self.current.x[3..]);
                     self.at_rest.evaluate(&self.wiring);
-                }
-                for a in 0..3 {
-                    self.slopes.first[a] = self.current.gradient[a];
-                    self.slopes.second[a].copy_from_slice(&self.current.hessian[a][..3]);
-                    self.slopes.mixed[a].copy_from_slice(&self.current.hessian[a][3..]);
-                }
-                self.slopes.first[0] -= self.at_rest.gradient[0];
-                for a in 1..3 {
-                    self.slopes.first[a] += T::splat(self.wiring.parameters[self.wiring.skip + a]);
-                }
-                for b in 0..3 {
-                    self.slopes.mixed[0][b] -= self.at_rest.hessian[0][3 + b];
                 }
             },
         );
-        &self.slopes
+    }
+
+    #[inline(always)]
+    pub fn slopes(&mut self, x: [T; 3], context: [T; 3]) -> [T; 3] {
+        self.current.x = [x[0], x[1], x[2], context[0], context[1], context[2]];
+        self.evaluate();
+        let mut slopes = self.current.gradient;
+        slopes[0] -= self.at_rest.gradient[0];
+        for a in 1..3 {
+            slopes[a] += T::splat(self.wiring.parameters[self.wiring.skip + a]);
+        }
+        slopes
+    }
+
+    #[inline(always)]
+    pub fn curvatures(&self) -> [[T; 3]; 3] {
+        let [a, b, c] = &self.current.hessian;
+        [[a[0], a[1], a[2]], [a[1], b[1], b[2]], [a[2], b[2], c[2]]]
+    }
+
+    #[inline(always)]
+    pub fn slope_changes(&self, context_change: [T; 3]) -> [T; 3] {
+        let mut changes = self.current.gradient_changes(context_change);
+        changes[0] -= self.at_rest.gradient_changes(context_change)[0];
+        changes
     }
 
     #[inline(never)]
@@ -197,6 +206,15 @@ impl<T: Real> Pass<T> {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn gradient_changes(&self, context_change: [T; 3]) -> [T; 3] {
+        let mut changes = [T::zero(); 3];
+        for (change, row) in changes.iter_mut().zip(&self.hessian) {
+            *change = Tensor([row[3], row[4], row[5]]).dot(&Tensor(context_change));
+        }
+        changes
     }
 
     /// Back-propagates through the network's derivative along `direction`.

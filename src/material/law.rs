@@ -95,12 +95,12 @@ impl Law {
         let at_rest = |index: usize| {
             let mut potential = Potential::<f64, 4>::new(&self.potentials[index]);
             let is_dissipation = index > 0 && index.is_multiple_of(2);
-            let slopes = if is_dissipation {
-                potential.evaluate::<6>(&Tensor::zero(), [0.0; 3])
+            if is_dissipation {
+                potential.evaluate::<6>(&Tensor::zero(), [0.0; 3]);
             } else {
-                potential.evaluate::<3>(&Tensor::zero(), [0.0; 3])
-            };
-            [slopes.second[0][0], slopes.first[1]]
+                potential.evaluate::<3>(&Tensor::zero(), [0.0; 3]);
+            }
+            [potential.curvatures()[0][0], potential.slopes[1]]
         };
         let modulus = self.stress_scale / self.strain_scale;
         let branch = |(index, time_scale): (usize, &f64)| {

@@ -22,6 +22,7 @@ mod sheet;
 mod step;
 #[cfg(test)]
 pub(crate) mod tests;
+mod walker;
 
 pub(crate) use batch::{Batch, Trace};
 pub(crate) use extent::Extent;

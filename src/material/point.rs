@@ -157,7 +157,7 @@ impl<T: Real, const N: usize> Step<T, N> {
             tangent_columns[j] = columns[j].components(mandel * scales.stress / scales.strain);
         }
         Ok(Update {
-            stress: self.stress.components(scales.stress),
+            stress: self.stress().components(scales.stress),
             tangent_columns,
             thickness_strain: self.strain[THICKNESS].times(scales.strain),
         })

@@ -5,23 +5,6 @@ use super::law::Definition;
 use super::shallow::Shallow;
 use crate::math::{Invariants, Matrix, Real, Tensor};
 
-/// Derivatives of a potential with respect to the three invariants of its tensor.
-#[derive(Clone, Copy)]
-pub(super) struct Slopes<T> {
-    pub first: [T; 3],
-    pub second: [[T; 3]; 3],
-    /// The change of `first` (row) with the invariants of the total strain (column).
-    pub mixed: [[T; 3]; 3],
-}
-
-impl<T: Real> Slopes<T> {
-    #[inline(always)]
-    pub fn zero() -> Self {
-        let zeros = [T::zero(); 3];
-        Self { first: zeros, second: [zeros; 3], mixed: [zeros; 3] }
-    }
-}
-
 enum Form<T> {
     Quadratic([f64; 2]),
     Shallow(Shallow<T>),
@@ -34,6 +17,8 @@ pub(super) struct Potential<T, const N: usize> {
     pub parameter_count: usize,
     context: [T; 3],
     pub invariants: Invariants<T, N>,
+    /// The derivatives with respect to the invariants.
+    pub slopes: [T; 3],
     pub gradient: Tensor<T, N>,
     pub hessian: Matrix<T, N>,
 }
@@ -55,53 +40,60 @@ impl<T: Real, const N: usize> Potential<T, N> {
             parameter_count,
             context: [T::zero(); 3],
             invariants: Invariants::of(&Tensor::zero()),
+            slopes: [T::zero(); 3],
             gradient: Tensor::zero(),
             hessian: Matrix::zero(),
         }
     }
 
-    /// `INPUTS` is 3 for an energy, which ignores `context`, and 6 for a dissipation potential.
+    /// Finds the gradient at `s`, and leaves the Hessian as it was. `INPUTS` is 3 for an energy,
+    /// which ignores `context`, and 6 for a dissipation potential.
     #[inline(always)]
-    pub fn evaluate<const INPUTS: usize>(
-        &mut self,
-        s: &Tensor<T, N>,
-        context: [T; 3],
-    ) -> Slopes<T> {
-        let slopes = self.evaluate_gradient::<INPUTS>(s, context);
-        self.hessian = self.invariants.hessian(s, slopes.first, &slopes.second);
-        slopes
-    }
-
-    /// Leaves the Hessian as it was. Slopes that the caller does not use cost nothing.
-    #[inline(always)]
-    pub fn evaluate_gradient<const INPUTS: usize>(
-        &mut self,
-        s: &Tensor<T, N>,
-        context: [T; 3],
-    ) -> Slopes<T> {
-        let invariants = Invariants::of(s);
-        let x = invariants.values;
-        let slopes = match &mut self.form {
-            Form::Quadratic([a, b]) => {
-                let mut slopes = Slopes::zero();
-                slopes.first = [x[0].times(*a), T::splat(*b), T::zero()];
-                slopes.second[0][0] = T::splat(*a);
-                slopes
-            }
-            Form::Shallow(network) => network.slopes::<INPUTS>(x, context),
-            Form::Deep(network) => {
-                *network.slopes(&[x[0], x[1], x[2], context[0], context[1], context[2]])
-            }
-        };
+    pub fn evaluate<const INPUTS: usize>(&mut self, s: &Tensor<T, N>, context: [T; 3]) {
+        self.invariants = Invariants::of(s);
         if INPUTS > 3 {
             self.context = context;
         }
-        self.gradient = invariants.gradient(slopes.first);
-        self.invariants = invariants;
-        slopes
+        let x = self.invariants.values;
+        self.slopes = match &mut self.form {
+            Form::Quadratic([a, b]) => [x[0].times(*a), T::splat(*b), T::zero()],
+            Form::Shallow(network) => network.slopes::<INPUTS>(x, context),
+            Form::Deep(network) => network.slopes(x, context),
+        };
+        self.gradient = self.invariants.gradient(self.slopes);
     }
 
-    /// Adds to `sums` the derivative of `weights · Slopes::first` with respect to each parameter.
+    /// The second derivatives with respect to the invariants, at the latest evaluation.
+    #[inline(always)]
+    pub fn curvatures(&self) -> [[T; 3]; 3] {
+        match &self.form {
+            Form::Quadratic([a, _]) => {
+                let mut curvatures = [[T::zero(); 3]; 3];
+                curvatures[0][0] = T::splat(*a);
+                curvatures
+            }
+            Form::Shallow(network) => network.curvatures(),
+            Form::Deep(network) => network.curvatures(),
+        }
+    }
+
+    /// The Hessian at `s`, the tensor of the latest evaluation. Unused entries cost nothing.
+    #[inline(always)]
+    pub fn hessian_at(&self, s: &Tensor<T, N>) -> Matrix<T, N> {
+        self.invariants.hessian(s, self.slopes, &self.curvatures())
+    }
+
+    /// The change of a dissipation potential's gradient with the invariants of the total strain.
+    #[inline(always)]
+    pub fn gradient_change(&self, context_change: [T; 3]) -> Tensor<T, N> {
+        self.invariants.gradient(match &self.form {
+            Form::Quadratic(_) => [T::zero(); 3],
+            Form::Shallow(network) => network.slope_changes(context_change),
+            Form::Deep(network) => network.slope_changes(context_change),
+        })
+    }
+
+    /// Adds to `sums` the derivative of `weights · slopes` with respect to each parameter.
     #[inline(always)]
     pub fn add_parameter_slopes<const INPUTS: usize>(&mut self, weights: [T; 3], sums: &mut [T]) {
         let x = self.invariants.values;

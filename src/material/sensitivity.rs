@@ -5,10 +5,11 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use super::batch::{CHUNK, Walker, gather};
+use super::batch::{CHUNK, gather};
 use super::point::IN_PLANE;
 use super::schedule::ScheduledStep;
-use super::step::THICKNESS;
+use super::step::{Step, THICKNESS};
+use super::walker::Walker;
 use super::{Batch, Diverged, Law};
 use crate::math::{Job, Real, Series, Tensor, add_product};
 
@@ -42,6 +43,8 @@ struct Tracker<T> {
 
 /// Space that the trackers of a task share.
 struct Scratch<T> {
+    /// In the specimen's axes, so that the many derivatives need no turning.
+    step: Step<T, 4>,
     slopes: Vec<T>,
     /// `∂σ/∂θ`, then `σ`.
     stress: Vec<Tensor<T, 4>>,
@@ -52,8 +55,14 @@ struct Scratch<T> {
 impl<T: Real> Tracker<T> {
     /// Updates `viscous` and finds `∂σ/∂θ` for the step just solved.
     #[inline(always)]
-    fn push_forward(&mut self, slopes: &mut [T], stress: &mut [Tensor<T, 4>]) {
-        let step = &mut self.walker.step;
+    fn push_forward(&mut self, dt: f64, scratch: &mut Scratch<T>) {
+        let Scratch { step, slopes, stress, .. } = scratch;
+        step.strain = self.walker.strain;
+        step.set_time_step(dt);
+        for (branch, path) in step.branches.iter_mut().zip(&self.walker.branches) {
+            branch.elastic = step.strain - path.viscous[0];
+        }
+        step.evaluate();
         step.linearise();
         let branches = step.branches.len();
 
@@ -61,7 +70,7 @@ impl<T: Real> Tracker<T> {
         step.equilibrium.push_forward::<3>(slopes, stress);
         let mut first = step.equilibrium.parameter_count;
         for (index, branch) in step.branches.iter_mut().enumerate() {
-            let interval = T::splat(branch.interval);
+            let interval = branch.interval;
             branch.energy.push_forward::<3>(slopes, &mut stress[first..]);
             for k in first..first + branch.energy.parameter_count {
                 let flow = &mut self.viscous[k * branches + index];
@@ -78,6 +87,7 @@ impl<T: Real> Tracker<T> {
         }
 
         // The springs answer, and then the thickness.
+        let thickness_stiffness = step.thickness_stiffness();
         for k in 0..first {
             let viscous = &mut self.viscous[k * branches..][..branches];
             let mut change = stress[k];
@@ -86,13 +96,12 @@ impl<T: Real> Tracker<T> {
                 change = change - branch.energy.hessian.apply(viscous);
             }
             let thinning = change[THICKNESS] * step.thickness_compliance;
-            stress[k] = change.minus(thinning, &step.thickness_stiffness);
+            stress[k] = change.minus(thinning, &thickness_stiffness);
             for (branch, viscous) in step.branches.iter().zip(viscous) {
                 *viscous = viscous.plus(thinning, &branch.thickness_response);
                 viscous[THICKNESS] -= thinning;
             }
         }
-        stress[first] = step.stress;
     }
 
     /// Takes the steps of a window, and writes its lanes from `column` on.
@@ -107,8 +116,9 @@ impl<T: Real> Tracker<T> {
             #[inline(always)]
             || {
                 for scheduled in steps {
-                    self.walker.advance(scheduled, &self.strain)?;
-                    self.push_forward(&mut scratch.slopes, &mut scratch.stress);
+                    let last = scratch.stress.len() - 1;
+                    scratch.stress[last] = self.walker.advance(scheduled, &self.strain)?;
+                    self.push_forward(scheduled.dt, scratch);
                     let Some(frame) = scheduled.frame else { continue };
                     let rows = scratch.window.chunks_exact_mut(WINDOW * WIDTH);
                     for (stress, rows) in scratch.stress.iter().zip(rows) {
@@ -157,6 +167,7 @@ impl<T: Real> Task<T> {
         Self {
             chunks: chunks.iter().map(chunk).collect(),
             scratch: Scratch {
+                step: Step::new(law),
                 slopes: vec![T::zero(); 3 * columns],
                 stress: vec![zero; columns],
                 window: vec![0.0; columns * WINDOW * WIDTH],

@@ -1,23 +1,30 @@
 //! Derivatives of a potential whose network has one hidden layer: they need only the sigmoid.
 
 use super::Network;
-use super::potential::Slopes;
 use crate::math::{Real, sigmoid};
 
+/// Weights fill all lanes, so that instructions read them straight from memory.
 pub(super) struct Shallow<T> {
     neurons: Vec<Neuron<T>>,
-    skip: [f64; 3],
+    skip: [T; 3],
 }
 
 struct Neuron<T> {
-    input: [f64; 6],
-    bias: f64,
-    output: f64,
-    /// The output weight times the first three input weights.
-    gain: [f64; 3],
+    input: [T; 6],
+    bias: T,
+    output: T,
+    /// The output weight times the first three input weights, and times their pairs.
+    gain: [T; 3],
+    pair_gain: [[T; 3]; 3],
     /// The sigmoid at the latest input, and with the potential's own tensor at zero.
     active: T,
     at_rest: T,
+}
+
+/// The derivative of a sigmoid that has this value.
+#[inline(always)]
+fn bend<T: Real>(sigmoid: T) -> T {
+    sigmoid.mul_sub_from(sigmoid, sigmoid)
 }
 
 impl<T: Real> Shallow<T> {
@@ -26,52 +33,76 @@ impl<T: Real> Shallow<T> {
         let layer = &network.hidden[0];
         let mut neurons = Vec::with_capacity(layer.bias.len());
         for (j, &output) in network.output.iter().enumerate() {
-            let mut input = [0.0; 6];
-            input[..network.inputs()].copy_from_slice(&layer.input[j]);
-            let (bias, gain) = (layer.bias[j], [0, 1, 2].map(|i| output * input[i]));
-            let at_rest = sigmoid(T::splat(bias));
-            neurons.push(Neuron { input, bias, output, gain, active: at_rest, at_rest });
+            let mut input = [T::zero(); 6];
+            for i in 0..network.inputs() {
+                input[i] = T::splat(layer.input[j][i]);
+            }
+            let (bias, output) = (T::splat(layer.bias[j]), T::splat(output));
+            let (mut gain, mut pair_gain) = ([T::zero(); 3], [[T::zero(); 3]; 3]);
+            for a in 0..3 {
+                gain[a] = output * input[a];
+                for b in 0..3 {
+                    pair_gain[a][b] = gain[a] * input[b];
+                }
+            }
+            let at_rest = sigmoid(bias);
+            neurons.push(Neuron { input, bias, output, gain, pair_gain, active: at_rest, at_rest });
         }
-        Self { neurons, skip: [0, 1, 2].map(|i| network.skip[i]) }
+        Self { neurons, skip: [T::zero(), T::splat(network.skip[1]), T::splat(network.skip[2])] }
     }
 
     #[inline(always)]
-    pub fn slopes<const INPUTS: usize>(&mut self, x: [T; 3], context: [T; 3]) -> Slopes<T> {
-        let mut slopes = Slopes::zero();
-        let Slopes { first, second, mixed } = &mut slopes;
-        *first = [T::zero(), T::splat(self.skip[1]), T::splat(self.skip[2])];
+    pub fn slopes<const INPUTS: usize>(&mut self, x: [T; 3], context: [T; 3]) -> [T; 3] {
+        let mut slopes = self.skip;
         for neuron in &mut self.neurons {
-            let Neuron { input, gain, .. } = *neuron;
-            let mut sum = T::splat(neuron.bias);
+            let mut sum = neuron.bias;
             if INPUTS > 3 {
                 for i in 0..3 {
-                    sum = sum.plus(input[3 + i], context[i]);
+                    sum = context[i].mul_add(neuron.input[3 + i], sum);
                 }
                 neuron.at_rest = sigmoid(sum);
             }
             for i in 0..3 {
-                sum = sum.plus(input[i], x[i]);
+                sum = x[i].mul_add(neuron.input[i], sum);
             }
-            let (active, at_rest) = (sigmoid(sum), neuron.at_rest);
-            neuron.active = active;
-            let bend = active.mul_sub_from(active, active);
+            neuron.active = sigmoid(sum);
             for a in 0..3 {
-                first[a] = first[a].plus(gain[a], if a == 0 { active - at_rest } else { active });
-                let row = bend.times(gain[a]);
+                let slope = if a == 0 { neuron.active - neuron.at_rest } else { neuron.active };
+                slopes[a] = slope.mul_add(neuron.gain[a], slopes[a]);
+            }
+        }
+        slopes
+    }
+
+    #[inline(always)]
+    pub fn curvatures(&self) -> [[T; 3]; 3] {
+        let mut sums = [[T::zero(); 3]; 3];
+        for neuron in &self.neurons {
+            for a in 0..3 {
                 for b in a..3 {
-                    second[a][b] = second[a][b].plus(input[b], row);
-                }
-                if INPUTS > 3 {
-                    let rest_bend = at_rest.mul_sub_from(at_rest, at_rest);
-                    let row = if a == 0 { row.plus(-gain[0], rest_bend) } else { row };
-                    for b in 0..3 {
-                        mixed[a][b] = mixed[a][b].plus(input[3 + b], row);
-                    }
+                    sums[a][b] = bend(neuron.active).mul_add(neuron.pair_gain[a][b], sums[a][b]);
                 }
             }
         }
-        (second[1][0], second[2][0], second[2][1]) = (second[0][1], second[0][2], second[1][2]);
-        slopes
+        (sums[1][0], sums[2][0], sums[2][1]) = (sums[0][1], sums[0][2], sums[1][2]);
+        sums
+    }
+
+    #[inline(always)]
+    pub fn slope_changes(&self, context_change: [T; 3]) -> [T; 3] {
+        let mut sums = [T::zero(); 3];
+        for neuron in &self.neurons {
+            let mut change = context_change[0] * neuron.input[3];
+            for i in 1..3 {
+                change = context_change[i].mul_add(neuron.input[3 + i], change);
+            }
+            let active = bend(neuron.active);
+            for a in 0..3 {
+                let bend = if a == 0 { active - bend(neuron.at_rest) } else { active };
+                sums[a] = (bend * change).mul_add(neuron.gain[a], sums[a]);
+            }
+        }
+        sums
     }
 
     #[inline(always)]
@@ -86,19 +117,17 @@ impl<T: Real> Shallow<T> {
         let (inputs, rest) = sums.split_at_mut(width * INPUTS);
         let (biases, rest) = rest.split_at_mut(width);
         let (outputs, skips) = rest.split_at_mut(width);
-        for (j, (neuron, row)) in
-            self.neurons.iter().zip(inputs.chunks_exact_mut(INPUTS)).enumerate()
-        {
+        let (rows, _) = inputs.as_chunks_mut::<INPUTS>();
+        for (j, (neuron, row)) in self.neurons.iter().zip(rows).enumerate() {
             let Neuron { input, output, active, at_rest, .. } = *neuron;
-            let of_trace = weights[0].times(input[0]);
-            let of_all = of_trace.plus(input[1], weights[1]).plus(input[2], weights[2]);
-            outputs[j] += at_rest.mul_sub_from(of_trace, active * of_all);
-            let through_sum = (active.mul_sub_from(active, active) * of_all).times(output);
-            let through_bias =
-                through_sum.plus(-output, at_rest.mul_sub_from(at_rest, at_rest) * of_trace);
+            let of_trace = weights[0] * input[0];
+            let of_all = weights[2].mul_add(input[2], weights[1].mul_add(input[1], of_trace));
+            outputs[j] = at_rest.mul_sub_from(of_trace, active.mul_add(of_all, outputs[j]));
+            let through_sum = bend(active) * of_all * output;
+            let through_bias = (bend(at_rest) * of_trace).mul_sub_from(output, through_sum);
             biases[j] += through_bias;
             for i in 0..3 {
-                let direct = (if i == 0 { active - at_rest } else { active }).times(output);
+                let direct = (if i == 0 { active - at_rest } else { active }) * output;
                 row[i] = through_sum.mul_add(x[i], direct.mul_add(weights[i], row[i]));
                 if INPUTS > 3 {
                     row[3 + i] = through_bias.mul_add(context[i], row[3 + i]);

@@ -1,8 +1,9 @@
 //! One implicit Euler step: the only place where the evolution equation is solved.
 //!
 //! All quantities are divided by the law's scales. The unknowns are the elastic strain
-//! `e = ε − q` of each branch and, in plane stress (`N` = 4), `ε33`. Branches meet only in `ε33`,
-//! so each is eliminated by itself and the cost is linear in their number.
+//! `e = ε − q` of each branch and, in plane stress (`N` < 6), `ε33`. Branches meet only in `ε33`,
+//! so each is eliminated by itself and the cost is linear in their number. For the same reason
+//! each may have axes of its own, and with `N` = 3 those are its principal ones.
 
 use super::law::Definition;
 use super::potential::Potential;
@@ -24,14 +25,11 @@ pub(super) enum Need {
 
 pub(super) struct Step<T, const N: usize> {
     pub strain: Tensor<T, N>,
-    pub stress: Tensor<T, N>,
+    /// After a solve, its `gradient` and those of the branches' energies add up to the stress.
     pub equilibrium: Potential<T, N>,
     pub branches: Vec<BranchStep<T, N>>,
-    /// `∂σ/∂ε33` with the branches following, and the inverse of its 33 component.
-    pub thickness_stiffness: Tensor<T, N>,
+    /// The inverse of `∂σ33/∂ε33` with the branches following.
     pub thickness_compliance: T,
-    /// The stress after the branches' Newton corrections.
-    corrected_stress: Tensor<T, N>,
     squared_residual: T,
     is_linear: bool,
 }
@@ -39,8 +37,8 @@ pub(super) struct Step<T, const N: usize> {
 pub(super) struct BranchStep<T, const N: usize> {
     time_scale: f64,
     /// The time step divided by the branch's time scale.
-    pub interval: f64,
-    /// `q` at the start of the step.
+    pub interval: T,
+    /// The strain less the elastic one, were the dashpot locked during the step.
     pub previous: Tensor<T, N>,
     pub elastic: Tensor<T, N>,
     pub energy: Potential<T, N>,
@@ -49,29 +47,19 @@ pub(super) struct BranchStep<T, const N: usize> {
     pub jacobian: Factors<T, N>,
     /// `∂e/∂ε33`
     pub thickness_response: Tensor<T, N>,
-    mixed: [[T; 3]; 3],
     correction: Tensor<T, N>,
     /// The move that led to `elastic`, of which damping takes half back.
     last_move: Tensor<T, N>,
 }
 
 impl<T: Real, const N: usize> BranchStep<T, N> {
-    #[inline(always)]
-    fn residual(&self, strain: &Tensor<T, N>) -> Tensor<T, N> {
-        (*strain - self.elastic - self.previous)
-            .minus(T::splat(self.interval), &self.dissipation.gradient)
-    }
-
     /// `∂e/∂ε_component`, given how that component changes the invariants of the total strain.
     #[inline(always)]
     fn response(&self, component: usize, context_change: [T; 3]) -> Tensor<T, N> {
-        let mut slopes = [T::zero(); 3];
-        for a in 0..3 {
-            slopes[a] = Tensor(self.mixed[a]).dot(&Tensor(context_change)).times(-self.interval);
-        }
-        let mut drive = self.dissipation.invariants.gradient(slopes);
-        drive[component] += T::splat(1.0);
-        self.jacobian.solve(drive)
+        let mut drive = Tensor::zero();
+        drive[component] = T::splat(1.0);
+        let flow = self.dissipation.gradient_change(context_change);
+        self.jacobian.solve(drive.minus(self.interval, &flow))
     }
 }
 
@@ -87,26 +75,22 @@ impl<T: Real, const N: usize> Step<T, N> {
                 {
                     branches.push(BranchStep {
                         time_scale,
-                        interval: 0.0,
+                        interval: T::zero(),
                         previous: zero,
                         elastic: zero,
                         energy: Potential::new(&pair[0]),
                         dissipation: Potential::new(&pair[1]),
                         jacobian: Matrix::zero().factorise(),
                         thickness_response: zero,
-                        mixed: [[T::zero(); 3]; 3],
                         correction: zero,
                         last_move: zero,
                     });
                 }
                 Self {
                     strain: zero,
-                    stress: zero,
                     equilibrium: Potential::new(&law.potentials[0]),
                     branches,
-                    thickness_stiffness: zero,
                     thickness_compliance: T::zero(),
-                    corrected_stress: zero,
                     squared_residual: T::zero(),
                     is_linear: law
                         .potentials
@@ -120,115 +104,101 @@ impl<T: Real, const N: usize> Step<T, N> {
     #[inline(always)]
     pub fn set_time_step(&mut self, dt: f64) {
         for branch in &mut self.branches {
-            branch.interval = dt / branch.time_scale;
+            branch.interval = T::splat(dt / branch.time_scale);
         }
     }
 
-    /// Evaluates the potentials, the residual and its Jacobian at the present unknowns.
+    /// Evaluates the potentials' gradients at the present unknowns.
     #[inline(never)]
-    pub fn linearise(&mut self) {
-        T::vectorized(
-            #[inline(always)]
-            || self.linearise_inline(),
-        );
-    }
-
-    #[inline(always)]
-    fn linearise_inline(&mut self) {
-        let unused = [T::zero(); 3];
-        let slopes = self.equilibrium.evaluate_gradient::<3>(&self.strain, unused);
-        let context = &self.equilibrium.invariants;
-        let mut stress = self.equilibrium.gradient;
-        let mut stiffness =
-            context.hessian(&self.strain, slopes.first, &slopes.second).0[THICKNESS];
-        let (mut stress_correction, mut squared_residual) = (Tensor::zero(), T::zero());
-        for branch in &mut self.branches {
-            let interval = T::splat(branch.interval);
-            branch.energy.evaluate::<3>(&branch.elastic, unused);
-            let force = branch.energy.gradient;
-            branch.mixed = branch.dissipation.evaluate::<6>(&force, context.values).mixed;
-            let spring = &branch.energy.hessian;
-            let mut jacobian = Matrix::zero();
-            for i in 0..N {
-                jacobian.0[i] = spring.apply(&branch.dissipation.hessian.0[i].times(interval));
-                jacobian.0[i][i] += T::splat(1.0);
-            }
-            branch.jacobian = jacobian.factorise();
-
-            let residual = branch.residual(&self.strain);
-            branch.correction = branch.jacobian.solve(residual);
-            squared_residual += residual.dot(&residual);
-            stress = stress + force;
-            stress_correction = stress_correction + spring.apply(&branch.correction);
-            if N == 4 {
-                branch.thickness_response =
-                    branch.response(THICKNESS, context.along_component(THICKNESS));
-                stiffness = stiffness + spring.apply(&branch.thickness_response);
-            }
-        }
-        if N == 4 {
-            squared_residual = stress[THICKNESS].mul_add(stress[THICKNESS], squared_residual);
-            // The least-squares inverse: zero where nothing resists a change of thickness.
-            let pivot = stiffness[THICKNESS];
-            self.thickness_compliance = pivot / pivot.mul_add(pivot, T::splat(1e-280));
-            self.thickness_stiffness = stiffness;
-        }
-        self.corrected_stress = stress + stress_correction;
-        self.squared_residual = squared_residual;
-    }
-
-    /// The residual at the present unknowns, corrected with the Jacobian of earlier ones. That
-    /// costs half as much as `linearise`.
-    #[inline(never)]
-    fn reuse_jacobian(&mut self) {
+    pub fn evaluate(&mut self) {
         T::vectorized(
             #[inline(always)]
             || {
                 let unused = [T::zero(); 3];
-                self.equilibrium.evaluate_gradient::<3>(&self.strain, unused);
-                let mut stress = self.equilibrium.gradient;
+                self.equilibrium.evaluate::<3>(&self.strain, unused);
                 for branch in &mut self.branches {
-                    branch.energy.evaluate_gradient::<3>(&branch.elastic, unused);
-                    let force = branch.energy.gradient;
-                    branch
-                        .dissipation
-                        .evaluate_gradient::<6>(&force, self.equilibrium.invariants.values);
-                    branch.correction = branch.jacobian.solve(branch.residual(&self.strain));
-                    stress = stress + force + branch.energy.hessian.apply(&branch.correction);
+                    branch.energy.evaluate::<3>(&branch.elastic, unused);
+                    let context = self.equilibrium.invariants.values;
+                    branch.dissipation.evaluate::<6>(&branch.energy.gradient, context);
                 }
-                self.corrected_stress = stress;
             },
         );
     }
 
-    /// Completes the corrections and the stress by the change of thickness. Returns that change,
-    /// and the squares of all corrections and of all strains.
+    /// Finds the Jacobian of the latest evaluation. Of the equilibrium's Hessian it needs the row 33.
+    #[inline(never)]
+    pub fn linearise(&mut self) {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let row = self.equilibrium.hessian_at(&self.strain).0[THICKNESS];
+                self.equilibrium.hessian.0[THICKNESS] = row;
+                let mut pivot = row[THICKNESS];
+                for branch in &mut self.branches {
+                    let BranchStep { energy, dissipation, elastic, interval, .. } = branch;
+                    energy.hessian = energy.hessian_at(elastic);
+                    dissipation.hessian = dissipation.hessian_at(&energy.gradient);
+                    let mut jacobian = Matrix::zero();
+                    for i in 0..N {
+                        jacobian.0[i] =
+                            energy.hessian.apply(&dissipation.hessian.0[i].times(*interval));
+                        jacobian.0[i][i] += T::splat(1.0);
+                    }
+                    branch.jacobian = jacobian.factorise();
+                    if N < 6 {
+                        let context_change = self.equilibrium.invariants.along_component(THICKNESS);
+                        branch.thickness_response = branch.response(THICKNESS, context_change);
+                        pivot += branch.energy.hessian.0[THICKNESS].dot(&branch.thickness_response);
+                    }
+                }
+                if N < 6 {
+                    // The least-squares inverse: zero where nothing resists a change of thickness.
+                    self.thickness_compliance = pivot / pivot.mul_add(pivot, T::splat(1e-280));
+                }
+            },
+        );
+    }
+
+    /// Newton's corrections from the latest evaluation and the latest Jacobian. Returns that of
+    /// the thickness, and the squares of all corrections and of all strains.
     #[inline(always)]
-    fn couple(&mut self) -> [T; 3] {
-        let thinning = self.corrected_stress[THICKNESS] * self.thickness_compliance;
+    fn correct(&mut self) -> [T; 3] {
+        let mut stress = self.equilibrium.gradient[THICKNESS];
+        let (mut stress_correction, mut squared_residual) = (T::zero(), T::zero());
+        for branch in &mut self.branches {
+            let residual = (self.strain - branch.elastic - branch.previous)
+                .minus(branch.interval, &branch.dissipation.gradient);
+            branch.correction = branch.jacobian.solve(residual);
+            squared_residual += residual.dot(&residual);
+            stress += branch.energy.gradient[THICKNESS];
+            stress_correction += branch.energy.hessian.0[THICKNESS].dot(&branch.correction);
+        }
+        self.squared_residual =
+            if N < 6 { stress.mul_add(stress, squared_residual) } else { squared_residual };
+        let thinning = (stress + stress_correction) * self.thickness_compliance;
         let (mut size, mut scale) = (thinning * thinning, self.strain.dot(&self.strain));
         for branch in &mut self.branches {
             branch.correction = branch.correction.minus(thinning, &branch.thickness_response);
             size += branch.correction.dot(&branch.correction);
             scale += branch.elastic.dot(&branch.elastic);
         }
-        self.stress = self.corrected_stress.minus(thinning, &self.thickness_stiffness);
         [thinning, size, scale]
     }
 
-    /// Applies the corrections if `error` is below `limit` in every lane, and the stress finite.
+    /// Applies the corrections to the unknowns and to the stresses, which must stay finite.
     #[inline(always)]
-    fn accept(&mut self, thinning: T, error: T, limit: T) -> bool {
-        let (zero, one) = (T::zero(), T::splat(1.0));
-        let overflow = self.stress.dot(&self.stress).if_less(T::splat(f64::MAX), zero, one);
-        let is_solved = error.if_less(limit, overflow, one).greatest_lane() == 0.0;
-        if is_solved {
-            self.strain[THICKNESS] -= thinning;
-            for branch in &mut self.branches {
-                branch.elastic = branch.elastic + branch.correction;
-            }
+    fn accept(&mut self, thinning: T) -> Result<(), Diverged> {
+        let Potential { gradient, hessian, .. } = &mut self.equilibrium;
+        *gradient = gradient.minus(thinning, &hessian.0[THICKNESS]);
+        let mut squares = gradient.dot(gradient);
+        self.strain[THICKNESS] -= thinning;
+        for branch in &mut self.branches {
+            let Potential { gradient, hessian, .. } = &mut branch.energy;
+            *gradient = *gradient + hessian.apply(&branch.correction);
+            squares += gradient.dot(gradient);
+            branch.elastic = branch.elastic + branch.correction;
         }
-        is_solved
+        if is_below(squares, T::splat(f64::MAX)) { Ok(()) } else { Err(Diverged) }
     }
 
     /// Iterates from the present unknowns until a correction is below `tolerance` times the
@@ -240,16 +210,17 @@ impl<T: Real, const N: usize> Step<T, N> {
         let (mut best_residual, mut best_size) = (T::splat(f64::MAX), T::splat(f64::MAX));
         let mut last_thickness_move = zero;
         for iteration in 1..=MAX_ITERATIONS {
+            self.evaluate();
             self.linearise();
-            let [thinning, size, scale] = self.couple();
+            let [thinning, size, scale] = self.correct();
             // One correction solves a linear law; only NaN and overflow fail there.
             let limit = if self.is_linear {
                 T::splat(f64::MAX)
             } else {
                 T::splat(NEGLIGIBLE * NEGLIGIBLE).plus(tolerance * tolerance, scale)
             };
-            if self.accept(thinning, size, limit) {
-                return Ok(iteration);
+            if is_below(size, limit) {
+                return self.accept(thinning).map(|()| iteration);
             }
 
             // A lane goes on if its residual fell or, since stiff dashpots distort the residual,
@@ -275,25 +246,46 @@ impl<T: Real, const N: usize> Step<T, N> {
                 }
             }
             if iteration == 1 && need == Need::Stress {
-                self.reuse_jacobian();
-                let [thinning, next_size, _] = self.couple();
+                // The first Jacobian serves again, at half the cost of an iteration.
+                self.evaluate();
+                let [thinning, next_size, _] = self.correct();
                 // The error left is this correction times the rate at which they shrink. One may be
                 // small by chance, but the rate is hardly below a tenth of the first's share.
                 let tiny = T::splat(NEGLIGIBLE.powi(4));
                 let rate = (next_size / (size + tiny)).max(size.times(0.01) / (scale + tiny));
-                if self.accept(thinning, next_size * rate, limit.times(tolerance * tolerance)) {
-                    return Ok(iteration);
+                if is_below(next_size * rate, limit.times(tolerance * tolerance)) {
+                    return self.accept(thinning).map(|()| iteration);
                 }
             }
         }
         Err(Diverged)
     }
 
+    /// The stress of the latest solve, where all parts have the same axes.
+    #[inline(always)]
+    pub fn stress(&self) -> Tensor<T, N> {
+        let mut stress = self.equilibrium.gradient;
+        for branch in &self.branches {
+            stress = stress + branch.energy.gradient;
+        }
+        stress
+    }
+
+    /// `∂σ/∂ε33` with the branches following, likewise.
+    #[inline(always)]
+    pub fn thickness_stiffness(&self) -> Tensor<T, N> {
+        let mut stiffness = self.equilibrium.hessian.0[THICKNESS];
+        for branch in &self.branches {
+            stiffness = stiffness + branch.energy.hessian.apply(&branch.thickness_response);
+        }
+        stiffness
+    }
+
     /// The consistent `∂σ/∂ε` of the latest solve, by columns; in plane stress with `ε33` following.
     #[inline(always)]
-    pub fn tangent_columns(&mut self) -> [Tensor<T, N>; N] {
-        self.equilibrium.evaluate::<3>(&self.strain, [T::zero(); 3]);
-        let mut columns = self.equilibrium.hessian.0;
+    pub fn tangent_columns(&self) -> [Tensor<T, N>; N] {
+        let mut columns = self.equilibrium.hessian_at(&self.strain).0;
+        let thickness_stiffness = self.thickness_stiffness();
         for j in 0..N {
             if N == 4 && j == THICKNESS {
                 continue;
@@ -304,11 +296,17 @@ impl<T: Real, const N: usize> Step<T, N> {
             }
             if N == 4 {
                 let thinning = columns[j][THICKNESS] * self.thickness_compliance;
-                columns[j] = columns[j].minus(thinning, &self.thickness_stiffness);
+                columns[j] = columns[j].minus(thinning, &thickness_stiffness);
             }
         }
         columns
     }
+}
+
+/// In every lane; NaN is below nothing.
+#[inline(always)]
+fn is_below<T: Real>(value: T, limit: T) -> bool {
+    value.if_less(limit, T::zero(), T::splat(1.0)).greatest_lane() == 0.0
 }
 
 #[inline(always)]

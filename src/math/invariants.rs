@@ -81,8 +81,8 @@ impl<T: Real, const N: usize> Invariants<T, N> {
                 } else if i == j {
                     entry += shear;
                 }
-                // In the plane, s³ does not couple 33 with the other components.
-                if N == 6 || (i == 2) == (j == 2) {
+                // Only shear makes s³ couple two components.
+                if i == j || N == 6 || (N == 4 && i != 2 && j != 2) {
                     entry = stiffening.mul_add(cubic.0[i][j], entry);
                 }
                 hessian.0[i][j] = entry;
@@ -93,10 +93,26 @@ impl<T: Real, const N: usize> Invariants<T, N> {
     }
 }
 
+impl<T: Real> Invariants<T, 3> {
+    /// What the Hessian at the principal values `s` leaves out: its entry for shear between the
+    /// first two axes.
+    #[inline(always)]
+    pub fn shear_hessian(s: &Tensor<T, 3>, slopes: [T; 3]) -> T {
+        let cubic = s[0].mul_add(s[0] + s[1], s[1] * s[1]);
+        (slopes[1] + slopes[1]).plus(4.0, slopes[2] * cubic)
+    }
+}
+
 /// `(a b + b a) / 2`
 #[inline(always)]
 fn symmetric_product<T: Real, const N: usize>(a: &Tensor<T, N>, b: &Tensor<T, N>) -> Tensor<T, N> {
     let mut product = *a;
+    if N == 3 {
+        for i in 0..3 {
+            product[i] = a[i] * b[i];
+        }
+        return product;
+    }
     let shear = (a[3] * b[3]).times(0.5);
     product[0] = a[0].mul_add(b[0], shear);
     product[1] = a[1].mul_add(b[1], shear);
@@ -121,7 +137,11 @@ fn symmetric_product<T: Real, const N: usize>(a: &Tensor<T, N>, b: &Tensor<T, N>
 fn cube_derivative<T: Real, const N: usize>(s: &Tensor<T, N>) -> Matrix<T, N> {
     let mut derivative = Matrix::zero();
     let rows = &mut derivative.0;
-    if N == 4 {
+    if N == 3 {
+        for i in 0..3 {
+            rows[i][i] = (s[i] * s[i]).times(3.0);
+        }
+    } else if N == 4 {
         let (a, b, shear) = (s[0], s[1], s[3]);
         let (sum, shear_squared) = (a + b, shear * shear);
         rows[0][0] = shear_squared.plus(3.0, a * a);

@@ -62,13 +62,17 @@ impl InstructionSet {
 /// pulp's proof that an instruction set is present, made from nothing so that constants need no
 /// argument to carry it.
 trait Detected: Simd {
+    type Register: Copy + Send;
+
     fn proof() -> Self;
 }
 
 macro_rules! detected {
-    ($($architecture:literal $set:ty),*) => {$(
+    ($($architecture:literal $set:ty => $register:ty),*) => {$(
         #[cfg(target_arch = $architecture)]
         impl Detected for $set {
+            type Register = $register;
+
             #[inline(always)]
             fn proof() -> Self {
                 // SAFETY: `Lanes` is private, and only `InstructionSet::run` names it, holding
@@ -78,10 +82,15 @@ macro_rules! detected {
         }
     )*};
 }
-detected!("x86_64" pulp::x86::V3, "x86_64" pulp::x86::V4, "aarch64" pulp::aarch64::Neon);
+detected!(
+    "x86_64" pulp::x86::V3 => std::arch::x86_64::__m256d,
+    "x86_64" pulp::x86::V4 => std::arch::x86_64::__m512d,
+    "aarch64" pulp::aarch64::Neon => std::arch::aarch64::float64x2_t
+);
 
+/// The empty array aligns it like a register; pulp's vectors alone would straddle cache lines.
 #[derive(Clone, Copy)]
-struct Lanes<S: Detected>(S::f64s);
+struct Lanes<S: Detected>(S::f64s, [S::Register; 0]);
 
 macro_rules! operators {
     ($($operator:ident $method:ident $instruction:ident),*) => {$(
@@ -90,7 +99,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(S::proof().$instruction(self.0, other.0))
+                Self(S::proof().$instruction(self.0, other.0), [])
             }
         }
     )*};
@@ -116,33 +125,38 @@ impl<S: Detected> Real for Lanes<S> {
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self(S::proof().splat_f64s(value))
+        Self(S::proof().splat_f64s(value), [])
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        Self(S::proof().mul_add_f64s(self.0, factor.0, term.0))
+        Self(S::proof().mul_add_f64s(self.0, factor.0, term.0), [])
     }
 
     #[inline(always)]
     fn mul_sub_from(self, factor: Self, term: Self) -> Self {
-        Self(S::proof().negate_mul_add_f64s(self.0, factor.0, term.0))
+        Self(S::proof().negate_mul_add_f64s(self.0, factor.0, term.0), [])
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(S::proof().sqrt_f64s(self.0), [])
     }
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(S::proof().min_f64s(self.0, other.0))
+        Self(S::proof().min_f64s(self.0, other.0), [])
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(S::proof().max_f64s(self.0, other.0))
+        Self(S::proof().max_f64s(self.0, other.0), [])
     }
 
     #[inline(always)]
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
         let simd = S::proof();
-        Self(simd.select_f64s(simd.less_than_f64s(self.0, other.0), then.0, otherwise.0))
+        Self(simd.select_f64s(simd.less_than_f64s(self.0, other.0), then.0, otherwise.0), [])
     }
 
     #[inline(always)]

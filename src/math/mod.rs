@@ -4,6 +4,7 @@
 #![allow(clippy::needless_range_loop)]
 
 mod activation;
+mod axes;
 mod cholesky;
 mod dense;
 mod invariants;
@@ -14,6 +15,7 @@ mod sparse;
 mod tensor;
 
 pub(crate) use activation::{sigmoid, softplus};
+pub(crate) use axes::Axes;
 pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::{add_product, dot, product};
 pub(crate) use invariants::Invariants;

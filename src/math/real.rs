@@ -21,6 +21,7 @@ pub(crate) trait Real:
     fn mul_add(self, factor: Self, term: Self) -> Self;
     /// `term - self * factor`, likewise.
     fn mul_sub_from(self, factor: Self, term: Self) -> Self;
+    fn sqrt(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     /// `then` where `self < other`, else `otherwise`; NaN is less than nothing.
@@ -76,6 +77,11 @@ impl Real for f64 {
     #[inline(always)]
     fn mul_sub_from(self, factor: Self, term: Self) -> Self {
         term - self * factor
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
     }
 
     #[inline(always)]

@@ -5,7 +5,8 @@ use std::ops::{Add, Index, IndexMut, Sub};
 
 use super::Real;
 
-/// 11, 22, 33, then √2 times 12 (`N` = 4) or 12, 13 and 23 (`N` = 6).
+/// 11, 22, 33, then √2 times 12 (`N` = 4) or 12, 13 and 23 (`N` = 6). Along its principal axes a
+/// tensor needs no more than `N` = 3.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tensor<T, const N: usize>(pub [T; N]);
 
