@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::destination::{Destination, frame_bar};
 use crate::Result;
 use crate::experiment::Experiment;
+use crate::experiment::statistics::peak;
 use crate::fem::record::SpecimenRecord;
 use crate::fem::{Material, Tally};
 use crate::formats::recipe::{self, RecipeFile};
@@ -86,16 +87,15 @@ pub(super) fn generate(file: &RecipeFile, options: Options, folder: &Path) -> Re
 
 /// What a rig must be able to measure.
 fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
-    let Experiment { name, mesh, times, boundaries, units, .. } = experiment;
-    let forces = boundaries.iter().flat_map(|boundary| boundary.force.iter().flatten());
+    let Experiment { name, mesh, times, units, .. } = experiment;
     let ideal = record.ideal_strain.as_flattened();
-    let strain = ideal.iter().fold(0.0, |largest, strain| strain.abs().max(largest));
+    let strain = peak(ideal);
     let mut text = format!(
         "Generated {name}: {} elements, {} frames, forces up to {} {}.\n\
          At the largest displacement, strain components reach {} %",
         mesh.elements.len(),
         times.len(),
-        significant(forces.fold(0.0, |largest, force| force.abs().max(largest)), 3),
+        significant(experiment.greatest_force(), 3),
         units.force,
         significant(100.0 * strain, 3),
     );

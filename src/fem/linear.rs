@@ -11,6 +11,7 @@ use faer::{Conj, MatMut, Side};
 
 use super::assembly::Assembly;
 use crate::material::PlaneStressResponse;
+use crate::math::dot;
 use crate::{Error, Result};
 
 /// A factorisation costs about as much as twenty iterations, and serves many solves.
@@ -27,10 +28,6 @@ pub(super) struct TangentSolver {
 
 pub(super) fn norm(vector: &[f64]) -> f64 {
     dot(vector, vector).sqrt()
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 pub(super) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {

@@ -3,6 +3,7 @@
 use super::figure::{Axis, Figure, LIGHT_GREY, Mark, ORANGE, Panel, Stroke, distinct, pairs};
 use super::number::significant;
 use super::panels::{COMPONENTS, Colours, Plane, component, in_percent, parity};
+use crate::experiment::statistics::peak;
 use crate::fem::record::{Specimen, SpecimenRecord, ValidationRecord};
 
 pub(super) fn specimen(record: &SpecimenRecord) -> Vec<Figure> {
@@ -54,7 +55,7 @@ fn loading(name: &str, specimen: &Specimen) -> Figure {
 }
 
 fn coincide(a: &[f64], b: &[f64]) -> bool {
-    let largest = a.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let largest = peak(a);
     a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 0.01 * largest)
 }
 

@@ -7,6 +7,7 @@ use super::number::{counted, format_r_squared, percent, r_squared, significant};
 use super::run_figures;
 use crate::Result;
 use crate::calibrate::findings::{Curve, ExperimentFit, Findings, ForceFit, StartHistory};
+use crate::experiment::statistics::peak;
 use crate::material::{ModelUnits, Prony};
 
 pub(super) fn render(findings: &Findings) -> Result<String> {
@@ -163,8 +164,7 @@ fn read_from(fit: &ExperimentFit, time_unit: &str) -> Vec<String> {
 }
 
 fn force_row(fit: &ForceFit) -> Vec<String> {
-    let [least, greatest] = extent(&fit.measured);
-    let largest = greatest.max(-least);
+    let largest = peak(&fit.measured);
     let mut row = vec![fit.boundary.clone(), significant(largest, 4)];
     for predicted in std::iter::once(&fit.predicted).chain(&fit.baseline) {
         let pairs = pairs(&fit.measured, predicted);
