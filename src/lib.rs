@@ -3,6 +3,8 @@
 // Each module imports only from those above it.
 mod error;
 
+mod text;
+
 mod math;
 
 mod material;

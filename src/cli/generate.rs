@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::destination::{Destination, frame_bar};
-use crate::Result;
 use crate::experiment::Experiment;
 use crate::experiment::statistics::peak;
 use crate::fem::record::SpecimenRecord;
 use crate::fem::{Material, Tally};
 use crate::formats::recipe::{self, RecipeFile};
 use crate::formats::{atomic, synthetic};
-use crate::report::{self, significant};
+use crate::text::{percent, significant};
+use crate::{Result, report};
 
 const LARGE_STRAIN: f64 = 0.2;
 
@@ -92,18 +92,18 @@ fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
     let strain = peak(ideal);
     let mut text = format!(
         "Generated {name}: {} elements, {} frames, forces up to {} {}.\n\
-         At the largest displacement, strain components reach {} %",
+         At the largest displacement, strain components reach {}",
         mesh.elements.len(),
         times.len(),
         significant(experiment.greatest_force(), 3),
         units.force,
-        significant(100.0 * strain, 3),
+        percent(strain, 3),
     );
     if let Some(noisy) = &record.noisy_strain {
         let mut tally = Tally::default();
         tally.add_all(noisy.as_flattened(), ideal);
         let share = Tally::difference(&[tally]).relative;
-        text += &format!(", and noise is {} % of the strain field", significant(100.0 * share, 2));
+        text += &format!(", and noise is {} of the strain field", percent(share, 2));
     }
     if strain > LARGE_STRAIN {
         text += ".\nwarning: the theory holds for small strains only; check the load and the units";

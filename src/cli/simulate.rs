@@ -14,8 +14,8 @@ use crate::formats::recipe::{RecipeFile, read_material};
 use crate::formats::{self, atomic, synthetic};
 use crate::material::Extent;
 use crate::mesh::box_around;
-use crate::report::{self, format_r_squared, significant};
-use crate::{Error, Result};
+use crate::text::{format_r_squared, percent, significant};
+use crate::{Error, Result, report};
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("specimen").required(true)))]
@@ -244,19 +244,19 @@ fn write_forces(
 impl Summary {
     fn describe(&self, units: &Units) -> String {
         let line = |what: &str, difference: &Difference, unit: &str| {
-            let relative = significant(100.0 * difference.relative, 3) + " %";
+            let relative = percent(difference.relative, 3);
             let largest = significant(difference.largest, 3);
             format!("  {what:<15}{relative:>14}   at most {largest} {unit}").trim_end().to_owned()
                 + "\n"
         };
         let mut text = format!(
             "Solved {} elements in {} steps: {:.2} Newton iterations a step, {} steps cut, \
-             strain up to {} %.\n",
+             strain up to {}.\n",
             self.elements,
             self.steps,
             self.iterations_per_step,
             self.cut_steps,
-            significant(100.0 * self.largest_strain, 3),
+            percent(self.largest_strain, 3),
         );
         if let Some(differences) = &self.differences {
             let r_squared = format_r_squared(differences.r_squared);

@@ -1,7 +1,7 @@
 //! A linear law in engineering terms, as rows of tables.
 
-use super::number::significant;
 use crate::material::{ModelUnits, Prony};
+use crate::text::significant;
 
 /// A relaxation time this many times longer than the test stands for a dashpot that never moves.
 const LOCKED: f64 = 1e6;

@@ -1,10 +1,10 @@
 //! The figures of a synthetic specimen and of a finite element solve.
 
 use super::figure::{Axis, Figure, LIGHT_GREY, Mark, ORANGE, Panel, Stroke, distinct, pairs};
-use super::number::significant;
 use super::panels::{COMPONENTS, Colours, Plane, component, in_percent, parity};
 use crate::experiment::statistics::peak;
 use crate::fem::record::{Specimen, SpecimenRecord, ValidationRecord};
+use crate::text::significant;
 
 pub(super) fn specimen(record: &SpecimenRecord) -> Vec<Figure> {
     vec![loading("specimen", &record.specimen), strain(record)]

@@ -5,7 +5,6 @@ mod figure;
 mod html;
 pub(crate) mod inspection;
 mod lab_figures;
-mod number;
 mod page;
 mod panels;
 mod run_figures;
@@ -14,8 +13,6 @@ use std::path::{Path, PathBuf};
 
 use figure::Figure;
 pub(crate) use figure::ImageFormat;
-use number::percent;
-pub(crate) use number::{format_r_squared, significant};
 
 use crate::Result;
 use crate::calibrate::findings::Findings;
@@ -23,6 +20,7 @@ use crate::fem::record::{SpecimenRecord, ValidationRecord};
 use crate::formats::run::{self, Record};
 use crate::formats::{atomic, history};
 use crate::material::CalibratedRange;
+use crate::text::{percent, significant};
 
 /// The subfolder of a result's folder that holds its figures.
 pub(crate) const FIGURES: &str = "figures";
@@ -63,11 +61,11 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
 }
 
 /// What the training data covered, a sentence for each quantity.
-pub(crate) fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
-    let [least, greatest] = range.area_strain.map(percent);
+fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
+    let [least, greatest] = range.area_strain.map(|strain| percent(strain, 3));
     let [shortest, longest] = range.time.map(|time| significant(time, 3));
     vec![
-        format!("Strain up to {}.", percent(range.max_strain)),
+        format!("Strain up to {}.", percent(range.max_strain, 3)),
         format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
         format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
         format!(

@@ -3,12 +3,13 @@
 use super::constants::{Constants, Table};
 use super::figure::{extent, pairs};
 use super::html::Html;
-use super::number::{counted, format_r_squared, percent, r_squared, significant};
+use super::panels::{component, r_squared};
 use super::run_figures;
 use crate::Result;
 use crate::calibrate::findings::{Curve, ExperimentFit, Findings, ForceFit, StartHistory};
 use crate::experiment::statistics::peak;
 use crate::material::{ModelUnits, Prony};
+use crate::text::{counted, format_r_squared, percent, significant};
 
 pub(super) fn render(findings: &Findings) -> Result<String> {
     let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name.as_str()).collect();
@@ -140,7 +141,7 @@ fn experiment(page: &mut Html, findings: &Findings, index: usize) -> Result<()> 
 fn read_from(fit: &ExperimentFit, time_unit: &str) -> Vec<String> {
     let unit = &fit.length_unit;
     let [width, height] = [0, 1].map(|axis| {
-        let [low, high] = extent(&super::panels::component(&fit.nodes, axis));
+        let [low, high] = extent(&component(&fit.nodes, axis));
         significant(high - low, 4)
     });
     let [first, last] = extent(&fit.times).map(|time| significant(time, 4));
@@ -170,7 +171,7 @@ fn force_row(fit: &ForceFit) -> Vec<String> {
         let pairs = pairs(&fit.measured, predicted);
         let squares: f64 = pairs.iter().map(|pair| (pair[1] - pair[0]).powi(2)).sum();
         let error = (squares / pairs.len() as f64).sqrt() / largest;
-        row.extend([format_r_squared(r_squared(&pairs)), percent(error)]);
+        row.extend([format_r_squared(r_squared(&pairs)), percent(error, 3)]);
     }
     row
 }
@@ -183,7 +184,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         page.element("h3", "Laws compared");
         let rows = findings.candidates.iter().map(|candidate| {
             let verdict = if candidate.chosen { "chosen" } else { "" };
-            vec![candidate.name.clone(), percent(candidate.misfit), verdict.into()]
+            vec![candidate.name.clone(), percent(candidate.misfit, 3), verdict.into()]
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }

@@ -1,7 +1,7 @@
 //! Panels that several figures share.
 
 use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, extent};
-use super::number::format_r_squared;
+use crate::text::format_r_squared;
 
 pub(super) const COMPONENTS: [&str; 3] = ["₁₁", "₂₂", "₁₂"];
 
@@ -65,6 +65,15 @@ impl Colours {
     }
 }
 
+/// The coefficient of determination of `[measured, predicted]` pairs; not finite where the
+/// measured values do not vary.
+pub(super) fn r_squared(pairs: &[[f64; 2]]) -> f64 {
+    let mean = pairs.iter().map(|pair| pair[0]).sum::<f64>() / pairs.len() as f64;
+    let squares =
+        |term: &dyn Fn(&[f64; 2]) -> f64| pairs.iter().map(|p| term(p).powi(2)).sum::<f64>();
+    1.0 - squares(&|pair| pair[1] - pair[0]) / squares(&|pair| pair[0] - mean)
+}
+
 /// Predicted against known values, over the line on which they agree. `groups` holds the label
 /// and the `[known, predicted]` pairs of each colour.
 pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Point>)>) -> Panel {
@@ -86,4 +95,16 @@ pub(super) fn component<const N: usize>(tensors: &[[f64; N]], index: usize) -> V
 /// One component of strains, in the unit that spares neighbouring panels different powers of ten.
 pub(super) fn in_percent(strains: &[[f64; 3]], index: usize) -> Vec<f64> {
     strains.iter().map(|strain| 100.0 * strain[index]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn r_squared_matches_a_calculation_by_hand() {
+        // Residuals of 0, 0 and 1 against deviations of −1, 0 and 1.
+        assert_eq!(r_squared(&[[1.0, 1.0], [2.0, 2.0], [3.0, 4.0]]), 0.5);
+        assert!(!r_squared(&[[1.0, 2.0]]).is_finite());
+    }
 }

@@ -4,8 +4,7 @@ use super::figure::{
     Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke,
     distinct, extent, pairs,
 };
-use super::number::r_squared;
-use super::panels::{Colours, Plane, parity};
+use super::panels::{Colours, Plane, parity, r_squared};
 use crate::calibrate::findings::{Curve, ExperimentFit, Findings, ForceFit};
 
 const BASELINE: &str = "linear Prony baseline";

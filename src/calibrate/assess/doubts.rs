@@ -5,6 +5,7 @@ use super::{Evidence, Scatter};
 use crate::calibrate::findings::Findings;
 use crate::calibrate::gap::Gap;
 use crate::experiment::statistics::{peak, rounded};
+use crate::text::percent;
 
 /// A modulus whose 95 % interval is wider than this factor either way is undetermined.
 const LOOSE: f64 = 1.15;
@@ -32,10 +33,6 @@ pub(super) fn add(findings: &mut Findings, gaps: &[Gap], evidence: Option<&Evide
             findings.units.time
         )
     }));
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
 }
 
 /// Times from the shortest to the longest that the data covers.
@@ -68,7 +65,7 @@ fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<String> 
              {bias}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
              this law can show; or the specimen bends, or its boundaries are described wrongly. \
              Look at the force fit and the map of the gap, and try the frames before yield alone.",
-            percent(misfit.sqrt())
+            percent(misfit.sqrt(), 2)
         )
     })
 }
@@ -120,7 +117,7 @@ fn toe(findings: &Findings) -> Option<String> {
              load. If the material is not known to do so, the specimen probably straightened or \
              settled in its grips at first: then the baseline gives the better small-strain \
              moduli, and a test from a small preload the better law.",
-            percent(share)
+            percent(share, 2)
         )
     })
 }
@@ -158,7 +155,7 @@ fn delay(findings: &Findings, scatter: &Scatter) -> Option<String> {
             "The delay between the clocks of camera and machine is unknown, and a delay looks like \
              viscosity: one frame of it would change the relaxation modulus by up to {}. If it is \
              known, give `delay` under [forces], even as 0.",
-            percent(peak(&changes))
+            percent(peak(&changes), 2)
         )
     };
     scatter.delayed.as_ref().map(warning)

@@ -11,6 +11,7 @@ use crate::calibrate::findings::{Candidate, Findings, Stage};
 use crate::calibrate::gap::{Gap, Misfit, Residuals};
 use crate::calibrate::{Monitor, Start};
 use crate::material::{Diverged, Law, Model};
+use crate::text::counted;
 
 /// In starts.
 pub(super) const WORK: f64 = 8.0;
@@ -156,7 +157,7 @@ fn polish(
 }
 
 fn branches(count: usize) -> String {
-    format!("{count} {}", if count == 1 { "branch" } else { "branches" })
+    counted(count, "branch", "branches")
 }
 
 fn candidates(search: &Search, finalists: &[Contender], has_won: bool) -> Vec<Candidate> {

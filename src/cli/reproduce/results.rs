@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::data::{DataSet, Specimen};
 use super::training::{self, Cost};
 use super::{Protocol, name_of};
-use crate::fem::record::{Difference, Differences};
+use crate::fem::record::Differences;
 use crate::formats::atomic;
 use crate::formats::json::Format;
-use crate::report::{FIGURES, format_r_squared, significant};
+use crate::report::FIGURES;
+use crate::text::{format_r_squared, percent};
 use crate::{Error, Result};
 
 /// What `simulate` writes, inside a data set's folder.
@@ -67,14 +68,13 @@ impl Outcome {
 
     fn row(&self) -> String {
         let Cost { seconds, threads, peak_memory_bytes } = self.training;
-        let percent = |difference: Difference| significant(100.0 * difference.relative, 2) + " %";
         let budget = self.evaluations.map(|count| format!(", {count} evaluations"));
         let cells = [
             self.protocol.clone() + &budget.unwrap_or_default(),
             self.data_set.clone(),
-            percent(self.validation.stress),
+            percent(self.validation.stress.relative, 2),
             format_r_squared(self.validation.r_squared),
-            percent(self.validation.force),
+            percent(self.validation.force.relative, 2),
             format!("{:.1}", self.iterations_per_step),
             format!("{} of {}", self.finished_starts, self.starts),
             format!("{seconds:.0} s"),

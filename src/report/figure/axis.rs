@@ -1,7 +1,7 @@
 //! An axis fitted to its data: range, ticks and caption, at any magnitude.
 
 use super::{Axis, Spacing, extent, text};
-use crate::report::number::{power_of_ten, with_minus};
+use crate::text::{power_of_ten, with_minus};
 
 /// Keeps differences and powers of ten finite.
 const LARGEST: f64 = 1e150;

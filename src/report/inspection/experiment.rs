@@ -6,7 +6,7 @@ use super::mesh::{geometry, motion};
 use super::{Summary, span};
 use crate::experiment::{Boundary, Experiment};
 use crate::report::figure::extent;
-use crate::report::number::significant;
+use crate::text::significant;
 
 pub(crate) fn experiment(experiment: &Experiment) -> Summary {
     let Experiment { name, units, thickness, mesh, times, boundaries, notes, .. } = experiment;

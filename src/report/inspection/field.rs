@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Summary, bounds, span, suffix};
 use crate::experiment::units::{Dimension, is_volts};
 use crate::formats::dic::{Field, Unit};
-use crate::report::number::significant;
+use crate::text::significant;
 
 pub(crate) fn field(field: &Field) -> Summary {
     let Field { program, points, invalid, unit, position_unit, deformed, y_down, .. } = field;

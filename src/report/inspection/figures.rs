@@ -8,8 +8,8 @@ use crate::mesh::{Mesh, QuadraturePoint};
 use crate::report::figure::{
     Axis, BLACK, Figure, GREY, ImageFormat, LIGHT_GREY, Mark, Panel, Stroke, distinct, pairs,
 };
-use crate::report::number::significant;
 use crate::report::panels::{COMPONENTS, Colours, Plane, in_percent};
+use crate::text::significant;
 
 /// As many sets as there are colours that can be told apart.
 const MOST_SETS: usize = 7;

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Summary;
 use crate::formats::log::{Channel, Log};
-use crate::report::number::{counted, significant};
+use crate::text::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
     let Log { rows, columns, time, force, notes, warnings } = log;

@@ -6,7 +6,7 @@ use super::{Summary, bounds, frames, span};
 use crate::formats::pvd::DisplacementSeries;
 use crate::math::Series;
 use crate::mesh::{Element, Mesh};
-use crate::report::number::{counted, significant};
+use crate::text::{counted, significant};
 
 pub(crate) fn mesh(mesh: &Mesh) -> Summary {
     let mut summary = Summary::new("mesh", "A plane mesh.");

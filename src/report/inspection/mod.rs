@@ -15,7 +15,7 @@ pub(crate) use mesh::{mesh, series};
 pub(crate) use model::model;
 use serde_json::Value;
 
-use super::number::{counted, significant};
+use crate::text::{counted, printable, significant};
 
 /// The same findings twice: as keys of a JSON object, and as text.
 pub(crate) struct Summary {
@@ -96,11 +96,6 @@ impl Summary {
 
 /// A longer cell shifts its own row instead of widening all others.
 const WIDEST_COLUMN: usize = 90;
-
-/// Names come from users' files, and a terminal would obey their control characters.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
 
 /// What follows a number: a blank and its unit, if it has one.
 fn suffix(unit: Option<&str>) -> String {

@@ -6,7 +6,7 @@ use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
 use crate::report::describe_range;
-use crate::report::number::counted;
+use crate::text::counted;
 
 pub(crate) fn model(model: &Model) -> Summary {
     let branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");

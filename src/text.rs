@@ -1,14 +1,14 @@
-//! Numbers as people read them.
+//! Numbers, counts and names as people read them.
 
 /// Such as `10⁻³`.
-pub(super) fn power_of_ten(exponent: i32) -> String {
+pub(crate) fn power_of_ten(exponent: i32) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
     "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
 }
 
 /// With the typographic minus sign.
-pub(super) fn with_minus(number: String) -> String {
+pub(crate) fn with_minus(number: String) -> String {
     number.replace('-', "−")
 }
 
@@ -27,22 +27,13 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     })
 }
 
-pub(super) fn percent(share: f64) -> String {
-    format!("{} %", significant(100.0 * share, 3))
+pub(crate) fn percent(share: f64, digits: usize) -> String {
+    format!("{} %", significant(100.0 * share, digits))
 }
 
 /// Such as "1 branch" or "2 branches".
 pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
-}
-
-/// The coefficient of determination of `[measured, predicted]` pairs; not finite where the
-/// measured values do not vary.
-pub(super) fn r_squared(pairs: &[[f64; 2]]) -> f64 {
-    let mean = pairs.iter().map(|pair| pair[0]).sum::<f64>() / pairs.len() as f64;
-    let squares =
-        |term: &dyn Fn(&[f64; 2]) -> f64| pairs.iter().map(|p| term(p).powi(2)).sum::<f64>();
-    1.0 - squares(&|pair| pair[1] - pair[0]) / squares(&|pair| pair[0] - mean)
 }
 
 /// With two digits after the run of nines, so that a good fit does not pass for a perfect one.
@@ -52,6 +43,11 @@ pub(crate) fn format_r_squared(value: f64) -> String {
     }
     let nines = (-(1.0 - value).log10()).clamp(1.0, 8.0) as usize;
     format!("{value:.0$}", nines + 2)
+}
+
+/// Names come from users' files, and a terminal would obey their control characters.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 #[cfg(test)]
@@ -77,10 +73,8 @@ mod tests {
 
     #[test]
     fn r_squared_shows_how_far_it_is_from_one() {
-        // Residuals of 0, 0 and 1 against deviations of −1, 0 and 1.
-        assert_eq!(r_squared(&[[1.0, 1.0], [2.0, 2.0], [3.0, 4.0]]), 0.5);
         assert_eq!(format_r_squared(0.5), "0.500");
         assert_eq!(format_r_squared(0.999_987_4), "0.999987");
-        assert_eq!(format_r_squared(r_squared(&[[1.0, 2.0]])), "–");
+        assert_eq!(format_r_squared(f64::NEG_INFINITY), "–");
     }
 }
