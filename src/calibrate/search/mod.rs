@@ -3,12 +3,16 @@
 mod finish;
 mod linear;
 mod marquardt;
+mod polish;
 mod scatter;
 mod seeds;
+mod stretched;
+mod verdict;
 
 use linear::{Linear, Logarithms};
 use marquardt::{Chart, descend};
-use seeds::{Seed, Stretched};
+use seeds::Seed;
+use stretched::Stretched;
 
 use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory};
