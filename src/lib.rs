@@ -13,6 +13,8 @@ mod mesh;
 
 mod experiment;
 
+mod conversion;
+
 mod fem;
 
 mod calibrate;

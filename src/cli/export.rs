@@ -45,8 +45,10 @@ enum Format {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut model = Model::load(&arguments.model)?;
-    if let Some(units) = &arguments.units {
-        export::convert_units(&mut model, units).map_err(|error| error.at("--units"))?;
+    if let Some(system) = &arguments.units {
+        export::parse_units(system, &model.units)
+            .and_then(|units| model.convert_to(units))
+            .map_err(|error| error.at("--units"))?;
     }
     let files = match arguments.format {
         Format::Abaqus => export::abaqus(&model)?,

@@ -8,9 +8,7 @@ use serde_json::json;
 use super::options::{self, Memory};
 use crate::calibrate::published;
 use crate::calibrate::tape::{Evaluation, Objective};
-use crate::experiment::Experiment;
 use crate::experiment::statistics::median;
-use crate::experiment::units::Dimension;
 use crate::{Model, Result};
 
 #[derive(clap::Args)]
@@ -18,6 +16,7 @@ use crate::{Model, Result};
   viscogap loss model.json experiment.toml
   viscogap loss model.json experiment.toml --smoothing 0.8 --repeat 10 --json")]
 pub(super) struct Arguments {
+    /// A model file
     model: PathBuf,
     /// Experiment files; their losses add, in the units of the first
     #[arg(required = true, value_name = "EXPERIMENT")]
@@ -36,10 +35,11 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let model = Model::load(&arguments.model)?;
+    let mut model = Model::load(&arguments.model)?;
     let experiments = options::load_experiments(&arguments.experiments)?;
-    let model =
-        in_units_of(model, &experiments[0]).map_err(|error| error.in_file(&arguments.model))?;
+    // Only the scales change, so the gradient still belongs to the file's weights.
+    let units = experiments[0].units.model_units();
+    model.convert_to(units).map_err(|error| error.in_file(&arguments.model))?;
     let objective = published::objective(
         &experiments,
         arguments.smoothing,
@@ -60,17 +60,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let gradient = json!({"equilibrium": equilibrium, "branches": branches.collect::<Vec<_>>()});
     let result = json!({"loss": loss, "force": force, "free": free, "gradient": gradient, "seconds": seconds});
     super::print(format!("{result:#}\n"))
-}
-
-/// Only the scales change, so the gradient still belongs to the file's weights.
-fn in_units_of(mut model: Model, experiment: &Experiment) -> Result<Model> {
-    let units = experiment.units.model_units();
-    if units != model.units {
-        model.stress_scale *= Dimension::Stress.factor(&model.units.stress, &units.stress)?;
-        let time = Dimension::Time.factor(&model.units.time, &units.time)?;
-        model.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
-    }
-    Ok(model)
 }
 
 /// With the median seconds of `repeat` evaluations, each from scratch.

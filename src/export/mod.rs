@@ -10,7 +10,7 @@ mod weights;
 pub(crate) use abaqus::abaqus;
 pub(crate) use prony::prony;
 pub(crate) use source::{c_header, python_module};
-pub(crate) use units::convert_units;
+pub(crate) use units::parse_units;
 pub(crate) use weights::weights;
 
 use crate::material::{CalibratedRange, Model};

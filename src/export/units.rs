@@ -1,32 +1,16 @@
-//! Restates a model in a solver's units. Only its scales change.
+//! A solver's system of units, as a user names it.
 
 use crate::experiment::Units;
 use crate::experiment::units::Dimension;
-use crate::material::{Model, ModelUnits};
+use crate::material::ModelUnits;
 use crate::{Error, Result};
 
 /// Solvers' manuals often name a system by its mass. Sizes are in kilograms.
 const MASSES: [(&str, f64); 5] =
     [("g", 1e-3), ("kg", 1.0), ("t", 1e3), ("tonne", 1e3), ("Mg", 1e3)];
 
-/// `system` is `SI`, or lists units in any order. What it leaves out stays as it is.
-pub(crate) fn convert_units(model: &mut Model, system: &str) -> Result<()> {
-    let units = parse(system, &model.units)?;
-    let factor = |dimension: Dimension, from: &str, to: &str| {
-        if from == to { Ok(1.0) } else { dimension.factor(from, to) }
-    };
-    let time = factor(Dimension::Time, &model.units.time, &units.time)?;
-    model.stress_scale *= factor(Dimension::Stress, &model.units.stress, &units.stress)?;
-    model.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
-    if let Some(range) = &mut model.range {
-        range.max_strain_rate /= time;
-        range.time = range.time.map(|limit| limit * time);
-    }
-    model.units = units;
-    Ok(())
-}
-
-fn parse(system: &str, own: &ModelUnits) -> Result<ModelUnits> {
+/// `system` is `SI`, or lists units in any order. What it leaves out stays as in `own`.
+pub(crate) fn parse_units(system: &str, own: &ModelUnits) -> Result<ModelUnits> {
     let system = if system.eq_ignore_ascii_case("SI") { "Pa,s" } else { system };
     let (mut given, mut masses) = (Vec::new(), Vec::new());
     for unit in system.split([',', '-', ' ']).filter(|unit| !unit.is_empty()) {

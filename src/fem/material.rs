@@ -25,25 +25,8 @@ impl Material {
     /// The same material in units in which stresses and times are larger by these factors.
     pub fn rescaled(mut self, stress: f64, time: f64) -> Self {
         match &mut self {
-            Self::Linear(prony) => {
-                (prony.bulk, prony.shear) = (stress * prony.bulk, stress * prony.shear);
-                for branch in &mut prony.branches {
-                    *branch = PronyBranch {
-                        bulk: stress * branch.bulk,
-                        shear: stress * branch.shear,
-                        bulk_time: time * branch.bulk_time,
-                        shear_time: time * branch.shear_time,
-                    };
-                }
-            }
-            Self::Network(model) => {
-                model.stress_scale *= stress;
-                model.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
-                if let Some(range) = &mut model.range {
-                    range.max_strain_rate /= time;
-                    range.time = range.time.map(|bound| time * bound);
-                }
-            }
+            Self::Linear(prony) => prony.rescale(stress, time),
+            Self::Network(model) => model.rescale(stress, time),
         }
         self
     }
