@@ -4,12 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) const RECORD_VERSION: u32 = 1;
-
 /// A specimen, its loading and its strain field at one step.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SpecimenRecord {
-    pub version: u32,
     pub specimen: Specimen,
     /// The index into `specimen.times` of the strain fields.
     pub step: usize,
@@ -22,7 +19,6 @@ pub(crate) struct SpecimenRecord {
 /// A solve with a model, and how far it is from the same solve with a reference material.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ValidationRecord {
-    pub version: u32,
     pub specimen: Specimen,
     /// The index into `specimen.times` of the stress fields.
     pub step: usize,
@@ -69,6 +65,13 @@ pub(crate) struct GripCourse {
 pub(crate) struct Compared<T> {
     pub predicted: T,
     pub reference: Option<T>,
+}
+
+impl<T> Compared<T> {
+    pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Compared<U> {
+        let predicted = convert(&self.predicted);
+        Compared { predicted, reference: self.reference.as_ref().map(convert) }
+    }
 }
 
 /// One quadrature point at each time.

@@ -2,9 +2,7 @@
 
 use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
-use super::record::{
-    Compared, Differences, GripForce, Probe, RECORD_VERSION, StressPair, ValidationRecord,
-};
+use super::record::{Compared, Differences, GripForce, Probe, StressPair, ValidationRecord};
 use super::{Problem, Solver, Tally};
 use crate::Result;
 use crate::material::drivers::Sample;
@@ -50,13 +48,6 @@ struct Tallies {
     viscous_strain: Option<Tally>,
     displacement: Tally,
     force: Tally,
-}
-
-impl<T> Compared<T> {
-    pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Compared<U> {
-        let predicted = convert(&self.predicted);
-        Compared { predicted, reference: self.reference.as_ref().map(convert) }
-    }
 }
 
 impl<'a> Simulation<'a> {
@@ -174,7 +165,6 @@ impl<'a> Simulation<'a> {
             }),
         };
         ValidationRecord {
-            version: RECORD_VERSION,
             specimen: problem.drawing(&self.travel),
             step: self.snapshot.frame,
             // Rounding would hide the difference between two good laws.

@@ -3,7 +3,7 @@
 use super::assembly::Assembly;
 use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
-use super::record::{RECORD_VERSION, SpecimenRecord};
+use super::record::SpecimenRecord;
 use super::{Noise, Problem, Recipe, Solver};
 use crate::experiment::{Boundary, Experiment, limits};
 use crate::material::Law;
@@ -103,7 +103,7 @@ impl Problem {
             strain_field(experiment)
         });
         let specimen = self.drawing(&travel);
-        SpecimenRecord { version: RECORD_VERSION, specimen, step, ideal_strain, noisy_strain }
+        SpecimenRecord { specimen, step, ideal_strain, noisy_strain }
     }
 }
 
