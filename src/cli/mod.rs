@@ -20,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::material::{Extent, Model};
 use crate::{Error, Result};
 
 /// Learn a viscoelastic material law from surface displacements and reaction forces.
@@ -113,5 +114,11 @@ fn print(text: impl AsRef<[u8]>) -> Result<()> {
             Err(Error::failure(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
+    }
+}
+
+fn warn_of_extrapolation(model: &Model, extent: &Extent) {
+    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
+        eprintln!("warning: {warning}; the law extrapolates there");
     }
 }

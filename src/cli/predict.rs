@@ -1,18 +1,15 @@
 //! `predict`: the response of material points to histories.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 
+use crate::fem::{Points, hold_times};
 use crate::formats::loading::{self, Loading};
 use crate::formats::table;
-use crate::material::drivers::{Driver, Load, Sample};
-use crate::material::{Extent, Model};
+use crate::material::Model;
+use crate::material::drivers::Load;
 use crate::{Error, Result};
-
-/// How many decades of time a creep or relaxation test resolves.
-const DECADES: f64 = 6.0;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("load").required(true)), allow_negative_numbers = true)]
@@ -62,13 +59,6 @@ enum Mode {
     Creep,
 }
 
-/// A material point, and the times of its first and its latest row.
-struct Course {
-    driver: Driver,
-    start: f64,
-    time: f64,
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let model = Model::load(&arguments.model)?;
     let loading = match &arguments.history {
@@ -78,10 +68,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let Some(label) = loading.stray_point() {
         eprintln!("warning: point `{label}` has one row only; is it misspelt, or a summary row?");
     }
-    let (samples, extent) = follow(&loading, &model)?;
-    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
-        eprintln!("warning: {warning}; the law extrapolates there");
+    let mut points = Points::new(&model);
+    let mut samples = Vec::with_capacity(loading.times.len());
+    for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads).enumerate() {
+        let sample = points.advance(loading.point(row), time, load);
+        samples.push(sample.map_err(|error| loading.locate(error, row))?);
     }
+    super::warn_of_extrapolation(&model, &points.extent);
     super::print(loading.with_response(&samples))
 }
 
@@ -109,33 +102,5 @@ fn hold(arguments: &Arguments) -> Result<Loading> {
         Error::input("the load must be a finite number, and --duration a positive one")
     })?;
     let load = if arguments.creep.is_some() { Load::AxialStress } else { Load::AxialStrain };
-    let time = |step| {
-        let share = f64::from(step) / f64::from(arguments.steps);
-        if step == 0 { 0.0 } else { duration * 10_f64.powf(DECADES * (share - 1.0)) }
-    };
-    Ok(Loading::constant((0..=arguments.steps).map(time).collect(), load(level)))
-}
-
-fn follow(loading: &Loading, model: &Model) -> Result<(Vec<Sample>, Extent)> {
-    let (mut point, mut extent) = (model.point(), Extent::default());
-    let (mut courses, mut samples) = (HashMap::new(), Vec::with_capacity(loading.times.len()));
-    for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads).enumerate() {
-        let course = courses.entry(loading.point(row)).or_insert_with(|| Course {
-            driver: Driver::new(model.branch_count()),
-            start: time,
-            time,
-        });
-        if time < course.time {
-            let cause = format!("time runs backwards, from {} to {time}", course.time);
-            let remedy = "sort the rows by time, or tell histories apart by a column `point`";
-            return Err(loading.locate(Error::input(cause).remedy(remedy), row));
-        }
-        let (before, dt) = (course.driver.strain(), time - course.time);
-        let sample = course.driver.advance(&mut point, load, dt);
-        let sample = sample.map_err(|error| loading.locate(error, row))?;
-        extent.include(&before, &sample, dt, time - course.start);
-        course.time = time;
-        samples.push(sample);
-    }
-    Ok((samples, extent))
+    Ok(Loading::constant(hold_times(duration, arguments.steps), load(level)))
 }

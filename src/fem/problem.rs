@@ -1,8 +1,6 @@
 //! A boundary value problem: a mesh, and what its grips do over time.
 
-use std::collections::BTreeSet;
-
-use crate::experiment::{Experiment, Units};
+use crate::experiment::Units;
 use crate::mesh::{Mesh, span_of};
 use crate::{Error, Result};
 
@@ -56,34 +54,6 @@ pub(super) fn subdivide(values: &[f64], substeps: usize) -> Vec<f64> {
 }
 
 impl Problem {
-    /// The experiment's mesh, with every boundary node moved as it was measured.
-    pub fn replaying(experiment: &Experiment) -> Result<Self> {
-        let substeps = experiment.substeps.unwrap_or(1);
-        let boundaries = &experiment.boundaries;
-        let gripped: BTreeSet<_> = boundaries.iter().flat_map(|each| &each.nodes).collect();
-        let held = gripped.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).map(|dof| {
-            NodalCourse { dof, values: subdivide(experiment.displacements.row(dof), substeps) }
-        });
-        let grips = boundaries.iter().map(|boundary| Grip {
-            name: boundary.name.clone(),
-            nodes: boundary.nodes.clone(),
-            normal: boundary.normal,
-        });
-        let problem = Self {
-            name: experiment.name.clone(),
-            units: experiment.units.clone(),
-            thickness: experiment.thickness,
-            mesh: experiment.mesh.clone(),
-            times: subdivide(&experiment.times, substeps),
-            substeps,
-            grips: grips.collect(),
-            held: held.collect(),
-            loaded: Vec::new(),
-        };
-        problem.check_support()?;
-        Ok(problem)
-    }
-
     pub fn frame_times(&self) -> Vec<f64> {
         self.times.iter().step_by(self.substeps).copied().collect()
     }

@@ -25,6 +25,8 @@ pub(crate) struct Simulation<'a> {
     tallies: Tallies,
     /// How far the model has been strained, how fast and for how long.
     pub extent: Extent,
+    /// The model's, so far.
+    pub largest_strain: f64,
     /// The model's, in the last frame.
     strains: Vec<[f64; 3]>,
 }
@@ -73,6 +75,7 @@ impl<'a> Simulation<'a> {
             scatter: Vec::new(),
             tallies: Tallies::default(),
             extent: Extent::default(),
+            largest_strain: 0.0,
             strains: vec![[0.0; 3]; solvers.predicted.assembly.points.len()],
             solvers,
         }
@@ -120,6 +123,7 @@ impl<'a> Simulation<'a> {
             self.extent.include(&solid(before), &sample, dt, elapsed);
         }
         self.strains = strains;
+        self.largest_strain = self.largest_strain.max(self.solvers.predicted.largest_strain());
     }
 
     fn compare(&mut self, frame: usize) {

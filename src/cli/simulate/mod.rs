@@ -1,20 +1,21 @@
 //! `simulate`: a finite element solve with a law, compared with a reference or a measurement.
 
+mod summary;
+
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use serde::Serialize;
+
+use summary::Summary;
 
 use super::destination::{Destination, frame_bar};
-use crate::experiment::{Experiment, Units};
-use crate::fem::record::{Compared, Difference, Differences, ValidationRecord};
-use crate::fem::{Material, Problem, Simulation, Solver, Tally};
+use crate::experiment::Experiment;
+use crate::fem::record::{Compared, ValidationRecord};
+use crate::fem::{Material, Problem, Replay, Simulation};
 use crate::formats::paraview::Collection;
 use crate::formats::recipe::{RecipeFile, read_material};
 use crate::formats::{self, atomic, synthetic};
-use crate::material::Extent;
 use crate::mesh::box_around;
-use crate::text::{format_r_squared, percent, significant};
 use crate::{Error, Result, report};
 
 #[derive(clap::Args)]
@@ -63,30 +64,6 @@ pub(super) struct Output {
     probe: Option<[f64; 2]>,
 }
 
-#[derive(Serialize)]
-pub(super) struct Summary {
-    folder: PathBuf,
-    elements: usize,
-    steps: usize,
-    pub iterations_per_step: f64,
-    cut_steps: usize,
-    factorisations: usize,
-    /// Of the step with the most iterations.
-    residuals: Vec<f64>,
-    largest_strain: f64,
-    /// From the reference material.
-    pub differences: Option<Differences>,
-    /// From the experiment.
-    measured: Option<Misfit>,
-    peak_memory_bytes: Option<u64>,
-}
-
-#[derive(Serialize)]
-struct Misfit {
-    displacement: Difference,
-    force: Difference,
-}
-
 fn parse_point(text: &str) -> std::result::Result<[f64; 2], &'static str> {
     let number = |text: &str| text.trim().parse().ok().filter(|x: &f64| x.is_finite());
     let point = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
@@ -98,7 +75,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let experiment = arguments.experiment.as_deref().map(formats::experiment::load).transpose()?;
     let problem = match (&recipe, experiment.as_ref().zip(arguments.experiment.as_ref())) {
         (Some(recipe), _) => recipe.problem()?,
-        (_, Some((experiment, path))) => replay(experiment).map_err(|error| error.in_file(path))?,
+        (_, Some((experiment, path))) => {
+            problem_of(experiment).map_err(|error| error.in_file(path))?
+        }
         _ => return Err(Error::input("give a recipe or --experiment")),
     };
     let read = |path: &Option<PathBuf>| path.as_ref().map(|p| read_material(p, &problem.units));
@@ -119,7 +98,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     super::print(text.map_err(|error| Error::failure(error.to_string()))? + "\n")
 }
 
-fn replay(experiment: &Experiment) -> Result<Problem> {
+fn problem_of(experiment: &Experiment) -> Result<Problem> {
     experiment.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     if experiment.unseen_strip.is_some_and(|width| width > 0.0) {
         eprintln!(
@@ -142,30 +121,32 @@ pub(super) fn simulate(
     let laws = materials.map(Material::law);
     let mut simulation = Simulation::new(problem, &laws, output.frame, output.probe);
     let mut fields = (output.every > 0).then(|| Collection::new(folder, &problem.mesh));
-    let (mut largest_strain, mut misfit) = (0.0_f64, [Tally::default(); 2]);
+    let mut replay = measured.map(Replay::new);
     let bar = frame_bar(&format!("Solving {}", problem.name), times.len());
     let solved = times.iter().enumerate().try_for_each(|(frame, &time)| {
         simulation.advance()?;
         bar.inc(1);
-        let solver = &simulation.solvers.predicted;
-        largest_strain = largest_strain.max(solver.largest_strain());
-        measured.inspect(|experiment| add_misfit(&mut misfit, solver, experiment, frame));
+        if let Some(replay) = &mut replay {
+            replay.compare(&simulation.solvers.predicted, frame);
+        }
         let due = frame.is_multiple_of(output.every) || frame + 1 == times.len();
         let collection = fields.as_mut().filter(|_| due);
         collection
             .map_or(Ok(()), |each| each.write_frame(frame, time, &simulation.solvers.fields()))
     });
     bar.finish_and_clear();
-    warn_of_extrapolation(&materials.predicted, &simulation.extent);
+    if let Material::Network(model) = &materials.predicted {
+        super::warn_of_extrapolation(model, &simulation.extent);
+    }
     // The frames before a failure show what led to it.
     solved.and(fields.map_or(Ok(()), Collection::finish))?;
 
     let solver = &simulation.solvers.predicted;
     let (effort, factorisations) = (solver.effort.clone(), solver.factorisations());
+    let largest_strain = simulation.largest_strain;
     let record = simulation.into_record();
     write_forces(folder, &record, measured)?;
     report::write_validation(folder, &record)?;
-    let [displacement, force] = misfit.map(|tally| Tally::difference(&[tally]));
     let steps = problem.times.len();
     Ok(Summary {
         folder: folder.to_owned(),
@@ -177,7 +158,7 @@ pub(super) fn simulate(
         residuals: effort.residuals,
         largest_strain,
         differences: record.differences,
-        measured: measured.map(|_| Misfit { displacement, force }),
+        measured: replay.map(Replay::differences),
         peak_memory_bytes: super::memory::peak_memory(std::process::id()),
     })
 }
@@ -197,25 +178,6 @@ impl Output {
                 .remedy(format!("give one between {low:?} and {high:?}")));
         }
         Ok(())
-    }
-}
-
-fn add_misfit(
-    [displacement, force]: &mut [Tally; 2],
-    solver: &Solver,
-    experiment: &Experiment,
-    frame: usize,
-) {
-    displacement.add_all(&solver.state.displacement, &experiment.displacements.column(frame));
-    for (boundary, predicted) in experiment.boundaries.iter().zip(solver.grip_forces()) {
-        boundary.force.iter().for_each(|measured| force.add(predicted, measured[frame]));
-    }
-}
-
-fn warn_of_extrapolation(material: &Material, extent: &Extent) {
-    let Material::Network(model) = material else { return };
-    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
-        eprintln!("warning: {warning}; the law extrapolates there");
     }
 }
 
@@ -239,38 +201,4 @@ fn write_forces(
     // Not forces.csv, which --force would replace in an experiment's folder.
     let table = synthetic::histories_csv(&record.specimen.times, &columns);
     atomic::write(&folder.join("reactions.csv"), table)
-}
-
-impl Summary {
-    fn describe(&self, units: &Units) -> String {
-        let line = |what: &str, difference: &Difference, unit: &str| {
-            let relative = percent(difference.relative, 3);
-            let largest = significant(difference.largest, 3);
-            format!("  {what:<15}{relative:>14}   at most {largest} {unit}").trim_end().to_owned()
-                + "\n"
-        };
-        let mut text = format!(
-            "Solved {} elements in {} steps: {:.2} Newton iterations a step, {} steps cut, \
-             strain up to {}.\n",
-            self.elements,
-            self.steps,
-            self.iterations_per_step,
-            self.cut_steps,
-            percent(self.largest_strain, 3),
-        );
-        if let Some(differences) = &self.differences {
-            let r_squared = format_r_squared(differences.r_squared);
-            text += &format!("Difference from the reference material (stress R² = {r_squared}):\n");
-            text += &line("stress", &differences.stress, &units.model_units().stress);
-            text.extend(differences.viscous_strain.map(|d| line("viscous strain", &d, "")));
-            text += &line("displacement", &differences.displacement, &units.length);
-            text += &line("force", &differences.force, &units.force);
-        }
-        if let Some(misfit) = &self.measured {
-            text += "Difference from the measurement:\n";
-            text += &line("displacement", &misfit.displacement, &units.length);
-            text += &line("force", &misfit.force, &units.force);
-        }
-        text + &format!("The results are in {}\n", self.folder.display())
-    }
 }

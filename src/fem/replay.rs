@@ -1,0 +1,79 @@
+//! Solving a measured experiment again, and how far that is from the measurement.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::problem::{Grip, NodalCourse, subdivide};
+use super::record::Difference;
+use super::{Problem, Solver, Tally};
+use crate::Result;
+use crate::experiment::Experiment;
+
+impl Problem {
+    /// The experiment's mesh, with every boundary node moved as it was measured.
+    pub fn replaying(experiment: &Experiment) -> Result<Self> {
+        let substeps = experiment.substeps.unwrap_or(1);
+        let boundaries = &experiment.boundaries;
+        let gripped: BTreeSet<_> = boundaries.iter().flat_map(|each| &each.nodes).collect();
+        let held = gripped.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).map(|dof| {
+            NodalCourse { dof, values: subdivide(experiment.displacements.row(dof), substeps) }
+        });
+        let grips = boundaries.iter().map(|boundary| Grip {
+            name: boundary.name.clone(),
+            nodes: boundary.nodes.clone(),
+            normal: boundary.normal,
+        });
+        let problem = Self {
+            name: experiment.name.clone(),
+            units: experiment.units.clone(),
+            thickness: experiment.thickness,
+            mesh: experiment.mesh.clone(),
+            times: subdivide(&experiment.times, substeps),
+            substeps,
+            grips: grips.collect(),
+            held: held.collect(),
+            loaded: Vec::new(),
+        };
+        problem.check_support()?;
+        Ok(problem)
+    }
+}
+
+/// Follows the solve of a [`Problem::replaying`] frame by frame.
+pub(crate) struct Replay<'a> {
+    experiment: &'a Experiment,
+    displacement: Tally,
+    force: Tally,
+}
+
+/// From the measurement, over all frames.
+#[derive(Serialize)]
+pub(crate) struct ReplayDifferences {
+    pub displacement: Difference,
+    pub force: Difference,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(experiment: &'a Experiment) -> Self {
+        Self { experiment, displacement: Tally::default(), force: Tally::default() }
+    }
+
+    /// `solver` has just reached `frame`.
+    pub fn compare(&mut self, solver: &Solver, frame: usize) {
+        let Experiment { displacements, boundaries, .. } = self.experiment;
+        self.displacement.add_all(&solver.state.displacement, &displacements.column(frame));
+        for (boundary, predicted) in boundaries.iter().zip(solver.grip_forces()) {
+            if let Some(measured) = &boundary.force {
+                self.force.add(predicted, measured[frame]);
+            }
+        }
+    }
+
+    pub fn differences(self) -> ReplayDifferences {
+        ReplayDifferences {
+            displacement: Tally::difference(&[self.displacement]),
+            force: Tally::difference(&[self.force]),
+        }
+    }
+}
