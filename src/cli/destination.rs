@@ -1,15 +1,17 @@
-//! The folder that `generate` or `simulate` writes to, and the bar that counts their frames.
+//! The folder that a command writes to.
 
 use std::path::{Path, PathBuf};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
+use super::options;
 use crate::{Error, Result};
 
+pub(super) const RUNS: &str = "runs";
+
+/// For `generate` and `simulate`.
 #[derive(clap::Args)]
 pub(super) struct Destination {
     /// The folder to write to [default: a new one under runs/]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     out: Option<PathBuf>,
     /// Write into a folder that is not empty, replacing files of the same names
     #[arg(long, requires = "out")]
@@ -19,28 +21,19 @@ pub(super) struct Destination {
 impl Destination {
     /// Creates nothing, so that bad input leaves no trace. `name` is for the default.
     pub fn choose(&self, name: &str) -> Result<PathBuf> {
-        let Some(folder) = &self.out else {
-            let name = name.replace(|c: char| !c.is_alphanumeric(), "-");
-            let numbered = |number: u32| Path::new("runs").join(format!("{name:.60}-{number}"));
-            return Ok((1..).map(numbered).find(|folder| !folder.exists()).unwrap_or_default());
-        };
-        let occupied = folder.read_dir().is_ok_and(|mut entries| entries.next().is_some());
-        let (cause, remedy) = if folder.is_file() {
-            ("this is a file", "give a folder")
-        } else if occupied && !self.force {
-            ("the folder is not empty", "give another, or --force to replace files in it")
-        } else {
-            return Ok(folder.clone());
-        };
-        Err(Error::input(cause).in_file(folder).remedy(remedy))
+        let Some(folder) = &self.out else { return Ok(new_run(name)) };
+        if !self.force && folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+            return Err(Error::input("the folder is not empty")
+                .in_file(folder)
+                .remedy("give another, or --force to replace files in it"));
+        }
+        Ok(folder.clone())
     }
 }
 
-/// Shown on a terminal only.
-pub(super) fn frame_bar(what: &str, frames: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} frame {pos}/{len}, {eta} left");
-    ProgressBar::new(frames as u64)
-        .with_style(style.expect("the template is valid"))
-        .with_message(what.to_owned())
-        .with_finish(ProgressFinish::AndClear)
+/// The first of `runs/NAME-1`, `runs/NAME-2` and so on that does not exist.
+pub(super) fn new_run(name: &str) -> PathBuf {
+    let name = name.replace(|c: char| !c.is_alphanumeric(), "-");
+    let numbered = |number: u64| Path::new(RUNS).join(format!("{name:.60}-{number}"));
+    (1..).map(numbered).find(|folder| !folder.exists()).expect("the numbers never end")
 }

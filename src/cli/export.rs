@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
+use super::options;
 use crate::formats::atomic;
 use crate::material::Model;
 use crate::{Error, Result, export};
@@ -21,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, value_name = "NAME")]
     format: Format,
     /// The folder to write to; a file that would change is kept as NAME.1.bak
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     out: PathBuf,
     /// The solver's units: stress and time (Pa,s); length, force and time (mm,N,s); length, mass
     /// and time (mm,t,s); or SI [default: the model's]
@@ -57,9 +58,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         Format::Prony => export::prony(&model)?,
         Format::Weights => export::weights(&model)?,
     };
-    if arguments.out.is_file() {
-        return Err(Error::input("this is a file").in_file(&arguments.out).remedy("name a folder"));
-    }
     for (name, contents) in files {
         let path = arguments.out.join(name);
         if fs::read(&path).is_ok_and(|earlier| earlier != contents) {

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::destination::{Destination, frame_bar};
+use super::destination::Destination;
+use super::progress::frame_bar;
 use crate::experiment::Experiment;
 use crate::experiment::statistics::peak;
 use crate::fem::record::SpecimenRecord;

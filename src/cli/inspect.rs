@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::options;
 use crate::formats::detect::{self, Kind};
 use crate::formats::{dic, experiment, log, mesh, pvd};
 use crate::report::inspection;
@@ -21,7 +22,7 @@ pub(super) struct Arguments {
     json: bool,
     /// Draw an experiment or a mesh as DIR/inspect-NAME.png, replacing an earlier drawing
     /// [default: the current folder, for an experiment without --json]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     out: Option<PathBuf>,
 }
 

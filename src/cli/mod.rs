@@ -11,6 +11,7 @@ mod memory;
 mod options;
 mod plot;
 mod predict;
+mod progress;
 mod reproduce;
 mod simulate;
 mod train;

@@ -1,6 +1,9 @@
 //! Arguments that several commands share.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 
 use crate::Result;
 use crate::experiment::Experiment;
@@ -17,6 +20,18 @@ impl Memory {
     pub fn bytes(&self) -> usize {
         self.memory.saturating_mul(1_000_000)
     }
+}
+
+/// A folder to write to, which need not exist yet.
+pub(super) fn folder() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.ancestors().find(|part| part.is_file()) {
+        Some(file) => Err(format!("{} is a file; give a folder", file.display())),
+        None => Ok(path),
+    })
+}
+
+pub(super) fn within(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(*range.start() as u64..=*range.end() as u64)
 }
 
 pub(super) fn smoothing(text: &str) -> std::result::Result<f64, &'static str> {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::options;
 use crate::report::{self, ImageFormat};
 use crate::{Error, Result};
 
@@ -20,7 +21,7 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, default_value = "png", ignore_case = true)]
     format: Format,
     /// Where the figures go, replacing those of the same name [default: DIR/figures]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     out: Option<PathBuf>,
 }
 

@@ -24,12 +24,15 @@ use crate::text::{percent, significant};
 
 /// The subfolder of a result's folder that holds its figures.
 pub(crate) const FIGURES: &str = "figures";
+pub(crate) const HISTORY: &str = "history.csv";
+/// Written last, so it marks a finished run.
+pub(crate) const REPORT: &str = "report.html";
 
 /// Writes run.json, history.csv, report.html and the figures.
 pub(crate) fn write_run(folder: &Path, findings: &Findings) -> Result<()> {
-    history::write(&folder.join("history.csv"), &findings.starts)?;
+    history::write(&folder.join(HISTORY), &findings.starts)?;
     store(folder, findings, run_figures::all)?;
-    atomic::write(&folder.join("report.html"), page::render(findings)?)
+    atomic::write(&folder.join(REPORT), page::render(findings)?)
 }
 
 /// Writes specimen.json, and the figures of the specimen, its load course and its strains.

@@ -1,6 +1,7 @@
 //! Tests of the binary as a user runs it, linked as one program.
 
 mod columns;
+mod commands;
 mod export;
 mod generate;
 mod inspect;

@@ -11,7 +11,10 @@ use clap::ValueEnum;
 use data::{DataSet, Recipes};
 use results::Outcome;
 
+use super::destination::RUNS;
+use super::options;
 use super::simulate::{Output, simulate};
+use super::train::MODEL;
 use crate::calibrate::findings::Findings;
 use crate::fem::record::Compared;
 use crate::formats::recipe::read_material;
@@ -29,7 +32,7 @@ const PAPER_SMOOTHING: &str = "0.8";
 After an interruption, the same command goes on where it stopped.")]
 pub(super) struct Arguments {
     /// The folder for models/ and figures/, and for the work in runs/study/
-    #[arg(long, value_name = "DIR", default_value = ".")]
+    #[arg(long, value_name = "DIR", default_value = ".", value_parser = options::folder())]
     out: PathBuf,
     /// How to train; `default,paper` does both
     #[arg(long, value_enum, value_delimiter = ',', default_value = "default")]
@@ -50,7 +53,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     recipes: Option<PathBuf>,
     /// Compute only share I (from 0) of N of each data set's starts, as a task of a job array
-    #[arg(long, value_name = "I/N", value_parser = super::options::shard, conflicts_with = "merge")]
+    #[arg(long, value_name = "I/N", value_parser = options::shard, conflicts_with = "merge")]
     shard: Option<[u32; 2]>,
     /// Finish from the starts that the shards computed
     #[arg(long)]
@@ -79,11 +82,8 @@ struct Study {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    if arguments.out.is_file() {
-        return Err(Error::input("this is a file").in_file(&arguments.out).remedy("give a folder"));
-    }
     let recipes = Recipes::read(arguments.recipes.as_deref())?;
-    let work = arguments.out.join("runs").join("study");
+    let work = arguments.out.join(RUNS).join("study");
     recipes.claim(&work)?;
     let study = Study { arguments, recipes, work };
     let Arguments { out, protocol, only, shard, .. } = &study.arguments;
@@ -166,7 +166,7 @@ impl Study {
             .ok_or_else(|| Error::failure("training left no run.json").in_file(&trained))?;
         let problem = self.recipes.validation.problem()?;
         let materials = Compared {
-            predicted: read_material(&trained.join(training::MODEL), &problem.units)?,
+            predicted: read_material(&trained.join(MODEL), &problem.units)?,
             reference: Some(self.recipes.validation.material()?),
         };
         let target = folder.join(results::VALIDATION);

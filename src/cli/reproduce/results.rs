@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::data::{DataSet, Specimen};
 use super::training::{self, Cost};
 use super::{Protocol, name_of};
+use crate::cli::train::MODEL;
 use crate::fem::record::Differences;
 use crate::formats::atomic;
 use crate::formats::json::Format;
@@ -62,7 +63,7 @@ impl Outcome {
             copy_figure(&solved, name, &own(name))?;
         }
         let stem = out.join(MODELS).join(protocol).join(data_set);
-        copy(&trained.join(training::MODEL), &stem.with_extension(training::MODEL))?;
+        copy(&trained.join(MODEL), &stem.with_extension(MODEL))?;
         FORMAT.write(&stem.with_extension(RESULT), self)
     }
 

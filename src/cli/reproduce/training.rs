@@ -12,7 +12,6 @@ use crate::{Error, Result};
 
 /// What `train` writes, inside a data set's folder.
 pub(super) const FOLDER: &str = "training";
-pub(super) const MODEL: &str = "model.json";
 
 /// A file for each task, since tasks run side by side.
 const COSTS: &str = "cost";

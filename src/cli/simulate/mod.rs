@@ -8,7 +8,8 @@ use clap::ArgGroup;
 
 use summary::Summary;
 
-use super::destination::{Destination, frame_bar};
+use super::destination::Destination;
+use super::progress::frame_bar;
 use crate::experiment::Experiment;
 use crate::fem::record::{Compared, ValidationRecord};
 use crate::fem::{Material, Problem, Replay, Simulation};

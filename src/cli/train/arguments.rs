@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::builder::RangedU64ValueParser;
-
 use crate::calibrate::tape::Optimizer;
 use crate::calibrate::{Protocol, Settings};
-use crate::cli::options::{self, Memory};
+use crate::cli::options::{self, Memory, within};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -21,25 +19,25 @@ pub(in crate::cli) struct Arguments {
     #[arg(value_name = "EXPERIMENT")]
     pub experiments: Vec<PathBuf>,
     /// The folder for the model, the report and the figures [default: a new one under runs/]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     pub out: Option<PathBuf>,
     /// The seed of the random starts [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Random starts [default: 12; 10 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(1, 10_000))]
+    #[arg(long, value_name = "N", value_parser = within(1..=10_000))]
     starts: Option<usize>,
     /// Maxwell branches [default: chosen from the data; 1 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(0, 32))]
+    #[arg(long, value_name = "N", value_parser = within(0..=32))]
     branches: Option<usize>,
     /// Neurons in each hidden layer, as in 2,2 [default: 3; 2 in the paper's protocol]
-    #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(1, 64))]
+    #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(1..=64))]
     hidden: Option<Vec<usize>>,
     /// What descends from each start: slsqp, adam or lbfgs [default: slsqp]
     #[arg(long, value_name = "NAME", value_parser = optimizer)]
     optimizer: Option<Optimizer>,
     /// The optimizer's evaluations for each start [default: 40; 3000 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(3, 1_000_000))]
+    #[arg(long, value_name = "N", value_parser = within(3..=1_000_000))]
     evaluations: Option<usize>,
     /// default, or paper for the published loss, stages and starts
     #[arg(long, value_name = "NAME", value_parser = protocol)]
@@ -61,10 +59,6 @@ pub(in crate::cli) struct Arguments {
     /// Finish from the starts that the shards computed
     #[arg(long, requires = "out")]
     pub merge: bool,
-}
-
-fn within(least: u64, most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=most)
 }
 
 fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {

@@ -3,25 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::Arguments;
+use crate::calibrate::findings::Findings;
+use crate::cli::destination::{RUNS, new_run};
 use crate::formats::checkpoint::{Plan, SETTINGS, STARTS};
+use crate::formats::run::Record;
+use crate::report::{HISTORY, REPORT};
 use crate::{Error, Result};
 
-pub(super) const MODEL: &str = "model.json";
-/// Written last, so it marks a finished run.
-pub(super) const REPORT: &str = "report.html";
-const RESULTS: [&str; 6] = [REPORT, MODEL, "run.json", "history.csv", STARTS, SETTINGS];
-const RUNS: &str = "runs";
+pub(in crate::cli) const MODEL: &str = "model.json";
+const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
 
 /// The folder, and the run in it that is to go on. Creates nothing.
 pub(super) fn choose(arguments: &Arguments) -> Result<(PathBuf, Option<Plan>)> {
     let given = arguments.out.clone().or_else(|| arguments.resume.then(latest).flatten());
-    let Some(folder) = given else {
-        let numbered = |number: u32| Path::new(RUNS).join(format!("train-{number}"));
-        return Ok(((1..).map(numbered).find(|folder| !folder.exists()).unwrap_or_default(), None));
-    };
-    if folder.is_file() {
-        return Err(Error::input("this is a file").in_file(&folder).remedy("give --out a folder"));
-    }
+    let Some(folder) = given else { return Ok((new_run("train"), None)) };
     // Looked for before the plan, which another shard may be writing just now.
     let taken = RESULTS.into_iter().find(|name| folder.join(name).exists());
     let plan = if arguments.continues() { Plan::read(&folder)? } else { None };

@@ -2,20 +2,21 @@
 
 mod arguments;
 mod folder;
-mod progress;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(super) use arguments::Arguments;
-use folder::{MODEL, REPORT};
-use progress::Progress;
+pub(super) use folder::MODEL;
 
+use super::progress::{self, Progress};
 use super::{generate, options};
 use crate::calibrate::{self, Monitor, Start, Training};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
-use crate::{Error, Result, report};
+use crate::formats::synthetic::EXPERIMENT;
+use crate::report::{self, REPORT};
+use crate::{Error, Result};
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let (folder, stored) = folder::choose(&arguments)?;
@@ -108,7 +109,7 @@ fn plan(
 }
 
 fn example(folder: &Path) -> Result<PathBuf> {
-    let file = folder.join("experiment.toml");
+    let file = folder.join(EXPERIMENT);
     if file.exists() { Ok(file) } else { generate::example(folder) }
 }
 

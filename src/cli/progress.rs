@@ -1,4 +1,4 @@
-//! The progress bar of `train`, and Ctrl-C.
+//! Progress bars, and Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -21,6 +21,16 @@ pub(super) fn catch_interruptions() {
     });
 }
 
+/// Shown on a terminal only.
+pub(super) fn frame_bar(what: &str, frames: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} frame {pos}/{len}, {eta} left");
+    ProgressBar::new(frames as u64)
+        .with_style(style.expect("the template is valid"))
+        .with_message(what.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Of a training.
 pub(super) struct Progress(ProgressBar);
 
 impl Progress {
