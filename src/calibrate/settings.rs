@@ -1,10 +1,13 @@
 //! The choices that decide a run's result.
 
+use std::ops::RangeInclusive;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::tape::Optimizer;
+use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -29,6 +32,13 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    pub const STARTS: RangeInclusive<usize> = 1..=10_000;
+    pub const BRANCHES: RangeInclusive<usize> = 0..=32;
+    /// Of a hidden layer.
+    pub const WIDTH: RangeInclusive<usize> = 1..=64;
+    pub const EVALUATIONS: RangeInclusive<usize> = 3..=1_000_000;
+    pub const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
+
     pub fn of(protocol: Protocol) -> Self {
         let (starts, width, evaluations) = match protocol {
             Protocol::Default => (12, 3, 40),
@@ -43,6 +53,22 @@ impl Settings {
             optimizer: Optimizer::Slsqp,
             evaluations,
             smoothing: 0.0,
+        }
+    }
+
+    /// For settings from a file, which no parser of flags has seen.
+    pub fn check(&self) -> Result<()> {
+        let widths_fit = self.hidden.iter().all(|width| Self::WIDTH.contains(width));
+        let checks = [
+            ("starts", Self::STARTS.contains(&self.starts)),
+            ("branches", self.branches.is_none_or(|count| Self::BRANCHES.contains(&count))),
+            ("hidden", widths_fit && !self.hidden.is_empty()),
+            ("evaluations", Self::EVALUATIONS.contains(&self.evaluations)),
+            ("smoothing", Self::SMOOTHING.contains(&self.smoothing)),
+        ];
+        match checks.into_iter().find(|&(_, fits)| !fits) {
+            Some((key, _)) => Err(Error::input("the value is out of range").at(key)),
+            None => Ok(()),
         }
     }
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 
 use crate::Result;
+use crate::calibrate::Settings;
 use crate::experiment::Experiment;
 use crate::formats::experiment;
 
@@ -35,7 +36,7 @@ pub(super) fn within(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize
 }
 
 pub(super) fn smoothing(text: &str) -> std::result::Result<f64, &'static str> {
-    let alpha = text.parse().ok().filter(|alpha| (0.0..=10.0).contains(alpha));
+    let alpha = text.parse().ok().filter(|alpha| Settings::SMOOTHING.contains(alpha));
     alpha.ok_or("give a number from 0 to 10; the paper takes 0.8")
 }
 

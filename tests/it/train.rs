@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
+use serde_json::{Value, json};
 use tempfile::TempDir;
 use viscogap::Model;
 
@@ -106,6 +107,26 @@ fn an_earlier_run_is_replaced_only_when_asked() {
         &train("run", &["--force", "--branches", "1", "--hidden", "2,2", "--optimizer", "adam"]),
     );
     assert_eq!(Model::load(here.join("run/model.json")).unwrap().branch_count(), 1);
+}
+
+#[test]
+fn stored_settings_are_held_to_the_limits_of_the_flags() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = fs::read_to_string(project("tests/data/version-1/run/settings.json")).unwrap();
+    for (key, value) in [
+        ("hidden", json!([])),
+        ("hidden", json!([2, 0])),
+        ("starts", json!(0)),
+        ("branches", json!(1000)),
+        ("evaluations", json!(0)),
+        ("smoothing", json!(-1.0)),
+    ] {
+        let mut stored: Value = serde_json::from_str(&text).unwrap();
+        stored["settings"][key] = value;
+        fs::write(folder.path().join("settings.json"), stored.to_string()).unwrap();
+        let words = ["settings.json", key, "out of range"];
+        refuse(folder.path(), &["train", "--out", ".", "--resume"], &words);
+    }
 }
 
 /// The files in tests/data/version-1 are never changed: every later release must open them.

@@ -15,6 +15,7 @@ use super::destination::RUNS;
 use super::options;
 use super::simulate::{Output, simulate};
 use super::train::MODEL;
+use crate::calibrate::Settings;
 use crate::calibrate::findings::Findings;
 use crate::fem::record::Compared;
 use crate::formats::recipe::read_material;
@@ -41,11 +42,11 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, value_delimiter = ',', value_name = "SETS")]
     only: Vec<DataSet>,
     /// Starts for each data set [default: the protocol's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    starts: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = options::within(Settings::STARTS))]
+    starts: Option<usize>,
     /// The optimizer's evaluations for each start [default: the protocol's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=1_000_000))]
-    evaluations: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = options::within(Settings::EVALUATIONS))]
+    evaluations: Option<usize>,
     /// The seed of the starts; the data stay the same
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,

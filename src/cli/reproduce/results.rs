@@ -34,7 +34,7 @@ pub(super) struct Outcome {
     pub data_set: String,
     pub seed: u64,
     /// `None` for the protocol's own number.
-    pub evaluations: Option<u32>,
+    pub evaluations: Option<usize>,
     pub starts: usize,
     pub finished_starts: usize,
     pub training: Cost,

@@ -25,19 +25,19 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Random starts [default: 12; 10 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(1..=10_000))]
+    #[arg(long, value_name = "N", value_parser = within(Settings::STARTS))]
     starts: Option<usize>,
     /// Maxwell branches [default: chosen from the data; 1 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(0..=32))]
+    #[arg(long, value_name = "N", value_parser = within(Settings::BRANCHES))]
     branches: Option<usize>,
     /// Neurons in each hidden layer, as in 2,2 [default: 3; 2 in the paper's protocol]
-    #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(1..=64))]
+    #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(Settings::WIDTH))]
     hidden: Option<Vec<usize>>,
     /// What descends from each start: slsqp, adam or lbfgs [default: slsqp]
     #[arg(long, value_name = "NAME", value_parser = optimizer)]
     optimizer: Option<Optimizer>,
     /// The optimizer's evaluations for each start [default: 40; 3000 in the paper's protocol]
-    #[arg(long, value_name = "N", value_parser = within(3..=1_000_000))]
+    #[arg(long, value_name = "N", value_parser = within(Settings::EVALUATIONS))]
     evaluations: Option<usize>,
     /// default, or paper for the published loss, stages and starts
     #[arg(long, value_name = "NAME", value_parser = protocol)]

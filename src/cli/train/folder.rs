@@ -20,6 +20,9 @@ pub(super) fn choose(arguments: &Arguments) -> Result<(PathBuf, Option<Plan>)> {
     // Looked for before the plan, which another shard may be writing just now.
     let taken = RESULTS.into_iter().find(|name| folder.join(name).exists());
     let plan = if arguments.continues() { Plan::read(&folder)? } else { None };
+    plan.iter().try_for_each(|plan| plan.settings.check()).map_err(|error| {
+        error.in_file(&folder.join(SETTINGS)).remedy("restore the file, or begin anew with --force")
+    })?;
     match taken {
         Some(name) if plan.is_none() && !arguments.force => {
             let resume = if folder.join(SETTINGS).exists() {
