@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::options;
+use super::{console, options};
 use crate::formats::atomic;
 use crate::material::Model;
 use crate::{Error, Result, export};
@@ -64,7 +64,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             back_up(&path)?;
         }
         atomic::write(&path, contents)?;
-        super::print(format!("{}\n", path.display()))?;
+        console::print(format!("{}\n", path.display()))?;
     }
     Ok(())
 }
@@ -74,6 +74,6 @@ fn back_up(path: &Path) -> Result<()> {
     let mut names = (1..).map(|number: u64| path.with_added_extension(format!("{number}.bak")));
     let backup = names.find(|name| !name.exists()).expect("the names never end");
     fs::copy(path, &backup).map_err(|source| Error::unwritable(&backup, &source))?;
-    eprintln!("note: the earlier {} is kept as {}", path.display(), backup.display());
+    console::tell(format!("note: the earlier {} is kept as {}", path.display(), backup.display()));
     Ok(())
 }

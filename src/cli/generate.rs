@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::console;
 use super::destination::Destination;
 use super::progress::frame_bar;
 use crate::experiment::Experiment;
@@ -56,7 +57,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         csv: arguments.csv,
     };
     let folder = arguments.destination.choose(&format!("{}-data", file.recipe.name))?;
-    super::print(format!("{}\n", generate(&file, options, &folder)?.display()))
+    console::print(format!("{}\n", generate(&file, options, &folder)?.display()))
 }
 
 /// Writes the paper's ideal uniaxial experiment, and returns the path of its experiment file.
@@ -82,7 +83,10 @@ pub(super) fn generate(file: &RecipeFile, options: Options, folder: &Path) -> Re
     atomic::write(&folder.join("recipe.toml"), &file.text)?;
     report::write_specimen(folder, &record)?;
     let path = synthetic::write_experiment(folder, &experiment, options.csv)?;
-    eprintln!("{}", describe(&experiment, &record));
+    console::tell(describe(&experiment, &record));
+    if peak(record.ideal_strain.as_flattened()) > LARGE_STRAIN {
+        console::warn("the theory holds for small strains only; check the load and the units");
+    }
     Ok(path)
 }
 
@@ -90,7 +94,6 @@ pub(super) fn generate(file: &RecipeFile, options: Options, folder: &Path) -> Re
 fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
     let Experiment { name, mesh, times, units, .. } = experiment;
     let ideal = record.ideal_strain.as_flattened();
-    let strain = peak(ideal);
     let mut text = format!(
         "Generated {name}: {} elements, {} frames, forces up to {} {}.\n\
          At the largest displacement, strain components reach {}",
@@ -98,16 +101,13 @@ fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
         times.len(),
         significant(experiment.greatest_force(), 3),
         units.force,
-        percent(strain, 3),
+        percent(peak(ideal), 3),
     );
     if let Some(noisy) = &record.noisy_strain {
         let mut tally = Tally::default();
         tally.add_all(noisy.as_flattened(), ideal);
         let share = Tally::difference(&[tally]).relative;
         text += &format!(", and noise is {} of the strain field", percent(share, 2));
-    }
-    if strain > LARGE_STRAIN {
-        text += ".\nwarning: the theory holds for small strains only; check the load and the units";
     }
     text + "."
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::console;
 use crate::formats::atomic;
 use crate::formats::experiment::{self, Known};
 use crate::{Error, Result};
@@ -51,7 +52,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let known = Known { thickness, width, pixel_size, frame_rate };
     let draft = experiment::draft(&folder, &way_to(&folder, &out), known)?;
     atomic::write(&out, &draft.text)?;
-    super::print(format!("wrote {}\n", out.display()))?;
+    console::print(format!("wrote {}\n", out.display()))?;
 
     let mut remarks = draft.open;
     match experiment::load(&out) {
@@ -59,8 +60,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         Err(error) if remarks.is_empty() => remarks.push(format!("It does not load yet: {error}.")),
         Err(_) => {}
     }
-    remarks.iter().for_each(|remark| eprintln!("warning: {remark}"));
-    eprintln!("next: read the file, then run `viscogap inspect` and `viscogap train` on it");
+    remarks.iter().for_each(console::warn);
+    console::tell("next: read the file, then run `viscogap inspect` and `viscogap train` on it");
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options;
+use super::{console, options};
 use crate::formats::detect::{self, Kind};
 use crate::formats::{dic, experiment, log, mesh, pvd};
 use crate::report::inspection;
@@ -50,16 +50,16 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             inspection::mesh(&mesh)
         }
     };
-    super::print(if *json { summary.json() } else { summary.text().to_owned() })?;
-    summary.warnings().for_each(|warning| eprintln!("warning: {warning}"));
+    console::print(if *json { summary.json() } else { summary.text().to_owned() })?;
+    summary.warnings().iter().for_each(console::warn);
     match (drawing, out) {
-        (Some(Ok(path)), _) => eprintln!("drew {}", path.display()),
+        (Some(Ok(path)), _) => console::tell(format!("drew {}", path.display())),
         (Some(Err(error)), Some(_)) => return Err(error),
         // The summary is whole without the figure, and lab data often lies in read-only folders.
         (Some(Err(error)), None) => {
-            eprintln!("warning: no figure was drawn: {error}, or give --out")
+            console::warn(format!("no figure was drawn: {error}, or give --out"))
         }
-        (None, Some(_)) => eprintln!("warning: only experiments and meshes are drawn"),
+        (None, Some(_)) => console::warn("only experiments and meshes are drawn"),
         (None, None) => {}
     }
     Ok(())

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 
+use super::console;
 use super::options::{self, Memory};
 use crate::calibrate::published;
 use crate::calibrate::tape::{Evaluation, Objective};
@@ -50,7 +51,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         timed(&objective, &model, arguments.repeat)?;
     let loss = force + free;
     if !arguments.json {
-        return super::print(format!(
+        return console::print(format!(
             "loss     {loss:e}\nforce    {force:e}\nfree     {free:e}\nseconds  {seconds:.4}\n"
         ));
     }
@@ -59,7 +60,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         branches.iter().map(|b| json!({"energy": b.energy, "dissipation": b.dissipation}));
     let gradient = json!({"equilibrium": equilibrium, "branches": branches.collect::<Vec<_>>()});
     let result = json!({"loss": loss, "force": force, "free": free, "gradient": gradient, "seconds": seconds});
-    super::print(format!("{result:#}\n"))
+    console::print(format!("{result:#}\n"))
 }
 
 /// With the median seconds of `repeat` evaluations, each from scratch.

@@ -1,6 +1,9 @@
 //! Arguments, progress and exit status.
 
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
 mod benchmark;
+mod console;
 mod destination;
 mod export;
 mod generate;
@@ -16,12 +19,12 @@ mod reproduce;
 mod simulate;
 mod train;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::material::{Extent, Model};
+use console::{print, tell};
+
 use crate::{Error, Result};
 
 /// Learn a viscoelastic material law from surface displacements and reaction forces.
@@ -77,7 +80,7 @@ pub fn run_command_line() -> ExitCode {
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            tell(format!("error: {error}"));
             ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
         }
     }
@@ -105,21 +108,5 @@ fn run(arguments: Arguments) -> Result<()> {
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);
             print(script)
         }
-    }
-}
-
-/// Writes a result to standard output. A reader that has left, as `head` does, is no error.
-fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match std::io::stdout().lock().write_all(text.as_ref()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::failure(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn warn_of_extrapolation(model: &Model, extent: &Extent) {
-    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
-        eprintln!("warning: {warning}; the law extrapolates there");
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
 
+use super::console;
 use crate::Result;
 use crate::calibrate::Settings;
 use crate::experiment::Experiment;
@@ -50,10 +51,9 @@ pub(super) fn load_experiments(paths: &[PathBuf]) -> Result<Vec<Experiment>> {
     let mut experiments: Vec<Experiment> = Vec::new();
     for path in paths {
         let loaded = experiment::load(path)?;
-        loaded
-            .warnings
-            .iter()
-            .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+        for warning in &loaded.warnings {
+            console::warn(format!("{}: {warning}", path.display()));
+        }
         let units = experiments.first().unwrap_or(&loaded).units.clone();
         experiments.push(loaded.converted(&units).map_err(|error| error.in_file(path))?);
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options;
+use super::{console, options};
 use crate::report::{self, ImageFormat};
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             None => source.join(report::FIGURES),
         };
         for path in report::redraw(&source, &target, format)? {
-            super::print(format!("{}\n", path.display()))?;
+            console::print(format!("{}\n", path.display()))?;
             drawn += 1;
         }
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, ValueEnum};
 
+use super::console;
 use crate::fem::{Points, hold_times};
 use crate::formats::loading::{self, Loading};
 use crate::formats::table;
@@ -66,7 +67,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         None => hold(&arguments)?,
     };
     if let Some(label) = loading.stray_point() {
-        eprintln!("warning: point `{label}` has one row only; is it misspelt, or a summary row?");
+        console::warn(format!(
+            "point `{label}` has one row only; is it misspelt, or a summary row?"
+        ));
     }
     let mut points = Points::new(&model);
     let mut samples = Vec::with_capacity(loading.times.len());
@@ -74,8 +77,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         let sample = points.advance(loading.point(row), time, load);
         samples.push(sample.map_err(|error| loading.locate(error, row))?);
     }
-    super::warn_of_extrapolation(&model, &points.extent);
-    super::print(loading.with_response(&samples))
+    console::warn_of_extrapolation(&model, &points.extent);
+    console::print(loading.with_response(&samples))
 }
 
 fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
@@ -90,7 +93,7 @@ fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
     };
     let has = |name| matches!(table.find(name), Ok(Some(_)));
     if mode == Mode::PlaneStress && (has("e13") || has("e23")) {
-        eprintln!("warning: plane stress ignores e33, e13 and e23; --mode 3d prescribes them");
+        console::warn("plane stress ignores e33, e13 and e23; --mode 3d prescribes them");
     }
     Loading::from_table(table, loads, model.time_unit())
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::console;
 use crate::calibrate::{Monitor, Start};
 
 /// To a start.
@@ -48,7 +49,10 @@ impl Progress {
         if self.0.is_hidden() {
             let losses = start.history.stages.last().into_iter().flat_map(|stage| &stage.losses);
             let loss = losses.copied().fold(f64::INFINITY, f64::min);
-            eprintln!("start {index}: loss {loss:.3e}, {} points rejected", start.history.rejected);
+            console::tell(format!(
+                "start {index}: loss {loss:.3e}, {} points rejected",
+                start.history.rejected
+            ));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::tempdir;
 
-use crate::support::{golden, refuse};
+use crate::support::{golden, refuse, viscogap};
 
 #[test]
 fn a_file_in_the_way_of_the_output_folder_is_refused_before_any_work() {
@@ -24,5 +24,18 @@ fn a_file_in_the_way_of_the_output_folder_is_refused_before_any_work() {
             let arguments = [command, &["--out", out]].concat();
             refuse(folder.path(), &arguments, &["--out", "taken is a file"]);
         }
+    }
+}
+
+/// As after `viscogap … 2>&1 | head -1`.
+#[test]
+fn a_reader_that_has_left_changes_no_exit_status() {
+    let folder = tempdir().unwrap();
+    for (recipe, status) in [("coupon", 0), ("missing.toml", 2)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = viscogap(folder.path(), &["generate", recipe]);
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.status().unwrap().code(), Some(status), "{recipe}");
     }
 }

@@ -12,9 +12,9 @@ use data::{DataSet, Recipes};
 use results::Outcome;
 
 use super::destination::RUNS;
-use super::options;
 use super::simulate::{Output, simulate};
 use super::train::MODEL;
+use super::{console, options};
 use crate::calibrate::Settings;
 use crate::calibrate::findings::Findings;
 use crate::fem::record::Compared;
@@ -92,15 +92,15 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut failures = Vec::new();
     for (&protocol, &set) in protocol.iter().flat_map(|p| sets.clone().map(move |set| (p, set))) {
         let name = format!("{} ({} protocol)", name_of(&set), name_of(&protocol));
-        eprintln!("Data set {name}");
+        console::tell(format!("Data set {name}"));
         // One data set's failure must not cost a night's work on the others.
         if let Err(error) = study.complete(protocol, set) {
-            eprintln!("error: {error}");
+            console::tell(format!("error: {error}"));
             failures.push((name, error.is_bad_input()));
         }
     }
     if shard.is_none() {
-        super::print(results::write_table(out)?)?;
+        console::print(results::write_table(out)?)?;
     }
     let (names, bad_input): (Vec<_>, Vec<_>) = failures.into_iter().unzip();
     if names.is_empty() {

@@ -8,6 +8,7 @@ use clap::ArgGroup;
 
 use summary::Summary;
 
+use super::console;
 use super::destination::Destination;
 use super::progress::frame_bar;
 use crate::experiment::Experiment;
@@ -93,18 +94,18 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let folder = arguments.destination.choose(&format!("{}-solve", problem.name))?;
     let summary = simulate(&problem, &materials, experiment.as_ref(), &arguments.output, &folder)?;
     if !arguments.json {
-        return super::print(summary.describe(&problem.units));
+        return console::print(summary.describe(&problem.units));
     }
     let text = serde_json::to_string_pretty(&summary);
-    super::print(text.map_err(|error| Error::failure(error.to_string()))? + "\n")
+    console::print(text.map_err(|error| Error::failure(error.to_string()))? + "\n")
 }
 
 fn problem_of(experiment: &Experiment) -> Result<Problem> {
-    experiment.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    experiment.warnings.iter().for_each(console::warn);
     if experiment.unseen_strip.is_some_and(|width| width > 0.0) {
-        eprintln!(
-            "warning: the mesh ends at the measured points, short of the specimen's edges, so the \
-             simulated forces are too low by about the missing share of the section"
+        console::warn(
+            "the mesh ends at the measured points, short of the specimen's edges, so the \
+             simulated forces are too low by about the missing share of the section",
         );
     }
     Problem::replaying(experiment)
@@ -137,7 +138,7 @@ pub(super) fn simulate(
     });
     bar.finish_and_clear();
     if let Material::Network(model) = &materials.predicted {
-        super::warn_of_extrapolation(model, &simulation.extent);
+        console::warn_of_extrapolation(model, &simulation.extent);
     }
     // The frames before a failure show what led to it.
     solved.and(fields.map_or(Ok(()), Collection::finish))?;

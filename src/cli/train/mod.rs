@@ -10,7 +10,7 @@ pub(super) use arguments::Arguments;
 pub(super) use folder::MODEL;
 
 use super::progress::{self, Progress};
-use super::{generate, options};
+use super::{console, generate, options};
 use crate::calibrate::{self, Monitor, Start, Training};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
@@ -24,8 +24,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let Some(stored) = &stored {
         folder::check_same(&folder, stored, &plan)?;
         if folder.join(REPORT).exists() && folder.join(MODEL).exists() {
-            eprintln!("The run has finished already.");
-            return super::print(locations(&folder));
+            console::tell("The run has finished already.");
+            return console::print(locations(&folder));
         }
     }
     let missing = missing_starts(&arguments, &folder, plan.settings.starts)?;
@@ -70,10 +70,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     report::write_run(&folder, &findings)?;
     // Those of the files were shown as they were read.
     let shown: usize = experiments.iter().map(|experiment| experiment.warnings.len()).sum();
-    findings.warnings[shown..].iter().for_each(|warning| eprintln!("warning: {warning}"));
+    findings.warnings[shown..].iter().for_each(console::warn);
     let (notes, ending) = (findings.notes.join("\n"), &findings.ending);
     let outcome = format!("{notes}\n{ending}");
-    super::print(format!(
+    console::print(format!(
         "{}\n{}\n\n{}",
         report::inspection::model(&model).text(),
         outcome.trim_start(),

@@ -89,8 +89,8 @@ impl Summary {
         &self.text
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|warning| printable(warning))
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }
 

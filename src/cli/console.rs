@@ -1,0 +1,34 @@
+//! Results for standard output; progress and warnings for standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use crate::material::{Extent, Model};
+use crate::text::printable;
+use crate::{Error, Result};
+
+/// Writes a result to standard output. A reader that has left, as `head` does, is no error.
+pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    match std::io::stdout().lock().write_all(text.as_ref()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. Work goes on if nobody reads it, where `eprintln!` panics.
+pub(super) fn tell(line: impl Display) {
+    // In one piece, since the tasks of a job array may share a log.
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub(super) fn warn(warning: impl Display) {
+    tell(printable(&format!("warning: {warning}")));
+}
+
+pub(super) fn warn_of_extrapolation(model: &Model, extent: &Extent) {
+    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
+        warn(format!("{warning}; the law extrapolates there"));
+    }
+}
