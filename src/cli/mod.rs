@@ -53,12 +53,12 @@ enum Command {
     Init(init::Arguments),
     /// Say what was understood of a data file, an experiment or a model
     Inspect(inspect::Arguments),
+    /// Learn a law from experiments, and write a report on it
+    Train(train::Arguments),
     /// Compute a law's response to a history, or its creep or relaxation
     Predict(predict::Arguments),
     /// Write a law as source code or material cards for a finite element program
     Export(export::Arguments),
-    /// Learn a law from experiments, and write a report on it
-    Train(train::Arguments),
     /// Evaluate the paper's loss and its gradient for a model
     Loss(loss::Arguments),
     /// Draw the figures of stored results again, as PNG or SVG
@@ -72,7 +72,10 @@ enum Command {
     /// Run the paper's study: six data sets, training and validation
     Reproduce(reproduce::Arguments),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The whole of the `viscogap` binary.
