@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
+use super::{console, options};
 use crate::formats::atomic;
 use crate::material::Model;
 use crate::{Error, Result, export};
@@ -21,7 +22,7 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, value_name = "NAME")]
     format: Format,
     /// The folder to write to; a file that would change is kept as NAME.1.bak
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
     out: PathBuf,
     /// The solver's units: stress and time (Pa,s); length, force and time (mm,N,s); length, mass
     /// and time (mm,t,s); or SI [default: the model's]
@@ -45,8 +46,10 @@ enum Format {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut model = Model::load(&arguments.model)?;
-    if let Some(units) = &arguments.units {
-        export::convert_units(&mut model, units).map_err(|error| error.at("--units"))?;
+    if let Some(system) = &arguments.units {
+        export::parse_units(system, &model.units)
+            .and_then(|units| model.convert_to(units))
+            .map_err(|error| error.at("--units"))?;
     }
     let files = match arguments.format {
         Format::Abaqus => export::abaqus(&model)?,
@@ -55,16 +58,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         Format::Prony => export::prony(&model)?,
         Format::Weights => export::weights(&model)?,
     };
-    if arguments.out.is_file() {
-        return Err(Error::input("this is a file").in_file(&arguments.out).remedy("name a folder"));
-    }
     for (name, contents) in files {
         let path = arguments.out.join(name);
         if fs::read(&path).is_ok_and(|earlier| earlier != contents) {
             back_up(&path)?;
         }
         atomic::write(&path, contents)?;
-        super::print(format!("{}\n", path.display()))?;
+        console::print(format!("{}\n", path.display()))?;
     }
     Ok(())
 }
@@ -74,6 +74,6 @@ fn back_up(path: &Path) -> Result<()> {
     let mut names = (1..).map(|number: u64| path.with_added_extension(format!("{number}.bak")));
     let backup = names.find(|name| !name.exists()).expect("the names never end");
     fs::copy(path, &backup).map_err(|source| Error::unwritable(&backup, &source))?;
-    eprintln!("note: the earlier {} is kept as {}", path.display(), backup.display());
+    console::tell(format!("note: the earlier {} is kept as {}", path.display(), backup.display()));
     Ok(())
 }

@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::destination::{Destination, frame_bar};
-use crate::Result;
+use super::console;
+use super::destination::Destination;
+use super::progress::frame_bar;
 use crate::experiment::Experiment;
+use crate::experiment::statistics::peak;
 use crate::fem::record::SpecimenRecord;
 use crate::fem::{Material, Tally};
 use crate::formats::recipe::{self, RecipeFile};
 use crate::formats::{atomic, synthetic};
-use crate::report::{self, significant};
+use crate::text::{percent, significant};
+use crate::{Result, report};
 
 const LARGE_STRAIN: f64 = 0.2;
 
@@ -54,7 +57,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         csv: arguments.csv,
     };
     let folder = arguments.destination.choose(&format!("{}-data", file.recipe.name))?;
-    super::print(format!("{}\n", generate(&file, options, &folder)?.display()))
+    console::print(format!("{}\n", generate(&file, options, &folder)?.display()))
 }
 
 /// Writes the paper's ideal uniaxial experiment, and returns the path of its experiment file.
@@ -80,33 +83,31 @@ pub(super) fn generate(file: &RecipeFile, options: Options, folder: &Path) -> Re
     atomic::write(&folder.join("recipe.toml"), &file.text)?;
     report::write_specimen(folder, &record)?;
     let path = synthetic::write_experiment(folder, &experiment, options.csv)?;
-    eprintln!("{}", describe(&experiment, &record));
+    console::tell(describe(&experiment, &record));
+    if peak(record.ideal_strain.as_flattened()) > LARGE_STRAIN {
+        console::warn("the theory holds for small strains only; check the load and the units");
+    }
     Ok(path)
 }
 
 /// What a rig must be able to measure.
 fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
-    let Experiment { name, mesh, times, boundaries, units, .. } = experiment;
-    let forces = boundaries.iter().flat_map(|boundary| boundary.force.iter().flatten());
+    let Experiment { name, mesh, times, units, .. } = experiment;
     let ideal = record.ideal_strain.as_flattened();
-    let strain = ideal.iter().fold(0.0, |largest, strain| strain.abs().max(largest));
     let mut text = format!(
         "Generated {name}: {} elements, {} frames, forces up to {} {}.\n\
-         At the largest displacement, strain components reach {} %",
+         At the largest displacement, strain components reach {}",
         mesh.elements.len(),
         times.len(),
-        significant(forces.fold(0.0, |largest, force| force.abs().max(largest)), 3),
+        significant(experiment.greatest_force(), 3),
         units.force,
-        significant(100.0 * strain, 3),
+        percent(peak(ideal), 3),
     );
     if let Some(noisy) = &record.noisy_strain {
         let mut tally = Tally::default();
         tally.add_all(noisy.as_flattened(), ideal);
         let share = Tally::difference(&[tally]).relative;
-        text += &format!(", and noise is {} % of the strain field", significant(100.0 * share, 2));
-    }
-    if strain > LARGE_STRAIN {
-        text += ".\nwarning: the theory holds for small strains only; check the load and the units";
+        text += &format!(", and noise is {} of the strain field", percent(share, 2));
     }
     text + "."
 }

@@ -1,6 +1,9 @@
 //! Arguments, progress and exit status.
 
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
 mod benchmark;
+mod console;
 mod destination;
 mod export;
 mod generate;
@@ -11,14 +14,16 @@ mod memory;
 mod options;
 mod plot;
 mod predict;
+mod progress;
 mod reproduce;
 mod simulate;
 mod train;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use console::{print, tell};
 
 use crate::{Error, Result};
 
@@ -48,12 +53,12 @@ enum Command {
     Init(init::Arguments),
     /// Say what was understood of a data file, an experiment or a model
     Inspect(inspect::Arguments),
+    /// Learn a law from experiments, and write a report on it
+    Train(train::Arguments),
     /// Compute a law's response to a history, or its creep or relaxation
     Predict(predict::Arguments),
     /// Write a law as source code or material cards for a finite element program
     Export(export::Arguments),
-    /// Learn a law from experiments, and write a report on it
-    Train(train::Arguments),
     /// Evaluate the paper's loss and its gradient for a model
     Loss(loss::Arguments),
     /// Draw the figures of stored results again, as PNG or SVG
@@ -67,7 +72,10 @@ enum Command {
     /// Run the paper's study: six data sets, training and validation
     Reproduce(reproduce::Arguments),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The whole of the `viscogap` binary.
@@ -75,7 +83,7 @@ pub fn run_command_line() -> ExitCode {
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            tell(format!("error: {error}"));
             ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
         }
     }
@@ -103,15 +111,5 @@ fn run(arguments: Arguments) -> Result<()> {
             clap_complete::generate(shell, &mut Arguments::command(), "viscogap", &mut script);
             print(script)
         }
-    }
-}
-
-/// Writes a result to standard output. A reader that has left, as `head` does, is no error.
-fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match std::io::stdout().lock().write_all(text.as_ref()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::failure(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
     }
 }

@@ -1,8 +1,13 @@
 //! Arguments that several commands share.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
+
+use super::console;
 use crate::Result;
+use crate::calibrate::Settings;
 use crate::experiment::Experiment;
 use crate::formats::experiment;
 
@@ -19,8 +24,20 @@ impl Memory {
     }
 }
 
+/// A folder to write to, which need not exist yet.
+pub(super) fn folder() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path.ancestors().find(|part| part.is_file()) {
+        Some(file) => Err(format!("{} is a file; give a folder", file.display())),
+        None => Ok(path),
+    })
+}
+
+pub(super) fn within(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(*range.start() as u64..=*range.end() as u64)
+}
+
 pub(super) fn smoothing(text: &str) -> std::result::Result<f64, &'static str> {
-    let alpha = text.parse().ok().filter(|alpha| (0.0..=10.0).contains(alpha));
+    let alpha = text.parse().ok().filter(|alpha| Settings::SMOOTHING.contains(alpha));
     alpha.ok_or("give a number from 0 to 10; the paper takes 0.8")
 }
 
@@ -34,10 +51,9 @@ pub(super) fn load_experiments(paths: &[PathBuf]) -> Result<Vec<Experiment>> {
     let mut experiments: Vec<Experiment> = Vec::new();
     for path in paths {
         let loaded = experiment::load(path)?;
-        loaded
-            .warnings
-            .iter()
-            .for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+        for warning in &loaded.warnings {
+            console::warn(format!("{}: {warning}", path.display()));
+        }
         let units = experiments.first().unwrap_or(&loaded).units.clone();
         experiments.push(loaded.converted(&units).map_err(|error| error.in_file(path))?);
     }

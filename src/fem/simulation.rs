@@ -2,9 +2,7 @@
 
 use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
-use super::record::{
-    Compared, Differences, GripForce, Probe, RECORD_VERSION, StressPair, ValidationRecord,
-};
+use super::record::{Compared, Differences, GripForce, Probe, StressPair, ValidationRecord};
 use super::{Problem, Solver, Tally};
 use crate::Result;
 use crate::material::drivers::Sample;
@@ -27,6 +25,8 @@ pub(crate) struct Simulation<'a> {
     tallies: Tallies,
     /// How far the model has been strained, how fast and for how long.
     pub extent: Extent,
+    /// The model's, so far.
+    pub largest_strain: f64,
     /// The model's, in the last frame.
     strains: Vec<[f64; 3]>,
 }
@@ -52,13 +52,6 @@ struct Tallies {
     force: Tally,
 }
 
-impl<T> Compared<T> {
-    pub fn map<U>(&self, mut convert: impl FnMut(&T) -> U) -> Compared<U> {
-        let predicted = convert(&self.predicted);
-        Compared { predicted, reference: self.reference.as_ref().map(convert) }
-    }
-}
-
 impl<'a> Simulation<'a> {
     /// The point nearest to `probe` is followed over time; by default, that nearest to the middle.
     pub fn new(
@@ -82,6 +75,7 @@ impl<'a> Simulation<'a> {
             scatter: Vec::new(),
             tallies: Tallies::default(),
             extent: Extent::default(),
+            largest_strain: 0.0,
             strains: vec![[0.0; 3]; solvers.predicted.assembly.points.len()],
             solvers,
         }
@@ -129,6 +123,7 @@ impl<'a> Simulation<'a> {
             self.extent.include(&solid(before), &sample, dt, elapsed);
         }
         self.strains = strains;
+        self.largest_strain = self.largest_strain.max(self.solvers.predicted.largest_strain());
     }
 
     fn compare(&mut self, frame: usize) {
@@ -174,7 +169,6 @@ impl<'a> Simulation<'a> {
             }),
         };
         ValidationRecord {
-            version: RECORD_VERSION,
             specimen: problem.drawing(&self.travel),
             step: self.snapshot.frame,
             // Rounding would hide the difference between two good laws.

@@ -5,7 +5,6 @@ mod figure;
 mod html;
 pub(crate) mod inspection;
 mod lab_figures;
-mod number;
 mod page;
 mod panels;
 mod run_figures;
@@ -14,8 +13,6 @@ use std::path::{Path, PathBuf};
 
 use figure::Figure;
 pub(crate) use figure::ImageFormat;
-use number::percent;
-pub(crate) use number::{format_r_squared, significant};
 
 use crate::Result;
 use crate::calibrate::findings::Findings;
@@ -23,15 +20,19 @@ use crate::fem::record::{SpecimenRecord, ValidationRecord};
 use crate::formats::run::{self, Record};
 use crate::formats::{atomic, history};
 use crate::material::CalibratedRange;
+use crate::text::{percent, significant};
 
 /// The subfolder of a result's folder that holds its figures.
 pub(crate) const FIGURES: &str = "figures";
+pub(crate) const HISTORY: &str = "history.csv";
+/// Written last, so it marks a finished run.
+pub(crate) const REPORT: &str = "report.html";
 
 /// Writes run.json, history.csv, report.html and the figures.
 pub(crate) fn write_run(folder: &Path, findings: &Findings) -> Result<()> {
-    history::write(&folder.join("history.csv"), &findings.starts)?;
+    history::write(&folder.join(HISTORY), &findings.starts)?;
     store(folder, findings, run_figures::all)?;
-    atomic::write(&folder.join("report.html"), page::render(findings)?)
+    atomic::write(&folder.join(REPORT), page::render(findings)?)
 }
 
 /// Writes specimen.json, and the figures of the specimen, its load course and its strains.
@@ -63,11 +64,11 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
 }
 
 /// What the training data covered, a sentence for each quantity.
-pub(crate) fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
-    let [least, greatest] = range.area_strain.map(percent);
+fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
+    let [least, greatest] = range.area_strain.map(|strain| percent(strain, 3));
     let [shortest, longest] = range.time.map(|time| significant(time, 3));
     vec![
-        format!("Strain up to {}.", percent(range.max_strain)),
+        format!("Strain up to {}.", percent(range.max_strain, 3)),
         format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
         format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
         format!(

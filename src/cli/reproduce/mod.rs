@@ -11,7 +11,11 @@ use clap::ValueEnum;
 use data::{DataSet, Recipes};
 use results::Outcome;
 
+use super::destination::RUNS;
 use super::simulate::{Output, simulate};
+use super::train::MODEL;
+use super::{console, options};
+use crate::calibrate::Settings;
 use crate::calibrate::findings::Findings;
 use crate::fem::record::Compared;
 use crate::formats::recipe::read_material;
@@ -29,7 +33,7 @@ const PAPER_SMOOTHING: &str = "0.8";
 After an interruption, the same command goes on where it stopped.")]
 pub(super) struct Arguments {
     /// The folder for models/ and figures/, and for the work in runs/study/
-    #[arg(long, value_name = "DIR", default_value = ".")]
+    #[arg(long, value_name = "DIR", default_value = ".", value_parser = options::folder())]
     out: PathBuf,
     /// How to train; `default,paper` does both
     #[arg(long, value_enum, value_delimiter = ',', default_value = "default")]
@@ -38,11 +42,11 @@ pub(super) struct Arguments {
     #[arg(long, value_enum, value_delimiter = ',', value_name = "SETS")]
     only: Vec<DataSet>,
     /// Starts for each data set [default: the protocol's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    starts: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = options::within(Settings::STARTS))]
+    starts: Option<usize>,
     /// The optimizer's evaluations for each start [default: the protocol's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=1_000_000))]
-    evaluations: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = options::within(Settings::EVALUATIONS))]
+    evaluations: Option<usize>,
     /// The seed of the starts; the data stay the same
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -50,7 +54,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     recipes: Option<PathBuf>,
     /// Compute only share I (from 0) of N of each data set's starts, as a task of a job array
-    #[arg(long, value_name = "I/N", value_parser = super::options::shard, conflicts_with = "merge")]
+    #[arg(long, value_name = "I/N", value_parser = options::shard, conflicts_with = "merge")]
     shard: Option<[u32; 2]>,
     /// Finish from the starts that the shards computed
     #[arg(long)]
@@ -79,11 +83,8 @@ struct Study {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    if arguments.out.is_file() {
-        return Err(Error::input("this is a file").in_file(&arguments.out).remedy("give a folder"));
-    }
     let recipes = Recipes::read(arguments.recipes.as_deref())?;
-    let work = arguments.out.join("runs").join("study");
+    let work = arguments.out.join(RUNS).join("study");
     recipes.claim(&work)?;
     let study = Study { arguments, recipes, work };
     let Arguments { out, protocol, only, shard, .. } = &study.arguments;
@@ -91,15 +92,15 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut failures = Vec::new();
     for (&protocol, &set) in protocol.iter().flat_map(|p| sets.clone().map(move |set| (p, set))) {
         let name = format!("{} ({} protocol)", name_of(&set), name_of(&protocol));
-        eprintln!("Data set {name}");
+        console::tell(format!("Data set {name}"));
         // One data set's failure must not cost a night's work on the others.
         if let Err(error) = study.complete(protocol, set) {
-            eprintln!("error: {error}");
+            console::tell(format!("error: {error}"));
             failures.push((name, error.is_bad_input()));
         }
     }
     if shard.is_none() {
-        super::print(results::write_table(out)?)?;
+        console::print(results::write_table(out)?)?;
     }
     let (names, bad_input): (Vec<_>, Vec<_>) = failures.into_iter().unzip();
     if names.is_empty() {
@@ -166,7 +167,7 @@ impl Study {
             .ok_or_else(|| Error::failure("training left no run.json").in_file(&trained))?;
         let problem = self.recipes.validation.problem()?;
         let materials = Compared {
-            predicted: read_material(&trained.join(training::MODEL), &problem.units)?,
+            predicted: read_material(&trained.join(MODEL), &problem.units)?,
             reference: Some(self.recipes.validation.material()?),
         };
         let target = folder.join(results::VALIDATION);

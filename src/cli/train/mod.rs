@@ -2,20 +2,21 @@
 
 mod arguments;
 mod folder;
-mod progress;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(super) use arguments::Arguments;
-use folder::{MODEL, REPORT};
-use progress::Progress;
+pub(super) use folder::MODEL;
 
-use super::{generate, options};
+use super::progress::{self, Progress};
+use super::{console, generate, options};
 use crate::calibrate::{self, Monitor, Start, Training};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
-use crate::{Error, Result, report};
+use crate::formats::synthetic::EXPERIMENT;
+use crate::report::{self, REPORT};
+use crate::{Error, Result};
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let (folder, stored) = folder::choose(&arguments)?;
@@ -23,8 +24,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let Some(stored) = &stored {
         folder::check_same(&folder, stored, &plan)?;
         if folder.join(REPORT).exists() && folder.join(MODEL).exists() {
-            eprintln!("The run has finished already.");
-            return super::print(locations(&folder));
+            console::tell("The run has finished already.");
+            return console::print(locations(&folder));
         }
     }
     let missing = missing_starts(&arguments, &folder, plan.settings.starts)?;
@@ -69,10 +70,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     report::write_run(&folder, &findings)?;
     // Those of the files were shown as they were read.
     let shown: usize = experiments.iter().map(|experiment| experiment.warnings.len()).sum();
-    findings.warnings[shown..].iter().for_each(|warning| eprintln!("warning: {warning}"));
+    findings.warnings[shown..].iter().for_each(console::warn);
     let (notes, ending) = (findings.notes.join("\n"), &findings.ending);
     let outcome = format!("{notes}\n{ending}");
-    super::print(format!(
+    console::print(format!(
         "{}\n{}\n\n{}",
         report::inspection::model(&model).text(),
         outcome.trim_start(),
@@ -108,7 +109,7 @@ fn plan(
 }
 
 fn example(folder: &Path) -> Result<PathBuf> {
-    let file = folder.join("experiment.toml");
+    let file = folder.join(EXPERIMENT);
     if file.exists() { Ok(file) } else { generate::example(folder) }
 }
 

@@ -1,9 +1,10 @@
-//! The progress bar of `train`, and Ctrl-C.
+//! Progress bars, and Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::console;
 use crate::calibrate::{Monitor, Start};
 
 /// To a start.
@@ -21,6 +22,16 @@ pub(super) fn catch_interruptions() {
     });
 }
 
+/// Shown on a terminal only.
+pub(super) fn frame_bar(what: &str, frames: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} frame {pos}/{len}, {eta} left");
+    ProgressBar::new(frames as u64)
+        .with_style(style.expect("the template is valid"))
+        .with_message(what.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Of a training.
 pub(super) struct Progress(ProgressBar);
 
 impl Progress {
@@ -38,7 +49,10 @@ impl Progress {
         if self.0.is_hidden() {
             let losses = start.history.stages.last().into_iter().flat_map(|stage| &stage.losses);
             let loss = losses.copied().fold(f64::INFINITY, f64::min);
-            eprintln!("start {index}: loss {loss:.3e}, {} points rejected", start.history.rejected);
+            console::tell(format!(
+                "start {index}: loss {loss:.3e}, {} points rejected",
+                start.history.rejected
+            ));
         }
     }
 }
