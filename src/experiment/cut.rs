@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Boundary;
-use super::sides::dot;
+use crate::math::dot;
 use crate::mesh::{Element, Mesh};
 
 /// Boundaries whose normals are closer than 45° face the same way.
@@ -23,7 +23,7 @@ pub(crate) fn retain_elements(mesh: &mut Mesh, keep: impl Fn(usize) -> bool) -> 
 /// Drops what lies further along `normal` than `limit`; the cut is a boundary without force.
 pub(crate) fn cut(mesh: &mut Mesh, name: &str, normal: [f64; 2], limit: f64) -> Option<Boundary> {
     let limit = limit + 1e-6 * mesh.mean_edge_length();
-    let inside: Vec<_> = mesh.nodes.iter().map(|&node| dot(node, normal) <= limit).collect();
+    let inside: Vec<_> = mesh.nodes.iter().map(|node| dot(node, &normal) <= limit).collect();
     let nodes = retain_elements(mesh, |node| inside[node]);
     (!nodes.is_empty()).then(|| Boundary { name: name.to_owned(), nodes, normal, force: None })
 }
@@ -32,10 +32,10 @@ pub(crate) fn cut(mesh: &mut Mesh, name: &str, normal: [f64; 2], limit: f64) -> 
 /// takes its nodes. Any other cut stays a boundary of its own.
 pub(crate) fn join_cuts(mesh: &Mesh, boundaries: &mut Vec<Boundary>, cuts: Vec<Boundary>) {
     for cut in cuts {
-        let reach = |&node: &usize| dot(mesh.nodes[node], cut.normal);
+        let reach = |&node: &usize| dot(&mesh.nodes[node], &cut.normal);
         let nearest = cut.nodes.iter().map(reach).fold(f64::INFINITY, f64::min);
         let behind = |boundary: &&mut Boundary| {
-            dot(boundary.normal, cut.normal) > SAME_WAY
+            dot(&boundary.normal, &cut.normal) > SAME_WAY
                 && boundary.nodes.iter().any(|node| reach(node) >= nearest)
         };
         match boundaries.iter_mut().find(behind) {

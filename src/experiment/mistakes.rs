@@ -1,9 +1,9 @@
 //! The usual mistakes, as far as the data shows them.
 
 use super::Experiment;
-use super::sides::dot;
 use super::statistics::{extent, peak, quantile, rounded};
 use super::units::Dimension;
+use crate::math::dot;
 
 /// Beyond this strain the geometrically linear theory errs by as many per cent.
 const SMALL_STRAIN: f64 = 0.05;
@@ -57,10 +57,8 @@ impl Experiment {
     /// Forces with the right sign point, on the whole, the way their boundaries have moved.
     fn reversed_force(&self) -> Option<String> {
         let mean = |nodes: &[usize], normal: [f64; 2], force: &[f64]| {
-            let work = |row: usize| -> f64 {
-                self.displacements.row(row).iter().zip(force).map(|(u, f)| u * f).sum()
-            };
-            let along = |&node: &usize| dot([work(2 * node), work(2 * node + 1)], normal);
+            let work = |row: usize| dot(self.displacements.row(row), force);
+            let along = |&node: &usize| dot(&[work(2 * node), work(2 * node + 1)], &normal);
             nodes.iter().map(along).sum::<f64>() / nodes.len() as f64
         };
         let all: Vec<_> = (0..self.mesh.nodes.len()).collect();
@@ -100,13 +98,13 @@ impl Experiment {
     /// The extent of a boundary across its normal.
     pub fn measured_width(&self, boundary: &super::Boundary) -> f64 {
         let across = [-boundary.normal[1], boundary.normal[0]];
-        extent(boundary.nodes.iter().map(|&node| dot(self.mesh.nodes[node], across)))
+        extent(boundary.nodes.iter().map(|&node| dot(&self.mesh.nodes[node], &across)))
     }
 
     fn too_thick(&self) -> Option<String> {
         let across = |(boundary, _): (&super::Boundary, _)| {
             let [x, y] = boundary.normal;
-            extent(self.mesh.nodes.iter().map(|&node| dot(node, [-y, x])))
+            extent(self.mesh.nodes.iter().map(|node| dot(node, &[-y, x])))
         };
         let seen = self.forces().map(across).fold(f64::INFINITY, f64::min);
         let width = seen + 2.0 * self.unseen_strip.unwrap_or(0.0);

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
+use crate::math::dot;
 use crate::mesh::Mesh;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -33,10 +34,6 @@ impl Side {
             Self::Top => [0.0, 1.0],
         }
     }
-}
-
-pub(crate) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
 }
 
 /// The corner nodes of the outer contour, anticlockwise, each with the mid-side node after it.
@@ -74,7 +71,7 @@ pub(crate) fn side_nodes(mesh: &Mesh, normal: [f64; 2], roughness: f64) -> Vec<u
     let rounding = 1e-6 * mesh.mean_edge_length();
     let reach = |at: usize, lean: f64| {
         let direction = [normal[0] - lean * normal[1], normal[1] + lean * normal[0]];
-        dot(mesh.nodes[contour[at].0], direction)
+        dot(&mesh.nodes[contour[at].0], &direction)
     };
     let corner = |sign: f64, step: usize| {
         let by_reach =

@@ -3,7 +3,7 @@
 use super::Experiment;
 use super::mistakes::LOADED;
 use super::statistics::{extent, peak, rounded};
-use crate::math::Series;
+use crate::math::{Series, dot};
 
 /// The share of the force's range within which the specimen hangs slack.
 const SLACK: f64 = 0.01;
@@ -29,9 +29,8 @@ impl Experiment {
         let most = (0..loads.len()).max_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
         let first = self.displacements.column(0);
         let loaded = self.displacements.column(most);
-        let along = |field: &[f64]| field.iter().zip(&loaded).map(|(a, b)| a * b).sum::<f64>();
         let share = (0.25 * loads[0] / loads[most]).clamp(1e-3, LOADED);
-        loads.len() > 1 && along(&first).abs() <= share * along(&loaded)
+        loads.len() > 1 && dot(&first, &loaded).abs() <= share * dot(&loaded, &loaded)
     }
 
     /// Subtracts what each known force read in the reference state, since strains count from there.
@@ -79,7 +78,7 @@ impl Experiment {
         };
         let noise = means.iter().enumerate().map(scatter).sum::<f64>() / (count * (count - 1.0));
         // As far as the mean is mere noise, subtracting it would print that noise on every frame.
-        let lasting = (1.0 - noise / means.iter().map(|mean| mean * mean).sum::<f64>()).max(0.0);
+        let lasting = (1.0 - noise / dot(&means, &means)).max(0.0);
         for (row, mean) in means.into_iter().enumerate() {
             let values = self.displacements.row_mut(row);
             values.iter_mut().for_each(|u| *u -= lasting * mean);

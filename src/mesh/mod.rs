@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use element::{Element, QuadraturePoint};
 pub(crate) use mesher::{ElementKind, MeshedShape};
-pub(crate) use shape::{Shape, box_around, span_of};
+pub(crate) use shape::{Shape, box_around, separation, span_of};
 pub(crate) use topology::OutlineEdge;
 
 /// Elements and sets refer to nodes by their position in `nodes`.

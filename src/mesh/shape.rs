@@ -51,7 +51,7 @@ pub(super) fn between(a: Point, b: Point, share: f64) -> Point {
     [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
 }
 
-pub(super) fn separation(a: Point, b: Point) -> f64 {
+pub(crate) fn separation(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Mesh;
+use super::{Mesh, separation};
 
 /// An edge that belongs to one element only.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,8 +15,7 @@ pub(crate) struct OutlineEdge {
 
 impl Mesh {
     pub fn distance(&self, a: usize, b: usize) -> f64 {
-        let ([ax, ay], [bx, by]) = (self.nodes[a], self.nodes[b]);
-        (ax - bx).hypot(ay - by)
+        separation(self.nodes[a], self.nodes[b])
     }
 
     /// Corner-to-corner lengths of one element's edges.

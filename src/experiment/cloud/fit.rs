@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::math::dot;
 use crate::mesh::Mesh;
 
 /// For each point, those within two or three edges. They never reach across a hole.
@@ -75,11 +76,9 @@ pub(super) fn weights(
         let mut damped = normal;
         (3..6).for_each(|term| damped[term][term] += damping * normal[0][0]);
         let coefficients = first_column_of_inverse(damped)?;
-        let weight = |(nearness, basis): (f64, [f64; 6])| {
-            nearness * basis.iter().zip(coefficients).map(|(b, c)| b * c).sum::<f64>()
-        };
+        let weight = |(nearness, basis): (f64, [f64; 6])| nearness * dot(&basis, &coefficients);
         let weights: Vec<_> = sources.iter().map(terms).map(weight).collect();
-        (weights.iter().map(|w| w * w).sum::<f64>() < MAGNIFICATION).then_some(weights)
+        (dot(&weights, &weights) < MAGNIFICATION).then_some(weights)
     })
 }
 

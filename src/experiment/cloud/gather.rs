@@ -1,8 +1,9 @@
 //! Matching points across frames by their reference positions, whatever the order of the rows.
 
-use super::{Cloud, LOST, dot};
+use super::{Cloud, LOST};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
+use crate::math::dot;
 use crate::{Error, Result};
 
 /// Positions this close, as a share of the spacing, are the same point.
@@ -114,10 +115,10 @@ impl Plane {
             .map(|i| [0, 1, 2].map(|j| mean(&|x| (x[i] - centre[i]) * (x[j] - centre[j]))));
         // The direction of least spread is the adjugate's direction of most.
         let adjugate = [cross(b, c), cross(c, a), cross(a, b)];
-        let longest = adjugate.into_iter().max_by(|&p, &q| dot(p, p).total_cmp(&dot(q, q)));
+        let longest = adjugate.into_iter().max_by(|p, q| dot(p, p).total_cmp(&dot(q, q)));
         let [x, y, z] = (0..8).fold(longest.unwrap_or_default(), |normal, _| {
-            let next = adjugate.map(|row| dot(row, normal));
-            next.map(|part| part / dot(next, next).sqrt().copysign(next[2]))
+            let next = adjugate.map(|row| dot(&row, &normal));
+            next.map(|part| part / dot(&next, &next).sqrt().copysign(next[2]))
         });
         let k = 1.0 / (1.0 + z);
         let axes =
@@ -126,7 +127,7 @@ impl Plane {
     }
 
     fn turn(&self, vector: [f64; 3]) -> [f64; 3] {
-        self.axes.map(|axis| dot(axis, vector))
+        self.axes.map(|axis| dot(&axis, &vector))
     }
 
     fn place(&self, position: [f64; 3]) -> [f64; 3] {

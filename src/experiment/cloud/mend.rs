@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::fit::{Neighbours, combine, weights};
 use super::{Cloud, LOST, is_lost, is_still};
 use crate::experiment::statistics::median;
+use crate::math::dot;
 
 /// An outlier misses the fit through its neighbours by more than each of these multiples: of the
 /// frame's usual miss (7 standard deviations of normal noise), of its neighbours' usual miss, and
@@ -144,7 +145,7 @@ impl Mender<'_> {
             };
             let [u, v, _] = combine(frame, self.neighbours.of(point), weights);
             // On the rim the fit extrapolates, and is noisier itself.
-            let variance = 1.0 + weights.iter().map(|w| w * w).sum::<f64>();
+            let variance = 1.0 + dot(weights, weights);
             (((frame[point][0] - u).powi(2) + (frame[point][1] - v).powi(2)) / variance).sqrt()
         };
         let misses: Vec<_> = (0..frame.len()).map(miss).collect();

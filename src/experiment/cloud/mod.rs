@@ -32,10 +32,6 @@ pub(crate) struct Cloud {
     frames: Vec<Vec<[f64; 3]>>,
 }
 
-fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
 fn is_lost(displacement: &[f64; 3]) -> bool {
     displacement[0].is_nan()
 }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Cloud, dot};
+use super::Cloud;
+use crate::math::dot;
 
 impl Cloud {
     /// Fits an affine motion to the `complete` points of each frame, and undoes its translation
@@ -34,14 +35,15 @@ impl Cloud {
             tangents[0][0] += 1.0;
             tangents[1][1] += 1.0;
             let [a, b] = tangents;
-            let axes = times(tangents, invert(square_root([dot(a, a), dot(b, b), dot(a, b)])));
+            let axes =
+                times(tangents, invert(square_root([dot(&a, &a), dot(&b, &b), dot(&a, &b)])));
             for (u, arm) in frame.iter_mut().zip(&arms) {
                 let moved = [0, 1, 2].map(|axis| arm[axis] + (u[axis] - shift[axis]));
-                *u = [dot(axes[0], moved) - arm[0], dot(axes[1], moved) - arm[1], 0.0];
+                *u = [dot(&axes[0], &moved) - arm[0], dot(&axes[1], &moved) - arm[1], 0.0];
             }
             let [[xx, xy, _], [yx, yy, _]] = axes;
             let trace = xx + yy + xx * yy - xy * yx;
-            [dot(shift, shift).sqrt(), ((trace - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees()]
+            [dot(&shift, &shift).sqrt(), ((trace - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees()]
         };
         let motions = self.frames.par_iter_mut().map(undo);
         motions.reduce(|| [0.0; 2], |a, b| [a[0].max(b[0]), a[1].max(b[1])])

@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::experiment::sides::{dot, outer_contour};
+use crate::experiment::sides::outer_contour;
 use crate::experiment::statistics::quantile;
+use crate::math::dot;
 use crate::mesh::Mesh;
 
 /// In spacings: how far the nodes of one stretch stray from its chord, and its least length.
@@ -23,7 +24,7 @@ struct Stretch {
 
 impl Stretch {
     fn excess(&self, position: [f64; 2]) -> f64 {
-        dot(position, self.normal) - self.level
+        dot(&position, &self.normal) - self.level
     }
 }
 
@@ -112,7 +113,7 @@ fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
         let places: Vec<_> = nodes.iter().map(|&node| mesh.nodes[node]).collect();
         let last = places.len() - 1;
         let normal = right_of(places[0], places[last]);
-        let stray = |&at: &usize| dot(difference(places[at], places[0]), normal).abs();
+        let stray = |&at: &usize| dot(&difference(places[at], places[0]), &normal).abs();
         match (1..last).max_by(|a, b| stray(a).total_cmp(&stray(b))) {
             Some(at) if stray(&at) > STRAY * spacing => {
                 waiting.extend([&nodes[..=at], &nodes[at..]])
@@ -145,17 +146,17 @@ fn sharp_turns(places: &[[f64; 2]]) -> [bool; 2] {
 /// The line through the most places, if those are many. One step says nothing about a slope.
 fn grid_line(places: &[[f64; 2]], chord: [f64; 2], spacing: f64) -> Option<([f64; 2], f64)> {
     let on_line = |&(normal, level): &([f64; 2], f64)| {
-        places.iter().filter(|&&place| (dot(place, normal) - level).abs() < 0.1 * spacing).count()
+        places.iter().filter(|&&place| (dot(&place, &normal) - level).abs() < 0.1 * spacing).count()
     };
     let span = (places.len() / 4).max(1);
     let lines = (0..places.len() - span).step_by(span.div_ceil(8)).map(|at| {
         let normal = right_of(places[at], places[at + span]);
-        (normal, dot(places[at], normal))
+        (normal, dot(&places[at], &normal))
     });
     // Only a line with every node on it or a whole step away is one of the grid.
     let of_grid = |&(normal, level): &([f64; 2], f64)| {
-        let away = places.iter().map(|&place| (dot(place, normal) - level).abs() / spacing);
-        dot(normal, chord) > 0.9
+        let away = places.iter().map(|&place| (dot(&place, &normal) - level).abs() / spacing);
+        dot(&normal, &chord) > 0.9
             && away.into_iter().all(|away| away < 0.1 || (0.6..STRAY).contains(&away))
     };
     let best = lines.filter(of_grid).max_by_key(on_line)?;
@@ -168,8 +169,9 @@ fn fitted_line(places: &[[f64; 2]], chord: [f64; 2]) -> ([f64; 2], f64) {
     let centre =
         [0, 1].map(|i| places.iter().map(|place| place[i]).sum::<f64>() / places.len() as f64);
     let arms = || places.iter().map(|&place| difference(place, centre));
-    let moment = |other: [f64; 2]| arms().map(|arm| dot(arm, along) * dot(arm, other)).sum::<f64>();
+    let moment =
+        |other: [f64; 2]| arms().map(|arm| dot(&arm, &along) * dot(&arm, &other)).sum::<f64>();
     let slope = moment(chord) / moment(along);
     let normal = [0, 1].map(|i| (chord[i] - slope * along[i]) / slope.hypot(1.0));
-    (normal, quantile(places.iter().map(|&place| dot(place, normal)), 0.9))
+    (normal, quantile(places.iter().map(|place| dot(place, &normal)), 0.9))
 }

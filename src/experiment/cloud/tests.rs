@@ -4,7 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::experiment::sides::{dot, outer_contour};
+use crate::experiment::sides::outer_contour;
+use crate::math::dot;
 
 /// The points of a unit grid, turned by `angle`, that lie in a 40 × 16 strip and pass `keep`.
 fn grid(angle: f64, keep: impl Fn([f64; 2]) -> bool) -> Vec<[f64; 2]> {
@@ -75,7 +76,7 @@ fn the_rim_of_a_turned_grid_becomes_straight() {
         let [from, to] = [top[0], top[top.len() - 1]];
         let across = [to[1] - from[1], from[0] - to[0]].map(|part| part / 30.0);
         for place in &top {
-            assert!((dot(*place, across) - dot(from, across)).abs() < 1e-2, "{angle}: {top:?}");
+            assert!((dot(place, &across) - dot(&from, &across)).abs() < 1e-2, "{angle}: {top:?}");
         }
     }
 }

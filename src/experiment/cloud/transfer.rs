@@ -9,6 +9,7 @@ use super::fit::{Neighbours, combine, weights};
 use crate::experiment::nearest::Nearest;
 use crate::experiment::statistics::median;
 use crate::math::Series;
+use crate::mesh::separation;
 
 /// How far beyond the measured points a value is extrapolated, in spacings.
 const REACH: f64 = 2.5;
@@ -28,7 +29,6 @@ impl Transfer {
         let points = &cloud.points;
         let usable: Vec<_> = (0..points.len()).filter(|&point| complete[point]).collect();
         let search = Nearest::new(usable.iter().map(|&point| points[point]));
-        let apart = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]);
         let patch = |point: usize| -> Vec<usize> {
             let others = neighbours.of(point).iter().copied().filter(|&other| complete[other]);
             std::iter::once(point).chain(others).collect()
@@ -37,7 +37,7 @@ impl Transfer {
             let (found, gap) = search.within(node, f64::INFINITY)?;
             let nearest = usable[found];
             let closest = neighbours.of(nearest).iter().take(4);
-            let spacing = median(closest.map(|&other| apart(points[other], points[nearest])));
+            let spacing = median(closest.map(|&other| separation(points[other], points[nearest])));
             if gap <= 1e-6 * spacing {
                 return Some((vec![nearest], vec![1.0]));
             }
@@ -46,11 +46,13 @@ impl Transfer {
             }
             let radius = spacing.max(1.3 * gap);
             let (mut blend, mut total) = (BTreeMap::new(), 0.0);
-            for point in patch(nearest).into_iter().filter(|&p| apart(points[p], node) < radius) {
+            for point in
+                patch(nearest).into_iter().filter(|&p| separation(points[p], node) < radius)
+            {
                 let sources = patch(point);
                 let fit = |target| weights(points, &sources, target);
                 let Some((there, here)) = fit(node).zip(fit(points[point])) else { continue };
-                let share = (radius / apart(points[point], node) - 1.0).powi(2);
+                let share = (radius / separation(points[point], node) - 1.0).powi(2);
                 total += share;
                 *blend.entry(point).or_default() += share;
                 for (source, (there, here)) in sources.iter().zip(there.iter().zip(here)) {
