@@ -1,9 +1,10 @@
-//! What training asks of an experiment: its time steps, loads and units.
+//! What is asked of an experiment: its time steps, loads and units.
 
-use super::statistics::peak;
+use super::statistics::{extent, peak};
 use super::units::Dimension;
 use super::{Boundary, Experiment, Units};
 use crate::Result;
+use crate::math::dot;
 
 /// Automatic substeps give about this many time steps in all, within `SUBSTEPS`.
 const TIME_STEPS: usize = 400;
@@ -20,8 +21,26 @@ impl Experiment {
         self.boundaries.iter().filter_map(|boundary| Some((boundary, boundary.force.as_deref()?)))
     }
 
+    pub(super) fn known_forces(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut())
+    }
+
+    /// The largest magnitude of any force in each frame.
+    pub(super) fn loads(&self) -> Vec<f64> {
+        let load = |frame: usize| {
+            self.measured_boundaries().map(|(_, force)| force[frame].abs()).fold(0.0, f64::max)
+        };
+        (0..self.times.len()).map(load).collect()
+    }
+
     pub fn greatest_force(&self) -> f64 {
         self.measured_boundaries().map(|(_, force)| peak(force)).fold(0.0, f64::max)
+    }
+
+    /// The extent of a boundary across its normal.
+    pub fn measured_width(&self, boundary: &Boundary) -> f64 {
+        let across = [-boundary.normal[1], boundary.normal[0]];
+        extent(boundary.nodes.iter().map(|&node| dot(&self.mesh.nodes[node], &across)))
     }
 
     /// For each node, whether it lies on a boundary.
@@ -40,8 +59,7 @@ impl Experiment {
             .chain([&mut self.thickness])
             .chain(&mut self.unseen_strip);
         lengths.for_each(|value| *value *= length);
-        let forces = self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
-        forces.flatten().for_each(|value| *value *= force);
+        self.known_forces().flatten().for_each(|value| *value *= force);
         self.times.iter_mut().for_each(|value| *value *= time);
         self.units = units.clone();
         Ok(self)

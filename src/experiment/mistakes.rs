@@ -1,9 +1,10 @@
 //! The usual mistakes, as far as the data shows them.
 
-use super::Experiment;
 use super::statistics::{extent, peak, quantile, rounded};
 use super::units::Dimension;
+use super::{Boundary, Experiment};
 use crate::math::dot;
+use crate::mesh::QuadraturePoint;
 
 /// Beyond this strain the geometrically linear theory errs by as many per cent.
 const SMALL_STRAIN: f64 = 0.05;
@@ -50,10 +51,6 @@ impl Experiment {
         checks.into_iter().flatten().collect()
     }
 
-    fn forces(&self) -> impl Iterator<Item = (&super::Boundary, &[f64])> {
-        self.boundaries.iter().filter_map(|b| Some((b, b.force.as_deref()?)))
-    }
-
     /// Forces with the right sign point, on the whole, the way their boundaries have moved.
     fn reversed_force(&self) -> Option<String> {
         let mean = |nodes: &[usize], normal: [f64; 2], force: &[f64]| {
@@ -63,7 +60,7 @@ impl Experiment {
         };
         let all: Vec<_> = (0..self.mesh.nodes.len()).collect();
         let work: f64 = self
-            .forces()
+            .measured_boundaries()
             .map(|(b, force)| mean(&b.nodes, b.normal, force) - mean(&all, b.normal, force))
             .sum();
         (work < 0.0).then(|| {
@@ -78,7 +75,7 @@ impl Experiment {
     fn large_strain(&self) -> f64 {
         const SAMPLED: usize = 200;
         let points = self.mesh.quadrature();
-        let principal = |point: &crate::mesh::QuadraturePoint, frame: usize| {
+        let principal = |point: &QuadraturePoint, frame: usize| {
             let mut strain = [0.0; 3];
             let nodes = self.mesh.elements[point.element].nodes();
             for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
@@ -95,18 +92,12 @@ impl Experiment {
         (0..self.times.len()).map(level).fold(0.0, f64::max)
     }
 
-    /// The extent of a boundary across its normal.
-    pub fn measured_width(&self, boundary: &super::Boundary) -> f64 {
-        let across = [-boundary.normal[1], boundary.normal[0]];
-        extent(boundary.nodes.iter().map(|&node| dot(&self.mesh.nodes[node], &across)))
-    }
-
     fn too_thick(&self) -> Option<String> {
-        let across = |(boundary, _): (&super::Boundary, _)| {
+        let across = |(boundary, _): (&Boundary, _)| {
             let [x, y] = boundary.normal;
             extent(self.mesh.nodes.iter().map(|node| dot(node, &[-y, x])))
         };
-        let seen = self.forces().map(across).fold(f64::INFINITY, f64::min);
+        let seen = self.measured_boundaries().map(across).fold(f64::INFINITY, f64::min);
         let width = seen + 2.0 * self.unseen_strip.unwrap_or(0.0);
         (self.thickness > THIN * width).then(|| {
             format!(
@@ -121,8 +112,9 @@ impl Experiment {
     }
 
     fn starts_under_load(&self) -> Option<String> {
-        let highest = self.forces().map(|(_, force)| peak(force)).fold(0.0, f64::max);
-        let (boundary, force) = self.forces().find(|(_, f)| f[0].abs() > LOADED * highest)?;
+        let highest = self.greatest_force();
+        let (boundary, force) =
+            self.measured_boundaries().find(|(_, f)| f[0].abs() > LOADED * highest)?;
         Some(format!(
             "The record starts under load: `{}` carries {} {} in the first frame. How the load \
              got there is unknown, so relaxation may be misjudged; start recording before loading.",
@@ -138,7 +130,8 @@ impl Experiment {
                 "The specimen does not deform in any frame; check the displacements.".to_owned(),
             );
         }
-        let sections = self.forces().map(|(b, force)| (peak(force), self.measured_width(b)));
+        let sections =
+            self.measured_boundaries().map(|(b, force)| (peak(force), self.measured_width(b)));
         let stresses = sections.map(|(force, width)| force / (width * self.thickness));
         let stress = stresses.filter(|stress| stress.is_finite()).reduce(f64::max)?;
         let modulus = stress / strain * Dimension::Stress.size(&self.units.model_units().stress)?;

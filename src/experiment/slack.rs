@@ -11,17 +11,6 @@ const SLACK: f64 = 0.01;
 const SLACK_FRAMES: usize = 4;
 
 impl Experiment {
-    pub(super) fn known_forces(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut())
-    }
-
-    /// The largest magnitude of any force in each frame.
-    pub(super) fn loads(&self) -> Vec<f64> {
-        let forces = || self.boundaries.iter().filter_map(|boundary| boundary.force.as_ref());
-        let load = |frame: usize| forces().map(|force| force[frame].abs()).fold(0.0, f64::max);
-        (0..self.times.len()).map(load).collect()
-    }
-
     /// Whether the first frame is the reference: far less deformed than its force would make it.
     /// The frame is projected on the most loaded one, so that noise does not count.
     pub fn starts_at_reference(&self) -> bool {
@@ -35,7 +24,7 @@ impl Experiment {
 
     /// Subtracts what each known force read in the reference state, since strains count from there.
     pub fn tare(&mut self, readings: &[f64]) {
-        let (highest, unit) = (peak(&self.loads()), self.units.force.clone());
+        let (highest, unit) = (self.greatest_force(), self.units.force.clone());
         let (offset, mut range) = (peak(readings), 0.0_f64);
         for (force, &reading) in self.known_forces().zip(readings) {
             range = range.max(extent(force.iter().copied().chain([reading])));

@@ -49,7 +49,7 @@ impl Experiment {
         self.displacements =
             Series::from_fn(old.rows(), frames.len(), |row, step| old[(row, frames.start + step)]);
         self.times = self.times[frames.clone()].to_vec();
-        for force in self.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
+        for force in self.known_forces() {
             *force = force[frames.clone()].to_vec();
         }
     }

@@ -167,8 +167,7 @@ fn find_zero(
         experiment.tare(&first);
     } else {
         // The log may reach back to before the loading, where the reference image was taken.
-        let known = experiment.boundaries.iter().filter_map(|boundary| boundary.force.as_ref());
-        let highest = known.map(|force| peak(force)).fold(0.0, f64::max);
+        let highest = experiment.greatest_force();
         let start = forces.span()?[0];
         let idle = forces.readings(start)?;
         let load = |readings: &[f64]| {
