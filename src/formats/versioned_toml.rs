@@ -12,6 +12,7 @@ const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 /// Every number of the result is finite.
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let table: Table = text.parse().map_err(|error| locate(&error, text))?;
+    // The version comes first: the keys of a later one would only be reported as unknown.
     let Some(version) = table.get("version") else {
         return Err(Error::input("missing key `version`")
             .remedy(format!("start the file with `version = {VERSION}`")));
@@ -19,7 +20,7 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     if version.as_integer() != Some(VERSION) {
         let remedy = format!("this release reads version {VERSION}");
         return Err(Error::input(format!("unknown version {version}"))
-            .at("version")
+            .at("key `version`")
             .remedy(remedy));
     }
     table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;
@@ -37,7 +38,7 @@ fn check_numbers(key: &str, value: &Value) -> Result<()> {
     match value {
         Value::Float(number) if *number != 0.0 && !SIZES.contains(&number.abs()) => {
             Err(Error::input(format!("{number:e} is out of range"))
-                .at(key)
+                .at(format!("key `{key}`"))
                 .remedy("give zero, or a number between 1e-30 and 1e30 in size"))
         }
         Value::Array(items) => items.iter().try_for_each(|item| check_numbers(key, item)),

@@ -10,13 +10,12 @@ use crate::experiment::statistics::rounded;
 use crate::experiment::units::Dimension;
 use crate::experiment::{Experiment, Units};
 use crate::formats::dic::Mapping;
-use crate::formats::pvd;
 use crate::formats::table::{self, DecimalMark};
+use crate::formats::{pvd, versioned_toml};
 use crate::math::Series;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
-const VERSION: i64 = 1;
 const MOST_SUBSTEPS: i64 = 1000;
 /// The line that `init` writes when no file gives the thickness.
 pub(super) const UNKNOWN_THICKNESS: &str =
@@ -140,7 +139,8 @@ impl Description {
                 .remedy("name its experiment.toml, or write one with `viscogap init`"));
         }
         let text = table::text::read(path, None)?;
-        let mut description = parse(&text).map_err(|error| error.in_file(path))?;
+        let mut description: Self =
+            versioned_toml::parse(&text).map_err(|error| error.in_file(path))?;
         description.path = path.to_owned();
         description.has_unknown_thickness = text.contains(UNKNOWN_THICKNESS);
         description.units = description.units.checked().map_err(|error| error.in_file(path))?;
@@ -220,7 +220,7 @@ impl Description {
     }
 
     fn check_values(&self) -> Result<()> {
-        let (displacements, forces) = (&self.displacements, &self.forces);
+        let displacements = &self.displacements;
         let widths = self.boundaries.iter().map(|boundary| ("boundary.width", boundary.width));
         let positive = [
             ("thickness", Some(self.thickness)),
@@ -228,20 +228,8 @@ impl Description {
             ("displacements.frame_rate", displacements.frame_rate),
         ];
         for (key, value) in positive.into_iter().chain(widths) {
-            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
+            if let Some(value) = value.filter(|&value| value <= 0.0) {
                 return Err(self.error(key, format!("must be a positive number, not {value}")));
-            }
-        }
-        for (key, value) in [
-            ("displacements.start", displacements.start),
-            ("displacements.end", displacements.end),
-            ("mesh.origin", self.mesh.as_ref().and_then(|mesh| mesh.origin).map(|[x, y]| x + y)),
-            ("forces.delay", forces.delay),
-            ("forces.scale", forces.scale),
-            ("forces.offset", forces.offset),
-        ] {
-            if let Some(value) = value.filter(|value| !value.is_finite()) {
-                return Err(self.error(key, format!("must be a finite number, not {value}")));
             }
         }
         if let Some(count) = self.substeps.filter(|count| !(1..=MOST_SUBSTEPS).contains(count)) {
@@ -250,11 +238,7 @@ impl Description {
             );
         }
         let region = displacements.region.unwrap_or_default();
-        if [region.x, region.y]
-            .iter()
-            .flatten()
-            .any(|[low, high]| low.is_nan() || high.is_nan() || low >= high)
-        {
+        if [region.x, region.y].iter().flatten().any(|[low, high]| low >= high) {
             return Err(self.error("displacements.region", "a range must run from low to high"));
         }
         Ok(())
@@ -290,13 +274,12 @@ impl Description {
     fn check_boundaries(&self) -> Result<()> {
         for (index, boundary) in self.boundaries.iter().enumerate() {
             let ways = [boundary.nodes.is_some(), boundary.set.is_some(), boundary.side.is_some()];
-            let length = boundary.normal.map_or(1.0, |[x, y]| x.hypot(y));
             let cause = if ways.iter().filter(|&&given| given).count() != 1 {
                 "needs exactly one of `nodes`, `set` and `side`"
             } else if self.boundaries[..index].iter().any(|other| other.name == boundary.name) {
                 "duplicate name: two boundaries have it"
-            } else if !length.is_normal() {
-                "`normal` must be a direction, not zero or infinite"
+            } else if boundary.normal == Some([0.0; 2]) {
+                "`normal` must be a direction, not zero"
             } else {
                 continue;
             };
@@ -310,28 +293,5 @@ impl Description {
                 ));
         }
         Ok(())
-    }
-}
-
-fn parse(text: &str) -> Result<Description> {
-    let explain = |error: toml::de::Error| {
-        let cause = error.message().trim().replace(" field `", " key `");
-        match error.span().filter(|span| span.end > 0).and_then(|span| text.get(..span.start)) {
-            Some(before) => {
-                let line = before.matches('\n').count();
-                let quoted = text.lines().nth(line).unwrap_or_default().trim();
-                Error::input(cause).at(format!("line {} (`{quoted:.50}`)", line + 1))
-            }
-            None => Error::input(cause),
-        }
-    };
-    // The version comes first: the keys of a later one would only be reported as unknown.
-    match text.parse::<toml::Table>().map_err(explain)?.get("version") {
-        Some(toml::Value::Integer(VERSION)) => toml::from_str(text).map_err(explain),
-        Some(version) => Err(Error::input(format!("unknown version {version}"))
-            .at("key `version`")
-            .remedy(format!("this release reads version {VERSION}"))),
-        None => Err(Error::input("missing key `version`")
-            .remedy(format!("an experiment file starts with `version = {VERSION}`"))),
     }
 }

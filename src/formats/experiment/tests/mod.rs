@@ -97,6 +97,8 @@ fn faults_are_named_with_file_place_and_cause() {
         ((TOML, "thickness", "thicknes"), "line 2 (`thicknes = 0.1`): unknown key `thicknes`"),
         ((TOML, "version = 1", "version = 2"), "toml, key `version`: unknown version 2"),
         ((TOML, "= 0.1", "= -0.1"), "toml, key `thickness`: must be a positive number"),
+        ((TOML, "= 0.1", "= nan"), "toml, key `thickness`: NaN is out of range"),
+        ((TOML, "[forces]", "[forces]\ndelay = inf"), "key `forces.delay`: inf is out of range"),
         ((TOML, "[10, 40]", "[10, 41]"), "toml, boundary `held`: unknown node 41"),
         ((TOML, "\"mm\"", "\"ell\""), "key `units.length`: `ell` is not a known unit"),
         ((TOML, "\"pull\"", "\"push\""), "forces.csv, header: there is no column `push`"),
