@@ -21,7 +21,6 @@ use forces::ForceTable;
 
 use crate::Result;
 use crate::experiment::Experiment;
-use crate::experiment::statistics::rounded;
 
 pub(crate) fn load(path: &Path) -> Result<Experiment> {
     let description = Description::read(path)?;
@@ -34,24 +33,15 @@ pub(crate) fn load(path: &Path) -> Result<Experiment> {
     .map_err(|error| error.in_file(path))?;
     forces.check_loaded(&mut experiment)?;
     boundaries::measure_unseen_strip(&description, &mut experiment);
-    experiment.notes.push(summary(&experiment));
     experiment.warnings.extend(experiment.mistakes());
-    experiment.warnings.extend(description.has_unknown_thickness.then(|| {
-"`thickness` is still the placeholder that `init` wrote, so all stresses are off by the true \
-         thickness in mm.".to_owned()
-}));
+    if description.has_unknown_thickness {
+        experiment.warnings.push(
+            "`thickness` is still the placeholder that `init` wrote, so all stresses are off by \
+             the true thickness in mm."
+                .to_owned(),
+        );
+    }
+    // Boundaries that share a column of forces have warned of it in turn.
     experiment.warnings.dedup();
     Ok(experiment)
-}
-
-fn summary(experiment: &Experiment) -> String {
-    let Experiment { mesh, times, units, .. } = experiment;
-    let [first, last] = [times[0], times[times.len() - 1]].map(rounded);
-    format!(
-        "The experiment has {} nodes, {} elements and {} frames from {first} to {last} {}.",
-        mesh.nodes.len(),
-        mesh.elements.len(),
-        times.len(),
-        units.time
-    )
 }
