@@ -78,6 +78,29 @@ fn check(model: &Model) -> Result<()> {
             &format!("branches[{index}].dissipation"),
         )?;
     }
+    model.range.as_ref().map_or(Ok(()), check_range)
+}
+
+/// JSON has only finite numbers. Zeros are sound: a single frame has no rate and no duration.
+fn check_range(range: &CalibratedRange) -> Result<()> {
+    let refuse = |key: &str, cause: String| {
+        Err(Error::input(cause)
+            .at(format!("calibrated_range.{key}"))
+            .remedy("correct it, or leave out `calibrated_range`"))
+    };
+    let &CalibratedRange { max_strain, max_strain_rate, area_strain, time } = range;
+    for (key, size) in
+        [("max_strain", max_strain), ("max_strain_rate", max_strain_rate), ("time", time[0])]
+    {
+        if size < 0.0 {
+            return refuse(key, format!("{size} is negative"));
+        }
+    }
+    for (key, [low, high]) in [("area_strain", area_strain), ("time", time)] {
+        if low > high {
+            return refuse(key, format!("the range runs backwards, from {low} to {high}"));
+        }
+    }
     Ok(())
 }
 

@@ -131,6 +131,33 @@ fn a_model_gives_the_stiffness_that_it_has_at_rest() {
 }
 
 #[test]
+fn a_calibrated_range_may_be_empty_but_not_negative_or_reversed() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = fs::read_to_string(golden("paper.model.json")).unwrap();
+    let write = |key: &str, value: Value| {
+        let mut model: Value = serde_json::from_str(&text).unwrap();
+        model["calibrated_range"] = json!({
+            "max_strain": 0, "max_strain_rate": 0, "area_strain": [0, 0], "time": [0, 0]
+        });
+        model["calibrated_range"][key] = value;
+        fs::write(folder.path().join("a.json"), model.to_string()).unwrap();
+    };
+    write("max_strain", json!(0.01));
+    assert_eq!(facts(folder.path(), "a.json")["calibrated_range"]["max_strain"], 0.01);
+    for (key, value, cause) in [
+        ("max_strain", json!(-0.01), "negative"),
+        ("max_strain_rate", json!(-1), "negative"),
+        ("time", json!([-1, 1]), "negative"),
+        ("time", json!([2, 1]), "backwards"),
+        ("area_strain", json!([0.01, -0.01]), "backwards"),
+    ] {
+        write(key, value);
+        let place = format!("a.json, calibrated_range.{key}:");
+        refuse(folder.path(), &["inspect", "a.json"], &[&place, cause]);
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     refuse(folder.path(), &["inspect", "missing.csv"], &["missing.csv", "cannot read"]);
