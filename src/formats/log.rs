@@ -76,7 +76,7 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
         let (name, unit) = (column.heading.name.clone(), column.heading.unit.clone());
         let [min, max] = range(column.values.iter().copied());
         if min > max {
-            notes.push(format!("Column `{name}` holds no numbers."));
+            notes.push(format!("Column `{}` holds no numbers.", table.name_of(column)));
             continue;
         }
         if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
@@ -86,7 +86,7 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
     }
     let force = force_column(&table);
     warnings.extend(force.and_then(|column| {
-        let (name, unit) = (&column.heading.name, column.heading.unit.as_deref());
+        let (name, unit) = (table.name_of(column), column.heading.unit.as_deref());
         if unit.is_some_and(is_volts) {
             return Some(format!(
                 "`{name}` is in volts; set `scale` in [forces] to the force per volt."
@@ -94,7 +94,7 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
         }
         unit.and(volts_for_newtons(name, unit, peak(&column.values)))
     }));
-    let name = |column: &Column| column.heading.name.clone();
+    let name = |column: &Column| table.name_of(column).to_owned();
     let (time, force) = (time_column(&table).map(name), force.map(name));
     Ok(Log { rows: table.rows(), columns, time, force, notes, warnings })
 }

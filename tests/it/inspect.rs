@@ -64,6 +64,15 @@ fn a_log_gives_each_column_in_the_unit_of_the_file() {
 }
 
 #[test]
+fn columns_that_differ_only_in_their_units_are_named_with_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = "File;TimeStamp;Force [V]; Force [N]\na.tif;0;0.1;100\nb.tif;1;0.2;200\n";
+    fs::write(folder.path().join("a.csv"), log).unwrap();
+    let facts = facts(folder.path(), "a.csv");
+    assert_eq!([&facts["time"], &facts["force"]], ["TimeStamp", "Force [N]"]);
+}
+
+#[test]
 fn a_table_of_unknown_columns_names_the_keys_that_would_explain_it() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.csv"), "p,q,dp,dq\n0,0,0.1,0\n1,0,0.2,0\n").unwrap();

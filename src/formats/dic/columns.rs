@@ -62,9 +62,11 @@ impl<'a> Vector<'a> {
     fn new(table: &Table, columns: &[&'a Column], implied: Implied) -> Result<Self> {
         let unit = match (columns[0].heading.unit.as_deref(), implied) {
             (Some(unit), _) if is_pixels(unit) => Unit::Pixels,
-            (Some(unit), _) => Unit::Stated(Dimension::Length.symbol(unit).map_err(|error| {
-                error.in_file(&table.path).at(format!("column `{}`", columns[0].heading.name))
-            })?),
+            (Some(unit), _) => Unit::Stated(
+                Dimension::Length
+                    .symbol(unit)
+                    .map_err(|error| table.locate_column(error, columns[0]))?,
+            ),
             (None, Implied::Pixels) => Unit::Pixels,
             (None, Implied::Nothing) => Unit::Unknown,
             (None, _) => Unit::Usual("mm"),

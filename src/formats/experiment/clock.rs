@@ -245,7 +245,7 @@ fn measure_delay(
         for column in partners {
             let delay =
                 forces.signal(column, 1.0).ok().and_then(|log| delay::estimate(&camera, &log));
-            found.extend(delay.map(|delay| (delay, &heading.name, &column.heading.name)));
+            found.extend(delay.map(|delay| (delay, &heading.name, forces.table.name_of(column))));
         }
     }
     let (delay, own, other) =

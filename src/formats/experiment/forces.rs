@@ -81,15 +81,9 @@ impl<'a> ForceTable<'a> {
             }
         }
         if signal.times.is_empty() {
-            return Err(self.column_error(column, "no row has both a time and a value"));
+            return Err(self.table.column_error(column, "no row has both a time and a value"));
         }
         Ok(signal)
-    }
-
-    fn column_error(&self, column: &Column, cause: impl Into<String>) -> Error {
-        Error::input(cause)
-            .in_file(&self.table.path)
-            .at(format!("column `{}`", column.heading.name))
     }
 
     /// The columns that the boundaries name, in their order.
@@ -108,6 +102,7 @@ impl<'a> ForceTable<'a> {
             (true, Some(scale)) => scale,
             (true, None) => {
                 return Err(self
+                    .table
                     .column_error(column, "the column is in volts, not a force")
                     .remedy(format!(
                         "set `scale` in [forces] to the {unit} that one unit stands for"
@@ -119,7 +114,9 @@ impl<'a> ForceTable<'a> {
         };
         let signal = self.signal(column, factor)?;
         if !extent(signal.values.iter().copied()).is_finite() {
-            return Err(self.column_error(column, "the forces are too large to compute with"));
+            return Err(self
+                .table
+                .column_error(column, "the forces are too large to compute with"));
         }
         Ok(signal)
     }
@@ -136,7 +133,8 @@ impl<'a> ForceTable<'a> {
             boundary.force = Some(times.iter().map(force).collect());
             if keys.scale.is_none() && self.description.displacements.files.is_some() {
                 let unit = column.heading.unit.as_deref().or(Some(&experiment.units.force));
-                let warning = volts_for_newtons(&column.heading.name, unit, peak(&column.values));
+                let warning =
+                    volts_for_newtons(self.table.name_of(column), unit, peak(&column.values));
                 experiment.warnings.extend(warning);
             }
         }
@@ -150,11 +148,12 @@ impl<'a> ForceTable<'a> {
         let (idle, loaded): (Vec<_>, Vec<_>) = forces.partition(|(force, _)| peak(force) == 0.0);
         if let (Some((_, column)), []) = (idle.first(), &loaded[..]) {
             return Err(self
+                .table
                 .column_error(column, "the force is zero in every frame")
                 .remedy("name the column of the measured force, and check that the times agree"));
         }
         for (_, column) in idle {
-            let name = &column.heading.name;
+            let name = self.table.name_of(column);
             experiment.warnings.push(format!("The force `{name}` is zero in every frame."));
         }
         Ok(())

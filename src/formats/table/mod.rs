@@ -165,6 +165,21 @@ impl Table {
         })
     }
 
+    /// The name by which [`Table::find`] finds a column: without its unit, where that is enough.
+    pub fn name_of<'a>(&self, column: &'a Column) -> &'a str {
+        let Heading { name, text, .. } = &column.heading;
+        let is_enough = matches!(self.find(name), Ok(Some(found)) if std::ptr::eq(found, column));
+        if is_enough { name } else { text }
+    }
+
+    pub fn column_error(&self, column: &Column, cause: impl Into<String>) -> Error {
+        self.locate_column(Error::input(cause), column)
+    }
+
+    pub fn locate_column(&self, error: Error, column: &Column) -> Error {
+        error.in_file(&self.path).at(format!("column `{}`", self.name_of(column)))
+    }
+
     pub fn header_error(&self, cause: impl Into<String>) -> Error {
         Error::input(cause).in_file(&self.path).at("header")
     }
@@ -179,7 +194,7 @@ impl Table {
 
     /// The error for a cell that should hold a number.
     pub fn bad_cell(&self, column: &Column, row: usize) -> Error {
-        let name = &column.heading.name;
+        let name = self.name_of(column);
         let cause = match column.text(row) {
             Some(text) => format!("`{text:.60}` in column `{name}` is not a finite number"),
             None => format!("column `{name}` has no value"),
@@ -198,12 +213,12 @@ impl Table {
 
     /// What converts a column to `unit`; 1 if the column names no unit.
     pub fn factor(&self, column: &Column, dimension: Dimension, unit: &str) -> Result<f64> {
-        let Heading { name, unit: own, stem, .. } = &column.heading;
+        let Heading { unit: own, stem, .. } = &column.heading;
         match own {
             // The last word of `force_min` only looked like a unit.
-            Some(own) if stem.is_none() || dimension.size(own).is_some() => dimension
-                .factor(own, unit)
-                .map_err(|error| error.in_file(&self.path).at(format!("column `{name}`"))),
+            Some(own) if stem.is_none() || dimension.size(own).is_some() => {
+                dimension.factor(own, unit).map_err(|error| self.locate_column(error, column))
+            }
             _ => Ok(1.0),
         }
     }

@@ -250,7 +250,7 @@ impl Draft {
             self.file("# file", &other.path, "another table with a force");
         }
         if let Some(column) = log::time_column(log) {
-            self.key(&format!("time = {}", column_name(log, column)), "column");
+            self.key(&format!("time = {}", quoted(log.name_of(column))), "column");
         }
         self.number("delay", None, 0.0, "the log's clock minus the camera's");
         let unit = log::force_column(log).and_then(|column| column.heading.unit.as_deref());
@@ -281,7 +281,7 @@ impl Draft {
             self.line(&format!("\n[[boundary]]\nname = {side}\nside = {side}"));
             if let Some(column) = column {
                 self.key(
-                    &format!("force = {}", column_name(log, column)),
+                    &format!("force = {}", quoted(log.name_of(column))),
                     "column, tension positive",
                 );
             }
@@ -295,10 +295,4 @@ impl Draft {
             }
         }
     }
-}
-
-/// Without its unit, where that is enough.
-fn column_name(table: &Table, column: &Column) -> String {
-    let short = table.column(&column.heading.name).is_ok_and(|found| std::ptr::eq(found, column));
-    quoted(if short { &column.heading.name } else { &column.heading.text })
 }
