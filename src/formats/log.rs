@@ -69,6 +69,7 @@ pub(crate) struct Channel {
 
 pub(crate) fn read(path: &Path) -> Result<Log> {
     let table = table::read(path)?;
+    refuse_bare_header(&table)?;
     let mut notes = Vec::from_iter(passed_over(&table));
     let mut warnings = Vec::new();
     let mut columns = Vec::new();
@@ -97,6 +98,15 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
     let name = |column: &Column| table.name_of(column).to_owned();
     let (time, force) = (time_column(&table).map(name), force.map(name));
     Ok(Log { rows: table.rows(), columns, time, force, notes, warnings })
+}
+
+/// Refuses the log of a test that recorded nothing.
+pub(crate) fn refuse_bare_header(table: &Table) -> Result<()> {
+    let is_log = |table: &Table| {
+        force_column(table).is_some()
+            && table.columns.iter().any(|column| mentions(&column.heading, &TIME_WORDS))
+    };
+    if force_column(table).is_some() { Ok(()) } else { table.refuse_bare_header(is_log) }
 }
 
 /// A note on rows that were not read.

@@ -81,6 +81,18 @@ fn a_table_of_unknown_columns_names_the_keys_that_would_explain_it() {
 }
 
 #[test]
+fn the_metadata_of_an_export_without_rows_is_not_taken_for_its_table() {
+    let folder = tempfile::tempdir().unwrap();
+    let zeiss = "# Units: length:mm\nstage;index;relative_time;date\n\"Stage 2\";2;2.5;\"today\"\n\
+                 # Name : Area 1\nid;x;y;z;displacement_x;displacement_y;displacement_z\n";
+    let log = "Specimen;A1\nWidth;12\nThickness;2\nTime;Force\ns;N\n";
+    for (text, place) in [(zeiss, "a.csv, line 5"), (log, "a.csv, line 4")] {
+        fs::write(folder.path().join("a.csv"), text).unwrap();
+        refuse(folder.path(), &["inspect", "a.csv"], &[place, "no rows of numbers"]);
+    }
+}
+
+#[test]
 fn a_series_gives_its_times_and_largest_displacement() {
     let folder = tempfile::tempdir().unwrap();
     fs::copy(project("tests/data/meshes/strip-ascii.vtu"), folder.path().join("a.vtu")).unwrap();

@@ -77,8 +77,12 @@ impl Field {
     }
 }
 
-/// Whether a table has the columns of a displacement field.
+/// Whether [`frames`] is the reader for this table, sound or not.
 pub(crate) fn is_field(table: &Table) -> bool {
+    has_field_columns(table) || table.refuse_bare_header(has_field_columns).is_err()
+}
+
+fn has_field_columns(table: &Table) -> bool {
     Columns::detect(table).is_some()
 }
 
@@ -102,7 +106,7 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
 pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Field>> {
     let columns = match mapping {
         Some(mapping) => Columns::mapped(table, mapping)?,
-        None => Columns::detect(table).ok_or_else(|| unknown_program(table))??,
+        None => Columns::detect(table).ok_or_else(|| no_field(table))??,
     };
     refuse_tracking(table, &columns)?;
     let used = || columns.position.columns().chain(columns.displacement.columns());
@@ -196,7 +200,10 @@ fn rows_of_frames(
     Ok(groups().map(<[_]>::to_vec).collect())
 }
 
-fn unknown_program(table: &Table) -> Error {
+fn no_field(table: &Table) -> Error {
+    if let Err(error) = table.refuse_bare_header(has_field_columns) {
+        return error;
+    }
     table
         .header_error(format!("no positions and displacements are among {}", table.names()))
         .remedy("name them in [displacements]: `columns = { x = …, y = …, u = …, v = … }`")

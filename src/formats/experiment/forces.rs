@@ -28,6 +28,7 @@ impl<'a> ForceTable<'a> {
             (description.locate(&keys.file), table_options(keys.decimal, &keys.encoding));
         let native = description.nodal_file().is_some();
         let table = if native { table::read_native } else { table::read_with }(&path, &options)?;
+        log::refuse_bare_header(&table)?;
         let column = match (&keys.time, log::time_column(&table)) {
             (None, Some(found)) if !native && table.find("time")?.is_none() => found,
             (None, None) if !native && table.find("time")?.is_none() => {

@@ -34,6 +34,8 @@ pub(crate) struct Table {
     pub columns: Vec<Column>,
     /// The line where a block with other columns starts; its rows were passed over.
     pub foreign_block: Option<usize>,
+    /// The last lines of text below the rows, each with its number and read as names.
+    footer: Vec<(usize, Vec<Heading>)>,
     /// The line of each row; empty for Parquet.
     lines: Vec<u32>,
 }
@@ -76,6 +78,10 @@ fn load(path: &Path, options: &Options, with_polars: bool) -> Result<Table> {
 }
 
 impl Column {
+    fn empty(heading: &Heading) -> Self {
+        Self { heading: heading.clone(), values: Vec::new(), texts: Vec::new() }
+    }
+
     /// What a cell holds that is not a number.
     pub fn text(&self, row: usize) -> Option<&str> {
         let index = self.texts.binary_search_by_key(&row, |(row, _)| *row).ok()?;
@@ -96,12 +102,7 @@ impl Table {
         let layout = Layout::find(text)?;
         let above = text.lines().take(layout.header_line.unwrap_or(layout.first_row));
         self.preamble = above.map(str::to_owned).collect();
-        let empty = |heading: &Heading| Column {
-            heading: heading.clone(),
-            values: Vec::new(),
-            texts: Vec::new(),
-        };
-        self.columns = layout.headings.iter().map(empty).collect();
+        self.columns = layout.headings.iter().map(Column::empty).collect();
         let plain = with_polars && options.decimal != Some(DecimalMark::Comma);
         let Some(columns) = plain.then(|| frame::regular_csv(text, &layout)).flatten() else {
             return rows::read(text, &layout, options.decimal, self);
@@ -115,6 +116,21 @@ impl Table {
 
     pub fn rows(&self) -> usize {
         self.columns.first().map_or(0, |column| column.values.len())
+    }
+
+    /// Refuses a file that ends in names which pass `is_wanted`, given as a table without rows.
+    /// What was read of such a file is only the metadata above them.
+    pub fn refuse_bare_header(&self, is_wanted: impl Fn(&Self) -> bool) -> Result<()> {
+        for (line, headings) in &self.footer {
+            let columns = headings.iter().map(Column::empty).collect();
+            if is_wanted(&Self { columns, ..Self::default() }) {
+                return Err(Error::input("there are no rows of numbers below these names")
+                    .in_file(&self.path)
+                    .at(format!("line {line}"))
+                    .remedy("export the data again"));
+            }
+        }
+        Ok(())
     }
 
     /// An error that names the file and the line of a row.

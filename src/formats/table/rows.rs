@@ -2,11 +2,13 @@
 
 use super::cell::{self, Cell, DecimalMark};
 use super::layout::{Layout, comment, is_blank};
-use super::{Column, Table};
+use super::{Column, Heading, Table};
 use crate::{Error, Result};
 
 /// Labels of a last row that sums up the others.
 const SUMMARIES: [&str; 7] = ["total", "totals", "sum", "summe", "gesamt", "mean", "average"];
+/// A row of names, one of units and a remark.
+const FOOTER_LINES: usize = 3;
 
 /// The lines from the first row on that may hold data, with their numbers counted from 1.
 fn body<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = (usize, &'a str)> {
@@ -89,6 +91,12 @@ pub(super) fn read(
         }
         if !foreign {
             reader.push(at, table)?;
+        }
+    }
+    for &(at, line) in doubtful.iter().rev().take(FOOTER_LINES) {
+        if reader.scan(line).0 == 0 {
+            let headings = reader.cells.iter().map(|cell| Heading::parse(cell, None));
+            table.footer.push((at, headings.collect()));
         }
     }
     // A footer starts with a word, a damaged last row with a number.
