@@ -25,6 +25,7 @@ impl Loading {
     }
 
     pub fn from_table(table: Table, loads: Vec<Load>, time_unit: &str) -> Result<Self> {
+        table.refuse_foreign_block()?;
         let times = table.quantity("time", Dimension::Time, time_unit)?;
         let points = table.find("point")?.map(|column| {
             let label = |row| match column.text(row) {

@@ -126,6 +126,7 @@ fn complete(path: &Path, text: &str) -> Result<Recipe> {
 
 fn read_points(path: &Path, units: &Units) -> Result<Vec<[f64; 2]>> {
     let table = table::read(path)?;
+    table.refuse_foreign_block()?;
     let times = table.quantity("time", Dimension::Time, &units.time)?;
     if let Some(row) = times.windows(2).position(|pair| pair[1] <= pair[0]) {
         let cause = format!("time {} does not come after {}", times[row + 1], times[row]);

@@ -91,6 +91,11 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
     let mut frames = frames(&table::read(path)?, None)?;
     let count = frames.len();
     let mut field = frames.swap_remove(count - 1);
+    if let Unit::Usual(unit) = field.unit {
+        field
+            .notes
+            .push(format!("The file names no unit; {} usually writes {unit}.", field.program));
+    }
     if count > 1 {
         field.notes.push(format!("The file holds {count} frames; this is the last."));
     }
@@ -174,7 +179,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
             notes: Vec::from_iter(super::log::passed_over(table)),
             warnings: Vec::new(),
         };
-        remark(&mut field);
+        warn_of_units(&mut field);
         Ok(field)
     };
     groups.iter().map(frame).collect()
@@ -222,23 +227,16 @@ fn refuse_tracking(table: &Table, columns: &Columns) -> Result<()> {
     Ok(())
 }
 
-fn remark(field: &mut Field) {
+fn warn_of_units(field: &mut Field) {
     let whole = |point: &Point| point.position.iter().all(|x| x.fract() == 0.0);
     let far = |point: &Point| point.position.iter().any(|&x| x > 200.0);
-    match field.unit {
-        Unit::Usual(unit) => {
-            field
-                .notes
-                .push(format!("The file names no unit; {} usually writes {unit}.", field.program));
-        }
-        Unit::Unknown if field.points.iter().all(whole) && field.points.iter().any(far) => {
-            field.warnings.push(
-                "The positions have no unit and are large whole numbers, so they may be pixels; \
-                 if they are, set `pixel_size` in [displacements]."
-                    .to_owned(),
-            );
-        }
-        _ => {}
+    if field.unit == Unit::Unknown && field.points.iter().all(whole) && field.points.iter().any(far)
+    {
+        field.warnings.push(
+            "The positions have no unit and are large whole numbers, so they may be pixels; \
+             if they are, set `pixel_size` in [displacements]."
+                .to_owned(),
+        );
     }
     let in_newtons = |heading: &Heading| heading.unit.as_deref() == Some("N");
     let small = |(heading, value): &&(Heading, f64)| {

@@ -164,6 +164,7 @@ fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> R
     let (keys, count) = (&description.displacements, frames.files.len());
     let table =
         table::read_with(&description.locate(file), &table_options(keys.decimal, &keys.encoding))?;
+    frames.notes.extend(log::passed_over(&table));
     let column = match (log::time_column(&table), &table.columns[..]) {
         (Some(column), _) | (None, [column]) => column,
         _ => table.column("time")?,

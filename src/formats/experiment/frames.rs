@@ -133,6 +133,10 @@ impl Frames {
             values.resize(self.files.len(), f64::NAN);
             values.push(value);
         }
+        // The exports of one program are alike, so the first with a note speaks for all.
+        if self.notes.is_empty() {
+            self.notes = field.notes;
+        }
         self.files.push(path.to_owned());
         Ok(())
     }

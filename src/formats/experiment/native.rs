@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::Result;
 use crate::experiment::units::Dimension;
 use crate::experiment::{Units, limits};
 use crate::formats::log;
 use crate::formats::table::Table;
 use crate::math::Series;
 use crate::mesh::{Element, Mesh};
+use crate::{Error, Result};
 
 /// The position of each node in the mesh, by its id.
 pub(super) fn node_index(mesh: &Mesh) -> HashMap<i64, usize> {
@@ -29,6 +29,8 @@ fn unique_ids(table: &Table, name: &str) -> Result<Vec<i64>> {
 }
 
 pub(super) fn mesh(nodes: &Table, elements: &Table, length: &str) -> Result<Mesh> {
+    nodes.refuse_foreign_block()?;
+    elements.refuse_foreign_block()?;
     let x = nodes.quantity("x", Dimension::Length, length)?;
     let y = nodes.quantity("y", Dimension::Length, length)?;
     let mut mesh = Mesh {
@@ -80,9 +82,10 @@ pub(super) fn displacements(
     mesh: &Mesh,
     units: &Units,
 ) -> Result<(Vec<f64>, Series)> {
+    table.refuse_foreign_block()?;
     let (stamps, nodes) = (table.numbers("time")?, table.column("node")?);
     let times = frame_times(table, stamps)?;
-    let in_file = |error: crate::Error| error.in_file(&table.path);
+    let in_file = |error: Error| error.in_file(&table.path);
     limits::FRAMES.check(times.len()).map_err(in_file)?;
     limits::SAMPLES.check(times.len() * mesh.nodes.len()).map_err(in_file)?;
     let component = |name| -> Result<_> {
@@ -113,7 +116,7 @@ pub(super) fn displacements(
     }
     for &node in mesh.elements.iter().flat_map(Element::nodes) {
         if let Some(frame) = seen[node * times.len()..][..times.len()].iter().position(|s| !s) {
-            return Err(in_file(crate::Error::input("the displacement is missing"))
+            return Err(in_file(Error::input("the displacement is missing"))
                 .at(format!("node {} at time {}", mesh.node_ids[node], times[frame]))
                 .remedy("every node needs a row at every time"));
         }

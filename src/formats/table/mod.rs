@@ -133,6 +133,15 @@ impl Table {
         Ok(())
     }
 
+    /// For a table of which every row counts.
+    pub fn refuse_foreign_block(&self) -> Result<()> {
+        let Some(line) = self.foreign_block else { return Ok(()) };
+        Err(Error::input("a block with other columns starts here")
+            .in_file(&self.path)
+            .at(format!("line {line}"))
+            .remedy("put all rows under one row of names"))
+    }
+
     /// An error that names the file and the line of a row.
     pub fn error_at(&self, row: usize, cause: impl Into<String>) -> Error {
         self.locate(Error::input(cause), row)

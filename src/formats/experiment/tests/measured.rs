@@ -138,6 +138,15 @@ fn one_table_may_hold_all_frames() {
 }
 
 #[test]
+fn a_block_that_is_passed_over_in_a_frame_leaves_a_note() {
+    let folder = Lab::BAR.write();
+    let file = folder.path().join("frame_3.csv");
+    fs::write(&file, fs::read_to_string(&file).unwrap() + "peak,valley\n7,8\n").unwrap();
+    let notes = load_from(&folder).unwrap().notes;
+    assert!(notes[0].contains("frame_3.csv") && notes[0].contains("line 212"), "{notes:?}");
+}
+
+#[test]
 fn offset_and_slack_are_removed() {
     let strain = |frame: usize| strain(frame.saturating_sub(4));
     let force = |frame: usize| 3.0 + 2e4 * self::strain(frame.saturating_sub(4));

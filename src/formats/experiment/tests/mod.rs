@@ -107,6 +107,10 @@ fn faults_are_named_with_file_place_and_cause() {
         (("elements.csv", "3,20", "2,20"), "elements.csv, line 4: duplicate id: element 2"),
         (("elements.csv", "30,60", "30,61"), "line 3: element 2 has the unknown node 61"),
         (("elements.csv", "30,60", "30,10"), "elements.csv, line 3: element 2 is flat"),
+        (
+            ("elements.csv", "3,20", "element,n1,n2,n3\n3,20"),
+            "elements.csv, line 4: a block with other columns",
+        ),
         (("displacements.csv", "2,10,", "2,11,"), "displacements.csv, line 13: unknown node 11"),
         (("displacements.csv", "2,10,", "2,20,"), "line 13: duplicate row: node 20"),
         (("displacements.csv", "2,10,0,0\n", ""), "node 10 at time 2: the displacement is missing"),
