@@ -60,7 +60,7 @@ impl Draft {
                 .collect()
         };
 
-        let mut elements = Vec::new();
+        let (mut elements, mut element_labels) = (Vec::new(), Vec::new());
         // Gmsh 2.2 repeats an element for each group that holds it.
         let mut seen = HashSet::new();
         for (label, nodes) in &self.elements {
@@ -72,15 +72,16 @@ impl Draft {
             }
             let mut key = nodes.clone();
             key.sort_unstable();
-            if seen.insert(key) {
-                elements.extend(Element::from_nodes(&nodes));
+            if let Some(element) = Element::from_nodes(&nodes).filter(|_| seen.insert(key)) {
+                elements.push(element);
+                element_labels.push(label);
             }
         }
         if elements.is_empty() {
             return Err(Error::input("the mesh holds no triangles or quadrilaterals")
                 .remedy("export the meshed surface too (in Gmsh, put it in a Physical Surface)"));
         }
-        self.check_flat(&elements)?;
+        self.check_plane(&elements)?;
 
         let mut sets = BTreeMap::new();
         for (name, labels) in &self.sets {
@@ -91,7 +92,13 @@ impl Draft {
         }
         let (node_ids, nodes) =
             self.nodes.iter().map(|&(label, [x, y, _])| (label, [x, y])).unzip();
-        Ok(Mesh { nodes, node_ids, elements, sets })
+        let mesh = Mesh { nodes, node_ids, elements, sets };
+        match mesh.first_flat_element() {
+            Some(index) => Err(Error::input("it is flat or folded: it has no area")
+                .at(format!("element {}", element_labels[index]))
+                .remedy("check the order and the positions of its nodes")),
+            None => Ok(mesh),
+        }
     }
 
     fn node_positions(&self) -> Result<HashMap<i64, usize>> {
@@ -109,7 +116,7 @@ impl Draft {
         Ok(positions)
     }
 
-    fn check_flat(&self, elements: &[Element]) -> Result<()> {
+    fn check_plane(&self, elements: &[Element]) -> Result<()> {
         let [x, y, z] = [0, 1, 2].map(|axis| {
             let values =
                 || elements.iter().flat_map(Element::nodes).map(|&n| self.nodes[n].1[axis]);

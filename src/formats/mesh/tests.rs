@@ -68,7 +68,8 @@ fn text_formats_may_be_saved_in_any_encoding() {
 
 #[test]
 fn a_quadratic_quadrilateral_takes_its_neighbours_down_to_their_corners() {
-    let nodes: String = (1..=11).map(|n| format!("{n}, {n}., {}.\n", n * n)).collect();
+    let places = "0,0 4,0 4,4 0,4 2,-4 2,0 4,2 2,4 0,2 1,-2 3,-2".split(' ');
+    let nodes: String = places.zip(1..).map(|(place, n)| format!("{n}, {place}\n")).collect();
     let triangle = format!("*Node\n{nodes}*Element, type=CPS6M\n1, 2, 1, 5, 6, 10, 11\n");
     assert_eq!(from_text(&triangle).unwrap().elements, [Triangle6([1, 0, 4, 5, 9, 10])]);
     let mesh = from_text(&(triangle + "*Element, type=CPS8\n2, 1, 2, 3, 4, 6, 7, 8, 9")).unwrap();
@@ -111,6 +112,7 @@ fn faults_are_named() {
         ("strip-2.2.msh", "6 3 1 0", "6 3 1 2", "3D mesh"),
         ("strip-2.2.msh", "6 3 1 0", "5 3 1 0", "node 5: the label is used twice"),
         ("strip-2.2.msh", "6 3 1 0", "7 3 1 0", "element 4: node 6 is not in the file"),
+        ("strip-2.2.msh", "6 3 1 0", "6 4 0 0", "element 4: it is flat or folded"),
         ("strip-2.2.msh", "6 3 1 0", "6 nan 1 0", "node 6: a coordinate"),
         ("strip-2.2.msh", "$Nodes\n6", "$Nodes\n999999999999", "line 11: the file claims"),
         ("strip-2.2.msh", "$Nodes\n6", "$Nodes\n5", "more than its header says"),
