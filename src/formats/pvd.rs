@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::mesh::{decode, head, is_collection, read_bytes, vtu};
+use crate::experiment::limits;
+use crate::experiment::statistics::peak;
 use crate::math::Series;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
-/// Nodes times frames.
-const MAX_SAMPLES: usize = 200_000_000;
 /// How far a node may seem to move between frames, as a share of the largest coordinate: a few
 /// roundings in single precision or in six printed digits.
 const DRIFT: f64 = 1e-5;
@@ -32,11 +32,9 @@ pub(crate) fn is_series(path: &Path) -> bool {
 pub(crate) fn read(path: &Path) -> Result<DisplacementSeries> {
     let frames = list_frames(path).map_err(|error| error.in_file(path))?;
     let (mut mesh, first) = read_frame(&frames[0].1)?;
-    if mesh.nodes.len().saturating_mul(frames.len()) > MAX_SAMPLES {
-        let cause = format!("the series has more than {MAX_SAMPLES} nodes times frames");
-        return Err(Error::input(cause).in_file(path).remedy("list fewer frames"));
-    }
-    let size = mesh.nodes.as_flattened().iter().fold(0.0, |size, x| x.abs().max(size));
+    limits::FRAMES.check(frames.len()).map_err(|error| error.in_file(path))?;
+    limits::SAMPLES.check(mesh.nodes.len() * frames.len()).map_err(|error| error.in_file(path))?;
+    let size = peak(mesh.nodes.as_flattened());
     let reference = |mesh: &Mesh, displacements: &[f64]| -> Vec<f64> {
         mesh.nodes.as_flattened().iter().zip(displacements).map(|(x, u)| x - u).collect()
     };
