@@ -38,7 +38,9 @@ fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, depth: usize) -> Res
         .peekable();
     while let Some(mut line) = lines.next() {
         if !line.text.starts_with('*') {
-            cards.last_mut().into_iter().zip([line]).for_each(|(card, line)| card.data.push(line));
+            if let Some(card) = cards.last_mut() {
+                card.data.push(line);
+            }
             continue;
         }
         while let Some(more) = lines.next_if(|next| line.continues_with(next)) {

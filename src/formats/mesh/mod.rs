@@ -10,7 +10,6 @@ mod tests;
 mod vtk_array;
 pub(super) mod vtu;
 
-use std::io::Read;
 use std::path::Path;
 
 use memchr::memmem;
@@ -85,9 +84,7 @@ fn fold(bytes: &[u8]) -> String {
 
 /// The start of a file; empty if it cannot be read.
 pub(super) fn head(path: &Path) -> Vec<u8> {
-    let mut head = Vec::new();
-    let read = |file: std::fs::File| file.take(HEAD_BYTES as u64).read_to_end(&mut head);
-    std::fs::File::open(path).and_then(read).map_or(Vec::new(), |_| head)
+    text::opening(path, HEAD_BYTES as u64).unwrap_or_default()
 }
 
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {

@@ -73,14 +73,12 @@ impl<'a> Storage<'a> {
         let inline: String;
         let source = match array.attribute("format").unwrap_or("ascii").to_lowercase().as_str() {
             "ascii" => {
-                let not_a_number = |word| damaged(format!("{} is not a number", excerpt(word)));
-                let parse = |word: &'_ str| word.parse().map_err(|_| word.to_owned());
-                let numbers: std::result::Result<Vec<f64>, String> = words().map(parse).collect();
-                return match &numbers {
-                    Ok(numbers) if numbers.len() == count => Ok(numbers.clone()),
-                    Ok(numbers) => Err(wrong_length(numbers.len(), count)),
-                    Err(word) => Err(not_a_number(word)),
+                let parse = |word: &str| {
+                    word.parse().map_err(|_| damaged(format!("{} is not a number", excerpt(word))))
                 };
+                let numbers: Vec<f64> = words().map(parse).collect::<Result<_>>()?;
+                let found = numbers.len();
+                return if found == count { Ok(numbers) } else { Err(wrong_length(found, count)) };
             }
             "binary" => {
                 inline = words().collect();

@@ -76,7 +76,6 @@ impl Layout {
                 .is_some_and(|&((named, merit), _)| named && merit >= 3 * MERIT_OF_NUMBER);
             let hopeless = match separator {
                 b' ' | b'\n' => settled,
-
                 _ => !lines.iter().any(|line| line.as_bytes().contains(&separator)),
             };
             if hopeless {
