@@ -1,11 +1,9 @@
 //! The time of each frame, and the delay between the camera's clock and the machine's.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-
 use super::description::{Description, table_options};
 use super::forces::ForceTable;
-use super::frames::{Frames, natural};
+use super::frames::Frames;
+use super::names::{image_numbers, rows_of_images, rows_of_numbers};
 use crate::experiment::delay;
 use crate::experiment::signal::Signal;
 use crate::experiment::statistics::rounded;
@@ -182,45 +180,6 @@ fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> R
         frames.channels.insert(other.heading.text.clone(), (other.heading.clone(), values));
     }
     times_in(&table, &log::times(&table, column, &description.units.time)?, &rows)
-}
-
-/// The row of each frame in a table that names the images, as MatchID's `Image.csv` does.
-pub(super) fn rows_of_images(table: &Table, files: &[PathBuf]) -> Option<Vec<usize>> {
-    fn stem(path: &str) -> String {
-        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-        let is_extension = |part: &str| part.starts_with(char::is_alphabetic) && part.len() <= 4;
-        let mut parts: Vec<_> = name.split('.').collect();
-        while parts.len() > 1 && parts.last().is_some_and(|part| is_extension(part)) {
-            parts.pop();
-        }
-        parts.join(".").to_lowercase()
-    }
-    table.columns.iter().find_map(|column| {
-        let named = (0..table.rows()).filter_map(|row| Some((stem(column.text(row)?), row)));
-        let rows: HashMap<_, _> = named.collect();
-        files.iter().map(|file| rows.get(&stem(&file.to_string_lossy())).copied()).collect()
-    })
-}
-
-/// The row of each frame in a table that numbers the images.
-fn rows_of_numbers(table: &Table, files: &[PathBuf]) -> Option<Vec<usize>> {
-    let counts = |column: &&Column| {
-        ["frame", "image", "index", "count"].iter().any(|word| column.heading.key().contains(word))
-    };
-    let numbers = image_numbers(files)?;
-    table.columns.iter().filter(counts).find_map(|column| {
-        numbers.iter().map(|&n| column.values.iter().position(|&value| value == n as f64)).collect()
-    })
-}
-
-/// The one whole number in the names that changes from file to file, if it rises throughout.
-fn image_numbers(files: &[PathBuf]) -> Option<Vec<usize>> {
-    let parts: Vec<_> = files.iter().map(|file| natural(file)).collect();
-    let changes = |at: &usize| parts.iter().any(|name| name.get(*at) != parts[0].get(*at));
-    let [at] = (0..parts[0].len()).filter(changes).collect::<Vec<_>>()[..] else { return None };
-    let number = |name: &Vec<(usize, String)>| format!("0{}", name.get(at)?.1).parse().ok();
-    let numbers: Vec<usize> = parts.iter().map(number).collect::<Option<_>>()?;
-    numbers.is_sorted_by(|a, b| a < b).then_some(numbers)
 }
 
 /// The delay from a signal that both devices logged: the force, or any column of the same name.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::description::{Description, Positions, table_options};
+use super::names::natural;
 use crate::experiment::cloud::{Cloud, Gatherer, Sample};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
@@ -29,19 +30,6 @@ pub(super) struct Frames {
     pub y_down: bool,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-/// A key that sorts `frame_2` before `frame_10`.
-pub(super) fn natural(path: &Path) -> Vec<(usize, String)> {
-    let letters: Vec<_> = path.to_string_lossy().to_lowercase().chars().collect();
-    let part = |run: &[char]| match String::from_iter(run) {
-        digits if run[0].is_ascii_digit() => {
-            let digits = digits.trim_start_matches('0');
-            (digits.len(), digits.to_owned())
-        }
-        word => (0, word),
-    };
-    letters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(part).collect()
 }
 
 fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {

@@ -7,6 +7,7 @@ mod draft;
 mod forces;
 mod frames;
 mod measured;
+mod names;
 mod native;
 mod nodal;
 mod surface;

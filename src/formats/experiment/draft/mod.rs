@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use scan::Findings;
 
-use super::clock::rows_of_images;
 use super::description::UNKNOWN_THICKNESS;
+use super::names::{pattern, rows_of_images};
 use crate::experiment::sides::Side;
 use crate::experiment::statistics::extent;
 use crate::experiment::units::is_volts;
@@ -191,7 +191,7 @@ impl Draft {
     }
 
     fn pattern(&self, files: &[PathBuf]) -> String {
-        quoted(&scan::pattern(&files.iter().map(|file| self.name(file)).collect::<Vec<_>>()))
+        quoted(&pattern(&files.iter().map(|file| self.name(file)).collect::<Vec<_>>()))
     }
 
     fn frames(&mut self, found: &Findings, probes: &[Field], known: Known) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::formats::experiment::frames::natural;
+use crate::formats::experiment::names::natural;
 use crate::formats::table::{self, Table};
 use crate::formats::{dic, mesh, pvd};
 use crate::{Error, Result};
@@ -95,30 +95,4 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The pattern for names that differ in their numbers: `frame_*.csv`.
-pub(super) fn pattern(names: &[String]) -> String {
-    let first: Vec<_> = names[0].chars().collect();
-    let shared = |letters: &dyn Fn(&str) -> Vec<char>| {
-        let first = letters(&names[0]);
-        let common =
-            |name: &String| letters(name).iter().zip(&first).take_while(|(a, b)| a == b).count();
-        names.iter().map(common).min().unwrap_or(0)
-    };
-    let head = shared(&|name| name.chars().collect());
-    if names.len() == 1 {
-        return glob::Pattern::escape(&names[0]);
-    }
-    let shortest = names.iter().map(|name| name.chars().count()).min().unwrap_or(0);
-    let tail = shared(&|name| name.chars().rev().collect()).min(shortest - head);
-    let (head, tail) =
-        (String::from_iter(&first[..head]), String::from_iter(&first[first.len() - tail..]));
-    let head = head.trim_end_matches(|c: char| c.is_ascii_digit());
-    let tail = tail.trim_start_matches(|c: char| c.is_ascii_digit());
-    // `Image*.csv` would catch the list `Image.csv`, and `*.csv` everything.
-    let digits_next =
-        names.iter().all(|name| name[head.len()..].starts_with(|c: char| c.is_ascii_digit()));
-    let middle = if digits_next { "[0-9]*" } else { "*" };
-    format!("{}{middle}{}", glob::Pattern::escape(head), glob::Pattern::escape(tail))
 }
