@@ -11,7 +11,7 @@ use crate::fem::record::{Compared, Difference, Differences, ValidationRecord};
 use crate::fem::{Material, Problem, Simulation, Solver, Tally};
 use crate::formats::paraview::Collection;
 use crate::formats::recipe::{RecipeFile, read_material};
-use crate::formats::{self, atomic, synthetic};
+use crate::formats::{self, atomic, csv};
 use crate::material::Extent;
 use crate::mesh::box_around;
 use crate::report::{self, format_r_squared, significant};
@@ -237,7 +237,7 @@ fn write_forces(
         }
     }
     // Not forces.csv, which --force would replace in an experiment's folder.
-    let table = synthetic::histories_csv(&record.specimen.times, &columns);
+    let table = csv::histories(&record.specimen.times, &columns);
     atomic::write(&folder.join("reactions.csv"), table)
 }
 

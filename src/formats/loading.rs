@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::csv::cell;
 use super::table::Table;
 use crate::experiment::units::Dimension;
 use crate::material::drivers::{Load, Sample};
@@ -68,10 +69,7 @@ impl Loading {
         csv.extend(stresses.iter().map(|&k| format!(",s{}", COMPONENTS[k])));
         for (row, Sample { strain, stress }) in samples.iter().enumerate() {
             csv += &match self.point(row) {
-                Some(label) if label.contains([',', '"', '\n']) => {
-                    format!("\n\"{}\",", label.replace('"', "\"\""))
-                }
-                Some(label) => format!("\n{label},"),
+                Some(label) => format!("\n{},", cell(label)),
                 None => "\n".into(),
             };
             csv += &format!("{:?}", self.times[row]);

@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 pub(crate) mod checkpoint;
+pub(crate) mod csv;
 pub(crate) mod detect;
 pub(crate) mod dic;
 pub(crate) mod experiment;

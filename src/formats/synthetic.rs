@@ -1,11 +1,10 @@
 //! Writing a synthetic experiment in the native layout, and its true material beside it.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
 
-use super::atomic;
+use super::{atomic, csv};
 use crate::experiment::{Experiment, Units};
 use crate::fem::{Material, Truth};
 use crate::{Error, Result};
@@ -13,61 +12,29 @@ use crate::{Error, Result};
 pub(crate) const EXPERIMENT: &str = "experiment.toml";
 const TRUE_MODEL: &str = "truth.model.json";
 
-/// Numbers read back bit for bit.
-pub(crate) fn csv(
-    header: &str,
-    rows: impl Iterator<Item = impl IntoIterator<Item = f64>>,
-) -> String {
-    let mut text = format!("{header}\n");
-    for row in rows {
-        for value in row {
-            let plain = value == 0.0 || (1e-4..1e15).contains(&value.abs());
-            // Writing to a string cannot fail.
-            let _ = if plain { write!(text, "{value},") } else { write!(text, "{value:e},") };
-        }
-        text.pop();
-        text.push('\n');
-    }
-    text
-}
-
-/// A column `time`, then one for each name.
-pub(crate) fn histories_csv(times: &[f64], columns: &[(String, &[f64])]) -> String {
-    let header = columns.iter().fold("time".to_owned(), |header, (name, _)| {
-        let plain = !name.contains([',', '"', '\n']);
-        header
-            + ","
-            + &if plain { name.clone() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
-    });
-    let row = |(frame, &time): (usize, &f64)| {
-        std::iter::once(time).chain(columns.iter().map(move |(_, values)| values[frame]))
-    };
-    csv(&header, times.iter().enumerate().map(row))
-}
-
 /// Returns the path of the experiment file, which is written last.
 pub(crate) fn write_experiment(
     folder: &Path,
     experiment: &Experiment,
     as_csv: bool,
 ) -> Result<PathBuf> {
-    let Experiment { mesh, times, boundaries, .. } = experiment;
+    let Experiment { mesh, times, .. } = experiment;
     let id = |&node: &usize| mesh.node_ids[node] as f64;
     let nodes = mesh.nodes.iter().enumerate().map(|(node, &[x, y])| [id(&node), x, y]);
-    atomic::write(&folder.join("nodes.csv"), csv("node,x,y", nodes))?;
+    atomic::write(&folder.join("nodes.csv"), csv::numbers("node,x,y", nodes))?;
 
     let corners = (1..=mesh.elements[0].nodes().len()).map(|number| format!(",n{number}"));
     let header = format!("element{}", corners.collect::<String>());
     let elements = mesh.elements.iter().zip(1..).map(|(element, number)| {
         std::iter::once(f64::from(number)).chain(element.nodes().iter().map(id))
     });
-    atomic::write(&folder.join("elements.csv"), csv(&header, elements))?;
+    atomic::write(&folder.join("elements.csv"), csv::numbers(&header, elements))?;
 
-    let forces = boundaries.iter().filter_map(|b| Some((b.name.clone(), b.force.as_deref()?)));
-    atomic::write(&folder.join("forces.csv"), histories_csv(times, &forces.collect::<Vec<_>>()))?;
+    let forces = experiment.measured_boundaries().map(|(b, force)| (b.name.clone(), force));
+    atomic::write(&folder.join("forces.csv"), csv::histories(times, &forces.collect::<Vec<_>>()))?;
 
     let (file, contents) = if as_csv {
-        ("displacements.csv", csv("time,node,ux,uy", samples(experiment)).into_bytes())
+        ("displacements.csv", csv::numbers("time,node,ux,uy", samples(experiment)).into_bytes())
     } else {
         ("displacements.parquet", parquet(experiment)?)
     };
@@ -173,5 +140,8 @@ pub(crate) fn write_truth(
         };
         truth.times.iter().zip(history).map(row)
     });
-    atomic::write(&folder.join("truth.csv"), csv("point,time,e11,e22,e12,s11,s22,s12", rows))
+    atomic::write(
+        &folder.join("truth.csv"),
+        csv::numbers("point,time,e11,e22,e12,s11,s22,s12", rows),
+    )
 }
