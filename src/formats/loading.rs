@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::csv::cell;
 use super::table::Table;
 use crate::experiment::units::Dimension;
 use crate::material::drivers::{Load, Sample};
@@ -25,6 +26,7 @@ impl Loading {
     }
 
     pub fn from_table(table: Table, loads: Vec<Load>, time_unit: &str) -> Result<Self> {
+        table.refuse_foreign_block()?;
         let times = table.quantity("time", Dimension::Time, time_unit)?;
         let points = table.find("point")?.map(|column| {
             let label = |row| match column.text(row) {
@@ -67,10 +69,7 @@ impl Loading {
         csv.extend(stresses.iter().map(|&k| format!(",s{}", COMPONENTS[k])));
         for (row, Sample { strain, stress }) in samples.iter().enumerate() {
             csv += &match self.point(row) {
-                Some(label) if label.contains([',', '"', '\n']) => {
-                    format!("\n\"{}\",", label.replace('"', "\"\""))
-                }
-                Some(label) => format!("\n{label},"),
+                Some(label) => format!("\n{},", cell(label)),
                 None => "\n".into(),
             };
             csv += &format!("{:?}", self.times[row]);

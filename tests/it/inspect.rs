@@ -64,11 +64,32 @@ fn a_log_gives_each_column_in_the_unit_of_the_file() {
 }
 
 #[test]
+fn columns_that_differ_only_in_their_units_are_named_with_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = "File;TimeStamp;Force [V]; Force [N]\na.tif;0;0.1;100\nb.tif;1;0.2;200\n";
+    fs::write(folder.path().join("a.csv"), log).unwrap();
+    let facts = facts(folder.path(), "a.csv");
+    assert_eq!([&facts["time"], &facts["force"]], ["TimeStamp", "Force [N]"]);
+}
+
+#[test]
 fn a_table_of_unknown_columns_names_the_keys_that_would_explain_it() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.csv"), "p,q,dp,dq\n0,0,0.1,0\n1,0,0.2,0\n").unwrap();
     let text = succeed(folder.path(), &["inspect", "a.csv"]);
     assert!(text.starts_with("A table of 2 rows") && text.contains("`columns = "), "{text}");
+}
+
+#[test]
+fn the_metadata_of_an_export_without_rows_is_not_taken_for_its_table() {
+    let folder = tempfile::tempdir().unwrap();
+    let zeiss = "# Units: length:mm\nstage;index;relative_time;date\n\"Stage 2\";2;2.5;\"today\"\n\
+                 # Name : Area 1\nid;x;y;z;displacement_x;displacement_y;displacement_z\n";
+    let log = "Specimen;A1\nWidth;12\nThickness;2\nTime;Force\ns;N\n";
+    for (text, place) in [(zeiss, "a.csv, line 5"), (log, "a.csv, line 4")] {
+        fs::write(folder.path().join("a.csv"), text).unwrap();
+        refuse(folder.path(), &["inspect", "a.csv"], &[place, "no rows of numbers"]);
+    }
 }
 
 #[test]
@@ -128,6 +149,33 @@ fn a_model_gives_the_stiffness_that_it_has_at_rest() {
     let mut point = viscogap::Model::load(&file).unwrap().point();
     let stress = point.plane_stress([0.0, 0.0, 1e-7], 0.0, &mut [0.0; 8]).unwrap().stress;
     assert!((stress[2] / (2e-7 * shear) - 1.0).abs() < 1e-5, "{stress:?} and {shear}");
+}
+
+#[test]
+fn a_calibrated_range_may_be_empty_but_not_negative_or_reversed() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = fs::read_to_string(golden("paper.model.json")).unwrap();
+    let write = |key: &str, value: Value| {
+        let mut model: Value = serde_json::from_str(&text).unwrap();
+        model["calibrated_range"] = json!({
+            "max_strain": 0, "max_strain_rate": 0, "area_strain": [0, 0], "time": [0, 0]
+        });
+        model["calibrated_range"][key] = value;
+        fs::write(folder.path().join("a.json"), model.to_string()).unwrap();
+    };
+    write("max_strain", json!(0.01));
+    assert_eq!(facts(folder.path(), "a.json")["calibrated_range"]["max_strain"], 0.01);
+    for (key, value, cause) in [
+        ("max_strain", json!(-0.01), "negative"),
+        ("max_strain_rate", json!(-1), "negative"),
+        ("time", json!([-1, 1]), "negative"),
+        ("time", json!([2, 1]), "backwards"),
+        ("area_strain", json!([0.01, -0.01]), "backwards"),
+    ] {
+        write(key, value);
+        let place = format!("a.json, calibrated_range.{key}:");
+        refuse(folder.path(), &["inspect", "a.json"], &[&place, cause]);
+    }
 }
 
 #[test]

@@ -16,7 +16,7 @@ use crate::fem::record::{Compared, ValidationRecord};
 use crate::fem::{Material, Problem, Replay, Simulation};
 use crate::formats::paraview::Collection;
 use crate::formats::recipe::{RecipeFile, read_material};
-use crate::formats::{self, atomic, synthetic};
+use crate::formats::{self, atomic, csv};
 use crate::mesh::box_around;
 use crate::{Error, Result, report};
 
@@ -201,6 +201,6 @@ fn write_forces(
         }
     }
     // Not forces.csv, which --force would replace in an experiment's folder.
-    let table = synthetic::histories_csv(&record.specimen.times, &columns);
+    let table = csv::histories(&record.specimen.times, &columns);
     atomic::write(&folder.join("reactions.csv"), table)
 }

@@ -77,8 +77,12 @@ impl Field {
     }
 }
 
-/// Whether a table has the columns of a displacement field.
+/// Whether [`frames`] is the reader for this table, sound or not.
 pub(crate) fn is_field(table: &Table) -> bool {
+    has_field_columns(table) || table.refuse_bare_header(has_field_columns).is_err()
+}
+
+fn has_field_columns(table: &Table) -> bool {
     Columns::detect(table).is_some()
 }
 
@@ -87,6 +91,11 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
     let mut frames = frames(&table::read(path)?, None)?;
     let count = frames.len();
     let mut field = frames.swap_remove(count - 1);
+    if let Unit::Usual(unit) = field.unit {
+        field
+            .notes
+            .push(format!("The file names no unit; {} usually writes {unit}.", field.program));
+    }
     if count > 1 {
         field.notes.push(format!("The file holds {count} frames; this is the last."));
     }
@@ -102,7 +111,7 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
 pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Field>> {
     let columns = match mapping {
         Some(mapping) => Columns::mapped(table, mapping)?,
-        None => Columns::detect(table).ok_or_else(|| unknown_program(table))??,
+        None => Columns::detect(table).ok_or_else(|| no_field(table))??,
     };
     refuse_tracking(table, &columns)?;
     let used = || columns.position.columns().chain(columns.displacement.columns());
@@ -170,7 +179,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
             notes: Vec::from_iter(super::log::passed_over(table)),
             warnings: Vec::new(),
         };
-        remark(&mut field);
+        warn_of_units(&mut field);
         Ok(field)
     };
     groups.iter().map(frame).collect()
@@ -196,7 +205,10 @@ fn rows_of_frames(
     Ok(groups().map(<[_]>::to_vec).collect())
 }
 
-fn unknown_program(table: &Table) -> Error {
+fn no_field(table: &Table) -> Error {
+    if let Err(error) = table.refuse_bare_header(has_field_columns) {
+        return error;
+    }
     table
         .header_error(format!("no positions and displacements are among {}", table.names()))
         .remedy("name them in [displacements]: `columns = { x = …, y = …, u = …, v = … }`")
@@ -215,23 +227,16 @@ fn refuse_tracking(table: &Table, columns: &Columns) -> Result<()> {
     Ok(())
 }
 
-fn remark(field: &mut Field) {
+fn warn_of_units(field: &mut Field) {
     let whole = |point: &Point| point.position.iter().all(|x| x.fract() == 0.0);
     let far = |point: &Point| point.position.iter().any(|&x| x > 200.0);
-    match field.unit {
-        Unit::Usual(unit) => {
-            field
-                .notes
-                .push(format!("The file names no unit; {} usually writes {unit}.", field.program));
-        }
-        Unit::Unknown if field.points.iter().all(whole) && field.points.iter().any(far) => {
-            field.warnings.push(
-                "The positions have no unit and are large whole numbers, so they may be pixels; \
-                 if they are, set `pixel_size` in [displacements]."
-                    .to_owned(),
-            );
-        }
-        _ => {}
+    if field.unit == Unit::Unknown && field.points.iter().all(whole) && field.points.iter().any(far)
+    {
+        field.warnings.push(
+            "The positions have no unit and are large whole numbers, so they may be pixels; \
+             if they are, set `pixel_size` in [displacements]."
+                .to_owned(),
+        );
     }
     let in_newtons = |heading: &Heading| heading.unit.as_deref() == Some("N");
     let small = |(heading, value): &&(Heading, f64)| {

@@ -34,6 +34,8 @@ pub(crate) struct Table {
     pub columns: Vec<Column>,
     /// The line where a block with other columns starts; its rows were passed over.
     pub foreign_block: Option<usize>,
+    /// The last lines of text below the rows, each with its number and read as names.
+    footer: Vec<(usize, Vec<Heading>)>,
     /// The line of each row; empty for Parquet.
     lines: Vec<u32>,
 }
@@ -76,6 +78,10 @@ fn load(path: &Path, options: &Options, with_polars: bool) -> Result<Table> {
 }
 
 impl Column {
+    fn empty(heading: &Heading) -> Self {
+        Self { heading: heading.clone(), values: Vec::new(), texts: Vec::new() }
+    }
+
     /// What a cell holds that is not a number.
     pub fn text(&self, row: usize) -> Option<&str> {
         let index = self.texts.binary_search_by_key(&row, |(row, _)| *row).ok()?;
@@ -96,12 +102,7 @@ impl Table {
         let layout = Layout::find(text)?;
         let above = text.lines().take(layout.header_line.unwrap_or(layout.first_row));
         self.preamble = above.map(str::to_owned).collect();
-        let empty = |heading: &Heading| Column {
-            heading: heading.clone(),
-            values: Vec::new(),
-            texts: Vec::new(),
-        };
-        self.columns = layout.headings.iter().map(empty).collect();
+        self.columns = layout.headings.iter().map(Column::empty).collect();
         let plain = with_polars && options.decimal != Some(DecimalMark::Comma);
         let Some(columns) = plain.then(|| frame::regular_csv(text, &layout)).flatten() else {
             return rows::read(text, &layout, options.decimal, self);
@@ -115,6 +116,30 @@ impl Table {
 
     pub fn rows(&self) -> usize {
         self.columns.first().map_or(0, |column| column.values.len())
+    }
+
+    /// Refuses a file that ends in names which pass `is_wanted`, given as a table without rows.
+    /// What was read of such a file is only the metadata above them.
+    pub fn refuse_bare_header(&self, is_wanted: impl Fn(&Self) -> bool) -> Result<()> {
+        for (line, headings) in &self.footer {
+            let columns = headings.iter().map(Column::empty).collect();
+            if is_wanted(&Self { columns, ..Self::default() }) {
+                return Err(Error::input("there are no rows of numbers below these names")
+                    .in_file(&self.path)
+                    .at(format!("line {line}"))
+                    .remedy("export the data again"));
+            }
+        }
+        Ok(())
+    }
+
+    /// For a table of which every row counts.
+    pub fn refuse_foreign_block(&self) -> Result<()> {
+        let Some(line) = self.foreign_block else { return Ok(()) };
+        Err(Error::input("a block with other columns starts here")
+            .in_file(&self.path)
+            .at(format!("line {line}"))
+            .remedy("put all rows under one row of names"))
     }
 
     /// An error that names the file and the line of a row.
@@ -165,6 +190,21 @@ impl Table {
         })
     }
 
+    /// The name by which [`Table::find`] finds a column: without its unit, where that is enough.
+    pub fn name_of<'a>(&self, column: &'a Column) -> &'a str {
+        let Heading { name, text, .. } = &column.heading;
+        let is_enough = matches!(self.find(name), Ok(Some(found)) if std::ptr::eq(found, column));
+        if is_enough { name } else { text }
+    }
+
+    pub fn column_error(&self, column: &Column, cause: impl Into<String>) -> Error {
+        self.locate_column(Error::input(cause), column)
+    }
+
+    pub fn locate_column(&self, error: Error, column: &Column) -> Error {
+        error.in_file(&self.path).at(format!("column `{}`", self.name_of(column)))
+    }
+
     pub fn header_error(&self, cause: impl Into<String>) -> Error {
         Error::input(cause).in_file(&self.path).at("header")
     }
@@ -179,7 +219,7 @@ impl Table {
 
     /// The error for a cell that should hold a number.
     pub fn bad_cell(&self, column: &Column, row: usize) -> Error {
-        let name = &column.heading.name;
+        let name = self.name_of(column);
         let cause = match column.text(row) {
             Some(text) => format!("`{text:.60}` in column `{name}` is not a finite number"),
             None => format!("column `{name}` has no value"),
@@ -198,12 +238,12 @@ impl Table {
 
     /// What converts a column to `unit`; 1 if the column names no unit.
     pub fn factor(&self, column: &Column, dimension: Dimension, unit: &str) -> Result<f64> {
-        let Heading { name, unit: own, stem, .. } = &column.heading;
+        let Heading { unit: own, stem, .. } = &column.heading;
         match own {
             // The last word of `force_min` only looked like a unit.
-            Some(own) if stem.is_none() || dimension.size(own).is_some() => dimension
-                .factor(own, unit)
-                .map_err(|error| error.in_file(&self.path).at(format!("column `{name}`"))),
+            Some(own) if stem.is_none() || dimension.size(own).is_some() => {
+                dimension.factor(own, unit).map_err(|error| self.locate_column(error, column))
+            }
             _ => Ok(1.0),
         }
     }
