@@ -70,10 +70,12 @@ pub(super) fn read(
     let mut reader = Reader { layout, marks, cells: Vec::new(), kinds: Vec::new() };
     // Lines that are mostly text: only what follows them tells whether they are damaged rows.
     let mut doubtful: Vec<(usize, &str)> = Vec::new();
-    let mut foreign = false;
+    let (mut foreign, mut first_is_summary) = (false, None);
     for (at, line) in body(text, layout) {
         let (numbers, texts) = reader.scan(line);
-        if texts > 0 && (numbers <= texts || reader.is_summary()) {
+        // In a column of labels, "mean" may also name every row.
+        let is_label = texts == 0 && *first_is_summary.get_or_insert(reader.is_summary());
+        if (texts > 0 && numbers <= texts) || (reader.is_summary() && !is_label) {
             doubtful.push((at, line));
             continue;
         }

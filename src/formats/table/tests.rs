@@ -34,6 +34,8 @@ fn every_spelling_of_a_table_gives_the_same_numbers() {
         "Pru\u{308}fzeit\tforce_kN\r0\t0\r0.5\t\u{2212}1.125\r1.25e3\t2.5",
         "sep=,\n\"Prüfzeit\", \"force / kN\"\n\"0\",\"0\"\n\n\"0,5\",\"-1,125\"\n\"1.250\",\"2,5\"\n",
         "Test 7\nMass;12\nWidth;3\nPrüfzeit;force\n(s);(kN)\n0;0\n0.5;1.125-\n1,250.0;2.5\nTotal;9\n",
+        "stage,Prüfzeit,force [kN]\nhold,0,0\nramp,0.5,-1.125\nramp,1250,2.5\nTotal,1250.5,1.375\n",
+        "kind,Prüfzeit,force [kN]\nmean,0,0\nmean,0.5,-1.125\nmean,1250,2.5\n",
         "# made by a script\n# Prüfzeit force[kN]\n  0   0\n0.5  -1.125\n# pause\n1.25D+03 2.5\n",
         "Prüfzeit,note,force\n0 s,a b,0 kN\n0.5 s,\"c, d\",-1.125 kN\n1 250 s,e,2.5 kN\n",
         "Prüfzeit\tforce\ns\tkN\n0\t0\n\nBlock\nPrüfzeit\tforce\ns\tkN\n0,5\t-1,125\n1250\t2,5\n\nPeak\tValley\n7\t8\n",
