@@ -13,16 +13,23 @@ use super::networks::Networks;
 /// SLSQP's first step is the gradient. A weight that training has made tiny can have a slope of
 /// 1e9, from which no line search recovers, so variables are stretched to this slope at most.
 const STEEPEST: f64 = 10.0;
+/// Further stretches, tried in turn where even that first step overshoots and finds nothing lower.
+const CAUTIONS: [f64; 3] = [1.0, 30.0, 1000.0];
 
 pub(super) fn descend(descent: &mut Descent) {
     let lower: Vec<f64> = descent.best.roles().iter().map(|role| role.lower_bound()).collect();
     // A breakdown of the quasi-Newton matrix is followed by a fresh one for as long as that helps.
-    while !descent.is_over() {
-        let (before, position) = (descent.loss, descent.position());
+    let mut failures = 0;
+    while !descent.is_over() && failures < CAUTIONS.len() {
+        let position = descent.position();
         let networks = Networks::from(&position);
         let Some(slope) = descent.slope(&networks, networks.packed()) else { return };
-        let stretch: Vec<f64> =
-            slope.gradient.iter().map(|g| (g.abs() / STEEPEST).max(1.0)).collect();
+        let before = descent.loss;
+        let stretch: Vec<f64> = slope
+            .gradient
+            .iter()
+            .map(|g| CAUTIONS[failures] * (g.abs() / STEEPEST).max(1.0))
+            .collect();
         let start: Vec<f64> =
             position.parameters().iter().zip(&stretch).map(|(x, s)| x * s).collect();
         let iterations = descent.budget.steps as u64;
@@ -32,8 +39,12 @@ pub(super) fn descend(descent: &mut Descent) {
         let _ = Executor::new(problem, solver, SelectedFirstOrderState::new(start))
             .max_iter(iterations)
             .run();
-        if descent.loss >= 0.999 * before {
+        if descent.loss >= before {
+            failures += 1;
+        } else if descent.loss >= 0.999 * before {
             return;
+        } else {
+            failures = 0;
         }
     }
 }
