@@ -13,7 +13,7 @@ use crate::experiment::Experiment;
 impl Problem {
     /// The experiment's mesh, with every boundary node moved as it was measured.
     pub fn replaying(experiment: &Experiment) -> Result<Self> {
-        let substeps = experiment.substeps.unwrap_or(1);
+        let substeps = experiment.time_steps_per_frame();
         let boundaries = &experiment.boundaries;
         let gripped: BTreeSet<_> = boundaries.iter().flat_map(|each| &each.nodes).collect();
         let held = gripped.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).map(|dof| {
