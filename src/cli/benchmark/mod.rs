@@ -7,11 +7,15 @@ use std::process::{Command, Stdio};
 
 use trial::{Timing, Trial};
 
-use super::{generate, options, print};
+use super::console::print;
+use super::{generate, options};
 use crate::math::InstructionSet;
+use crate::text::counted;
 use crate::{Error, Model, Result};
 
 const REFERENCE: &str = include_str!("../../../benches/pann.py");
+/// One thread and all take turns this often, so that other load on the machine hits both alike.
+const ROUNDS: usize = 7;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -78,12 +82,11 @@ impl Bench {
             shape: None,
             copies: [1, 1],
             memory: usize::MAX,
-            repeat: 21,
+            repeat: 11,
         };
         let short = Trial { repeat: 3, ..usual.clone() };
-        let on =
-            |threads: usize| format!("{threads} thread{}", if threads == 1 { "" } else { "s" });
-        let base = self.time(&usual, threads)?;
+        let on = |threads: usize| counted(threads, "thread", "threads");
+        let [base, single] = self.time_in_turns(&usual, [threads, 1])?;
         let name = format!("{}, {}", sets[sets.len() - 1].name(), on(threads));
         print(format!(
             "\n{:<34}{:>9}{:>8}{:>8}\n{}",
@@ -98,8 +101,9 @@ impl Bench {
             Err(error) if arguments.python.is_some() => return Err(error),
             Err(_) => print("JAX reference: skipped; give --python one that has jax\n")?,
         }
-        let mut trials = vec![(on(1), usual.clone(), 1)];
-        let mut add = |name: String, trial: Trial| trials.push((name, trial, threads));
+        print(row(&on(1), &single, &base))?;
+        let mut trials = Vec::new();
+        let mut add = |name: String, trial: Trial| trials.push((name, trial));
         for (instructions, set) in sets.iter().enumerate().rev().skip(1) {
             add(set.name().into(), Trial { instructions, ..short.clone() });
         }
@@ -112,17 +116,31 @@ impl Bench {
             ("3 branches", vec![2], 3),
             ("6 branches", vec![2], 6),
         ] {
-            add(name.into(), Trial { shape: Some((widths, branches)), repeat: 5, ..short.clone() });
+            add(name.into(), Trial { shape: Some((widths, branches)), ..usual.clone() });
         }
         if !arguments.quick {
             add("10 × elements".into(), Trial { copies: [10, 1], ..short.clone() });
             add("10 × steps".into(), Trial { copies: [1, 10], ..short.clone() });
             add("10 × steps, --memory 0".into(), Trial { copies: [1, 10], memory: 0, ..short });
         }
-        for (name, trial, threads) in trials {
+        for (name, trial) in trials {
             print(row(&name, &self.time(&trial, threads)?, &base))?;
         }
         Ok(())
+    }
+
+    /// The median round for each number of threads.
+    fn time_in_turns(&self, trial: &Trial, threads: [usize; 2]) -> Result<[Timing; 2]> {
+        let mut rounds = [Vec::new(), Vec::new()];
+        for _ in 0..ROUNDS {
+            for (timings, threads) in rounds.iter_mut().zip(threads) {
+                timings.push(self.time(trial, threads)?);
+            }
+        }
+        Ok(rounds.map(|mut timings| {
+            timings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            timings.swap_remove(ROUNDS / 2)
+        }))
     }
 
     fn time(&self, trial: &Trial, threads: usize) -> Result<Timing> {
