@@ -72,6 +72,21 @@ impl Settings {
         }
     }
 
+    /// The default search solves dense equations in all weights, which must fit into memory.
+    pub fn check_size(&self) -> Result<()> {
+        const MOST_WEIGHTS: usize = 4000;
+        let between_layers: usize = self.hidden.windows(2).map(|pair| pair[0] * pair[1]).sum();
+        let of_network = between_layers + 6 * self.hidden.iter().sum::<usize>();
+        let weights = of_network * (1 + 2 * self.branches.unwrap_or(1));
+        if self.protocol == Protocol::Default && weights > MOST_WEIGHTS {
+            return Err(Error::input(format!(
+                "the networks would have about {weights} weights, and the search takes {MOST_WEIGHTS}"
+            ))
+            .remedy("ask for fewer with --hidden or --branches, or add --protocol paper"));
+        }
+        Ok(())
+    }
+
     /// Each start has a stream of its own, so that none depends on which others are computed.
     pub(super) fn random(&self, stream: usize) -> ChaCha8Rng {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);

@@ -232,3 +232,11 @@ fn each_optimizer_trains_in_the_papers_protocol() {
         );
     }
 }
+
+#[test]
+fn networks_too_large_for_the_search_are_refused() {
+    let wide = |protocol, hidden| Settings { hidden, ..Settings::of(protocol) }.check_size();
+    assert!(wide(Protocol::Default, vec![64]).is_ok());
+    assert!(wide(Protocol::Default, vec![64, 64]).unwrap_err().to_string().contains("--hidden"));
+    assert!(wide(Protocol::Paper, vec![64, 64]).is_ok());
+}

@@ -102,6 +102,7 @@ impl Arguments {
                 "add --protocol paper, or leave it out: the default handles noise itself",
             ));
         }
+        settings.check_size()?;
         Ok(settings)
     }
 }
