@@ -13,7 +13,7 @@ impl Batch {
     /// Carries `∂L/∂σ`, laid out like the stress, back to the law's parameters.
     pub fn gradient(&self, law: &Law, trace: &Trace, seed: &Series) -> Result<Vec<f64>, Diverged> {
         let tasks = self.chunks(&self.strain).zip(self.chunks(seed)).zip(&trace.chunks);
-        let parts = tasks.map(|((strain, seed), trace)| {
+        let parts = tasks.with_max_len(1).map(|((strain, seed), trace)| {
             self.instructions.run(Backward { law, schedule: &self.schedule, strain, seed, trace })
         });
         let parts: Vec<Vec<f64>> = parts.collect::<Result<_, _>>()?;

@@ -44,24 +44,16 @@ impl Batch {
 
     /// The stress, with as much of the trace as fits into `budget` bytes.
     pub fn traced_stress(&self, law: &Law, budget: usize) -> Result<(Series, Trace), Diverged> {
-        let mut stress = Series::zeros_in_parallel(self.strain.rows(), self.strain.steps());
-        let chunk_length = CHUNK * self.schedule.step_count() * unknowns(law);
-        let kept = budget / (chunk_length * size_of::<f64>());
-        let tasks =
-            self.chunks(&self.strain).zip(stress.values_mut().par_chunks_mut(self.chunk_length()));
-        let chunks = tasks.enumerate().map(|(chunk, (strain, stress))| {
-            let mut trace = vec![0.0; if chunk < kept { chunk_length } else { 0 }];
-            self.instructions.run(Forward {
-                law,
-                schedule: &self.schedule,
-                strain,
-                stress,
-                trace: &mut trace,
-            })?;
-            Ok(trace)
-        });
-        let trace = Trace { chunks: chunks.collect::<Result<_, _>>()? };
-        Ok((stress, trace))
+        let trace_length = CHUNK * self.schedule.step_count() * unknowns(law);
+        let kept = budget / (trace_length * size_of::<f64>());
+        let shape = [self.strain.rows(), self.strain.steps()];
+        let (stress, chunks) = Series::from_blocks(shape, 3 * CHUNK, |chunk, stress| {
+            let strain = &self.strain.values()[chunk * self.chunk_length()..][..stress.len()];
+            let mut trace = vec![0.0; if chunk < kept { trace_length } else { 0 }];
+            let job = Forward { law, schedule: &self.schedule, strain, stress, trace: &mut trace };
+            self.instructions.run(job).map(|()| trace)
+        })?;
+        Ok((stress, Trace { chunks }))
     }
 
     pub(super) fn chunk_length(&self) -> usize {

@@ -28,7 +28,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                 for _ in 0..MAX_ATTEMPTS {
                     let goal = (reached + stride).min(1.0);
                     self.strain = strain.times(T::splat(goal));
-                    if N == 4 {
+                    if N < 6 {
                         self.strain[THICKNESS] = thickness;
                     }
                     for (b, branch) in self.branches.iter_mut().enumerate() {
@@ -36,8 +36,8 @@ impl<T: Real, const N: usize> Step<T, N> {
                         branch.elastic = elastic[b];
                     }
                     match self.solve(tolerance, Need::Tangent) {
-                        Ok(_) if goal == 1.0 => return Ok(()),
-                        Ok(_) => {
+                        Ok(()) if goal == 1.0 => return Ok(()),
+                        Ok(()) => {
                             elastic = self.branches.iter().map(|branch| branch.elastic).collect();
                             thickness = self.strain[THICKNESS];
                             (reached, stride) = (goal, 2.0 * stride);

@@ -203,9 +203,8 @@ impl<T: Real, const N: usize> Step<T, N> {
 
     /// Iterates from the present unknowns until a correction is below `tolerance` times the
     /// strain. That last correction is still applied, so the error left is about its square.
-    /// Returns the number of linearisations.
     #[inline(always)]
-    pub fn solve(&mut self, tolerance: f64, need: Need) -> Result<usize, Diverged> {
+    pub fn solve(&mut self, tolerance: f64, need: Need) -> Result<(), Diverged> {
         let (zero, one) = (T::zero(), T::splat(1.0));
         let (mut best_residual, mut best_size) = (T::splat(f64::MAX), T::splat(f64::MAX));
         let mut last_thickness_move = zero;
@@ -220,7 +219,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                 T::splat(NEGLIGIBLE * NEGLIGIBLE).plus(tolerance * tolerance, scale)
             };
             if is_below(size, limit) {
-                return self.accept(thinning).map(|()| iteration);
+                return self.accept(thinning);
             }
 
             // A lane goes on if its residual fell or, since stiff dashpots distort the residual,
@@ -254,7 +253,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                 let tiny = T::splat(NEGLIGIBLE.powi(4));
                 let rate = (next_size / (size + tiny)).max(size.times(0.01) / (scale + tiny));
                 if is_below(next_size * rate, limit.times(tolerance * tolerance)) {
-                    return self.accept(thinning).map(|()| iteration);
+                    return self.accept(thinning);
                 }
             }
         }

@@ -216,7 +216,6 @@ fn lanes_agree_with_single_points() {
         let (law, mut batch) = (Law::from(&model), random_batch(&mut random, 1));
         let (mut point, mut sheet) = (law.point(), law.sheet(batch.points()));
         let mut states = vec![vec![0.0; 4 * law.branches()]; batch.points()];
-        let mut expected = batch.strain.clone();
         for (frame, step) in batch.schedule.steps.iter().enumerate() {
             let column = batch.strain.column(frame);
             let (strains, _) = column.as_chunks::<3>();
@@ -225,10 +224,10 @@ fn lanes_agree_with_single_points() {
                     point.plane_stress(strains[index], step.dt, &mut states[index]).unwrap();
                 assert_close(&together.stress, &alone.stress, 1e-12);
                 assert_close(together.tangent.as_flattened(), alone.tangent.as_flattened(), 1e-6);
-                (0..3).for_each(|i| expected[(3 * index + i, frame)] = alone.stress[i]);
             }
             sheet.commit();
         }
+        let expected = stress_point_by_point(&law, &batch);
         let mut gradients = Vec::new();
         for set in InstructionSet::available() {
             batch.instructions = set;
@@ -241,24 +240,70 @@ fn lanes_agree_with_single_points() {
     }
 }
 
+fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed: &Series) {
+    let loss = |k: usize, step: f64| {
+        let mut parameters = model.parameters();
+        parameters[k] += step;
+        let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
+        crate::math::dot(stress.values(), seed.values())
+    };
+    let law = Law::from(model);
+    let [stored, recomputed] = [usize::MAX, 0].map(|budget| {
+        batch.gradient(&law, &batch.traced_stress(&law, budget).unwrap().1, seed).unwrap()
+    });
+    assert_eq!(stored, recomputed);
+    let differences: Vec<f64> =
+        (0..stored.len()).map(|k| (loss(k, 1e-6) - loss(k, -1e-6)) / 2e-6).collect();
+    assert_close(&stored, &differences, 1e-6);
+}
+
 #[test]
 fn the_adjoint_matches_finite_differences_for_every_parameter() {
     for (model, mut random) in models().take(SHAPES.len()) {
         let (batch, seed) = (random_batch(&mut random, 2), random_batch(&mut random, 1).strain);
-        let loss = |k: usize, step: f64| {
-            let mut parameters = model.parameters();
-            parameters[k] += step;
-            let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
-            stress.values().iter().zip(seed.values()).map(|(a, b)| a * b).sum::<f64>()
-        };
+        assert_adjoint_matches_finite_differences(&model, &batch, &seed);
+    }
+}
+
+/// What `MaterialPoint`, which knows no principal axes, gives for a batch without substeps.
+fn stress_point_by_point(law: &Law, batch: &Batch) -> Series {
+    let (mut point, mut stress) = (law.point(), batch.strain.clone());
+    for index in 0..batch.points() {
+        let mut state = vec![0.0; 4 * law.branches()];
+        for (frame, step) in batch.schedule.steps.iter().enumerate() {
+            let strain = [0, 1, 2].map(|i| batch.strain[(3 * index + i, frame)]);
+            let response = point.plane_stress(strain, step.dt, &mut state).unwrap();
+            (0..3).for_each(|i| stress[(3 * index + i, frame)] = response.stress[i]);
+        }
+    }
+    stress
+}
+
+#[test]
+fn histories_may_pass_through_states_without_principal_axes() {
+    for (model, mut random) in models().take(SHAPES.len()) {
+        let (mut batch, seed) = (random_batch(&mut random, 1), random_batch(&mut random, 1).strain);
+        for (point, frame) in (0..batch.points()).flat_map(|p| [0, 1, 4].map(|frame| (p, frame))) {
+            // At rest, or equibiaxial.
+            let both = if point % 2 == 0 { 0.0 } else { batch.strain[(3 * point, frame)] };
+            (0..3).for_each(|i| batch.strain[(3 * point + i, frame)] = [both, both, 0.0][i]);
+        }
         let law = Law::from(&model);
-        let [stored, recomputed] = [usize::MAX, 0].map(|budget| {
-            batch.gradient(&law, &batch.traced_stress(&law, budget).unwrap().1, &seed).unwrap()
-        });
-        assert_eq!(stored, recomputed);
-        let differences: Vec<f64> =
-            (0..stored.len()).map(|k| (loss(k, 1e-6) - loss(k, -1e-6)) / 2e-6).collect();
-        assert_close(&stored, &differences, 1e-6);
+        let expected = stress_point_by_point(&law, &batch);
+        assert_close(batch.stress(&law).unwrap().values(), expected.values(), 1e-9);
+        assert_adjoint_matches_finite_differences(&model, &batch, &seed);
+    }
+}
+
+#[test]
+fn histories_of_sharp_laws_are_solved_like_single_points() {
+    // A few of these steps defeat damping, and need `follow_from_rest`.
+    for (model, mut random) in models() {
+        let sharp = model.parameters().iter().map(|weight| 4.0 * weight).collect::<Vec<_>>();
+        let (law, batch) =
+            (Law::from(&model.with_parameters(&sharp)), random_batch(&mut random, 1));
+        let expected = stress_point_by_point(&law, &batch);
+        assert_close(batch.stress(&law).unwrap().values(), expected.values(), 1e-7);
     }
 }
 

@@ -9,6 +9,9 @@ use super::step::{Need, Step, THICKNESS};
 use super::{Diverged, Law, Schedule};
 use crate::math::{Axes, Real, Tensor};
 
+/// A rescue costs a hundred steps. A law that needs more in one history is a wild trial point.
+const MAX_RESCUES: usize = 10;
+
 /// `ε33` and the viscous strain of each branch.
 pub(super) fn unknowns(law: &Law) -> usize {
     1 + 4 * law.branches()
@@ -20,8 +23,12 @@ pub(super) struct Walker<T> {
     pub axes: Axes<T>,
     pub branches: Vec<BranchPath<T>>,
     pub strain: Tensor<T, 4>,
-    /// The three latest `ε33`, the last first.
+    /// The three latest `ε33` and `ε11 + ε22`, the last first.
     thickness: Tensor<T, 3>,
+    area: Tensor<T, 3>,
+    /// How much the first fell with the second at the latest step, were the dashpots locked.
+    contraction: T,
+    rescues: usize,
 }
 
 #[derive(Clone)]
@@ -37,7 +44,16 @@ impl<T: Real> Walker<T> {
         let zero = Tensor::zero();
         let axes = Axes::of(&zero);
         let branches = vec![BranchPath { axes, viscous: [zero; 3] }; law.branches()];
-        Self { step: Step::new(law), axes, branches, strain: zero, thickness: Tensor::zero() }
+        Self {
+            step: Step::new(law),
+            axes,
+            branches,
+            strain: zero,
+            thickness: Tensor::zero(),
+            area: Tensor::zero(),
+            contraction: T::zero(),
+            rescues: 0,
+        }
     }
 
     #[inline(always)]
@@ -62,7 +78,12 @@ impl<T: Real> Walker<T> {
         let [w0, w1, w2] = scheduled.predictor;
         let predictor = Tensor([T::splat(w0), T::splat(w1), T::splat(w2)]);
         self.set_strain(scheduled, frames, predictor.dot(&self.thickness));
-        let step = &mut self.step;
+        let (step, area) = (&mut self.step, self.strain[0] + self.strain[1]);
+        // What the extrapolation misses of the strain is known, and with noise it is much.
+        let missed = area - predictor.dot(&self.area);
+        self.strain[THICKNESS] = self.contraction.mul_sub_from(missed, self.strain[THICKNESS]);
+        step.strain[THICKNESS] = self.strain[THICKNESS];
+        self.area = Tensor([area, self.area[0], self.area[1]]);
         for (branch, path) in step.branches.iter_mut().zip(&mut self.branches) {
             let locked = self.strain - path.viscous[0];
             path.axes = Axes::of(&locked);
@@ -73,15 +94,25 @@ impl<T: Real> Walker<T> {
             }
             branch.elastic = path.axes.normal(&guess);
         }
-        step.solve(scheduled.tolerance, Need::Stress)?;
+        let target = step.strain;
+        if step.solve(scheduled.tolerance, Need::Stress).is_err() {
+            self.rescues += 1;
+            if self.rescues > MAX_RESCUES {
+                return Err(Diverged);
+            }
+            step.follow_from_rest(&target, scheduled.tolerance)?;
+        }
         self.strain[THICKNESS] = step.strain[THICKNESS];
         self.thickness = Tensor([self.strain[THICKNESS], self.thickness[0], self.thickness[1]]);
         let mut stress = self.axes.tensor(&step.equilibrium.gradient);
+        let mut stiffness = step.equilibrium.hessian.0[THICKNESS];
         for (branch, path) in step.branches.iter().zip(&mut self.branches) {
             let viscous = self.strain - path.axes.tensor(&branch.elastic);
             path.viscous = [viscous, path.viscous[0], path.viscous[1]];
             stress = stress + path.axes.tensor(&branch.energy.gradient);
+            stiffness = stiffness + branch.energy.hessian.0[THICKNESS];
         }
+        self.contraction = (stiffness[0] + stiffness[1]) / T::splat(1e-140).plus(2.0, stiffness[2]);
         Ok(stress)
     }
 
@@ -126,7 +157,8 @@ impl<T: Real> Walker<T> {
         T::vectorized(
             #[inline(always)]
             || {
-                self.thickness = Tensor::zero();
+                (self.thickness, self.area) = (Tensor::zero(), Tensor::zero());
+                (self.contraction, self.rescues) = (T::zero(), 0);
                 for path in &mut self.branches {
                     path.viscous = [Tensor::zero(); 3];
                 }

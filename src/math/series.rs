@@ -1,9 +1,8 @@
 //! Many quantities over the same time steps.
 
-use rayon::prelude::*;
+use std::mem::MaybeUninit;
 
-/// Numbers that one thread clears at a time.
-const CLEARED_TOGETHER: usize = 1 << 17;
+use rayon::prelude::*;
 
 /// A dense matrix with a row for each quantity; a row's steps are contiguous.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,10 +16,24 @@ impl Series {
         Self::from_values(steps, vec![0.0; rows * steps])
     }
 
-    /// For the outputs of parallel kernels, whose threads would otherwise wait for one to clear.
-    pub fn zeros_in_parallel(rows: usize, steps: usize) -> Self {
-        let zeros = (0..rows * steps).into_par_iter().with_min_len(CLEARED_TOGETHER).map(|_| 0.0);
-        Self::from_values(steps, zeros.collect())
+    /// Lets `fill` work on numbered blocks of `block_rows` rows in parallel. Each is cleared only
+    /// then, so that it travels to memory once. The first error ends the work.
+    pub fn from_blocks<R: Send, E: Send>(
+        [rows, steps]: [usize; 2],
+        block_rows: usize,
+        fill: impl Fn(usize, &mut [f64]) -> Result<R, E> + Sync,
+    ) -> Result<(Self, Vec<R>), E> {
+        let mut values = Vec::with_capacity(rows * steps);
+        let blocks = values.spare_capacity_mut()[..rows * steps].par_chunks_mut(block_rows * steps);
+        let results = blocks.with_max_len(1).enumerate().map(|(index, block)| {
+            block.fill(MaybeUninit::new(0.0));
+            // SAFETY: the line above has initialised the block.
+            fill(index, unsafe { block.assume_init_mut() })
+        });
+        let results = results.collect::<Result<_, _>>()?;
+        // SAFETY: without an error, every block was reached.
+        unsafe { values.set_len(rows * steps) };
+        Ok((Self::from_values(steps, values), results))
     }
 
     /// `values` holds one row after the other.

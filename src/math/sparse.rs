@@ -1,6 +1,6 @@
 //! Sparse matrices that act on every time step of a series at once.
 
-use rayon::prelude::*;
+use std::convert::Infallible;
 
 use super::{InstructionSet, Job, Real, Series};
 
@@ -78,12 +78,12 @@ impl Sparse {
 
     pub fn apply(&self, input: &Series) -> Series {
         assert_eq!(input.rows(), self.columns);
-        let mut output = Series::zeros_in_parallel(self.rows(), input.steps());
         let set = InstructionSet::widest();
-        let tasks = output.values_mut().par_chunks_mut(ROWS_PER_TASK * input.steps());
-        tasks.enumerate().for_each(|(task, output)| {
-            set.run(Product { matrix: self, first_row: task * ROWS_PER_TASK, input, output });
-        });
+        let Ok((output, _)) =
+            Series::from_blocks([self.rows(), input.steps()], ROWS_PER_TASK, |task, output| {
+                set.run(Product { matrix: self, first_row: task * ROWS_PER_TASK, input, output });
+                Ok::<(), Infallible>(())
+            });
         output
     }
 }
@@ -104,10 +104,13 @@ impl Job for Product<'_> {
             #[inline(always)]
             || {
                 for (row, sums) in self.output.chunks_mut(self.input.steps()).enumerate() {
-                    let entries = self.matrix.row(self.first_row + row);
-                    let Some((&(column, value), rest)) = entries.split_first() else { continue };
-                    for (sum, term) in sums.iter_mut().zip(self.input.row(column)) {
-                        *sum = value * term;
+                    // Two entries at a time halve the loads and stores of the sums.
+                    let (pairs, rest) = self.matrix.row(self.first_row + row).as_chunks::<2>();
+                    for &[(left, a), (right, b)] in pairs {
+                        let terms = self.input.row(left).iter().zip(self.input.row(right));
+                        for (sum, (left, right)) in sums.iter_mut().zip(terms) {
+                            *sum = *sum + a * left + b * right;
+                        }
                     }
                     for &(column, value) in rest {
                         for (sum, term) in sums.iter_mut().zip(self.input.row(column)) {
