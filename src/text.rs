@@ -27,6 +27,16 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     })
 }
 
+/// Four digits in plain characters, for messages whose numbers may be typed into a file.
+pub(crate) fn rounded(value: f64) -> String {
+    let short: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    match short.abs() {
+        0.0 => "0".to_owned(),
+        1e-4..1e7 => short.to_string(),
+        _ => format!("{short:e}"),
+    }
+}
+
 pub(crate) fn percent(share: f64, digits: usize) -> String {
     format!("{} %", significant(100.0 * share, digits))
 }

@@ -1,10 +1,11 @@
 //! The usual mistakes, as far as the data shows them.
 
-use super::statistics::{extent, peak, quantile, rounded};
+use super::statistics::{extent, peak, quantile};
 use super::units::Dimension;
 use super::{Boundary, Experiment};
 use crate::math::dot;
 use crate::mesh::QuadraturePoint;
+use crate::text::rounded;
 
 /// Beyond this strain the geometrically linear theory errs by as many per cent.
 const SMALL_STRAIN: f64 = 0.05;

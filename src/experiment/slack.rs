@@ -2,8 +2,9 @@
 
 use super::Experiment;
 use super::mistakes::LOADED;
-use super::statistics::{extent, peak, rounded};
+use super::statistics::{extent, peak};
 use crate::math::{Series, dot};
+use crate::text::rounded;
 
 /// The share of the force's range within which the specimen hangs slack.
 const SLACK: f64 = 0.01;

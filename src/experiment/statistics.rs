@@ -30,13 +30,3 @@ pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> f64 {
 pub(crate) fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |peak, value| value.abs().max(peak))
 }
-
-/// A number rounded to four digits.
-pub(crate) fn rounded(value: f64) -> String {
-    let short: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    match short.abs() {
-        0.0 => "0".to_owned(),
-        1e-4..1e7 => short.to_string(),
-        _ => format!("{short:e}"),
-    }
-}

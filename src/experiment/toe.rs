@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::Experiment;
-use super::statistics::{peak, rounded};
+use super::statistics::peak;
 use crate::math::dot;
+use crate::text::rounded;
 
 /// The shares of the peak force between which the first loading is taken for straight.
 const STRAIGHT: [f64; 2] = [0.2, 0.55];

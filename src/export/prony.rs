@@ -2,7 +2,8 @@
 
 use super::{Files, card_number, fill, range_to_test};
 use crate::material::drivers::{Driver, Load};
-use crate::material::{Law, Model};
+use crate::material::{Law, Model, Moduli};
+use crate::math::plane_norm;
 use crate::{Error, Result};
 
 /// Directions of in-plane strain `(11, 22, 12)`.
@@ -28,8 +29,7 @@ struct Term {
 
 pub(crate) fn prony(model: &Model) -> Result<Files> {
     let linear = model.small_strain();
-    let shear = linear.shear + linear.branches.iter().map(|branch| branch.shear).sum::<f64>();
-    let bulk = linear.bulk + linear.branches.iter().map(|branch| branch.bulk).sum::<f64>();
+    let moduli @ Moduli { bulk, shear } = linear.instantaneous();
     if !(shear > 0.0 && bulk > 0.0) {
         return Err(Error::input("the law has no stiffness at rest, so it has no Prony series")
             .remedy("export it with another format"));
@@ -50,8 +50,8 @@ pub(crate) fn prony(model: &Model) -> Result<Files> {
     }
 
     let mut values = comparison(model, &Law::from(&linear))?;
-    values.push(("young", card_number(9.0 * bulk * shear / (3.0 * bulk + shear))));
-    values.push(("poisson", card_number((3.0 * bulk - 2.0 * shear) / (6.0 * bulk + 2.0 * shear))));
+    values.push(("young", card_number(moduli.young())));
+    values.push(("poisson", card_number(moduli.poisson())));
     let with_series = |template: &str, series: String| {
         let template = template.replace("{{series}}\n", &series);
         fill(&template, model, &values)
@@ -106,8 +106,8 @@ fn comparison(model: &Model, linear: &Law) -> Result<Vec<(&'static str, String)>
     };
     let ramps = [fastest, (fastest * longest / 2.0).sqrt(), longest / 2.0];
     let (network, mut rows, mut worst) = (Law::from(model), Vec::new(), 0.0_f64);
-    for (name, direction @ [a, b, shear]) in PATHS {
-        let full = size / (a * a + b * b + 2.0 * shear * shear).sqrt();
+    for (name, direction @ [a, b, _]) in PATHS {
+        let full = size / plane_norm(direction);
         let limit = if a + b == 0.0 { full } else { area[usize::from(a + b > 0.0)] / (a + b) };
         // The data holds next to nothing in this direction.
         if limit < 0.01 * full {

@@ -2,6 +2,7 @@
 
 use super::CalibratedRange;
 use super::drivers::Sample;
+use crate::math::plane_norm;
 
 /// A history may pass the calibrated range by this share, which covers noise in the calibration.
 const MARGIN: f64 = 0.05;
@@ -22,11 +23,10 @@ impl Extent {
     pub fn include(&mut self, before: &[f64; 6], sample: &Sample, dt: f64, elapsed: f64) {
         let plane = loaded_plane(&sample.stress);
         let [e11, e22, e12] = in_plane(&sample.strain, &plane);
-        let norm = |[a, b, shear]: [f64; 3]| (a * a + b * b + 2.0 * shear * shear).sqrt();
-        self.strain = self.strain.max(norm([e11, e22, e12]));
+        self.strain = self.strain.max(plane_norm([e11, e22, e12]));
         if dt > 0.0 {
             let change = std::array::from_fn(|k| sample.strain[k] - before[k]);
-            self.rate = self.rate.max(norm(in_plane(&change, &plane)) / dt);
+            self.rate = self.rate.max(plane_norm(in_plane(&change, &plane)) / dt);
         }
         self.area = [self.area[0].min(e11 + e22), self.area[1].max(e11 + e22)];
         self.duration = self.duration.max(elapsed);

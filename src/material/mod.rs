@@ -31,6 +31,6 @@ pub use model::Model;
 pub(crate) use model::{Branch, CalibratedRange, ModelUnits};
 pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
-pub(crate) use prony::{Prony, PronyBranch};
+pub(crate) use prony::{Moduli, Prony, PronyBranch};
 pub(crate) use schedule::Schedule;
 pub(crate) use sheet::Sheet;

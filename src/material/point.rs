@@ -79,6 +79,13 @@ impl Law {
     }
 }
 
+impl std::fmt::Debug for MaterialPoint {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let branches = self.plane.branches.len();
+        f.debug_struct("MaterialPoint").field("branches", &branches).finish_non_exhaustive()
+    }
+}
+
 impl MaterialPoint {
     /// A step of length `dt` to `strain` with the stress 33 at zero. `state` holds 11, 22, 33 and 12
     /// for each branch.

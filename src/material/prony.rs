@@ -18,3 +18,30 @@ pub(crate) struct PronyBranch {
     pub bulk_time: f64,
     pub shear_time: f64,
 }
+
+#[derive(Clone, Copy)]
+pub(crate) struct Moduli {
+    pub bulk: f64,
+    pub shear: f64,
+}
+
+impl Prony {
+    /// Before any branch has relaxed.
+    pub fn instantaneous(&self) -> Moduli {
+        Moduli {
+            bulk: self.bulk + self.branches.iter().map(|branch| branch.bulk).sum::<f64>(),
+            shear: self.shear + self.branches.iter().map(|branch| branch.shear).sum::<f64>(),
+        }
+    }
+}
+
+impl Moduli {
+    pub fn young(self) -> f64 {
+        let Self { bulk, shear } = self;
+        if bulk * shear > 0.0 { 9.0 * bulk * shear / (3.0 * bulk + shear) } else { 0.0 }
+    }
+
+    pub fn poisson(self) -> f64 {
+        (3.0 * self.bulk - 2.0 * self.shear) / (6.0 * self.bulk + 2.0 * self.shear)
+    }
+}

@@ -23,4 +23,4 @@ pub(crate) use lanes::{InstructionSet, Job};
 pub(crate) use real::Real;
 pub(crate) use series::Series;
 pub(crate) use sparse::Sparse;
-pub(crate) use tensor::{Factors, Matrix, Tensor};
+pub(crate) use tensor::{Factors, Matrix, Tensor, plane_norm};

@@ -18,6 +18,11 @@ pub(crate) struct Matrix<T, const N: usize>(pub [Tensor<T, N>; N]);
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Factors<T, const N: usize>(Matrix<T, N>);
 
+/// The norm of a tensor's part in the plane, from its ordinary components 11, 22 and 12.
+pub(crate) fn plane_norm([a, b, shear]: [f64; 3]) -> f64 {
+    (a * a + b * b + 2.0 * shear * shear).sqrt()
+}
+
 impl<T: Real, const N: usize> Tensor<T, N> {
     #[inline(always)]
     pub fn zero() -> Self {

@@ -1,6 +1,6 @@
 //! A linear law in engineering terms, as rows of tables.
 
-use crate::material::{ModelUnits, Prony};
+use crate::material::{ModelUnits, Moduli, Prony};
 use crate::text::significant;
 
 /// A relaxation time this many times longer than the test stands for a dashpot that never moves.
@@ -36,9 +36,8 @@ impl Constants<'_> {
     pub fn elastic(&self) -> Table {
         let stress = &self.units.stress;
         let row = |name: &str, [bulk, shear]: [f64; 2]| {
-            let young =
-                if bulk * shear > 0.0 { 9.0 * bulk * shear / (3.0 * bulk + shear) } else { 0.0 };
-            let poisson = (3.0 * bulk - 2.0 * shear) / (6.0 * bulk + 2.0 * shear);
+            let moduli = Moduli { bulk, shear };
+            let (young, poisson) = (moduli.young(), moduli.poisson());
             let [young, bulk, shear] = [young, bulk, shear].map(|modulus| significant(modulus, 4));
             vec![name.into(), young, significant(poisson, 3), bulk, shear]
         };

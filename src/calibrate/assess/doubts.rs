@@ -4,8 +4,8 @@ use super::curves::{Quantity, band_factor, bulk_relaxation, log_change, relaxati
 use super::{Evidence, Scatter};
 use crate::calibrate::findings::Findings;
 use crate::calibrate::gap::Gap;
-use crate::experiment::statistics::{peak, rounded};
-use crate::text::percent;
+use crate::experiment::statistics::peak;
+use crate::text::{percent, rounded};
 
 /// A modulus whose 95 % interval is wider than this factor either way is undetermined.
 const LOOSE: f64 = 1.15;
@@ -96,7 +96,7 @@ fn long_times(findings: &Findings, gaps: &[Gap]) -> Option<String> {
              and length ({duration}); add a hold and an unloading to the test."
         ));
     }
-    let total = law.shear + law.branches.iter().map(|branch| branch.shear).sum::<f64>();
+    let total = law.instantaneous().shear;
     let slow = law.branches.iter().filter(|branch| branch.shear_time > longest / 2.0);
     (slow.map(|branch| branch.shear).sum::<f64>() > MINOR * total).then(|| {
         format!(

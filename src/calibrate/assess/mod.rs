@@ -5,9 +5,10 @@ mod doubts;
 mod fit;
 
 use super::findings::Findings;
-use super::gap::{Gap, Misfit, norm, tensor_at};
+use super::gap::{Gap, Misfit, tensor_at};
 use crate::Result;
 use crate::material::{CalibratedRange, Law, Model, Prony};
+use crate::math::plane_norm;
 
 /// The laws of a [`Scatter`] have moved by only this share, so that differences are derivatives.
 pub(super) const NUDGE: f64 = 1e-4;
@@ -79,12 +80,12 @@ fn range(gaps: &[Gap]) -> CalibratedRange {
                 (0..points.len()).flat_map(|p| (0..times.len()).map(move |f| (p, f)))
             {
                 let strain = tensor_at(&strains, point, frame);
-                range.max_strain = range.max_strain.max(norm(strain));
+                range.max_strain = range.max_strain.max(plane_norm(strain));
                 let ([least, most], area) = (range.area_strain, strain[0] + strain[1]);
                 range.area_strain = [least.min(area), most.max(area)];
                 if frame > 0 {
                     let before = tensor_at(&strains, point, frame - 1);
-                    let change = norm([0, 1, 2].map(|k| strain[k] - before[k]));
+                    let change = plane_norm([0, 1, 2].map(|k| strain[k] - before[k]));
                     let rate = change / (times[frame] - times[frame - 1]);
                     range.max_strain_rate = range.max_strain_rate.max(rate);
                 }

@@ -3,17 +3,12 @@
 use super::balance::Balance;
 use crate::experiment::Experiment;
 use crate::experiment::statistics::quantile;
-use crate::math::{Series, dot};
+use crate::math::{Series, dot, plane_norm};
 
 const MOST_FIELDS: usize = 32;
 const MOST_KEY_FRAMES: usize = 6;
 /// Patterns whose power is below this share of the strongest are left out.
 const FAINT: f64 = 1e-7;
-
-/// `sqrt(e11² + e22² + 2 e12²)`
-pub(in crate::calibrate) fn norm([e11, e22, e12]: [f64; 3]) -> f64 {
-    (e11 * e11 + e22 * e22 + 2.0 * e12 * e12).sqrt()
-}
 
 pub(in crate::calibrate) fn tensor_at(series: &Series, point: usize, step: usize) -> [f64; 3] {
     [0, 1, 2].map(|component| series[(3 * point + component, step)])
@@ -64,12 +59,12 @@ const TRIALS: usize = 2 * 3 * SIZE_POWERS.len();
 /// the strain's size and triaxiality. The columns take powers of those for the functions.
 fn trial_stresses(strain: &Series, frame: usize) -> Series {
     let points = strain.rows() / 3;
-    let high = quantile((0..points).map(|point| norm(tensor_at(strain, point, frame))), 0.99);
+    let high = quantile((0..points).map(|point| plane_norm(tensor_at(strain, point, frame))), 0.99);
     let high = high.max(f64::MIN_POSITIVE);
     let mut stresses = Series::zeros(3 * points, TRIALS);
     for point in 0..points {
         let [e11, e22, e12] = tensor_at(strain, point, frame).map(|component| component / high);
-        let (mean, size) = ((e11 + e22) / 2.0, norm([e11, e22, e12]));
+        let (mean, size) = ((e11 + e22) / 2.0, plane_norm([e11, e22, e12]));
         let triaxiality = 2.0 * mean / (size + 1e-3);
         for trial in 0..TRIALS {
             let part =

@@ -10,12 +10,12 @@ mod noise;
 
 use balance::Balance;
 pub(super) use condensed::Condensed;
-pub(super) use fields::{norm, tensor_at};
+pub(super) use fields::tensor_at;
 pub(super) use misfit::{Misfit, Residuals};
 
 use crate::experiment::Experiment;
 use crate::material::{Batch, Diverged, Law, Schedule};
-use crate::math::{Series, dot};
+use crate::math::{Series, dot, plane_norm};
 use crate::mesh::QuadraturePoint;
 use crate::{Error, Result};
 
@@ -68,7 +68,8 @@ impl<'a> Gap<'a> {
         let sample: Vec<_> = balance.points.iter().step_by(stride).cloned().collect();
         let strain = experiment.mesh.strain_operator(&sample).apply(displacements);
         let size = |frame| {
-            let squares = (0..sample.len()).map(|p| norm(tensor_at(&strain, p, frame)).powi(2));
+            let squares =
+                (0..sample.len()).map(|p| plane_norm(tensor_at(&strain, p, frame)).powi(2));
             (squares.sum::<f64>() / sample.len() as f64).sqrt()
         };
         let strain_course: Vec<f64> = (0..strain.steps()).map(size).collect();

@@ -3,10 +3,10 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::calibrate::gap::{Condensed, Gap, norm, tensor_at};
+use crate::calibrate::gap::{Condensed, Gap, tensor_at};
 use crate::experiment::statistics::quantile;
-use crate::material::{Model, Network, Prony, PronyBranch, Role};
-use crate::math::sigmoid;
+use crate::material::{Model, Moduli, Network, Prony, PronyBranch, Role};
+use crate::math::{plane_norm, sigmoid};
 
 /// The input of the neuron that gives the bulk modulus, at a typical strain. That neuron is linear
 /// but for a twelfth of its square.
@@ -28,7 +28,7 @@ pub(super) fn seed(
     mut random: Option<&mut ChaCha8Rng>,
 ) -> Seed {
     let strain = elastic_strain(gaps, sample, f64::INFINITY);
-    let modulus = 2.0 * (prony.shear + prony.branches.iter().map(|b| b.shear).sum::<f64>());
+    let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
     let units = gaps[0].experiment.units.model_units();
     let mut model = Model::zeros(units, [strain, modulus * strain], &times, widths);
@@ -59,10 +59,8 @@ pub(super) fn revive(
     log_times: [f64; 2],
     random: &mut ChaCha8Rng,
 ) {
-    let shears = || prony.branches.iter().map(|branch| branch.shear);
-    let (shear, weakest) =
-        (prony.shear + shears().sum::<f64>(), shears().fold(f64::INFINITY, f64::min));
-    let bulk = prony.bulk + prony.branches.iter().map(|branch| branch.bulk).sum::<f64>();
+    let Moduli { bulk, shear } = prony.instantaneous();
+    let weakest = prony.branches.iter().map(|branch| branch.shear).fold(f64::INFINITY, f64::min);
     // Which shear time goes with which bulk time matters to a network, and a linear fit cannot tell.
     if prony.branches.len() > 1 && random.random() {
         for branch in &mut prony.branches {
@@ -94,7 +92,7 @@ fn elastic_strain(gaps: &[Gap], sample: &Condensed, relaxation_time: f64) -> f64
                 let total = tensor_at(strain, point, frame);
                 let elastic = [0, 1, 2].map(|k| kept * (total[k] - viscous[k]));
                 (viscous, peak) =
-                    ([0, 1, 2].map(|k| total[k] - elastic[k]), norm(elastic).max(peak));
+                    ([0, 1, 2].map(|k| total[k] - elastic[k]), plane_norm(elastic).max(peak));
             }
             peak
         })

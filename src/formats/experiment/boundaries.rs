@@ -6,9 +6,10 @@ use super::description::{BoundaryKeys, Description};
 use super::native::node_index;
 use crate::experiment::cut::cut;
 use crate::experiment::sides::{Side, outward_normal, side_nodes};
-use crate::experiment::statistics::{range, rounded};
+use crate::experiment::statistics::range;
 use crate::experiment::{Boundary, Experiment};
 use crate::mesh::Mesh;
+use crate::text::rounded;
 use crate::{Error, Result};
 
 /// The boundaries in the file's order, as yet without forces. `roughness` is the size of the

@@ -6,9 +6,9 @@ use super::frames::Frames;
 use super::names::{image_numbers, rows_of_images, rows_of_numbers};
 use crate::experiment::delay;
 use crate::experiment::signal::Signal;
-use crate::experiment::statistics::rounded;
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table};
+use crate::text::rounded;
 use crate::{Error, Result};
 
 pub(super) struct Clock {

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use crate::experiment::sides::Side;
-use crate::experiment::statistics::rounded;
 use crate::experiment::units::Dimension;
 use crate::experiment::{Experiment, Units};
 use crate::formats::dic::Mapping;
@@ -14,6 +13,7 @@ use crate::formats::table::{self, DecimalMark};
 use crate::formats::{pvd, versioned_toml};
 use crate::math::Series;
 use crate::mesh::Mesh;
+use crate::text::rounded;
 use crate::{Error, Result};
 
 const MOST_SUBSTEPS: i64 = 1000;

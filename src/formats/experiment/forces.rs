@@ -4,10 +4,11 @@ use super::description::{Description, table_options};
 use crate::experiment::Experiment;
 use crate::experiment::mistakes::volts_for_newtons;
 use crate::experiment::signal::Signal;
-use crate::experiment::statistics::{extent, peak, range, rounded};
+use crate::experiment::statistics::{extent, peak, range};
 use crate::experiment::units::{Dimension, is_volts};
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table};
+use crate::text::rounded;
 use crate::{Error, Result};
 
 pub(super) struct ForceTable<'a> {

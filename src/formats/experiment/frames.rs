@@ -10,10 +10,11 @@ use super::names::natural;
 use crate::experiment::cloud::{Cloud, Gatherer, Sample};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
-use crate::experiment::statistics::{median, rounded};
+use crate::experiment::statistics::median;
 use crate::experiment::units::Dimension;
 use crate::formats::dic::{self, Field, Point, Unit};
 use crate::formats::table::{self, Heading};
+use crate::text::rounded;
 use crate::{Error, Result};
 
 /// Files that are read side by side; more would only take memory.

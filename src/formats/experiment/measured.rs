@@ -10,9 +10,10 @@ use crate::Result;
 use crate::experiment::cloud::{Cloud, Neighbours, triangulate};
 use crate::experiment::mistakes::LOADED;
 use crate::experiment::nearest::Nearest;
-use crate::experiment::statistics::{peak, range, rounded};
+use crate::experiment::statistics::{peak, range};
 use crate::experiment::{Experiment, limits};
 use crate::mesh::Mesh;
+use crate::text::rounded;
 
 /// Points this many spacings outside the region still help to mend those inside.
 const MARGIN: f64 = 5.0;

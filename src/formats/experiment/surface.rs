@@ -9,9 +9,10 @@ use crate::experiment::cloud::{Cloud, Neighbours, Transfer, Triangulation, strai
 use crate::experiment::cut::{join_cuts, join_gaps, retain_elements};
 use crate::experiment::nearest::Nearest;
 use crate::experiment::sides::side_nodes;
-use crate::experiment::statistics::{range, rounded};
+use crate::experiment::statistics::range;
 use crate::experiment::{Boundary, Experiment};
 use crate::mesh::Mesh;
+use crate::text::rounded;
 
 /// The height of the steps in a rim of points, in spacings.
 const ROUGHNESS: f64 = 1.5;
