@@ -132,7 +132,7 @@ fn experiments_train_together() {
     assert_eq!(findings.range.time[1], data[1].times[data[1].times.len() - 1]);
 }
 
-/// Prints the rate that docs/method.md states.
+/// Prints the rate that docs/results.md states.
 #[test]
 fn the_bands_hold_the_true_relaxation_curve_about_as_often_as_they_claim() {
     let truth = Law::from(&linear_material());
