@@ -59,9 +59,13 @@ impl Training for Paper<'_> {
         };
         let all_work: f64 = self.stages.iter().map(work).sum();
         let mut history = StartHistory::default();
+        // A fit to the noise of the first frames may raise walls just beyond their strains, at
+        // which the later frames cannot be solved. Its earlier weights have none yet.
+        let mut fallbacks = Vec::new();
         for stage @ (name, objective, evaluations) in &self.stages {
             let budget = Budget::new(monitor, *evaluations, work(stage) / all_work);
-            let descent = Descent::run(*optimizer, objective, model, &sizes, budget);
+            let descent = Descent::run(*optimizer, objective, model, &fallbacks, &sizes, budget);
+            fallbacks = descent.way_back();
             history.rejected += descent.rejected;
             history.finished = descent.loss.is_finite() && !monitor.interrupted();
             history.stages.push(Stage { name: name.clone(), losses: descent.losses });
@@ -89,11 +93,16 @@ impl Training for Paper<'_> {
         findings.starts = starts.iter().map(|start| start.history.clone()).collect();
         findings.best_start = best;
         let finished = starts.iter().filter(|start| start.history.finished).count();
+        let loss = match losses[..] {
+            [all, first] if all.is_infinite() => {
+                format!("{first:.3e} on the first {FIRST_FRAMES} frames")
+            }
+            _ => format!("{:.3e}", losses[0]),
+        };
         findings.ending = format!(
             "The paper's protocol: {finished} of {} starts finished, and start {best} had the \
-             lowest loss, {:.3e}.",
+             lowest loss, {loss}.",
             starts.len(),
-            losses[0].min(f64::MAX),
         );
         Ok((model, findings))
     }

@@ -211,7 +211,7 @@ fn slsqp_descends_from_a_badly_scaled_point() {
     model.equilibrium.hidden[0].input[1][1] = 1e9;
     model.equilibrium.output[1] = 1e-10;
     let (sizes, budget) = (vec![1.0; model.parameters().len()], budget::Budget::new(&(), 100, 0.0));
-    let descent = tape::Descent::run(Optimizer::Slsqp, &objective, model, &sizes, budget);
+    let descent = tape::Descent::run(Optimizer::Slsqp, &objective, model, &[], &sizes, budget);
     assert!(descent.loss < 0.1 * descent.losses[0], "{:?}", descent.losses);
 }
 
@@ -231,6 +231,43 @@ fn each_optimizer_trains_in_the_papers_protocol() {
             model.parameters().iter().zip(model.roles()).all(|(x, role)| *x >= role.lower_bound())
         );
     }
+}
+
+#[test]
+fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
+    let data = [coupon(&Law::from(&linear_material()), None)];
+    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
+    let count = shape.parameters().len();
+    let all = |weight: f64| shape.with_parameters(&vec![weight; count]);
+    let (overflowing, sizes) = (all(1e200), vec![1.0; count]);
+    for optimizer in [Optimizer::Slsqp, Optimizer::Lbfgs, Optimizer::Adam] {
+        let descend = |start: &Model, fallbacks: &[Model]| {
+            let budget = budget::Budget::new(&(), 20, 0.0);
+            tape::Descent::run(optimizer, &objective, start.clone(), fallbacks, &sizes, budget)
+        };
+        let direct = descend(&all(0.05), &[]);
+        let fallen = descend(&overflowing, &[all(1e250), all(0.05), all(0.1)]);
+        assert_eq!(fallen.losses[0], direct.losses[0], "{optimizer:?}");
+        assert!(fallen.rejected >= 2 && fallen.loss < fallen.losses[0], "{optimizer:?}");
+
+        let earliest = direct.way_back().pop().unwrap();
+        assert!(earliest.parameters().iter().all(|weight| (weight - 0.05).abs() < 1e-12));
+        let stuck = descend(&overflowing, &[all(1e250)]);
+        assert_eq!((stuck.loss, stuck.best.parameters()[0]), (f64::INFINITY, 1e200));
+    }
+}
+
+#[test]
+fn a_run_that_never_reached_all_frames_states_its_loss_on_the_first() {
+    let data = [coupon(&Law::from(&linear_material()), None)];
+    let settings = Settings { starts: 1, evaluations: 30, ..Settings::of(Protocol::Paper) };
+    let training = prepare(&data, &settings, usize::MAX).unwrap();
+    let mut start = training.start(0, &());
+    start.history.stages[0].losses = vec![0.5, 0.25, 0.75];
+    start.history.stages[1].losses.clear();
+    let ending = training.finish(&[start], &()).unwrap().1.ending;
+    assert!(ending.ends_with("2.500e-1 on the first 50 frames."), "{ending}");
 }
 
 #[test]

@@ -102,7 +102,7 @@ impl Training for Search<'_> {
         let (objective, budget) =
             (self.coarse.objective(), Budget::new(monitor, *evaluations, 0.2));
         let Descent { best, losses, rejected, .. } =
-            Descent::run(*optimizer, &objective, model, &sizes, budget);
+            Descent::run(*optimizer, &objective, model, &[], &sizes, budget);
         let stages = vec![Stage { name: format!("{}, reduced data", optimizer.name()), losses }];
         let history = StartHistory { stages, rejected, finished: false };
         let mut start = Start { model: best, sizes, history };

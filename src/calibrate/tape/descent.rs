@@ -46,6 +46,8 @@ pub(crate) struct Descent<'a> {
     pub losses: Vec<f64>,
     /// `loss` after each evaluation.
     lowest: Vec<f64>,
+    /// `best` after 1, 2, 4, … evaluations.
+    milestones: Vec<Model>,
     /// Points at which Newton's method failed, or the loss or its gradient was not finite.
     pub rejected: usize,
 }
@@ -58,10 +60,13 @@ pub(super) struct Slope {
 }
 
 impl<'a> Descent<'a> {
+    /// Descends from `start` or, if the objective rejects that, from the first of `fallbacks` that
+    /// it accepts.
     pub fn run(
         optimizer: Optimizer,
         objective: &'a Objective,
         start: Model,
+        fallbacks: &[Model],
         units: &'a [f64],
         budget: Budget<'a>,
     ) -> Self {
@@ -69,18 +74,30 @@ impl<'a> Descent<'a> {
             objective,
             units,
             budget,
-            best: start,
+            best: start.clone(),
             loss: f64::INFINITY,
             losses: Vec::new(),
             lowest: Vec::new(),
+            milestones: Vec::new(),
             rejected: 0,
         };
-        match optimizer {
-            Optimizer::Slsqp => slsqp::descend(&mut descent),
-            Optimizer::Adam => adam::descend(&mut descent),
-            Optimizer::Lbfgs => lbfgs::descend(&mut descent),
+        for first in std::iter::once(&start).chain(fallbacks) {
+            descent.best = first.clone();
+            match optimizer {
+                Optimizer::Slsqp => slsqp::descend(&mut descent),
+                Optimizer::Adam => adam::descend(&mut descent),
+                Optimizer::Lbfgs => lbfgs::descend(&mut descent),
+            }
+            if descent.loss.is_finite() {
+                return descent;
+            }
         }
-        descent
+        Self { best: start, ..descent }
+    }
+
+    /// Ever earlier points on the way to `best`.
+    pub fn way_back(&self) -> Vec<Model> {
+        self.milestones.iter().rev().cloned().collect()
     }
 
     pub(super) fn is_over(&self) -> bool {
@@ -118,6 +135,9 @@ impl<'a> Descent<'a> {
             None => self.rejected += 1,
         }
         self.lowest.push(self.loss);
+        if self.lowest.len().is_power_of_two() {
+            self.milestones.push(self.best.clone());
+        }
         self.budget.spend(self.loss);
         found.map(|(_, slope)| slope)
     }

@@ -130,7 +130,9 @@ impl Study {
             return Ok(());
         }
         set.specimens().try_for_each(|each| results::publish_specimen(out, &self.work, each))?;
-        outcome.publish(out, &folder, set.figures())
+        outcome.publish(out, &folder, set.figures())?;
+        // The table must match the models beside it, even if the study goes no further.
+        results::write_table(out).map(drop)
     }
 
     /// Other settings get another folder, so that a short trial never stands in for the study.
