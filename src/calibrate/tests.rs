@@ -259,6 +259,18 @@ fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
 }
 
 #[test]
+fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
+    let mut data = [(); 2].map(|()| coupon(&Law::from(&linear_material()), None));
+    data[1].displacements.values_mut().fill(f64::NAN);
+    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
+    let model = shape.with_parameters(&vec![0.05; shape.parameters().len()]);
+    assert!(objective.evaluate(&model).is_err());
+    // An adjoint that waits on the tape holds its batch.
+    assert!(objective.terms.iter().all(|term| std::sync::Arc::strong_count(&term.batch) == 1));
+}
+
+#[test]
 fn a_run_that_never_reached_all_frames_states_its_loss_on_the_first() {
     let data = [coupon(&Law::from(&linear_material()), None)];
     let settings = Settings { starts: 1, evaluations: 30, ..Settings::of(Protocol::Paper) };

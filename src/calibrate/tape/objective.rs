@@ -1,14 +1,12 @@
 //! A loss on Burn's tape: parameters, to stresses, through linear maps, to a sum of squares.
 
-use std::cell::Cell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use burn::optim::GradientsParams;
 use burn::tensor::Tensor;
 use rayon::prelude::*;
 
-use super::backend::{custom_op, values};
+use super::backend::{Pullback, custom_op, values};
 use super::networks::Networks;
 use crate::material::{Batch, Diverged, Law, Model};
 use crate::math::{Series, Sparse};
@@ -62,42 +60,36 @@ impl Objective {
         shape: &Model,
         parameters: Tensor<1>,
     ) -> Result<Tensor<2>, Diverged> {
+        let weights = values(parameters.clone());
+        let law = Arc::new(Law::from(&shape.with_parameters(&weights)));
+        let (count, memory) = (weights.len(), self.memory / self.terms.len());
+        // Only a backward pass frees Burn's tape, so no history joins it until all are solved.
+        let solved = self.terms.iter().map(|term| solve(&law, &term.batch, count, memory));
+        let solved = solved.collect::<Result<Vec<_>, _>>()?;
         let parameters: Tensor<2> = parameters.unsqueeze();
-        let mut parts = Vec::new();
-        for term in &self.terms {
-            let memory = self.memory / self.terms.len();
-            let stress = stress(parameters.clone(), shape.clone(), term.batch.clone(), memory)?;
-            let mapped = term.operators.iter().cloned().fold(stress, apply);
-            parts.push(squares(mapped, term.target.clone()));
-        }
-        Ok(parts.into_iter().reduce(Tensor::add).expect("there is an experiment"))
+        let parts = self.terms.iter().zip(solved).map(|(term, solved)| {
+            let stress = custom_op(parameters.clone(), |_| solved);
+            squares(term.operators.iter().cloned().fold(stress, apply), term.target.clone())
+        });
+        Ok(parts.reduce(Tensor::add).expect("there is an experiment"))
     }
 }
 
-/// The Newton solves run off the tape; the adjoint is the backward step.
-fn stress(
-    parameters: Tensor<2>,
-    shape: Model,
-    batch: Arc<Batch>,
+/// The stresses, and the adjoint as their backward step.
+fn solve(
+    law: &Arc<Law>,
+    batch: &Arc<Batch>,
+    count: usize,
     memory: usize,
-) -> Result<Tensor<2>, Diverged> {
-    let failure = Rc::new(Cell::new(None));
-    let report = failure.clone();
-    let stress = custom_op(parameters, move |parameters| {
-        let law = Law::from(&shape.with_parameters(parameters.values()));
-        let (stress, trace) = batch.traced_stress(&law, memory).unwrap_or_else(|diverged| {
-            report.set(Some(diverged));
-            (Series::zeros(1, 1), Default::default())
-        });
-        let count = parameters.steps();
-        let adjoint = move |seed: Series| {
-            // It repeats only solves that succeeded; were one to fail, NaN rejects the point.
-            let gradient = batch.gradient(&law, &trace, &seed);
-            Series::from_values(count, gradient.unwrap_or_else(|_| vec![f64::NAN; count]))
-        };
-        (stress, Box::new(adjoint))
-    });
-    failure.get().map_or(Ok(stress), Err)
+) -> Result<(Series, Pullback), Diverged> {
+    let (stress, trace) = batch.traced_stress(law, memory)?;
+    let (law, batch) = (law.clone(), batch.clone());
+    let adjoint = move |seed: Series| {
+        // It repeats only solves that succeeded; were one to fail, NaN rejects the point.
+        let gradient = batch.gradient(&law, &trace, &seed);
+        Series::from_values(count, gradient.unwrap_or_else(|_| vec![f64::NAN; count]))
+    };
+    Ok((stress, Box::new(adjoint)))
 }
 
 fn apply(input: Tensor<2>, operator: Arc<Operator>) -> Tensor<2> {
