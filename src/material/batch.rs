@@ -22,7 +22,7 @@ pub(crate) struct Batch {
 
 /// The solved unknowns of a forward pass, for the adjoint. Chunks beyond the memory budget hold
 /// nothing and are solved again.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Trace {
     pub(super) chunks: Vec<Vec<f64>>,
 }
