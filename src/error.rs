@@ -32,6 +32,18 @@ impl Error {
         Self { bad_input: false, ..Self::input(cause) }
     }
 
+    /// Bad input at a key of the experiment file, or at the argument of the same name.
+    pub(crate) fn of_key(key: &str, cause: impl Into<String>) -> Self {
+        Self::input(cause).at(format!("key `{key}`"))
+    }
+
+    pub(crate) fn unless_positive(key: &str, value: f64) -> Result<()> {
+        if value > 0.0 && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::of_key(key, format!("must be a positive number, not {value}")))
+    }
+
     pub(crate) fn unreadable(file: &Path, source: &std::io::Error) -> Self {
         Self::input(format!("cannot read the file: {source}"))
             .in_file(file)

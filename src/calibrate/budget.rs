@@ -33,8 +33,12 @@ impl<'a> Budget<'a> {
         self.monitor.advance(self.work / self.steps as f64, Some(loss));
     }
 
+    pub fn is_interrupted(&self) -> bool {
+        self.monitor.interrupted()
+    }
+
     pub fn is_over(&self) -> bool {
-        self.spent >= self.steps || self.monitor.interrupted()
+        self.spent >= self.steps || self.is_interrupted()
     }
 }
 

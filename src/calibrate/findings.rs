@@ -2,40 +2,111 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::material::{CalibratedRange, ModelUnits, Prony};
+use super::LawChoice;
+use crate::material::{CalibratedRange, Prony};
+use crate::notice::{Notice, Notices};
+use crate::units::ModelUnits;
 
-/// Every number is finite, and in the units of the first experiment.
+/// What a training found beside its law: how well it fits, and what the data leaves open.
+///
+/// It serialises as the `record` of `run.json`.
+// Every number is finite, and in the units of the first experiment.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Findings {
-    pub units: ModelUnits,
+pub struct Findings {
+    pub(crate) units: ModelUnits,
+    /// Never `Auto`; `None` where a stored run does not say.
+    pub(crate) law: Option<LawChoice>,
+    /// `None` in the paper's protocol, and where a stored run does not say.
+    pub(crate) termination: Option<Termination>,
     /// Why the search ended, as a sentence.
-    pub ending: String,
-    /// What the data does not determine, or the law does not fit.
-    pub warnings: Vec<String>,
-    /// How the law was chosen, a sentence each.
-    pub notes: Vec<String>,
-    pub experiments: Vec<ExperimentFit>,
-    pub starts: Vec<StartHistory>,
+    pub(crate) ending: String,
+    #[serde(flatten)]
+    pub(crate) notices: Notices,
+    pub(crate) experiments: Vec<ExperimentFit>,
+    pub(crate) starts: Vec<StartHistory>,
     /// The start with the lowest loss.
-    pub best_start: usize,
+    pub(crate) best_start: usize,
     /// The trained law's response to small strains.
-    pub small_strain: Prony,
-    pub curves: Curves,
+    pub(crate) small_strain: Prony,
+    pub(crate) curves: Curves,
     /// The laws that were compared, the linear baseline among them. Empty in the paper's protocol.
-    pub candidates: Vec<Candidate>,
+    pub(crate) candidates: Vec<Candidate>,
     /// The best linear law.
-    pub baseline: Option<Prony>,
-    pub range: CalibratedRange,
+    pub(crate) baseline: Option<Prony>,
+    pub(crate) range: CalibratedRange,
 }
 
+/// Why the search for a law ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Termination {
+    /// What remains to gain is not significant.
+    Converged,
+    /// No step lowered the misfit, though its gradient promises a significant gain.
+    Stalled,
+    /// The misfit was still falling at the limit of iterations.
+    OutOfBudget,
+    /// The material's Newton iteration or its derivatives failed.
+    Failed,
+    /// The user ended it.
+    Interrupted,
+}
+
+/// Young's modulus in a relaxation test at small strain, at one time and in the model's units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct RelaxationPoint {
+    /// Since the strain was applied.
+    pub time: f64,
+    /// E(t).
+    pub modulus: f64,
+    /// The ends of its 95 % interval, if that could be estimated.
+    pub band: Option<[f64; 2]>,
+    /// Whether the tests cover this time. Otherwise the modulus is extrapolated.
+    pub is_covered: bool,
+}
+
+impl Findings {
+    /// The warnings of the experiments, and the warnings and notes of the training.
+    pub fn notices(&self) -> &[Notice] {
+        self.notices.all()
+    }
+
+    /// Whether the model holds the trained networks or the best linear law.
+    pub fn law(&self) -> Option<LawChoice> {
+        self.law
+    }
+
+    /// `None` in the paper's protocol, whose stages have budgets but no test of convergence.
+    pub fn termination(&self) -> Option<Termination> {
+        self.termination
+    }
+
+    /// The relaxation curve, from a decade before the times that the tests cover to a decade after.
+    pub fn relaxation(&self) -> Vec<RelaxationPoint> {
+        let (Curve { values, band, .. }, [first, last]) =
+            (&self.curves.relaxation, self.range.time);
+        let point = |(index, (&time, &modulus)): (usize, (&f64, &f64))| RelaxationPoint {
+            time,
+            modulus,
+            band: band.as_ref().and_then(|band| band.get(index).copied()),
+            is_covered: (first..=last).contains(&time),
+        };
+        self.curves.times.iter().zip(values).enumerate().map(point).collect()
+    }
+}
+
+/// A law against one full-field test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ExperimentFit {
     pub name: String,
     pub length_unit: String,
     pub force_unit: String,
     pub thickness: f64,
-    /// What was read and what was mended.
-    pub notes: Vec<String>,
+    /// The experiment's own.
+    #[serde(flatten)]
+    pub notices: Notices,
     /// The standard deviation of the noise in one displacement component.
     pub displacement_noise: f64,
     pub times: Vec<f64>,
@@ -46,6 +117,25 @@ pub(crate) struct ExperimentFit {
     /// At each node, the root mean square over time of the force out of balance, as a share of the
     /// force that a typical stress puts on that node. `None` where the traction is unknown.
     pub gap: Vec<Option<f64>>,
+    /// `None` where a stored run has none.
+    pub stress: Option<StressMap>,
+}
+
+impl ExperimentFit {
+    /// The measured and the predicted force, on all boundaries in all frames.
+    pub fn force_pairs(&self) -> Vec<[f64; 2]> {
+        let pairs =
+            self.forces.iter().flat_map(|force| force.measured.iter().zip(&force.predicted));
+        pairs.map(|(&measured, &predicted)| [measured, predicted]).collect()
+    }
+}
+
+/// The law's stress at the measured strains, in the frame of the largest force.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StressMap {
+    pub time: f64,
+    /// The mean of `σ₁₁, σ₂₂, σ₁₂` over each element.
+    pub values: Vec<[f64; 3]>,
 }
 
 /// A value for each frame.

@@ -9,13 +9,16 @@ pub(crate) mod published;
 mod search;
 mod settings;
 pub(crate) mod tape;
+mod term;
 #[cfg(test)]
 mod tests;
+pub(crate) mod validation;
 
 pub(crate) use budget::Monitor;
-pub(crate) use settings::{Protocol, Settings};
-
 use findings::{Findings, StartHistory};
+use gap::EquilibriumGap;
+pub use settings::{LawChoice, Protocol, Settings};
+use term::DataTerm;
 
 use crate::Result;
 use crate::experiment::Experiment;
@@ -23,7 +26,7 @@ use crate::material::Model;
 
 /// Training as starts that know nothing of each other, and a finish that reads them all. So starts
 /// can be stored, and computed on any thread or machine, without changing the result.
-pub(crate) trait Training: Sync {
+pub(crate) trait Calibration: Sync {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start;
 
     /// After an interruption, the best that `starts` already hold.
@@ -44,14 +47,28 @@ pub(crate) struct Start {
     pub history: StartHistory,
 }
 
-/// `experiments` share their units. `memory` is the bytes that the adjoint may keep.
+/// `experiments` share their units, and `settings` have passed their check.
+/// `memory` is the bytes that the adjoint may keep.
 pub(crate) fn prepare<'a>(
     experiments: &'a [Experiment],
     settings: &'a Settings,
     memory: usize,
-) -> Result<Box<dyn Training + 'a>> {
+) -> Result<Box<dyn Calibration + 'a>> {
+    let units = experiments[0].units.model_units();
     Ok(match settings.protocol {
-        Protocol::Default => Box::new(search::Search::new(experiments, settings)?),
+        Protocol::Default => {
+            Box::new(search::Search::new(data_terms(experiments)?, units, settings)?)
+        }
         Protocol::Paper => Box::new(paper::Paper::new(experiments, settings, memory)?),
     })
+}
+
+/// A term for each test, weighted against the others.
+fn data_terms(experiments: &[Experiment]) -> Result<Vec<Box<dyn DataTerm + '_>>> {
+    let mut terms: Vec<Box<dyn DataTerm>> = Vec::new();
+    for experiment in experiments {
+        terms.push(Box::new(EquilibriumGap::new(experiment)?));
+    }
+    term::weigh_by_noise(&mut terms);
+    Ok(terms)
 }

@@ -4,22 +4,31 @@ use rand::RngExt;
 
 use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory};
-use super::gap::Gap;
 use super::tape::{Descent, Objective};
-use super::{Monitor, Settings, Start, Training, assess, published};
+use super::term::DataTerm;
+use super::{Calibration, LawChoice, Monitor, Settings, Start, assess, data_terms, published};
 use crate::experiment::Experiment;
 use crate::material::Model;
+use crate::notice::Note;
 use crate::{Error, Result};
 
 const FIRST_FRAMES: usize = 50;
 const GREATEST_FIRST_WEIGHT: f64 = 0.1;
 
 pub(super) struct Paper<'a> {
+    experiments: &'a [Experiment],
     /// For the report alone.
-    gaps: Vec<Gap<'a>>,
+    terms: Vec<Box<dyn DataTerm + 'a>>,
     settings: &'a Settings,
-    /// Each stage's name, loss and evaluations.
-    stages: [(String, Objective, usize); 2],
+    stages: [PaperStage; 2],
+}
+
+struct PaperStage {
+    name: String,
+    objective: Objective,
+    evaluations: usize,
+    /// In proportion to its time.
+    cost: f64,
 }
 
 impl<'a> Paper<'a> {
@@ -28,44 +37,47 @@ impl<'a> Paper<'a> {
         settings: &'a Settings,
         memory: usize,
     ) -> Result<Self> {
-        let objective =
-            |frames| published::objective(experiments, settings.smoothing, frames, memory);
-        let (name, last) = (settings.optimizer.name(), settings.evaluations / 3);
+        let stage = |name: String, frames: usize, evaluations: usize| {
+            let size = |each: &Experiment| each.mesh.elements.len() * each.times.len().min(frames);
+            PaperStage {
+                name: format!("{}, {name}", settings.optimizer.name()),
+                objective: published::objective(experiments, settings.smoothing, frames, memory),
+                evaluations,
+                cost: experiments.iter().map(size).sum::<usize>() as f64 * evaluations as f64,
+            }
+        };
+        let last = settings.evaluations / 3;
         let stages = [
-            (
-                format!("{name}, first {FIRST_FRAMES} frames"),
-                objective(FIRST_FRAMES),
+            stage(
+                format!("first {FIRST_FRAMES} frames"),
+                FIRST_FRAMES,
                 settings.evaluations - last,
             ),
-            (format!("{name}, all frames"), objective(usize::MAX), last),
+            stage("all frames".to_owned(), usize::MAX, last),
         ];
-        Ok(Self { gaps: Gap::of_all(experiments)?, settings, stages })
+        Ok(Self { experiments, terms: data_terms(experiments)?, settings, stages })
     }
 }
 
-impl Training for Paper<'_> {
+impl Calibration for Paper<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { branches, hidden, optimizer, .. } = self.settings;
-        let units = self.gaps[0].experiment.units.model_units();
+        let units = self.experiments[0].units.model_units();
         let mut model = Model::zeros(units, [1.0; 2], &vec![1.0; branches.unwrap_or(1)], hidden);
         let mut random = self.settings.random(index);
         for (_, weight) in model.parameters_mut() {
             *weight = random.random_range(0.0..GREATEST_FIRST_WEIGHT);
         }
         let sizes = vec![1.0; model.parameters().len()];
-        let work = |(_, objective, evaluations): &(String, Objective, usize)| {
-            let values = objective.terms.iter().map(|term| term.batch.strain.values().len());
-            (values.sum::<usize>() * evaluations) as f64
-        };
-        let all_work: f64 = self.stages.iter().map(work).sum();
+        let all_costs: f64 = self.stages.iter().map(|stage| stage.cost).sum();
         let mut history = StartHistory::default();
-        // A fit to the noise of the first frames may raise walls just beyond their strains, at
-        // which the later frames cannot be solved. Its earlier weights have none yet.
+        // A fit to the noise of the first frames may make the law extremely stiff just beyond their
+        // strains, so that the later frames cannot be solved. Earlier weights then serve instead.
         let mut fallbacks = Vec::new();
-        for stage @ (name, objective, evaluations) in &self.stages {
-            let budget = Budget::new(monitor, *evaluations, work(stage) / all_work);
+        for PaperStage { name, objective, evaluations, cost } in &self.stages {
+            let budget = Budget::new(monitor, *evaluations, cost / all_costs);
             let descent = Descent::run(*optimizer, objective, model, &fallbacks, &sizes, budget);
-            fallbacks = descent.way_back();
+            fallbacks = descent.earlier_points();
             history.rejected += descent.rejected;
             history.finished = descent.loss.is_finite() && !monitor.interrupted();
             history.stages.push(Stage { name: name.clone(), losses: descent.losses });
@@ -89,21 +101,19 @@ impl Training for Paper<'_> {
                 .remedy("check the strains with `viscogap inspect`, or leave out --protocol paper")
         })?;
         let mut model = starts[best].model.clone();
-        let mut findings = assess::describe(&self.gaps, &mut model, None)?;
-        findings.starts = starts.iter().map(|start| start.history.clone()).collect();
-        findings.best_start = best;
-        let finished = starts.iter().filter(|start| start.history.finished).count();
-        let loss = match losses[..] {
-            [all, first] if all.is_infinite() => {
-                format!("{first:.3e} on the first {FIRST_FRAMES} frames")
-            }
-            _ => format!("{:.3e}", losses[0]),
+        let (loss, first_frames) = match losses[..] {
+            [all, first] if all.is_infinite() => (first, Some(FIRST_FRAMES)),
+            _ => (losses[0], None),
         };
-        findings.ending = format!(
-            "The paper's protocol: {finished} of {} starts finished, and start {best} had the \
-             lowest loss, {loss}.",
-            starts.len(),
-        );
+        let finished = starts.iter().filter(|start| start.history.finished).count();
+        let ending =
+            Note::PaperProtocol { finished, starts: starts.len(), best, loss, first_frames };
+        let findings = Findings {
+            law: Some(LawChoice::Networks),
+            starts: starts.iter().map(|start| start.history.clone()).collect(),
+            best_start: best,
+            ..assess::describe(&self.terms, &mut model, None, ending)?
+        };
         Ok((model, findings))
     }
 

@@ -1,12 +1,16 @@
 //! The loss as the paper prints it: the misfit of the forces plus the forces on free nodes.
+//!
+//! ```text
+//! L = Σ_boundaries mean_frames ((F − Σ f·n) / max|F|)²  +  mean_{frames, free nodes, axes} f²
+//! ```
 
 use std::sync::Arc;
 
-use super::tape::{Objective, Operator, Term};
+use super::tape::{Objective, Term};
 use crate::experiment::Experiment;
-use crate::experiment::statistics::peak;
-use crate::material::{Batch, Schedule};
-use crate::math::{Series, Sparse};
+use crate::material::{Batch, Schedule, SmallStrain};
+use crate::math::statistics::peak;
+use crate::math::{InstructionSet, Matrix, Sparse};
 
 /// The loss over at most the first `frames` of each experiment. `smoothing` is the paper's α.
 pub(crate) fn objective(
@@ -15,14 +19,20 @@ pub(crate) fn objective(
     frames: usize,
     memory: usize,
 ) -> Objective {
-    let terms = experiments.iter().map(|experiment| term(experiment, smoothing, frames));
+    let widest = InstructionSet::widest();
+    let terms = experiments.iter().map(|experiment| term(experiment, smoothing, frames, widest));
     Objective { terms: terms.collect(), memory }
 }
 
-fn term(experiment: &Experiment, smoothing: f64, frames: usize) -> Term {
+pub(crate) fn term(
+    experiment: &Experiment,
+    smoothing: f64,
+    frames: usize,
+    instructions: InstructionSet,
+) -> Term {
     let (mesh, frames) = (&experiment.mesh, frames.min(experiment.times.len()));
     let points = mesh.quadrature();
-    let displacements = Series::from_view(experiment.displacements.view().subcols(0, frames));
+    let displacements = Matrix::from_view(experiment.displacements.view().subcols(0, frames));
     let strain = mesh.strain_operator(&points).apply(&displacements);
     let schedule = Schedule::new(&experiment.times[..frames], experiment.time_steps_per_frame());
 
@@ -38,7 +48,7 @@ fn term(experiment: &Experiment, smoothing: f64, frames: usize) -> Term {
         }
         target.extend(force[..frames].iter().map(|force| scale * force));
     }
-    let target = Series::from_values(frames, target);
+    let target = Matrix::from_values(frames, target);
 
     let loaded = experiment.loaded_nodes();
     let free: Vec<usize> = (0..mesh.nodes.len()).filter(|&node| !loaded[node]).collect();
@@ -55,15 +65,17 @@ fn term(experiment: &Experiment, smoothing: f64, frames: usize) -> Term {
         }
     }
     let gap = Sparse::new(target.rows() + 2 * free.len(), 2 * mesh.nodes.len(), triplets);
-    let assembly = mesh.force_operator(&points, experiment.thickness);
+    let assembly = mesh.force_operator::<SmallStrain>(&points, experiment.thickness);
     // With smoothing, the product of the two has many times their entries.
     let matrices = if smoothing > 0.0 { vec![assembly, gap] } else { vec![gap.compose(&assembly)] };
     let operator = |matrix: Sparse| {
         let transposed = matrix.transposed();
-        Arc::new(Operator::Sparse([matrix, transposed]))
+        Arc::new([matrix, transposed])
     };
+    let mut batch = Batch::new(strain, schedule);
+    batch.instructions = instructions;
     Term {
-        batch: Arc::new(Batch::new(strain, schedule)),
+        kernel: Arc::new(batch),
         operators: matrices.into_iter().map(operator).collect(),
         target: Arc::new(target),
     }

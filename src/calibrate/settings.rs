@@ -7,38 +7,103 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::tape::Optimizer;
+use crate::text::counted;
 use crate::{Error, Result};
 
+/// The search solves dense equations in all weights, which must fit into memory.
+const MOST_WEIGHTS: usize = 4000;
+
+/// The loss and the search.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Protocol {
+#[non_exhaustive]
+pub enum Protocol {
+    /// A loss that is weighted by the noise, and a search that starts from a linear law.
     Default,
+    /// The published loss, stages and starts.
     Paper,
 }
 
+impl Protocol {
+    pub(crate) const ALL: [Self; 2] = [Self::Default, Self::Paper];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Default => "default",
+            Self::Paper => "paper",
+        }
+    }
+}
+
+/// Which law a training gives.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LawChoice {
+    /// The networks if they fit clearly better, and else the linear law.
+    #[default]
+    Auto,
+    /// The trained networks, even where a linear law fits as well.
+    Networks,
+    /// The best Prony series, written into the networks. No networks are trained.
+    Linear,
+}
+
+impl LawChoice {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Networks => "networks",
+            Self::Linear => "linear",
+        }
+    }
+}
+
+/// The choices that decide a training's result. They are the flags of `viscogap train`.
+///
+/// ```
+/// let mut settings = viscogap::Settings::default();
+/// settings.law = viscogap::LawChoice::Networks;
+/// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Settings {
+#[non_exhaustive]
+pub struct Settings {
+    /// Begin with [`Settings::of`] to get the other defaults of a protocol too.
     pub protocol: Protocol,
+    /// Which law becomes the model.
+    #[serde(default)]
+    pub law: LawChoice,
+    /// Of the random starts.
     pub seed: u64,
+    /// The number of random starts.
     pub starts: usize,
-    /// `None` leaves the number to the protocol.
+    /// The number of Maxwell branches; `None` leaves it to the protocol.
     pub branches: Option<usize>,
+    /// The neurons in each hidden layer.
     pub hidden: Vec<usize>,
+    /// What descends from each start.
     pub optimizer: Optimizer,
-    /// The most that the optimizer spends on one start.
+    /// The most evaluations that the optimizer spends on one start.
     pub evaluations: usize,
-    /// The paper's α.
+    /// The paper's α, for its protocol only.
     pub smoothing: f64,
 }
 
-impl Settings {
-    pub const STARTS: RangeInclusive<usize> = 1..=10_000;
-    pub const BRANCHES: RangeInclusive<usize> = 0..=32;
-    /// Of a hidden layer.
-    pub const WIDTH: RangeInclusive<usize> = 1..=64;
-    pub const EVALUATIONS: RangeInclusive<usize> = 3..=1_000_000;
-    pub const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
+impl Default for Settings {
+    fn default() -> Self {
+        Self::of(Protocol::Default)
+    }
+}
 
+impl Settings {
+    pub(crate) const STARTS: RangeInclusive<usize> = 1..=10_000;
+    pub(crate) const BRANCHES: RangeInclusive<usize> = 0..=32;
+    /// Of a hidden layer.
+    pub(crate) const WIDTH: RangeInclusive<usize> = 1..=64;
+    pub(crate) const EVALUATIONS: RangeInclusive<usize> = 3..=1_000_000;
+    pub(crate) const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
+
+    /// The defaults of a protocol.
     pub fn of(protocol: Protocol) -> Self {
         let (starts, width, evaluations) = match protocol {
             Protocol::Default => (12, 3, 40),
@@ -46,6 +111,7 @@ impl Settings {
         };
         Self {
             protocol,
+            law: LawChoice::Auto,
             seed: 0,
             starts,
             branches: None,
@@ -56,35 +122,59 @@ impl Settings {
         }
     }
 
-    /// For settings from a file, which no parser of flags has seen.
-    pub fn check(&self) -> Result<()> {
-        let widths_fit = self.hidden.iter().all(|width| Self::WIDTH.contains(width));
-        let checks = [
-            ("starts", Self::STARTS.contains(&self.starts)),
-            ("branches", self.branches.is_none_or(|count| Self::BRANCHES.contains(&count))),
-            ("hidden", widths_fit && !self.hidden.is_empty()),
-            ("evaluations", Self::EVALUATIONS.contains(&self.evaluations)),
-            ("smoothing", Self::SMOOTHING.contains(&self.smoothing)),
+    /// The starts that are computed: none for a linear law.
+    pub(crate) fn start_count(&self) -> usize {
+        if self.law == LawChoice::Linear { 0 } else { self.starts }
+    }
+
+    /// The checks that need no data.
+    pub(crate) fn check(&self) -> Result<()> {
+        let widths = self.hidden.iter().map(|&width| ("hidden", width, Self::WIDTH));
+        let counts = [
+            ("starts", self.starts, Self::STARTS),
+            ("branches", self.branches.unwrap_or(0), Self::BRANCHES),
+            ("hidden", self.hidden.first().copied().unwrap_or(0), Self::WIDTH),
+            ("evaluations", self.evaluations, Self::EVALUATIONS),
         ];
-        match checks.into_iter().find(|&(_, fits)| !fits) {
-            Some((key, _)) => Err(Error::input("the value is out of range").at(key)),
-            None => Ok(()),
+        let out_of_range = |key: &str, range: String| {
+            Err(Error::input("the value is out of range").at(key).remedy(format!("give {range}")))
+        };
+        if let Some((key, _, range)) =
+            counts.into_iter().chain(widths).find(|(_, n, range)| !range.contains(n))
+        {
+            return out_of_range(key, format!("{} to {}", range.start(), range.end()));
+        }
+        if !Self::SMOOTHING.contains(&self.smoothing) {
+            return out_of_range("smoothing", format!("0 to {}", Self::SMOOTHING.end()));
+        }
+        match self.protocol {
+            Protocol::Default if self.smoothing > 0.0 => Err(Error::input(
+                "--smoothing belongs to the paper's loss",
+            )
+            .remedy("add --protocol paper, or leave it out: the default handles noise itself")),
+            Protocol::Default => self.check_size(self.branches.unwrap_or(1)),
+            Protocol::Paper if self.law == LawChoice::Linear => {
+                Err(Error::input("the paper's protocol fits no linear law")
+                    .remedy("leave out --protocol paper or --law linear"))
+            }
+            Protocol::Paper => Ok(()),
         }
     }
 
-    /// The default search solves dense equations in all weights, which must fit into memory.
-    pub fn check_size(&self) -> Result<()> {
-        const MOST_WEIGHTS: usize = 4000;
+    /// Whether the default search can train networks with this many branches.
+    pub(super) fn check_size(&self, branches: usize) -> Result<()> {
         let between_layers: usize = self.hidden.windows(2).map(|pair| pair[0] * pair[1]).sum();
         let of_network = between_layers + 6 * self.hidden.iter().sum::<usize>();
-        let weights = of_network * (1 + 2 * self.branches.unwrap_or(1));
-        if self.protocol == Protocol::Default && weights > MOST_WEIGHTS {
-            return Err(Error::input(format!(
-                "the networks would have about {weights} weights, and the search takes {MOST_WEIGHTS}"
-            ))
-            .remedy("ask for fewer with --hidden or --branches, or add --protocol paper"));
+        let weights = of_network * (1 + 2 * branches);
+        if self.start_count() == 0 || weights <= MOST_WEIGHTS {
+            return Ok(());
         }
-        Ok(())
+        let branches = counted(branches, "branch", "branches");
+        Err(Error::input(format!(
+            "the networks would have about {weights} weights with {branches}, and the search takes \
+             {MOST_WEIGHTS}"
+        ))
+        .remedy("ask for fewer with --hidden or --branches, or add --protocol paper"))
     }
 
     /// Each start has a stream of its own, so that none depends on which others are computed.

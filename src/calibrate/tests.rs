@@ -1,21 +1,24 @@
 //! Training against materials that we know, on small specimens from our own solver.
 
-use super::gap::{Condensed, Gap};
-use super::tape::Optimizer;
+use super::findings::Termination;
+use super::tape::{Networks, Optimizer};
 use super::*;
-use crate::experiment::Units;
 use crate::fem::samples::{COUPON, experiment, linear_material};
 use crate::material::tests::{assert_close, random_model};
 use crate::material::{Batch, Law, Prony, PronyBranch, Schedule};
-use crate::math::Series;
+use crate::math::Matrix;
+use crate::units::Units;
 
-fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
-    let training = prepare(experiments, settings, usize::MAX).unwrap();
-    let starts: Vec<_> = (0..settings.starts).map(|index| training.start(index, &())).collect();
-    training.finish(&starts, &()).unwrap()
+pub(super) fn starts(calibration: &dyn Calibration, settings: &Settings) -> Vec<Start> {
+    (0..settings.start_count()).map(|index| calibration.start(index, &())).collect()
 }
 
-fn quick(starts: usize) -> Settings {
+fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
+    let calibration = prepare(experiments, settings, usize::MAX).unwrap();
+    calibration.finish(&starts(&*calibration, settings), &()).unwrap()
+}
+
+pub(super) fn quick(starts: usize) -> Settings {
     Settings { starts, ..Settings::of(Protocol::Default) }
 }
 
@@ -25,19 +28,20 @@ fn error(model: &Model, truth: &Law, experiment: &Experiment) -> f64 {
     let backwards: Vec<usize> = (0..frames).map(|frame| (frames - frame) % frames).collect();
     let strain = mesh
         .strain_operator(&mesh.quadrature())
-        .apply(&experiment.displacements.columns(&backwards));
+        .apply(&experiment.displacements.select_columns(&backwards));
     let times: Vec<f64> = experiment.times.iter().map(|time| 1.3 * time).collect();
     let batch = Batch::new(strain, Schedule::new(&times, 1));
     let [got, want] = [&Law::from(model), truth].map(|law| batch.stress(law).unwrap());
     (got.plus(-1.0, &want).squared_norm() / want.squared_norm()).sqrt()
 }
 
-fn coupon(law: &Law, noise: Option<(u64, f64)>) -> Experiment {
+pub(super) fn coupon(law: &Law, noise: Option<(u64, f64)>) -> Experiment {
     experiment(COUPON, law, noise)
 }
 
-fn warns(findings: &Findings, words: &str) -> bool {
-    findings.warnings.iter().any(|warning| warning.contains(words))
+/// Whether a warning or a note holds these words.
+pub(super) fn says(findings: &Findings, words: &str) -> bool {
+    findings.notices().iter().any(|notice| notice.to_string().contains(words))
 }
 
 #[test]
@@ -49,8 +53,8 @@ fn a_linear_material_is_recovered_on_every_kind_of_element() {
         let (model, findings) = train(&data, &quick(1));
         assert_eq!(model.branch_count(), 1);
         assert!(error(&model, &truth, &data[0]) < 1e-5, "{element}");
-        assert!(findings.ending.starts_with("Converged"), "{}", findings.ending);
-        assert_eq!(findings.warnings, [""; 0]);
+        assert_eq!(findings.termination, Some(Termination::Converged));
+        assert_eq!(findings.notices.warning_texts(), [""; 0]);
     }
 }
 
@@ -79,7 +83,7 @@ fn a_nonlinear_material_is_recovered_with_and_without_noise() {
         let (model, findings) = train(&[coupon(&truth, noise)], &quick(4));
         let found = error(&model, &truth, &clean);
         assert!(found < limit, "{found} with {noise:?}");
-        assert!(findings.notes[0].contains("is nonlinear"));
+        assert!(says(&findings, "is nonlinear") && findings.law == Some(LawChoice::Networks));
     }
 }
 
@@ -110,7 +114,7 @@ fn noise_is_measured_and_does_not_soften_the_law_however_few_the_frames() {
     let top = (0..force.len()).max_by(|&a, &b| force[a].total_cmp(&force[b])).unwrap();
     for frames in [vec![top], vec![0, top / 2, top], (0..force.len()).collect()] {
         let mut data = noisy.clone();
-        data.displacements = noisy.displacements.columns(&frames);
+        data.displacements = noisy.displacements.select_columns(&frames);
         let forces = data.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
         for values in forces.chain([&mut data.times]) {
             *values = frames.iter().map(|&frame| values[frame]).collect();
@@ -159,22 +163,22 @@ fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
     for force in damaged.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
         force[15..35].iter_mut().for_each(|force| *force *= 0.6);
     }
-    assert!(warns(&train(&[damaged], &quick(0)).1, "does not fit"));
+    assert!(says(&train(&[damaged], &quick(0)).1, "does not fit"));
 
     let mut ramp = coupon(&Law::from(&Prony { branches: Vec::new(), ..linear_material() }), None);
     let (shape, times) = (ramp.displacements.column(20), ramp.times.clone());
     ramp.displacements =
-        Series::from_fn(shape.len(), times.len(), |row, frame| shape[row] * times[frame]);
+        Matrix::from_fn(shape.len(), times.len(), |row, frame| shape[row] * times[frame]);
     for force in ramp.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
         *force = times.iter().map(|time| force[20] * time).collect();
     }
-    assert!(warns(
+    assert!(says(
         &train(&[ramp], &quick(0)).1,
         "One ramp does not determine long relaxation times"
     ));
 
     let unsynchronised = Experiment { synchronised: false, ..coupon(&truth, None) };
-    assert!(warns(&train(&[unsynchronised], &quick(0)).1, "a delay looks like viscosity"));
+    assert!(says(&train(&[unsynchronised], &quick(0)).1, "a delay looks like viscosity"));
 }
 
 #[test]
@@ -187,19 +191,61 @@ fn reversed_forces_are_refused() {
 }
 
 #[test]
-fn stand_in_points_give_the_gap_of_all_points() {
+fn representative_points_give_the_gap_of_all_points() {
     let data = [coupon(&Law::from(&linear_material()), Some((6, 1e-3)))];
-    let gaps = Gap::of_all(&data).unwrap();
-    let (gap, network) = (&gaps[0], random_model(1, &[2], 2));
-    let strains = vec![gap.superposition().transposed_times(gap.displacements())];
-    for (condensed, law, tolerance) in [
-        (Condensed::superposed(&gaps, strains), Law::from(&network.small_strain()), 1e-9),
-        (Condensed::clustered(&gaps, 1000), Law::from(&network), 1e-6),
-        (Condensed::clustered(&gaps, 64), Law::from(&network), 0.05),
+    let (terms, network) = (data_terms(&data).unwrap(), random_model(1, &[2], 2));
+    let term = &terms[0];
+    let [_, denoised] = term.linear_responses();
+    for (response, law, tolerance) in [
+        (denoised, Law::from(&network.small_strain()), 1e-9),
+        (term.reduced_response(1000), Law::from(&network), 1e-6),
+        (term.reduced_response(64), Law::from(&network), 0.05),
     ] {
-        let exact = gap.residual(&law).unwrap().plus(1.0, &gap.target);
-        assert_close(condensed.work(&law).unwrap()[0].values(), exact.values(), tolerance);
+        let exact = term.residual(&law).unwrap().plus(1.0, term.target());
+        assert_close(response.values(&law).unwrap().values(), exact.values(), tolerance);
     }
+}
+
+#[test]
+fn the_law_that_is_asked_for_becomes_the_model() {
+    let linear = Law::from(&linear_material());
+    let data = [coupon(&linear, None)];
+    let (model, findings) = train(&data, &Settings { law: LawChoice::Networks, ..quick(2) });
+    assert!(
+        error(&model, &linear, &data[0]) < 5e-4
+            && says(&findings, "networks are the law, as asked")
+    );
+    assert!(findings.candidates.iter().any(|each| each.chosen && each.name.starts_with("network")));
+    // A linear law written into the networks leaves all neurons but one unused.
+    let is_trained =
+        |model: &Model| model.networks().any(|network| network.output[1..] != [0.0; 2]);
+    assert!(is_trained(&model));
+
+    let data = [coupon(&Law::from(&random_model(3, &[2], 1)), None)];
+    let (model, findings) = train(&data, &Settings { law: LawChoice::Linear, ..quick(2) });
+    assert!(!is_trained(&model) && findings.starts.is_empty());
+    assert!(says(&findings, "no nonlinear law was tried") && !says(&findings, "The law is linear"));
+}
+
+#[test]
+fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
+    let bar = "version = 1
+        thickness = 2
+        specimen.outline = [[0, 0], [10, 0], [10, 4], [0, 4]]
+        mesh.size = 1.5
+        time.times = [0, 1, 2, 3]
+        course.up = { kind = 'table', points = [[0, 0], [2, 1], [3, 0.5]] }
+        grip = [
+            { side = 'left', sliding = true },
+            { side = 'bottom', sliding = true },
+            { side = 'right', force = 0.4, course = 'up' },
+        ]";
+    let data = [experiment(bar, &Law::from(&linear_material()), None)];
+    let gap = EquilibriumGap::new(&data[0]).unwrap();
+    let map = gap.fit(&Law::from(&linear_material()), None).unwrap().stress.unwrap();
+    assert_eq!((map.time, map.values.len()), (2.0, data[0].mesh.elements.len()));
+    // 0.4 N on 4 × 2 mm.
+    map.values.iter().for_each(|stress| assert_close(stress, &[0.05, 0.0, 0.0], 1e-8));
 }
 
 #[test]
@@ -251,7 +297,7 @@ fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
         assert_eq!(fallen.losses[0], direct.losses[0], "{optimizer:?}");
         assert!(fallen.rejected >= 2 && fallen.loss < fallen.losses[0], "{optimizer:?}");
 
-        let earliest = direct.way_back().pop().unwrap();
+        let earliest = direct.earlier_points().pop().unwrap();
         assert!(earliest.parameters().iter().all(|weight| (weight - 0.05).abs() < 1e-12));
         let stuck = descend(&overflowing, &[all(1e250)]);
         assert_eq!((stuck.loss, stuck.best.parameters()[0]), (f64::INFINITY, 1e200));
@@ -265,9 +311,9 @@ fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
     let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let model = shape.with_parameters(&vec![0.05; shape.parameters().len()]);
-    assert!(objective.evaluate(&model).is_err());
-    // An adjoint that waits on the tape holds its batch.
-    assert!(objective.terms.iter().all(|term| std::sync::Arc::strong_count(&term.batch) == 1));
+    assert!(objective.evaluate(&Networks::from(&model)).is_err());
+    // An adjoint that waits on the tape holds its kernel.
+    assert!(objective.terms.iter().all(|term| std::sync::Arc::strong_count(&term.kernel) == 1));
 }
 
 #[test]
@@ -284,8 +330,19 @@ fn a_run_that_never_reached_all_frames_states_its_loss_on_the_first() {
 
 #[test]
 fn networks_too_large_for_the_search_are_refused() {
-    let wide = |protocol, hidden| Settings { hidden, ..Settings::of(protocol) }.check_size();
+    let wide = |protocol, hidden| Settings { hidden, ..Settings::of(protocol) }.check();
     assert!(wide(Protocol::Default, vec![64]).is_ok());
     assert!(wide(Protocol::Default, vec![64, 64]).unwrap_err().to_string().contains("--hidden"));
     assert!(wide(Protocol::Paper, vec![64, 64]).is_ok());
+
+    // 1260 weights in each network pass with one branch, but some starts try two.
+    let data = [coupon(&Law::from(&linear_material()), None)];
+    let settings = Settings { hidden: vec![30, 30], ..Settings::default() };
+    assert!(settings.check().is_ok());
+    let error = prepare(&data, &settings, 0).err().unwrap();
+    assert!(
+        error.is_bad_input() && error.to_string().contains("6300 weights with 2 branches"),
+        "{error}"
+    );
+    assert!(prepare(&data, &Settings { branches: Some(1), ..settings }, 0).is_ok());
 }

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 
-use crate::material::{Extent, Model};
+use crate::notice::Notice;
 use crate::text::printable;
 use crate::{Error, Result};
 
@@ -23,12 +24,10 @@ pub(super) fn tell(line: impl Display) {
     let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-pub(super) fn warn(warning: impl Display) {
-    tell(printable(&format!("warning: {warning}")));
+pub(super) fn show(notice: &Notice) {
+    tell(printable(&format!("{}: {notice}", if notice.is_warning() { "warning" } else { "note" })));
 }
 
-pub(super) fn warn_of_extrapolation(model: &Model, extent: &Extent) {
-    for warning in model.range.iter().flat_map(|range| extent.excesses(range, model.time_unit())) {
-        warn(format!("{warning}; the law extrapolates there"));
-    }
+pub(super) fn show_of_file(file: &Path, warning: &Notice) {
+    tell(printable(&format!("warning: {}: {warning}", file.display())));
 }

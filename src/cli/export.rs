@@ -1,14 +1,12 @@
 //! `export`: a law as source code or material cards.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::{console, options};
-use crate::formats::atomic;
+use super::{console, options, progress};
 use crate::material::Model;
-use crate::{Error, Result, export};
+use crate::{Result, export, run};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -60,20 +58,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
     for (name, contents) in files {
         let path = arguments.out.join(name);
-        if fs::read(&path).is_ok_and(|earlier| earlier != contents) {
-            back_up(&path)?;
-        }
-        atomic::write(&path, contents)?;
+        run::export::write(&path, &contents, &progress::observer())?;
         console::print(format!("{}\n", path.display()))?;
     }
-    Ok(())
-}
-
-/// The file may be the user's own `umat.f`, or an export that they have edited.
-fn back_up(path: &Path) -> Result<()> {
-    let mut names = (1..).map(|number: u64| path.with_added_extension(format!("{number}.bak")));
-    let backup = names.find(|name| !name.exists()).expect("the names never end");
-    fs::copy(path, &backup).map_err(|source| Error::unwritable(&backup, &source))?;
-    console::tell(format!("note: the earlier {} is kept as {}", path.display(), backup.display()));
     Ok(())
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::console;
 use crate::formats::atomic;
 use crate::formats::experiment::{self, Known};
-use crate::{Error, Result};
+use crate::notice::Warning;
+use crate::{Error, Experiment, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -55,12 +56,14 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     console::print(format!("wrote {}\n", out.display()))?;
 
     let mut remarks = draft.open;
-    match experiment::load(&out) {
-        Ok(experiment) => remarks.extend(experiment.warnings),
-        Err(error) if remarks.is_empty() => remarks.push(format!("It does not load yet: {error}.")),
+    match Experiment::load(&out) {
+        Ok(experiment) => remarks.add_all(experiment.notices),
+        Err(error) if remarks.all().is_empty() => {
+            remarks.add(Warning::DraftIncomplete { cause: error.to_string() })
+        }
         Err(_) => {}
     }
-    remarks.iter().for_each(console::warn);
+    remarks.warnings().for_each(console::show);
     console::tell("next: read the file, then run `viscogap inspect` and `viscogap train` on it");
     Ok(())
 }

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::{console, options};
 use crate::formats::detect::{self, Kind};
-use crate::formats::{dic, experiment, log, mesh, pvd};
+use crate::formats::{dic, log, mesh, pvd};
+use crate::notice::Warning;
 use crate::report::inspection;
-use crate::{Model, Result};
+use crate::{Experiment, Model, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -31,7 +32,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut drawing = None;
     let summary = match detect::kind(file)? {
         Kind::Experiment => {
-            let experiment = experiment::load(file)?;
+            let experiment = Experiment::load(file)?;
             let folder = out.as_deref().or((!json).then_some(Path::new(".")));
             drawing = folder.map(|folder| inspection::draw_experiment(&experiment, folder));
             inspection::experiment(&experiment)
@@ -51,15 +52,15 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         }
     };
     console::print(if *json { summary.json() } else { summary.text().to_owned() })?;
-    summary.warnings().iter().for_each(console::warn);
+    summary.warnings().for_each(console::show);
     match (drawing, out) {
         (Some(Ok(path)), _) => console::tell(format!("drew {}", path.display())),
         (Some(Err(error)), Some(_)) => return Err(error),
         // The summary is whole without the figure, and lab data often lies in read-only folders.
         (Some(Err(error)), None) => {
-            console::warn(format!("no figure was drawn: {error}, or give --out"))
+            console::show(&Warning::FigureNotDrawn { cause: error.to_string() }.into())
         }
-        (None, Some(_)) => console::warn("only experiments and meshes are drawn"),
+        (None, Some(_)) => console::show(&Warning::NothingToDraw.into()),
         (None, None) => {}
     }
     Ok(())

@@ -1,15 +1,12 @@
 //! `loss`: the published loss and its gradient, through the graph that trains.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use serde_json::json;
 
-use super::console;
 use super::options::{self, Memory};
-use crate::calibrate::published;
-use crate::calibrate::tape::{Evaluation, Objective};
-use crate::experiment::statistics::median;
+use super::{console, progress};
+use crate::run::loss::{Loss, Request};
 use crate::{Model, Result};
 
 #[derive(clap::Args)]
@@ -36,46 +33,24 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let mut model = Model::load(&arguments.model)?;
-    let experiments = options::load_experiments(&arguments.experiments)?;
-    // Only the scales change, so the gradient still belongs to the file's weights.
-    let units = experiments[0].units.model_units();
-    model.convert_to(units).map_err(|error| error.in_file(&arguments.model))?;
-    let objective = published::objective(
-        &experiments,
-        arguments.smoothing,
-        usize::MAX,
-        arguments.memory.bytes(),
-    );
-    let (Evaluation { parts: [force, free], gradient }, seconds) =
-        timed(&objective, &model, arguments.repeat)?;
+    let request = Request {
+        model: &arguments.model,
+        experiments: &arguments.experiments,
+        smoothing: arguments.smoothing,
+        memory: arguments.memory.bytes(),
+        repeat: arguments.repeat,
+    };
+    let Loss { force, free, gradient, seconds } = request.run(&progress::observer())?;
     let loss = force + free;
     if !arguments.json {
         return console::print(format!(
             "loss     {loss:e}\nforce    {force:e}\nfree     {free:e}\nseconds  {seconds:.4}\n"
         ));
     }
-    let Model { equilibrium, branches, .. } = model.with_parameters(&gradient);
+    let Model { equilibrium, branches, .. } = gradient;
     let branches =
         branches.iter().map(|b| json!({"energy": b.energy, "dissipation": b.dissipation}));
     let gradient = json!({"equilibrium": equilibrium, "branches": branches.collect::<Vec<_>>()});
     let result = json!({"loss": loss, "force": force, "free": free, "gradient": gradient, "seconds": seconds});
     console::print(format!("{result:#}\n"))
-}
-
-/// With the median seconds of `repeat` evaluations, each from scratch.
-pub(super) fn timed(
-    objective: &Objective,
-    model: &Model,
-    repeat: u32,
-) -> Result<(Evaluation, f64)> {
-    let mut seconds = Vec::new();
-    loop {
-        let began = Instant::now();
-        let evaluation = objective.evaluate(model)?;
-        seconds.push(began.elapsed().as_secs_f64());
-        if seconds.len() >= repeat as usize {
-            return Ok((evaluation, median(seconds)));
-        }
-    }
 }

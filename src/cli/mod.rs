@@ -4,13 +4,13 @@
 
 mod benchmark;
 mod console;
-mod destination;
+
 mod export;
 mod generate;
 mod init;
 mod inspect;
 mod loss;
-mod memory;
+
 mod options;
 mod plot;
 mod predict;
@@ -18,6 +18,7 @@ mod progress;
 mod reproduce;
 mod simulate;
 mod train;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -25,7 +26,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use console::{print, tell};
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::formats::table;
+use crate::run::{MOST_THREADS, threads};
 
 /// Learn a viscoelastic material law from surface displacements and reaction forces.
 #[derive(Parser)]
@@ -35,6 +38,7 @@ use crate::{Error, Result};
   viscogap train                          train on a generated example
   viscogap init my-test                   describe a folder of DIC frames and a machine's log
   viscogap train my-test/experiment.toml --out law
+  viscogap validate law/model.json second-test/experiment.toml --out check
   viscogap export law/model.json --format abaqus --out umat
 
 Each command has a --help of its own."
@@ -43,8 +47,8 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// Worker threads; results do not depend on their number [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[arg(long, global = true, value_name = "N", value_parser = options::within(1..=MOST_THREADS))]
+    threads: Option<usize>,
 }
 
 #[derive(Subcommand)]
@@ -55,6 +59,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Learn a law from experiments, and write a report on it
     Train(train::Arguments),
+    /// Check a law against tests that it has not seen, and write a report on that
+    Validate(validate::Arguments),
     /// Compute a law's response to a history, or its creep or relaxation
     Predict(predict::Arguments),
     /// Write a law as source code or material cards for a finite element program
@@ -80,7 +86,16 @@ enum Command {
 
 /// The whole of the `viscogap` binary.
 pub fn run_command_line() -> ExitCode {
-    match run(Arguments::parse()) {
+    let Arguments { command, threads } = Arguments::parse();
+    // The program owns its process, as the library does not. A panic that the reader of tables turns
+    // into an error would otherwise be printed beside that error.
+    let print_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !table::catches_panics() {
+            print_panic(panic);
+        }
+    }));
+    match threads::install(threads, || run(command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             tell(format!("error: {error}"));
@@ -89,17 +104,14 @@ pub fn run_command_line() -> ExitCode {
     }
 }
 
-fn run(arguments: Arguments) -> Result<()> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(arguments.threads.map_or(0, usize::from))
-        .build_global()
-        .map_err(|error| Error::failure(format!("cannot start the worker threads: {error}")))?;
-    match arguments.command {
+fn run(command: Command) -> Result<()> {
+    match command {
         Command::Init(arguments) => init::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Train(arguments) => train::run(arguments),
+        Command::Validate(arguments) => validate::run(arguments),
         Command::Loss(arguments) => loss::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Generate(arguments) => generate::run(arguments),

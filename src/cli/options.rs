@@ -3,18 +3,33 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, RangedU64ValueParser, TypedValueParser};
+use clap::ValueEnum;
+use clap::builder::{PathBufValueParser, PossibleValue, RangedU64ValueParser, TypedValueParser};
 
-use super::console;
-use crate::Result;
-use crate::calibrate::Settings;
-use crate::experiment::Experiment;
-use crate::formats::experiment;
+use crate::run::train::Share;
+use crate::{LawChoice, Protocol, Settings, run};
+
+/// For `generate` and `simulate`.
+#[derive(clap::Args)]
+pub(super) struct Destination {
+    /// The folder to write to [default: a new one under runs/]
+    #[arg(long, value_name = "DIR", value_parser = folder())]
+    out: Option<PathBuf>,
+    /// Write into a folder that is not empty, replacing files of the same names
+    #[arg(long, requires = "out")]
+    force: bool,
+}
+
+impl From<Destination> for run::folder::Destination {
+    fn from(Destination { out, force }: Destination) -> Self {
+        Self { folder: out, force }
+    }
+}
 
 #[derive(clap::Args)]
 pub(super) struct Memory {
     /// Megabytes of solved history that the adjoint may keep; the rest is solved again
-    #[arg(long, value_name = "MB", default_value_t = 512)]
+    #[arg(long, value_name = "MB", default_value_t = run::MEGABYTES)]
     memory: usize,
 }
 
@@ -46,16 +61,33 @@ pub(super) fn shard(text: &str) -> std::result::Result<[u32; 2], &'static str> {
     shard.filter(|[index, count]| index < count).ok_or("give I/N with I from 0 to N − 1, as in 0/4")
 }
 
-/// In the units of the first.
-pub(super) fn load_experiments(paths: &[PathBuf]) -> Result<Vec<Experiment>> {
-    let mut experiments: Vec<Experiment> = Vec::new();
-    for path in paths {
-        let loaded = experiment::load(path)?;
-        for warning in &loaded.warnings {
-            console::warn(format!("{}: {warning}", path.display()));
-        }
-        let units = experiments.first().unwrap_or(&loaded).units.clone();
-        experiments.push(loaded.converted(&units).map_err(|error| error.in_file(path))?);
+pub(super) fn share(shard: Option<[u32; 2]>, merge: bool) -> Share {
+    shard.map_or(if merge { Share::Merge } else { Share::Whole }, Share::Shard)
+}
+
+impl ValueEnum for Protocol {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
     }
-    Ok(experiments)
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::Default => "A loss weighted by the noise, and a search from a linear law",
+            Self::Paper => "The published loss, stages and starts",
+        }))
+    }
+}
+
+impl ValueEnum for LawChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Auto, Self::Networks, Self::Linear]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::Auto => "The networks if they fit clearly better, and else the linear law",
+            Self::Networks => "The trained networks, even where a linear law fits as well",
+            Self::Linear => "The best Prony series, written into the networks",
+        }))
+    }
 }

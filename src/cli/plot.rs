@@ -14,7 +14,7 @@ const DEEPEST: usize = 4;
   viscogap plot runs/example --format svg
   viscogap plot models --out paper/figures")]
 pub(super) struct Arguments {
-    /// A folder written by train, generate, simulate or reproduce; subfolders are included
+    /// A folder written by train, validate, generate, simulate or reproduce; subfolders are included
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The image format
@@ -37,7 +37,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         Format::Png => ImageFormat::Png,
         Format::Svg => ImageFormat::Svg,
     };
-    let remedy = "give a folder written by train, generate, simulate or reproduce";
+    let remedy = "give a folder written by train, validate, generate, simulate or reproduce";
     if !folder.is_dir() {
         return Err(Error::input("this is not a folder").in_file(&folder).remedy(remedy));
     }
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         }
     }
     if drawn == 0 {
-        let cause = "the folder holds no run.json, specimen.json or validation.json";
+        let cause = "the folder holds no run.json, tests.json, specimen.json or validation.json";
         return Err(Error::input(cause).in_file(&folder).remedy(remedy));
     }
     Ok(())

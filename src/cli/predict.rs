@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, ValueEnum};
 
 use super::console;
-use crate::fem::{Points, hold_times};
 use crate::formats::loading::{self, Loading};
 use crate::formats::table;
 use crate::material::Model;
 use crate::material::drivers::Load;
+use crate::material::predict::{PointHistories, hold_times};
+use crate::notice::Warning;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -67,17 +68,15 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         None => hold(&arguments)?,
     };
     if let Some(label) = loading.stray_point() {
-        console::warn(format!(
-            "point `{label}` has one row only; is it misspelt, or a summary row?"
-        ));
+        console::show(&Warning::StrayPoint { label: label.clone() }.into());
     }
-    let mut points = Points::new(&model);
+    let mut points = PointHistories::new(&model);
     let mut samples = Vec::with_capacity(loading.times.len());
     for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads).enumerate() {
         let sample = points.advance(loading.point(row), time, load);
         samples.push(sample.map_err(|error| loading.locate(error, row))?);
     }
-    console::warn_of_extrapolation(&model, &points.extent);
+    points.range.excesses(&model).iter().for_each(console::show);
     console::print(loading.with_response(&samples))
 }
 
@@ -93,7 +92,7 @@ fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
     };
     let has = |name| matches!(table.find(name), Ok(Some(_)));
     if mode == Mode::PlaneStress && (has("e13") || has("e23")) {
-        console::warn("plane stress ignores e33, e13 and e23; --mode 3d prescribes them");
+        console::show(&Warning::StrainsIgnored.into());
     }
     Loading::from_table(table, loads, model.time_unit())
 }

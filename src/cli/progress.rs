@@ -1,71 +1,81 @@
-//! Progress bars, and Ctrl-C.
+//! Showing what happens during a job, and Ctrl-C.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 
-use super::console;
-use crate::calibrate::{Monitor, Start};
+use super::{console, generate};
+use crate::run::{Cancellation, Event, Task};
+use crate::text::printable;
 
-/// To a start.
-const TICKS: f64 = 1e6;
+/// Of a whole bar.
+const TICKS: u64 = 1_000_000;
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// Set by Ctrl-C.
+pub(super) static INTERRUPTION: LazyLock<Cancellation> = LazyLock::new(Cancellation::new);
 
 /// The first Ctrl-C asks the optimizers to stop; a second ends the process.
-pub(super) fn catch_interruptions() {
+fn catch_interruptions() {
     // Without the handler Ctrl-C is a kill, which the checkpoints survive.
     let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+        if INTERRUPTION.is_cancelled() {
             std::process::exit(1);
         }
+        INTERRUPTION.cancel();
     });
 }
 
 /// Shown on a terminal only.
-pub(super) fn frame_bar(what: &str, frames: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} frame {pos}/{len}, {eta} left");
-    ProgressBar::new(frames as u64)
+fn bar(task: &Task) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3} %  {msg}  {eta} left");
+    let title = match task {
+        Task::Generating(name) => format!("Generating {name}"),
+        Task::Solving(name) => format!("Solving {name}"),
+        Task::Training => "Training".to_owned(),
+    };
+    ProgressBar::new(TICKS)
         .with_style(style.expect("the template is valid"))
-        .with_message(what.to_owned())
-        .with_finish(ProgressFinish::AndClear)
+        .with_prefix(printable(&title))
 }
 
-/// Of a training.
-pub(super) struct Progress(ProgressBar);
-
-impl Progress {
-    /// `work` is measured in starts.
-    pub fn new(work: f64) -> Self {
-        let style =
-            ProgressStyle::with_template("Training {wide_bar} {percent:>3} %  {msg}  {eta} left");
-        let bar = ProgressBar::new((TICKS * work) as u64)
-            .with_style(style.expect("the template is valid"));
-        Self(bar.with_finish(ProgressFinish::AndClear))
-    }
-
-    /// Where there is no terminal for the bar, a log gets a line for each start.
-    pub fn ended(&self, index: usize, start: &Start) {
-        if self.0.is_hidden() {
-            let losses = start.history.stages.last().into_iter().flat_map(|stage| &stage.losses);
-            let loss = losses.copied().fold(f64::INFINITY, f64::min);
-            console::tell(format!(
-                "start {index}: loss {loss:.3e}, {} points rejected",
-                start.history.rejected
-            ));
+/// Writes a job's events to standard error.
+pub(super) fn observer() -> impl Fn(Event) + Sync {
+    let shown = Mutex::new(ProgressBar::hidden());
+    move |event| {
+        let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
+        match event {
+            Event::Notice(notice) => console::show(notice),
+            Event::FileWarning(file, warning) => console::show_of_file(file, warning),
+            Event::Began(task) => {
+                if matches!(task, Task::Training) {
+                    catch_interruptions();
+                }
+                *shown = bar(&task);
+            }
+            Event::Progress(progress) => {
+                progress
+                    .loss
+                    .into_iter()
+                    .for_each(|loss| shown.set_message(format!("loss {loss:.3e}")));
+                shown.set_position((TICKS as f64 * progress.fraction) as u64);
+            }
+            Event::Ended => shown.finish_and_clear(),
+            // Where there is no terminal for the bar, a log gets a line for each start.
+            Event::StartEnded(index, history) if shown.is_hidden() => {
+                let losses = history.stages.last().into_iter().flat_map(|stage| &stage.losses);
+                let (loss, rejected) =
+                    (losses.copied().fold(f64::INFINITY, f64::min), history.rejected);
+                console::tell(format!(
+                    "start {index}: loss {loss:.3e}, {rejected} points rejected"
+                ));
+            }
+            Event::StartEnded(..) => {}
+            Event::Generated(experiment, record) => {
+                console::tell(generate::describe(experiment, record))
+            }
+            Event::DataSet(name) => console::tell(format!("Data set {name}")),
+            Event::DataSetFailed(error) => console::tell(format!("error: {error}")),
         }
-    }
-}
-
-impl Monitor for Progress {
-    fn advance(&self, work: f64, loss: Option<f64>) {
-        if let Some(loss) = loss {
-            self.0.set_message(format!("loss {loss:.3e}"));
-        }
-        self.0.inc((TICKS * work) as u64);
-    }
-
-    fn interrupted(&self) -> bool {
-        INTERRUPTED.load(Ordering::Relaxed)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Boundary;
+use super::LoadedBoundary;
 use crate::math::dot;
 use crate::mesh::{Element, Mesh};
 
@@ -21,20 +21,34 @@ pub(crate) fn retain_elements(mesh: &mut Mesh, keep: impl Fn(usize) -> bool) -> 
 }
 
 /// Drops what lies further along `normal` than `limit`; the cut is a boundary without force.
-pub(crate) fn cut(mesh: &mut Mesh, name: &str, normal: [f64; 2], limit: f64) -> Option<Boundary> {
+pub(crate) fn cut(
+    mesh: &mut Mesh,
+    name: &str,
+    normal: [f64; 2],
+    limit: f64,
+) -> Option<LoadedBoundary> {
     let limit = limit + 1e-6 * mesh.mean_edge_length();
     let inside: Vec<_> = mesh.nodes.iter().map(|node| dot(node, &normal) <= limit).collect();
     let nodes = retain_elements(mesh, |node| inside[node]);
-    (!nodes.is_empty()).then(|| Boundary { name: name.to_owned(), nodes, normal, force: None })
+    (!nodes.is_empty()).then(|| LoadedBoundary {
+        name: name.to_owned(),
+        nodes,
+        normal,
+        force: None,
+    })
 }
 
 /// A boundary at or behind a cut that faces its way sends its force through that cut, and so
 /// takes its nodes. Any other cut stays a boundary of its own.
-pub(crate) fn join_cuts(mesh: &Mesh, boundaries: &mut Vec<Boundary>, cuts: Vec<Boundary>) {
+pub(crate) fn join_cuts(
+    mesh: &Mesh,
+    boundaries: &mut Vec<LoadedBoundary>,
+    cuts: Vec<LoadedBoundary>,
+) {
     for cut in cuts {
         let reach = |&node: &usize| dot(&mesh.nodes[node], &cut.normal);
         let nearest = cut.nodes.iter().map(reach).fold(f64::INFINITY, f64::min);
-        let behind = |boundary: &&mut Boundary| {
+        let behind = |boundary: &&mut LoadedBoundary| {
             dot(&boundary.normal, &cut.normal) > SAME_WAY
                 && boundary.nodes.iter().any(|node| reach(node) >= nearest)
         };
@@ -52,7 +66,7 @@ pub(crate) fn join_cuts(mesh: &Mesh, boundaries: &mut Vec<Boundary>, cuts: Vec<B
 /// just one boundary takes a part of its force, and so joins it.
 pub(crate) fn join_gaps(
     mesh: &Mesh,
-    boundaries: &mut Vec<Boundary>,
+    boundaries: &mut Vec<LoadedBoundary>,
     name: &str,
     mut gaps: BTreeSet<usize>,
 ) {
@@ -84,7 +98,7 @@ pub(crate) fn join_gaps(
     }
     if !apart.is_empty() {
         // Without a force, no direction matters.
-        boundaries.push(Boundary {
+        boundaries.push(LoadedBoundary {
             name: name.to_owned(),
             nodes: apart,
             normal: [1.0, 0.0],

@@ -1,7 +1,7 @@
 //! The delay between two clocks, from a signal that both devices logged.
 
 use super::signal::Signal;
-use super::statistics::median;
+use crate::math::statistics::median;
 
 /// The share of a signal's variance that may stay unexplained if it is to count as the same.
 const UNEXPLAINED: f64 = 0.02;

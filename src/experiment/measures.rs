@@ -1,23 +1,36 @@
 //! What is asked of an experiment: its time steps, loads and units.
 
-use super::statistics::{extent, peak};
-use super::units::Dimension;
-use super::{Boundary, Experiment, Units};
+use super::{Experiment, LoadedBoundary};
 use crate::Result;
 use crate::math::dot;
+use crate::math::statistics::{extent, peak};
+use crate::units::Dimension;
+use crate::units::Units;
 
 /// Automatic substeps give about this many time steps in all, within `SUBSTEPS`.
 const TIME_STEPS: usize = 400;
 const SUBSTEPS: [usize; 2] = [4, 32];
 
 impl Experiment {
-    pub fn time_steps_per_frame(&self) -> usize {
+    pub(crate) fn time_steps_per_frame(&self) -> usize {
         let intervals = (self.times.len() - 1).max(1);
         self.substeps.unwrap_or(TIME_STEPS.div_ceil(intervals).clamp(SUBSTEPS[0], SUBSTEPS[1]))
     }
 
+    /// The shortest interval between frames, and the duration; zeros for a single frame.
+    pub(crate) fn time_span(&self) -> [f64; 2] {
+        let duration = self.times[self.times.len() - 1] - self.times[0];
+        [self.times.windows(2).map(|pair| pair[1] - pair[0]).fold(duration, f64::min), duration]
+    }
+
+    /// The frame with the largest force.
+    pub(crate) fn most_loaded_frame(&self) -> usize {
+        let loads = self.loads();
+        (0..loads.len()).max_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0)
+    }
+
     /// The boundaries that have a force, each with it.
-    pub fn measured_boundaries(&self) -> impl Iterator<Item = (&Boundary, &[f64])> {
+    pub(crate) fn measured_boundaries(&self) -> impl Iterator<Item = (&LoadedBoundary, &[f64])> {
         self.boundaries.iter().filter_map(|boundary| Some((boundary, boundary.force.as_deref()?)))
     }
 
@@ -33,24 +46,24 @@ impl Experiment {
         (0..self.times.len()).map(load).collect()
     }
 
-    pub fn greatest_force(&self) -> f64 {
+    pub(crate) fn greatest_force(&self) -> f64 {
         self.measured_boundaries().map(|(_, force)| peak(force)).fold(0.0, f64::max)
     }
 
     /// The extent of a boundary across its normal.
-    pub fn measured_width(&self, boundary: &Boundary) -> f64 {
+    pub(crate) fn measured_width(&self, boundary: &LoadedBoundary) -> f64 {
         let across = [-boundary.normal[1], boundary.normal[0]];
         extent(boundary.nodes.iter().map(|&node| dot(&self.mesh.nodes[node], &across)))
     }
 
     /// For each node, whether it lies on a boundary.
-    pub fn loaded_nodes(&self) -> Vec<bool> {
+    pub(crate) fn loaded_nodes(&self) -> Vec<bool> {
         let mut loaded = vec![false; self.mesh.nodes.len()];
         self.boundaries.iter().flat_map(|boundary| &boundary.nodes).for_each(|&n| loaded[n] = true);
         loaded
     }
 
-    pub fn converted(mut self, units: &Units) -> Result<Self> {
+    pub(crate) fn converted(mut self, units: &Units) -> Result<Self> {
         let length = Dimension::Length.factor(&self.units.length, &units.length)?;
         let force = Dimension::Force.factor(&self.units.force, &units.force)?;
         let time = Dimension::Time.factor(&self.units.time, &units.time)?;
@@ -63,23 +76,5 @@ impl Experiment {
         self.times.iter_mut().for_each(|value| *value *= time);
         self.units = units.clone();
         Ok(self)
-    }
-
-    /// Changes with any number that training reads (FNV-1a over 64-bit words).
-    pub fn fingerprint(&self) -> u64 {
-        let boundaries = self.boundaries.iter();
-        let numbers = (self.mesh.nodes.as_flattened().iter())
-            .chain(self.displacements.values())
-            .chain(&self.times)
-            .chain([&self.thickness])
-            .chain(&self.unseen_strip)
-            .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)));
-        let indices = (self.mesh.elements.iter().flat_map(|element| element.nodes()))
-            .chain(boundaries.flat_map(|boundary| &boundary.nodes))
-            .chain(&self.substeps);
-        let words = numbers.map(|x| x.to_bits()).chain(indices.map(|&index| index as u64));
-        words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
-            (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)
-        })
     }
 }

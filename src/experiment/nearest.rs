@@ -28,7 +28,7 @@ impl Nearest {
     pub fn spacing(&self) -> f64 {
         let sample = self.0.iter().step_by(self.0.len().div_ceil(1000).max(1));
         let gaps = sample.filter_map(|&(position, _)| self.find(position, f64::INFINITY, 0.0));
-        super::statistics::median(gaps.map(|(_, distance)| distance))
+        crate::math::statistics::median(gaps.map(|(_, distance)| distance))
     }
 
     /// Passes over points whose squared distance is not above `beyond`.

@@ -2,22 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::Deserialize;
-
 use crate::math::dot;
 use crate::mesh::Mesh;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Side {
+/// A side of the specimen's outline, from corner to corner, with y pointing up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// Facing −x.
     Left,
+    /// Facing +x.
     Right,
+    /// Facing −y.
     Bottom,
+    /// Facing +y.
     Top,
 }
 
 impl Side {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Left => "left",
             Self::Right => "right",
@@ -26,7 +28,7 @@ impl Side {
         }
     }
 
-    pub fn normal(self) -> [f64; 2] {
+    pub(crate) fn normal(self) -> [f64; 2] {
         match self {
             Self::Left => [-1.0, 0.0],
             Self::Right => [1.0, 0.0],

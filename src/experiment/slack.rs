@@ -1,10 +1,10 @@
 //! The start of a record: the load cell's zero, slack, and a reference frame that was left out.
 
 use super::Experiment;
-use super::mistakes::LOADED;
-use super::statistics::{extent, peak};
-use crate::math::{Series, dot};
-use crate::text::rounded;
+use super::plausibility::LOADED;
+use crate::math::statistics::{extent, peak};
+use crate::math::{Matrix, dot};
+use crate::notice::{Note, Warning};
 
 /// The share of the force's range within which the specimen hangs slack.
 const SLACK: f64 = 0.01;
@@ -14,9 +14,8 @@ const SLACK_FRAMES: usize = 4;
 impl Experiment {
     /// Whether the first frame is the reference: far less deformed than its force would make it.
     /// The frame is projected on the most loaded one, so that noise does not count.
-    pub fn starts_at_reference(&self) -> bool {
-        let loads = self.loads();
-        let most = (0..loads.len()).max_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
+    pub(super) fn starts_at_reference(&self) -> bool {
+        let (loads, most) = (self.loads(), self.most_loaded_frame());
         let first = self.displacements.column(0);
         let loaded = self.displacements.column(most);
         let share = (0.25 * loads[0] / loads[most]).clamp(1e-3, LOADED);
@@ -24,7 +23,7 @@ impl Experiment {
     }
 
     /// Subtracts what each known force read in the reference state, since strains count from there.
-    pub fn tare(&mut self, readings: &[f64]) {
+    pub(super) fn tare(&mut self, readings: &[f64]) {
         let (highest, unit) = (self.greatest_force(), self.units.force.clone());
         let (offset, mut range) = (peak(readings), 0.0_f64);
         for (force, &reading) in self.known_forces().zip(readings) {
@@ -37,22 +36,16 @@ impl Experiment {
         for (force, reading) in self.known_forces().zip(readings) {
             force.iter_mut().for_each(|value| *value -= reading);
         }
-        let read: Vec<_> = readings.iter().map(|&reading| rounded(reading)).collect();
-        let read =
-            if read.iter().all(|one| *one == read[0]) { &read[..1] } else { &read[..] }.join(", ");
+        let readings = readings.to_vec();
         if offset > LOADED * highest {
-            self.warnings.push(format!(
-                "The record starts under load, or the load cell has a large offset: it reads {read} \
-                 {unit} where the displacements are zero. That was subtracted, which is right for \
-                 an offset, and for a preload only if it had long relaxed."
-            ));
+            self.notices.add(Warning::LargeOffset { offset, readings, unit });
         } else {
-            self.notes.push(format!("A force offset of {read} {unit} was subtracted."));
+            self.notices.add(Note::OffsetSubtracted { offset, readings, unit });
         }
     }
 
     /// Of many frames at no load only the last is kept, and their mean state becomes the zero.
-    pub fn remove_slack(&mut self) {
+    pub(super) fn remove_slack(&mut self) {
         let loads = self.loads();
         let slack = loads.iter().take_while(|&&load| load <= SLACK * peak(&loads)).count();
         if slack < SLACK_FRAMES || slack == loads.len() {
@@ -67,7 +60,8 @@ impl Experiment {
             self.displacements.row(row)[1..slack].iter().map(|u| (u - mean).powi(2)).sum()
         };
         let noise = means.iter().enumerate().map(scatter).sum::<f64>() / (count * (count - 1.0));
-        // As far as the mean is mere noise, subtracting it would print that noise on every frame.
+        // Subtracting the mean would put its noise into every frame, so only its share
+        // 1 − noise / |mean|² is subtracted.
         let lasting = (1.0 - noise / dot(&means, &means)).max(0.0);
         for (row, mean) in means.into_iter().enumerate() {
             let values = self.displacements.row_mut(row);
@@ -80,22 +74,17 @@ impl Experiment {
             force[slack - 1] = 0.0;
         }
         self.keep_frames(slack - 1..loads.len());
-        self.notes.push(format!(
-            "The first {slack} frames are slack, within {} % of the peak force; the last of them \
-             is the start, and their mean the zero of force and displacement.",
-            100.0 * SLACK
-        ));
+        self.notices.add(Note::SlackRemoved { frames: slack, share: SLACK });
         self.remove_toe();
     }
 
     /// Puts a frame without displacement or force before the first.
-    pub fn prepend_reference(&mut self, time: f64) {
+    pub(super) fn prepend_reference(&mut self, time: f64) {
         let old = &self.displacements;
         let value = |row, step: usize| step.checked_sub(1).map_or(0.0, |step| old[(row, step)]);
-        self.displacements = Series::from_fn(old.rows(), old.steps() + 1, value);
+        self.displacements = Matrix::from_fn(old.rows(), old.columns() + 1, value);
         self.times.insert(0, time);
         self.known_forces().for_each(|force| force.insert(0, 0.0));
-        let (time, unit) = (rounded(time), &self.units.time);
-        self.notes.push(format!("The unloaded reference frame was added at {time} {unit}."));
+        self.notices.add(Note::ReferenceAdded { time, unit: self.units.time.clone() });
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Experiment;
-use crate::math::Series;
+use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
 
 /// Keeps the order of the other nodes, and returns the new position of each old one.
@@ -27,34 +27,34 @@ fn drop_unused_nodes(mesh: &mut Mesh) -> Vec<Option<usize>> {
 }
 
 /// Keeps the two rows of each node for which `keep` holds, without a second copy in memory.
-fn retain_nodes(displacements: &mut Series, keep: impl Fn(usize) -> bool) {
-    let (nodes, steps) = (displacements.rows() / 2, displacements.steps());
-    let mut values = std::mem::replace(displacements, Series::zeros(0, 1)).into_values();
+fn retain_nodes(displacements: &mut Matrix, keep: impl Fn(usize) -> bool) {
+    let (nodes, steps) = (displacements.rows() / 2, displacements.columns());
+    let mut values = std::mem::replace(displacements, Matrix::zeros(0, 1)).into_values();
     let mut end = 0;
     for node in (0..nodes).filter(|&node| keep(node)) {
         values.copy_within(2 * steps * node..2 * steps * (node + 1), end);
         end += 2 * steps;
     }
     values.truncate(end);
-    *displacements = Series::from_values(steps, values);
+    *displacements = Matrix::from_values(steps, values);
 }
 
 impl Experiment {
     /// `frames` must not be empty.
-    pub fn keep_frames(&mut self, frames: Range<usize>) {
+    pub(super) fn keep_frames(&mut self, frames: Range<usize>) {
         if frames.len() == self.times.len() {
             return;
         }
         let old = &self.displacements;
         self.displacements =
-            Series::from_fn(old.rows(), frames.len(), |row, step| old[(row, frames.start + step)]);
+            Matrix::from_fn(old.rows(), frames.len(), |row, step| old[(row, frames.start + step)]);
         self.times = self.times[frames.clone()].to_vec();
         for force in self.known_forces() {
             *force = force[frames.clone()].to_vec();
         }
     }
 
-    pub fn drop_unused_nodes(&mut self) {
+    pub(super) fn drop_unused_nodes(&mut self) {
         let moved = drop_unused_nodes(&mut self.mesh);
         retain_nodes(&mut self.displacements, |node| moved[node].is_some());
         for boundary in &mut self.boundaries {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Experiment;
-use super::statistics::peak;
 use crate::math::dot;
-use crate::text::rounded;
+use crate::math::statistics::peak;
+use crate::notice::Note;
 
 /// The shares of the peak force between which the first loading is taken for straight.
 const STRAIGHT: [f64; 2] = [0.2, 0.55];
@@ -45,15 +45,8 @@ impl Experiment {
         self.known_forces().for_each(|force| force[first - 1] = 0.0);
         self.times[first - 1] = start;
         self.keep_frames(first - 1..loads.len());
-        self.notes.push(format!(
-            "A toe was removed: the specimen first moved as far as {} {} would move it later. The \
-             test now starts at {} {}, where its straight part meets zero force. Give `offset` \
-             under [forces] to keep slack and toe.",
-            rounded(toe),
-            self.units.force,
-            rounded(start),
-            self.units.time
-        ));
+        let (force_unit, time_unit) = (self.units.force.clone(), self.units.time.clone());
+        self.notices.add(Note::ToeRemoved { force: toe, force_unit, start, time_unit });
     }
 }
 
@@ -69,8 +62,8 @@ fn line(x: &[f64], y: &[f64], range: Range<usize>) -> (f64, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::{Boundary, Units};
-    use crate::math::Series;
+    use crate::experiment::LoadedBoundary;
+    use crate::math::Matrix;
 
     /// The force rises by one in each second.
     fn pulled(displacement: fn(f64) -> f64) -> Experiment {
@@ -78,12 +71,12 @@ mod tests {
         let force = Some(times.clone());
         Experiment {
             name: String::new(),
-            units: Units { length: "mm".into(), force: "N".into(), time: "s".into() },
+            units: Default::default(),
             thickness: 1.0,
             mesh: Default::default(),
-            displacements: Series::from_fn(1, times.len(), |_, frame| displacement(times[frame])),
+            displacements: Matrix::from_fn(1, times.len(), |_, frame| displacement(times[frame])),
             times,
-            boundaries: vec![Boundary {
+            boundaries: vec![LoadedBoundary {
                 name: String::new(),
                 nodes: Vec::new(),
                 normal: [1.0, 0.0],
@@ -92,8 +85,7 @@ mod tests {
             substeps: None,
             unseen_strip: None,
             synchronised: true,
-            notes: Vec::new(),
-            warnings: Vec::new(),
+            notices: Default::default(),
         }
     }
 

@@ -1,8 +1,6 @@
 //! A solver's system of units, as a user names it.
 
-use crate::experiment::Units;
-use crate::experiment::units::Dimension;
-use crate::material::ModelUnits;
+use crate::units::{Dimension, ModelUnits, Units};
 use crate::{Error, Result};
 
 /// Solvers' manuals often name a system by its mass. Sizes are in kilograms.

@@ -1,12 +1,13 @@
 //! From nodal displacements to strains, and from stresses to nodal forces and stiffness.
 
+use super::Problem;
 use crate::material::PlaneStressResponse;
 use crate::mesh::{Mesh, QuadraturePoint};
 
 /// Nodal vectors hold `x, y` of one node after the other.
 pub(crate) struct Assembly<'a> {
     pub mesh: &'a Mesh,
-    pub points: Vec<QuadraturePoint>,
+    pub points: &'a [QuadraturePoint],
     thickness: f64,
 }
 
@@ -22,8 +23,8 @@ fn stress_change(response: &PlaneStressResponse, [e11, e22, e12]: [f64; 3]) -> [
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(mesh: &'a Mesh, thickness: f64) -> Self {
-        Self { mesh, points: mesh.quadrature(), thickness }
+    pub fn new(problem: &'a Problem) -> Self {
+        Self { mesh: &problem.mesh, points: &problem.quadrature, thickness: problem.thickness }
     }
 
     pub fn strains(&self, displacement: &[f64]) -> Vec<[f64; 3]> {

@@ -1,19 +1,14 @@
 //! Load courses: a factor over time by which a grip's displacement or force is multiplied.
 
-use std::path::PathBuf;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use serde::Deserialize;
 
 use crate::{Error, Result};
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Course {
     /// A cubic spline that starts at 0, stays in `[0, 1]` and reaches 1.
     RandomWalk {
-        #[serde(default)]
         seed: u64,
         /// The least and the greatest time between knots.
         knot_spacing: [f64; 2],
@@ -21,24 +16,13 @@ pub(crate) enum Course {
     /// Up to 1 in the time `ramp`; after `hold`, if given, back to 0 at the same rate.
     RampHold { ramp: f64, hold: Option<f64> },
     /// From 0 to 1 and back in each period.
-    Cycles {
-        period: f64,
-        #[serde(default)]
-        wave: Wave,
-    },
+    Cycles { period: f64, wave: Wave },
     /// Straight lines between `[time, factor]` points, and constant beyond them.
-    Table {
-        #[serde(default)]
-        points: Vec<[f64; 2]>,
-        /// Where the reader of recipe files finds the points.
-        file: Option<PathBuf>,
-    },
+    Table { points: Vec<[f64; 2]> },
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Wave {
-    #[default]
     Sine,
     Triangle,
 }
@@ -72,7 +56,7 @@ impl Course {
                     Wave::Triangle => 1.0 - (2.0 * phase - 1.0).abs(),
                 }
             }),
-            Self::Table { ref points, .. } => at_each(&|time| {
+            Self::Table { ref points } => at_each(&|time| {
                 let next = points.partition_point(|point| point[0] <= time);
                 let [t0, before] = points[next.saturating_sub(1)];
                 let [t1, after] = points[next.min(points.len() - 1)];
@@ -95,10 +79,8 @@ impl Course {
                 "`ramp` and `hold` must not be negative"
             }
             Self::Cycles { period, .. } if period <= 0.0 => "`period` must be positive",
-            Self::Table { ref points, .. } if points.is_empty() => {
-                "a table needs `points` or a `file`"
-            }
-            Self::Table { ref points, .. } if !points.is_sorted_by(|a, b| a[0] < b[0]) => {
+            Self::Table { ref points } if points.is_empty() => "a table needs `points` or a `file`",
+            Self::Table { ref points } if !points.is_sorted_by(|a, b| a[0] < b[0]) => {
                 "the table's times must rise"
             }
             _ => return Ok(()),
@@ -164,7 +146,7 @@ mod tests {
     #[test]
     fn plain_courses_pass_through_their_corners() {
         let times = [0.0, 1.0, 2.0, 3.0, 4.0, 6.0];
-        let table = Course::Table { points: vec![[1.0, 2.0], [3.0, -2.0]], file: None };
+        let table = Course::Table { points: vec![[1.0, 2.0], [3.0, -2.0]] };
         for (course, expected) in [
             (Course::RampHold { ramp: 2.0, hold: Some(1.0) }, [0.0, 0.5, 1.0, 1.0, 0.5, 0.0]),
             (Course::RampHold { ramp: 0.0, hold: None }, [1.0; 6]),

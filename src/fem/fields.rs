@@ -3,6 +3,7 @@
 use super::Solver;
 use super::linear::add_scaled;
 use super::record::Compared;
+use crate::math::von_mises;
 
 const VECTOR: &[&str] = &["X", "Y", "Z"];
 const PLANE: &[&str] = &["11", "22", "12"];
@@ -59,10 +60,7 @@ impl Compared<Solver<'_>> {
             let [e11, e22, e12] = strains[point];
             [e11, e22, state.responses[point].thickness_strain, e12]
         });
-        let von_mises = assembly.element_means(|point| {
-            let [s11, s22, s12] = state.responses[point].stress;
-            [(s11 * s11 - s11 * s22 + s22 * s22 + 3.0 * s12 * s12).sqrt()]
-        });
+        let equivalent = assembly.element_means(|point| [von_mises(state.responses[point].stress)]);
         let displacement = self.predicted.displacement_field();
         let (mut at_nodes, mut in_elements) = (Vec::new(), self.predicted.material_fields());
         if let Some(reference) = &self.reference {
@@ -73,7 +71,7 @@ impl Compared<Solver<'_>> {
             }
         }
         in_elements.push(Field::new("strain", SOLID, strain));
-        in_elements.push(Field::new("von_mises", &[], von_mises));
+        in_elements.push(Field::new("von_mises", &[], equivalent));
         Fields { displacement, at_nodes, in_elements }
     }
 }

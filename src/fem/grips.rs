@@ -1,44 +1,32 @@
-//! The `[[grip]]` tables of a recipe, and the boundary conditions that they stand for.
-
-use serde::Deserialize;
+//! The grips of a recipe, and the boundary conditions that they stand for.
 
 use super::problem::{Grip, NodalCourse, Problem};
+use crate::experiment::Side;
 use crate::mesh::{Element, Mesh, Shape, box_around, span_of};
 use crate::{Error, Result};
 
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct GripTable {
-    name: Option<String>,
-    side: Option<Side>,
+#[derive(Debug, Clone)]
+pub(crate) struct GripLoad {
+    pub name: Option<String>,
+    pub side: Option<Side>,
     /// Counted from 1; edge `k` starts at corner `k` of the outline.
-    edge: Option<usize>,
+    pub edge: Option<usize>,
     pub course: Option<String>,
     /// Outward.
-    displacement: Option<f64>,
+    pub displacement: Option<f64>,
     /// Along the edge, anticlockwise around the specimen.
-    tangential: Option<f64>,
+    pub tangential: Option<f64>,
     /// The resultant of a uniform outward traction, instead of a displacement.
-    force: Option<f64>,
+    pub force: Option<f64>,
     /// Leaves the displacement along the edge free.
-    #[serde(default)]
-    sliding: bool,
+    pub sliding: bool,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Side {
-    Left,
-    Bottom,
-    Right,
-    Top,
-}
-
-impl GripTable {
+impl GripLoad {
     pub fn name(&self) -> String {
         match (&self.name, self.side) {
             (Some(name), _) => name.clone(),
-            (None, Some(side)) => format!("{side:?}").to_lowercase(),
+            (None, Some(side)) => side.name().to_owned(),
             (None, None) => format!("edge{}", self.edge.unwrap_or(0)),
         }
     }
@@ -104,7 +92,8 @@ impl GripTable {
         let edges = match (self.side, self.edge) {
             (None, Some(edge)) if (1..=count).contains(&edge) => vec![edge - 1],
             (Some(side), None) => {
-                let (end, axis) = (side as usize / 2, side as usize % 2);
+                let [x, y] = side.normal();
+                let (end, axis) = (usize::from(x + y > 0.0), usize::from(x == 0.0));
                 let extreme = box_around(shape.outline.iter().copied())[end][axis];
                 let margin = 1e-9 * span_of(&shape.outline);
                 let lies_there = |corner: &[f64; 2]| (corner[axis] - extreme).abs() <= margin;

@@ -11,7 +11,8 @@ mod grips;
 mod linear;
 mod material;
 mod noise;
-mod points;
+
+mod error_sums;
 mod problem;
 mod recipe;
 pub(crate) mod record;
@@ -21,19 +22,19 @@ pub(crate) mod samples;
 mod simulation;
 mod solver;
 mod synthetic;
-mod tally;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use course::Course;
+pub(crate) use course::{Course, Wave};
 pub(crate) use fields::{Field, Fields};
-pub(crate) use material::{Material, MaterialTable};
+pub(crate) use grips::GripLoad;
+pub(crate) use material::Material;
 pub(crate) use noise::Noise;
-pub(crate) use points::{Points, hold_times};
+
+pub(crate) use error_sums::ErrorSums;
 pub(crate) use problem::Problem;
-pub(crate) use recipe::{Recipe, UnitsTable};
+pub(crate) use recipe::{Recipe, even_times};
 pub(crate) use replay::{Replay, ReplayDifferences};
 pub(crate) use simulation::Simulation;
 use solver::Solver;
 pub(crate) use synthetic::Truth;
-pub(crate) use tally::Tally;

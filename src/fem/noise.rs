@@ -1,15 +1,13 @@
 //! Measurement noise on displacements and forces.
 
 use rayon::prelude::*;
-use serde::Deserialize;
 
 use crate::experiment::Experiment;
 use crate::mesh::{box_around, span_of};
 use crate::{Error, Result};
 
 /// The default is the paper's noise.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Noise {
     /// Each force is multiplied by a factor uniform in `1 ± force`.
     pub force: f64,
@@ -27,7 +25,7 @@ impl Default for Noise {
 }
 
 impl Noise {
-    pub(super) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         let shares = [self.force, self.displacement, self.correlation];
         if shares.iter().all(|share| (0.0..1.0).contains(share)) {
             return Ok(());

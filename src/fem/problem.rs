@@ -1,7 +1,7 @@
 //! A boundary value problem: a mesh, and what its grips do over time.
 
-use crate::experiment::Units;
-use crate::mesh::{Mesh, span_of};
+use crate::mesh::{Mesh, QuadraturePoint, span_of};
+use crate::units::Units;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
@@ -10,6 +10,8 @@ pub(crate) struct Problem {
     pub units: Units,
     pub thickness: f64,
     pub mesh: Mesh,
+    /// The mesh's. Their areas may include material beyond it.
+    pub quadrature: Vec<QuadraturePoint>,
     /// Of every solver step. The first has no duration, so its load is a jump.
     pub times: Vec<f64>,
     /// Every so many steps, from the first on, are frames.

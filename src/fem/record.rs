@@ -18,7 +18,7 @@ pub(crate) struct SpecimenRecord {
 
 /// A solve with a model, and how far it is from the same solve with a reference material.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ValidationRecord {
+pub(crate) struct SimulationRecord {
     pub specimen: Specimen,
     /// The index into `specimen.times` of the stress fields.
     pub step: usize,

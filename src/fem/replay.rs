@@ -6,16 +6,20 @@ use serde::Serialize;
 
 use super::problem::{Grip, NodalCourse, subdivide};
 use super::record::Difference;
-use super::{Problem, Solver, Tally};
+use super::{ErrorSums, Problem, Solver};
 use crate::Result;
 use crate::experiment::Experiment;
 
 impl Problem {
-    /// The experiment's mesh, with every boundary node moved as it was measured.
+    /// The experiment's mesh, with every node of unknown traction moved as it was measured: those
+    /// of the boundaries and, as in training, those that unseen material pulls on around a hole.
+    /// The unseen strip along the free edges carries its share of the load.
     pub fn replaying(experiment: &Experiment) -> Result<Self> {
         let substeps = experiment.time_steps_per_frame();
         let boundaries = &experiment.boundaries;
-        let gripped: BTreeSet<_> = boundaries.iter().flat_map(|each| &each.nodes).collect();
+        let holes = experiment.unseen_hole_rims();
+        let gripped: BTreeSet<_> =
+            boundaries.iter().map(|each| &each.nodes).chain(&holes).flatten().collect();
         let held = gripped.into_iter().flat_map(|node| [2 * node, 2 * node + 1]).map(|dof| {
             NodalCourse { dof, values: subdivide(experiment.displacements.row(dof), substeps) }
         });
@@ -29,6 +33,7 @@ impl Problem {
             units: experiment.units.clone(),
             thickness: experiment.thickness,
             mesh: experiment.mesh.clone(),
+            quadrature: experiment.quadrature_with_strip(),
             times: subdivide(&experiment.times, substeps),
             substeps,
             grips: grips.collect(),
@@ -43,8 +48,8 @@ impl Problem {
 /// Follows the solve of a [`Problem::replaying`] frame by frame.
 pub(crate) struct Replay<'a> {
     experiment: &'a Experiment,
-    displacement: Tally,
-    force: Tally,
+    displacement: ErrorSums,
+    force: ErrorSums,
 }
 
 /// From the measurement, over all frames.
@@ -56,7 +61,7 @@ pub(crate) struct ReplayDifferences {
 
 impl<'a> Replay<'a> {
     pub fn new(experiment: &'a Experiment) -> Self {
-        Self { experiment, displacement: Tally::default(), force: Tally::default() }
+        Self { experiment, displacement: ErrorSums::default(), force: ErrorSums::default() }
     }
 
     /// `solver` has just reached `frame`.
@@ -72,8 +77,8 @@ impl<'a> Replay<'a> {
 
     pub fn differences(self) -> ReplayDifferences {
         ReplayDifferences {
-            displacement: Tally::difference(&[self.displacement]),
-            force: Tally::difference(&[self.force]),
+            displacement: ErrorSums::difference(&[self.displacement]),
+            force: ErrorSums::difference(&[self.force]),
         }
     }
 }

@@ -1,19 +1,23 @@
 //! Small synthetic experiments for tests.
 
-use super::{Noise, Recipe};
+use super::{Material, Noise, Recipe};
 use crate::experiment::Experiment;
+use crate::formats::recipe::RecipeFile;
 use crate::material::{Law, Prony};
 
 /// 40 × 24 mm with a hole, pulled by up to 0.6 mm in 50 frames of 0.1 s.
 pub(crate) const COUPON: &str = include_str!("../../datasets/coupon.toml");
 
 pub(crate) fn recipe(text: &str) -> Recipe {
-    toml::from_str(text).unwrap()
+    RecipeFile::parse("".as_ref(), text.to_owned()).unwrap().recipe
 }
 
 /// The paper's material.
 pub(crate) fn linear_material() -> Prony {
-    recipe(COUPON).material.unwrap().prony().unwrap()
+    match RecipeFile::built_in("coupon").unwrap().material().unwrap() {
+        Material::Linear(prony) => prony,
+        Material::Network(_) => unreachable!(),
+    }
 }
 
 /// `noise` is a seed and the deviation of white displacement noise, in the recipe's unit of length.

@@ -2,11 +2,11 @@
 
 use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
-use super::record::{Compared, Differences, GripForce, Probe, StressPair, ValidationRecord};
-use super::{Problem, Solver, Tally};
+use super::record::{Compared, Differences, GripForce, Probe, SimulationRecord, StressPair};
+use super::{ErrorSums, Problem, Solver};
 use crate::Result;
 use crate::material::drivers::Sample;
-use crate::material::{Extent, Law};
+use crate::material::{Law, LoadRange};
 
 /// Points in the figure of predicted against true stress.
 const SCATTER_POINTS: usize = 3000;
@@ -22,9 +22,9 @@ pub(crate) struct Simulation<'a> {
     travel: Vec<Vec<f64>>,
     courses: Compared<Vec<ProbedFrame>>,
     scatter: Vec<StressPair>,
-    tallies: Tallies,
+    errors: Errors,
     /// How far the model has been strained, how fast and for how long.
-    pub extent: Extent,
+    pub range: LoadRange,
     /// The model's, so far.
     pub largest_strain: f64,
     /// The model's, in the last frame.
@@ -45,11 +45,11 @@ struct ProbedFrame {
 }
 
 #[derive(Default)]
-struct Tallies {
-    stress: [Tally; 3],
-    viscous_strain: Option<Tally>,
-    displacement: Tally,
-    force: Tally,
+struct Errors {
+    stress: [ErrorSums; 3],
+    viscous_strain: Option<ErrorSums>,
+    displacement: ErrorSums,
+    force: ErrorSums,
 }
 
 impl<'a> Simulation<'a> {
@@ -73,8 +73,8 @@ impl<'a> Simulation<'a> {
             travel: Vec::new(),
             courses: solvers.map(|_| Vec::new()),
             scatter: Vec::new(),
-            tallies: Tallies::default(),
-            extent: Extent::default(),
+            errors: Errors::default(),
+            range: LoadRange::default(),
             largest_strain: 0.0,
             strains: vec![[0.0; 3]; solvers.predicted.assembly.points.len()],
             solvers,
@@ -108,11 +108,11 @@ impl<'a> Simulation<'a> {
         self.courses.predicted.push(predicted);
         self.courses.reference.iter_mut().zip(reference).for_each(|(all, one)| all.push(one));
         self.compare(frame);
-        self.widen_extent(frame);
+        self.widen_range(frame);
         Ok(())
     }
 
-    fn widen_extent(&mut self, frame: usize) {
+    fn widen_range(&mut self, frame: usize) {
         let time = |frame: usize| self.problem.times[frame * self.problem.substeps];
         let (dt, elapsed) = (time(frame) - time(frame.saturating_sub(1)), time(frame) - time(0));
         let Solver { assembly, state, .. } = &self.solvers.predicted;
@@ -120,7 +120,7 @@ impl<'a> Simulation<'a> {
         let solid = |[a11, a22, a12]: [f64; 3]| [a11, a22, 0.0, a12, 0.0, 0.0];
         for ((&before, &now), response) in self.strains.iter().zip(&strains).zip(&state.responses) {
             let sample = Sample { strain: solid(now), stress: solid(response.stress) };
-            self.extent.include(&solid(before), &sample, dt, elapsed);
+            self.range.include(&solid(before), &sample, dt, elapsed);
         }
         self.strains = strains;
         self.largest_strain = self.largest_strain.max(self.solvers.predicted.largest_strain());
@@ -128,21 +128,21 @@ impl<'a> Simulation<'a> {
 
     fn compare(&mut self, frame: usize) {
         let Compared { predicted, reference: Some(reference) } = &self.solvers else { return };
-        let tallies = &mut self.tallies;
+        let errors = &mut self.errors;
         let (ours, theirs) = (&predicted.state, &reference.state);
         let points = ours.responses.len();
         for (a, b) in ours.responses.iter().zip(&theirs.responses) {
-            (0..3).for_each(|i| tallies.stress[i].add(a.stress[i], b.stress[i]));
+            (0..3).for_each(|i| errors.stress[i].add(a.stress[i], b.stress[i]));
         }
         for branch in (0..predicted.branches).filter(|_| predicted.branches == reference.branches) {
-            let tally = tallies.viscous_strain.get_or_insert_default();
+            let sums = errors.viscous_strain.get_or_insert_default();
             for point in 0..points {
                 let [a, b] = [predicted, reference].map(|s| s.viscous_strain(point, branch));
-                tally.add_all(&a, &b);
+                sums.add_all(&a, &b);
             }
         }
-        tallies.displacement.add_all(&ours.displacement, &theirs.displacement);
-        tallies.force.add_all(&predicted.grip_forces(), &reference.grip_forces());
+        errors.displacement.add_all(&ours.displacement, &theirs.displacement);
+        errors.force.add_all(&predicted.grip_forces(), &reference.grip_forces());
 
         let frames = self.problem.times.len().div_ceil(self.problem.substeps);
         for sample in frame * SCATTER_POINTS / frames..(frame + 1) * SCATTER_POINTS / frames {
@@ -154,8 +154,8 @@ impl<'a> Simulation<'a> {
     }
 
     /// After the last frame.
-    pub fn into_record(self) -> ValidationRecord {
-        let Self { problem, solvers, courses, tallies, .. } = self;
+    pub fn into_record(self) -> SimulationRecord {
+        let Self { problem, solvers, courses, errors, .. } = self;
         let forces = problem.grips.iter().enumerate().map(|(index, grip)| GripForce {
             grip: grip.name.clone(),
             force: courses.map(|frames| frames.iter().map(|f| f.grip_forces[index]).collect()),
@@ -168,7 +168,7 @@ impl<'a> Simulation<'a> {
                 (0..frames[0].viscous_strains.len()).map(branch).collect()
             }),
         };
-        ValidationRecord {
+        SimulationRecord {
             specimen: problem.drawing(&self.travel),
             step: self.snapshot.frame,
             // Rounding would hide the difference between two good laws.
@@ -177,12 +177,12 @@ impl<'a> Simulation<'a> {
             scatter: self.scatter,
             forces: forces.collect(),
             differences: solvers.reference.is_some().then(|| Differences {
-                stress: Tally::difference(&tallies.stress),
-                viscous_strain: tallies.viscous_strain.map(|tally| Tally::difference(&[tally])),
-                displacement: Tally::difference(&[tallies.displacement]),
-                force: Tally::difference(&[tallies.force]),
-                r_squared: Tally::r_squared(&tallies.stress),
-                component_r_squared: tallies.stress.map(|tally| Tally::r_squared(&[tally])),
+                stress: ErrorSums::difference(&errors.stress),
+                viscous_strain: errors.viscous_strain.map(|sums| ErrorSums::difference(&[sums])),
+                displacement: ErrorSums::difference(&[errors.displacement]),
+                force: ErrorSums::difference(&[errors.force]),
+                r_squared: ErrorSums::r_squared(&errors.stress),
+                component_r_squared: errors.stress.map(|sums| ErrorSums::r_squared(&[sums])),
             }),
             iterations: solvers.predicted.effort.iterations,
         }

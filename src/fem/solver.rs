@@ -4,7 +4,7 @@ use super::Problem;
 use super::assembly::Assembly;
 use super::linear::{TangentSolver, add_scaled, norm};
 use super::problem::NodalCourse;
-use crate::material::{Law, PlaneStressResponse, Sheet};
+use crate::material::{Law, PlaneStressPoints, PlaneStressResponse};
 use crate::mesh::span_of;
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ const SHORTEST_SHARE: f64 = 1.0 / 1024.0;
 pub(crate) struct Solver<'a> {
     problem: &'a Problem,
     pub assembly: Assembly<'a>,
-    sheet: Sheet,
+    material: PlaneStressPoints,
     pub branches: usize,
     tangent: TangentSolver,
     steps_done: usize,
@@ -62,13 +62,13 @@ struct Target {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a Problem, law: &Law) -> Self {
-        let assembly = Assembly::new(&problem.mesh, problem.thickness);
+        let assembly = Assembly::new(problem);
         let rest = vec![0.0; 2 * problem.mesh.nodes.len()];
         let mut held = vec![false; rest.len()];
         problem.held.iter().for_each(|course| held[course.dof] = true);
         Self {
             problem,
-            sheet: law.sheet(assembly.points.len()),
+            material: law.plane_stress_points(assembly.points.len()),
             branches: law.branches(),
             assembly,
             tangent: TangentSolver::new(held),
@@ -106,7 +106,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn viscous_strain(&self, point: usize, branch: usize) -> [f64; 4] {
-        self.sheet.viscous_strain(point, branch)
+        self.material.viscous_strain(point, branch)
     }
 
     pub fn factorisations(&self) -> usize {
@@ -170,7 +170,7 @@ impl<'a> Solver<'a> {
     }
 
     fn evaluate(&mut self, displacement: Vec<f64>, dt: f64) -> Result<State> {
-        let responses = self.sheet.trial(&self.assembly.strains(&displacement), dt)?.to_vec();
+        let responses = self.material.trial(&self.assembly.strains(&displacement), dt)?.to_vec();
         Ok(State { displacement, forces: self.assembly.forces(&responses), responses })
     }
 
@@ -218,7 +218,7 @@ impl<'a> Solver<'a> {
         if residuals.len() > self.effort.residuals.len() {
             self.effort.residuals = residuals;
         }
-        self.sheet.commit();
+        self.material.commit();
         self.force_scale = self.force_scale.max(norm(&trial.forces));
         let mut increment = trial.displacement.clone();
         add_scaled(&mut increment, -1.0, &self.state.displacement);

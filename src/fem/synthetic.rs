@@ -5,9 +5,9 @@ use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
 use super::record::SpecimenRecord;
 use super::{Noise, Problem, Recipe, Solver};
-use crate::experiment::{Boundary, Experiment, limits};
+use crate::experiment::{Experiment, LoadedBoundary, limits};
 use crate::material::Law;
-use crate::math::Series;
+use crate::math::Matrix;
 use crate::{Error, Result};
 
 const LEAST_STRAIN: f64 = 1e-10;
@@ -30,7 +30,7 @@ impl Problem {
         sizes.map_err(|error| {
             error.remedy("use larger elements, or fewer frames with `substeps`")
         })?;
-        let mut displacements = Series::zeros(rows, times.len());
+        let mut displacements = Matrix::zeros(rows, times.len());
         let (mut forces, mut strain) = (Vec::new(), 0.0_f64);
         let mut solver = Solver::new(self, law);
         for frame in 0..times.len() {
@@ -53,7 +53,7 @@ impl Problem {
         let largest = |grip: usize| forces.iter().map(|row| row[grip].abs()).fold(0.0, f64::max);
         // A load cell that reads only rounding error, as in pure shear, is not a measurement.
         let least = 1e-8 * solver.force_scale;
-        let boundaries = self.grips.iter().enumerate().map(|(index, grip)| Boundary {
+        let boundaries = self.grips.iter().enumerate().map(|(index, grip)| LoadedBoundary {
             name: grip.name.clone(),
             nodes: grip.nodes.clone(),
             normal: grip.normal,
@@ -76,8 +76,7 @@ impl Problem {
             substeps: Some(self.substeps),
             unseen_strip: None,
             synchronised: true,
-            notes: Vec::new(),
-            warnings: Vec::new(),
+            notices: Default::default(),
         })
     }
 
@@ -92,7 +91,7 @@ impl Problem {
         let motion = |frame| experiment.displacements.column(frame);
         let step = position_of_largest((0..frames).map(|f| norm(&motion(f))));
         let travel = (0..frames).map(|frame| self.grip_travel(&motion(frame))).collect::<Vec<_>>();
-        let assembly = Assembly::new(&self.mesh, self.thickness);
+        let assembly = Assembly::new(self);
         let strain_field = |experiment: &Experiment| {
             let strains = assembly.strains(&experiment.displacements.column(step));
             assembly.element_means(|point| strains[point]).into_iter().map(brief).collect()
@@ -115,7 +114,7 @@ impl Recipe {
         let points: Vec<_> = (0..count).step_by(count.div_ceil(TRUTH_POINTS)).collect();
         let mut histories = vec![Vec::new(); points.len()];
         // Stresses come from a run of their own, since the solver may cut a step in two.
-        let mut sheet = law.sheet(points.len());
+        let mut material = law.plane_stress_points(points.len());
         let mut before = 0.0;
         for &time in &problem.times {
             solver.advance()?;
@@ -123,11 +122,11 @@ impl Recipe {
                 problem.mesh.strain_at(&solver.assembly.points[point], &solver.state.displacement)
             };
             let strains: Vec<_> = points.iter().map(strain).collect();
-            let responses = sheet.trial(&strains, time - before)?;
+            let responses = material.trial(&strains, time - before)?;
             for ((history, strain), response) in histories.iter_mut().zip(strains).zip(responses) {
                 history.push([strain, response.stress]);
             }
-            sheet.commit();
+            material.commit();
             before = time;
         }
         Ok(Truth { times: problem.times.clone(), histories })

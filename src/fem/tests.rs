@@ -25,9 +25,10 @@ fn driven(
     };
     Problem {
         name: String::new(),
-        units: super::UnitsTable::default().resolve().unwrap(),
+        units: Default::default(),
         thickness: 1.5,
         held: dofs.map(course).collect(),
+        quadrature: meshed.mesh.quadrature(),
         mesh: meshed.mesh,
         times,
         substeps: 1,

@@ -18,8 +18,11 @@ const START_FORMAT: Format = Format { name: "viscogap-start", version: 1 };
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub settings: Settings,
-    /// None for the built-in example.
+    /// None for a built-in example.
     pub experiments: Vec<PathBuf>,
+    /// The built-in recipe of that example, unless it is the paper's specimen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub example: Option<String>,
     /// Of each experiment's numbers, in hexadecimal.
     pub fingerprints: Vec<String>,
 }

@@ -31,13 +31,17 @@ impl Format {
     pub fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<T> {
         let bytes = std::fs::read(path).map_err(|source| Error::unreadable(path, &source))?;
         // Editors on Windows add a byte-order mark or save as UTF-16.
-        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+        self.parse(&encoding_rs::UTF_8.decode(&bytes).0, path)
+    }
+
+    /// `path` is for errors.
+    pub fn parse<T: DeserializeOwned>(&self, text: &str, path: &Path) -> Result<T> {
         let malformed = |error: serde_json::Error| {
             Error::input(error.to_string())
                 .in_file(path)
                 .remedy(format!("a whole {} file is needed", self.name))
         };
-        let Header { format, version } = serde_json::from_str(&text).map_err(malformed)?;
+        let Header { format, version } = serde_json::from_str(text).map_err(malformed)?;
         if format != self.name {
             let error =
                 Error::input(format!("this is a {format:?} file")).in_file(path).at("format");
@@ -49,7 +53,7 @@ impl Format {
             return Err(error
                 .remedy(format!("this release reads version {}; update viscogap", self.version)));
         }
-        serde_json::from_str(&text).map_err(malformed)
+        serde_json::from_str(text).map_err(malformed)
     }
 
     pub fn write(&self, path: &Path, contents: &impl Serialize) -> Result<()> {

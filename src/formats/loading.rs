@@ -6,8 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::csv::cell;
 use super::table::Table;
-use crate::experiment::units::Dimension;
 use crate::material::drivers::{Load, Sample};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 const COMPONENTS: [&str; 6] = ["11", "22", "33", "12", "13", "23"];

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::table::{self, Column, Heading, Table};
-use crate::experiment::mistakes::volts_for_newtons;
-use crate::experiment::statistics::{peak, range};
-use crate::experiment::units::{Dimension, is_volts};
+use crate::experiment::plausibility::volts_for_newtons;
+use crate::math::statistics::{peak, range};
+use crate::notice::{Note, Notices, Warning};
+use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
 
 const TIME_WORDS: [&str; 12] = [
@@ -55,8 +56,7 @@ pub(crate) struct Log {
     pub time: Option<String>,
     /// The name of the column that looks like the measured force.
     pub force: Option<String>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub notices: Notices,
 }
 
 #[derive(Debug, Clone)]
@@ -70,34 +70,32 @@ pub(crate) struct Channel {
 pub(crate) fn read(path: &Path) -> Result<Log> {
     let table = table::read(path)?;
     refuse_bare_header(&table)?;
-    let mut notes = Vec::from_iter(passed_over(&table));
-    let mut warnings = Vec::new();
+    let mut notices = Notices::from_iter(passed_over(&table));
     let mut columns = Vec::new();
     for column in &table.columns {
         let (name, unit) = (column.heading.name.clone(), column.heading.unit.clone());
         let [min, max] = range(column.values.iter().copied());
         if min > max {
-            notes.push(format!("Column `{}` holds no numbers.", table.name_of(column)));
+            notices.add(Note::ColumnWithoutNumbers { column: table.name_of(column).to_owned() });
             continue;
         }
         if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
-            warnings.push(format!("{}.", table.bad_cell(column, row)));
+            let cause = table.bad_cell(column, row).to_string();
+            notices.add(Warning::BadCell { column: table.name_of(column).to_owned(), cause });
         }
         columns.push(Channel { name, unit, min, max });
     }
     let force = force_column(&table);
-    warnings.extend(force.and_then(|column| {
+    notices.add_all(force.and_then(|column| {
         let (name, unit) = (table.name_of(column), column.heading.unit.as_deref());
         if unit.is_some_and(is_volts) {
-            return Some(format!(
-                "`{name}` is in volts; set `scale` in [forces] to the force per volt."
-            ));
+            return Some(Warning::ForceInVolts { column: name.to_owned() });
         }
         unit.and(volts_for_newtons(name, unit, peak(&column.values)))
     }));
     let name = |column: &Column| table.name_of(column).to_owned();
     let (time, force) = (time_column(&table).map(name), force.map(name));
-    Ok(Log { rows: table.rows(), columns, time, force, notes, warnings })
+    Ok(Log { rows: table.rows(), columns, time, force, notices })
 }
 
 /// Refuses the log of a test that recorded nothing.
@@ -110,9 +108,9 @@ pub(crate) fn refuse_bare_header(table: &Table) -> Result<()> {
 }
 
 /// A note on rows that were not read.
-pub(crate) fn passed_over(table: &Table) -> Option<String> {
+pub(crate) fn passed_over(table: &Table) -> Option<Note> {
     let (file, line) = (table.path.file_name()?.display(), table.foreign_block?);
-    Some(format!("In {file}, the block with other columns from line {line} on was passed over."))
+    Some(Note::BlockPassedOver { file: file.to_string(), line })
 }
 
 fn mentions(heading: &Heading, words: &[&str]) -> bool {

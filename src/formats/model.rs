@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::json;
 use crate::material::{
-    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Model, ModelUnits, Network,
+    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Model, Network, TrainingTest,
 };
+use crate::units::ModelUnits;
 use crate::{Error, Result};
 
 const FORMAT: json::Format = json::Format { name: "viscogap-model", version: 1 };
@@ -22,12 +23,30 @@ pub(super) struct Contents {
     branches: Vec<Branch>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     calibrated_range: Option<CalibratedRange>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    training_tests: Vec<TrainingTest>,
 }
 
 impl From<Model> for Contents {
     fn from(model: Model) -> Self {
-        let Model { units, strain_scale, stress_scale, equilibrium, branches, range } = model;
-        Self { units, strain_scale, stress_scale, equilibrium, branches, calibrated_range: range }
+        let Model {
+            units,
+            strain_scale,
+            stress_scale,
+            equilibrium,
+            branches,
+            range,
+            training_tests,
+        } = model;
+        Self {
+            units,
+            strain_scale,
+            stress_scale,
+            equilibrium,
+            branches,
+            calibrated_range: range,
+            training_tests,
+        }
     }
 }
 
@@ -40,8 +59,17 @@ impl Contents {
             equilibrium,
             branches,
             calibrated_range: range,
+            training_tests,
         } = self;
-        let model = Model { units, strain_scale, stress_scale, equilibrium, branches, range };
+        let model = Model {
+            units,
+            strain_scale,
+            stress_scale,
+            equilibrium,
+            branches,
+            range,
+            training_tests,
+        };
         check(&model).map(|()| model)
     }
 }
@@ -54,6 +82,11 @@ impl Model {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         FORMAT.read::<Contents>(path)?.checked().map_err(|error| error.in_file(path))
+    }
+
+    /// `path` is for errors.
+    pub(super) fn parse(text: &str, path: &Path) -> Result<Self> {
+        FORMAT.parse::<Contents>(text, path)?.checked().map_err(|error| error.in_file(path))
     }
 
     /// Writes a model file. An earlier file is replaced only by a complete one.

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::mesh::{decode, head, is_collection, read_bytes, vtu};
-use crate::experiment::limits;
-use crate::experiment::statistics::peak;
-use crate::math::Series;
+use crate::experiment::{NodalMotion, limits};
+use crate::math::Matrix;
+use crate::math::statistics::peak;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
@@ -13,23 +13,13 @@ use crate::{Error, Result};
 /// roundings in single precision or in six printed digits.
 const DRIFT: f64 = 1e-5;
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct DisplacementSeries {
-    /// At the reference positions.
-    pub mesh: Mesh,
-    /// Strictly rising.
-    pub times: Vec<f64>,
-    /// Row `2 node + axis`, a step for each time. Every number is finite.
-    pub displacements: Series,
-}
-
 /// Whether [`read`] is the reader for this file, sound or not.
 pub(crate) fn is_series(path: &Path) -> bool {
     is_collection(&head(path)) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("pvd"))
 }
 
 /// The points of the frames may stay at the reference positions, or move with the displacements.
-pub(crate) fn read(path: &Path) -> Result<DisplacementSeries> {
+pub(crate) fn read(path: &Path) -> Result<NodalMotion> {
     let frames = list_frames(path).map_err(|error| error.in_file(path))?;
     let (mut mesh, first) = read_frame(&frames[0].1)?;
     limits::FRAMES.check(frames.len()).map_err(|error| error.in_file(path))?;
@@ -41,7 +31,7 @@ pub(crate) fn read(path: &Path) -> Result<DisplacementSeries> {
     let agree = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() <= DRIFT * size);
     let undeformed = reference(&mesh, &first);
 
-    let mut displacements = Series::zeros(first.len(), frames.len());
+    let mut displacements = Matrix::zeros(first.len(), frames.len());
     let (mut fixed, mut moving) = (true, true);
     for (step, (_, file)) in frames.iter().enumerate() {
         let (other, values) = read_frame(file)?;
@@ -61,7 +51,7 @@ pub(crate) fn read(path: &Path) -> Result<DisplacementSeries> {
         mesh.nodes.as_flattened_mut().copy_from_slice(&undeformed);
     }
     let times = frames.into_iter().map(|(time, _)| time).collect();
-    Ok(DisplacementSeries { mesh, times, displacements })
+    Ok(NodalMotion { mesh, times, displacements })
 }
 
 /// Times and files, in the order of time; at least one.

@@ -1,4 +1,5 @@
-//! The records from which figures are drawn again: run.json, specimen.json and validation.json.
+//! The records from which figures are drawn again: run.json, tests.json, specimen.json and
+//! validation.json.
 
 use std::path::Path;
 
@@ -8,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::json::Format;
 use crate::Result;
 use crate::calibrate::findings::Findings;
-use crate::fem::record::{SpecimenRecord, ValidationRecord};
+use crate::calibrate::validation::Validation;
+use crate::fem::record::{SimulationRecord, SpecimenRecord};
 
 pub(crate) trait Record: Serialize + DeserializeOwned {
     const FILE: &'static str;
@@ -20,12 +22,17 @@ impl Record for Findings {
     const FORMAT: Format = Format { name: "viscogap-run", version: 1 };
 }
 
+impl Record for Validation {
+    const FILE: &'static str = "tests.json";
+    const FORMAT: Format = Format { name: "viscogap-tests", version: 1 };
+}
+
 impl Record for SpecimenRecord {
     const FILE: &'static str = "specimen.json";
     const FORMAT: Format = Format { name: "viscogap-specimen", version: 1 };
 }
 
-impl Record for ValidationRecord {
+impl Record for SimulationRecord {
     const FILE: &'static str = "validation.json";
     const FORMAT: Format = Format { name: "viscogap-validation", version: 1 };
 }

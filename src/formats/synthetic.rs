@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
 
 use super::{atomic, csv};
-use crate::experiment::{Experiment, Units};
+use crate::experiment::Experiment;
 use crate::fem::{Material, Truth};
+use crate::units::Units;
 use crate::{Error, Result};
 
 pub(crate) const EXPERIMENT: &str = "experiment.toml";

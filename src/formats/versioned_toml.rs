@@ -1,13 +1,36 @@
 //! TOML files that begin with `version = 1`.
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
+use crate::experiment::Side;
 use crate::{Error, Result};
 
 const VERSION: i64 = 1;
 /// Products of a few such numbers still neither overflow nor vanish.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
+
+/// The values of a key `side`.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum SideName {
+    Left,
+    Right,
+    Bottom,
+    Top,
+}
+
+impl From<SideName> for Side {
+    fn from(name: SideName) -> Self {
+        match name {
+            SideName::Left => Self::Left,
+            SideName::Right => Self::Right,
+            SideName::Bottom => Self::Bottom,
+            SideName::Top => Self::Top,
+        }
+    }
+}
 
 /// Every number of the result is finite.
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {

@@ -1,29 +1,44 @@
-//! The gradient of a function of the stress history, by one sweep from the last step to the first.
+//! The gradient of a function `L` of the stress history, by one sweep from the last step to the first.
+//!
+//! A step solves `r = ε − e − q* − Δt ∂Φ*/∂A = 0` in each branch, and `σ₃₃ = 0`. With
+//! `H = ∂²Ψ/∂e²`, `D = ∂²Φ*/∂A²` and `J = I + Δt D H`, and with `σ̄` and `q̄` for `∂L/∂σ` and
+//! `∂L/∂q`, its adjoint is
+//!
+//! ```text
+//! λ = J⁻ᵀ (q̄ − H σ̄)                             which is q̄* for the step before
+//! ∂L/∂θ += σ̄ · ∂σ_eq/∂θ + Σ (σ̄ + Δt D λ) · ∂A/∂θ + Δt λ · ∂²Φ*/∂A∂θ
+//! ```
+//!
+//! where `σ̄₃₃` is the multiplier of `σ₃₃ = 0`.
 
 use rayon::prelude::*;
 
 use super::batch::gather;
-use super::point::IN_PLANE;
+use super::history::{HistoryIntegrator, unknowns};
 use super::step::{BranchStep, THICKNESS};
-use super::walker::{Walker, unknowns};
-use super::{Batch, Diverged, Law, Schedule, Trace};
-use crate::math::{Invariants, Job, Real, Series, Tensor};
+use super::{Batch, Diverged, Kinematics, Law, SolvedStates};
+use crate::math::{Invariants, Job, Matrix, Real, Tensor};
 
-impl Batch {
+impl<K: Kinematics> Batch<K> {
     /// Carries `∂L/∂σ`, laid out like the stress, back to the law's parameters.
-    pub fn gradient(&self, law: &Law, trace: &Trace, seed: &Series) -> Result<Vec<f64>, Diverged> {
-        let tasks = self.chunks(&self.strain).zip(self.chunks(seed)).zip(&trace.chunks);
-        let parts = tasks.with_max_len(1).map(|((strain, seed), trace)| {
-            self.instructions.run(Backward { law, schedule: &self.schedule, strain, seed, trace })
+    pub fn gradient(
+        &self,
+        law: &Law,
+        states: &SolvedStates,
+        seed: &Matrix,
+    ) -> Result<Vec<f64>, Diverged> {
+        let tasks = self.chunks(&self.deformation).zip(self.chunks(seed)).zip(&states.chunks);
+        let parts = tasks.with_max_len(1).map(|((rows, seed), states)| {
+            self.instructions.run(Backward { batch: self, law, rows, seed, states })
         });
         let parts: Vec<Vec<f64>> = parts.collect::<Result<_, _>>()?;
         Ok((0..parts[0].len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect())
     }
 }
 
-impl<T: Real> Walker<T> {
-    /// Turns `∂L/∂q` at the end of the revisited step into that at its start, and adds the step's
-    /// part of `∂L/∂θ` to `sums`.
+impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
+    /// Turns `q̄*` of the step after the restored one into its own, and adds its part of `∂L/∂θ` to
+    /// `sums`.
     #[inline(always)]
     fn pull_back(
         &mut self,
@@ -32,23 +47,30 @@ impl<T: Real> Walker<T> {
         sums: &mut [T],
     ) {
         let step = &mut self.step;
-        // Whatever moves σ33 moves ε33, and through it the stress and every q.
+        for (history, viscous) in self.branches.iter().zip(&mut *viscous) {
+            let path = [&self.deformation, &self.last_deformation];
+            *viscous = K::convect_transposed(path, &history.viscous[0], viscous);
+        }
+        // σ̄₃₃ = −(∂L/∂ε₃₃) / (∂σ₃₃/∂ε₃₃), both with the branches following ε₃₃.
         let mut through_thickness =
             self.axes.normal(&stress).dot(&step.equilibrium.hessian.0[THICKNESS]);
-        for ((branch, path), viscous) in step.branches.iter().zip(&self.branches).zip(&*viscous) {
-            let of_elastic =
-                branch.energy.hessian.apply(&path.axes.normal(&stress)) - path.axes.normal(viscous);
+        for ((branch, history), viscous) in step.branches.iter().zip(&self.branches).zip(&*viscous)
+        {
+            let of_elastic = branch.energy.hessian.apply(&history.axes.normal(&stress))
+                - history.axes.normal(viscous);
             through_thickness += viscous[THICKNESS] + of_elastic.dot(&branch.thickness_response);
         }
         stress[THICKNESS] = T::zero() - through_thickness * step.thickness_compliance;
 
         let mut remaining = step.equilibrium.pull_back::<3>(&self.axes.normal(&stress), sums);
-        for ((branch, path), viscous) in step.branches.iter_mut().zip(&self.branches).zip(viscous) {
+        for ((branch, history), viscous) in
+            step.branches.iter_mut().zip(&self.branches).zip(viscous)
+        {
             let BranchStep { energy, dissipation, elastic, interval, jacobian, .. } = branch;
-            let (axes, normal_stress) = (&path.axes, path.axes.normal(&stress));
+            let (axes, normal_stress) = (&history.axes, history.axes.normal(&stress));
             let normal = jacobian
                 .solve_transposed(axes.normal(viscous) - energy.hessian.apply(&normal_stress));
-            // Shear between the axes has an equation of its own, and changes no invariant.
+            // Shear between the principal axes changes no invariant, so there J, H and D are scalars.
             let spring = Invariants::shear_hessian(elastic, energy.slopes);
             let dashpot = Invariants::shear_hessian(&energy.gradient, dissipation.slopes);
             let shear = spring.mul_sub_from(axes.shear(&stress), axes.shear(viscous))
@@ -63,54 +85,61 @@ impl<T: Real> Walker<T> {
     }
 }
 
-struct Backward<'a> {
+/// The adjoint of one chunk.
+struct Backward<'a, K> {
+    batch: &'a Batch<K>,
     law: &'a Law,
-    schedule: &'a Schedule,
-    strain: &'a [f64],
+    rows: &'a [f64],
     seed: &'a [f64],
-    trace: &'a [f64],
+    states: &'a [f64],
 }
 
-impl Job for Backward<'_> {
+impl<K: Kinematics> Job for Backward<'_, K> {
     type Output = Result<Vec<f64>, Diverged>;
 
     fn run<T: Real>(self) -> Self::Output {
-        let Self { law, schedule, .. } = self;
-        let (block, record) = (3 * T::LANES * schedule.frames(), T::LANES * unknowns(law));
-        let mut traces = self.trace.chunks(record * schedule.step_count());
+        let (law, schedule) = (self.law, &self.batch.schedule);
+        let (inward, outward) =
+            (Batch::<K>::deformation_factors(law), Batch::<K>::stress_factors(law));
+        let block = K::COMPONENTS.len() * T::LANES * schedule.frames();
+        let state_length = T::LANES * unknowns(law);
+        let mut stored = self.states.chunks(state_length * schedule.step_count());
         let mut solved_again = Vec::new();
         T::vectorized(
             #[inline(always)]
             || {
-                let mut walker = Walker::<T>::new(law);
-                let mut strain = vec![[T::zero(); 3]; schedule.frames()];
-                let mut seed = strain.clone();
+                let mut integrator = HistoryIntegrator::<T, K>::new(law);
+                let mut frames = vec![K::zero(); schedule.frames()];
+                let mut seed = frames.clone();
                 let mut sums = vec![T::zero(); law.parameters().len()];
-                for (strain_rows, seed_rows) in
-                    self.strain.chunks(block).zip(self.seed.chunks(block))
-                {
-                    gather(strain_rows, law.strain_factors(), &mut strain);
-                    let trace = match traces.next() {
-                        Some(trace) => trace,
+                for (rows, seed_rows) in self.rows.chunks(block).zip(self.seed.chunks(block)) {
+                    gather::<T, K>(rows, &inward, &mut frames);
+                    let states = match stored.next() {
+                        Some(states) => states,
                         None => {
-                            solved_again.resize(record * schedule.step_count(), 0.0);
-                            walker.walk(schedule, &strain, &mut seed, &mut solved_again)?;
+                            solved_again.resize(state_length * schedule.step_count(), 0.0);
+                            integrator.integrate(
+                                schedule,
+                                &frames,
+                                &mut seed,
+                                &mut solved_again,
+                            )?;
                             &solved_again
                         }
                     };
-                    gather(seed_rows, law.stress_factors(), &mut seed);
+                    gather::<T, K>(seed_rows, &outward, &mut seed);
                     let mut viscous = vec![Tensor::zero(); law.branches()];
-                    for (scheduled, record) in
-                        schedule.steps.iter().zip(trace.chunks_exact(record)).rev()
+                    for (scheduled, state) in
+                        schedule.steps.iter().zip(states.chunks_exact(state_length)).rev()
                     {
-                        walker.revisit(scheduled, &strain, record);
-                        let mut stress = Tensor::zero();
-                        if let Some(frame) = scheduled.frame {
-                            for i in 0..3 {
-                                stress[IN_PLANE[i]] = seed[frame][i];
+                        integrator.restore(scheduled, &frames, state);
+                        let stress = match scheduled.frame {
+                            Some(frame) => {
+                                K::stress_transposed(&integrator.deformation, &seed[frame])
                             }
-                        }
-                        walker.pull_back(stress, &mut viscous, &mut sums);
+                            None => Tensor::zero(),
+                        };
+                        integrator.pull_back(stress, &mut viscous, &mut sums);
                     }
                 }
                 Ok(sums.iter().map(|sum| sum.lanes().iter().sum()).collect())

@@ -1,138 +1,156 @@
 //! Whole plane-stress histories of many points: lanes across points, threads over fixed chunks.
 
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
-use super::walker::{Walker, unknowns};
-use super::{Diverged, Law, Schedule};
-use crate::math::{InstructionSet, Job, Real, Series};
+use super::history::{HistoryIntegrator, unknowns};
+use super::{Diverged, Kinematics, Law, Schedule, SmallStrain};
+use crate::math::{InstructionSet, Job, Matrix, Real};
 
 /// Points to a task. It is fixed, so that the number of threads never changes a sum.
 pub(super) const CHUNK: usize = 32;
 
-/// Strain histories, each starting from rest.
+/// Histories of deformation, each starting from rest.
 #[derive(Debug, Clone)]
-pub(crate) struct Batch {
-    /// Rows `e11, e22, e12` of one point after the other, a step for each frame.
-    pub strain: Series,
+pub(crate) struct Batch<K = SmallStrain> {
+    /// A row for each component of one point after the other, and a column for each frame.
+    pub deformation: Matrix,
     pub schedule: Schedule,
     pub instructions: InstructionSet,
+    kinematics: PhantomData<K>,
 }
 
-/// The solved unknowns of a forward pass, for the adjoint. Chunks beyond the memory budget hold
-/// nothing and are solved again.
+/// `ε₃₃` and the viscous strains after each step, kept for the adjoint. Chunks beyond the memory
+/// budget hold nothing and are solved again.
 #[derive(Debug)]
-pub(crate) struct Trace {
+pub(crate) struct SolvedStates {
     pub(super) chunks: Vec<Vec<f64>>,
 }
 
 impl Batch {
-    pub fn new(strain: Series, schedule: Schedule) -> Self {
-        assert_eq!(strain.steps(), schedule.frames());
-        Self { strain, schedule, instructions: InstructionSet::widest() }
+    pub fn new(strain: Matrix, schedule: Schedule) -> Self {
+        Self::with_kinematics(SmallStrain, strain, schedule)
+    }
+}
+
+impl<K: Kinematics> Batch<K> {
+    /// Of the deformation and the stress of a chunk.
+    pub(super) const CHUNK_ROWS: usize = K::COMPONENTS.len() * CHUNK;
+
+    pub fn with_kinematics(_: K, deformation: Matrix, schedule: Schedule) -> Self {
+        assert_eq!(deformation.columns(), schedule.frames());
+        let instructions = InstructionSet::widest();
+        Self { deformation, schedule, instructions, kinematics: PhantomData }
     }
 
     pub fn points(&self) -> usize {
-        self.strain.rows() / 3
+        self.deformation.rows() / K::COMPONENTS.len()
     }
 
-    /// The stress, laid out like the strain.
-    pub fn stress(&self, law: &Law) -> Result<Series, Diverged> {
-        self.traced_stress(law, 0).map(|(stress, _)| stress)
+    /// The stress, laid out like the deformation.
+    pub fn stress(&self, law: &Law) -> Result<Matrix, Diverged> {
+        self.stress_with_states(law, 0).map(|(stress, _)| stress)
     }
 
-    /// The stress, with as much of the trace as fits into `budget` bytes.
-    pub fn traced_stress(&self, law: &Law, budget: usize) -> Result<(Series, Trace), Diverged> {
-        let trace_length = CHUNK * self.schedule.step_count() * unknowns(law);
-        let kept = budget / (trace_length * size_of::<f64>());
-        let shape = [self.strain.rows(), self.strain.steps()];
-        let (stress, chunks) = Series::from_blocks(shape, 3 * CHUNK, |chunk, stress| {
-            let strain = &self.strain.values()[chunk * self.chunk_length()..][..stress.len()];
-            let mut trace = vec![0.0; if chunk < kept { trace_length } else { 0 }];
-            let job = Forward { law, schedule: &self.schedule, strain, stress, trace: &mut trace };
-            self.instructions.run(job).map(|()| trace)
+    /// The stress, with as many of the solved states as fit into `memory` bytes.
+    pub fn stress_with_states(
+        &self,
+        law: &Law,
+        memory: usize,
+    ) -> Result<(Matrix, SolvedStates), Diverged> {
+        let length = CHUNK * self.schedule.step_count() * unknowns(law);
+        let kept = memory / (length * size_of::<f64>());
+        let shape = [self.deformation.rows(), self.deformation.columns()];
+        let (stress, chunks) = Matrix::from_blocks(shape, Self::CHUNK_ROWS, |chunk, stress| {
+            let rows = &self.deformation.values()[chunk * self.chunk_length()..][..stress.len()];
+            let mut states = vec![0.0; if chunk < kept { length } else { 0 }];
+            let job = Forward { batch: self, law, rows, stress, states: &mut states };
+            self.instructions.run(job).map(|()| states)
         })?;
-        Ok((stress, Trace { chunks }))
+        Ok((stress, SolvedStates { chunks }))
     }
 
     pub(super) fn chunk_length(&self) -> usize {
-        3 * CHUNK * self.strain.steps()
+        Self::CHUNK_ROWS * self.deformation.columns()
     }
 
-    pub(super) fn chunks<'a>(&self, series: &'a Series) -> rayon::slice::Chunks<'a, f64> {
-        series.values().par_chunks(self.chunk_length())
+    pub(super) fn chunks<'a>(&self, matrix: &'a Matrix) -> rayon::slice::Chunks<'a, f64> {
+        matrix.values().par_chunks(self.chunk_length())
+    }
+
+    /// From measured components to those of the kernels: `√work / e₀`.
+    pub(super) fn deformation_factors(law: &Law) -> Vec<f64> {
+        K::COMPONENTS.iter().map(|component| component.work.sqrt() / law.strain_scale).collect()
+    }
+
+    /// From the kernels' components to stress components: `s₀ / √work`.
+    pub(super) fn stress_factors(law: &Law) -> Vec<f64> {
+        K::COMPONENTS.iter().map(|each| each.work.recip().sqrt() * law.stress_scale).collect()
     }
 }
 
-/// Moves the rows of up to `T::LANES` points into lanes, a triple for each frame. Spare lanes hold zero.
+/// Moves the rows of up to `T::LANES` points into lanes, frame by frame. Spare lanes hold zero.
 #[inline(always)]
-pub(super) fn gather<T: Real>(rows: &[f64], factors: [f64; 3], frames: &mut [[T; 3]]) {
-    if rows.len() < 3 * T::LANES * frames.len() {
-        frames.fill([T::zero(); 3]);
+pub(super) fn gather<T: Real, K: Kinematics>(
+    rows: &[f64],
+    factors: &[f64],
+    frames: &mut [K::Components<T>],
+) {
+    let count = K::COMPONENTS.len();
+    if rows.len() < count * T::LANES * frames.len() {
+        frames.fill(K::zero());
     }
     for (row, values) in rows.chunks_exact(frames.len()).enumerate() {
-        let (lane, component) = (row / 3 % T::LANES, row % 3);
+        let (lane, component, factor) = (row / count % T::LANES, row % count, factors[row % count]);
         for (frame, value) in frames.iter_mut().zip(values) {
-            frame[component].lanes_mut()[lane] = factors[component] * value;
+            frame.as_mut()[component].lanes_mut()[lane] = factor * value;
         }
     }
 }
 
+/// The reverse of [`gather`].
 #[inline(always)]
-fn scatter<T: Real>(frames: &[[T; 3]], factors: [f64; 3], rows: &mut [f64]) {
+fn scatter<T: Real, K: Kinematics>(frames: &[K::Components<T>], factors: &[f64], rows: &mut [f64]) {
+    let count = K::COMPONENTS.len();
     for (row, values) in rows.chunks_exact_mut(frames.len()).enumerate() {
-        let (lane, component) = (row / 3 % T::LANES, row % 3);
+        let (lane, component, factor) = (row / count % T::LANES, row % count, factors[row % count]);
         for (frame, value) in frames.iter().zip(values) {
-            *value = factors[component] * frame[component].lanes()[lane];
+            *value = factor * frame.as_ref()[component].lanes()[lane];
         }
     }
 }
 
-impl Law {
-    /// From measured strain components to scaled Mandel ones.
-    pub(super) fn strain_factors(&self) -> [f64; 3] {
-        [1.0, 1.0, SQRT_2].map(|mandel| mandel / self.strain_scale)
-    }
-
-    /// From scaled Mandel components to stress components.
-    pub(super) fn stress_factors(&self) -> [f64; 3] {
-        [1.0, 1.0, FRAC_1_SQRT_2].map(|mandel| mandel * self.stress_scale)
-    }
-}
-
-struct Forward<'a> {
+/// The histories of one chunk.
+struct Forward<'a, K> {
+    batch: &'a Batch<K>,
     law: &'a Law,
-    schedule: &'a Schedule,
-    strain: &'a [f64],
+    rows: &'a [f64],
     stress: &'a mut [f64],
-    trace: &'a mut [f64],
+    states: &'a mut [f64],
 }
 
-impl Job for Forward<'_> {
+impl<K: Kinematics> Job for Forward<'_, K> {
     type Output = Result<(), Diverged>;
 
     fn run<T: Real>(self) -> Self::Output {
-        let Self { law, schedule, .. } = self;
+        let (law, schedule) = (self.law, &self.batch.schedule);
+        let (inward, outward) =
+            (Batch::<K>::deformation_factors(law), Batch::<K>::stress_factors(law));
         T::vectorized(
             #[inline(always)]
             || {
-                let mut walker = Walker::<T>::new(law);
-                let mut strain = vec![[T::zero(); 3]; schedule.frames()];
-                let mut stress = strain.clone();
-                let block = 3 * T::LANES * schedule.frames();
-                let mut traces =
-                    self.trace.chunks_mut(T::LANES * schedule.step_count() * unknowns(law));
-                for (input, output) in self.strain.chunks(block).zip(self.stress.chunks_mut(block))
-                {
-                    gather(input, law.strain_factors(), &mut strain);
-                    walker.walk(
-                        schedule,
-                        &strain,
-                        &mut stress,
-                        traces.next().unwrap_or_default(),
-                    )?;
-                    scatter(&stress, law.stress_factors(), output);
+                let mut integrator = HistoryIntegrator::<T, K>::new(law);
+                let mut deformation = vec![K::zero(); schedule.frames()];
+                let mut stress = deformation.clone();
+                let block = K::COMPONENTS.len() * T::LANES * schedule.frames();
+                let mut states =
+                    self.states.chunks_mut(T::LANES * schedule.step_count() * unknowns(law));
+                for (input, output) in self.rows.chunks(block).zip(self.stress.chunks_mut(block)) {
+                    gather::<T, K>(input, &inward, &mut deformation);
+                    let states = states.next().unwrap_or_default();
+                    integrator.integrate(schedule, &deformation, &mut stress, states)?;
+                    scatter::<T, K>(&stress, &outward, output);
                 }
                 Ok(())
             },

@@ -1,4 +1,4 @@
-//! The way to a step's solution where damped Newton steps cycle, as they can at a sharp neuron.
+//! Load continuation, for steps in which damped Newton iterations cycle, as at a sharp neuron.
 
 use super::Diverged;
 use super::step::{Need, Step, THICKNESS};
@@ -13,7 +13,7 @@ impl<T: Real, const N: usize> Step<T, N> {
     /// and starts each solve from the one before. The answer is still that of the single step.
     #[cold]
     #[inline(never)]
-    pub fn follow_from_rest(
+    pub fn continue_from_rest(
         &mut self,
         strain: &Tensor<T, N>,
         tolerance: f64,

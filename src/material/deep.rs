@@ -197,10 +197,10 @@ impl<T: Real> Pass<T> {
             {
                 source.influence = source.influence.plus(weight, of_sum);
             }
-            let bend = of_sum.mul_sub_from(sigmoid, of_sum);
+            let curvature = of_sum.mul_sub_from(sigmoid, of_sum);
             for a in 0..3 {
                 self.gradient[a] = self.gradient[a].plus(parameters[places.input + a], of_sum);
-                let row = bend * sum_gradient[a];
+                let row = curvature * sum_gradient[a];
                 for b in 0..6 {
                     self.hessian[a][b] = row.mul_add(sum_gradient[b], self.hessian[a][b]);
                 }
@@ -232,8 +232,8 @@ impl<T: Real> Pass<T> {
         for (j, places) in wiring.neurons.iter().enumerate().rev() {
             let Neuron { sigmoid, influence, sum_change, change_influence, .. } = self.neurons[j];
             let of_change = influence * sigmoid;
-            let bend = of_change.mul_sub_from(sigmoid, of_change);
-            let of_sum = bend.mul_add(sum_change, sigmoid * change_influence);
+            let curvature = of_change.mul_sub_from(sigmoid, of_change);
+            let of_sum = curvature.mul_add(sum_change, sigmoid * change_influence);
             sums[places.bias] += of_sum;
             for i in 0..wiring.inputs {
                 sums[places.input + i] += of_sum * self.x[i];

@@ -1,7 +1,7 @@
 //! A generalized standard material, made of networks or of the linear reference's quadratic forms.
 
-use super::potential::Potential;
-use super::{Model, Network, Prony, PronyBranch};
+use super::potential::{Definition, Potential};
+use super::{Model, Prony, PronyBranch};
 use crate::Error;
 use crate::math::Tensor;
 
@@ -15,13 +15,6 @@ pub(crate) struct Law {
     pub(super) time_scales: Vec<f64>,
     /// The equilibrium energy, then each branch's energy and dissipation.
     pub(super) potentials: Vec<Definition>,
-}
-
-#[derive(Debug, Clone)]
-pub(super) enum Definition {
-    /// `[a, b]` of `a/2 (tr s)² + b tr dev(s)²`.
-    Quadratic([f64; 2]),
-    Network(Network),
 }
 
 /// The Newton iteration of a time step failed in spite of damping.
@@ -50,11 +43,12 @@ impl From<&Model> for Law {
 impl From<&Prony> for Law {
     fn from(prony: &Prony) -> Self {
         let branches = prony.branches.iter().flat_map(|branch| {
-            let fluidity = [
-                conjugate(9.0 * branch.bulk * branch.bulk_time),
-                conjugate(4.0 * branch.shear * branch.shear_time),
+            // Φ* = (tr A)² / 18 K τ_K + tr dev(A)² / 4 G τ_G
+            let dashpot = [
+                fluidity(9.0 * branch.bulk * branch.bulk_time),
+                fluidity(4.0 * branch.shear * branch.shear_time),
             ];
-            [[branch.bulk, branch.shear], fluidity]
+            [[branch.bulk, branch.shear], dashpot]
         });
         let forms = std::iter::once([prony.bulk, prony.shear]).chain(branches);
         Self {
@@ -66,18 +60,9 @@ impl From<&Prony> for Law {
     }
 }
 
-/// Without a spring a dashpot has nothing to move it, so any fluidity will do.
-fn conjugate(viscosity: f64) -> f64 {
+/// `1 / viscosity`. A branch without a spring exerts no force, so there any value will do.
+fn fluidity(viscosity: f64) -> f64 {
     if viscosity > 0.0 { 1.0 / viscosity } else { 0.0 }
-}
-
-impl Definition {
-    pub fn parameters(&self) -> Vec<f64> {
-        match self {
-            Self::Quadratic(coefficients) => coefficients.to_vec(),
-            Self::Network(network) => network.parameters().collect(),
-        }
-    }
 }
 
 impl Law {
@@ -114,5 +99,12 @@ impl Law {
         };
         let [bulk, shear] = at_rest(0).map(|value| modulus * value);
         Prony { bulk, shear, branches: self.time_scales.iter().enumerate().map(branch).collect() }
+    }
+}
+
+impl Model {
+    /// The exact linearisation at rest.
+    pub(crate) fn small_strain(&self) -> Prony {
+        Law::from(self).small_strain()
     }
 }

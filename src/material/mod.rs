@@ -3,34 +3,55 @@
 // Index notation is how the equations read, and constant ranges unroll into plain vector code.
 #![allow(clippy::needless_range_loop)]
 
-mod adjoint;
-mod batch;
 mod continuation;
 mod deep;
-pub(crate) mod drivers;
-mod extent;
 mod law;
 mod model;
 mod network;
 mod point;
 mod potential;
 mod prony;
-mod schedule;
-mod sensitivity;
 mod shallow;
-mod sheet;
 mod step;
-#[cfg(test)]
-pub(crate) mod tests;
-mod walker;
 
-pub(crate) use batch::{Batch, Trace};
-pub(crate) use extent::Extent;
 pub(crate) use law::{Diverged, Law};
 pub use model::Model;
-pub(crate) use model::{Branch, CalibratedRange, ModelUnits};
+pub(crate) use model::{Branch, CalibratedRange, TrainingTest};
 pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
-pub(crate) use prony::{Moduli, Prony, PronyBranch};
-pub(crate) use schedule::Schedule;
-pub(crate) use sheet::Sheet;
+pub(crate) use prony::{Prony, PronyBranch};
+
+#[cfg(feature = "train")]
+mod adjoint;
+#[cfg(feature = "train")]
+mod batch;
+#[cfg(feature = "train")]
+pub(crate) mod drivers;
+#[cfg(feature = "train")]
+mod history;
+#[cfg(feature = "train")]
+mod kinematics;
+#[cfg(feature = "train")]
+mod plane_stress_points;
+#[cfg(feature = "train")]
+pub(crate) mod predict;
+#[cfg(feature = "train")]
+mod range;
+#[cfg(feature = "train")]
+mod rescale;
+#[cfg(feature = "train")]
+mod schedule;
+#[cfg(feature = "train")]
+mod sensitivity;
+#[cfg(all(test, feature = "train"))]
+pub(crate) mod tests;
+
+#[cfg(feature = "train")]
+pub(crate) use {
+    batch::{Batch, SolvedStates},
+    kinematics::{Kinematics, SmallStrain},
+    plane_stress_points::PlaneStressPoints,
+    prony::Moduli,
+    range::{LoadRange, time_span},
+    schedule::Schedule,
+};

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Law, MaterialPoint, Network, Prony, Role};
+use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role};
+use crate::units::ModelUnits;
 
 /// A viscoelastic law made of input-convex networks.
 #[derive(Debug, Clone, PartialEq)]
@@ -13,12 +14,8 @@ pub struct Model {
     pub(crate) equilibrium: Network,
     pub(crate) branches: Vec<Branch>,
     pub(crate) range: Option<CalibratedRange>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ModelUnits {
-    pub stress: String,
-    pub time: String,
+    /// Empty where the model file does not say.
+    pub(crate) training_tests: Vec<TrainingTest>,
 }
 
 /// A Maxwell branch: a spring in series with a dashpot.
@@ -31,7 +28,7 @@ pub(crate) struct Branch {
 
 /// What the training data covered. Strains and rates are norms of the in-plane tensor,
 /// `sqrt(e11² + e22² + 2 e12²)`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CalibratedRange {
     pub max_strain: f64,
     pub max_strain_rate: f64,
@@ -39,6 +36,14 @@ pub(crate) struct CalibratedRange {
     pub area_strain: [f64; 2],
     /// The shortest interval between frames, and the longest test.
     pub time: [f64; 2],
+}
+
+/// A test that a law was trained on, so that it is not taken for a new one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TrainingTest {
+    pub name: String,
+    /// Weighted means of its times, displacements and forces, in SI units.
+    pub signature: [f64; 3],
 }
 
 impl Model {
@@ -55,11 +60,6 @@ impl Model {
     /// The number of Maxwell branches.
     pub fn branch_count(&self) -> usize {
         self.branches.len()
-    }
-
-    /// A workspace that advances material points by one time step.
-    pub fn point(&self) -> MaterialPoint {
-        Law::from(self).point()
     }
 
     /// Networks of zeros, with a branch for each time scale.
@@ -81,6 +81,7 @@ impl Model {
             equilibrium: Network::zeros(ENERGY_INPUTS, widths),
             branches: time_scales.iter().map(branch).collect(),
             range: None,
+            training_tests: Vec::new(),
         }
     }
 
@@ -110,10 +111,5 @@ impl Model {
         let mut model = self.clone();
         model.parameters_mut().zip(parameters).for_each(|((_, slot), &value)| *slot = value);
         model
-    }
-
-    /// The exact linearisation at rest.
-    pub(crate) fn small_strain(&self) -> Prony {
-        Law::from(self).small_strain()
     }
 }

@@ -3,14 +3,14 @@
 use std::f64::consts::SQRT_2;
 
 use super::step::{Need, Step, THICKNESS};
-use super::{Diverged, Law};
+use super::{Diverged, Law, Model};
 use crate::math::{Real, Tensor};
 use crate::{Error, Result};
 
 /// Small enough for the tangent, which belongs to the iterate before the last correction.
 const TOLERANCE: f64 = 1e-8;
 /// The places of 11, 22 and 12 among the four components of plane stress.
-pub(super) const IN_PLANE: [usize; 3] = [0, 1, 3];
+const IN_PLANE: [usize; 3] = [0, 1, 3];
 
 /// Advances material points by implicit Euler steps. The caller keeps each point's state, so one
 /// `MaterialPoint` serves any number of them.
@@ -67,6 +67,13 @@ pub(super) struct Update<T, const N: usize> {
     stress: [T; N],
     tangent_columns: [[T; N]; N],
     thickness_strain: T,
+}
+
+impl Model {
+    /// A workspace that advances material points by one time step.
+    pub fn point(&self) -> MaterialPoint {
+        Law::from(self).point()
+    }
 }
 
 impl Law {
@@ -152,7 +159,7 @@ impl<T: Real, const N: usize> Step<T, N> {
         }
         let target = self.strain;
         if self.solve(TOLERANCE, Need::Tangent).is_err() {
-            self.follow_from_rest(&target, TOLERANCE)?;
+            self.continue_from_rest(&target, TOLERANCE)?;
         }
         for (branch, viscous) in self.branches.iter().zip(states) {
             *viscous = (self.strain - branch.elastic).components(scales.strain);

@@ -1,10 +1,29 @@
 //! A potential's derivatives with respect to its tensor and to its parameters.
 
+use super::Network;
 use super::deep::Deep;
-use super::law::Definition;
-use super::shallow::Shallow;
-use crate::math::{Invariants, Matrix, Real, Tensor};
 
+use super::shallow::Shallow;
+use crate::math::{Invariants, Real, Tensor, TensorMap};
+
+/// What a potential is made of.
+#[derive(Debug, Clone)]
+pub(super) enum Definition {
+    /// `[a, b]` of `a/2 (tr s)² + b tr dev(s)²`.
+    Quadratic([f64; 2]),
+    Network(Network),
+}
+
+impl Definition {
+    pub fn parameters(&self) -> Vec<f64> {
+        match self {
+            Self::Quadratic(coefficients) => coefficients.to_vec(),
+            Self::Network(network) => network.parameters().collect(),
+        }
+    }
+}
+
+/// A definition laid out for evaluation in the number type `T`.
 enum Form<T> {
     Quadratic([f64; 2]),
     Shallow(Shallow<T>),
@@ -20,7 +39,7 @@ pub(super) struct Potential<T, const N: usize> {
     /// The derivatives with respect to the invariants.
     pub slopes: [T; 3],
     pub gradient: Tensor<T, N>,
-    pub hessian: Matrix<T, N>,
+    pub hessian: TensorMap<T, N>,
 }
 
 impl<T: Real, const N: usize> Potential<T, N> {
@@ -42,7 +61,7 @@ impl<T: Real, const N: usize> Potential<T, N> {
             invariants: Invariants::of(&Tensor::zero()),
             slopes: [T::zero(); 3],
             gradient: Tensor::zero(),
-            hessian: Matrix::zero(),
+            hessian: TensorMap::zero(),
         }
     }
 
@@ -79,7 +98,7 @@ impl<T: Real, const N: usize> Potential<T, N> {
 
     /// The Hessian at `s`, the tensor of the latest evaluation. Unused entries cost nothing.
     #[inline(always)]
-    pub fn hessian_at(&self, s: &Tensor<T, N>) -> Matrix<T, N> {
+    pub fn hessian_at(&self, s: &Tensor<T, N>) -> TensorMap<T, N> {
         self.invariants.hessian(s, self.slopes, &self.curvatures())
     }
 

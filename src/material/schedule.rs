@@ -1,6 +1,6 @@
 //! The time steps that lead through a sequence of frames.
 
-/// An interval more than this many times its neighbour makes a polynomial through both swing.
+/// A polynomial through two intervals oscillates if one is more than this many times the other.
 const UNEVEN: f64 = 3.0;
 const TOLERANCE: f64 = 1e-5;
 const ROUGH_TOLERANCE: f64 = 4e-4;
@@ -14,8 +14,8 @@ pub(crate) struct Schedule {
 #[derive(Debug, Clone)]
 pub(super) struct ScheduledStep {
     pub dt: f64,
-    /// The frames whose weighted strains give this step's.
-    pub strain: Vec<(usize, f64)>,
+    /// The frames, with their weights, from which this step's deformation is interpolated.
+    pub weights: Vec<(usize, f64)>,
     /// The frame at which the step ends, if any.
     pub frame: Option<usize>,
     /// Weights of the three latest solutions, the last first, in the guess for this one.
@@ -30,7 +30,7 @@ impl Schedule {
         let mut times = vec![frames[0]];
         let first = ScheduledStep {
             dt: 0.0,
-            strain: vec![(0, 1.0)],
+            weights: vec![(0, 1.0)],
             frame: Some(0),
             predictor: [0.0; 3],
             tolerance: TOLERANCE,
@@ -45,13 +45,13 @@ impl Schedule {
             for substep in 1..=substeps {
                 let time = frames[end - 1] + dt * substep as f64;
                 let frame = (substep == substeps).then_some(end);
-                let strain = match frame {
+                let weights = match frame {
                     Some(frame) => vec![(frame, 1.0)],
                     None => (from..).zip(lagrange_weights(&frames[from..=to], time)).collect(),
                 };
                 steps.push(ScheduledStep {
                     dt,
-                    strain,
+                    weights,
                     frame,
                     predictor: extrapolation(&times, time),
                     tolerance: TOLERANCE,

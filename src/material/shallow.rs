@@ -1,4 +1,12 @@
 //! Derivatives of a potential whose network has one hidden layer: they need only the sigmoid.
+//!
+//! With `aⱼ = inputⱼ · x + biasⱼ` and `N = Σ outputⱼ softplus(aⱼ) + skip · x`:
+//!
+//! ```text
+//! ∂N/∂x = Σ outputⱼ sigmoid(aⱼ) inputⱼ + skip      ∂²N/∂x² = Σ outputⱼ sigmoid′(aⱼ) inputⱼ ⊗ inputⱼ
+//! ```
+//!
+//! The potential's slope in the trace is that of `N` less its value at rest.
 
 use super::Network;
 use crate::math::{Real, sigmoid};
@@ -23,7 +31,7 @@ struct Neuron<T> {
 
 /// The derivative of a sigmoid that has this value.
 #[inline(always)]
-fn bend<T: Real>(sigmoid: T) -> T {
+fn sigmoid_slope<T: Real>(sigmoid: T) -> T {
     sigmoid.mul_sub_from(sigmoid, sigmoid)
 }
 
@@ -80,7 +88,8 @@ impl<T: Real> Shallow<T> {
         for neuron in &self.neurons {
             for a in 0..3 {
                 for b in a..3 {
-                    sums[a][b] = bend(neuron.active).mul_add(neuron.pair_gain[a][b], sums[a][b]);
+                    sums[a][b] =
+                        sigmoid_slope(neuron.active).mul_add(neuron.pair_gain[a][b], sums[a][b]);
                 }
             }
         }
@@ -96,10 +105,10 @@ impl<T: Real> Shallow<T> {
             for i in 1..3 {
                 change = context_change[i].mul_add(neuron.input[3 + i], change);
             }
-            let active = bend(neuron.active);
+            let active = sigmoid_slope(neuron.active);
             for a in 0..3 {
-                let bend = if a == 0 { active - bend(neuron.at_rest) } else { active };
-                sums[a] = (bend * change).mul_add(neuron.gain[a], sums[a]);
+                let slope = if a == 0 { active - sigmoid_slope(neuron.at_rest) } else { active };
+                sums[a] = (slope * change).mul_add(neuron.gain[a], sums[a]);
             }
         }
         sums
@@ -123,8 +132,9 @@ impl<T: Real> Shallow<T> {
             let of_trace = weights[0] * input[0];
             let of_all = weights[2].mul_add(input[2], weights[1].mul_add(input[1], of_trace));
             outputs[j] = at_rest.mul_sub_from(of_trace, active.mul_add(of_all, outputs[j]));
-            let through_sum = bend(active) * of_all * output;
-            let through_bias = (bend(at_rest) * of_trace).mul_sub_from(output, through_sum);
+            let through_sum = sigmoid_slope(active) * of_all * output;
+            let through_bias =
+                (sigmoid_slope(at_rest) * of_trace).mul_sub_from(output, through_sum);
             biases[j] += through_bias;
             for i in 0..3 {
                 let direct = (if i == 0 { active - at_rest } else { active }) * output;

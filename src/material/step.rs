@@ -1,14 +1,18 @@
 //! One implicit Euler step: the only place where the evolution equation is solved.
 //!
+//! ```text
+//! r = ε − e − q* − Δt ∂Φ*/∂A = 0   in each branch, with A = ∂Ψ/∂e
+//! σ₃₃ = 0                           in plane stress
+//! ```
+//!
 //! All quantities are divided by the law's scales. The unknowns are the elastic strain
 //! `e = ε − q` of each branch and, in plane stress (`N` < 6), `ε33`. Branches meet only in `ε33`,
 //! so each is eliminated by itself and the cost is linear in their number. For the same reason
 //! each may have axes of its own, and with `N` = 3 those are its principal ones.
 
-use super::law::Definition;
-use super::potential::Potential;
+use super::potential::{Definition, Potential};
 use super::{Diverged, Law};
-use crate::math::{Factors, Matrix, Real, Tensor};
+use crate::math::{Factors, Real, Tensor, TensorMap};
 
 /// The place of the 33 component.
 pub(super) const THICKNESS: usize = 2;
@@ -38,7 +42,7 @@ pub(super) struct BranchStep<T, const N: usize> {
     time_scale: f64,
     /// The time step divided by the branch's time scale.
     pub interval: T,
-    /// The strain less the elastic one, were the dashpot locked during the step.
+    /// `q*`, the viscous strain that the branch brings into the step.
     pub previous: Tensor<T, N>,
     pub elastic: Tensor<T, N>,
     pub energy: Potential<T, N>,
@@ -80,7 +84,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                         elastic: zero,
                         energy: Potential::new(&pair[0]),
                         dissipation: Potential::new(&pair[1]),
-                        jacobian: Matrix::zero().factorise(),
+                        jacobian: TensorMap::zero().factorise(),
                         thickness_response: zero,
                         correction: zero,
                         last_move: zero,
@@ -138,7 +142,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                     let BranchStep { energy, dissipation, elastic, interval, .. } = branch;
                     energy.hessian = energy.hessian_at(elastic);
                     dissipation.hessian = dissipation.hessian_at(&energy.gradient);
-                    let mut jacobian = Matrix::zero();
+                    let mut jacobian = TensorMap::zero();
                     for i in 0..N {
                         jacobian.0[i] =
                             energy.hessian.apply(&dissipation.hessian.0[i].times(*interval));
@@ -159,8 +163,8 @@ impl<T: Real, const N: usize> Step<T, N> {
         );
     }
 
-    /// Newton's corrections from the latest evaluation and the latest Jacobian. Returns that of
-    /// the thickness, and the squares of all corrections and of all strains.
+    /// Newton's corrections from the latest evaluation and Jacobian: `δe = J⁻¹ r`, then `δε₃₃` from
+    /// `σ₃₃ + δσ₃₃ = 0`. Returns `−δε₃₃`, and the squared norms of all corrections and all strains.
     #[inline(always)]
     fn correct(&mut self) -> [T; 3] {
         let mut stress = self.equilibrium.gradient[THICKNESS];
@@ -222,8 +226,9 @@ impl<T: Real, const N: usize> Step<T, N> {
                 return self.accept(thinning);
             }
 
-            // A lane goes on if its residual fell or, since stiff dashpots distort the residual,
-            // if its correction is by far the smallest yet. Otherwise it steps half way back.
+            // A point takes its correction if its residual fell or, since stiff dashpots distort the
+            // residual, if the correction is under half the smallest so far. Otherwise it takes back
+            // half of its last move.
             let shrank = size.if_less(best_size.times(0.25).max(limit), zero, one);
             let retreat = self.squared_residual.if_less(best_residual, zero, shrank);
             best_residual = zero.if_less(retreat, best_residual, self.squared_residual);
@@ -248,8 +253,8 @@ impl<T: Real, const N: usize> Step<T, N> {
                 // The first Jacobian serves again, at half the cost of an iteration.
                 self.evaluate();
                 let [thinning, next_size, _] = self.correct();
-                // The error left is this correction times the rate at which they shrink. One may be
-                // small by chance, but the rate is hardly below a tenth of the first's share.
+                // The error left is about ρ |δ₂|, with the rate ρ = |δ₂| / |δ₁|. Since δ₂ may be
+                // small by chance, ρ is taken as at least 0.1 |δ₁| / |ε|. All sizes are squared.
                 let tiny = T::splat(NEGLIGIBLE.powi(4));
                 let rate = (next_size / (size + tiny)).max(size.times(0.01) / (scale + tiny));
                 if is_below(next_size * rate, limit.times(tolerance * tolerance)) {
@@ -270,7 +275,7 @@ impl<T: Real, const N: usize> Step<T, N> {
         stress
     }
 
-    /// `∂σ/∂ε33` with the branches following, likewise.
+    /// `∂σ/∂ε33` with the branches following, where all parts have the same axes.
     #[inline(always)]
     pub fn thickness_stiffness(&self) -> Tensor<T, N> {
         let mut stiffness = self.equilibrium.hessian.0[THICKNESS];
@@ -302,12 +307,13 @@ impl<T: Real, const N: usize> Step<T, N> {
     }
 }
 
-/// In every lane; NaN is below nothing.
+/// Whether `value < limit` in every lane; false for NaN.
 #[inline(always)]
 fn is_below<T: Real>(value: T, limit: T) -> bool {
     value.if_less(limit, T::zero(), T::splat(1.0)).greatest_lane() == 0.0
 }
 
+/// Adds the correction or, where `retreat` is set, takes back half of the last move.
 #[inline(always)]
 fn advance<T: Real>(retreat: T, unknown: &mut T, last_move: &mut T, correction: T) {
     let half = last_move.times(0.5);

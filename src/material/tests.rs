@@ -4,7 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::math::{InstructionSet, Series};
+use crate::math::{InstructionSet, Matrix};
+use crate::units::ModelUnits;
 
 /// Hidden widths and branches that between them reach every path of the kernel.
 const SHAPES: [(&[usize], usize); 5] =
@@ -41,7 +42,7 @@ fn random_strain<const N: usize>(random: &mut ChaCha8Rng) -> [f64; N] {
 /// 37 points leave spare lanes and a second chunk.
 pub(super) fn random_batch(random: &mut ChaCha8Rng, substeps: usize) -> Batch {
     let times = [0.0, 0.1, 0.25, 0.3, 0.9, 1.0];
-    let strain = Series::from_fn(3 * 37, times.len(), |_, _| random.random_range(-STRAIN..STRAIN));
+    let strain = Matrix::from_fn(3 * 37, times.len(), |_, _| random.random_range(-STRAIN..STRAIN));
     Batch::new(strain, Schedule::new(&times, substeps))
 }
 
@@ -203,7 +204,7 @@ fn the_linear_law_relaxes_geometrically() {
 fn the_linearisation_is_the_limit_of_small_strains() {
     for (model, mut random) in models() {
         let mut batch = random_batch(&mut random, 1);
-        batch.strain.values_mut().iter_mut().for_each(|strain| *strain *= 1e-5);
+        batch.deformation.values_mut().iter_mut().for_each(|strain| *strain *= 1e-5);
         let [network, linear] = [Law::from(&model), Law::from(&model.small_strain())]
             .map(|law| batch.stress(&law).unwrap());
         assert_close(network.values(), linear.values(), 1e-4);
@@ -214,33 +215,33 @@ fn the_linearisation_is_the_limit_of_small_strains() {
 fn lanes_agree_with_single_points() {
     for (model, mut random) in models() {
         let (law, mut batch) = (Law::from(&model), random_batch(&mut random, 1));
-        let (mut point, mut sheet) = (law.point(), law.sheet(batch.points()));
+        let (mut point, mut material) = (law.point(), law.plane_stress_points(batch.points()));
         let mut states = vec![vec![0.0; 4 * law.branches()]; batch.points()];
         for (frame, step) in batch.schedule.steps.iter().enumerate() {
-            let column = batch.strain.column(frame);
+            let column = batch.deformation.column(frame);
             let (strains, _) = column.as_chunks::<3>();
-            for (index, together) in sheet.trial(strains, step.dt).unwrap().iter().enumerate() {
+            for (index, together) in material.trial(strains, step.dt).unwrap().iter().enumerate() {
                 let alone =
                     point.plane_stress(strains[index], step.dt, &mut states[index]).unwrap();
                 assert_close(&together.stress, &alone.stress, 1e-12);
                 assert_close(together.tangent.as_flattened(), alone.tangent.as_flattened(), 1e-6);
             }
-            sheet.commit();
+            material.commit();
         }
         let expected = stress_point_by_point(&law, &batch);
         let mut gradients = Vec::new();
         for set in InstructionSet::available() {
             batch.instructions = set;
-            let (stress, trace) = batch.traced_stress(&law, usize::MAX).unwrap();
+            let (stress, states) = batch.stress_with_states(&law, usize::MAX).unwrap();
             // Lanes iterate until the last has converged, so results differ by Newton's error.
             assert_close(stress.values(), expected.values(), 1e-9);
-            gradients.push(batch.gradient(&law, &trace, &expected).unwrap());
+            gradients.push(batch.gradient(&law, &states, &expected).unwrap());
             assert_close(gradients.last().unwrap(), &gradients[0], 1e-9);
         }
     }
 }
 
-fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed: &Series) {
+fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed: &Matrix) {
     let loss = |k: usize, step: f64| {
         let mut parameters = model.parameters();
         parameters[k] += step;
@@ -249,7 +250,7 @@ fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed:
     };
     let law = Law::from(model);
     let [stored, recomputed] = [usize::MAX, 0].map(|budget| {
-        batch.gradient(&law, &batch.traced_stress(&law, budget).unwrap().1, seed).unwrap()
+        batch.gradient(&law, &batch.stress_with_states(&law, budget).unwrap().1, seed).unwrap()
     });
     assert_eq!(stored, recomputed);
     let differences: Vec<f64> =
@@ -260,18 +261,19 @@ fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed:
 #[test]
 fn the_adjoint_matches_finite_differences_for_every_parameter() {
     for (model, mut random) in models().take(SHAPES.len()) {
-        let (batch, seed) = (random_batch(&mut random, 2), random_batch(&mut random, 1).strain);
+        let (batch, seed) =
+            (random_batch(&mut random, 2), random_batch(&mut random, 1).deformation);
         assert_adjoint_matches_finite_differences(&model, &batch, &seed);
     }
 }
 
 /// What `MaterialPoint`, which knows no principal axes, gives for a batch without substeps.
-fn stress_point_by_point(law: &Law, batch: &Batch) -> Series {
-    let (mut point, mut stress) = (law.point(), batch.strain.clone());
+fn stress_point_by_point(law: &Law, batch: &Batch) -> Matrix {
+    let (mut point, mut stress) = (law.point(), batch.deformation.clone());
     for index in 0..batch.points() {
         let mut state = vec![0.0; 4 * law.branches()];
         for (frame, step) in batch.schedule.steps.iter().enumerate() {
-            let strain = [0, 1, 2].map(|i| batch.strain[(3 * index + i, frame)]);
+            let strain = [0, 1, 2].map(|i| batch.deformation[(3 * index + i, frame)]);
             let response = point.plane_stress(strain, step.dt, &mut state).unwrap();
             (0..3).for_each(|i| stress[(3 * index + i, frame)] = response.stress[i]);
         }
@@ -282,11 +284,12 @@ fn stress_point_by_point(law: &Law, batch: &Batch) -> Series {
 #[test]
 fn histories_may_pass_through_states_without_principal_axes() {
     for (model, mut random) in models().take(SHAPES.len()) {
-        let (mut batch, seed) = (random_batch(&mut random, 1), random_batch(&mut random, 1).strain);
+        let (mut batch, seed) =
+            (random_batch(&mut random, 1), random_batch(&mut random, 1).deformation);
         for (point, frame) in (0..batch.points()).flat_map(|p| [0, 1, 4].map(|frame| (p, frame))) {
             // At rest, or equibiaxial.
-            let both = if point % 2 == 0 { 0.0 } else { batch.strain[(3 * point, frame)] };
-            (0..3).for_each(|i| batch.strain[(3 * point + i, frame)] = [both, both, 0.0][i]);
+            let both = if point % 2 == 0 { 0.0 } else { batch.deformation[(3 * point, frame)] };
+            (0..3).for_each(|i| batch.deformation[(3 * point + i, frame)] = [both, both, 0.0][i]);
         }
         let law = Law::from(&model);
         let expected = stress_point_by_point(&law, &batch);
@@ -297,7 +300,7 @@ fn histories_may_pass_through_states_without_principal_axes() {
 
 #[test]
 fn histories_of_sharp_laws_are_solved_like_single_points() {
-    // A few of these steps defeat damping, and need `follow_from_rest`.
+    // A few of these steps defeat damping, and need `continue_from_rest`.
     for (model, mut random) in models() {
         let sharp = model.parameters().iter().map(|weight| 4.0 * weight).collect::<Vec<_>>();
         let (law, batch) =
@@ -313,7 +316,7 @@ fn the_normal_equations_match_finite_differences() {
         // More frames than one window holds.
         let times: Vec<f64> = (0..11).map(|frame| 0.1 * f64::from(frame)).collect();
         let mut draw = |rows, steps, size: f64| {
-            Series::from_fn(rows, steps, |_, _| random.random_range(-size..size))
+            Matrix::from_fn(rows, steps, |_, _| random.random_range(-size..size))
         };
         let batch = Batch::new(draw(3 * 37, 11, STRAIN), Schedule::new(&times, 2));
         let (weights, target) = (draw(3 * 37, 5, 1.0), draw(5, 11, 1.0));
@@ -323,11 +326,11 @@ fn the_normal_equations_match_finite_differences() {
             let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
             weights.transposed_times(&stress).plus(-1.0, &target)
         };
-        let mut columns: Vec<Series> = (0..model.parameters().len())
+        let mut columns: Vec<Matrix> = (0..model.parameters().len())
             .map(|k| residual(k, 1e-6).plus(-1.0, &residual(k, -1e-6)).scaled(0.5e6))
             .collect();
         columns.push(residual(0, 0.0));
-        let expected = Series::from_fn(columns.len(), columns.len(), |i, j| {
+        let expected = Matrix::from_fn(columns.len(), columns.len(), |i, j| {
             crate::math::dot(columns[i].values(), columns[j].values())
         });
         let normal = batch.normal_equations(&Law::from(&model), &weights, &target).unwrap();
@@ -340,7 +343,7 @@ fn substeps_make_the_answer_independent_of_the_frame_rate() {
     let law = Law::from(&random_model(1, &[2], 1));
     let last_stress = |frames: usize, substeps: usize| {
         let times: Vec<f64> = (0..=frames).map(|frame| frame as f64 / frames as f64).collect();
-        let strain = Series::from_fn(3, frames + 1, |row, frame| {
+        let strain = Matrix::from_fn(3, frames + 1, |row, frame| {
             STRAIN * (times[frame] * (row + 1) as f64).sin()
         });
         Batch::new(strain, Schedule::new(&times, substeps)).stress(&law).unwrap().column(frames)
@@ -366,4 +369,36 @@ fn damping_carries_harsh_steps_and_failure_leaves_the_state() {
         assert!(point.plane_stress([1e200, 0.0, 0.0], 0.1, &mut state).is_err());
         assert_eq!(state, before);
     }
+}
+
+/// The kernel's derivatives of a potential at a tensor in Mandel components.
+pub(crate) struct KernelDerivatives {
+    pub gradient: [f64; 6],
+    pub hessian: [[f64; 6]; 6],
+    /// Of `direction · gradient`, with each of the network's parameters.
+    pub by_parameters: Vec<f64>,
+}
+
+/// `context` holds the invariants of the total strain, which an energy ignores.
+pub(crate) fn kernel_derivatives(
+    network: &Network,
+    tensor: [f64; 6],
+    context: [f64; 3],
+    direction: [f64; 6],
+) -> KernelDerivatives {
+    use super::potential::{Definition, Potential};
+    use crate::math::Tensor;
+
+    let mut potential = Potential::<f64, 6>::new(&Definition::Network(network.clone()));
+    let (tensor, direction) = (Tensor(tensor), Tensor(direction));
+    let mut by_parameters = vec![0.0; potential.parameter_count];
+    if network.inputs() == ENERGY_INPUTS {
+        potential.evaluate::<3>(&tensor, context);
+        potential.pull_back::<3>(&direction, &mut by_parameters);
+    } else {
+        potential.evaluate::<6>(&tensor, context);
+        potential.pull_back::<6>(&direction, &mut by_parameters);
+    }
+    let hessian = potential.hessian_at(&tensor).0.map(|row| row.0);
+    KernelDerivatives { gradient: potential.gradient.0, hessian, by_parameters }
 }

@@ -6,7 +6,7 @@ use faer::sparse::linalg::solvers::Llt;
 use faer::sparse::{SparseColMat, Triplet};
 use rayon::prelude::*;
 
-use super::{Series, Sparse};
+use super::{Matrix, Sparse};
 
 const COLUMNS_PER_TASK: usize = 32;
 
@@ -29,10 +29,10 @@ impl Cholesky {
         })
     }
 
-    pub fn solve(&self, mut right: Series) -> Series {
-        let firsts: Vec<usize> = (0..right.steps()).step_by(COLUMNS_PER_TASK).collect();
+    pub fn solve(&self, mut right: Matrix) -> Matrix {
+        let firsts: Vec<usize> = (0..right.columns()).step_by(COLUMNS_PER_TASK).collect();
         let solve = |&first: &usize| {
-            let count = COLUMNS_PER_TASK.min(right.steps() - first);
+            let count = COLUMNS_PER_TASK.min(right.columns() - first);
             let mut columns = right.view().subcols(first, count).to_owned();
             self.0.solve_in_place(columns.as_mut());
             columns

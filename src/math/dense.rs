@@ -1,10 +1,10 @@
-//! A series as a dense matrix: products, eigenvectors and solves. All run on one thread, so
+//! Dense algebra: products, eigenvectors and solves. All run on one thread, so
 //! that sums keep their order.
 
 use faer::linalg::solvers::Solve;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 
-use super::Series;
+use super::Matrix;
 
 /// Adds `left · right` to a matrix stored by rows.
 pub(crate) fn add_product(sums: &mut [f64], left: MatRef<f64>, right: MatRef<f64>) {
@@ -12,8 +12,8 @@ pub(crate) fn add_product(sums: &mut [f64], left: MatRef<f64>, right: MatRef<f64
     faer::linalg::matmul::matmul(sums, Accum::Add, left, right, 1.0, Par::Seq);
 }
 
-pub(crate) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Series {
-    let mut result = Series::zeros(left.nrows(), right.ncols());
+pub(crate) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
+    let mut result = Matrix::zeros(left.nrows(), right.ncols());
     add_product(result.values_mut(), left, right);
     result
 }
@@ -22,13 +22,13 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-impl Series {
+impl Matrix {
     pub fn identity(size: usize) -> Self {
         Self::from_fn(size, size, |row, column| f64::from(row == column))
     }
 
     pub fn view(&self) -> MatRef<'_, f64> {
-        MatRef::from_row_major_slice(self.values(), self.rows(), self.steps())
+        MatRef::from_row_major_slice(self.values(), self.rows(), self.columns())
     }
 
     pub fn from_view(view: MatRef<f64>) -> Self {
@@ -60,7 +60,7 @@ impl Series {
         dot(self.values(), self.values())
     }
 
-    pub fn columns(&self, columns: &[usize]) -> Self {
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
         Self::from_fn(self.rows(), columns.len(), |row, column| self[(row, columns[column])])
     }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::{Matrix, Real, Tensor};
+use super::{Real, Tensor, TensorMap};
 
 /// The invariants of one tensor with their gradients; that of the trace is the identity.
 #[derive(Debug, Clone, Copy)]
@@ -60,7 +60,7 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         s: &Tensor<T, N>,
         slopes: [T; 3],
         curvatures: &[[T; 3]; 3],
-    ) -> Matrix<T, N> {
+    ) -> TensorMap<T, N> {
         let rows = [
             self.gradient(curvatures[0]),
             self.gradient(curvatures[1]),
@@ -68,7 +68,7 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         ];
         let cubic = cube_derivative(s);
         let (shear, stiffening) = (slopes[1] + slopes[1], slopes[2].times(4.0));
-        let mut hessian = Matrix::zero();
+        let mut hessian = TensorMap::zero();
         for i in 0..N {
             for j in i..N {
                 let mut entry =
@@ -134,8 +134,8 @@ fn symmetric_product<T: Real, const N: usize>(a: &Tensor<T, N>, b: &Tensor<T, N>
 
 /// The upper triangle of `∂s³/∂s`.
 #[inline(always)]
-fn cube_derivative<T: Real, const N: usize>(s: &Tensor<T, N>) -> Matrix<T, N> {
-    let mut derivative = Matrix::zero();
+fn cube_derivative<T: Real, const N: usize>(s: &Tensor<T, N>) -> TensorMap<T, N> {
+    let mut derivative = TensorMap::zero();
     let rows = &mut derivative.0;
     if N == 3 {
         for i in 0..3 {

@@ -1,26 +1,40 @@
-//! Numbers, lanes, symmetric tensors and the matrices that hold time series.
+//! Numbers, vector lanes, symmetric tensors, matrices and statistics.
 
 // Index notation is how the equations read, and constant ranges unroll into plain vector code.
 #![allow(clippy::needless_range_loop)]
 
 mod activation;
-mod axes;
-mod cholesky;
-mod dense;
 mod invariants;
-mod lanes;
 mod real;
-mod series;
-mod sparse;
 mod tensor;
 
 pub(crate) use activation::{sigmoid, softplus};
-pub(crate) use axes::Axes;
-pub(crate) use cholesky::Cholesky;
-pub(crate) use dense::{add_product, dot, product};
 pub(crate) use invariants::Invariants;
-pub(crate) use lanes::{InstructionSet, Job};
 pub(crate) use real::Real;
-pub(crate) use series::Series;
-pub(crate) use sparse::Sparse;
-pub(crate) use tensor::{Factors, Matrix, Tensor, plane_norm};
+pub(crate) use tensor::{Factors, Tensor, TensorMap};
+
+#[cfg(feature = "train")]
+mod axes;
+#[cfg(feature = "train")]
+mod cholesky;
+#[cfg(feature = "train")]
+mod dense;
+#[cfg(feature = "train")]
+mod lanes;
+#[cfg(feature = "train")]
+mod matrix;
+#[cfg(feature = "train")]
+mod sparse;
+#[cfg(feature = "train")]
+pub(crate) mod statistics;
+
+#[cfg(feature = "train")]
+pub(crate) use {
+    axes::Axes,
+    cholesky::Cholesky,
+    dense::{add_product, dot, product},
+    lanes::{InstructionSet, Job},
+    matrix::Matrix,
+    sparse::Sparse,
+    tensor::{plane_norm, von_mises},
+};

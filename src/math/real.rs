@@ -24,7 +24,7 @@ pub(crate) trait Real:
     fn sqrt(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
-    /// `then` where `self < other`, else `otherwise`; NaN is less than nothing.
+    /// `then` where `self < other`, else `otherwise`; any comparison with NaN is false.
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
     fn greatest_lane(self) -> f64;
     fn lanes(&self) -> &[f64];

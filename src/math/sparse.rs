@@ -1,8 +1,8 @@
-//! Sparse matrices that act on every time step of a series at once.
+//! Sparse matrices that act on all columns of a dense one at once.
 
 use std::convert::Infallible;
 
-use super::{InstructionSet, Job, Real, Series};
+use super::{InstructionSet, Job, Matrix, Real};
 
 /// Compressed rows.
 #[derive(Debug, Clone)]
@@ -76,11 +76,11 @@ impl Sparse {
         Self { columns: other.columns, starts, entries }
     }
 
-    pub fn apply(&self, input: &Series) -> Series {
+    pub fn apply(&self, input: &Matrix) -> Matrix {
         assert_eq!(input.rows(), self.columns);
         let set = InstructionSet::widest();
         let Ok((output, _)) =
-            Series::from_blocks([self.rows(), input.steps()], ROWS_PER_TASK, |task, output| {
+            Matrix::from_blocks([self.rows(), input.columns()], ROWS_PER_TASK, |task, output| {
                 set.run(Product { matrix: self, first_row: task * ROWS_PER_TASK, input, output });
                 Ok::<(), Infallible>(())
             });
@@ -91,7 +91,7 @@ impl Sparse {
 struct Product<'a> {
     matrix: &'a Sparse,
     first_row: usize,
-    input: &'a Series,
+    input: &'a Matrix,
     output: &'a mut [f64],
 }
 
@@ -103,7 +103,7 @@ impl Job for Product<'_> {
         T::vectorized(
             #[inline(always)]
             || {
-                for (row, sums) in self.output.chunks_mut(self.input.steps()).enumerate() {
+                for (row, sums) in self.output.chunks_mut(self.input.columns()).enumerate() {
                     // Two entries at a time halve the loads and stores of the sums.
                     let (pairs, rest) = self.matrix.row(self.first_row + row).as_chunks::<2>();
                     for &[(left, a), (right, b)] in pairs {

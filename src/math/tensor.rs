@@ -12,15 +12,20 @@ pub(crate) struct Tensor<T, const N: usize>(pub [T; N]);
 
 /// A linear map between tensors, by rows.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Matrix<T, const N: usize>(pub [Tensor<T, N>; N]);
+pub(crate) struct TensorMap<T, const N: usize>(pub [Tensor<T, N>; N]);
 
 /// The LU factors of a matrix, with the pivots inverted.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Factors<T, const N: usize>(Matrix<T, N>);
+pub(crate) struct Factors<T, const N: usize>(TensorMap<T, N>);
 
 /// The norm of a tensor's part in the plane, from its ordinary components 11, 22 and 12.
 pub(crate) fn plane_norm([a, b, shear]: [f64; 3]) -> f64 {
     (a * a + b * b + 2.0 * shear * shear).sqrt()
+}
+
+/// Of a plane stress, from its ordinary components 11, 22 and 12.
+pub(crate) fn von_mises([s11, s22, s12]: [f64; 3]) -> f64 {
+    (s11 * s11 - s11 * s22 + s22 * s22 + 3.0 * s12 * s12).sqrt()
 }
 
 impl<T: Real, const N: usize> Tensor<T, N> {
@@ -128,7 +133,7 @@ impl<T, const N: usize> IndexMut<usize> for Tensor<T, N> {
     }
 }
 
-impl<T: Real, const N: usize> Matrix<T, N> {
+impl<T: Real, const N: usize> TensorMap<T, N> {
     #[inline(always)]
     pub fn zero() -> Self {
         Self([Tensor::zero(); N])

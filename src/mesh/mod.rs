@@ -6,7 +6,7 @@ mod operators;
 mod shape;
 mod topology;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 pub(crate) use element::{Element, QuadraturePoint};
 pub(crate) use mesher::{ElementKind, MeshedShape};
@@ -21,4 +21,11 @@ pub(crate) struct Mesh {
     pub node_ids: Vec<i64>,
     pub elements: Vec<Element>,
     pub sets: BTreeMap<String, Vec<usize>>,
+}
+
+impl Mesh {
+    /// The position of each node in `nodes`, by its id.
+    pub fn node_index(&self) -> HashMap<i64, usize> {
+        self.node_ids.iter().copied().zip(0..).collect()
+    }
 }

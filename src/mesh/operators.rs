@@ -1,36 +1,46 @@
-//! The mesh's linear maps. Nodal vectors have rows `2 node + axis`, and tensors rows `3 point`
-//! plus 0, 1 and 2 for the components 11, 22 and 12.
+//! The mesh's linear maps. Nodal vectors have the rows `2 node + axis`. Deformations and stresses
+//! have a row for each of the kinematics' components, point after point.
 
 use super::{Mesh, QuadraturePoint};
+use crate::material::{Kinematics, SmallStrain};
 use crate::math::Sparse;
 
 /// Beyond this many widths a Gaussian weight is below round-off.
 const GAUSSIAN_REACH: f64 = 6.0;
 
 impl Mesh {
-    /// From displacements to strains.
-    pub fn strain_operator(&self, points: &[QuadraturePoint]) -> Sparse {
-        let mut triplets = Vec::new();
+    /// `B`, from displacements to deformations.
+    pub fn deformation_operator<K: Kinematics>(&self, points: &[QuadraturePoint]) -> Sparse {
+        let (count, mut triplets) = (K::COMPONENTS.len(), Vec::new());
         for (index, point) in points.iter().enumerate() {
-            for (&node, [dx, dy]) in
-                self.elements[point.element].nodes().iter().zip(point.gradients)
-            {
-                let (row, x, y) = (3 * index, 2 * node, 2 * node + 1);
-                triplets.extend([(row, x, dx), (row + 1, y, dy)]);
-                triplets.extend([(row + 2, x, 0.5 * dy), (row + 2, y, 0.5 * dx)]);
+            let nodes = self.elements[point.element].nodes();
+            for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
+                for (row, component) in (count * index..).zip(K::COMPONENTS) {
+                    let axes = (2 * node..).zip(component.gradient).filter(|(_, g)| *g != [0.0; 2]);
+                    triplets.extend(axes.map(|(column, [x, y])| (row, column, x * dx + y * dy)));
+                }
             }
         }
-        Sparse::new(3 * points.len(), 2 * self.nodes.len(), triplets)
+        Sparse::new(count * points.len(), 2 * self.nodes.len(), triplets)
     }
 
-    /// From stresses to nodal forces.
-    pub fn force_operator(&self, points: &[QuadraturePoint], thickness: f64) -> Sparse {
-        let strain = self.strain_operator(points);
-        let triplets = strain.triplets().map(|(row, column, slope)| {
-            let twice_for_shear = if row % 3 == 2 { 2.0 } else { 1.0 };
-            (column, row, twice_for_shear * slope * points[row / 3].area * thickness)
+    /// From displacements to the small strains 11, 22 and 12.
+    pub fn strain_operator(&self, points: &[QuadraturePoint]) -> Sparse {
+        self.deformation_operator::<SmallStrain>(points)
+    }
+
+    /// From stresses to nodal forces: `f = Σ thickness · area · Bᵀ (work · stress)`.
+    pub fn force_operator<K: Kinematics>(
+        &self,
+        points: &[QuadraturePoint],
+        thickness: f64,
+    ) -> Sparse {
+        let (count, deformation) = (K::COMPONENTS.len(), self.deformation_operator::<K>(points));
+        let triplets = deformation.triplets().map(|(row, column, slope)| {
+            let work = K::COMPONENTS[row % count].work;
+            (column, row, work * slope * points[row / count].area * thickness)
         });
-        Sparse::new(2 * self.nodes.len(), 3 * points.len(), triplets.collect())
+        Sparse::new(2 * self.nodes.len(), count * points.len(), triplets.collect())
     }
 
     /// For each node, its neighbours with weights `exp(−d²/width²)` that add up to one.

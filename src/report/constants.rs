@@ -1,7 +1,8 @@
 //! A linear law in engineering terms, as rows of tables.
 
-use crate::material::{ModelUnits, Moduli, Prony};
+use crate::material::{Moduli, Prony};
 use crate::text::significant;
+use crate::units::ModelUnits;
 
 /// A relaxation time this many times longer than the test stands for a dashpot that never moves.
 const LOCKED: f64 = 1e6;

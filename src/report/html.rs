@@ -38,9 +38,12 @@ impl Html {
     }
 
     /// A box that stands out.
-    pub fn warnings(&mut self, heading: &str, items: &[String]) {
+    pub fn warnings(&mut self, items: &[String]) {
+        if items.is_empty() {
+            return self.element("p", "The run raised no warnings.");
+        }
         self.0 += "<section class=\"warnings\">\n";
-        self.element("h2", heading);
+        self.element("h2", "Before you use this law");
         self.list(items);
         self.0 += "</section>\n";
     }
@@ -74,7 +77,8 @@ impl Html {
         Ok(())
     }
 
-    pub fn finish(self) -> String {
+    pub fn finish(mut self) -> String {
+        self.element("footer", concat!("viscogap ", env!("CARGO_PKG_VERSION")));
         self.0 + "</body>\n</html>\n"
     }
 }

@@ -2,15 +2,15 @@
 
 use super::figure::{Axis, Figure, LIGHT_GREY, Mark, ORANGE, Panel, Stroke, distinct, pairs};
 use super::panels::{COMPONENTS, Colours, Plane, component, in_percent, parity};
-use crate::experiment::statistics::peak;
-use crate::fem::record::{Specimen, SpecimenRecord, ValidationRecord};
+use crate::fem::record::{SimulationRecord, Specimen, SpecimenRecord};
+use crate::math::statistics::peak;
 use crate::text::significant;
 
 pub(super) fn specimen(record: &SpecimenRecord) -> Vec<Figure> {
     vec![loading("specimen", &record.specimen), strain(record)]
 }
 
-pub(super) fn validation(record: &ValidationRecord) -> Vec<Figure> {
+pub(super) fn simulation(record: &SimulationRecord) -> Vec<Figure> {
     let mut figures = vec![
         loading("validation-specimen", &record.specimen),
         stress_maps(record),
@@ -81,7 +81,7 @@ fn strain(record: &SpecimenRecord) -> Figure {
 }
 
 /// The reference's stress beside the model's difference from it, or the model's stress alone.
-fn stress_maps(record: &ValidationRecord) -> Figure {
+fn stress_maps(record: &SimulationRecord) -> Figure {
     let (specimen, stress) = (&record.specimen, &record.stress);
     let map = |what: &str, symbol: String, values: Vec<f64>, colours: fn(&[f64]) -> Colours| {
         let (title, colours) = (at_step(what, specimen, record.step), colours(&values));
@@ -109,7 +109,7 @@ fn stress_maps(record: &ValidationRecord) -> Figure {
     Figure::new("stress-maps", if stress.reference.is_some() { 2 } else { 3 }, panels)
 }
 
-fn stress_parity(record: &ValidationRecord) -> Figure {
+fn stress_parity(record: &SimulationRecord) -> Figure {
     let scores = record.differences.iter().flat_map(|differences| differences.component_r_squared);
     let panels = scores.zip(COMPONENTS).enumerate().map(|(index, (r_squared, suffix))| {
         let axes = ["Reference", "Predicted"]
@@ -133,12 +133,12 @@ fn comparison(times: &[f64], predicted: &[f64], reference: Option<&[f64]>) -> Ve
     }
 }
 
-fn at_probe(record: &ValidationRecord) -> String {
+fn at_probe(record: &SimulationRecord) -> String {
     let [x, y] = record.probe.position.map(|coordinate| significant(coordinate, 3));
     format!("At ({x}, {y}) {}", record.specimen.length_unit)
 }
 
-fn stress_history(record: &ValidationRecord) -> Figure {
+fn stress_history(record: &SimulationRecord) -> Figure {
     let (specimen, stress) = (&record.specimen, &record.probe.stress);
     let panels = COMPONENTS.iter().enumerate().map(|(index, suffix)| {
         let reference = stress.reference.as_ref().map(|history| component(history, index));
@@ -150,7 +150,7 @@ fn stress_history(record: &ValidationRecord) -> Figure {
     Figure::new("stress-history", 3, panels.collect())
 }
 
-fn internal_variables(record: &ValidationRecord) -> Figure {
+fn internal_variables(record: &SimulationRecord) -> Figure {
     let (specimen, strain) = (&record.specimen, &record.probe.viscous_strain);
     let reference = strain.reference.as_deref().unwrap_or_default();
     let panels = ["₁₁", "₂₂", "₃₃", "₁₂"].iter().enumerate().map(|(index, suffix)| {
@@ -173,7 +173,7 @@ fn internal_variables(record: &ValidationRecord) -> Figure {
     Figure::new("internal-variables", 2, panels.filter(|panel| !panel.marks.is_empty()).collect())
 }
 
-fn forces(record: &ValidationRecord) -> Figure {
+fn forces(record: &SimulationRecord) -> Figure {
     let specimen = &record.specimen;
     let panels = record.forces.iter().map(|grip| {
         let marks =

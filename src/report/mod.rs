@@ -5,9 +5,13 @@ mod figure;
 mod html;
 pub(crate) mod inspection;
 mod lab_figures;
-mod page;
+
 mod panels;
 mod run_figures;
+mod run_page;
+mod test_figures;
+mod test_section;
+mod validation_page;
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +20,8 @@ pub(crate) use figure::ImageFormat;
 
 use crate::Result;
 use crate::calibrate::findings::Findings;
-use crate::fem::record::{SpecimenRecord, ValidationRecord};
+use crate::calibrate::validation::Validation;
+use crate::fem::record::{SimulationRecord, SpecimenRecord};
 use crate::formats::run::{self, Record};
 use crate::formats::{atomic, history};
 use crate::material::CalibratedRange;
@@ -28,11 +33,37 @@ pub(crate) const HISTORY: &str = "history.csv";
 /// Written last, so it marks a finished run.
 pub(crate) const REPORT: &str = "report.html";
 
+impl Findings {
+    /// The report, as one page of HTML that needs no other file.
+    ///
+    /// # Errors
+    /// If a figure cannot be drawn.
+    pub fn report(&self) -> Result<String> {
+        run_page::render(self)
+    }
+}
+
+impl Validation {
+    /// The report, as one page of HTML that needs no other file.
+    ///
+    /// # Errors
+    /// If a figure cannot be drawn.
+    pub fn report(&self) -> Result<String> {
+        validation_page::render(self)
+    }
+}
+
 /// Writes run.json, history.csv, report.html and the figures.
 pub(crate) fn write_run(folder: &Path, findings: &Findings) -> Result<()> {
     history::write(&folder.join(HISTORY), &findings.starts)?;
     store(folder, findings, run_figures::all)?;
-    atomic::write(&folder.join(REPORT), page::render(findings)?)
+    atomic::write(&folder.join(REPORT), findings.report()?)
+}
+
+/// Writes tests.json, report.html and the figures.
+pub(crate) fn write_validation(folder: &Path, validation: &Validation) -> Result<()> {
+    store(folder, validation, validation_page::figures)?;
+    atomic::write(&folder.join(REPORT), validation.report()?)
 }
 
 /// Writes specimen.json, and the figures of the specimen, its load course and its strains.
@@ -41,8 +72,8 @@ pub(crate) fn write_specimen(folder: &Path, record: &SpecimenRecord) -> Result<(
 }
 
 /// Writes validation.json, and the figures of the solve and its comparison with the reference.
-pub(crate) fn write_validation(folder: &Path, record: &ValidationRecord) -> Result<()> {
-    store(folder, record, lab_figures::validation)
+pub(crate) fn write_simulation(folder: &Path, record: &SimulationRecord) -> Result<()> {
+    store(folder, record, lab_figures::simulation)
 }
 
 fn store<R: Record>(folder: &Path, record: &R, figures: fn(&R) -> Vec<Figure>) -> Result<()> {
@@ -59,7 +90,8 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
     let mut figures = Vec::new();
     figures.extend(run::read(folder)?.iter().flat_map(run_figures::all));
     figures.extend(run::read(folder)?.iter().flat_map(lab_figures::specimen));
-    figures.extend(run::read(folder)?.iter().flat_map(lab_figures::validation));
+    figures.extend(run::read(folder)?.iter().flat_map(lab_figures::simulation));
+    figures.extend(run::read(folder)?.iter().flat_map(validation_page::figures));
     draw(&figures, out, format)
 }
 

@@ -3,6 +3,7 @@
 use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, extent};
 use crate::text::format_r_squared;
 
+pub(super) const BASELINE: &str = "linear Prony baseline";
 pub(super) const COMPONENTS: [&str; 3] = ["₁₁", "₂₂", "₁₂"];
 
 /// A mesh as records store it.
@@ -65,15 +66,6 @@ impl Colours {
     }
 }
 
-/// The coefficient of determination of `[measured, predicted]` pairs; not finite where the
-/// measured values do not vary.
-pub(super) fn r_squared(pairs: &[[f64; 2]]) -> f64 {
-    let mean = pairs.iter().map(|pair| pair[0]).sum::<f64>() / pairs.len() as f64;
-    let squares =
-        |term: &dyn Fn(&[f64; 2]) -> f64| pairs.iter().map(|p| term(p).powi(2)).sum::<f64>();
-    1.0 - squares(&|pair| pair[1] - pair[0]) / squares(&|pair| pair[0] - mean)
-}
-
 /// Predicted against known values, over the line on which they agree. `groups` holds the label
 /// and the `[known, predicted]` pairs of each colour.
 pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Point>)>) -> Panel {
@@ -87,6 +79,11 @@ pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Poi
     Panel::new(format!("R² = {}", format_r_squared(r_squared)), x, y, marks)
 }
 
+/// Three columns where two would leave a hole.
+pub(super) fn columns_for(panels: &[Panel]) -> usize {
+    if panels.len() == 3 { 3 } else { 2 }
+}
+
 /// One component of a tensor's values.
 pub(super) fn component<const N: usize>(tensors: &[[f64; N]], index: usize) -> Vec<f64> {
     tensors.iter().map(|tensor| tensor[index]).collect()
@@ -95,16 +92,4 @@ pub(super) fn component<const N: usize>(tensors: &[[f64; N]], index: usize) -> V
 /// One component of strains, in the unit that spares neighbouring panels different powers of ten.
 pub(super) fn in_percent(strains: &[[f64; 3]], index: usize) -> Vec<f64> {
     strains.iter().map(|strain| 100.0 * strain[index]).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn r_squared_matches_a_calculation_by_hand() {
-        // Residuals of 0, 0 and 1 against deviations of −1, 0 and 1.
-        assert_eq!(r_squared(&[[1.0, 1.0], [2.0, 2.0], [3.0, 4.0]]), 0.5);
-        assert!(!r_squared(&[[1.0, 2.0]]).is_finite());
-    }
 }

@@ -1,19 +1,17 @@
 //! The figures of a training run.
 
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke,
-    distinct, extent, pairs,
+    Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
+    extent, pairs,
 };
-use super::panels::{Colours, Plane, parity, r_squared};
-use crate::calibrate::findings::{Curve, ExperimentFit, Findings, ForceFit};
-
-const BASELINE: &str = "linear Prony baseline";
+use super::panels::{BASELINE, columns_for};
+use super::test_figures::TestFigures;
+use crate::calibrate::findings::{Curve, Findings};
 
 pub(super) fn all(findings: &Findings) -> Vec<Figure> {
     let mut figures = vec![loss(findings), response(findings), moduli(findings)];
-    for index in 0..findings.experiments.len() {
-        figures.extend([force(findings, index), gap(findings, index)]);
-    }
+    let fits = &findings.experiments;
+    figures.extend(TestFigures::of_all(fits.iter(), &findings.units).flat_map(|test| test.all()));
     figures.retain(|figure| !figure.panels.is_empty());
     figures
 }
@@ -48,11 +46,6 @@ pub(super) fn loss(findings: &Findings) -> Figure {
     Figure::new("loss", columns_for(&panels), panels)
 }
 
-/// Three columns where two would leave a hole.
-fn columns_for(panels: &[Panel]) -> usize {
-    if panels.len() == 3 { 3 } else { 2 }
-}
-
 fn running_minimum(losses: &[f64]) -> Vec<Point> {
     let mut lowest = f64::INFINITY;
     let point = |(index, &loss): (usize, &f64)| {
@@ -60,55 +53,6 @@ fn running_minimum(losses: &[f64]) -> Vec<Point> {
         [(index + 1) as f64, lowest]
     };
     losses.iter().enumerate().map(point).collect()
-}
-
-/// `force`, or `force-2` where there are several experiments.
-fn numbered(stem: &str, findings: &Findings, index: usize) -> String {
-    if findings.experiments.len() == 1 { stem.into() } else { format!("{stem}-{}", index + 1) }
-}
-
-pub(super) fn force(findings: &Findings, index: usize) -> Figure {
-    let experiment = &findings.experiments[index];
-    let axis = |quantity| Axis::linear(quantity, &experiment.force_unit);
-    let history = |(index, fit): (usize, &ForceFit)| {
-        let course = |values| pairs(&experiment.times, values);
-        let mut marks = vec![Mark::dots("measured", LIGHT_GREY, course(&fit.measured))];
-        let label = format!("predicted, {}", fit.boundary);
-        marks.push(Mark::line(&label, distinct(index), Stroke::Thin, course(&fit.predicted)));
-        if let Some(baseline) = &fit.baseline {
-            marks.insert(1, Mark::line(BASELINE, BLACK, Stroke::Dashed, course(baseline)));
-        }
-        Panel::new(&fit.boundary, Axis::linear("Time", &findings.units.time), axis("Force"), marks)
-    };
-    let mut panels: Vec<_> = experiment.forces.iter().enumerate().map(history).collect();
-    let groups: Vec<_> =
-        experiment.forces.iter().map(|fit| ("", pairs(&fit.measured, &fit.predicted))).collect();
-    let all: Vec<_> = groups.iter().flat_map(|(_, pairs)| pairs).copied().collect();
-    panels.push(parity([axis("Measured force"), axis("Predicted force")], r_squared(&all), groups));
-    // A good fit hides its error in the other panels.
-    let errors = experiment.forces.iter().enumerate().map(|(index, fit)| {
-        let error: Vec<_> = fit.predicted.iter().zip(&fit.measured).map(|(a, b)| a - b).collect();
-        Mark::line("", distinct(index), Stroke::Thin, pairs(&experiment.times, &error))
-    });
-    let time = Axis::linear("Time", &findings.units.time);
-    panels.push(Panel::new("Predicted − measured", time, axis("Force error"), errors.collect()));
-    Figure::new(numbered("force", findings, index), columns_for(&panels), panels)
-}
-
-pub(super) fn gap(findings: &Findings, index: usize) -> Figure {
-    let ExperimentFit { name, nodes, elements, length_unit, gap, .. } =
-        &findings.experiments[index];
-    let mean_percent = |corners: &Vec<usize>| {
-        let known: Vec<_> = corners.iter().filter_map(|&node| *gap.get(node)?).collect();
-        100.0 * known.iter().sum::<f64>() / known.len() as f64
-    };
-    let values: Vec<_> = elements.iter().map(mean_percent).collect();
-    let top = Colours::without_outliers(&values).range[1];
-    let colours =
-        Colours { ramp: Ramp::Sequential, range: [0.0, if top > 0.0 { top } else { 1.0 }] };
-    let axis = Axis::linear("Equilibrium gap", "%");
-    let panel = Plane { nodes, elements, length_unit }.map(name, axis, values, colours);
-    Figure::new(numbered("gap", findings, index), 1, vec![panel])
 }
 
 /// Relaxation, creep, storage and loss under uniaxial stress.

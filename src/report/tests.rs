@@ -2,9 +2,11 @@ use std::fs;
 
 use super::*;
 use crate::calibrate::findings::{
-    Candidate, Curve, Curves, ExperimentFit, ForceFit, Stage, StartHistory,
+    Candidate, Curve, Curves, ExperimentFit, ForceFit, Stage, StartHistory, StressMap,
 };
-use crate::material::{ModelUnits, Prony, PronyBranch};
+use crate::material::{Prony, PronyBranch};
+use crate::notice::{Note, Notices, Warning};
+use crate::units::ModelUnits;
 
 fn sampled(count: usize, value: impl Fn(f64) -> f64) -> Vec<f64> {
     (0..count).map(|index| value(index as f64)).collect()
@@ -23,7 +25,7 @@ fn experiment(side: usize, frames: usize) -> ExperimentFit {
         length_unit: "mm".into(),
         force_unit: "N".into(),
         thickness: 1.0,
-        notes: vec!["Filled 3 lost points.".into()],
+        notices: Notices::from_iter([Note::AxisReversed]),
         displacement_noise: 0.005,
         times: sampled(frames, |i| 0.05 * i),
         forces: vec![ForceFit {
@@ -36,6 +38,7 @@ fn experiment(side: usize, frames: usize) -> ExperimentFit {
             .iter()
             .map(|[x, y]| (*x > 1.0).then(|| 0.01 * (0.01 * x * y).sin().abs()))
             .collect(),
+        stress: Some(StressMap { time: 0.1, values: vec![[3.0, 1.0, -0.5]; 2 * side * side] }),
         elements: elements.collect(),
         nodes,
     }
@@ -60,8 +63,9 @@ fn findings(experiment: ExperimentFit) -> Findings {
     Findings {
         units: ModelUnits { stress: "MPa".into(), time: "s".into() },
         ending: "The search converged.".into(),
-        warnings: vec!["The data does not determine bulk relaxation.".into()],
-        notes: vec!["A second branch did not lower the misfit.".into()],
+        law: None,
+        termination: None,
+        notices: Notices::from_iter([Warning::BulkUndetermined { factor: 2.0, relaxes: true }]),
         experiments: vec![experiment],
         starts: (0..10).map(start).collect(),
         best_start: 0,
@@ -102,7 +106,7 @@ fn a_run_is_stored_exactly_and_drawn_again() {
     assert_eq!(history.lines().nth(2), Some("0,\"first 50 steps\",2,2.5e-1"));
     let paths = redraw(folder, &folder.join("again"), ImageFormat::Svg).unwrap();
     let names: Vec<_> = paths.iter().map(|path| path.file_stem().unwrap()).collect();
-    assert_eq!(names, ["loss", "response", "moduli", "force", "gap"]);
+    assert_eq!(names, ["loss", "response", "moduli", "force", "gap", "stress"]);
     for path in &paths {
         roxmltree::Document::parse(&fs::read_to_string(path).unwrap()).unwrap();
         let png = folder.join(FIGURES).join(path.with_extension("png").file_name().unwrap());
@@ -115,14 +119,14 @@ fn the_page_warns_first_and_keeps_names_as_text() {
     let name = "<img src=x onerror=alert(1)>";
     let mut findings = findings(experiment(2, 5));
     let fit = &mut findings.experiments[0];
-    for text in [&mut fit.name, &mut fit.notes[0], &mut fit.forces[0].boundary, &mut fit.force_unit]
-    {
+    for text in [&mut fit.name, &mut fit.forces[0].boundary, &mut fit.force_unit] {
         *text = name.into();
     }
+    fit.notices.add(Note::ColumnWithoutNumbers { column: name.into() });
     findings.units.stress = name.into();
-    let page = page::render(&findings).unwrap();
+    let page = findings.report().unwrap();
     assert!(!page.contains("<img src=x") && page.contains("&lt;img src=x onerror=alert(1)&gt;"));
-    assert!(page.find("does not determine bulk").unwrap() < page.find("<table").unwrap());
+    assert!(page.find("does not determine the bulk").unwrap() < page.find("<table").unwrap());
     let without_namespace = page.replace("http://www.w3.org/2000/svg", "");
     assert!(!without_namespace.contains("//") && !page.contains("<script"));
 }
@@ -131,7 +135,7 @@ fn the_page_warns_first_and_keeps_names_as_text() {
 fn the_page_lists_the_relaxation_modulus_only_where_the_data_covers_it() {
     let mut findings = findings(experiment(1, 2));
     findings.range.time = [0.9, 1.1];
-    let page = page::render(&findings).unwrap().replace('\n', "");
+    let page = findings.report().unwrap().replace('\n', "");
     // E(1) = 7.5 + 17 exp(−1/0.3) = 8.1065, within ±10 %; the baseline is 5 % lower.
     let only_row = "</th></tr><tr><td>1.00</td><td>8.106</td><td>7.296 to 8.917</td><td>7.701</td></tr></table>";
     assert!(page.contains(only_row));
@@ -144,7 +148,7 @@ fn one_frame_without_branches_or_starts_gives_a_page_without_nonsense() {
     findings.starts.clear();
     findings.range.time = [0.0; 2];
     findings.curves.loss = Curve { values: vec![0.0; 61], band: None, baseline: None };
-    let page = page::render(&findings).unwrap();
+    let page = findings.report().unwrap();
     assert!(page.contains("<td>Elastic</td>") && page.contains("1 frame from"));
     assert!(!page.contains("NaN") && !page.contains("inf"));
 }
@@ -152,7 +156,7 @@ fn one_frame_without_branches_or_starts_gives_a_page_without_nonsense() {
 #[test]
 fn a_large_mesh_enters_the_page_as_a_bitmap() {
     // As polygons, the map would take 10 MB.
-    let page = page::render(&findings(experiment(224, 2))).unwrap();
+    let page = findings(experiment(224, 2)).report().unwrap();
     assert!(page.contains("100352 elements") && page.len() < 3_000_000, "{} bytes", page.len());
 }
 

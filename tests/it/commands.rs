@@ -10,7 +10,8 @@ use crate::support::{golden, refuse, viscogap};
 fn a_file_in_the_way_of_the_output_folder_is_refused_before_any_work() {
     let (folder, model) = (tempdir().unwrap(), golden("paper.model.json"));
     fs::write(folder.path().join("taken"), "").unwrap();
-    let commands: [&[&str]; 7] = [
+    let commands: [&[&str]; 8] = [
+        &["validate", &model, "experiment.toml"],
         &["train"],
         &["generate", "coupon"],
         &["simulate", "coupon"],

@@ -98,3 +98,21 @@ fn the_tutorial_recovers_the_relaxation_of_the_bar() {
         assert!((along - expected).hypot(across) < 0.03 * expected, "{time} s: {along}, {across}");
     }
 }
+
+#[test]
+fn a_solve_on_measured_points_carries_the_force_of_the_unseen_strip() {
+    let folder = lab_in("");
+    succeed(folder.path(), &["init"]);
+    // E = 1200 and 900 MPa with ν = 0.35, as in `datasets/make_lab_folder.py`.
+    let truth = "version = 1
+        [material]
+        bulk = 1333.333
+        shear = 444.444
+        branch = [{ bulk = 1000.0, shear = 333.333, bulk_time = 1.5, shear_time = 1.5 }]";
+    fs::write(folder.path().join("truth.toml"), truth).unwrap();
+    let command =
+        ["simulate", "--experiment=experiment.toml", "--model=truth.toml", "--every=0", "--json"];
+    let found: serde_json::Value = serde_json::from_str(&succeed(folder.path(), &command)).unwrap();
+    // The points span 9.9 of 12 mm, so without the strip the force would be 17 % low.
+    assert!(found["measured"]["force"]["relative"].as_f64().unwrap() < 0.01, "{found}");
+}

@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use viscogap::Model;
 
+use crate::columns::Columns;
+use crate::generate::table;
 use crate::support::{golden, project, refuse, succeed, viscogap};
 
 /// A folder whose data/ holds a small, noisy test of a nonlinear material.
@@ -40,9 +42,130 @@ fn without_arguments_it_recovers_the_papers_material() {
         "report.html",
         "figures/loss.png",
         "figures/force.png",
+        "figures/stress.png",
     ] {
         assert!(folder.path().join("runs/train-1").join(file).exists(), "{file}");
     }
+}
+
+/// The relative error of the stress along the histories of a generated example's truth.csv.
+fn error_on_example(folder: &Path, run: &str, example: &str) -> f64 {
+    let truth = format!("{example}/truth.csv");
+    let predicted =
+        Columns::parse(&succeed(folder, &["predict", &format!("{run}/model.json"), &truth]));
+    let truth = table(folder.join(truth));
+    let pairs = || {
+        ["s11", "s22", "s12"].into_iter().flat_map(|name| predicted[name].iter().zip(&truth[name]))
+    };
+    (pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>() / pairs().map(|(_, b)| b * b).sum::<f64>())
+        .sqrt()
+}
+
+#[test]
+fn in_the_second_example_the_networks_learn_what_no_linear_law_fits() {
+    let folder = tempfile::tempdir().unwrap();
+    let here = folder.path();
+    assert!(succeed(here, &["train", "--example", "nonlinear"]).contains("The law is nonlinear"));
+    let data = "runs/train-1/example-nonlinear";
+    succeed(here, &["train", &format!("{data}/experiment.toml"), "--law", "linear"]);
+    let [networks, linear] =
+        ["runs/train-1", "runs/train-2"].map(|run| error_on_example(here, run, data));
+    assert!(networks < 1e-3 && linear > 0.05, "{networks} and {linear}");
+    // A resumed run knows which example it was.
+    assert!(succeed(here, &["train", "--resume", "--out", "runs/train-1"]).contains("model.json"));
+}
+
+#[test]
+fn there_is_nothing_to_resume_in_a_folder_without_a_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let here = folder.path();
+    refuse(here, &["train", "--resume"], &["runs", "no run to go on with"]);
+    for flag in ["--resume", "--merge"] {
+        refuse(here, &["train", flag, "--out", "mistyped"], &["mistyped", "no run to go on with"]);
+    }
+    assert_eq!(here.read_dir().unwrap().count(), 0);
+
+    // A job script may name its experiments and always say --resume.
+    let script =
+        ["train", &golden("experiment.toml"), "--law", "linear", "--resume", "--out", "job"];
+    let output = viscogap(here, &script).output().unwrap();
+    assert!(
+        output.status.success()
+            && String::from_utf8_lossy(&output.stderr).contains("a new one begins")
+    );
+    refuse(
+        here,
+        &["train", "--out", "job", "--resume", "--law", "auto"],
+        &["law", "began with \"linear\""],
+    );
+    refuse(here, &["train", "--protocol", "paper", "--law", "linear"], &["fits no linear law"]);
+}
+
+#[test]
+fn a_folder_takes_one_run_at_a_time_but_all_its_shards() {
+    let lab = lab();
+    let here = lab.path();
+    let busy = ["run", "another run is writing into this folder"];
+    // These starts would take minutes.
+    let endless = |flags: &[&'static str]| {
+        train(
+            "run",
+            &[&["--optimizer=adam", "--evaluations=1000000", "--threads=1"], flags].concat(),
+        )
+    };
+    let begin = |flags: &[&'static str]| {
+        let mut child = viscogap(here, &endless(flags)).stderr(Stdio::null()).spawn().unwrap();
+        while !here.join("run/settings.json").exists() {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        Running(child)
+    };
+    let first = begin(&[]);
+    for flags in [&[][..], &["--force"], &["--resume"], &["--shard", "0/2"]] {
+        refuse(here, &endless(flags), &busy);
+    }
+    refuse(here, &["generate", "coupon", "--out", "run", "--force"], &busy);
+    // A kill releases the lock.
+    drop(first);
+    fs::remove_file(here.join("run/settings.json")).unwrap();
+
+    let _shard = begin(&["--shard", "0/5"]);
+    // The fifth shard of four starts has nothing to compute.
+    succeed(here, &endless(&["--shard", "4/5"]));
+    refuse(here, &endless(&["--shard", "4/5", "--seed", "1"]), &["began with 0, not 1"]);
+    refuse(here, &endless(&["--merge"]), &busy);
+}
+
+/// Killed when dropped, so that a failed test leaves no process.
+struct Running(std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[test]
+fn runs_that_start_at_once_never_share_a_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let (here, experiment) = (folder.path(), golden("experiment.toml"));
+    let successes = |flags: &[&str]| {
+        let spawn = |seed: u32| {
+            let mut command =
+                viscogap(here, &["train", &experiment, "--law=linear", &format!("--seed={seed}")]);
+            command.args(flags).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+        };
+        let children: Vec<_> = (0..4).map(spawn).collect();
+        children
+            .into_iter()
+            .map(|mut child| child.wait().unwrap())
+            .filter(|status| status.success())
+            .count()
+    };
+    assert_eq!((successes(&[]), here.join("runs").read_dir().unwrap().count()), (4, 4));
+    assert_eq!(successes(&["--out", "one"]), 1);
+    assert_eq!(successes(&["--out", "shards", "--shard", "0/2"]), 1);
 }
 
 #[test]
@@ -140,6 +263,16 @@ fn what_version_1_stored_still_opens() {
     let out = folder.path().to_str().unwrap();
     succeed(&stored, &["train", "experiment/experiment.toml", "--out", out, "--resume"]);
     succeed(&stored, &["plot", "run", "--out", out]);
+    // Scripts read these keys of run.json.
+    let [before, now] = [&stored.join("run"), folder.path()].map(|run| {
+serde_json::from_slice::<Value>(&fs::read(run.join("run.json")).unwrap()).unwrap()["record"].take()
+});
+    for (before, now) in [(&before, &now), (&before["experiments"][0], &now["experiments"][0])] {
+        for (key, value) in before.as_object().unwrap() {
+            assert_eq!(std::mem::discriminant(value), std::mem::discriminant(&now[key]), "{key}");
+        }
+    }
+    assert!(now["notes"][0].as_str().unwrap().starts_with("The law is linear"));
     let [old, new] = [&stored.join("run"), folder.path()].map(|run| {
         let model = Model::load(run.join("model.json")).unwrap();
         let mut state = vec![0.0; 4 * model.branch_count()];

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use faer::c64;
 
-use super::{NUDGE, Scatter};
+use super::{PERTURBATION, Uncertainty};
 use crate::calibrate::findings::{Curve, Curves};
 use crate::material::Prony;
 
@@ -21,7 +21,7 @@ pub(super) type Quantity = fn(&Prony, f64) -> f64;
 pub(super) fn curves(
     law: &Prony,
     baseline: Option<&Prony>,
-    scatter: Option<&Scatter>,
+    uncertainty: Option<&Uncertainty>,
     span: [f64; 2],
 ) -> Curves {
     let [first, last] =
@@ -31,14 +31,15 @@ pub(super) fn curves(
     let frequencies: Vec<f64> = times.iter().rev().map(|time| 1.0 / time).collect();
     let curve = |quantity: Quantity, at: &[f64]| {
         let of = |law| at.iter().map(|&at| quantity(law, at)).collect::<Vec<_>>();
-        let band = |scatter: &Scatter| {
+        let band = |uncertainty: &Uncertainty| {
             let ends = |&at: &f64| {
-                let (value, factor) = (quantity(law, at), band_factor(quantity, law, scatter, at));
+                let (value, factor) =
+                    (quantity(law, at), band_factor(quantity, law, uncertainty, at));
                 [value / factor, value * factor]
             };
             at.iter().map(ends).collect()
         };
-        Curve { values: of(law), band: scatter.map(band), baseline: baseline.map(of) }
+        Curve { values: of(law), band: uncertainty.map(band), baseline: baseline.map(of) }
     };
     Curves {
         relaxation: curve(relaxation, &times),
@@ -56,16 +57,22 @@ pub(super) fn curves(
 }
 
 /// The 95 % interval runs from the value divided by this to the value times this.
-pub(super) fn band_factor(quantity: Quantity, law: &Prony, scatter: &Scatter, at: f64) -> f64 {
+pub(super) fn band_factor(
+    quantity: Quantity,
+    law: &Prony,
+    uncertainty: &Uncertainty,
+    at: f64,
+) -> f64 {
     let value = quantity(law, at);
-    let squares = scatter.draws.iter().map(|draw| log_change(value, quantity(draw, at)).powi(2));
-    let deviation = (squares.sum::<f64>() / scatter.draws.len() as f64).sqrt();
+    let squares =
+        uncertainty.draws.iter().map(|draw| log_change(value, quantity(draw, at)).powi(2));
+    let deviation = (squares.sum::<f64>() / uncertainty.draws.len() as f64).sqrt();
     (HALF_OF_95_PERCENT * deviation).exp().min(WIDEST_BAND)
 }
 
-/// The whole change of the logarithm, from a nudge towards it.
-pub(super) fn log_change(value: f64, nudged: f64) -> f64 {
-    if value > 0.0 { (nudged / value - 1.0) / NUDGE } else { 0.0 }
+/// `Δ ln value` for the whole way, from the value after a small share of it.
+pub(super) fn log_change(value: f64, perturbed: f64) -> f64 {
+    if value > 0.0 { (perturbed / value - 1.0) / PERTURBATION } else { 0.0 }
 }
 
 /// Young's modulus in a relaxation test.

@@ -1,20 +1,23 @@
 //! What a trained law means, how well it fits, and what the data leaves open.
 
 mod curves;
-mod doubts;
-mod fit;
+mod warnings;
 
-use super::findings::Findings;
-use super::gap::{Gap, Misfit, tensor_at};
+pub(super) use warnings::POOR_FIT;
+
+use super::LawChoice;
+use super::findings::{ExperimentFit, Findings};
+use super::term::{Misfit, Terms};
 use crate::Result;
 use crate::material::{CalibratedRange, Law, Model, Prony};
-use crate::math::plane_norm;
+use crate::notice::{Note, Notice, Notices};
 
-/// The laws of a [`Scatter`] have moved by only this share, so that differences are derivatives.
-pub(super) const NUDGE: f64 = 1e-4;
+/// The laws of an [`Uncertainty`] have moved by only this share of the way, so that differences
+/// are derivatives.
+pub(super) const PERTURBATION: f64 = 1e-4;
 
 /// Small-strain laws near the trained one.
-pub(super) struct Scatter {
+pub(super) struct Uncertainty {
     /// Towards what other noise would have given.
     pub draws: Vec<Prony>,
     /// Towards what a delay of one frame would have given, where the clocks may differ.
@@ -23,74 +26,55 @@ pub(super) struct Scatter {
 
 /// What the default search knows beyond its law.
 pub(super) struct Evidence {
+    pub asked: LawChoice,
     pub baseline: Prony,
     pub misfit: Misfit,
-    pub scatter: Option<Scatter>,
+    /// `None` if its estimate failed.
+    pub uncertainty: Option<Uncertainty>,
+    /// The choice of the law, and what failed on the way.
+    pub notices: Notices,
 }
 
 /// Stores the calibrated range in the model. The caller adds the course of its search.
 pub(super) fn describe(
-    gaps: &[Gap],
+    terms: &Terms,
     model: &mut Model,
     evidence: Option<Evidence>,
+    ending: Note,
 ) -> Result<Findings> {
-    let (range, small_strain) = (range(gaps), model.small_strain());
-    model.range = Some(range.clone());
+    let range = terms
+        .iter()
+        .map(|term| term.range())
+        .fold(CalibratedRange::default(), CalibratedRange::union);
+    model.range = Some(range);
+    let (law, small_strain) = (Law::from(&*model), model.small_strain());
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
-    let scatter = evidence.as_ref().and_then(|evidence| evidence.scatter.as_ref());
-    let (law, linear) = (Law::from(&*model), baseline.as_ref().map(Law::from));
-    let experiments = gaps.iter().map(|gap| fit::experiment(gap, &law, linear.as_ref()));
-    let of_files = gaps.iter().map(|gap| gap.experiment).flat_map(|experiment| {
-        experiment.warnings.iter().map(|warning| format!("{}: {warning}", experiment.name))
-    });
+    let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
+    let linear = baseline.as_ref().map(Law::from);
+    let experiments = terms.iter().map(|term| term.fit(&law, linear.as_ref()));
+    let experiments: Vec<_> = experiments.collect::<std::result::Result<_, _>>()?;
+    let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
+    notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
     let mut findings = Findings {
         units: model.units.clone(),
-        ending: String::new(),
-        warnings: of_files.collect(),
-        notes: Vec::new(),
-        experiments: experiments.collect::<std::result::Result<_, _>>()?,
+        law: None,
+        termination: None,
+        ending: ending.to_string(),
+        notices,
+        experiments,
         starts: Vec::new(),
         best_start: 0,
-        curves: curves::curves(&small_strain, baseline.as_ref(), scatter, range.time),
+        curves: curves::curves(&small_strain, baseline.as_ref(), uncertainty, range.time),
         small_strain,
         candidates: Vec::new(),
         baseline,
         range,
     };
-    doubts::add(&mut findings, gaps, evidence.as_ref());
+    warnings::add(&mut findings, terms, evidence.as_ref());
     Ok(findings)
 }
 
-/// The shortest interval between frames, and the longest test; zeros for single frames.
-pub(super) fn time_span(gaps: &[Gap]) -> [f64; 2] {
-    let times = || gaps.iter().map(|gap| &gap.experiment.times);
-    let longest = times().map(|times| times[times.len() - 1] - times[0]).fold(0.0, f64::max);
-    let intervals = times().flat_map(|times| times.windows(2).map(|pair| pair[1] - pair[0]));
-    [intervals.fold(longest, f64::min), longest]
-}
-
-fn range(gaps: &[Gap]) -> CalibratedRange {
-    let time = time_span(gaps);
-    let mut range =
-        CalibratedRange { max_strain: 0.0, max_strain_rate: 0.0, area_strain: [0.0; 2], time };
-    for gap in gaps {
-        let times = &gap.experiment.times;
-        for (points, strains) in gap.strains(gap.displacements()) {
-            for (point, frame) in
-                (0..points.len()).flat_map(|p| (0..times.len()).map(move |f| (p, f)))
-            {
-                let strain = tensor_at(&strains, point, frame);
-                range.max_strain = range.max_strain.max(plane_norm(strain));
-                let ([least, most], area) = (range.area_strain, strain[0] + strain[1]);
-                range.area_strain = [least.min(area), most.max(area)];
-                if frame > 0 {
-                    let before = tensor_at(&strains, point, frame - 1);
-                    let change = plane_norm([0, 1, 2].map(|k| strain[k] - before[k]));
-                    let rate = change / (times[frame] - times[frame - 1]);
-                    range.max_strain_rate = range.max_strain_rate.max(rate);
-                }
-            }
-        }
-    }
-    range
+/// Those that arose as the experiment was built, under its name.
+pub(super) fn warnings_of_test(fit: &ExperimentFit) -> impl Iterator<Item = Notice> {
+    fit.notices.warnings().map(|warning| warning.clone().of_test(&fit.name))
 }

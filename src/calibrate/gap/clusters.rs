@@ -1,7 +1,7 @@
 //! Groups of points whose strain histories are alike but for a rotation.
 
-use super::fields::tensor_at;
-use crate::math::{Series, Sparse, dot};
+use super::virtual_fields::tensor_at;
+use crate::math::{Matrix, Sparse, dot};
 
 /// Linear maps from all points to the groups, through each point's principal axes.
 pub(super) struct Clusters {
@@ -12,11 +12,11 @@ pub(super) struct Clusters {
 }
 
 /// `strain` holds the key frames, the greatest first. There are at most `count` groups.
-pub(super) fn cluster(strain: &Series, areas: &[f64], count: usize) -> Clusters {
+pub(super) fn cluster(strain: &Matrix, areas: &[f64], count: usize) -> Clusters {
     let turns: Vec<_> = (0..areas.len()).map(|point| principal_turn(strain, point)).collect();
     let feature = |(point, turn): (usize, &[[f64; 3]; 3])| {
         let turned = |frame| turn.map(|row| dot(&row, &tensor_at(strain, point, frame)));
-        (0..strain.steps()).flat_map(turned).collect()
+        (0..strain.columns()).flat_map(turned).collect()
     };
     let features: Vec<Vec<f64>> = turns.iter().enumerate().map(feature).collect();
     let mut groups = vec![Group::new((0..areas.len()).collect(), &features, areas)];
@@ -46,13 +46,13 @@ pub(super) fn cluster(strain: &Series, areas: &[f64], count: usize) -> Clusters 
 }
 
 /// The rotation of tensor components into the axes that leave the least shear over all frames.
-fn principal_turn(strain: &Series, point: usize) -> [[f64; 3]; 3] {
+fn principal_turn(strain: &Matrix, point: usize) -> [[f64; 3]; 3] {
     let deviator = |frame| {
         let [e11, e22, e12] = tensor_at(strain, point, frame);
         ((e11 - e22) / 2.0, e12)
     };
     let (mut along, mut across) = (0.0, 0.0);
-    for (a, b) in (0..strain.steps()).map(deviator) {
+    for (a, b) in (0..strain.columns()).map(deviator) {
         (along, across) = (along + a * a - b * b, across + 2.0 * a * b);
     }
     let (sin, cos) = (f64::atan2(across, along) / 2.0).sin_cos();
@@ -81,7 +81,7 @@ impl Group {
         let (axis, spread) =
             spreads.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         let below = members.iter().filter(|&&point| features[point][axis] < means[axis]).count();
-        // A law bends where strains are high.
+        // Weighted by the strain, since nonlinearity shows where that is high.
         let spread =
             if below % members.len() == 0 { 0.0 } else { spread * dot(&means, &means).sqrt() };
         Self { members, cut: (axis, means[axis]), spread }

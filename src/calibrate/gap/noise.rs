@@ -1,8 +1,8 @@
 //! The level of noise in measured displacements, and displacements with less of it.
 
-use super::balance::Balance;
-use crate::experiment::statistics::median;
-use crate::math::{Cholesky, Series, product};
+use super::Equilibrium;
+use crate::math::statistics::median;
+use crate::math::{Cholesky, Matrix, product};
 
 /// Frames that are decomposed together.
 const WINDOW: usize = 400;
@@ -17,25 +17,25 @@ pub(super) struct Denoised {
     /// The standard deviation of the noise in one component.
     pub deviation: f64,
     /// `None` for clean data.
-    pub displacements: Option<Series>,
+    pub displacements: Option<Matrix>,
 }
 
 /// A window's frames, and the eigenvalues and eigenvectors of their products.
-type Spectrum = (Series, Vec<f64>, Series);
+type Spectrum = (Matrix, Vec<f64>, Matrix);
 
-pub(super) fn denoise(balance: &Balance, measured: &Series) -> Denoised {
-    let frames = measured.steps();
+pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised {
+    let frames = measured.columns();
     let length = frames.div_ceil(frames.div_ceil(WINDOW));
     let spectrum = |first: usize| {
-        let window = Series::from_view(measured.view().subcols(first, length.min(frames - first)));
+        let window = Matrix::from_view(measured.view().subcols(first, length.min(frames - first)));
         let (values, vectors) = window.transposed_times(&window).eigen()?;
         Some((window, values, vectors))
     };
     let spectra: Vec<Spectrum> = (0..frames).step_by(length).map_while(spectrum).collect();
-    let variances = balance.covariance.diagonal();
-    let of_space = from_equilibrium(balance, &variances, measured);
+    let variances = equilibrium.covariance.diagonal();
+    let of_space = from_equilibrium(equilibrium, &variances, measured);
     let of_time = median(spectra.iter().map(from_spectrum));
-    // Each reads too high where signal gets into it. Equilibrium reads too low where neighbouring
+    // Both estimates are too high where signal enters them. That from equilibrium is too low where neighbouring
     // points share their noise, as overlapping subsets do.
     let has_plateau = frames >= FRAMES_FOR_SPECTRUM && of_time < 10.0 * of_space;
     let deviation = if has_plateau { of_time } else { of_time.min(of_space) };
@@ -44,15 +44,15 @@ pub(super) fn denoise(balance: &Balance, measured: &Series) -> Denoised {
         return Denoised { deviation, displacements: None };
     }
 
-    let (mut truncated, mut rank) = (Series::zeros(measured.rows(), frames), 0);
+    let (mut truncated, mut rank) = (Matrix::zeros(measured.rows(), frames), 0);
     for (index, (window, values, vectors)) in spectra.into_iter().enumerate() {
         let edge =
-            1.1 * deviation * ((window.rows() as f64).sqrt() + (window.steps() as f64).sqrt());
+            1.1 * deviation * ((window.rows() as f64).sqrt() + (window.columns() as f64).sqrt());
         let kept = values.iter().filter(|&&value| value > edge * edge).count().max(1);
         let courses = vectors.view().subcols(0, kept);
         let smooth = product(product(window.view(), courses).view(), courses.transpose());
         for row in 0..smooth.rows() {
-            truncated.row_mut(row)[index * length..][..smooth.steps()]
+            truncated.row_mut(row)[index * length..][..smooth.columns()]
                 .copy_from_slice(smooth.row(row));
         }
         rank += kept;
@@ -60,17 +60,18 @@ pub(super) fn denoise(balance: &Balance, measured: &Series) -> Denoised {
     let variance = deviation * deviation * rank as f64 / frames as f64;
     Denoised {
         deviation,
-        displacements: Some(regularised(balance, &variances, truncated, variance)),
+        displacements: Some(regularised(equilibrium, &variances, truncated, variance)),
     }
 }
 
-/// Noise makes far greater forces between neighbouring nodes than a wrong law does.
-fn from_equilibrium(balance: &Balance, variances: &[f64], measured: &Series) -> f64 {
+/// The median of `|A u| / √diag C` at free nodes, where noise makes far greater forces than a wrong
+/// law does.
+fn from_equilibrium(equilibrium: &Equilibrium, variances: &[f64], measured: &Matrix) -> f64 {
     // The first frame is often the reference, which is zero by definition.
-    let frames = measured.steps();
+    let frames = measured.columns();
     let sample: Vec<usize> = (1.min(frames - 1)..frames).step_by(frames.div_ceil(20)).collect();
-    let forces = balance.stiffness.apply(&measured.columns(&sample));
-    let scaled = (balance.resultants..forces.rows()).flat_map(|row| {
+    let forces = equilibrium.stiffness.apply(&measured.select_columns(&sample));
+    let scaled = (equilibrium.resultants..forces.rows()).flat_map(|row| {
         forces.row(row).iter().map(move |force| force.abs() / variances[row].sqrt())
     });
     median(scaled) / MEDIAN_MAGNITUDE
@@ -78,23 +79,31 @@ fn from_equilibrium(balance: &Balance, variances: &[f64], measured: &Series) -> 
 
 /// From the median of the Marchenko-Pastur distribution.
 fn from_spectrum((window, values, _): &Spectrum) -> f64 {
-    let (short, long) = (window.rows().min(window.steps()), window.rows().max(window.steps()));
+    let (short, long) = (window.rows().min(window.columns()), window.rows().max(window.columns()));
     (values[short / 2].max(0.0) / (long as f64 - short as f64 / 3.0)).sqrt()
 }
 
-/// Wiener's filter, for true displacements at which the stand-in leaves small, independent forces.
-fn regularised(balance: &Balance, variances: &[f64], displacements: Series, noise: f64) -> Series {
-    let forces = balance.stiffness.apply(&displacements);
-    let free = balance.resultants..forces.rows();
+/// Wiener's filter, for true displacements at which the reference law leaves small, independent
+/// forces: `u − Aᵀ (C + signal · diag C)⁻¹ A u`.
+fn regularised(
+    equilibrium: &Equilibrium,
+    variances: &[f64],
+    displacements: Matrix,
+    noise: f64,
+) -> Matrix {
+    let forces = equilibrium.stiffness.apply(&displacements);
+    let free = equilibrium.resultants..forces.rows();
     let power = |row: usize| forces.row(row).iter().map(|f| f * f).sum::<f64>() / variances[row];
-    let count = (free.len() * forces.steps()) as f64;
+    let count = (free.len() * forces.columns()) as f64;
     let signal = free.clone().map(power).sum::<f64>() / (count * noise) - 1.0;
     if free.is_empty() || signal > 1e3 {
         return displacements;
     }
-    // The stand-in's modulus is arbitrary, so its resultants tell nothing.
+    // The reference law's modulus is arbitrary, so its resultants tell nothing.
     let ratio = |row: usize| if free.contains(&row) { signal.max(0.02) } else { 1e12 };
     let shift: Vec<f64> = variances.iter().enumerate().map(|(row, v)| ratio(row) * v).collect();
-    let Some(factors) = Cholesky::new(&balance.covariance, &shift) else { return displacements };
-    displacements.plus(-1.0, &balance.stiffness.transposed().apply(&factors.solve(forces)))
+    let Some(factors) = Cholesky::new(&equilibrium.covariance, &shift) else {
+        return displacements;
+    };
+    displacements.plus(-1.0, &equilibrium.stiffness.transposed().apply(&factors.solve(forces)))
 }

@@ -1,101 +1,186 @@
-//! Finishing the best starts on all data, and choosing between them and the linear law.
+//! Refining the best starts on all data, and choosing between them and the linear law.
 
-use super::linear::Logarithms;
-use super::marquardt::{Chart, Fit, Local};
-use super::polish::{Contender, Polish};
-use super::scatter::scatter;
-use super::seeds::seed;
-use super::stretched::Stretched;
-use super::{Search, verdict};
-use crate::Result;
-use crate::calibrate::assess::{self, Evidence};
-use crate::calibrate::findings::{Findings, Stage, StartHistory};
-use crate::calibrate::gap::Misfit;
-use crate::calibrate::{Monitor, Start};
-use crate::material::Model;
+use super::asinh_coordinates::AsinhCoordinates;
+use super::linear::PronyCoordinates;
+use super::marquardt::Fit;
+use super::parametrisation::Parametrisation;
+use super::quadratic_model::QuadraticModel;
+use super::refine::{NetworkFit, Refinement};
+use super::{Search, initial_weights, summary, uncertainty};
+use crate::calibrate::assess::{self, Evidence, Uncertainty};
+use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
+use crate::calibrate::term::Misfit;
+use crate::calibrate::{LawChoice, Monitor, Start};
+use crate::material::{Diverged, Model};
+use crate::notice::{Notices, Warning};
+use crate::{Error, Result};
 
 /// In starts.
 pub(super) const WORK: f64 = 8.0;
 const FINALISTS: usize = 3;
-const ROUND_WORK: f64 = WORK / (FINALISTS * Polish::FINALIST.rounds + Polish::WINNER.rounds) as f64;
+const ROUND_WORK: f64 =
+    WORK / (FINALISTS * Refinement::FINALIST.rounds + Refinement::WINNER.rounds) as f64;
+
+/// The law that becomes the model.
+struct Chosen {
+    model: Model,
+    fit: Fit,
+    /// `None` if its estimate failed.
+    uncertainty: Option<Uncertainty>,
+}
+
+struct Finish<'a> {
+    search: &'a Search<'a>,
+    monitor: &'a dyn Monitor,
+    histories: Vec<StartHistory>,
+    /// A warning for each start that failed on the way.
+    failures: Notices,
+}
 
 pub(super) fn finish(
     search: &Search,
     starts: &[Start],
     monitor: &dyn Monitor,
 ) -> Result<(Model, Findings)> {
-    let Search { gaps, linear, settings, .. } = search;
-    let mut histories: Vec<_> = starts.iter().map(|start| start.history.clone()).collect();
-    let ranked = rank(search, starts);
-    let mut best_start = ranked.first().map_or(0, |contender| contender.start);
-    let mut finalists: Vec<Contender> = Vec::new();
-    for contender in ranked.into_iter().take(FINALISTS) {
-        // Where the best start found nothing beyond the linear law, the others will not.
-        let is_hopeless = finalists.first().is_some_and(|first| !first.fit.beats(linear.best()));
-        if linear.best().misfit.is_exact() || is_hopeless {
-            break;
+    let Search { terms, linear, settings, .. } = search;
+    let histories = starts.iter().map(|start| start.history.clone()).collect();
+    let mut finish = Finish { search, monitor, histories, failures: Notices::default() };
+    let ranked = finish.rank(starts);
+    let most_promising = ranked.first().map_or(0, |first| first.start);
+    let finalists = finish.refine_finalists(ranked);
+    let best = finalists.first();
+    let networks_are_better = best.is_some_and(|best| best.fit.beats(linear.best()));
+    let winner = best.filter(|_| networks_are_better || settings.law == LawChoice::Networks);
+    let Chosen { mut model, mut fit, uncertainty } = match winner {
+        Some(winner) => finish.networks(winner),
+        None if settings.law == LawChoice::Networks => {
+            return Err(Error::failure("no start gave networks that can be solved at all points")
+                .remedy("try more --starts, another --seed, or leave out --law networks"));
         }
-        if let Ok((fit, _)) = Polish::FINALIST.run(search, &contender, ROUND_WORK, monitor) {
-            record(&mut histories[contender.start], &fit);
-            finalists.push(Contender { fit, ..contender });
-        }
-    }
-    sort(&mut finalists);
-    best_start = finalists.first().map_or(best_start, |contender| contender.start);
-    let has_won = finalists.first().is_some_and(|first| first.fit.beats(linear.best()));
-    let candidates = verdict::candidates(search, &finalists, has_won);
-
-    let baseline = Logarithms::prony(&linear.best().position);
-    let mut random = settings.random(usize::MAX);
-    let (mut model, fit, scatter) = match finalists.first().filter(|_| has_won) {
-        Some(winner @ Contender { start, chart, .. }) => {
-            let (fit, residuals) = Polish::WINNER.run(search, winner, ROUND_WORK, monitor)?;
-            record(&mut histories[*start], &fit);
-            let problem = search.coarse.anchored(&chart.law(&fit.position), &residuals)?;
-            let scatter = scatter(gaps, chart, &problem, &fit, &mut random);
-            (chart.model(&fit.position), fit, scatter)
-        }
-        None => {
-            let fit = linear.best().clone();
-            let scatter =
-                scatter(gaps, &linear.chart, &linear.problem(&fit.position)?, &fit, &mut random);
-            (seed(&baseline, gaps, &search.coarse, &settings.hidden, None).model, fit, scatter)
-        }
+        None => linear_law(search),
     };
-    let evidence = Evidence { baseline, misfit: fit.misfit, scatter: scatter.ok() };
-    let mut findings = assess::describe(gaps, &mut model, Some(evidence))?;
-    findings.ending = verdict::ending(&fit);
-    findings.notes.insert(0, verdict::choice(search, &model, has_won));
-    Ok((model, Findings { starts: histories, best_start, candidates, ..findings }))
+    let is_cut_short = monitor.interrupted();
+    if is_cut_short {
+        fit.termination = Termination::Interrupted;
+    }
+
+    // An exact linear law needs no networks to confirm it.
+    let is_complete =
+        search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
+    let mut notices = finish.failures;
+    notices.add(summary::choice(settings, &model, networks_are_better, is_complete));
+    notices.add_all(summary::not_converged(&fit));
+    notices
+        .add_all(winner.and_then(|winner| summary::worse_than_linear(&winner.fit, linear.best())));
+    let baseline = PronyCoordinates::prony(&linear.best().position);
+    let evidence =
+        Evidence { asked: settings.law, baseline, misfit: fit.misfit, uncertainty, notices };
+    let findings = Findings {
+        law: Some(if winner.is_some() { LawChoice::Networks } else { LawChoice::Linear }),
+        termination: Some(fit.termination),
+        starts: finish.histories,
+        best_start: best.map_or(most_promising, |best| best.start),
+        candidates: summary::candidates(linear, &finalists, winner.is_some()),
+        ..assess::describe(terms, &mut model, Some(evidence), summary::ending(&fit))?
+    };
+    Ok((model, findings))
 }
 
-/// A winner's second polish goes on in the stage of its first.
-fn record(history: &mut StartHistory, fit: &Fit) {
-    const STAGE: &str = "Gauss-Newton, all data";
-    history.rejected += fit.rejected;
-    match history.stages.last_mut() {
-        Some(stage) if stage.name == STAGE => stage.losses.extend(&fit.losses),
-        _ => history.stages.push(Stage { name: STAGE.into(), losses: fit.losses.clone() }),
+impl Finish<'_> {
+    /// The starts that can be evaluated, the most promising first.
+    fn rank(&mut self, starts: &[Start]) -> Vec<NetworkFit> {
+        let mut ranked = Vec::new();
+        for (start, found) in starts.iter().enumerate() {
+            match self.evaluate(start, found) {
+                Ok(fit) => ranked.push(fit),
+                Err(Diverged) => {
+                    self.failures.add(Warning::StartUnranked { start });
+                    continue;
+                }
+            }
+            if !(found.history.finished || self.monitor.interrupted()) {
+                self.failures.add(Warning::StartBrokeDown { start });
+            }
+        }
+        sort(&mut ranked);
+        ranked
+    }
+
+    fn evaluate(&self, start: usize, found: &Start) -> std::result::Result<NetworkFit, Diverged> {
+        let coordinates = AsinhCoordinates::new(&found.model, &found.sizes);
+        let position = coordinates.position(&found.model);
+        let misfit = Misfit::of(&self.search.fine.residuals(&coordinates.law(&position))?);
+        let freedom =
+            QuadraticModel::new(&coordinates, &self.search.coarse, &position, &misfit)?.freedom();
+        let termination = Termination::OutOfBudget;
+        let fit = Fit { position, misfit, freedom, termination, losses: Vec::new(), rejected: 0 };
+        Ok(NetworkFit { start, coordinates, fit })
+    }
+
+    /// The best first. The next in rank takes the place of one that fails.
+    fn refine_finalists(&mut self, ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
+        let (search, mut finalists, mut sound) = (self.search, Vec::new(), 0);
+        for networks in ranked.into_iter().filter(|_| !search.needs_no_networks()) {
+            let refined = Refinement::FINALIST.run(search, &networks, ROUND_WORK, self.monitor);
+            let fit = self.record(networks.start, refined.map(|(fit, _)| fit));
+            let Some(fit) = fit else { continue };
+            let has_failed = fit.termination == Termination::Failed;
+            // Where the best start found nothing beyond the linear law, the others will not.
+            let is_hopeless = sound == 0
+                && search.settings.law == LawChoice::Auto
+                && !fit.beats(search.linear.best());
+            finalists.push(NetworkFit { fit, ..networks });
+            sound += usize::from(!has_failed);
+            if sound == FINALISTS || (is_hopeless && !has_failed) {
+                break;
+            }
+        }
+        sort(&mut finalists);
+        finalists
+    }
+
+    /// Adds a refinement to its start's history, where a winner's second goes on in the stage of its
+    /// first, and reports it if it failed.
+    fn record(&mut self, start: usize, refined: std::result::Result<Fit, Diverged>) -> Option<Fit> {
+        const STAGE: &str = "Gauss-Newton, all data";
+        if refined.as_ref().map_or(true, |fit| fit.termination == Termination::Failed) {
+            self.failures.add(Warning::RefinementFailed { start });
+        }
+        let (fit, history) = (refined.ok()?, &mut self.histories[start]);
+        history.rejected += fit.rejected;
+        match history.stages.last_mut() {
+            Some(stage) if stage.name == STAGE => stage.losses.extend(&fit.losses),
+            _ => history.stages.push(Stage { name: STAGE.into(), losses: fit.losses.clone() }),
+        }
+        Some(fit)
+    }
+
+    fn networks(&mut self, winner: &NetworkFit) -> Chosen {
+        let (search, coordinates) = (self.search, &winner.coordinates);
+        let refined = Refinement::WINNER.run(search, winner, ROUND_WORK, self.monitor);
+        let uncertainty = refined.as_ref().ok().and_then(|(fit, residuals)| {
+            let problem =
+                search.coarse.anchored(&coordinates.law(&fit.position), residuals).ok()?;
+            uncertainty::estimate(search, coordinates, &problem, fit).ok()
+        });
+        let fit = self.record(winner.start, refined.map(|(fit, _)| fit));
+        let fit = fit.unwrap_or(Fit { termination: Termination::Failed, ..winner.fit.clone() });
+        Chosen { model: coordinates.model(&fit.position), fit, uncertainty }
     }
 }
 
-/// The starts that can be evaluated, the most promising first.
-fn rank(search: &Search, starts: &[Start]) -> Vec<Contender> {
-    let contender = |(start, found): (usize, &Start)| {
-        let chart = Stretched::new(&found.model, &found.sizes);
-        let position = chart.position(&found.model);
-        let misfit = Misfit::of(&search.fine.residuals(&chart.law(&position)).ok()?);
-        let freedom = Local::new(&chart, &search.coarse, &position, &misfit).ok()?.freedom();
-        let fit =
-            Fit { position, misfit, freedom, converged: false, losses: Vec::new(), rejected: 0 };
-        Some(Contender { start, chart, fit })
-    };
-    let mut contenders: Vec<_> = starts.iter().enumerate().filter_map(contender).collect();
-    sort(&mut contenders);
-    contenders
+/// Networks that equal the best linear law.
+fn linear_law(search: &Search) -> Chosen {
+    let Search { linear, units, coarse, settings, .. } = search;
+    let fit = linear.best().clone();
+    let uncertainty = (linear.problem(&fit.position))
+        .and_then(|problem| uncertainty::estimate(search, &linear.coordinates, &problem, &fit));
+    let prony = PronyCoordinates::prony(&fit.position);
+    let model = initial_weights::from_prony(&prony, units, coarse, &settings.hidden, None).model;
+    Chosen { model, fit, uncertainty: uncertainty.ok() }
 }
 
-fn sort(contenders: &mut [Contender]) {
-    let evidence = contenders.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
-    contenders.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
+fn sort(fits: &mut [NetworkFit]) {
+    let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
+    fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
 }

@@ -1,12 +1,12 @@
-//! The classical Prony series, grown a branch at a time for as long as the data rewards it.
+//! The classical Prony series, grown a branch at a time for as long as the fit gains significantly.
 
 use rayon::prelude::*;
 
-use super::marquardt::{Chart, Fit, descend};
-use crate::calibrate::assess::time_span;
+use super::marquardt::{Fit, descend};
+use super::parametrisation::Parametrisation;
 use crate::calibrate::budget::Budget;
-use crate::calibrate::gap::{Condensed, Gap, Misfit, Residuals};
-use crate::material::{Diverged, Law, Prony, PronyBranch};
+use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
+use crate::material::{Diverged, Law, Prony, PronyBranch, time_span};
 
 const MOST_BRANCHES: usize = 8;
 /// Relaxation times at which a new branch is tried.
@@ -16,13 +16,13 @@ const ITERATIONS: usize = 100;
 const USUAL_RATIO: f64 = 2.5;
 
 /// `ln G` and `ln K/G` at equilibrium; then for each branch those, `ln τ_G` and `ln τ_K/τ_G`.
-pub(super) struct Logarithms {
+pub(super) struct PronyCoordinates {
     shear: f64,
     /// Logarithms of the shortest interval between frames, and of the longest test.
     pub times: [f64; 2],
 }
 
-impl Logarithms {
+impl PronyCoordinates {
     pub fn prony(position: &[f64]) -> Prony {
         let pair = |at: &[f64]| (at[0].exp(), (at[0] + at[1]).exp());
         let branch = |at: &[f64]| {
@@ -36,7 +36,7 @@ impl Logarithms {
     }
 }
 
-impl Chart for Logarithms {
+impl Parametrisation for PronyCoordinates {
     fn law(&self, position: &[f64]) -> Law {
         // Unsorted, so that differences never straddle a change of order.
         let branch = |at| Self::prony(&[&position[..2], at].concat()).branches;
@@ -64,39 +64,34 @@ impl Chart for Logarithms {
     }
 }
 
-pub(super) struct Linear {
-    pub chart: Logarithms,
-    measured: Condensed,
-    denoised: Condensed,
+pub(super) struct LinearBaseline {
+    pub coordinates: PronyCoordinates,
+    measured: LeastSquares,
+    denoised: LeastSquares,
     /// The best fit with no branch, with one, and so on.
     pub fits: Vec<Fit>,
     pub chosen: usize,
 }
 
-impl Linear {
-    pub fn new(gaps: &[Gap], branches: Option<usize>) -> Result<Self, Diverged> {
-        let strains = |gap: &Gap| {
-            let map = gap.superposition();
-            (
-                map.transposed_times(&gap.experiment.displacements),
-                map.transposed_times(gap.displacements()),
-            )
-        };
-        let (measured, denoised) = gaps.iter().map(strains).unzip();
-        let times = time_span(gaps).map(|time| if time > 0.0 { time.ln() } else { 0.0 });
-        let chart = Logarithms { shear: (gaps[0].modulus / 2.7).ln(), times };
-        let elastic = vec![chart.shear, USUAL_RATIO.ln()];
-        let [measured, denoised] =
-            [measured, denoised].map(|each| Condensed::superposed(gaps, each));
-        let mut linear = Self { chart, measured, denoised, fits: Vec::new(), chosen: 0 };
-        linear.fits.push(linear.settle(elastic)?);
+impl LinearBaseline {
+    pub fn new(terms: &Terms, branches: Option<usize>) -> Result<Self, Diverged> {
+        let responses = terms.iter().map(|term| term.linear_responses().into());
+        let (measured, denoised): (Vec<_>, Vec<_>) = responses.unzip();
+        let times = time_span(terms.iter().map(|term| term.loading().time))
+            .map(|time| if time > 0.0 { time.ln() } else { 0.0 });
+        let coordinates =
+            PronyCoordinates { shear: (terms[0].loading().modulus / 2.7).ln(), times };
+        let elastic = vec![coordinates.shear, USUAL_RATIO.ln()];
+        let [measured, denoised] = [measured, denoised].map(|each| LeastSquares::new(terms, each));
+        let mut linear = Self { coordinates, measured, denoised, fits: Vec::new(), chosen: 0 };
+        linear.fits.push(linear.converge(elastic)?);
 
         // A branch has a modulus and a time, and needs frames to show both.
-        let frames = gaps.iter().map(|gap| gap.experiment.times.len()).max().unwrap_or(1);
+        let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
         for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
             let grown = linear.grow(&linear.fits[count - 1])?;
             let is_better = branches.is_some() || grown.beats(&linear.measured_fit(count - 1)?);
-            linear.fits.push(linear.settle(grown.position)?);
+            linear.fits.push(linear.converge(grown.position)?);
             if !is_better {
                 break;
             }
@@ -111,14 +106,14 @@ impl Linear {
 
     /// The measured residual at `position`, which changes with the denoised strains. Least squares
     /// on the measured strains would favour soft laws, since those make less of the noise.
-    pub fn problem(&self, position: &[f64]) -> Result<Condensed, Diverged> {
-        let law = self.chart.law(position);
+    pub fn problem(&self, position: &[f64]) -> Result<LeastSquares, Diverged> {
+        let law = self.coordinates.law(position);
         self.denoised.anchored(&law, &self.measured.residuals(&law)?)
     }
 
     /// The measured residuals, and their part that denoising removes.
     pub fn residuals(&self, position: &[f64]) -> Result<(Residuals, Residuals), Diverged> {
-        let law = self.chart.law(position);
+        let law = self.coordinates.law(position);
         let measured = self.measured.residuals(&law)?;
         let pairs = measured.iter().zip(self.denoised.residuals(&law)?);
         let removed =
@@ -126,19 +121,20 @@ impl Linear {
         Ok((measured, removed))
     }
 
-    /// With the misfit that `problem` gives it, and so its challengers.
+    /// With its misfit on the measured strains, on which a fit with one more branch is judged too.
     fn measured_fit(&self, count: usize) -> Result<Fit, Diverged> {
         let fit = self.fits[count].clone();
         Ok(Fit {
-            misfit: Misfit::of(&self.measured.residuals(&self.chart.law(&fit.position))?),
+            misfit: Misfit::of(&self.measured.residuals(&self.coordinates.law(&fit.position))?),
             ..fit
         })
     }
 
-    fn settle(&self, position: Vec<f64>) -> Result<Fit, Diverged> {
+    /// Four descents, each with `problem` anchored at the end of the one before.
+    fn converge(&self, position: Vec<f64>) -> Result<Fit, Diverged> {
         let round = |position: Vec<f64>| {
             descend(
-                &self.chart,
+                &self.coordinates,
                 &self.problem(&position)?,
                 position,
                 Budget::new(&(), ITERATIONS, 0.0),
@@ -147,13 +143,15 @@ impl Linear {
         (0..3).try_fold(round(position)?, |fit, _| round(fit.position))
     }
 
+    /// The best of `TRIALS` fits with one more branch. It fails only if all of them do.
     fn grow(&self, fit: &Fit) -> Result<Fit, Diverged> {
         let (problem, at) = (self.problem(&fit.position)?, &fit.position);
-        let [shortest, longest] = self.chart.times;
+        let [shortest, longest] = self.coordinates.times;
         let trial = |trial: usize| {
             let time = shortest + (longest - shortest) * trial as f64 / (TRIALS - 1) as f64;
-            let position = [at.as_slice(), &[self.chart.shear - 2.0, at[1], time, 0.0]].concat();
-            descend(&self.chart, &problem, position, Budget::new(&(), ITERATIONS, 0.0)).ok()
+            let position =
+                [at.as_slice(), &[self.coordinates.shear - 2.0, at[1], time, 0.0]].concat();
+            descend(&self.coordinates, &problem, position, Budget::new(&(), ITERATIONS, 0.0)).ok()
         };
         let fits: Vec<Fit> = (0..TRIALS).into_par_iter().filter_map(trial).collect();
         fits.into_iter()

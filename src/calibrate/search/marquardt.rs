@@ -1,25 +1,24 @@
 //! Bounded Gauss-Newton with Marquardt's damping.
 //!
-//! It minimises `n ln(squares) + |prior|²`: the negative log-posterior, twice over, of `n`
-//! independent residuals whose variance is unknown.
+//! It minimises `n ln(squares) + |prior|²`: twice the negative log-posterior of `n` independent
+//! residuals whose variance is unknown. A change of one in that cost is one standard deviation.
 
+use super::parametrisation::Parametrisation;
+use super::quadratic_model::QuadraticModel;
 use crate::calibrate::budget::Budget;
-use crate::calibrate::gap::{Condensed, Misfit, Residuals};
-use crate::material::{Diverged, Law};
-use crate::math::{Series, dot};
+use crate::calibrate::findings::Termination;
+use crate::calibrate::term::{LeastSquares, Misfit, Residuals};
+use crate::material::Diverged;
+use crate::math::dot;
 
-/// A gain this small in the cost is far below one standard deviation.
+/// The descent has converged after `IDLE` iterations in a row that each gain less than this.
 const TOLERANCE: f64 = 0.02;
-const LONGEST_STEP: f64 = 2.0;
+const IDLE: usize = 3;
+/// Where no step helps, it has converged only if the quadratic model promises less than this.
+const SIGNIFICANT: f64 = 1.0;
+const LEAST_DAMPING: f64 = 1e-6;
+/// Steps that one iteration tries, each with more damping.
 const ATTEMPTS: usize = 8;
-
-/// Coordinates for a family of laws, in which a step of one is a large change.
-pub(super) trait Chart: Sync {
-    fn law(&self, position: &[f64]) -> Law;
-    fn bounds(&self, coordinate: usize) -> [f64; 2];
-    /// Standard normal numbers before any data is seen.
-    fn prior(&self, position: &[f64]) -> Vec<f64>;
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Fit {
@@ -27,127 +26,32 @@ pub(super) struct Fit {
     pub misfit: Misfit,
     /// The number of coordinates that the data determines, rather than the prior.
     pub freedom: f64,
-    pub converged: bool,
+    pub termination: Termination,
     pub losses: Vec<f64>,
+    /// Trial points at which the material's Newton iteration failed.
     pub rejected: usize,
 }
 
 impl Fit {
-    /// The Bayesian information criterion, with a correction for few residuals.
+    /// The Bayesian information criterion `n ln(squares) + freedom · ln n`, with a correction for few
+    /// residuals. `evidence` is `n`.
     pub fn score(&self, evidence: f64) -> f64 {
         let spare = (1.0 - (self.freedom + 1.0) / self.misfit.count).max(1e-6);
         evidence * self.misfit.floored().ln() + self.freedom * evidence.ln().max(2.0) / spare
     }
 
+    /// Whether the whole descent gained less than one standard deviation.
+    pub fn has_levelled_off(&self) -> bool {
+        let gain = |first: &f64| self.misfit.evidence() * (first / self.misfit.floored()).ln();
+        self.losses.first().is_some_and(|first| gain(first) < SIGNIFICANT)
+    }
+
     pub fn beats(&self, other: &Self) -> bool {
         let evidence = self.misfit.evidence();
-        // More coordinates can have less freedom, so a real gain is asked for as well.
+        // More coordinates can have less freedom, so the squares must also fall by the price of two.
         let gain = evidence * (other.misfit.floored() / self.misfit.floored()).ln();
         self.score(evidence) < other.score(evidence) && gain > 2.0 * evidence.ln().max(2.0)
     }
-}
-
-/// The cost's quadratic model at one position.
-pub(super) struct Local {
-    pub law: Law,
-    /// Of the law's parameters (rows) with the coordinates.
-    slopes: Series,
-    pub prior_slopes: Series,
-    /// What a squared residual costs.
-    pub weight: f64,
-    /// Half the Hessian and half the gradient: the data's part, then all.
-    data: [Series; 2],
-    pub hessian: Series,
-    gradient: Series,
-}
-
-impl Local {
-    pub fn new(
-        chart: &dyn Chart,
-        problem: &Condensed,
-        position: &[f64],
-        misfit: &Misfit,
-    ) -> Result<Self, Diverged> {
-        let law = chart.law(position);
-        let slopes = differences(|at| chart.law(at).parameters(), position);
-        let prior_slopes = differences(|at| chart.prior(at), position);
-        let (weight, count) = (misfit.evidence() / misfit.floored(), slopes.rows());
-        let normal = problem.normal_equations(&law)?.scaled(weight);
-        let block =
-            |first, width| Series::from_view(normal.view().submatrix(0, first, count, width));
-        let data = [block(0, count).times(&slopes), block(count, 1)];
-        let data = data.map(|block| slopes.transposed_times(&block));
-        let prior = Series::from_values(1, chart.prior(position));
-        let hessian = prior_slopes.transposed_times(&prior_slopes).plus(1.0, &data[0]);
-        let gradient = prior_slopes.transposed_times(&prior).plus(1.0, &data[1]);
-        if !(hessian.squared_norm() + gradient.squared_norm()).is_finite() {
-            return Err(Diverged);
-        }
-        Ok(Self { law, slopes, prior_slopes, weight, data, hessian, gradient })
-    }
-
-    /// What each change of the residuals adds to `gradient`.
-    pub fn pull(&self, problem: &Condensed, changes: &[Residuals]) -> Result<Series, Diverged> {
-        let pulled = problem.pull_back(&self.law, changes)?;
-        Ok(self.slopes.transposed_times(&pulled).scaled(self.weight))
-    }
-
-    /// `hessian⁻¹ right`, with as little damping as round-off allows.
-    pub fn solve(&self, right: &Series) -> Option<Series> {
-        let identity = Series::identity(self.hessian.rows());
-        (-4..12).find_map(|n| self.hessian.clone().plus(10f64.powi(n), &identity).solve(right))
-    }
-
-    pub fn freedom(&self) -> f64 {
-        let shares = self.solve(&self.data[0]);
-        shares.map_or(0.0, |shares| (0..shares.rows()).map(|k| shares[(k, k)]).sum())
-    }
-
-    /// The damped step for this gradient, within `room`. Coordinates that would leave are held at
-    /// their bound, and the others solved again.
-    fn step(&self, gradient: &Series, damping: f64, room: &[[f64; 2]]) -> Option<Vec<f64>> {
-        let is_pressed = |k: usize| room[k][usize::from(gradient[(k, 0)] < 0.0)] == 0.0;
-        let mut free: Vec<usize> = (0..room.len()).filter(|&k| !is_pressed(k)).collect();
-        let mut step = vec![0.0; room.len()];
-        while !free.is_empty() {
-            free.iter().for_each(|&k| step[k] = 0.0);
-            let matrix = Series::from_fn(free.len(), free.len(), |i, j| {
-                self.hessian[(free[i], free[j])] + if i == j { damping } else { 0.0 }
-            });
-            let slope = |k: usize| gradient[(k, 0)] + dot(self.hessian.row(k), &step);
-            let solved = matrix.solve(&Series::from_fn(free.len(), 1, |i, _| -slope(free[i])))?;
-            for (&k, value) in free.iter().zip(solved.values()) {
-                step[k] = value.clamp(room[k][0], room[k][1]);
-            }
-            let before = free.len();
-            free.retain(|&k| !room[k].contains(&step[k]));
-            if free.len() == before {
-                break;
-            }
-        }
-        step.iter().all(|change| change.abs() <= LONGEST_STEP).then_some(step)
-    }
-
-    fn expected_gain(&self, step: &[f64]) -> f64 {
-        let slope = |k: usize| 2.0 * self.gradient[(k, 0)] + dot(self.hessian.row(k), step);
-        -(0..step.len()).map(|k| step[k] * slope(k)).sum::<f64>()
-    }
-}
-
-/// Central differences suffice for a chart's own smooth maps.
-fn differences(map: impl Fn(&[f64]) -> Vec<f64>, position: &[f64]) -> Series {
-    const STEP: f64 = 1e-5;
-    let column = |k: usize| {
-        [STEP, -STEP].map(|step| {
-            let mut moved = position.to_vec();
-            moved[k] += step;
-            map(&moved)
-        })
-    };
-    let columns: Vec<_> = (0..position.len()).map(column).collect();
-    Series::from_fn(columns[0][0].len(), columns.len(), |row, k| {
-        (columns[k][0][row] - columns[k][1][row]) / (2.0 * STEP)
-    })
 }
 
 struct Trial {
@@ -157,101 +61,127 @@ struct Trial {
     gain: f64,
 }
 
-/// Fails only if the law at `position` does. A step of the budget is one iteration.
+/// Fails only if the law or its Jacobian at `position` does. A step of the budget is one iteration.
 pub(super) fn descend(
-    chart: &dyn Chart,
-    problem: &Condensed,
+    coordinates: &dyn Parametrisation,
+    problem: &LeastSquares,
     mut position: Vec<f64>,
     mut budget: Budget,
 ) -> Result<Fit, Diverged> {
     for (k, value) in position.iter_mut().enumerate() {
-        *value = value.clamp(chart.bounds(k)[0], chart.bounds(k)[1]);
+        *value = value.clamp(coordinates.bounds(k)[0], coordinates.bounds(k)[1]);
     }
-    let misfit = Misfit::of(&problem.residuals(&chart.law(&position))?);
-    let mut local = Local::new(chart, problem, &position, &misfit)?;
-    let losses = vec![misfit.squares];
-    let mut fit = Fit { position, misfit, freedom: 0.0, converged: false, losses, rejected: 0 };
-    let (mut damping, mut idle) = (0.01 * misfit.evidence(), 0);
-    while !(budget.is_over() || fit.converged) {
-        let found = improve(chart, problem, &local, &mut fit, &mut damping);
-        let found = found.and_then(|trial| {
-            Some((Local::new(chart, problem, &trial.position, &trial.misfit).ok()?, trial))
-        });
-        idle = found.as_ref().map_or(
-            usize::MAX,
-            |(_, trial)| {
-                if trial.gain < TOLERANCE { idle + 1 } else { 0 }
-            },
-        );
-        fit.converged = idle >= 3;
-        if let Some((next, trial)) = found {
-            (local, fit.position, fit.misfit) = (next, trial.position, trial.misfit);
-            fit.losses.push(fit.misfit.squares);
+    let misfit = Misfit::of(&problem.residuals(&coordinates.law(&position))?);
+    let mut descent = Descent {
+        coordinates,
+        problem,
+        model: QuadraticModel::new(coordinates, problem, &position, &misfit)?,
+        position,
+        misfit,
+        damping: 0.01 * misfit.evidence(),
+        rejected: 0,
+    };
+    let (mut losses, mut idle) = (vec![misfit.squares], 0);
+    let termination = loop {
+        if budget.is_over() {
+            break if budget.is_interrupted() {
+                Termination::Interrupted
+            } else {
+                Termination::OutOfBudget
+            };
         }
-        budget.spend(fit.misfit.squares);
-    }
-    fit.freedom = local.freedom();
-    Ok(fit)
+        let outcome = descent.iterate();
+        budget.spend(descent.misfit.squares);
+        match outcome {
+            Ok(gain) => idle = if gain < TOLERANCE { idle + 1 } else { 0 },
+            Err(termination) => break termination,
+        }
+        losses.push(descent.misfit.squares);
+        if idle >= IDLE {
+            break Termination::Converged;
+        }
+    };
+    let Descent { position, misfit, model, rejected, .. } = descent;
+    // Nothing is left to gain at rounding error, however the descent got there.
+    let termination = if misfit.is_exact() { Termination::Converged } else { termination };
+    Ok(Fit { position, misfit, freedom: model.freedom(), termination, losses, rejected })
 }
 
-fn improve(
-    chart: &dyn Chart,
-    problem: &Condensed,
-    local: &Local,
-    fit: &mut Fit,
-    damping: &mut f64,
-) -> Option<Trial> {
-    let Fit { position, misfit, rejected, .. } = fit;
-    let room = |(k, value): (usize, &f64)| chart.bounds(k).map(|bound| bound - value);
-    let room: Vec<_> = position.iter().enumerate().map(room).collect();
-    let cost = |position: &[f64], at: &Misfit| {
-        let prior = chart.prior(position);
-        misfit.evidence() * at.floored().ln() + dot(&prior, &prior)
-    };
-    let mut attempt = |step: &[f64]| {
-        let moved =
-            |k: usize| (position[k] + step[k]).clamp(chart.bounds(k)[0], chart.bounds(k)[1]);
-        let moved: Vec<f64> = (0..step.len()).map(moved).collect();
-        let residuals =
-            problem.residuals(&chart.law(&moved)).inspect_err(|_| *rejected += 1).ok()?;
-        let at = Misfit::of(&residuals);
-        let gain = cost(position, misfit) - cost(&moved, &at);
-        gain.is_finite().then_some(Trial { position: moved, residuals, misfit: at, gain })
-    };
-    for _ in 0..ATTEMPTS {
-        let raised = (0..60).find_map(|_| {
-            local.step(&local.gradient, *damping, &room).or_else(|| {
-                *damping *= 3.0;
-                None
-            })
-        });
-        let step = raised?;
-        let expected = local.expected_gain(&step);
-        let mut trial = attempt(&step);
-        // In a curved valley, aim again with what the straight step has shown of the bend.
-        if let Some(straight) = trial.take_if(|trial| trial.gain < 0.5 * expected) {
-            let foreseen =
-                local.data[0].times(&Series::from_values(1, step)).plus(1.0, &local.data[1]);
-            let bent = (local.pull(problem, std::slice::from_ref(&straight.residuals)).ok())
-                .map(|pull| pull.plus(-1.0, &foreseen).plus(1.0, &local.gradient))
-                .and_then(|gradient| attempt(&local.step(&gradient, *damping, &room)?));
-            trial = bent.filter(|bent| bent.gain > straight.gain).or(Some(straight));
-        }
-        match trial.filter(|trial| trial.gain > 0.0) {
-            Some(trial) => {
-                let quality = trial.gain / expected;
-                *damping *= if quality > 0.6 {
-                    0.2
-                } else if quality > 0.25 {
-                    0.7
-                } else {
-                    1.5
+struct Descent<'a> {
+    coordinates: &'a dyn Parametrisation,
+    problem: &'a LeastSquares,
+    position: Vec<f64>,
+    misfit: Misfit,
+    model: QuadraticModel,
+    damping: f64,
+    rejected: usize,
+}
+
+impl Descent<'_> {
+    /// Moves to a lower cost and returns the gain, or stays and says why it cannot go on.
+    fn iterate(&mut self) -> Result<f64, Termination> {
+        let room =
+            |(k, value): (usize, &f64)| self.coordinates.bounds(k).map(|bound| bound - value);
+        let room: Vec<_> = self.position.iter().enumerate().map(room).collect();
+        let rejected = self.rejected;
+        let Some(Trial { position, misfit, gain, .. }) = self.find_lower(&room) else {
+            let boldest = self.model.bounded_step(&mut { LEAST_DAMPING }, &room);
+            return Err(match boldest.map(|step| self.model.expected_gain(&step)) {
+                Some(promised) if promised < SIGNIFICANT => Termination::Converged,
+                Some(_) if self.rejected - rejected < ATTEMPTS => Termination::Stalled,
+                _ => Termination::Failed,
+            });
+        };
+        self.model = QuadraticModel::new(self.coordinates, self.problem, &position, &misfit)
+            .map_err(|Diverged| Termination::Failed)?;
+        (self.position, self.misfit) = (position, misfit);
+        Ok(gain)
+    }
+
+    /// `room` holds how far each coordinate may fall and rise.
+    fn find_lower(&mut self, room: &[[f64; 2]]) -> Option<Trial> {
+        for _ in 0..ATTEMPTS {
+            let step = self.model.bounded_step(&mut self.damping, room)?;
+            let expected = self.model.expected_gain(&step);
+            let mut trial = self.try_step(&step);
+            // A step that gains much less than expected is corrected to second order.
+            if let Some(first) = trial.take_if(|trial| trial.gain < 0.5 * expected) {
+                let gradient = self.model.corrected_gradient(self.problem, &step, &first.residuals);
+                let step = gradient
+                    .ok()
+                    .and_then(|gradient| self.model.step(&gradient, self.damping, room));
+                let second = step.and_then(|step| self.try_step(&step));
+                trial = second.filter(|second| second.gain > first.gain).or(Some(first));
+            }
+            if let Some(trial) = trial.filter(|trial| trial.gain > 0.0) {
+                let factor = match trial.gain / expected {
+                    quality if quality > 0.6 => 0.2,
+                    quality if quality > 0.25 => 0.7,
+                    _ => 1.5,
                 };
-                *damping = damping.max(1e-6);
+                self.damping = (self.damping * factor).max(LEAST_DAMPING);
                 return Some(trial);
             }
-            None => *damping *= 5.0,
+            self.damping *= 5.0;
         }
+        None
     }
-    None
+
+    fn try_step(&mut self, step: &[f64]) -> Option<Trial> {
+        let coordinates = self.coordinates;
+        let moved = |k: usize| {
+            let [low, high] = coordinates.bounds(k);
+            (self.position[k] + step[k]).clamp(low, high)
+        };
+        let position: Vec<f64> = (0..step.len()).map(moved).collect();
+        let residuals = self.problem.residuals(&coordinates.law(&position));
+        let residuals = residuals.inspect_err(|_| self.rejected += 1).ok()?;
+        let misfit = Misfit::of(&residuals);
+        let cost = |position: &[f64], at: &Misfit| {
+            let prior = coordinates.prior(position);
+            self.misfit.evidence() * at.floored().ln() + dot(&prior, &prior)
+        };
+        let gain = cost(&self.position, &self.misfit) - cost(&position, &misfit);
+        gain.is_finite().then_some(Trial { position, residuals, misfit, gain })
+    }
 }

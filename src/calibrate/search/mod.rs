@@ -1,29 +1,34 @@
 //! The default protocol: a linear baseline, many cheap network starts, and the best ones finished.
 
+mod asinh_coordinates;
 mod finish;
+mod initial_weights;
 mod linear;
 mod marquardt;
-mod polish;
-mod scatter;
-mod seeds;
-mod stretched;
-mod verdict;
+mod parametrisation;
+mod quadratic_model;
+mod refine;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod uncertainty;
 
-use linear::{Linear, Logarithms};
-use marquardt::{Chart, descend};
-use seeds::Seed;
-use stretched::Stretched;
+use asinh_coordinates::AsinhCoordinates;
+use initial_weights::InitialWeights;
+use linear::{LinearBaseline, PronyCoordinates};
+use marquardt::descend;
+use parametrisation::Parametrisation;
 
 use super::budget::Budget;
-use super::findings::{Findings, Stage, StartHistory};
-use super::gap::{Condensed, Gap, Residuals};
+use super::findings::{Findings, Stage, StartHistory, Termination};
 use super::tape::Descent;
-use super::{Monitor, Settings, Start, Training};
+use super::term::{DataTerm, LeastSquares, Residuals};
+use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
-use crate::experiment::Experiment;
 use crate::material::{Diverged, Model};
+use crate::units::ModelUnits;
 
-/// Stand-in points: the time steps of all of them together, and the limits of their number.
+/// Representative points: the time steps of all of them together, and the limits of their number.
 const COARSE: (usize, [usize; 2]) = (8_000, [32, 256]);
 const FINE: (usize, [usize; 2]) = (64_000, [128, 2048]);
 /// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
@@ -31,28 +36,40 @@ const ROUNDS: [usize; 2] = [8, 10];
 
 pub(super) struct Search<'a> {
     settings: &'a Settings,
-    gaps: Vec<Gap<'a>>,
-    linear: Linear,
+    units: ModelUnits,
+    terms: Vec<Box<dyn DataTerm + 'a>>,
+    linear: LinearBaseline,
     /// What denoising took from the linear law's residual. All candidates are compared with this
     /// same noise, so that none wins by making less of it.
     noise: Residuals,
-    coarse: Condensed,
-    fine: Condensed,
+    coarse: LeastSquares,
+    fine: LeastSquares,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(experiments: &'a [Experiment], settings: &'a Settings) -> Result<Self> {
-        let gaps = Gap::of_all(experiments)?;
-        let linear = Linear::new(&gaps, settings.branches)?;
-        let law = linear.chart.law(&linear.best().position);
+    pub fn new(
+        terms: Vec<Box<dyn DataTerm + 'a>>,
+        units: ModelUnits,
+        settings: &'a Settings,
+    ) -> Result<Self> {
+        let linear = LinearBaseline::new(&terms, settings.branches)?;
+        let law = linear.coordinates.law(&linear.best().position);
         let (residuals, noise) = linear.residuals(&linear.best().position)?;
-        let steps: usize =
-            experiments.iter().map(|e| e.times.len() * e.time_steps_per_frame()).sum();
+        let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
         let [coarse, fine] = [COARSE, FINE].map(|(work, [least, most])| {
             let points = (work / steps).clamp(least, most).next_multiple_of(32);
-            Condensed::clustered(&gaps, points).anchored(&law, &residuals)
+            let responses = terms.iter().map(|term| term.reduced_response(points));
+            LeastSquares::new(&terms, responses).anchored(&law, &residuals)
         });
-        Ok(Self { settings, gaps, linear, noise, coarse: coarse?, fine: fine? })
+        let search = Self { settings, units, terms, linear, noise, coarse: coarse?, fine: fine? };
+        let most_branches = (0..settings.starts).map(|index| search.branches_of(index)).max();
+        settings.check_size(most_branches.unwrap_or(0))?;
+        Ok(search)
+    }
+
+    /// Whether the linear law fits to rounding error, and the user takes whichever law is best.
+    fn needs_no_networks(&self) -> bool {
+        self.settings.law == LawChoice::Auto && self.linear.best().misfit.is_exact()
     }
 
     /// A linear fit needs more branches than a network does, since they mimic the nonlinearity.
@@ -65,40 +82,53 @@ impl<'a> Search<'a> {
         self.settings.branches.unwrap_or(count)
     }
 
-    fn refine(
+    /// The second stage of a start.
+    fn gauss_newton(
         &self,
         start: &mut Start,
         monitor: &dyn Monitor,
     ) -> std::result::Result<(), Diverged> {
-        if self.linear.best().misfit.is_exact() {
-            // No network can do better.
+        if self.needs_no_networks() {
             monitor.advance(0.8, None);
             return Ok(());
         }
-        let chart = Stretched::new(&start.model, &start.sizes);
+        let coordinates = AsinhCoordinates::new(&start.model, &start.sizes);
         let mut stage = Stage { name: "Gauss-Newton, reduced data".into(), losses: Vec::new() };
+        let mut has_failed = false;
         for iterations in ROUNDS {
-            let position = chart.position(&start.model);
-            let law = chart.law(&position);
+            let position = coordinates.position(&start.model);
+            let law = coordinates.law(&position);
             let problem = self.coarse.anchored(&law, &self.fine.residuals(&law)?)?;
-            let fit = descend(&chart, &problem, position, Budget::new(monitor, iterations, 0.4))?;
-            start.model = chart.model(&fit.position);
+            let fit =
+                descend(&coordinates, &problem, position, Budget::new(monitor, iterations, 0.4))?;
+            start.model = coordinates.model(&fit.position);
             start.history.rejected += fit.rejected;
             stage.losses.extend(fit.losses);
+            has_failed = fit.termination == Termination::Failed;
         }
         start.history.stages.push(stage);
-        Ok(())
+        if has_failed { Err(Diverged) } else { Ok(()) }
     }
 }
 
-impl Training for Search<'_> {
+impl Calibration for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { hidden, optimizer, evaluations, .. } = self.settings;
         let (count, mut random) = (self.branches_of(index), self.settings.random(index));
-        let mut prony = Logarithms::prony(&self.linear.fits[count].position);
-        seeds::revive(&mut prony, count > self.linear.chosen, self.linear.chart.times, &mut random);
-        let Seed { model, sizes } =
-            seeds::seed(&prony, &self.gaps, &self.coarse, hidden, Some(&mut random));
+        let mut prony = PronyCoordinates::prony(&self.linear.fits[count].position);
+        initial_weights::redraw_weak_branches(
+            &mut prony,
+            count > self.linear.chosen,
+            self.linear.coordinates.times,
+            &mut random,
+        );
+        let InitialWeights { model, sizes } = initial_weights::from_prony(
+            &prony,
+            &self.units,
+            &self.coarse,
+            hidden,
+            Some(&mut random),
+        );
         let (objective, budget) =
             (self.coarse.objective(), Budget::new(monitor, *evaluations, 0.2));
         let Descent { best, losses, rejected, .. } =
@@ -106,7 +136,8 @@ impl Training for Search<'_> {
         let stages = vec![Stage { name: format!("{}, reduced data", optimizer.name()), losses }];
         let history = StartHistory { stages, rejected, finished: false };
         let mut start = Start { model: best, sizes, history };
-        start.history.finished = self.refine(&mut start, monitor).is_ok() && !monitor.interrupted();
+        start.history.finished =
+            self.gauss_newton(&mut start, monitor).is_ok() && !monitor.interrupted();
         start
     }
 

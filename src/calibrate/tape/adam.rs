@@ -5,26 +5,33 @@ use std::f64::consts::PI;
 use burn::optim::AdamConfig;
 
 use super::Descent;
-use super::networks::Networks;
 
 const FIRST_RATE: f64 = 0.05;
 
 pub(super) fn descend(descent: &mut Descent) {
     let fresh = || AdamConfig::new().with_beta_2(0.99).with_epsilon(1e-12).init();
-    let (mut adam, mut networks, mut rate) =
-        (fresh(), Networks::from(&descent.position()), FIRST_RATE);
-    // Its loss may stand still until the rate has cooled, so only the budget ends it.
+    let (mut adam, mut rate) = (fresh(), FIRST_RATE);
+    descent.move_to(&descent.position());
+    // The loss may stand still until the rate has decayed, so only the budget ends the descent.
     while !descent.budget.is_over() {
-        let cooling = (PI * descent.budget.spent as f64 / descent.budget.steps as f64)
-            .cos()
-            .mul_add(0.5, 0.5);
-        match descent.slope(&networks, networks.packed()) {
+        let elapsed = descent.budget.spent as f64 / descent.budget.steps as f64;
+        let decay = (PI * elapsed).cos().mul_add(0.5, 0.5);
+        match descent.slope() {
             Some(slope) => {
-                networks = adam.step(rate * cooling, networks, slope.gradients).clamped()
+                let networks = descent.networks.clone();
+                let (before, gradient) =
+                    (networks.weights(), networks.unpack_gradient(&slope.gradient));
+                let stepped = adam.step(rate * decay, networks, gradient);
+                // Adam moves every weight by about the rate, so each step is scaled by its size.
+                let steps = stepped.weights().into_iter().zip(before).zip(descent.sizes);
+                let weights: Vec<f64> =
+                    steps.map(|((new, old), size)| old + size * (new - old)).collect();
+                descent.networks = stepped.with_weights(&weights).clamped();
             }
             None if descent.losses.is_empty() => return,
             None => {
-                (adam, networks, rate) = (fresh(), Networks::from(&descent.position()), rate / 2.0)
+                (adam, rate) = (fresh(), rate / 2.0);
+                descent.move_to(&descent.position());
             }
         }
     }

@@ -3,7 +3,7 @@
 // burn-ndarray is deprecated in favour of burn-flex, which the feature `flex` selects.
 #![allow(deprecated)]
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 #[cfg(feature = "flex")]
 use burn::backend::Flex;
@@ -13,10 +13,10 @@ use burn::backend::autodiff::checkpoint::{base::Checkpointer, strategy::Checkpoi
 use burn::backend::autodiff::grads::Gradients;
 use burn::backend::autodiff::ops::{Backward, Ops, OpsKind, unary};
 use burn::backend::tensor::FloatTensor;
-use burn::backend::{Autodiff, Backend, Dispatch, FloatDType, backend_extension};
-use burn::tensor::{Device, Tensor, TensorData, read_sync};
+use burn::backend::{Autodiff, Backend, Dispatch, backend_extension};
+use burn::tensor::{DType, Device, Tensor, TensorData, read_sync};
 
-use crate::math::Series;
+use crate::math::Matrix;
 
 #[cfg(feature = "flex")]
 type Plain = Flex;
@@ -24,35 +24,36 @@ type Plain = Flex;
 type Plain = NdArray;
 
 /// Carries the derivative of the loss from a kernel's output to its input.
-pub(super) type Pullback = Box<dyn FnOnce(Series) -> Series + Send>;
-type Kernel = Box<dyn FnOnce(Series) -> (Series, Pullback)>;
+pub(super) type BackwardStep = Box<dyn FnOnce(Matrix) -> Matrix + Send>;
+type ForwardStep = Box<dyn FnOnce(Matrix) -> (Matrix, BackwardStep)>;
 
-/// Without the setting made here, Burn turns f64 data into f32.
-pub(super) fn device() -> &'static Device {
-    static DEVICE: OnceLock<Device> = OnceLock::new();
-    DEVICE.get_or_init(|| {
-        #[cfg(feature = "flex")]
-        let mut device = Device::flex();
-        #[cfg(not(feature = "flex"))]
-        let mut device = Device::ndarray();
-        device.configure(FloatDType::F64).expect("no tensor is made before the device");
-        device.autodiff()
-    })
+fn device() -> Device {
+    #[cfg(feature = "flex")]
+    let device = Device::flex();
+    #[cfg(not(feature = "flex"))]
+    let device = Device::ndarray();
+    device.autodiff()
+}
+
+/// Each tensor names f64 itself. The device's default, which would turn the data into f32, belongs
+/// to the host program, which may use Burn too.
+pub(super) fn tensor<const D: usize>(values: Vec<f64>, shape: [usize; D]) -> Tensor<D> {
+    Tensor::from_data(TensorData::new(values, shape), (&device(), DType::F64))
 }
 
 pub(super) fn vector(values: Vec<f64>) -> Tensor<1> {
     let length = values.len();
-    Tensor::from_data(TensorData::new(values, [length]), device())
+    tensor(values, [length])
 }
 
 pub(super) fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {
-    tensor.into_data().try_into_vec().expect("the device holds f64")
+    tensor.into_data().try_into_vec().expect("tensors hold f64")
 }
 
 /// Runs `kernel` off the tape, and records its pullback as the backward step.
 pub(super) fn custom_op(
     input: Tensor<2>,
-    kernel: impl FnOnce(Series) -> (Series, Pullback) + 'static,
+    kernel: impl FnOnce(Matrix) -> (Matrix, BackwardStep) + 'static,
 ) -> Tensor<2> {
     Tensor::from_dispatch(<Dispatch as Custom>::custom(input.into_dispatch(), Box::new(kernel)))
 }
@@ -60,17 +61,17 @@ pub(super) fn custom_op(
 #[cfg_attr(feature = "flex", backend_extension(Autodiff, Flex))]
 #[cfg_attr(not(feature = "flex"), backend_extension(Autodiff, NdArray))]
 trait Custom: Backend {
-    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self>;
+    fn custom(input: FloatTensor<Self>, kernel: ForwardStep) -> FloatTensor<Self>;
 }
 
 impl Custom for Plain {
-    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self> {
+    fn custom(input: FloatTensor<Self>, kernel: ForwardStep) -> FloatTensor<Self> {
         through::<Self, _>(input, kernel).0
     }
 }
 
 impl<B: Custom + Adopt, C: CheckpointStrategy> Custom for Autodiff<B, C> {
-    fn custom(input: FloatTensor<Self>, kernel: Kernel) -> FloatTensor<Self> {
+    fn custom(input: FloatTensor<Self>, kernel: ForwardStep) -> FloatTensor<Self> {
         let (input, node) = input.into_parts();
         let (output, pullback) = through::<B, _>(input, kernel);
         match Backward::<B, 1>::prepare::<C>(Adjoint, [node]).compute_bound().stateful() {
@@ -85,14 +86,14 @@ impl<B: Custom + Adopt, C: CheckpointStrategy> Custom for Autodiff<B, C> {
 /// Hands a matrix's buffer to `work` and takes its result's, without copying either.
 fn through<B: Adopt, R>(
     input: FloatTensor<B>,
-    work: impl FnOnce(Series) -> (Series, R),
+    work: impl FnOnce(Matrix) -> (Matrix, R),
 ) -> (FloatTensor<B>, R) {
     let device = burn::backend::TensorMetadata::device(&input);
     let data = read_sync(B::float_into_data(input)).expect("the tensor is in main memory");
-    let steps = data.shape()[1];
-    let values = data.try_into_vec().expect("the device holds f64");
-    let (output, rest) = work(Series::from_values(steps, values));
-    (B::adopt([output.rows(), output.steps()], output.into_values(), &device), rest)
+    let columns = data.shape()[1];
+    let values = data.try_into_vec().expect("tensors hold f64");
+    let (output, rest) = work(Matrix::from_values(columns, values));
+    (B::adopt([output.rows(), output.columns()], output.into_values(), &device), rest)
 }
 
 trait Adopt: Backend {
@@ -117,7 +118,7 @@ struct Adjoint;
 
 /// Burn wants a state that it can clone, though it takes each backward step once.
 #[derive(Clone)]
-struct Pending(Arc<Mutex<Option<Pullback>>>);
+struct Pending(Arc<Mutex<Option<BackwardStep>>>);
 
 impl std::fmt::Debug for Pending {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

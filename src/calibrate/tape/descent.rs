@@ -1,31 +1,33 @@
-//! What the optimizers share: the budget, the log, and the best point so far.
+//! What the optimizers share: the module, the budget, the log, and the best point so far.
 
-use burn::optim::GradientsParams;
-use burn::tensor::Tensor;
 use serde::{Deserialize, Serialize};
 
 use super::backend::{values, vector};
-use super::networks::Networks;
+use super::networks::{Networks, gradient};
 use super::{Objective, adam, lbfgs, slsqp};
 use crate::calibrate::budget::Budget;
 use crate::material::Model;
 
-/// A descent has converged when this many evaluations lower the loss by less than a share of it,
-/// or than the square of a misfit that no load cell could show.
+/// A descent ends when `PATIENCE` evaluations lower the loss by less than `STALL` · loss + `NEGLIGIBLE`.
 const PATIENCE: usize = 100;
 const STALL: f64 = 1e-4;
 const NEGLIGIBLE: f64 = 1e-10;
 
+/// What descends from each random start, with gradients from Burn's tape.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Optimizer {
+pub enum Optimizer {
+    /// Sequential least-squares programming with bounds, as in the paper.
     Slsqp,
+    /// Burn's Adam, with the weights clamped after each step.
     Adam,
+    /// Burn's L-BFGS, on the square roots of the weights.
     Lbfgs,
 }
 
 impl Optimizer {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Slsqp => "SLSQP",
             Self::Adam => "Adam",
@@ -37,8 +39,10 @@ impl Optimizer {
 /// One optimizer's way down one objective.
 pub(crate) struct Descent<'a> {
     objective: &'a Objective,
-    /// Optimizers see each parameter in this unit.
-    units: &'a [f64],
+    /// Owns the weights from the first evaluation to the last.
+    pub(super) networks: Networks,
+    /// The typical size of each weight. An optimizer's position is the weights divided by these.
+    pub(super) sizes: &'a [f64],
     pub(super) budget: Budget<'a>,
     pub best: Model,
     /// Infinite until a point is accepted.
@@ -55,7 +59,7 @@ pub(crate) struct Descent<'a> {
 /// The logarithm of the loss makes step sizes and tolerances independent of its size.
 pub(super) struct Slope {
     pub log_loss: f64,
-    pub gradients: GradientsParams,
+    /// With respect to the position.
     pub gradient: Vec<f64>,
 }
 
@@ -67,12 +71,13 @@ impl<'a> Descent<'a> {
         objective: &'a Objective,
         start: Model,
         fallbacks: &[Model],
-        units: &'a [f64],
+        sizes: &'a [f64],
         budget: Budget<'a>,
     ) -> Self {
         let mut descent = Self {
             objective,
-            units,
+            networks: Networks::from(&start),
+            sizes,
             budget,
             best: start.clone(),
             loss: f64::INFINITY,
@@ -96,7 +101,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Ever earlier points on the way to `best`.
-    pub fn way_back(&self) -> Vec<Model> {
+    pub fn earlier_points(&self) -> Vec<Model> {
         self.milestones.iter().rev().cloned().collect()
     }
 
@@ -106,30 +111,33 @@ impl<'a> Descent<'a> {
             || earlier.is_some_and(|loss| self.loss > (1.0 - STALL) * loss - NEGLIGIBLE)
     }
 
-    /// The best point in the optimizers' units.
-    pub(super) fn position(&self) -> Model {
-        let mut model = self.best.clone();
-        model.parameters_mut().zip(self.units).for_each(|((_, value), unit)| *value /= unit);
-        model
+    /// That of the best point.
+    pub(super) fn position(&self) -> Vec<f64> {
+        self.best.parameters().iter().zip(self.sizes).map(|(weight, size)| weight / size).collect()
     }
 
-    /// Evaluates `position`, a function of `networks` on the tape. `None` rejects it.
-    pub(super) fn slope(&mut self, networks: &Networks, position: Tensor<1>) -> Option<Slope> {
-        let parameters = position * vector(self.units.to_vec());
-        let found = self.objective.parts(&self.best, parameters.clone()).ok().and_then(|parts| {
+    pub(super) fn move_to(&mut self, position: &[f64]) {
+        let weights: Vec<f64> = position.iter().zip(self.sizes).map(|(x, size)| x * size).collect();
+        self.networks = self.networks.clone().with_weights(&weights);
+    }
+
+    /// Evaluates the loss at the module's weights. `None` rejects them.
+    pub(super) fn slope(&mut self) -> Option<Slope> {
+        let found = self.objective.parts(&self.networks).ok().and_then(|parts| {
             let total = parts.sum();
-            let loss = values(total.clone())[0].max(f64::MIN_POSITIVE);
-            let seeded = total.clone() * vector(vec![1.0 / loss]);
-            let gradients = GradientsParams::from_grads(seeded.backward(), networks);
-            let gradient = networks.packed_gradient(&gradients);
-            let finite = values(total).iter().chain(&gradient).all(|value| value.is_finite());
-            finite.then_some((loss, Slope { log_loss: loss.ln(), gradients, gradient }))
+            let value = values(total.clone())[0];
+            let loss = value.max(f64::MIN_POSITIVE);
+            // ∇ ln L = ∇L / L. Burn's division by a scalar has a backward step in f32.
+            let mut gradient = gradient(&self.networks, total * vector(vec![1.0 / loss]));
+            gradient.iter_mut().zip(self.sizes).for_each(|(slope, size)| *slope *= size);
+            let finite = gradient.iter().chain([&value]).all(|value| value.is_finite());
+            finite.then_some((loss, Slope { log_loss: loss.ln(), gradient }))
         });
         match found {
             Some((loss, _)) => {
                 self.losses.push(loss);
                 if loss < self.loss {
-                    (self.loss, self.best) = (loss, self.best.with_parameters(&values(parameters)));
+                    (self.loss, self.best) = (loss, self.networks.model());
                 }
             }
             None => self.rejected += 1,

@@ -1,10 +1,11 @@
 //! Burn's L-BFGS. It knows no bounds, so it moves the square roots of the weights.
 
+use burn::module::{Module, Param};
 use burn::optim::{GradientsParams, LBFGSConfig, LineSearchFn};
+use burn::tensor::Tensor;
 
 use super::Descent;
-use super::backend::vector;
-use super::networks::Networks;
+use super::backend::{values, vector};
 use crate::material::Role;
 
 /// A root of exactly zero would have no gradient.
@@ -12,16 +13,22 @@ const LEAST_WEIGHT: f64 = 1e-6;
 /// Above the logarithm of any loss, and finite, so that the line search steps back.
 const REJECTED: f64 = 1e3;
 
+/// The variables `r` of the line search: a weight's position is `r²`, and a bias's `r`.
+#[derive(Module, Debug)]
+struct Roots {
+    values: Param<Tensor<1>>,
+}
+
 pub(super) fn descend(descent: &mut Descent) {
-    let is_bias = |role: &Role| f64::from(*role == Role::Bias);
-    let biases: Vec<f64> = descent.best.roles().iter().map(is_bias).collect();
-    let weights: Vec<f64> = biases.iter().map(|bias| 1.0 - bias).collect();
+    let is_bias: Vec<bool> = descent.best.roles().iter().map(|&role| role == Role::Bias).collect();
+    let each = |numbers: &[f64], of_bias: fn(f64) -> f64, of_weight: fn(f64) -> f64| -> Vec<f64> {
+        let pairs = numbers.iter().zip(&is_bias);
+        pairs.map(|(&x, &is_bias)| if is_bias { of_bias(x) } else { of_weight(x) }).collect()
+    };
     // A stalled line search is started afresh for as long as that helps.
     while !descent.is_over() {
-        let (before, mut roots) = (descent.loss, descent.position());
-        for (_, weight) in roots.parameters_mut().filter(|(role, _)| *role != Role::Bias) {
-            *weight = weight.max(LEAST_WEIGHT).sqrt();
-        }
+        let before = descent.loss;
+        let start = each(&descent.position(), |x| x, |x| x.max(LEAST_WEIGHT).sqrt());
         let left = descent.budget.steps - descent.budget.spent;
         let mut optimizer = LBFGSConfig::new()
             .with_max_iter(left)
@@ -29,18 +36,26 @@ pub(super) fn descend(descent: &mut Descent) {
             .with_history_size(20)
             .with_line_search_fn(LineSearchFn::StrongWolfe)
             .init();
-        optimizer.step(1.0, Networks::from(&roots), |networks: Networks| {
-            let roots = networks.packed();
-            let position =
-                roots.clone() * (roots * vector(weights.clone()) + vector(biases.clone()));
-            match (!descent.is_over()).then(|| descent.slope(&networks, position)).flatten() {
-                Some(slope) => (slope.log_loss, slope.gradients),
-                None => {
-                    let flat = (networks.packed().sum() * vector(vec![0.0])).backward();
-                    (REJECTED, GradientsParams::from_grads(flat, &networks))
-                }
-            }
-        });
+        optimizer.step(
+            1.0,
+            Roots { values: Param::from_tensor(vector(start)) },
+            |module: Roots| {
+                let roots = values(module.values.val());
+                descent.move_to(&each(&roots, |r| r, |r| r * r));
+                let (cost, gradient) = match (!descent.is_over()).then(|| descent.slope()).flatten()
+                {
+                    Some(slope) => {
+                        let chain =
+                            each(&roots, |_| 1.0, |r| 2.0 * r).into_iter().zip(slope.gradient);
+                        (slope.log_loss, chain.map(|(inner, outer)| inner * outer).collect())
+                    }
+                    None => (REJECTED, vec![0.0; roots.len()]),
+                };
+                let mut gradients = GradientsParams::new();
+                gradients.register(module.values.id, vector(gradient).inner());
+                (cost, gradients)
+            },
+        );
         if descent.loss >= 0.999 * before {
             return;
         }

@@ -8,6 +8,10 @@ mod lbfgs;
 mod networks;
 mod objective;
 mod slsqp;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use descent::{Descent, Optimizer};
-pub(crate) use objective::{Evaluation, Objective, Operator, Term};
+pub(crate) use descent::Descent;
+pub use descent::Optimizer;
+pub(crate) use networks::Networks;
+pub(crate) use objective::{Evaluation, Kernel, Objective, Pullback, Term};

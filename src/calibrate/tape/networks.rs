@@ -1,74 +1,223 @@
-//! A law's input-convex networks as Burn modules.
+//! The input-convex networks as Burn modules.
+//!
+//! ```text
+//! z¹ = softplus(input¹ x + bias¹)
+//! zᵏ = softplus(inputᵏ x + previousᵏ zᵏ⁻¹ + biasᵏ)
+//! N(x) = output · z_last + skip · x
+//! P(s; c) = N(I(s), c) − N(0, c) − ∂N/∂x₁(0, c) tr s
+//! ```
+//!
+//! Stresses are derivatives of `P`, and Burn cannot differentiate twice. So training hands the
+//! modules' weights to the fused kernel in `material/`, and `tests.rs` holds that kernel to
+//! `forward` and Burn's autodiff.
 
-use burn::module::{Module, ModuleMapper, Param};
+use std::sync::Arc;
+
+use burn::module::{Module, ModuleMapper, ModuleVisitor, Param};
 use burn::optim::GradientsParams;
 use burn::tensor::Tensor;
 
-use super::backend::{values, vector};
-use crate::material::{Model, Network};
+use super::backend::{tensor, values, vector};
+use crate::material::{ENERGY_INPUTS, Model, Network};
 
-/// Matrices are stored row after row, as the kernel reads them.
+/// Matrices have a row for each neuron.
 #[derive(Module, Debug)]
 struct Layer {
-    input: Param<Tensor<1>>,
+    input: Param<Tensor<2>>,
     bias: Param<Tensor<1>>,
-    previous: Option<Param<Tensor<1>>>,
+    previous: Option<Param<Tensor<2>>>,
 }
 
+/// A fully input-convex, non-decreasing network (FICNN) with skip connections.
 #[derive(Module, Debug)]
-struct ConvexNetwork {
+pub(super) struct ConvexNetwork {
     hidden: Vec<Layer>,
     output: Param<Tensor<1>>,
     skip: Param<Tensor<1>>,
 }
 
-/// The equilibrium energy, then each branch's energy and dissipation.
 #[derive(Module, Debug)]
-pub(super) struct Networks {
-    networks: Vec<ConvexNetwork>,
+struct Branch {
+    energy: ConvexNetwork,
+    dissipation: ConvexNetwork,
+}
+
+/// A law's networks. Burn visits fields in their order, which is that of `Model::parameters`.
+#[derive(Module, Debug)]
+pub(crate) struct Networks {
+    equilibrium: ConvexNetwork,
+    branches: Vec<Branch>,
+    /// For its scales and units, which are not trained.
+    #[module(skip)]
+    shape: Arc<Model>,
+}
+
+impl From<&Network> for ConvexNetwork {
+    fn from(network: &Network) -> Self {
+        let matrix = |rows: &[Vec<f64>]| {
+            Param::from_tensor(tensor(rows.concat(), [rows.len(), rows[0].len()]))
+        };
+        let list = |numbers: &[f64]| Param::from_tensor(vector(numbers.to_vec()));
+        let layers = network.hidden.iter().map(|layer| Layer {
+            input: matrix(&layer.input),
+            bias: list(&layer.bias),
+            previous: (!layer.previous.is_empty()).then(|| matrix(&layer.previous)),
+        });
+        Self { hidden: layers.collect(), output: list(&network.output), skip: list(&network.skip) }
+    }
+}
+
+#[cfg_attr(not(test), expect(dead_code, reason = "training takes the fused kernel instead"))]
+impl ConvexNetwork {
+    /// `N(x)` for each row of `x`.
+    pub fn forward(&self, x: Tensor<2>) -> Tensor<1> {
+        self.forward_with_slope(x).0
+    }
+
+    /// `P` for each row of `x`, which holds `I(s)` and, for a dissipation potential, then `c`.
+    pub fn potential(&self, x: Tensor<2>) -> Tensor<1> {
+        let inputs = x.dims()[1];
+        let only_context = (0..inputs).map(|input| f64::from(input >= ENERGY_INPUTS)).collect();
+        let (at_rest, slope) =
+            self.forward_with_slope(x.clone() * tensor(only_context, [1, inputs]));
+        let trace = x.clone().narrow(1, 0, 1).squeeze_dim(1);
+        self.forward(x) - at_rest - slope * trace
+    }
+
+    /// `N` and `∂N/∂x₁`, by the chain rule from layer to layer.
+    fn forward_with_slope(&self, x: Tensor<2>) -> (Tensor<1>, Tensor<1>) {
+        let mut before: Option<[Tensor<2>; 2]> = None;
+        for Layer { input, bias, previous } in &self.hidden {
+            let input = input.val().transpose();
+            let mut sum = x.clone().matmul(input.clone()) + bias.val().unsqueeze();
+            let mut sum_slope = input.narrow(0, 0, 1);
+            if let Some(([z, z_slope], previous)) = before.zip(previous.as_ref()) {
+                sum = sum + z.matmul(previous.val().transpose());
+                sum_slope = sum_slope + z_slope.matmul(previous.val().transpose());
+            }
+            let z = softplus(sum.clone());
+            // sigmoid(a) = exp(a − softplus(a)). Burn's own sigmoid rounds to f32.
+            before = Some([z.clone(), (sum - z).exp() * sum_slope]);
+        }
+        let [z, z_slope] = before.expect("a network has a hidden layer");
+        let [output, skip] =
+            [&self.output, &self.skip].map(|each| each.val().unsqueeze_dim::<2>(1));
+        let value = z.matmul(output.clone()) + x.matmul(skip.clone());
+        let slope = z_slope.matmul(output) + skip.narrow(0, 0, 1);
+        (value.squeeze_dim(1), slope.squeeze_dim(1))
+    }
+}
+
+/// `m + ln(exp(−m) + exp(a − m))`, which is `ln(1 + exp a)` for any `m`, and cannot overflow with
+/// `m = max(a, 0)`.
+fn softplus(sum: Tensor<2>) -> Tensor<2> {
+    let shift = sum.clone().detach().clamp_min(0.0);
+    ((sum - shift.clone()).exp() + shift.clone().neg().exp()).log() + shift
 }
 
 impl From<&Model> for Networks {
     fn from(model: &Model) -> Self {
-        let parameter = |numbers: Vec<f64>| Param::from_tensor(vector(numbers));
-        let network = |network: &Network| {
-            let layers = network.hidden.iter().map(|layer| Layer {
-                input: parameter(layer.input.concat()),
-                bias: parameter(layer.bias.clone()),
-                previous: (!layer.previous.is_empty()).then(|| parameter(layer.previous.concat())),
-            });
-            ConvexNetwork {
-                hidden: layers.collect(),
-                output: parameter(network.output.clone()),
-                skip: parameter(network.skip.clone()),
-            }
-        };
-        Self { networks: model.networks().map(network).collect() }
+        let branches = model.branches.iter().map(|branch| Branch {
+            energy: (&branch.energy).into(),
+            dissipation: (&branch.dissipation).into(),
+        });
+        Self {
+            equilibrium: (&model.equilibrium).into(),
+            branches: branches.collect(),
+            shape: Arc::new(model.clone()),
+        }
     }
 }
 
 impl Networks {
-    /// In the order of `Model::parameters`.
-    fn parameters(&self) -> impl Iterator<Item = &Param<Tensor<1>>> {
-        self.networks.iter().flat_map(|network| {
-            let layers = (network.hidden.iter())
-                .flat_map(|layer| [&layer.input, &layer.bias].into_iter().chain(&layer.previous));
-            layers.chain([&network.output, &network.skip])
-        })
+    /// The law that the present weights make.
+    pub fn model(&self) -> Model {
+        self.shape.with_parameters(&self.weights())
     }
 
-    pub fn packed(&self) -> Tensor<1> {
-        Tensor::cat(self.parameters().map(Param::val).collect(), 0)
+    pub(super) fn weights(&self) -> Vec<f64> {
+        let mut weights = Weights(Vec::new());
+        self.visit(&mut weights);
+        weights.0
     }
 
-    pub fn packed_gradient(&self, gradients: &GradientsParams) -> Vec<f64> {
-        let parts = self.parameters().filter_map(|parameter| gradients.get::<1>(parameter.id));
-        parts.flat_map(values).collect()
+    /// All weights in one row, on the tape.
+    pub(super) fn packed(&self) -> Tensor<2> {
+        let mut parts = Pack(Vec::new());
+        self.visit(&mut parts);
+        Tensor::cat(parts.0, 0).unsqueeze()
+    }
+
+    /// The same parameters with other values.
+    pub(super) fn with_weights(self, weights: &[f64]) -> Self {
+        self.map(&mut Load(weights))
     }
 
     /// With negative weights raised to zero, which keeps the networks convex.
-    pub fn clamped(self) -> Self {
+    pub(super) fn clamped(self) -> Self {
         self.map(&mut Clamp { in_bias: false })
+    }
+
+    /// A packed gradient as Burn's optimizers take it.
+    pub(super) fn unpack_gradient(&self, gradient: &[f64]) -> GradientsParams {
+        let mut unpacked = Unpack(gradient, GradientsParams::new());
+        self.visit(&mut unpacked);
+        unpacked.1
+    }
+}
+
+/// Runs the tape backwards from `scalar`, and packs its derivatives by the module's parameters.
+pub(super) fn gradient(module: &impl Module, scalar: Tensor<1>) -> Vec<f64> {
+    let mut packed =
+        PackGradient(GradientsParams::from_grads(scalar.backward(), module), Vec::new());
+    module.visit(&mut packed);
+    packed.1
+}
+
+/// Takes the first numbers of `rest`, as a tensor of this shape.
+fn take<const D: usize>(rest: &mut &[f64], shape: [usize; D]) -> Tensor<D> {
+    let own = rest.split_off(..shape.iter().product::<usize>());
+    tensor(own.expect("there is a number for each weight").to_vec(), shape)
+}
+
+struct Weights(Vec<f64>);
+
+impl ModuleVisitor for Weights {
+    fn visit_float<const D: usize>(&mut self, parameter: &Param<Tensor<D>>) {
+        self.0.extend(values(parameter.val()));
+    }
+}
+
+struct Pack(Vec<Tensor<1>>);
+
+impl ModuleVisitor for Pack {
+    fn visit_float<const D: usize>(&mut self, parameter: &Param<Tensor<D>>) {
+        self.0.push(parameter.val().reshape([-1]));
+    }
+}
+
+struct PackGradient(GradientsParams, Vec<f64>);
+
+impl ModuleVisitor for PackGradient {
+    fn visit_float<const D: usize>(&mut self, parameter: &Param<Tensor<D>>) {
+        let gradient = self.0.remove::<D>(parameter.id);
+        self.1.extend(values(gradient.expect("every parameter is on the tape")));
+    }
+}
+
+struct Unpack<'a>(&'a [f64], GradientsParams);
+
+impl ModuleVisitor for Unpack<'_> {
+    fn visit_float<const D: usize>(&mut self, parameter: &Param<Tensor<D>>) {
+        self.1.register(parameter.id, take(&mut self.0, parameter.dims()).inner());
+    }
+}
+
+struct Load<'a>(&'a [f64]);
+
+impl ModuleMapper for Load<'_> {
+    fn map_float<const D: usize>(&mut self, parameter: Param<Tensor<D>>) -> Param<Tensor<D>> {
+        parameter.map(|old| take(&mut self.0, old.dims()).require_grad())
     }
 }
 

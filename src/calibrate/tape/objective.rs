@@ -1,18 +1,43 @@
-//! A loss on Burn's tape: parameters, to stresses, through linear maps, to a sum of squares.
+//! A loss on Burn's tape: from the networks' weights through a kernel and sparse maps to a sum of
+//! squares.
 
 use std::sync::Arc;
 
-use burn::optim::GradientsParams;
 use burn::tensor::Tensor;
 use rayon::prelude::*;
 
-use super::backend::{Pullback, custom_op, values};
-use super::networks::Networks;
-use crate::material::{Batch, Diverged, Law, Model};
-use crate::math::{Series, Sparse};
+use super::backend::{custom_op, values};
+use super::networks::{Networks, gradient};
+use crate::material::{Batch, Diverged, Kinematics, Law};
+use crate::math::{Matrix, Sparse};
 
 /// Rows to a task: fixed, so that the number of threads never changes a sum.
 const ROWS_PER_TASK: usize = 64;
+
+/// From `∂L/∂values` to `∂L/∂θ`, by the adjoint.
+pub(crate) type Pullback = Box<dyn Fn(&Matrix) -> Result<Vec<f64>, Diverged> + Send>;
+
+/// Values that depend on a law, computed off the tape.
+pub(crate) trait Kernel: Send + Sync {
+    /// The pullback may keep `memory` bytes of the forward pass.
+    fn with_pullback(
+        self: Arc<Self>,
+        law: &Law,
+        memory: usize,
+    ) -> Result<(Matrix, Pullback), Diverged>;
+}
+
+/// The stresses.
+impl<K: Kinematics> Kernel for Batch<K> {
+    fn with_pullback(
+        self: Arc<Self>,
+        law: &Law,
+        memory: usize,
+    ) -> Result<(Matrix, Pullback), Diverged> {
+        let ((stress, states), law) = (self.stress_with_states(law, memory)?, law.clone());
+        Ok((stress, Box::new(move |seed| self.gradient(&law, &states, seed))))
+    }
+}
 
 /// The sum of its terms.
 pub(crate) struct Objective {
@@ -21,18 +46,12 @@ pub(crate) struct Objective {
     pub memory: usize,
 }
 
-/// One experiment's `|operators(σ) − target|²`. Rows beyond those of `target` should be zero.
+/// One test's `|operators(kernel) − target|²`. Rows beyond those of `target` should be zero.
 pub(crate) struct Term {
-    pub batch: Arc<Batch>,
-    pub operators: Vec<Arc<Operator>>,
-    pub target: Arc<Series>,
-}
-
-pub(crate) enum Operator {
-    /// A matrix and its transpose.
-    Sparse([Sparse; 2]),
-    /// Products with these columns.
-    Projection(Arc<Series>),
+    pub kernel: Arc<dyn Kernel>,
+    /// Each matrix with its transpose.
+    pub operators: Vec<Arc<[Sparse; 2]>>,
+    pub target: Arc<Matrix>,
 }
 
 pub(crate) struct Evaluation {
@@ -43,79 +62,54 @@ pub(crate) struct Evaluation {
 }
 
 impl Objective {
-    pub fn evaluate(&self, model: &Model) -> Result<Evaluation, Diverged> {
-        let networks = Networks::from(model);
-        let parts = self.parts(model, networks.packed())?;
-        let gradients = GradientsParams::from_grads(parts.clone().sum().backward(), &networks);
+    pub fn evaluate(&self, networks: &Networks) -> Result<Evaluation, Diverged> {
+        let parts = self.parts(networks)?;
+        let gradient = gradient(networks, parts.clone().sum());
         let parts = values(parts);
-        Ok(Evaluation {
-            parts: [parts[0], parts[1]],
-            gradient: networks.packed_gradient(&gradients),
-        })
+        Ok(Evaluation { parts: [parts[0], parts[1]], gradient })
     }
 
-    /// The loss's two parts for a law of `shape`'s form with these parameters.
-    pub(super) fn parts(
-        &self,
-        shape: &Model,
-        parameters: Tensor<1>,
-    ) -> Result<Tensor<2>, Diverged> {
-        let weights = values(parameters.clone());
-        let law = Arc::new(Law::from(&shape.with_parameters(&weights)));
-        let (count, memory) = (weights.len(), self.memory / self.terms.len());
+    /// The two parts of [`Evaluation`], on the tape.
+    pub(super) fn parts(&self, networks: &Networks) -> Result<Tensor<2>, Diverged> {
+        let (law, memory) = (Law::from(&networks.model()), self.memory / self.terms.len());
         // Only a backward pass frees Burn's tape, so no history joins it until all are solved.
-        let solved = self.terms.iter().map(|term| solve(&law, &term.batch, count, memory));
+        let solved = self.terms.iter().map(|term| term.kernel.clone().with_pullback(&law, memory));
         let solved = solved.collect::<Result<Vec<_>, _>>()?;
-        let parameters: Tensor<2> = parameters.unsqueeze();
-        let parts = self.terms.iter().zip(solved).map(|(term, solved)| {
-            let stress = custom_op(parameters.clone(), |_| solved);
-            squares(term.operators.iter().cloned().fold(stress, apply), term.target.clone())
+        let weights = networks.packed();
+        let parts = self.terms.iter().zip(solved).map(|(term, (output, pullback))| {
+            let output = custom_op(weights.clone(), move |weights| {
+                // The adjoint repeats only solves that succeeded; were one to fail, NaN rejects the point.
+                let count = weights.columns();
+                let adjoint = move |seed: Matrix| {
+                    Matrix::from_values(
+                        count,
+                        pullback(&seed).unwrap_or_else(|_| vec![f64::NAN; count]),
+                    )
+                };
+                (output, Box::new(adjoint))
+            });
+            squares(term.operators.iter().cloned().fold(output, apply), term.target.clone())
         });
-        Ok(parts.reduce(Tensor::add).expect("there is an experiment"))
+        Ok(parts.reduce(Tensor::add).expect("there is a test"))
     }
 }
 
-/// The stresses, and the adjoint as their backward step.
-fn solve(
-    law: &Arc<Law>,
-    batch: &Arc<Batch>,
-    count: usize,
-    memory: usize,
-) -> Result<(Series, Pullback), Diverged> {
-    let (stress, trace) = batch.traced_stress(law, memory)?;
-    let (law, batch) = (law.clone(), batch.clone());
-    let adjoint = move |seed: Series| {
-        // It repeats only solves that succeeded; were one to fail, NaN rejects the point.
-        let gradient = batch.gradient(&law, &trace, &seed);
-        Series::from_values(count, gradient.unwrap_or_else(|_| vec![f64::NAN; count]))
-    };
-    Ok((stress, Box::new(adjoint)))
-}
-
-fn apply(input: Tensor<2>, operator: Arc<Operator>) -> Tensor<2> {
+fn apply(input: Tensor<2>, operator: Arc<[Sparse; 2]>) -> Tensor<2> {
     custom_op(input, move |input| {
-        let output = match &*operator {
-            Operator::Sparse([matrix, _]) => matrix.apply(&input),
-            Operator::Projection(columns) => columns.transposed_times(&input),
-        };
-        let transposed = move |seed: Series| match &*operator {
-            Operator::Sparse([_, transposed]) => transposed.apply(&seed),
-            Operator::Projection(columns) => columns.times(&seed),
-        };
-        (output, Box::new(transposed))
+        (operator[0].apply(&input), Box::new(move |seed| operator[1].apply(&seed)))
     })
 }
 
-fn squares(input: Tensor<2>, target: Arc<Series>) -> Tensor<2> {
+fn squares(input: Tensor<2>, target: Arc<Matrix>) -> Tensor<2> {
     custom_op(input, move |input| {
         let mut residual = input.plus(-1.0, &target);
-        let (split, task) = (target.values().len(), ROWS_PER_TASK * target.steps());
+        let (split, task) = (target.values().len(), ROWS_PER_TASK * target.columns());
         let (aimed, others) = residual.values().split_at(split);
         let parts = [aimed, others].map(|values| {
             let sums: Vec<f64> = values.par_chunks(task).map(sum_of_squares).collect();
             sums.iter().sum::<f64>()
         });
-        let twice = move |seed: Series| {
+        let twice = move |seed: Matrix| {
             let (aimed, others) = residual.values_mut().split_at_mut(split);
             for (values, seed) in [aimed, others].into_iter().zip(seed.values()) {
                 let scale = |values: &mut [f64]| values.iter_mut().for_each(|r| *r *= 2.0 * seed);
@@ -123,7 +117,7 @@ fn squares(input: Tensor<2>, target: Arc<Series>) -> Tensor<2> {
             }
             residual
         };
-        (Series::from_values(2, parts.to_vec()), Box::new(twice))
+        (Matrix::from_values(2, parts.to_vec()), Box::new(twice))
     })
 }
 

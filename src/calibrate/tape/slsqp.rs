@@ -8,32 +8,30 @@ use basin::{
 };
 
 use super::Descent;
-use super::networks::Networks;
 
 /// SLSQP's first step is the gradient. A weight that training has made tiny can have a slope of
-/// 1e9, from which no line search recovers, so variables are stretched to this slope at most.
+/// 1e9, from which no line search recovers, so variables are scaled to this slope at most.
 const STEEPEST: f64 = 10.0;
-/// Further stretches, tried in turn where even that first step overshoots and finds nothing lower.
-const CAUTIONS: [f64; 3] = [1.0, 30.0, 1000.0];
+/// Further factors on that scaling, tried in turn where even that first step overshoots and finds nothing lower.
+const RETRIES: [f64; 3] = [1.0, 30.0, 1000.0];
 
 pub(super) fn descend(descent: &mut Descent) {
     let lower: Vec<f64> = descent.best.roles().iter().map(|role| role.lower_bound()).collect();
     // A breakdown of the quasi-Newton matrix is followed by a fresh one for as long as that helps.
     let mut failures = 0;
-    while !descent.is_over() && failures < CAUTIONS.len() {
+    while !descent.is_over() && failures < RETRIES.len() {
         let position = descent.position();
-        let networks = Networks::from(&position);
-        let Some(slope) = descent.slope(&networks, networks.packed()) else { return };
+        descent.move_to(&position);
+        let Some(slope) = descent.slope() else { return };
         let before = descent.loss;
-        let stretch: Vec<f64> = slope
+        let scaling: Vec<f64> = slope
             .gradient
             .iter()
-            .map(|g| CAUTIONS[failures] * (g.abs() / STEEPEST).max(1.0))
+            .map(|g| RETRIES[failures] * (g.abs() / STEEPEST).max(1.0))
             .collect();
-        let start: Vec<f64> =
-            position.parameters().iter().zip(&stretch).map(|(x, s)| x * s).collect();
+        let start: Vec<f64> = position.iter().zip(&scaling).map(|(x, s)| x * s).collect();
         let iterations = descent.budget.steps as u64;
-        let problem = Problem { lower: &lower, stretch, state: RefCell::new((descent, None)) };
+        let problem = Problem { lower: &lower, scaling, state: RefCell::new((descent, None)) };
         let solver = Slsqp::new().with_absolute_accuracy_tolerance(1e-9);
         // However it ends, the descent holds the best point.
         let _ = Executor::new(problem, solver, SelectedFirstOrderState::new(start))
@@ -54,7 +52,7 @@ type Latest = (Vec<f64>, f64, Vec<f64>);
 
 struct Problem<'a, 'b> {
     lower: &'a Vec<f64>,
-    stretch: Vec<f64>,
+    scaling: Vec<f64>,
     state: RefCell<(&'a mut Descent<'b>, Option<Latest>)>,
 }
 
@@ -73,12 +71,12 @@ impl Problem<'_, '_> {
         }
         // Round-off may leave a weight just below its bound.
         let inside: Vec<f64> =
-            (0..point.len()).map(|k| point[k].max(self.lower[k]) / self.stretch[k]).collect();
-        let networks = Networks::from(&descent.best.with_parameters(&inside));
-        let (cost, gradient) = match descent.slope(&networks, networks.packed()) {
+            (0..point.len()).map(|k| point[k].max(self.lower[k]) / self.scaling[k]).collect();
+        descent.move_to(&inside);
+        let (cost, gradient) = match descent.slope() {
             Some(slope) => (
                 slope.log_loss,
-                slope.gradient.iter().zip(&self.stretch).map(|(g, s)| g / s).collect(),
+                slope.gradient.iter().zip(&self.scaling).map(|(g, s)| g / s).collect(),
             ),
             None => (f64::NAN, vec![f64::NAN; point.len()]),
         };

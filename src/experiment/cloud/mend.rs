@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::fit::{Neighbours, combine, weights};
 use super::{Cloud, LOST, is_lost, is_still};
-use crate::experiment::statistics::median;
 use crate::math::dot;
+use crate::math::statistics::median;
 
 /// An outlier misses the fit through its neighbours by more than each of these multiples: of the
 /// frame's usual miss (7 standard deviations of normal noise), of its neighbours' usual miss, and
@@ -15,7 +15,7 @@ const OVER_NEIGHBOURS: f64 = 3.0;
 const OVER_STRETCH: f64 = 0.6;
 /// Each round takes the worst outlier of a neighbourhood.
 const ROUNDS: usize = 8;
-/// The share of frames, or of a frame's points, that is given up without a second thought.
+/// The share of frames, or of a frame's points, that may be dropped.
 const FEW: f64 = 0.1;
 
 #[derive(Debug, Default)]
@@ -30,7 +30,8 @@ pub(crate) struct Repairs {
 }
 
 impl Cloud {
-    /// A patch too large to fill costs its frames if they are few, and otherwise its points.
+    /// Where a patch is too large to fill, its frames are dropped if they are few, and otherwise its
+    /// points.
     pub fn mend(&mut self, neighbours: &Neighbours) -> Repairs {
         let count = self.points.len();
         let scarce = self.scarce_points();

@@ -1,7 +1,7 @@
 //! Points that a camera followed, and the way from them to displacements on a mesh.
 
 mod fit;
-mod gather;
+mod matching;
 mod mend;
 mod rigid;
 mod rim;
@@ -11,7 +11,7 @@ mod transfer;
 mod triangulate;
 
 pub(crate) use fit::Neighbours;
-pub(crate) use gather::{Gatherer, Sample};
+pub(crate) use matching::{PointMatcher, Sample};
 use rayon::prelude::*;
 pub(crate) use rim::straighten;
 pub(crate) use transfer::Transfer;
@@ -43,6 +43,17 @@ fn is_still(frame: &[[f64; 3]]) -> bool {
 }
 
 impl Cloud {
+    /// Points in a plane, with their positions in `points` as ids. NaN marks a lost point.
+    pub fn plane(points: &[[f64; 2]], frames: &[impl AsRef<[[f64; 2]]>]) -> Self {
+        let lift = |&[u, v]: &[f64; 2]| if (u + v).is_nan() { LOST } else { [u, v, 0.0] };
+        Self {
+            points: points.to_vec(),
+            heights: vec![0.0; points.len()],
+            ids: (0..).take(points.len()).map(Some).collect(),
+            frames: frames.iter().map(|frame| frame.as_ref().iter().map(lift).collect()).collect(),
+        }
+    }
+
     /// Keeps these frames, each at most once, in this order.
     pub fn select_frames(&mut self, frames: &[usize]) {
         self.frames = frames.iter().map(|&frame| std::mem::take(&mut self.frames[frame])).collect();

@@ -4,50 +4,50 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::experiment::sides::outer_contour;
-use crate::experiment::statistics::quantile;
 use crate::math::dot;
+use crate::math::statistics::quantile;
 use crate::mesh::Mesh;
 
-/// In spacings: how far the nodes of one stretch stray from its chord, and its least length.
+/// In spacings: how far the nodes of one segment stray from its chord, and its least length.
 const STRAY: f64 = 1.25;
 const SHORTEST: f64 = 6.0;
-/// The share of a stretch's nodes that must lie on one line of the grid for it to be the edge.
+/// The share of a segment's nodes that must lie on one line of the grid for it to be the edge.
 const ON_ONE_LINE: f64 = 0.4;
 
 /// A part of the rim that runs along a line in steps.
-struct Stretch {
+struct Segment {
     nodes: Vec<usize>,
     /// Outward.
     normal: [f64; 2],
     level: f64,
 }
 
-impl Stretch {
+impl Segment {
     fn excess(&self, position: [f64; 2]) -> f64 {
         dot(&position, &self.normal) - self.level
     }
 }
 
-/// Drops the nodes that stand well out of each stepped stretch, and moves the others onto its
+/// Drops the nodes that stand well out of each stepped segment, and moves the others onto its
 /// line. Returns how many nodes were dropped or moved. Smooth curves stay as they are.
 pub(crate) fn straighten(mesh: &mut Mesh, spacing: f64) -> usize {
     let mut dropped = BTreeSet::new();
-    for stretch in stretches(mesh, spacing) {
-        let stands_out = |node: &&usize| stretch.excess(mesh.nodes[**node]) > 0.55 * spacing;
-        dropped.extend(stretch.nodes.iter().filter(stands_out).copied());
+    for segment in segments(mesh, spacing) {
+        let stands_out = |node: &&usize| segment.excess(mesh.nodes[**node]) > 0.55 * spacing;
+        dropped.extend(segment.nodes.iter().filter(stands_out).copied());
     }
     mesh.elements.retain(|element| !element.nodes().iter().any(|node| dropped.contains(node)));
 
     let mut origins = BTreeMap::new();
     let areas_before = areas(mesh);
-    for stretch in stretches(mesh, spacing) {
-        for &node in &stretch.nodes {
-            let excess = stretch.excess(mesh.nodes[node]);
+    for segment in segments(mesh, spacing) {
+        for &node in &segment.nodes {
+            let excess = segment.excess(mesh.nodes[node]);
             if (1e-3 * spacing..STRAY * spacing).contains(&excess.abs()) {
                 let [x, y] = *origins.entry(node).or_insert(mesh.nodes[node]);
                 let [now_x, now_y] = mesh.nodes[node];
                 let moved =
-                    [now_x - excess * stretch.normal[0], now_y - excess * stretch.normal[1]];
+                    [now_x - excess * segment.normal[0], now_y - excess * segment.normal[1]];
                 if (moved[0] - x).hypot(moved[1] - y) < 1.5 * spacing {
                     mesh.nodes[node] = moved;
                 }
@@ -96,7 +96,7 @@ fn right_of(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
     [y, -x].map(|part| part / x.hypot(y))
 }
 
-fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
+fn segments(mesh: &Mesh, spacing: f64) -> Vec<Segment> {
     let mut rim: Vec<_> = outer_contour(mesh).into_iter().map(|(node, _)| node).collect();
     let farthest = |rim: &[usize]| {
         let distance = |&at: &usize| mesh.distance(rim[0], rim[at]);
@@ -108,7 +108,7 @@ fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
     rim.push(rim[0]);
 
     // Douglas and Peucker: split at the node farthest from the chord, until none is far.
-    let (mut waiting, mut stretches) = (vec![&rim[..=opposite], &rim[opposite..]], Vec::new());
+    let (mut waiting, mut segments) = (vec![&rim[..=opposite], &rim[opposite..]], Vec::new());
     while let Some(nodes) = waiting.pop() {
         let places: Vec<_> = nodes.iter().map(|&node| mesh.nodes[node]).collect();
         let last = places.len() - 1;
@@ -124,13 +124,13 @@ fn stretches(mesh: &Mesh, spacing: f64) -> Vec<Stretch> {
                     [left, right] => grid_line(&places, normal, spacing)
                         .or_else(|| (left && right).then(|| fitted_line(&places, normal))),
                 };
-                let stretch = |(normal, level)| Stretch { nodes: nodes.to_vec(), normal, level };
-                stretches.extend(line.map(stretch));
+                let segment = |(normal, level)| Segment { nodes: nodes.to_vec(), normal, level };
+                segments.extend(line.map(segment));
             }
             _ => {}
         }
     }
-    stretches
+    segments
 }
 
 /// Whether a chain turns sharply to the left, and to the right. Steps do both.

@@ -154,11 +154,11 @@ fn a_tilted_specimen_that_turns_in_space_keeps_its_stretch() {
         };
         grid(0.0, |_| true).iter().map(sample).collect()
     };
-    let mut gatherer = Gatherer::new(&frame(0.0));
-    assert!((gatherer.tilt() - 0.4_f64.to_degrees()).abs() < 1e-9);
-    gatherer.add_frame(&frame(0.0)[5..]).unwrap();
-    gatherer.add_frame(&frame(1.0).into_iter().rev().collect::<Vec<_>>()).unwrap();
-    let mut cloud = gatherer.finish();
+    let mut matcher = PointMatcher::new(&frame(0.0));
+    assert!((matcher.tilt() - 0.4_f64.to_degrees()).abs() < 1e-9);
+    matcher.add_frame(&frame(0.0)[5..]).unwrap();
+    matcher.add_frame(&frame(1.0).into_iter().rev().collect::<Vec<_>>()).unwrap();
+    let mut cloud = matcher.finish();
     cloud.select_frames(&[1]);
     cloud.remove_rigid_motion(&vec![true; cloud.points.len()]);
     for ([x, y], [u, v, _]) in cloud.points.iter().zip(&cloud.frames[0]) {

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::Cloud;
 use super::fit::{Neighbours, combine, weights};
 use crate::experiment::nearest::Nearest;
-use crate::experiment::statistics::median;
-use crate::math::Series;
+use crate::math::Matrix;
+use crate::math::statistics::median;
 use crate::mesh::separation;
 
 /// How far beyond the measured points a value is extrapolated, in spacings.
@@ -69,9 +69,9 @@ impl Transfer {
     }
 
     /// Zero at the nodes that are not reached.
-    pub fn apply(&self, cloud: Cloud) -> Series {
+    pub fn apply(&self, cloud: Cloud) -> Matrix {
         let steps = cloud.frames.len();
-        let mut series = Series::zeros(2 * self.0.len(), steps);
+        let mut series = Matrix::zeros(2 * self.0.len(), steps);
         let nodes = series.values_mut().par_chunks_mut(2 * steps).zip(&self.0);
         nodes.for_each(|(rows, (sources, weights))| {
             for (step, frame) in cloud.frames.iter().enumerate() {

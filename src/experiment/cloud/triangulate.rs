@@ -2,7 +2,7 @@
 
 use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation as _};
 
-use crate::experiment::statistics::{median, peak, quantile};
+use crate::math::statistics::{median, peak, quantile};
 use crate::mesh::{Element, Mesh};
 
 /// Circumradii in local spacings. A square grid has 0.71, and 1 around a missing point.

@@ -5,9 +5,9 @@ use serde::Deserialize;
 use super::Unit;
 use super::dialect::{DIALECTS, Dialect, Implied, Lost, PLAIN};
 use crate::Result;
-use crate::experiment::statistics::{median, peak};
-use crate::experiment::units::{Dimension, is_pixels};
 use crate::formats::table::{Column, Table, key};
+use crate::math::statistics::{median, peak};
+use crate::units::{Dimension, is_pixels};
 
 /// The user's names for the columns of a program that has no dialect.
 #[derive(Debug, Clone, Deserialize)]

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::Result;
-use crate::experiment::units::Dimension;
 use crate::formats::table::{self, Table};
+use crate::units::Dimension;
 
 /// What ZEISS/GOM writes above the table.
 pub(super) struct Header {

@@ -14,9 +14,10 @@ use header::{Header, time_in_name};
 
 use super::table::{self, Column, Heading, Table};
 use crate::experiment::limits;
-use crate::experiment::mistakes::FULL_SCALE_VOLTS;
-use crate::experiment::statistics::{extent, range};
-use crate::experiment::units::Dimension;
+use crate::experiment::plausibility::FULL_SCALE_VOLTS;
+use crate::math::statistics::{extent, range};
+use crate::notice::{Note, Notices, Warning};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,8 +66,7 @@ pub(crate) struct Field {
     pub time: Option<(f64, Option<&'static str>)>,
     /// Further columns with one value for the whole frame, such as the machine's force.
     pub channels: Vec<(Heading, f64)>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub notices: Notices,
 }
 
 impl Field {
@@ -92,12 +92,10 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
     let count = frames.len();
     let mut field = frames.swap_remove(count - 1);
     if let Unit::Usual(unit) = field.unit {
-        field
-            .notes
-            .push(format!("The file names no unit; {} usually writes {unit}.", field.program));
+        field.notices.add(Note::UsualUnit { program: field.program, unit });
     }
     if count > 1 {
-        field.notes.push(format!("The file holds {count} frames; this is the last."));
+        field.notices.add(Note::LastFrameShown { count });
     }
     if field.points.is_empty() {
         return Err(Error::input(format!("all {} points are marked as invalid", field.invalid))
@@ -176,8 +174,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
                 .or(header.time)
                 .or_else(|| time_in_name(&table.path)),
             channels: table.columns.iter().filter_map(channel).collect(),
-            notes: Vec::from_iter(super::log::passed_over(table)),
-            warnings: Vec::new(),
+            notices: Notices::from_iter(super::log::passed_over(table)),
         };
         warn_of_units(&mut field);
         Ok(field)
@@ -232,19 +229,13 @@ fn warn_of_units(field: &mut Field) {
     let far = |point: &Point| point.position.iter().any(|&x| x > 200.0);
     if field.unit == Unit::Unknown && field.points.iter().all(whole) && field.points.iter().any(far)
     {
-        field.warnings.push(
-            "The positions have no unit and are large whole numbers, so they may be pixels; \
-             if they are, set `pixel_size` in [displacements]."
-                .to_owned(),
-        );
+        field.notices.add(Warning::PositionsMayBePixels);
     }
     let in_newtons = |heading: &Heading| heading.unit.as_deref() == Some("N");
     let small = |(heading, value): &&(Heading, f64)| {
         in_newtons(heading) && *value != 0.0 && value.abs() <= FULL_SCALE_VOLTS
     };
     if let Some((Heading { name, .. }, value)) = field.channels.iter().find(small) {
-        field.warnings.push(format!(
-            "`{name}` is only {value} N; such channels often hold volts, not newtons."
-        ));
+        field.notices.add(Warning::ChannelMayBeVolts { column: name.clone(), value: *value });
     }
 }

@@ -1,22 +1,17 @@
 //! The keys of the experiment file, and the checks that need no other file.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::experiment::sides::Side;
-use crate::experiment::units::Dimension;
-use crate::experiment::{Experiment, Units};
+use crate::experiment::{BoundarySetup, Selection, Setup};
 use crate::formats::dic::Mapping;
 use crate::formats::table::{self, DecimalMark};
+use crate::formats::versioned_toml::SideName;
 use crate::formats::{pvd, versioned_toml};
-use crate::math::Series;
-use crate::mesh::Mesh;
-use crate::text::rounded;
+use crate::units::{Dimension, Units};
 use crate::{Error, Result};
 
-const MOST_SUBSTEPS: i64 = 1000;
 /// The line that `init` writes when no file gives the thickness.
 pub(super) const UNKNOWN_THICKNESS: &str =
     "thickness = 1.0                    # PLACEHOLDER: measure it, and delete this remark";
@@ -118,7 +113,7 @@ pub(super) struct BoundaryKeys {
     pub name: String,
     pub nodes: Option<Vec<i64>>,
     pub set: Option<String>,
-    pub side: Option<Side>,
+    pub side: Option<SideName>,
     pub normal: Option<[f64; 2]>,
     pub force: Option<String>,
     pub width: Option<f64>,
@@ -144,9 +139,7 @@ impl Description {
         description.path = path.to_owned();
         description.has_unknown_thickness = text.contains(UNKNOWN_THICKNESS);
         description.units = description.units.checked().map_err(|error| error.in_file(path))?;
-        description.check_values()?;
         description.check_sources()?;
-        description.check_boundaries()?;
         Ok(description)
     }
 
@@ -170,37 +163,21 @@ impl Description {
             .map_err(|error| error.in_file(&self.path).at("key `displacements.unit`"))
     }
 
-    /// The frames from `start` to `end`.
-    pub fn frames_within(&self, times: &[f64]) -> Result<Range<usize>> {
-        let DisplacementKeys { start, end, .. } = self.displacements;
-        let frames = times.partition_point(|&time| start.is_some_and(|start| time < start))
-            ..times.partition_point(|&time| end.is_none_or(|end| time <= end));
-        if frames.is_empty() {
-            let [first, last] = [times[0], times[times.len() - 1]].map(rounded);
-            return Err(self
-                .error("displacements", "no frame lies between `start` and `end`")
-                .remedy(format!("the frames run from {first} to {last} {}", self.units.time)));
-        }
-        Ok(frames)
-    }
-
-    /// The experiment with this motion, as yet without boundaries.
-    pub fn experiment(&self, mesh: Mesh, times: Vec<f64>, displacements: Series) -> Experiment {
-        let nodal = self.displacements.file.is_some();
-        Experiment {
+    /// What the file states about the test, checked.
+    pub fn setup(&self) -> Result<Setup> {
+        let DisplacementKeys { file, region, start, end, .. } = &self.displacements;
+        let Region { x, y } = region.unwrap_or_default();
+        let setup = Setup {
             name: self.name.clone().unwrap_or_else(|| self.name_of_file()),
             units: self.units.clone(),
             thickness: self.thickness,
-            mesh,
-            times,
-            displacements,
-            boundaries: Vec::new(),
-            substeps: self.substeps.map(|count| count as usize).or(nodal.then_some(1)),
-            unseen_strip: None,
-            synchronised: true,
-            notes: Vec::new(),
-            warnings: Vec::new(),
-        }
+            substeps: self.substeps.or(file.is_some().then_some(1)),
+            region: [x, y],
+            start: *start,
+            end: *end,
+            boundaries: self.boundaries.iter().map(BoundaryKeys::setup).collect::<Result<_>>()?,
+        };
+        setup.check().map(|()| setup)
     }
 
     /// An `experiment.toml` goes by the name of its folder.
@@ -212,40 +189,16 @@ impl Description {
     }
 
     pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
-        Error::input(cause).in_file(&self.path).at(format!("key `{key}`"))
-    }
-
-    pub fn boundary_error(&self, boundary: &BoundaryKeys, cause: impl Into<String>) -> Error {
-        Error::input(cause).in_file(&self.path).at(format!("boundary `{}`", boundary.name))
-    }
-
-    fn check_values(&self) -> Result<()> {
-        let displacements = &self.displacements;
-        let widths = self.boundaries.iter().map(|boundary| ("boundary.width", boundary.width));
-        let positive = [
-            ("thickness", Some(self.thickness)),
-            ("displacements.pixel_size", displacements.pixel_size),
-            ("displacements.frame_rate", displacements.frame_rate),
-        ];
-        for (key, value) in positive.into_iter().chain(widths) {
-            if let Some(value) = value.filter(|&value| value <= 0.0) {
-                return Err(self.error(key, format!("must be a positive number, not {value}")));
-            }
-        }
-        if let Some(count) = self.substeps.filter(|count| !(1..=MOST_SUBSTEPS).contains(count)) {
-            return Err(
-                self.error("substeps", format!("must be 1 to {MOST_SUBSTEPS}, not {count}"))
-            );
-        }
-        let region = displacements.region.unwrap_or_default();
-        if [region.x, region.y].iter().flatten().any(|[low, high]| low >= high) {
-            return Err(self.error("displacements.region", "a range must run from low to high"));
-        }
-        Ok(())
+        Error::of_key(key, cause).in_file(&self.path)
     }
 
     fn check_sources(&self) -> Result<()> {
         let keys = &self.displacements;
+        for (key, value) in [("pixel_size", keys.pixel_size), ("frame_rate", keys.frame_rate)] {
+            value.map_or(Ok(()), |value| {
+                Error::unless_positive(&format!("displacements.{key}"), value)
+            })?;
+        }
         if keys.file.is_some() == keys.files.is_some() {
             return Err(self.error("displacements", "needs either `file` or `files`"));
         }
@@ -270,28 +223,26 @@ impl Description {
             None => self.displacement_factor().map(drop),
         }
     }
+}
 
-    fn check_boundaries(&self) -> Result<()> {
-        for (index, boundary) in self.boundaries.iter().enumerate() {
-            let ways = [boundary.nodes.is_some(), boundary.set.is_some(), boundary.side.is_some()];
-            let cause = if ways.iter().filter(|&&given| given).count() != 1 {
-                "needs exactly one of `nodes`, `set` and `side`"
-            } else if self.boundaries[..index].iter().any(|other| other.name == boundary.name) {
-                "duplicate name: two boundaries have it"
-            } else if boundary.normal == Some([0.0; 2]) {
-                "`normal` must be a direction, not zero"
-            } else {
-                continue;
-            };
-            return Err(self.boundary_error(boundary, cause));
-        }
-        if self.boundaries.iter().all(|boundary| boundary.force.is_none()) {
-            return Err(self
-                .error("boundary", "no boundary has a force, so nothing fixes the stiffness")
-                .remedy(
-                    "give a [[boundary]] the key `force`, naming a column of the force table",
-                ));
-        }
-        Ok(())
+impl BoundaryKeys {
+    fn setup(&self) -> Result<BoundarySetup> {
+        let nodes = match (&self.nodes, &self.set, self.side) {
+            (Some(ids), None, None) => Selection::Ids(ids.clone()),
+            (None, Some(set), None) => Selection::Set(set.clone()),
+            (None, None, Some(side)) => Selection::Side(side.into()),
+            _ => {
+                return Err(Error::input("needs exactly one of `nodes`, `set` and `side`")
+                    .at(format!("boundary `{}`", self.name)));
+            }
+        };
+        let Self { name, normal, force, width, .. } = self;
+        Ok(BoundarySetup {
+            name: name.clone(),
+            nodes,
+            normal: *normal,
+            has_force: force.is_some(),
+            width: *width,
+        })
     }
 }

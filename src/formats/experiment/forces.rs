@@ -1,15 +1,14 @@
-//! From the force table to the force on each boundary in each frame.
+//! The force table of an experiment: its clock, and the columns that the boundaries name.
 
 use super::description::{Description, table_options};
-use crate::experiment::Experiment;
-use crate::experiment::mistakes::volts_for_newtons;
-use crate::experiment::signal::Signal;
-use crate::experiment::statistics::{extent, peak, range};
-use crate::experiment::units::{Dimension, is_volts};
+use crate::Result;
+use crate::experiment::plausibility::volts_for_newtons;
+use crate::experiment::{ForceChannel, ForceLog, Signal};
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table};
-use crate::text::rounded;
-use crate::{Error, Result};
+use crate::math::statistics::{extent, peak};
+use crate::notice::Notices;
+use crate::units::{Dimension, is_volts};
 
 pub(super) struct ForceTable<'a> {
     description: &'a Description,
@@ -58,15 +57,6 @@ impl<'a> ForceTable<'a> {
             self.times = frames.to_vec();
         }
         Ok(!self.has_clock)
-    }
-
-    /// The force on each boundary that has one, at a time on the table's clock.
-    pub fn readings(&self, time: f64) -> Result<Vec<f64>> {
-        self.columns()?
-            .into_iter()
-            .flatten()
-            .map(|column| Ok(self.force(column)?.at(time)))
-            .collect()
     }
 
     /// The rows of a column that have a time and a value.
@@ -123,66 +113,25 @@ impl<'a> ForceTable<'a> {
         Ok(signal)
     }
 
-    /// Gives the boundaries their forces at `times`, one for each frame, on the table's clock.
-    pub fn apply(&self, experiment: &mut Experiment, times: &[f64]) -> Result<()> {
-        let keys = &self.description.forces;
-        experiment.notes.extend(log::passed_over(&self.table));
-        let columns = self.columns()?;
-        for (boundary, column) in experiment.boundaries.iter_mut().zip(&columns) {
-            let Some(column) = column else { continue };
-            let signal = self.force(column)?;
-            let force = |&time: &f64| signal.at(time) - keys.offset.unwrap_or(0.0);
-            boundary.force = Some(times.iter().map(force).collect());
-            if keys.scale.is_none() && self.description.displacements.files.is_some() {
-                let unit = column.heading.unit.as_deref().or(Some(&experiment.units.force));
-                let warning =
-                    volts_for_newtons(self.table.name_of(column), unit, peak(&column.values));
-                experiment.warnings.extend(warning);
+    pub fn into_log(self, notices: &mut Notices) -> Result<ForceLog> {
+        let Description { forces: keys, displacements, units, .. } = self.description;
+        notices.add_all(log::passed_over(&self.table));
+        let mut channel = |column: &Column| {
+            let (name, signal) = (self.table.name_of(column), self.force(column)?);
+            if keys.scale.is_none() && displacements.files.is_some() {
+                let unit = column.heading.unit.as_deref().or(Some(&units.force));
+                notices.add_all(volts_for_newtons(name, unit, peak(&column.values)));
             }
-        }
-        Ok(())
-    }
-
-    /// Refuses forces that are all zero, and warns of a single column that is.
-    pub fn check_loaded(&self, experiment: &mut Experiment) -> Result<()> {
-        let forces = experiment.boundaries.iter().zip(self.columns()?);
-        let forces = forces.filter_map(|(boundary, column)| boundary.force.as_ref().zip(column));
-        let (idle, loaded): (Vec<_>, Vec<_>) = forces.partition(|(force, _)| peak(force) == 0.0);
-        if let (Some((_, column)), []) = (idle.first(), &loaded[..]) {
-            return Err(self
-                .table
-                .column_error(column, "the force is zero in every frame")
-                .remedy("name the column of the measured force, and check that the times agree"));
-        }
-        for (_, column) in idle {
-            let name = self.table.name_of(column);
-            experiment.warnings.push(format!("The force `{name}` is zero in every frame."));
-        }
-        Ok(())
-    }
-
-    /// The times from which to which all forces are known, give or take half a row.
-    pub fn span(&self) -> Result<[f64; 2]> {
-        let mut span = [f64::NEG_INFINITY, f64::INFINITY];
-        for column in self.columns()?.into_iter().flatten() {
-            let signal = self.signal(column, 1.0)?;
-            let [start, end] = signal.span();
-            let margin = (end - start) / (2 * signal.times.len()).max(200) as f64;
-            span = [span[0].max(start - margin), span[1].min(end + margin)];
-        }
-        Ok(span)
-    }
-
-    /// The error for frames that lie outside the table's times.
-    pub fn uncovered(&self, frames: &[f64]) -> Error {
-        let [start, end] = range(self.times.iter().copied()).map(rounded);
-        let [first, last] = [frames[0], frames[frames.len() - 1]].map(rounded);
-        let unit = &self.description.units.time;
-        Error::input(format!(
-            "the forces run from {start} to {end} {unit}, but the frames from {first} to {last} {unit}"
-        ))
-        .in_file(&self.table.path)
-        .at("time column")
-        .remedy("check the unit of time, set `delay` in [forces], or `end` in [displacements]")
+            Ok(ForceChannel { column: name.to_owned(), signal })
+        };
+        let columns = self.columns()?.into_iter();
+        let channels = columns.map(|column| column.map(&mut channel).transpose());
+        Ok(ForceLog {
+            channels: channels.collect::<Result<_>>()?,
+            file: Some(self.table.path),
+            times: self.times,
+            delay: keys.delay,
+            offset: keys.offset,
+        })
     }
 }

@@ -7,14 +7,14 @@ use rayon::prelude::*;
 
 use super::description::{Description, Positions, table_options};
 use super::names::natural;
-use crate::experiment::cloud::{Cloud, Gatherer, Sample};
+use crate::experiment::cloud::{Cloud, PointMatcher, Sample};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
-use crate::experiment::statistics::median;
-use crate::experiment::units::Dimension;
 use crate::formats::dic::{self, Field, Point, Unit};
 use crate::formats::table::{self, Heading};
-use crate::text::rounded;
+use crate::math::statistics::median;
+use crate::notice::{Note, Notices, Warning};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// Files that are read side by side; more would only take memory.
@@ -29,8 +29,7 @@ pub(super) struct Frames {
     /// By name, the columns that hold one value a frame; NaN where a frame lacks it.
     pub channels: BTreeMap<String, (Heading, Vec<f64>)>,
     pub y_down: bool,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub notices: Notices,
 }
 
 fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
@@ -91,22 +90,20 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         Some(positions) => positions == Positions::Deformed,
         None => has_deformed_positions(description, &probes)?,
     };
-    let mut gatherer = Gatherer::new(&samples(description, typical, deformed)?);
+    let mut matcher = PointMatcher::new(&samples(description, typical, deformed)?);
     let mut frames = Frames { y_down: typical.y_down, ..Frames::default() };
     for batch in files.chunks(BATCH) {
         let read: Vec<_> = batch.par_iter().map(fields).collect();
         for (path, fields) in batch.iter().zip(read) {
             for field in fields? {
                 let samples = samples(description, &field, deformed);
-                samples
-                    .and_then(|s| gatherer.add_frame(&s))
-                    .map_err(|error| error.in_file(path))?;
+                samples.and_then(|s| matcher.add_frame(&s)).map_err(|error| error.in_file(path))?;
                 frames.record(description, path, field)?;
             }
         }
     }
-    frames.describe(description, typical, deformed, gatherer.tilt());
-    Ok((gatherer.finish(), frames))
+    frames.describe(description, typical, deformed, matcher.tilt());
+    Ok((matcher.finish(), frames))
 }
 
 impl Frames {
@@ -122,9 +119,9 @@ impl Frames {
             values.resize(self.files.len(), f64::NAN);
             values.push(value);
         }
-        // The exports of one program are alike, so the first with a note speaks for all.
-        if self.notes.is_empty() {
-            self.notes = field.notes;
+        // The exports of one program are alike, so only the first notes are kept.
+        if self.notices.all().is_empty() {
+            self.notices.add_all(field.notices.notes().cloned());
         }
         self.files.push(path.to_owned());
         Ok(())
@@ -132,28 +129,23 @@ impl Frames {
 
     fn describe(&mut self, description: &Description, field: &Field, deformed: bool, tilt: f64) {
         let (keys, length) = (&description.displacements, &description.units.length);
-        let positions = if deformed { "deformed" } else { "reference" };
+
         let program = if keys.columns.is_some() { "mapped columns" } else { field.program };
-        self.notes.push(format!("The frames were read as {program}, with {positions} positions."));
+        self.notices.add(Note::FramesRead { program, deformed });
         match (field.unit, keys.pixel_size, &keys.unit) {
             (Unit::Stated(unit) | Unit::Usual(unit), Some(_), _)
                 if field.position_unit != Unit::Pixels =>
             {
-                self.warnings
-                    .push(format!("The frames are in {unit}, so `pixel_size` is not used."));
+                self.notices.add(Warning::PixelSizeUnused { unit });
             }
-            (Unit::Usual(usual), _, None) if usual != length => self.warnings.push(format!(
-                "The frames name no unit and are taken to be in {length}, but {program} usually \
-                 writes {usual}; set `unit` in [displacements] to settle it."
-            )),
-            (Unit::Unknown, None, None) => self.warnings.extend(field.warnings.iter().cloned()),
+            (Unit::Usual(usual), _, None) if usual != length => {
+                self.notices.add(Warning::UnitAssumed { unit: length.clone(), program, usual });
+            }
+            (Unit::Unknown, None, None) => self.notices.add_all(field.notices.warnings().cloned()),
             _ => {}
         }
         if tilt > 1.0 {
-            self.notes.push(format!(
-                "The specimen is tilted by {}° against the x-y plane, and was turned into it.",
-                rounded(tilt)
-            ));
+            self.notices.add(Note::TiltRemoved { degrees: tilt });
         }
     }
 }

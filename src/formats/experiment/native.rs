@@ -2,18 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::experiment::units::Dimension;
-use crate::experiment::{Units, limits};
+use crate::experiment::limits;
 use crate::formats::log;
 use crate::formats::table::Table;
-use crate::math::Series;
+use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
+use crate::units::{Dimension, Units};
 use crate::{Error, Result};
-
-/// The position of each node in the mesh, by its id.
-pub(super) fn node_index(mesh: &Mesh) -> HashMap<i64, usize> {
-    mesh.node_ids.iter().copied().zip(0..).collect()
-}
 
 /// The ids in a column, each of which may occur once.
 fn unique_ids(table: &Table, name: &str) -> Result<Vec<i64>> {
@@ -38,7 +33,7 @@ pub(super) fn mesh(nodes: &Table, elements: &Table, length: &str) -> Result<Mesh
         node_ids: unique_ids(nodes, "node")?,
         ..Mesh::default()
     };
-    let index = node_index(&mesh);
+    let index = mesh.node_index();
     let ids = unique_ids(elements, "element")?;
     let mut columns = vec![elements.column("n1")?, elements.column("n2")?, elements.column("n3")?];
     while let Some(column) = elements.find(&format!("n{}", columns.len() + 1))? {
@@ -81,7 +76,7 @@ pub(super) fn displacements(
     table: &Table,
     mesh: &Mesh,
     units: &Units,
-) -> Result<(Vec<f64>, Series)> {
+) -> Result<(Vec<f64>, Matrix)> {
     table.refuse_foreign_block()?;
     let (stamps, nodes) = (table.numbers("time")?, table.column("node")?);
     let times = frame_times(table, stamps)?;
@@ -94,8 +89,8 @@ pub(super) fn displacements(
     };
     let components = [component("ux")?, component("uy")?];
 
-    let index = node_index(mesh);
-    let mut series = Series::zeros(2 * mesh.nodes.len(), times.len());
+    let index = mesh.node_index();
+    let mut displacements = Matrix::zeros(2 * mesh.nodes.len(), times.len());
     let mut seen = vec![false; mesh.nodes.len() * times.len()];
     let mut frame = 0;
     for (row, &time) in stamps.iter().enumerate() {
@@ -111,7 +106,7 @@ pub(super) fn displacements(
             return Err(table.error_at(row, cause).remedy("keep one row for each node and time"));
         }
         for (axis, (values, factor)) in components.iter().enumerate() {
-            series[(2 * node + axis, frame)] = values[row] * factor;
+            displacements[(2 * node + axis, frame)] = values[row] * factor;
         }
     }
     for &node in mesh.elements.iter().flat_map(Element::nodes) {
@@ -122,7 +117,7 @@ pub(super) fn displacements(
         }
     }
     let factor = table.factor(table.column("time")?, Dimension::Time, &units.time)?;
-    Ok((times.iter().map(|time| time * factor).collect(), series))
+    Ok((times.iter().map(|time| time * factor).collect(), displacements))
 }
 
 /// Rows may come in any order, but where they come frame by frame the frames must be in theirs.

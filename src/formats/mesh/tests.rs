@@ -166,7 +166,7 @@ fn truncated_and_altered_files_are_refused_or_sound() {
     }
 }
 
-fn series(frames: &[(f64, String)]) -> Result<pvd::DisplacementSeries> {
+fn series(frames: &[(f64, String)]) -> Result<crate::experiment::NodalMotion> {
     let folder = tempfile::tempdir().unwrap();
     let mut list = String::from("<VTKFile type='Collection'><Collection>");
     for (index, (time, contents)) in frames.iter().enumerate() {

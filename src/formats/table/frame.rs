@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Cursor;
 use std::panic;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use polars::prelude::{
     CsvReadOptions, DataType, Field, ParquetReader, PolarsResult, Schema, SerReader,
@@ -73,14 +74,20 @@ fn numbers(column: &polars::prelude::Column) -> PolarsResult<Vec<f64>> {
     Ok(values)
 }
 
-/// Polars panics on some damaged files; that is bad input like any other.
+/// The calls of [`guarded`] that are under way.
+static GUARDED: AtomicUsize = AtomicUsize::new(0);
+
+/// Whether a panic may now come from polars, on any thread, and will be reported as an error.
+pub(crate) fn catches_panics() -> bool {
+    GUARDED.load(Ordering::SeqCst) > 0
+}
+
+/// Polars panics on some damaged files; that is bad input like any other. The process's panic hook
+/// is its owner's, and still sees the panic.
 fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    static HOOK: Mutex<()> = Mutex::new(());
-    let _only_user = HOOK.lock().unwrap_or_else(PoisonError::into_inner);
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| {}));
+    GUARDED.fetch_add(1, Ordering::SeqCst);
     let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));
-    panic::set_hook(hook);
+    GUARDED.fetch_sub(1, Ordering::SeqCst);
     let cause = match outcome {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(error)) => error.to_string(),

@@ -1,6 +1,6 @@
 //! Column names, and the units written in them.
 
-use crate::experiment::units::{Dimension, is_pixels, is_volts};
+use crate::units::{Dimension, is_pixels, is_volts};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Heading {

@@ -12,10 +12,11 @@ pub(crate) mod text;
 use std::path::{Path, PathBuf};
 
 pub(crate) use cell::DecimalMark;
+pub(crate) use frame::catches_panics;
 pub(crate) use header::{Heading, key};
 use layout::Layout;
 
-use crate::experiment::units::Dimension;
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// What settles a file that reads in more than one way.

@@ -58,7 +58,7 @@ impl Figure {
         scene
     }
 
-    /// A chart beside a map is as tall as it. Letters let a caption refer to each panel.
+    /// A coordinates beside a map is as tall as it. Letters let a caption refer to each panel.
     fn measure(&self, columns: usize) -> Vec<Measured<'_>> {
         let map = if self.panels.len() == 1 { LONE_MAP_SIZE } else { MAP_SIZE };
         let room = |panel: &Panel| if panel.equal_aspect { map } else { CHART_SIZE };
@@ -66,8 +66,8 @@ impl Figure {
             self.panels.iter().map(|panel| Measured::new(panel, room(panel))).collect();
         for row in panels.chunks_mut(columns) {
             let tallest = row.iter().map(|measured| measured.size[1]).fold(0.0, f64::max);
-            for chart in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
-                *chart = Measured::new(chart.panel, [CHART_SIZE[0], tallest]);
+            for coordinates in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
+                *coordinates = Measured::new(coordinates.panel, [CHART_SIZE[0], tallest]);
             }
         }
         if panels.len() > 1 {
@@ -115,7 +115,7 @@ impl Figure {
 }
 
 impl<'a> Measured<'a> {
-    /// A chart fills `size`; a map fits into it.
+    /// A coordinates fills `size`; a map fits into it.
     fn new(panel: &'a Panel, mut size: [f64; 2]) -> Self {
         let axes = [&panel.x, &panel.y];
         let mut scales = [0, 1].map(|axis| {

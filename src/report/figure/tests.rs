@@ -11,9 +11,9 @@ fn labels(spacing: Spacing, values: &[f64]) -> (Vec<String>, String) {
     (labels.collect(), ruler.caption)
 }
 
-fn chart(title: &str, marks: Vec<Mark>) -> Scene {
+fn coordinates(title: &str, marks: Vec<Mark>) -> Scene {
     let axis = Axis::linear(title, title);
-    Figure::new("chart", 1, vec![Panel::new(title, axis.clone(), axis, marks)]).scene()
+    Figure::new("coordinates", 1, vec![Panel::new(title, axis.clone(), axis, marks)]).scene()
 }
 
 #[test]
@@ -50,7 +50,7 @@ fn a_square_stays_square_on_the_map_of_a_long_strip() {
 #[test]
 fn thinning_a_long_record_keeps_its_spike() {
     let points = (0..200_000).map(|i| [f64::from(i), if i == 77_777 { 1.0 } else { 0.0 }]);
-    let scene = chart("", vec![Mark::line("", BLUE, Stroke::Solid, points.collect())]);
+    let scene = coordinates("", vec![Mark::line("", BLUE, Stroke::Solid, points.collect())]);
     let line = scene.shapes.iter().find_map(|shape| match shape {
         Shape::Path { points, colour: BLUE, .. } => Some(points),
         _ => None,
@@ -63,7 +63,7 @@ fn thinning_a_long_record_keeps_its_spike() {
 #[test]
 fn names_stay_text_in_svg() {
     let name = "</text><script>a&b\u{1}\"";
-    let svg = chart(name, vec![Mark::dots(name, BLUE, vec![[0.0, 1.0]])]).svg().unwrap();
+    let svg = coordinates(name, vec![Mark::dots(name, BLUE, vec![[0.0, 1.0]])]).svg().unwrap();
     let document = roxmltree::Document::parse(&svg).unwrap();
     assert!(!document.descendants().any(|node| node.has_tag_name("script")));
     let texts = document.descendants().filter_map(|node| node.text());

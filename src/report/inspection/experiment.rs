@@ -4,12 +4,12 @@ use serde_json::json;
 
 use super::mesh::{geometry, motion};
 use super::{Summary, span};
-use crate::experiment::{Boundary, Experiment};
+use crate::experiment::{Experiment, LoadedBoundary};
 use crate::report::figure::extent;
 use crate::text::significant;
 
 pub(crate) fn experiment(experiment: &Experiment) -> Summary {
-    let Experiment { name, units, thickness, mesh, times, boundaries, notes, .. } = experiment;
+    let Experiment { name, units, thickness, mesh, times, boundaries, notices, .. } = experiment;
     let [length, time] = [&units.length, &units.time].map(|unit| format!(" {unit}"));
     let law = units.model_units();
 
@@ -27,16 +27,18 @@ pub(crate) fn experiment(experiment: &Experiment) -> Summary {
     let rows: Vec<_> = boundaries.iter().map(boundary_row).collect();
     summary.table(&["Boundary", "Nodes", "Outward normal", &force], &rows);
 
-    summary.remarks(notes, &experiment.warnings);
+    summary.remarks(notices.clone());
     summary
 }
 
-fn boundary_facts(Boundary { name, nodes, normal, force }: &Boundary) -> serde_json::Value {
+fn boundary_facts(
+    LoadedBoundary { name, nodes, normal, force }: &LoadedBoundary,
+) -> serde_json::Value {
     let force = force.as_deref().map(extent).map(|[min, max]| json!({ "min": min, "max": max }));
     json!({ "name": name, "nodes": nodes.len(), "normal": normal, "force": force })
 }
 
-fn boundary_row(Boundary { name, nodes, normal, force }: &Boundary) -> Vec<String> {
+fn boundary_row(LoadedBoundary { name, nodes, normal, force }: &LoadedBoundary) -> Vec<String> {
     // Rounding leaves no 10⁻¹⁷ in a normal that was found from the geometry.
     let [x, y] = normal.map(|component| significant((1e3 * component).round() / 1e3, 3));
     let force = force.as_deref().map_or("unknown".into(), |force| span(extent(force)));

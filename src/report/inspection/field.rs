@@ -3,9 +3,10 @@
 use serde_json::json;
 
 use super::{Summary, bounds, span, suffix};
-use crate::experiment::units::{Dimension, is_volts};
 use crate::formats::dic::{Field, Unit};
+use crate::notice::Note;
 use crate::text::significant;
+use crate::units::{Dimension, is_volts};
 
 pub(crate) fn field(field: &Field) -> Summary {
     let Field { program, points, invalid, unit, position_unit, deformed, y_down, .. } = field;
@@ -46,12 +47,12 @@ pub(crate) fn field(field: &Field) -> Summary {
         "Recorded with the frame (an analogue input may hold volts, whatever its label):",
         &forces.collect::<Vec<_>>(),
     );
-    let need = match unit {
-        Unit::Pixels => Some("The values are in pixels, so an experiment needs `pixel_size`."),
-        Unit::Unknown => Some("The file names no unit, so an experiment's [units] apply."),
-        Unit::Stated(_) | Unit::Usual(_) => None,
-    };
-    let notes: Vec<_> = field.notes.iter().cloned().chain(need.map(String::from)).collect();
-    summary.remarks(&notes, &field.warnings);
+    let mut notices = field.notices.clone();
+    match unit {
+        Unit::Pixels => notices.add(Note::InPixels),
+        Unit::Unknown => notices.add(Note::NoUnit),
+        Unit::Stated(_) | Unit::Usual(_) => {}
+    }
+    summary.remarks(notices);
     summary
 }

@@ -20,7 +20,7 @@ pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<
     let plane = Plane { nodes: &mesh.nodes, elements: &corners(mesh), length_unit: &units.length };
     let groups: Vec<_> =
         boundaries.iter().map(|side| (side.name.as_str(), &side.nodes[..])).collect();
-    let (quadrature, frame) = (mesh.quadrature(), most_loaded_frame(experiment));
+    let (quadrature, frame) = (mesh.quadrature(), experiment.most_loaded_frame());
     let strains = element_strains(mesh, &quadrature, &experiment.displacements.column(frame));
     let time = significant(times[frame], 4);
 
@@ -56,12 +56,6 @@ fn file_stem(name: &str) -> String {
 
 fn corners(mesh: &Mesh) -> Vec<Vec<usize>> {
     mesh.elements.iter().map(|element| element.corners().to_vec()).collect()
-}
-
-fn most_loaded_frame(experiment: &Experiment) -> usize {
-    let forces = experiment.boundaries.iter().flat_map(|boundary| &boundary.force);
-    let largest = forces.flat_map(|force| force.iter().enumerate());
-    largest.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |(frame, _)| frame)
 }
 
 /// The mean over each element.

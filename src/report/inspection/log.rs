@@ -4,10 +4,11 @@ use serde_json::json;
 
 use super::Summary;
 use crate::formats::log::{Channel, Log};
+use crate::notice::Note;
 use crate::text::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
-    let Log { rows, columns, time, force, notes, warnings } = log;
+    let Log { rows, columns, time, force, notices } = log;
     let what = if force.is_some() { "log" } else { "table" };
     let headline = format!("A {what} of {}.", counted(*rows, "row", "rows"));
     let mut summary = Summary::new("log", &headline);
@@ -19,21 +20,14 @@ pub(crate) fn log(log: &Log) -> Summary {
     }
     let rows: Vec<_> = columns.iter().map(row).collect();
     summary.table(&["Column", "Unit", "Least", "Greatest"], &rows);
-    let mut notes = notes.clone();
+    let mut notices = notices.clone();
     if force.is_none() {
-        notes.push(
-            "No force was recognised; if a column holds one, name it in `force` of a [[boundary]]."
-                .into(),
-        );
+        notices.add(Note::NoForceColumn);
     }
     if force.is_none() && time.is_none() && columns.len() >= 4 {
-        notes.push(
-            "If this is a DIC export, name its columns in [displacements]: \
-             `columns = { x = …, y = …, u = …, v = … }`."
-                .into(),
-        );
+        notices.add(Note::MayBeField);
     }
-    summary.remarks(&notes, warnings);
+    summary.remarks(notices);
     summary
 }
 

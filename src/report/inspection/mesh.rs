@@ -3,8 +3,8 @@
 use serde_json::{Map, json};
 
 use super::{Summary, bounds, frames, span};
-use crate::formats::pvd::DisplacementSeries;
-use crate::math::Series;
+use crate::experiment::NodalMotion;
+use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
 use crate::text::{counted, significant};
 
@@ -15,8 +15,8 @@ pub(crate) fn mesh(mesh: &Mesh) -> Summary {
     summary
 }
 
-pub(crate) fn series(series: &DisplacementSeries) -> Summary {
-    let DisplacementSeries { mesh, times, displacements } = series;
+pub(crate) fn series(series: &NodalMotion) -> Summary {
+    let NodalMotion { mesh, times, displacements } = series;
     let mut summary = Summary::new("series", "Displacements of a plane mesh over time.");
     geometry(&mut summary, mesh, "");
     motion(&mut summary, times, displacements, ["", ""]);
@@ -52,7 +52,7 @@ pub(super) fn geometry(summary: &mut Summary, mesh: &Mesh, unit: &str) {
 pub(super) fn motion(
     summary: &mut Summary,
     times: &[f64],
-    displacements: &Series,
+    displacements: &Matrix,
     [time, length]: [&str; 2],
 ) {
     let largest = (0..displacements.rows() / 2)

@@ -15,19 +15,20 @@ pub(crate) use mesh::{mesh, series};
 pub(crate) use model::model;
 use serde_json::Value;
 
+use crate::notice::{Notice, Notices};
 use crate::text::{counted, printable, significant};
 
 /// The same findings twice: as keys of a JSON object, and as text.
 pub(crate) struct Summary {
     facts: serde_json::Map<String, Value>,
     text: String,
-    warnings: Vec<String>,
+    notices: Notices,
 }
 
 impl Summary {
     fn new(kind: &str, headline: &str) -> Self {
         let mut summary =
-            Self { facts: Default::default(), text: String::new(), warnings: Vec::new() };
+            Self { facts: Default::default(), text: String::new(), notices: Notices::default() };
         summary.fact("kind", kind);
         summary.line(headline);
         summary
@@ -73,15 +74,17 @@ impl Summary {
     }
 
     /// What a reader noted, and what it took for a mistake.
-    fn remarks(&mut self, notes: &[String], warnings: &[String]) {
+    fn remarks(&mut self, notices: Notices) {
+        let notes = notices.note_texts();
+        self.list("Notes:", &notes);
         self.fact("notes", notes);
-        self.list("Notes:", notes);
-        self.warnings.extend_from_slice(warnings);
+        self.notices = notices;
     }
 
     pub fn json(&self) -> String {
         let mut facts = self.facts.clone();
-        facts.insert("warnings".into(), self.warnings.clone().into());
+        facts.insert("warnings".into(), self.notices.warning_texts().into());
+        facts.insert("notices".into(), serde_json::json!(self.notices.all()));
         format!("{:#}\n", Value::Object(facts))
     }
 
@@ -89,8 +92,8 @@ impl Summary {
         &self.text
     }
 
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> impl Iterator<Item = &Notice> {
+        self.notices.warnings()
     }
 }
 

@@ -30,6 +30,10 @@ pub(crate) fn model(model: &Model) -> Summary {
         summary.list("Calibrated for:", &describe_range(range, &units.time));
     }
 
+    let tests: Vec<_> = model.training_tests.iter().map(|test| test.name.clone()).collect();
+    summary.list("Trained on:", &tests);
+
+    summary.fact("training_tests", tests);
     summary.fact("units", json!(units));
     summary.fact("branches", model.branch_count());
     summary.fact("hidden", hidden);

@@ -1,10 +1,10 @@
 //! What the files tell about the specimen and its loading.
 
-use crate::experiment::sides::Side;
-use crate::experiment::statistics::extent;
-use crate::experiment::units::Dimension;
+use crate::experiment::Side;
 use crate::formats::dic::{Field, Point};
 use crate::formats::table::{self, Table};
+use crate::math::statistics::extent;
+use crate::units::Dimension;
 
 pub(super) const THICKNESS: [&str; 5] = ["thickness", "dicke", "epaisseur", "espesor", "spessore"];
 pub(super) const WIDTH: [&str; 5] = ["width", "breite", "largeur", "ancho", "larghezza"];

@@ -5,16 +5,17 @@ mod scan;
 
 use std::path::{Path, PathBuf};
 
-use scan::Findings;
+use scan::FolderContents;
 
 use super::description::UNKNOWN_THICKNESS;
 use super::names::{pattern, rows_of_images};
-use crate::experiment::sides::Side;
-use crate::experiment::statistics::extent;
-use crate::experiment::units::is_volts;
+use crate::experiment::Side;
 use crate::formats::dic::{self, Field, Unit};
 use crate::formats::table::{self, Column, Table};
 use crate::formats::{log, mesh, pvd};
+use crate::math::statistics::extent;
+use crate::notice::{Notices, Warning};
+use crate::units::is_volts;
 use crate::{Error, Result};
 
 /// What the user knows and the files may not, in mm and s.
@@ -29,8 +30,8 @@ pub(crate) struct Known {
 #[derive(Default)]
 pub(crate) struct Draft {
     pub text: String,
-    /// What the user must still fill in or choose, a sentence each.
-    pub open: Vec<String>,
+    /// What the user must still fill in or choose.
+    pub open: Notices,
     /// The folder of the data, and the same as the experiment file names it.
     folder: PathBuf,
     prefix: PathBuf,
@@ -103,7 +104,7 @@ fn is_log(table: &&Table) -> bool {
 }
 
 /// A calibrated force counts most, then a table that gives untimed frames their times.
-fn choose_log<'a>(found: &'a Findings, files: &[PathBuf], timed: bool) -> Option<&'a Table> {
+fn choose_log<'a>(found: &'a FolderContents, files: &[PathBuf], timed: bool) -> Option<&'a Table> {
     found.tables.iter().filter(is_log).rev().max_by_key(|table| {
         let unit = log::force_column(table).and_then(|column| column.heading.unit.as_deref());
         let lists_images = !files.is_empty() && rows_of_images(table, files).is_some();
@@ -163,7 +164,7 @@ impl Draft {
     /// `None` if there is no mesh.
     fn nodal(
         &mut self,
-        found: &Findings,
+        found: &FolderContents,
         [nodes, elements, moved]: [Option<&Table>; 3],
     ) -> Option<Result<[Side; 2]>> {
         let places = match (moved, nodes.zip(elements)) {
@@ -183,7 +184,7 @@ impl Draft {
         };
         self.line("\n[displacements]");
         self.file("file", moved.map(|table| &table.path).or(found.series.first())?, "at the nodes");
-        self.open.push("Check the boundaries, which were placed by the shape of the mesh or the names of the forces.".to_owned());
+        self.open.add(Warning::BoundariesGuessed);
         Some(places.map(|places: Vec<[f64; 2]>| {
             let [x, y] = [0, 1].map(|axis| extent(places.iter().map(|place| place[axis])));
             clues::across(y > x)
@@ -194,7 +195,7 @@ impl Draft {
         quoted(&pattern(&files.iter().map(|file| self.name(file)).collect::<Vec<_>>()))
     }
 
-    fn frames(&mut self, found: &Findings, probes: &[Field], known: Known) {
+    fn frames(&mut self, found: &FolderContents, probes: &[Field], known: Known) {
         if let Some(mesh) = found.meshes.first() {
             self.line("");
             self.key("# [mesh]", "without one, the measured points are joined to triangles");
@@ -213,7 +214,7 @@ impl Draft {
             self.number("pixel_size", known.pixel_size, 0.05, "mm a pixel, for frames in pixels");
         }
         if pixels && known.pixel_size.is_none() {
-            self.open.push("The frames are in pixels: set `pixel_size`.".to_owned());
+            self.open.add(Warning::PixelSizeMissing);
         }
         self.key(
             "# region = { x = [0.0, 50.0] }",
@@ -222,7 +223,7 @@ impl Draft {
         self.number("end", None, 10.0, "leave out later frames, such as those after yielding");
     }
 
-    fn times(&mut self, found: &Findings, log: &Table, timed: bool, known: Known) {
+    fn times(&mut self, found: &FolderContents, log: &Table, timed: bool, known: Known) {
         let files = &found.frames[0];
         let clocks = || found.tables.iter().filter(|table| log::time_column(table).is_some());
         let by_name = clocks().find(|table| rows_of_images(table, files).is_some());
@@ -238,12 +239,12 @@ impl Draft {
             None if timed || log.rows() == files.len() => {}
             None => {
                 self.number("frame_rate", None, 10.0, "frames a second");
-                self.open.push("The frames hold no times: set `frame_rate`.".to_owned());
+                self.open.add(Warning::FrameRateMissing);
             }
         }
     }
 
-    fn forces(&mut self, found: &Findings, log: &Table) {
+    fn forces(&mut self, found: &FolderContents, log: &Table) {
         self.line("\n[forces]");
         self.file("file", &log.path, &format!("{} rows", log.rows()));
         for other in found.tables.iter().filter(is_log).filter(|other| other.path != log.path) {
@@ -256,7 +257,7 @@ impl Draft {
         let unit = log::force_column(log).and_then(|column| column.heading.unit.as_deref());
         if unit.is_some_and(is_volts) {
             self.number("scale", None, 1000.0, "N a volt");
-            self.open.push("The force is in volts: set `scale`.".to_owned());
+            self.open.add(Warning::ScaleMissing);
         } else {
             self.number("scale", None, -1.0, "if the log counts compression as positive");
         }

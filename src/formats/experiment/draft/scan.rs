@@ -20,7 +20,7 @@ const EXTENSIONS: [&str; 14] = [
 
 /// Paths start with the folder's.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct FolderContents {
     /// The series of DIC frames, the longest first.
     pub frames: Vec<Vec<PathBuf>>,
     pub tables: Vec<Table>,
@@ -29,7 +29,7 @@ pub(super) struct Findings {
     pub unreadable: Vec<Error>,
 }
 
-pub(super) fn scan(folder: &Path) -> Result<Findings> {
+pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
     let mut files = Vec::new();
     walk(folder, DEEPEST, &mut files)?;
     files.sort_by_cached_key(|path| natural(path));
@@ -43,7 +43,7 @@ pub(super) fn scan(folder: &Path) -> Result<Findings> {
             .or_default()
             .push(path);
     }
-    let mut found = Findings::default();
+    let mut found = FolderContents::default();
     for group in groups.into_values() {
         for (index, path) in group.iter().enumerate().take(MOST_TABLES) {
             if pvd::is_series(path) {

@@ -116,7 +116,7 @@ fn every_program_gives_the_same_experiment() {
         assert_eq!((experiment.times.len(), experiment.times[10]), (FRAMES, 5.0));
         assert!((experiment.unseen_strip.unwrap() - 0.5).abs() < 1e-9);
         assert_eq!((experiment.substeps, experiment.synchronised), (None, true));
-        assert_eq!(experiment.warnings, [""; 0]);
+        assert_eq!(experiment.notices.warning_texts(), [""; 0]);
     }
 }
 
@@ -142,7 +142,7 @@ fn a_block_that_is_passed_over_in_a_frame_leaves_a_note() {
     let folder = Lab::BAR.write();
     let file = folder.path().join("frame_3.csv");
     fs::write(&file, fs::read_to_string(&file).unwrap() + "peak,valley\n7,8\n").unwrap();
-    let notes = load_from(&folder).unwrap().notes;
+    let notes = load_from(&folder).unwrap().notices.note_texts();
     assert!(notes[0].contains("frame_3.csv") && notes[0].contains("line 212"), "{notes:?}");
 }
 
@@ -152,11 +152,11 @@ fn offset_and_slack_are_removed() {
     let force = |frame: usize| 3.0 + 2e4 * self::strain(frame.saturating_sub(4));
     let experiment = Lab { strain, force, ..Lab::BAR }.load();
     assert_is_the_bar(&experiment);
-    assert_eq!((experiment.times[0], experiment.warnings.len()), (2.0, 0));
+    assert_eq!((experiment.times[0], experiment.notices.warnings().count()), (2.0, 0));
 
     let preloaded = Lab { force: |frame| 50.0 + 2e4 * self::strain(frame), ..Lab::BAR }.load();
     assert_is_the_bar(&preloaded);
-    assert!(preloaded.warnings[0].contains("starts under load"));
+    assert!(preloaded.notices.warnings().any(|warning| warning.code() == "large-offset"));
 }
 
 #[test]

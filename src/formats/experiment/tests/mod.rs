@@ -5,7 +5,7 @@ use std::fs;
 use polars::prelude::{DataFrame, ParquetWriter};
 use tempfile::TempDir;
 
-use super::*;
+use crate::{Experiment, Result};
 
 mod altered;
 mod measured;
@@ -47,7 +47,7 @@ fn folder(changes: &[(&str, &str, &str)]) -> TempDir {
 }
 
 fn load_from(folder: &TempDir) -> Result<Experiment> {
-    load(&folder.path().join("experiment.toml"))
+    Experiment::load(folder.path().join("experiment.toml"))
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn tables_are_converted_and_aligned() {
     assert_eq!((pulled.normal, &pulled.nodes[..]), ([1.0, 0.0], &[2, 5][..]));
     assert_eq!(pulled.force, Some(vec![0.0, 2.0]));
     assert_eq!((experiment.substeps, experiment.unseen_strip), (Some(1), None));
-    assert_eq!(experiment.warnings, [""; 0]);
+    assert_eq!(experiment.notices.warning_texts(), [""; 0]);
 }
 
 fn folder_with_parquet() -> TempDir {
@@ -134,7 +134,7 @@ fn usual_mistakes_are_warned_of() {
         (("displacements.csv", "µm", "cm"), "too large for a small-strain theory"),
         (("experiment.toml", "= 0.1", "= 0.5"), "too thick"),
     ] {
-        let warnings = load_from(&folder(&[change])).unwrap().warnings;
+        let warnings = load_from(&folder(&[change])).unwrap().notices.warning_texts();
         assert!(warnings.len() == 1 && warnings[0].contains(words), "{words}: {warnings:?}");
     }
 }

@@ -1,0 +1,99 @@
+//! Finding what the data does not determine, and what the law does not fit.
+
+use super::curves::{Quantity, band_factor, bulk_relaxation, log_change, relaxation};
+use super::{Evidence, Uncertainty};
+use crate::calibrate::LawChoice;
+use crate::calibrate::findings::{ExperimentFit, Findings};
+use crate::calibrate::term::Terms;
+use crate::math::statistics::{peak, relative_error};
+use crate::notice::{Note, Warning};
+
+/// A modulus whose 95 % interval is wider than this factor either way is undetermined.
+const UNDETERMINED: f64 = 1.15;
+/// Of the forces. Rigs and meshes alone leave about half of this.
+pub(in crate::calibrate) const POOR_FIT: f64 = 0.02;
+/// A law this much softer at rest than on average has a toe.
+const TOE: f64 = 0.6;
+/// A branch with less of the instantaneous modulus than this is not worth a warning.
+const MINOR: f64 = 0.02;
+
+pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evidence>) {
+    let mut warnings =
+        vec![poor_fit(findings, evidence), long_times(findings, terms), toe(findings)];
+    match evidence.map(|evidence| &evidence.uncertainty) {
+        Some(Some(uncertainty)) => {
+            warnings.extend(undetermined_moduli(findings, uncertainty));
+            warnings.push(delay(findings, uncertainty));
+        }
+        Some(None) => warnings.push(Some(Warning::NoUncertainty)),
+        // The paper's protocol estimates none, and its report says so.
+        None => {}
+    }
+    findings.notices.add_all(warnings.into_iter().flatten());
+    let (interval, unit) = (findings.range.time[0], findings.units.time.clone());
+    findings
+        .notices
+        .add_all((interval > 0.0).then_some(Note::FastRelaxationUnseen { interval, unit }));
+}
+
+/// Times from the shortest to the longest that the data covers.
+fn covered_times(findings: &Findings) -> Vec<f64> {
+    let [first, last] = findings.range.time;
+    if last == 0.0 {
+        return vec![1.0];
+    }
+    (0..=8).map(|index| first * (last / first).powf(f64::from(index) / 8.0)).collect()
+}
+
+fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<Warning> {
+    let pairs =
+        || findings.experiments.iter().flat_map(ExperimentFit::force_pairs).collect::<Vec<_>>();
+    let misfit =
+        evidence.map_or_else(|| relative_error(&pairs()), |evidence| evidence.misfit.systematic());
+    (misfit > POOR_FIT).then_some(Warning::PoorFit {
+        misfit,
+        paper_protocol: evidence.is_none(),
+        linear_as_asked: evidence.is_some_and(|evidence| evidence.asked == LawChoice::Linear),
+    })
+}
+
+fn long_times(findings: &Findings, terms: &Terms) -> Option<Warning> {
+    let (law, duration) = (&findings.small_strain, findings.range.time[1]);
+    let unit = findings.units.time.clone();
+    if terms.iter().all(|term| term.target().columns() <= 2) {
+        return Some(Warning::SingleFrame);
+    }
+    if terms.iter().all(|term| term.loading().is_ramp) {
+        return Some(Warning::SingleRamp { duration, unit });
+    }
+    let slow = law.branches.iter().filter(|branch| branch.shear_time > duration / 2.0);
+    (slow.map(|branch| branch.shear).sum::<f64>() > MINOR * law.instantaneous().shear)
+        .then_some(Warning::StillRelaxing { duration, unit })
+}
+
+fn toe(findings: &Findings) -> Option<Warning> {
+    let time = covered_times(findings)[0];
+    let share =
+        relaxation(&findings.small_strain, time) / relaxation(findings.baseline.as_ref()?, time);
+    (share < TOE).then_some(Warning::SoftAtRest { share })
+}
+
+fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Option<Warning>; 2] {
+    let (law, times) = (&findings.small_strain, covered_times(findings));
+    let widest = |quantity: Quantity| {
+        let factors = times.iter().map(|&at| band_factor(quantity, law, uncertainty, at));
+        Some(factors.fold(1.0, f64::max)).filter(|&factor| factor > UNDETERMINED)
+    };
+    let relaxes = !law.branches.is_empty();
+    [
+        widest(relaxation).map(|factor| Warning::YoungUndetermined { factor }),
+        widest(bulk_relaxation).map(|factor| Warning::BulkUndetermined { factor, relaxes }),
+    ]
+}
+
+fn delay(findings: &Findings, uncertainty: &Uncertainty) -> Option<Warning> {
+    let (law, delayed) = (&findings.small_strain, uncertainty.delayed.as_ref()?);
+    let change = |&at: &f64| log_change(relaxation(law, at), relaxation(delayed, at));
+    let changes: Vec<f64> = covered_times(findings).iter().map(change).collect();
+    Some(Warning::DelayUnknown { change: peak(&changes) })
+}

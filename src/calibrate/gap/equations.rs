@@ -1,0 +1,126 @@
+//! The equations of equilibrium that an experiment can test, and how noise enters them.
+//!
+//! A linear elastic reference law gives `equations = A u`. White noise in `u` then gives them the
+//! covariance `C = A Aᵀ`.
+
+use crate::experiment::Experiment;
+use crate::material::SmallStrain;
+use crate::math::{Cholesky, Matrix, Sparse};
+use crate::mesh::QuadraturePoint;
+use crate::{Error, Result};
+
+/// Of the reference law. It only sets weights, so a law with another ratio is found all the same.
+const POISSON: f64 = 0.35;
+/// A load cell's variance, as a share of what the camera leaves on a force.
+const FORCE_VARIANCE: f64 = 0.01;
+
+pub(super) struct Equilibrium {
+    /// Areas along the rim include the unseen strip.
+    pub points: Vec<QuadraturePoint>,
+    /// From nodal forces to equations: the resultants on measured boundaries, then the forces
+    /// that must vanish.
+    pub equations: Sparse,
+    /// The number of resultants.
+    pub resultants: usize,
+    pub is_free: Vec<bool>,
+    /// `A`, for a modulus of one.
+    pub stiffness: Sparse,
+    /// `C`, for unit noise.
+    pub covariance: Sparse,
+    pub factors: Cholesky,
+    /// `C⁻¹ S (Sᵀ C⁻¹ S)⁻¹`, where `S` selects the resultants. Each column is the sum of equations
+    /// that estimates one of them with the least variance.
+    estimators: Matrix,
+}
+
+impl Equilibrium {
+    pub fn new(experiment: &Experiment) -> Result<Self> {
+        let (mesh, points) = (&experiment.mesh, experiment.quadrature_with_strip());
+        let (equations, is_free) = equations(experiment);
+        let resultants = experiment.measured_boundaries().count();
+
+        let forces = mesh.force_operator::<SmallStrain>(&points, experiment.thickness);
+        let stress = elasticity(points.len()).compose(&mesh.strain_operator(&points));
+        let stiffness = equations.compose(&forces).compose(&stress);
+        let covariance = stiffness.compose(&stiffness.transposed());
+        let of_force = FORCE_VARIANCE * experiment.thickness.powi(2) / mesh.nodes.len() as f64;
+        let shift: Vec<f64> = (0..equations.rows())
+            .map(|row| if row < resultants { of_force } else { 0.0 })
+            .collect();
+        let singular = || {
+            Error::input("the equations of equilibrium are singular on this mesh")
+                .at(format!("experiment {}", experiment.name))
+                .remedy("look for loose or sliver elements with `viscogap inspect`")
+        };
+        let factors = Cholesky::new(&covariance, &shift).ok_or_else(singular)?;
+        let selection = Matrix::from_fn(equations.rows(), resultants, |i, j| f64::from(i == j));
+        let solved = factors.solve(selection.clone());
+        let inverse = selection.transposed_times(&solved).solve(&Matrix::identity(resultants));
+        let estimators = solved.times(&inverse.ok_or_else(singular)?);
+        Ok(Self {
+            points,
+            equations,
+            resultants,
+            is_free,
+            stiffness,
+            covariance,
+            factors,
+            estimators,
+        })
+    }
+
+    /// The boundary forces that best explain the values of the equations.
+    pub fn boundary_forces(&self, equations: &Matrix) -> Matrix {
+        self.estimators.transposed_times(equations)
+    }
+
+    /// The nearest displacements at which the reference law is in equilibrium. Their noise is
+    /// independent of the noise in the equations.
+    pub fn equilibrated(&self, displacements: Matrix) -> Matrix {
+        let equations = self.stiffness.apply(&displacements);
+        let forces = self.boundary_forces(&equations);
+        let multipliers = self.factors.solve(equations.plus(-1.0, &forces));
+        displacements.plus(-1.0, &self.stiffness.transposed().apply(&multipliers))
+    }
+}
+
+/// Unseen material rings a hole and estimators on its rim, but with no net force or moment.
+fn equations(experiment: &Experiment) -> (Sparse, Vec<bool>) {
+    let (nodes, loaded) = (&experiment.mesh.nodes, experiment.loaded_nodes());
+    let mut rows: Vec<Vec<(usize, [f64; 2])>> = (experiment.measured_boundaries())
+        .map(|(boundary, _)| boundary.nodes.iter().map(|&node| (node, boundary.normal)).collect())
+        .collect();
+    let mut is_free: Vec<bool> = loaded.iter().map(|loaded| !loaded).collect();
+    for rim in experiment.unseen_hole_rims() {
+        rim.iter().for_each(|&node| is_free[node] = false);
+        if rim.iter().any(|&node| loaded[node]) {
+            continue;
+        }
+        let reach =
+            rim.iter().map(|&node| experiment.mesh.distance(node, rim[0])).fold(0.0, f64::max);
+        let turn = |node: usize| {
+            let [x, y] = [0, 1].map(|axis| (nodes[node][axis] - nodes[rim[0]][axis]) / reach);
+            (node, [-y, x])
+        };
+        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| rim.iter().map(|&n| (n, way)).collect()));
+        rows.push(rim.iter().copied().map(turn).collect());
+    }
+    for node in (0..nodes.len()).filter(|&node| is_free[node]) {
+        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| vec![(node, way)]));
+    }
+    let triplets = rows.iter().enumerate().flat_map(|(row, terms)| {
+        terms.iter().flat_map(move |&(node, way)| [0, 1].map(|k| (row, 2 * node + k, way[k])))
+    });
+    let triplets = triplets.filter(|triplet| triplet.2 != 0.0).collect();
+    (Sparse::new(rows.len(), 2 * nodes.len(), triplets), is_free)
+}
+
+/// Plane stress with a Young's modulus of one, at each of `points`.
+fn elasticity(points: usize) -> Sparse {
+    let normal = 1.0 / (1.0 - POISSON * POISSON);
+    let (lateral, shear) = (POISSON * normal, 1.0 / (1.0 + POISSON));
+    let block = [(0, 0, normal), (1, 1, normal), (0, 1, lateral), (1, 0, lateral), (2, 2, shear)];
+    let triplets =
+        (0..points).flat_map(|p| block.map(|(i, j, value)| (3 * p + i, 3 * p + j, value)));
+    Sparse::new(3 * points, 3 * points, triplets.collect())
+}

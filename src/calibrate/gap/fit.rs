@@ -1,0 +1,75 @@
+//! A law against one full-field test: its boundary forces, the forces left on free nodes, and its
+//! stresses.
+
+use super::{EquilibriumGap, tensor_at};
+use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
+use crate::material::{Diverged, Law};
+use crate::math::{Matrix, dot};
+
+impl EquilibriumGap<'_> {
+    pub(super) fn force_fit(
+        &self,
+        law: &Law,
+        baseline: Option<&Law>,
+    ) -> Result<ExperimentFit, Diverged> {
+        let (experiment, equilibrium, at) =
+            (self.experiment, &self.equilibrium, self.displacements());
+        let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
+        let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
+        let nodal = self.nodal_forces(law, at, |points, stress| {
+            for (index, point) in points.iter().enumerate() {
+                let (integral, area) = &mut integrals[point.element];
+                let stress = tensor_at(stress, index, frame);
+                (0..3).for_each(|k| integral[k] += point.area * stress[k]);
+                *area += point.area;
+            }
+        })?;
+        let means = integrals.into_iter().map(|(integral, area)| integral.map(|sum| sum / area));
+
+        let resultants =
+            |nodal: &Matrix| equilibrium.boundary_forces(&equilibrium.equations.apply(nodal));
+        let baseline = baseline.map(|law| self.nodal_forces(law, at, |_, _| ())).transpose()?;
+        let (predicted, baseline) = (resultants(&nodal), baseline.as_ref().map(resultants));
+        let forces =
+            experiment.measured_boundaries().enumerate().map(|(row, (boundary, force))| ForceFit {
+                boundary: boundary.name.clone(),
+                measured: force.to_vec(),
+                predicted: predicted.row(row).to_vec(),
+                baseline: baseline.as_ref().map(|forces| forces.row(row).to_vec()),
+            });
+        Ok(ExperimentFit {
+            name: experiment.name.clone(),
+            length_unit: experiment.units.length.clone(),
+            force_unit: experiment.units.force.clone(),
+            thickness: experiment.thickness,
+            notices: experiment.notices.clone(),
+            displacement_noise: self.noise,
+            times: experiment.times.clone(),
+            forces: forces.collect(),
+            nodes: mesh.nodes.clone(),
+            elements: mesh.elements.iter().map(|element| element.corners().to_vec()).collect(),
+            gap: self.relative_gap(&nodal),
+            stress: Some(StressMap { time: experiment.times[frame], values: means.collect() }),
+        })
+    }
+
+    /// At each free node, `|f| / (modulus · thickness · |strain| · √area)`, with norms over time.
+    fn relative_gap(&self, nodal: &Matrix) -> Vec<Option<f64>> {
+        let mesh = &self.experiment.mesh;
+        let mut areas = vec![0.0; mesh.nodes.len()];
+        for point in &self.equilibrium.points {
+            let nodes = mesh.elements[point.element].nodes();
+            nodes.iter().for_each(|&node| areas[node] += point.area / nodes.len() as f64);
+        }
+        let strain = dot(&self.strain_course, &self.strain_course).sqrt();
+        let line_load = self.modulus * self.experiment.thickness * strain;
+        let share = |node: usize| {
+            let squares: f64 = [2 * node, 2 * node + 1]
+                .map(|row| dot(nodal.row(row), nodal.row(row)))
+                .iter()
+                .sum();
+            self.equilibrium.is_free[node].then(|| (squares / areas[node]).sqrt() / line_load)
+        };
+        (0..mesh.nodes.len()).map(share).collect()
+    }
+}

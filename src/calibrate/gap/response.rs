@@ -1,0 +1,109 @@
+//! The virtual work from a few representative points, which makes a trial law cheap.
+
+use std::sync::Arc;
+
+use super::clusters::cluster;
+use super::{EquilibriumGap, tensor_at};
+use crate::calibrate::tape::{Kernel, Pullback};
+use crate::calibrate::term::Response;
+use crate::experiment::Experiment;
+use crate::material::{Batch, Diverged, Law, SmallStrain};
+use crate::math::{Matrix, plane_norm};
+
+/// `weightsᵀ σ`
+pub(super) struct VirtualWork {
+    batch: Arc<Batch>,
+    /// A row for each of the stress's, and a column for each virtual field.
+    weights: Matrix,
+    times: Vec<f64>,
+}
+
+impl EquilibriumGap<'_> {
+    /// The weights of each virtual field on the stresses of all points.
+    fn stress_weights(&self) -> Matrix {
+        let Experiment { mesh, thickness, .. } = self.experiment;
+        let forces = mesh.force_operator::<SmallStrain>(&self.equilibrium.points, *thickness);
+        forces.transposed().apply(&self.virtual_fields)
+    }
+
+    /// The transpose of the map from displacements to one strain for each virtual field. A linear
+    /// isotropic law acts on the spherical and the deviatoric strain separately, so each part can be
+    /// summed over the points before the law is applied: the field's work is `σ₁₁ + σ₂₂ + σ₁₂` of that
+    /// strain.
+    pub(super) fn superposition(&self) -> Matrix {
+        let weights = self.stress_weights();
+        let on_strains = Matrix::from_fn(weights.rows(), 3 * weights.columns(), |row, column| {
+            let [w11, w22, w12] = tensor_at(&weights, row / 3, column / 3);
+            let spherical = [(w11 + w22) / 4.0, (w11 + w22) / 4.0, 0.0];
+            let deviatoric = [(w11 - w22) / 2.0, (w22 - w11) / 2.0, w12];
+            if column % 3 < 2 { spherical[row % 3] } else { deviatoric[row % 3] }
+        });
+        self.experiment
+            .mesh
+            .strain_operator(&self.equilibrium.points)
+            .transposed()
+            .apply(&on_strains)
+    }
+
+    /// Exact for linear laws, given the strains of [`Self::superposition`].
+    pub(super) fn superposed(&self, strain: Matrix) -> VirtualWork {
+        let weights =
+            Matrix::from_fn(strain.rows(), self.target.rows(), |i, j| f64::from(i / 3 == j));
+        self.virtual_work(strain, weights)
+    }
+
+    /// Approximate for any law, from the mean strains of at most this many groups of points.
+    pub(super) fn clustered(&self, groups: usize) -> VirtualWork {
+        let points = &self.equilibrium.points;
+        let strain = self.experiment.mesh.strain_operator(points);
+        let keys = strain.apply(&self.displacements().select_columns(&self.key_frames));
+        let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
+        let clusters = cluster(&keys, &areas, groups);
+        let strain = clusters.mean.compose(&strain).apply(self.displacements());
+        self.virtual_work(strain, clusters.sum.apply(&self.stress_weights()))
+    }
+
+    fn virtual_work(&self, strain: Matrix, weights: Matrix) -> VirtualWork {
+        let batch = Arc::new(Batch::new(strain, self.schedule().rough()));
+        VirtualWork { batch, weights, times: self.experiment.times.clone() }
+    }
+}
+
+impl Kernel for VirtualWork {
+    fn with_pullback(
+        self: Arc<Self>,
+        law: &Law,
+        memory: usize,
+    ) -> Result<(Matrix, Pullback), Diverged> {
+        let (stress, adjoint) = self.batch.clone().with_pullback(law, memory)?;
+        let work = self.weights.transposed_times(&stress);
+        Ok((work, Box::new(move |seed| adjoint(&self.weights.times(seed)))))
+    }
+}
+
+impl Response for VirtualWork {
+    fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
+        Ok(self.weights.transposed_times(&self.batch.stress(law)?))
+    }
+
+    fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged> {
+        self.batch.normal_equations(law, &self.weights, target)
+    }
+
+    fn peak_elastic_strains(&self, relaxation_time: f64) -> Vec<f64> {
+        let peak = |point: usize| {
+            let (mut viscous, mut peak) = ([0.0; 3], 0.0);
+            for (frame, time) in self.times.iter().enumerate() {
+                // Implicit Euler: e = (ε − q) / (1 + Δt/τ).
+                let kept =
+                    1.0 / (1.0 + (time - self.times[frame.saturating_sub(1)]) / relaxation_time);
+                let total = tensor_at(&self.batch.deformation, point, frame);
+                let elastic = [0, 1, 2].map(|k| kept * (total[k] - viscous[k]));
+                (viscous, peak) =
+                    ([0, 1, 2].map(|k| total[k] - elastic[k]), plane_norm(elastic).max(peak));
+            }
+            peak
+        };
+        (0..self.batch.points()).map(peak).collect()
+    }
+}

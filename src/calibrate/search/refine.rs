@@ -1,0 +1,104 @@
+//! Gauss-Newton on the fine representative points, corrected between rounds by all points.
+
+use super::Search;
+use super::asinh_coordinates::AsinhCoordinates;
+use super::marquardt::{Fit, descend};
+use super::parametrisation::Parametrisation;
+use crate::calibrate::Monitor;
+use crate::calibrate::budget::Budget;
+use crate::calibrate::findings::Termination;
+use crate::calibrate::term::{Misfit, Residuals};
+use crate::material::{Diverged, Law};
+
+/// Of one round.
+const ITERATIONS: usize = 7;
+
+/// The networks of one start.
+pub(super) struct NetworkFit {
+    pub start: usize,
+    pub coordinates: AsinhCoordinates,
+    pub fit: Fit,
+}
+
+/// Whose response to the noise that denoising removed is added back to the residuals.
+#[derive(Clone, Copy)]
+enum NoiseOf {
+    LinearLaw,
+    OwnLaw,
+}
+
+pub(super) struct Refinement {
+    noise: NoiseOf,
+    pub rounds: usize,
+    /// A round's law replaces the best unless its squares exceed the best's by this factor.
+    slack: f64,
+}
+
+impl Refinement {
+    /// All finalists bear the same noise, so that they can be compared.
+    pub const FINALIST: Self = Self { noise: NoiseOf::LinearLaw, rounds: 2, slack: 1.0 };
+    /// With its own noise, the unbiased law need not have the least squares.
+    pub const WINNER: Self = Self { noise: NoiseOf::OwnLaw, rounds: 8, slack: 1.1 };
+
+    /// The best fit, and its residuals from all points. Each round counts as `work`. It is an error
+    /// only if the first weights cannot be solved at all points.
+    pub fn run(
+        &self,
+        search: &Search,
+        NetworkFit { coordinates, fit, .. }: &NetworkFit,
+        work: f64,
+        monitor: &dyn Monitor,
+    ) -> Result<(Fit, Residuals), Diverged> {
+        let mut position = fit.position.clone();
+        let mut exact = self.residuals(search, &coordinates.law(&position))?;
+        let mut best = (Fit { misfit: Misfit::of(&exact), ..fit.clone() }, exact.clone());
+        let (mut losses, mut rejected) = (Vec::new(), 0);
+        let mut termination = Termination::OutOfBudget;
+        for round in 0..self.rounds {
+            let budget = Budget::new(monitor, ITERATIONS, work);
+            let outcome = (search.fine.anchored(&coordinates.law(&position), &exact))
+                .and_then(|problem| descend(coordinates, &problem, position.clone(), budget))
+                .and_then(|fit| {
+                    Ok((self.residuals(search, &coordinates.law(&fit.position))?, fit))
+                });
+            let Ok((found, mut fit)) = outcome else {
+                termination = Termination::Failed;
+                break;
+            };
+            if fit.termination == Termination::OutOfBudget && fit.has_levelled_off() {
+                fit.termination = Termination::Converged;
+            }
+            losses.append(&mut fit.losses);
+            rejected += fit.rejected;
+            (position, fit.misfit, exact) = (fit.position.clone(), Misfit::of(&found), found);
+            let gains_little = round > 0 && fit.misfit.squares > 0.8 * best.0.misfit.squares;
+            let is_accepted = fit.misfit.squares <= self.slack * best.0.misfit.squares;
+            termination = match fit.termination {
+                ending @ (Termination::Failed | Termination::Interrupted) => ending,
+                ending if is_accepted => ending,
+                // What the representative points gained is lost on all points.
+                _ => Termination::Stalled,
+            };
+            if is_accepted {
+                best = (fit, exact.clone());
+            }
+            // Under noise the squares cannot fall much, though the law may still change.
+            let is_unsettled = termination == Termination::OutOfBudget && best.0.misfit.is_noise();
+            if (gains_little && !is_unsettled) || monitor.interrupted() {
+                break;
+            }
+        }
+        Ok((Fit { losses, rejected, termination, ..best.0 }, best.1))
+    }
+
+    fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {
+        let residuals = search.terms.iter().zip(&search.noise).map(|(term, of_linear_law)| {
+            let residual = term.residual(law)?;
+            Ok(match self.noise {
+                NoiseOf::LinearLaw => residual.plus(1.0, of_linear_law),
+                NoiseOf::OwnLaw => term.removed_noise(law, &residual)?.plus(1.0, &residual),
+            })
+        });
+        residuals.collect()
+    }
+}

@@ -1,0 +1,84 @@
+//! What the user is told of the search: the laws compared, the choice, and why it ended.
+
+use super::linear::LinearBaseline;
+use super::marquardt::Fit;
+use super::refine::NetworkFit;
+use crate::calibrate::findings::{Candidate, Termination};
+use crate::calibrate::term::BEST_ACCURACY;
+use crate::calibrate::{LawChoice, Settings};
+use crate::material::Model;
+use crate::notice::{Note, Warning};
+use crate::text::counted;
+
+/// `finalists` has the best first.
+pub(super) fn candidates(
+    linear: &LinearBaseline,
+    finalists: &[NetworkFit],
+    takes_networks: bool,
+) -> Vec<Candidate> {
+    let branches = |count| counted(count, "branch", "branches");
+    let series = linear.fits.iter().enumerate().map(|(count, fit)| Candidate {
+        name: format!("linear Prony, {}", branches(count)),
+        misfit: fit.misfit.squares.sqrt(),
+        chosen: !takes_networks && count == linear.chosen,
+    });
+    let networks =
+        finalists.iter().enumerate().map(|(rank, NetworkFit { start, coordinates, fit })| {
+            let count = coordinates.model(&fit.position).branch_count();
+            let name = format!("network of start {start}, {}", branches(count));
+            Candidate {
+                name,
+                misfit: fit.misfit.squares.sqrt(),
+                chosen: takes_networks && rank == 0,
+            }
+        });
+    series.chain(networks).collect()
+}
+
+/// The law is called linear only if the search for a nonlinearity `is_complete`.
+pub(super) fn choice(
+    settings: &Settings,
+    model: &Model,
+    networks_are_better: bool,
+    is_complete: bool,
+) -> Note {
+    let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
+    match settings.law {
+        _ if networks_are_better => Note::LawNonlinear { branches, branches_given },
+        LawChoice::Networks => Note::NetworksAsAsked { branches, branches_given },
+        LawChoice::Linear => Note::LinearAsAsked { branches, branches_given },
+        LawChoice::Auto if is_complete => Note::LawLinear { branches, branches_given },
+        LawChoice::Auto => Note::LinearityUntested { branches, branches_given },
+    }
+}
+
+pub(super) fn ending(fit: &Fit) -> Note {
+    let misfit = fit.misfit.squares.sqrt();
+
+    match fit.termination {
+        Termination::Converged if fit.misfit.is_noise() => Note::NoiseFloor { misfit },
+        Termination::Converged => Note::Converged { misfit },
+        Termination::Stalled => Note::Stalled { misfit },
+        Termination::OutOfBudget => Note::OutOfBudget { misfit },
+        Termination::Failed => Note::SearchFailed { misfit },
+        Termination::Interrupted => Note::SearchInterrupted { misfit },
+    }
+}
+
+/// On clean data the misfit falls without end. Below what any rig resolves, [`ending`] says enough.
+pub(super) fn not_converged(fit: &Fit) -> Option<Warning> {
+    let misfit = fit.misfit.squares.sqrt();
+    let warns = match fit.termination {
+        Termination::Failed => true,
+        Termination::Stalled | Termination::OutOfBudget => misfit > BEST_ACCURACY,
+        // An interruption has a warning of its own.
+        Termination::Converged | Termination::Interrupted => false,
+    };
+    warns.then_some(Warning::NotConverged { misfit })
+}
+
+pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit) -> Option<Warning> {
+    let is_worse = linear.beats(networks);
+    let [networks, linear] = [networks, linear].map(|fit| fit.misfit.squares.sqrt());
+    (is_worse && networks > BEST_ACCURACY).then_some(Warning::NetworksFitWorse { networks, linear })
+}

@@ -1,0 +1,74 @@
+//! The least-squares problem that an optimizer sees: a response and a target for each data term.
+
+use std::sync::Arc;
+
+use super::{Residuals, Response, Terms};
+use crate::calibrate::tape::{Objective, Term};
+use crate::material::{Diverged, Law};
+use crate::math::Matrix;
+
+#[derive(Clone)]
+pub(in crate::calibrate) struct LeastSquares {
+    parts: Vec<(Arc<dyn Response>, Matrix)>,
+}
+
+impl LeastSquares {
+    /// `responses` has one for each term.
+    pub fn new(terms: &Terms, responses: impl IntoIterator<Item = Arc<dyn Response>>) -> Self {
+        let targets = terms.iter().map(|term| term.target().clone());
+        Self { parts: responses.into_iter().zip(targets).collect() }
+    }
+
+    pub fn peak_elastic_strains(&self, relaxation_time: f64) -> impl Iterator<Item = f64> {
+        self.parts
+            .iter()
+            .flat_map(move |(response, _)| response.peak_elastic_strains(relaxation_time))
+    }
+
+    pub fn residuals(&self, law: &Law) -> Result<Residuals, Diverged> {
+        self.parts
+            .iter()
+            .map(|(response, target)| Ok(response.values(law)?.plus(-1.0, target)))
+            .collect()
+    }
+
+    /// With the targets moved so that `law` leaves these residuals: `r(θ) = residuals + R(θ) − R(law)`.
+    /// An approximate response `R` then errs only in the change from that law.
+    pub fn anchored(&self, law: &Law, residuals: &[Matrix]) -> Result<Self, Diverged> {
+        let parts = self.parts.iter().zip(residuals).map(|((response, _), residual)| {
+            Ok((response.clone(), response.values(law)?.plus(-1.0, residual)))
+        });
+        Ok(Self { parts: parts.collect::<Result<_, _>>()? })
+    }
+
+    /// `[J r]ᵀ [J r]`
+    pub fn normal_equations(&self, law: &Law) -> Result<Matrix, Diverged> {
+        let size = law.parameters().len() + 1;
+        self.parts.iter().try_fold(Matrix::zeros(size, size), |sum, (response, target)| {
+            Ok(sum.plus(1.0, &response.normal_equations(law, target)?))
+        })
+    }
+
+    /// `Jᵀ seed` by the adjoint, a column for each seed.
+    pub fn pull_back(&self, law: &Law, seeds: &[Residuals]) -> Result<Matrix, Diverged> {
+        let mut sums = Matrix::zeros(law.parameters().len(), seeds.len());
+        for (index, (response, _)) in self.parts.iter().enumerate() {
+            let (_, pullback) = response.clone().with_pullback(law, usize::MAX)?;
+            for (column, seed) in seeds.iter().enumerate() {
+                let gradient = pullback(&seed[index])?;
+                gradient.iter().enumerate().for_each(|(row, value)| sums[(row, column)] += value);
+            }
+        }
+        Ok(sums)
+    }
+
+    /// The sum of squares on Burn's tape.
+    pub fn objective(&self) -> Objective {
+        let term = |(response, target): &(Arc<dyn Response>, Matrix)| Term {
+            kernel: response.clone(),
+            operators: Vec::new(),
+            target: Arc::new(target.clone()),
+        };
+        Objective { terms: self.parts.iter().map(term).collect(), memory: usize::MAX }
+    }
+}

@@ -1,0 +1,142 @@
+//! `train`: from experiments to a folder with the law and its report.
+
+use std::path::{Path, PathBuf};
+
+use super::options::{self, Memory, within};
+use super::{console, progress};
+use crate::report::{self, REPORT};
+use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request};
+use crate::{LawChoice, Optimizer, Protocol, Result, Settings, Trained};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  viscogap train                                   the paper's specimen, a linear material
+  viscogap train --example nonlinear               a material that only the networks fit
+  viscogap train experiment.toml --out runs/pom
+  viscogap train slow.toml fast.toml --branches 3
+  viscogap train --out runs/pom --resume           after an interruption
+  viscogap train experiment.toml --protocol paper --starts 3")]
+pub(super) struct Arguments {
+    /// Experiment files of one material [default: a generated example]
+    #[arg(value_name = "EXPERIMENT")]
+    experiments: Vec<PathBuf>,
+    /// The example to generate and train on, instead of experiments [default: paper]
+    #[arg(long, value_enum, value_name = "NAME", conflicts_with = "experiments")]
+    example: Option<Example>,
+    /// The folder for the model, the report and the figures [default: a new one under runs/]
+    #[arg(long, value_name = "DIR", value_parser = options::folder())]
+    out: Option<PathBuf>,
+    /// Which law becomes model.json [default: auto]
+    #[arg(long, value_enum, value_name = "NAME")]
+    law: Option<LawChoice>,
+    /// The seed of the random starts [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Random starts [default: 12; 10 in the paper's protocol]
+    #[arg(long, value_name = "N", value_parser = within(Settings::STARTS))]
+    starts: Option<usize>,
+    /// Maxwell branches [default: chosen from the data; 1 in the paper's protocol]
+    #[arg(long, value_name = "N", value_parser = within(Settings::BRANCHES))]
+    branches: Option<usize>,
+    /// Neurons in each hidden layer, as in 2,2 [default: 3; 2 in the paper's protocol]
+    #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(Settings::WIDTH))]
+    hidden: Option<Vec<usize>>,
+    /// What descends from each start: slsqp, adam or lbfgs [default: slsqp]
+    #[arg(long, value_name = "NAME", value_parser = optimizer)]
+    optimizer: Option<Optimizer>,
+    /// The optimizer's evaluations for each start [default: 40; 3000 in the paper's protocol]
+    #[arg(long, value_name = "N", value_parser = within(Settings::EVALUATIONS))]
+    evaluations: Option<usize>,
+    /// The loss and the search [default: default]
+    #[arg(long, value_enum, value_name = "NAME")]
+    protocol: Option<Protocol>,
+    /// In the paper's protocol, the smoothing of nodal forces; the paper takes 0.8 for noisy data
+    #[arg(long, value_name = "ALPHA", value_parser = options::smoothing, allow_negative_numbers = true)]
+    smoothing: Option<f64>,
+    #[command(flatten)]
+    memory: Memory,
+    /// Go on with the run in DIR, or with the latest under runs/
+    #[arg(long)]
+    resume: bool,
+    /// Replace the run in DIR
+    #[arg(long, requires = "out", conflicts_with_all = ["resume", "shard", "merge"])]
+    force: bool,
+    /// Compute only share I (from 0) of N of the starts, as a task of a job array
+    #[arg(long, value_name = "I/N", requires = "out", value_parser = options::shard, conflicts_with = "merge")]
+    shard: Option<[u32; 2]>,
+    /// Finish from the starts that the shards computed
+    #[arg(long, requires = "out")]
+    merge: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Example {
+    /// The paper's uniaxial specimen, of a linear material
+    Paper,
+    /// A stiffening spring and a dashpot that thins with stress
+    Nonlinear,
+}
+
+fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {
+    match name.to_lowercase().replace('-', "").as_str() {
+        "slsqp" => Ok(Optimizer::Slsqp),
+        "adam" => Ok(Optimizer::Adam),
+        "lbfgs" => Ok(Optimizer::Lbfgs),
+        _ => Err("give slsqp, adam or lbfgs"),
+    }
+}
+
+impl Arguments {
+    /// Flags that are left out come from `stored`, else from the protocol.
+    fn settings(&self, stored: Option<&Settings>) -> Settings {
+        let usual = || Settings::of(self.protocol.unwrap_or(Protocol::Default));
+        let base = stored.cloned().unwrap_or_else(usual);
+        Settings {
+            protocol: self.protocol.unwrap_or(base.protocol),
+            law: self.law.unwrap_or(base.law),
+            seed: self.seed.unwrap_or(base.seed),
+            starts: self.starts.unwrap_or(base.starts),
+            branches: self.branches.or(base.branches),
+            hidden: self.hidden.clone().unwrap_or(base.hidden),
+            optimizer: self.optimizer.unwrap_or(base.optimizer),
+            evaluations: self.evaluations.unwrap_or(base.evaluations),
+            smoothing: self.smoothing.unwrap_or(base.smoothing),
+        }
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let request = Request {
+        experiments: &arguments.experiments,
+        example: arguments.example.map(|example| match example {
+            Example::Paper => PAPER_EXAMPLE,
+            Example::Nonlinear => "nonlinear",
+        }),
+        folder: arguments.out.as_deref(),
+        settings: &|stored| arguments.settings(stored),
+        memory: arguments.memory.bytes(),
+        resume: arguments.resume,
+        force: arguments.force,
+        share: options::share(arguments.shard, arguments.merge),
+    };
+    match request.run(&progress::INTERRUPTION, &progress::observer())? {
+        (folder, Outcome::Trained(trained)) => {
+            console::print(describe(&trained) + &locations(&folder))
+        }
+        (folder, Outcome::FinishedEarlier) => {
+            console::tell("The run has finished already.");
+            console::print(locations(&folder))
+        }
+        (_, Outcome::ShardStored) => Ok(()),
+    }
+}
+
+fn describe(Trained { model, findings }: &Trained) -> String {
+    let mut lines = findings.notices.note_texts();
+    lines.push(findings.ending.clone());
+    format!("{}\n{}\n\n", report::inspection::model(model).text(), lines.join("\n"))
+}
+
+fn locations(folder: &Path) -> String {
+    format!("Model:  {}\nReport: {}\n", folder.join(MODEL).display(), folder.join(REPORT).display())
+}

@@ -1,0 +1,94 @@
+//! Aligning the camera's clock with the machine's.
+
+use super::{ForceLog, Setup, Signal, delay};
+use crate::Result;
+use crate::notice::{Note, Notices, Warning};
+
+#[derive(Debug, Clone)]
+pub(crate) struct CameraClock {
+    /// Of each frame. They are distinct, and may come in any order.
+    pub times: Vec<f64>,
+    /// Whether they are on the machine's clock already.
+    pub is_shared: bool,
+    pub common_signals: Vec<CommonSignal>,
+}
+
+/// A quantity that both devices may have logged.
+#[derive(Debug, Clone)]
+pub(crate) struct CommonSignal {
+    pub camera_column: String,
+    /// A value for each of the first frames; NaN where one lacks it.
+    pub camera: Vec<f64>,
+    pub column: String,
+    pub log: Signal,
+}
+
+pub(super) struct Alignment {
+    /// The machine's clock minus the camera's.
+    pub delay: f64,
+    /// Whether the delay was given or measured.
+    pub synchronised: bool,
+    /// The frames to use, in the order of time.
+    pub frames: Vec<usize>,
+}
+
+impl CameraClock {
+    pub(super) fn align(
+        &self,
+        setup: &Setup,
+        forces: &ForceLog,
+        notices: &mut Notices,
+    ) -> Result<Alignment> {
+        let (times, unit) = (&self.times, &setup.units.time);
+        let mut order: Vec<_> = (0..times.len()).collect();
+        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        if !order.is_sorted() {
+            notices.add(Note::FramesReordered);
+        }
+        let rising: Vec<_> = order.iter().map(|&frame| times[frame]).collect();
+        let (wanted, span) = (&order[setup.frames_within(&rising)?], forces.span());
+        let covered = |delay: f64| -> Vec<usize> {
+            let within = |frame: &usize| (span[0]..=span[1]).contains(&(times[*frame] + delay));
+            wanted.iter().copied().filter(within).collect()
+        };
+        let known = forces.delay.or(self.is_shared.then_some(0.0));
+        let known = known.or_else(|| self.measure_delay(&order, unit, notices));
+        let mut delay = known.unwrap_or(0.0);
+        if known.is_none() && covered(0.0).len() * 2 < wanted.len() {
+            // Clocks that do not overlap have different origins; ones that do may differ in unit.
+            let (camera, machine) =
+                (rising[0], forces.times.iter().copied().fold(f64::INFINITY, f64::min));
+            delay = machine - camera;
+            notices.add(Warning::ClocksStartApart { camera, machine, unit: unit.clone() });
+        }
+        let frames = covered(delay);
+        if frames.len() * 2 < wanted.len() {
+            return Err(forces.uncovered(&rising, unit));
+        }
+        if frames.len() < wanted.len() {
+            notices.add(Warning::FramesOutsideLog { count: wanted.len() - frames.len() });
+        }
+        Ok(Alignment { delay, synchronised: known.is_some(), frames })
+    }
+
+    /// From the common signal that fixes it best.
+    fn measure_delay(&self, order: &[usize], unit: &str, notices: &mut Notices) -> Option<f64> {
+        let estimates = self.common_signals.iter().filter_map(|signal| {
+            let sample = |&frame: &usize| {
+                Some((self.times[frame], *signal.camera.get(frame).filter(|v| !v.is_nan())?))
+            };
+            let (times, values) = order.iter().filter_map(sample).unzip();
+            Some((delay::estimate(&Signal { times, values }, &signal.log)?, signal))
+        });
+        let (delay, signal) =
+            estimates.min_by(|a, b| a.0.standard_error.total_cmp(&b.0.standard_error))?;
+        notices.add(Note::DelayMeasured {
+            delay: delay.value,
+            standard_error: delay.standard_error,
+            unit: unit.to_owned(),
+            camera_column: signal.camera_column.clone(),
+            column: signal.column.clone(),
+        });
+        Some(delay.value)
+    }
+}

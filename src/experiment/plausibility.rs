@@ -1,0 +1,109 @@
+//! The usual mistakes, as far as the data shows them.
+
+use super::{Experiment, LoadedBoundary};
+use crate::math::dot;
+use crate::math::statistics::{extent, peak, quantile};
+use crate::mesh::QuadraturePoint;
+use crate::notice::Warning;
+use crate::units::Dimension;
+
+/// Beyond this strain the geometrically linear theory errs by as many per cent.
+const SMALL_STRAIN: f64 = 0.05;
+/// Thickness over the narrower side.
+const THIN: f64 = 1.0 / 3.0;
+/// The share of the peak force that counts as a load.
+pub(crate) const LOADED: f64 = 0.05;
+/// Analogue outputs span ±10 V.
+pub(crate) const FULL_SCALE_VOLTS: f64 = 10.5;
+/// From a gel to diamond, in Pa.
+const MODULI: std::ops::Range<f64> = 1e3..1.5e12;
+
+/// A warning if a force in newtons, or without a unit, is as small as a voltage would be.
+pub(crate) fn volts_for_newtons(column: &str, unit: Option<&str>, peak: f64) -> Option<Warning> {
+    let newtons = unit.is_none_or(|unit| Dimension::Force.size(unit) == Some(1.0));
+    (newtons && peak > 0.0 && peak <= FULL_SCALE_VOLTS)
+        .then(|| Warning::ForceMayBeVolts { column: column.to_owned(), peak })
+}
+
+impl Experiment {
+    /// A warning for each mistake that the data suggests.
+    pub(super) fn implausibilities(&self) -> Vec<Warning> {
+        let strain = self.large_strain();
+        let checks = [
+            self.reversed_force(),
+            (strain > SMALL_STRAIN).then_some(Warning::LargeStrain { strain, limit: SMALL_STRAIN }),
+            self.too_thick(),
+            self.starts_under_load(),
+            self.implausible_modulus(strain),
+        ];
+        checks.into_iter().flatten().collect()
+    }
+
+    /// Forces of the right sign do positive work: `Σ F n · (mean u of the boundary − mean u of all) > 0`.
+    fn reversed_force(&self) -> Option<Warning> {
+        let mean = |nodes: &[usize], normal: [f64; 2], force: &[f64]| {
+            let work = |row: usize| dot(self.displacements.row(row), force);
+            let along = |&node: &usize| dot(&[work(2 * node), work(2 * node + 1)], &normal);
+            nodes.iter().map(along).sum::<f64>() / nodes.len() as f64
+        };
+        let all: Vec<_> = (0..self.mesh.nodes.len()).collect();
+        let work: f64 = self
+            .measured_boundaries()
+            .map(|(b, force)| mean(&b.nodes, b.normal, force) - mean(&all, b.normal, force))
+            .sum();
+        (work < 0.0).then_some(Warning::ForceReversed)
+    }
+
+    /// The principal strain that a twentieth of the points exceed in the most deformed frame.
+    fn large_strain(&self) -> f64 {
+        const SAMPLED: usize = 200;
+        let points = self.mesh.quadrature();
+        let principal = |point: &QuadraturePoint, frame: usize| {
+            let mut strain = [0.0; 3];
+            let nodes = self.mesh.elements[point.element].nodes();
+            for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
+                let [ux, uy] = [0, 1].map(|axis| self.displacements[(2 * node + axis, frame)]);
+                strain = [strain[0] + dx * ux, strain[1] + dy * uy, strain[2] + dy * ux + dx * uy];
+            }
+            let [e11, e22, shear] = strain;
+            ((e11 + e22).abs() + (e11 - e22).hypot(shear)) / 2.0
+        };
+        let level = |frame: usize| {
+            let sample = points.iter().step_by(points.len().div_ceil(SAMPLED).max(1));
+            quantile(sample.map(|point| principal(point, frame)), 0.95)
+        };
+        (0..self.times.len()).map(level).fold(0.0, f64::max)
+    }
+
+    fn too_thick(&self) -> Option<Warning> {
+        let across = |(boundary, _): (&LoadedBoundary, _)| {
+            let [x, y] = boundary.normal;
+            extent(self.mesh.nodes.iter().map(|node| dot(node, &[-y, x])))
+        };
+        let seen = self.measured_boundaries().map(across).fold(f64::INFINITY, f64::min);
+        let width = seen + 2.0 * self.unseen_strip.unwrap_or(0.0);
+        let (thickness, unit) = (self.thickness, self.units.length.clone());
+        (thickness > THIN * width).then_some(Warning::TooThick { thickness, width, unit })
+    }
+
+    fn starts_under_load(&self) -> Option<Warning> {
+        let highest = self.greatest_force();
+        let (boundary, force) =
+            self.measured_boundaries().find(|(_, f)| f[0].abs() > LOADED * highest)?;
+        let (boundary, unit) = (boundary.name.clone(), self.units.force.clone());
+        Some(Warning::StartsUnderLoad { boundary, force: force[0], unit })
+    }
+
+    fn implausible_modulus(&self, strain: f64) -> Option<Warning> {
+        if strain == 0.0 {
+            return Some(Warning::NoDeformation);
+        }
+        let sections =
+            self.measured_boundaries().map(|(b, force)| (peak(force), self.measured_width(b)));
+        let stresses = sections.map(|(force, width)| force / (width * self.thickness));
+        let stress = stresses.filter(|stress| stress.is_finite()).reduce(f64::max)?;
+        let modulus = stress / strain * Dimension::Stress.size(&self.units.model_units().stress)?;
+        (!MODULI.contains(&modulus))
+            .then_some(Warning::ImplausibleModulus { megapascals: modulus / 1e6 })
+    }
+}

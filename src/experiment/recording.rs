@@ -1,0 +1,36 @@
+//! A test as it was measured, and the way from there to an experiment.
+
+use super::{Experiment, ForceLog, NodalMotion, PointMotion, Setup, unseen};
+use crate::Result;
+use crate::notice::Notices;
+
+/// All numbers are in the units of `setup`, which has passed its check.
+pub(crate) struct Recording {
+    pub setup: Setup,
+    pub motion: Motion,
+    pub forces: ForceLog,
+    /// Those of reading it.
+    pub notices: Notices,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Motion {
+    Nodal(NodalMotion),
+    Points(PointMotion),
+}
+
+impl Recording {
+    pub fn build(self) -> Result<Experiment> {
+        let Self { setup, motion, forces, mut notices } = self;
+        let mut experiment = match motion {
+            Motion::Nodal(motion) => motion.build(&setup, &forces)?,
+            Motion::Points(motion) => motion.build(&setup, &forces, &mut notices)?,
+        };
+        forces.check_loaded(&mut experiment)?;
+        unseen::measure_strip(&setup, &mut experiment);
+        let implausible = experiment.implausibilities();
+        notices.add_all(experiment.notices);
+        notices.add_all(implausible);
+        Ok(Experiment { notices, ..experiment })
+    }
+}

@@ -1,0 +1,123 @@
+//! What the user states about a test, apart from its measurements.
+
+use std::ops::Range;
+
+use super::{Experiment, Side};
+use crate::math::Matrix;
+use crate::mesh::Mesh;
+use crate::notice::Notices;
+use crate::text::rounded;
+use crate::units::Units;
+use crate::{Error, Result};
+
+const MOST_SUBSTEPS: i64 = 1000;
+
+/// Errors name its parts by their keys in the experiment file.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Setup {
+    pub name: String,
+    pub units: Units,
+    pub thickness: f64,
+    /// Time steps between two frames; `None` leaves the choice to training.
+    pub substeps: Option<i64>,
+    /// The range of x and of y to keep, in the axes of the measurement.
+    pub region: [Option<[f64; 2]>; 2],
+    /// The times of the first and the last frame to use.
+    pub start: Option<f64>,
+    pub end: Option<f64>,
+    pub boundaries: Vec<BoundarySetup>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct BoundarySetup {
+    pub name: String,
+    pub nodes: Selection,
+    pub normal: Option<[f64; 2]>,
+    pub has_force: bool,
+    /// Of the whole section.
+    pub width: Option<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Selection {
+    Side(Side),
+    /// A named set of the mesh.
+    Set(String),
+    Ids(Vec<i64>),
+}
+
+impl BoundarySetup {
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        Error::input(cause).at(format!("boundary `{}`", self.name))
+    }
+
+    pub fn side(&self) -> Option<Side> {
+        match self.nodes {
+            Selection::Side(side) => Some(side),
+            Selection::Set(_) | Selection::Ids(_) => None,
+        }
+    }
+}
+
+impl Setup {
+    /// The checks that need no measurement.
+    pub fn check(&self) -> Result<()> {
+        Error::unless_positive("thickness", self.thickness)?;
+        let mut widths = self.boundaries.iter().filter_map(|boundary| boundary.width);
+        widths.try_for_each(|width| Error::unless_positive("boundary.width", width))?;
+        if let Some(count) = self.substeps.filter(|count| !(1..=MOST_SUBSTEPS).contains(count)) {
+            let cause = format!("must be 1 to {MOST_SUBSTEPS}, not {count}");
+            return Err(Error::of_key("substeps", cause));
+        }
+        if self.region.iter().flatten().any(|[low, high]| low >= high) {
+            return Err(Error::of_key("displacements.region", "a range must run from low to high"));
+        }
+        for (index, boundary) in self.boundaries.iter().enumerate() {
+            if self.boundaries[..index].iter().any(|other| other.name == boundary.name) {
+                return Err(boundary.error("duplicate name: two boundaries have it"));
+            }
+            if boundary.normal.is_some_and(|[x, y]| !x.hypot(y).is_normal()) {
+                return Err(boundary.error("`normal` must be a direction, not zero"));
+            }
+        }
+        if self.boundaries.iter().all(|boundary| !boundary.has_force) {
+            let cause = "no boundary has a force, so nothing fixes the stiffness";
+            return Err(Error::of_key("boundary", cause).remedy("give a boundary its `force`"));
+        }
+        Ok(())
+    }
+
+    /// The frames from `start` to `end`.
+    pub(super) fn frames_within(&self, times: &[f64]) -> Result<Range<usize>> {
+        let frames = times.partition_point(|&time| self.start.is_some_and(|start| time < start))
+            ..times.partition_point(|&time| self.end.is_none_or(|end| time <= end));
+        if frames.is_empty() {
+            let [first, last] = [times[0], times[times.len() - 1]].map(rounded);
+            return Err(Error::of_key("displacements", "no frame lies between `start` and `end`")
+                .remedy(format!("the frames run from {first} to {last} {}", self.units.time)));
+        }
+        Ok(frames)
+    }
+
+    /// The experiment with this motion, as yet without boundaries.
+    pub(super) fn experiment(
+        &self,
+        mesh: Mesh,
+        times: Vec<f64>,
+        displacements: Matrix,
+    ) -> Experiment {
+        Experiment {
+            name: self.name.clone(),
+            units: self.units.clone(),
+            thickness: self.thickness,
+            mesh,
+            times,
+            displacements,
+            boundaries: Vec::new(),
+            substeps: self.substeps.map(|count| count as usize),
+            unseen_strip: None,
+            synchronised: true,
+            notices: Notices::default(),
+        }
+    }
+}

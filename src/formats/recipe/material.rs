@@ -1,0 +1,104 @@
+//! The `[material]` table: a Prony series, or the name of a model file.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use crate::material::{Prony, PronyBranch};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct MaterialTable {
+    /// A model file, instead of the constants.
+    pub model: Option<PathBuf>,
+    bulk: Option<f64>,
+    shear: Option<f64>,
+    #[serde(default, rename = "branch")]
+    branches: Vec<BranchTable>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BranchTable {
+    #[serde(default)]
+    bulk: f64,
+    #[serde(default)]
+    shear: f64,
+    bulk_time: Option<f64>,
+    shear_time: Option<f64>,
+    bulk_viscosity: Option<f64>,
+    shear_viscosity: Option<f64>,
+}
+
+impl MaterialTable {
+    pub fn check(&self) -> Result<()> {
+        match self.model {
+            None => self.prony().map(drop),
+            Some(_) if self.bulk.or(self.shear).is_none() && self.branches.is_empty() => Ok(()),
+            Some(_) => Err(Error::input("there are both a `model` and constants")
+                .at("material")
+                .remedy("keep one of them")),
+        }
+    }
+
+    pub fn prony(&self) -> Result<Prony> {
+        let modulus = |key: &str, value: Option<f64>| {
+            let cause = match value {
+                Some(value) if value > 0.0 => return Ok(value),
+                Some(value) => format!("the modulus is {value}, and must be positive"),
+                None => "the modulus is missing".to_owned(),
+            };
+            Err(Error::input(cause)
+                .at(format!("material.{key}"))
+                .remedy("give the long-term `bulk` and `shear` moduli, or a `model` file"))
+        };
+        let branches = self.branches.iter().zip(1..).map(|(branch, number)| {
+            branch.resolve().map_err(|error| error.at(format!("material.branch {number}")))
+        });
+        Ok(Prony {
+            bulk: modulus("bulk", self.bulk)?,
+            shear: modulus("shear", self.shear)?,
+            branches: branches.collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl BranchTable {
+    fn resolve(&self) -> Result<PronyBranch> {
+        if self.bulk == 0.0 && self.shear == 0.0 {
+            return Err(Error::input("the branch has neither a `bulk` nor a `shear` modulus"));
+        }
+        Ok(PronyBranch {
+            bulk: self.bulk,
+            shear: self.shear,
+            bulk_time: relaxation_time("bulk", self.bulk, self.bulk_time, self.bulk_viscosity)?,
+            shear_time: relaxation_time(
+                "shear",
+                self.shear,
+                self.shear_time,
+                self.shear_viscosity,
+            )?,
+        })
+    }
+}
+
+fn relaxation_time(
+    part: &str,
+    modulus: f64,
+    time: Option<f64>,
+    viscosity: Option<f64>,
+) -> Result<f64> {
+    if modulus < 0.0 {
+        return Err(Error::input(format!("the {part} modulus is negative: {modulus}"))
+            .remedy("give zero or more"));
+    }
+    match (time, viscosity) {
+        (None, None) if modulus == 0.0 => Ok(f64::INFINITY),
+        (Some(time), None) if time > 0.0 => Ok(time),
+        (None, Some(viscosity)) if viscosity > 0.0 => Ok(viscosity / modulus),
+        _ => Err(Error::input(format!(
+            "the branch needs either a positive `{part}_time` or a positive `{part}_viscosity`"
+        ))),
+    }
+}

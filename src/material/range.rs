@@ -1,0 +1,150 @@
+//! How far a history reaches, set against the range that a law was calibrated on.
+
+use super::drivers::Sample;
+use super::{CalibratedRange, Model};
+use crate::math::plane_norm;
+use crate::notice::{Notice, Warning};
+
+/// A history may pass the calibrated range by this share, which covers noise in the calibration.
+const MARGIN: f64 = 0.05;
+const RATE: &str = "strain rate";
+const DURATION: &str = "duration";
+/// Which component stands at each row and column of a full matrix.
+const FULL: [[usize; 3]; 3] = [[0, 3, 4], [3, 1, 5], [4, 5, 2]];
+
+/// Extremes in the measures of [`CalibratedRange`].
+#[derive(Debug, Default)]
+pub(crate) struct LoadRange {
+    strain: f64,
+    rate: f64,
+    area: [f64; 2],
+    duration: f64,
+}
+
+impl LoadRange {
+    /// Takes in a step of length `dt` from the strain `before`, which ends `elapsed` after rest.
+    pub fn include(&mut self, before: &[f64; 6], sample: &Sample, dt: f64, elapsed: f64) {
+        let plane = loaded_plane(&sample.stress);
+        let [e11, e22, e12] = in_plane(&sample.strain, &plane);
+        self.strain = self.strain.max(plane_norm([e11, e22, e12]));
+        if dt > 0.0 {
+            let change = std::array::from_fn(|k| sample.strain[k] - before[k]);
+            self.rate = self.rate.max(plane_norm(in_plane(&change, &plane)) / dt);
+        }
+        self.area = [self.area[0].min(e11 + e22), self.area[1].max(e11 + e22)];
+        self.duration = self.duration.max(elapsed);
+    }
+
+    /// Each measure's name and value, the end of its range, and whether it is clearly beyond that.
+    fn compare(&self, range: &CalibratedRange) -> [(&'static str, f64, f64, bool); 5] {
+        let size =
+            |name, value: f64, limit: f64| (name, value, limit, value > (1.0 + MARGIN) * limit);
+        // A test in tension alone has a least area strain of zero, which no factor widens.
+        let (slack, [least, most]) = (MARGIN * range.max_strain, range.area_strain);
+        [
+            size("strain", self.strain, range.max_strain),
+            size(RATE, self.rate, range.max_strain_rate),
+            ("area strain", self.area[0], least, self.area[0] < least.min(0.0) - slack),
+            ("area strain", self.area[1], most, self.area[1] > most.max(0.0) + slack),
+            size(DURATION, self.duration, range.time[1]),
+        ]
+    }
+
+    pub fn leaves(&self, range: &CalibratedRange) -> bool {
+        self.compare(range).iter().any(|&(.., is_beyond)| is_beyond)
+    }
+
+    /// A warning for each measure that leaves the model's range; none if the model states no range.
+    pub fn excesses(&self, model: &Model) -> Vec<Notice> {
+        let measures = model.range.iter().flat_map(|range| self.compare(range));
+        let beyond = measures.filter(|&(.., is_beyond)| is_beyond);
+        let warning = |(measure, value, limit, _)| {
+            let unit = match measure {
+                RATE => format!("/{}", model.time_unit()),
+                DURATION => format!(" {}", model.time_unit()),
+                _ => String::new(),
+            };
+            Warning::OutsideRange { measure, value, limit, unit }.into()
+        };
+        beyond.map(warning).collect()
+    }
+}
+
+impl From<&CalibratedRange> for LoadRange {
+    fn from(range: &CalibratedRange) -> Self {
+        let &CalibratedRange { max_strain, max_strain_rate, area_strain, time } = range;
+        Self { strain: max_strain, rate: max_strain_rate, area: area_strain, duration: time[1] }
+    }
+}
+
+impl CalibratedRange {
+    /// What this and `other` cover together.
+    pub fn union(self, other: Self) -> Self {
+        let span = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+        Self {
+            max_strain: self.max_strain.max(other.max_strain),
+            max_strain_rate: self.max_strain_rate.max(other.max_strain_rate),
+            area_strain: span(self.area_strain, other.area_strain),
+            time: time_span([self.time, other.time]),
+        }
+    }
+}
+
+/// The shortest interval and the longest duration of several tests. A single frame has neither,
+/// and stands as zeros.
+pub(crate) fn time_span(tests: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
+    let timed = tests.into_iter().filter(|span| span[1] > 0.0);
+    timed.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
+}
+
+/// The axes of the two largest principal stresses: the plane of a specimen under such a stress.
+fn loaded_plane(stress: &[f64; 6]) -> [[f64; 3]; 2] {
+    let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    if [stress[2], stress[4], stress[5]] != [0.0; 3] {
+        // Jacobi's method, which converges quadratically.
+        for (p, q) in [(0, 1), (0, 2), (1, 2)].repeat(5) {
+            let [a, b, shear] = in_plane(stress, &[axes[p], axes[q]]);
+            let angle = if shear == 0.0 { 0.0 } else { (2.0 * shear / (a - b)).atan() / 2.0 };
+            let (sin, cos) = angle.sin_cos();
+            let turn = |u: f64, v: f64| std::array::from_fn(|i| u * axes[p][i] + v * axes[q][i]);
+            (axes[p], axes[q]) = (turn(cos, sin), turn(-sin, cos));
+        }
+        axes.sort_by(|a, b| {
+            component(stress, b, b).abs().total_cmp(&component(stress, a, a).abs())
+        });
+    }
+    [axes[0], axes[1]]
+}
+
+fn in_plane(tensor: &[f64; 6], [u, v]: &[[f64; 3]; 2]) -> [f64; 3] {
+    [component(tensor, u, u), component(tensor, v, v), component(tensor, u, v)]
+}
+
+fn component(tensor: &[f64; 6], u: &[f64; 3], v: &[f64; 3]) -> f64 {
+    (0..3).flat_map(|i| (0..3).map(move |j| u[i] * tensor[FULL[i][j]] * v[j])).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_measures_do_not_depend_on_how_the_specimen_lies() {
+        let axes =
+            [[2.0, 3.0, 6.0], [3.0, -6.0, 2.0], [6.0, 2.0, -3.0]].map(|a| a.map(|x| x / 7.0));
+        let turn = |tensor: [f64; 6]| {
+            [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
+                .map(|(i, j)| component(&tensor, &axes[i], &axes[j]))
+        };
+        let (strain, stress) = ([3.0, 2.0, -4.0, 1.0, 0.0, 0.0], [5.0, 4.0, 0.0, 1.0, 0.0, 0.0]);
+        for sample in
+            [Sample { strain, stress }, Sample { strain: turn(strain), stress: turn(stress) }]
+        {
+            let mut range = LoadRange::default();
+            range.include(&[0.0; 6], &sample, 0.5, 2.0);
+            let measures = [range.strain, range.rate, range.area[0], range.area[1]];
+            let norm = 15_f64.sqrt();
+            crate::material::tests::assert_close(&measures, &[norm, 2.0 * norm, 0.0, 5.0], 1e-12);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Restating a law in other units. Only its scales change, never its weights.
+
+use super::{Model, Prony};
+use crate::Result;
+use crate::units::{Dimension, ModelUnits};
+
+impl Model {
+    /// A unit that stays need not be a known one.
+    pub(crate) fn convert_to(&mut self, units: ModelUnits) -> Result<()> {
+        let factor = |dimension: Dimension, from: &str, to: &str| {
+            if from == to { Ok(1.0) } else { dimension.factor(from, to) }
+        };
+        let stress = factor(Dimension::Stress, &self.units.stress, &units.stress)?;
+        let time = factor(Dimension::Time, &self.units.time, &units.time)?;
+        self.rescale(stress, time);
+        self.units = units;
+        Ok(())
+    }
+
+    /// Multiplies stresses and times by these factors.
+    pub(crate) fn rescale(&mut self, stress: f64, time: f64) {
+        self.stress_scale *= stress;
+        self.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
+        if let Some(range) = &mut self.range {
+            range.max_strain_rate /= time;
+            range.time = range.time.map(|bound| time * bound);
+        }
+    }
+}
+
+impl Prony {
+    /// Multiplies stresses and times by these factors.
+    pub fn rescale(&mut self, stress: f64, time: f64) {
+        self.bulk *= stress;
+        self.shear *= stress;
+        for branch in &mut self.branches {
+            branch.bulk *= stress;
+            branch.shear *= stress;
+            branch.bulk_time *= time;
+            branch.shear_time *= time;
+        }
+    }
+}

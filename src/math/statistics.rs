@@ -1,0 +1,61 @@
+//! Summaries of many numbers.
+
+/// The value below which this share of the values lies; zero if there are none.
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<_> = values.into_iter().collect();
+    if values.is_empty() {
+        return 0.0;
+    }
+    let rank = ((values.len() as f64 * share) as usize).min(values.len() - 1);
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The least and the greatest value, passing over NaN.
+pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let widen = |[low, high]: [f64; 2], value| [low.min(value), high.max(value)];
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+}
+
+/// The greatest value less the least.
+pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> f64 {
+    let [low, high] = range(values);
+    high - low
+}
+
+/// The greatest magnitude.
+pub(crate) fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
+/// The coefficient of determination of `[measured, predicted]` pairs; not finite where the
+/// measured values do not vary.
+pub(crate) fn r_squared(pairs: &[[f64; 2]]) -> f64 {
+    let mean = pairs.iter().map(|pair| pair[0]).sum::<f64>() / pairs.len() as f64;
+    let squares =
+        |term: &dyn Fn(&[f64; 2]) -> f64| pairs.iter().map(|p| term(p).powi(2)).sum::<f64>();
+    1.0 - squares(&|pair| pair[1] - pair[0]) / squares(&|pair| pair[0] - mean)
+}
+
+/// The L2 norm of the error of `[measured, predicted]` pairs, as a share of that of the measured values.
+pub(crate) fn relative_error(pairs: &[[f64; 2]]) -> f64 {
+    let add =
+        |(errors, all): (f64, f64), &[m, p]: &[f64; 2]| (errors + (m - p) * (m - p), all + m * m);
+    let (errors, all) = pairs.iter().fold((0.0, 0.0), add);
+    (errors / all).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn r_squared_matches_a_calculation_by_hand() {
+        // Residuals of 0, 0 and 1 against deviations of −1, 0 and 1.
+        assert_eq!(r_squared(&[[1.0, 1.0], [2.0, 2.0], [3.0, 4.0]]), 0.5);
+        assert!(!r_squared(&[[1.0, 2.0]]).is_finite());
+    }
+}

@@ -1,0 +1,257 @@
+//! Every note: what was read, mended or chosen.
+
+use derive_more::Display;
+use serde::Serialize;
+
+use crate::text::{counted, rounded};
+
+#[derive(Debug, Clone, Display, Serialize)]
+#[cfg_attr(test, derive(serde::Deserialize))]
+#[serde(tag = "code", content = "values", rename_all = "kebab-case")]
+pub(crate) enum Note {
+    // Reading files.
+    #[display("In {file}, the block with other columns from line {line} on was passed over.")]
+    BlockPassedOver { file: String, line: usize },
+    #[display("Column `{column}` holds no numbers.")]
+    ColumnWithoutNumbers { column: String },
+    #[display(
+        "No force was recognised; if a column holds one, name it in `force` of a [[boundary]]."
+    )]
+    NoForceColumn,
+    #[display(
+        "If this is a DIC export, name its columns in [displacements]: `columns = {{ x = …, y = \
+         …, u = …, v = … }}`."
+    )]
+    MayBeField,
+    #[display("The file names no unit; {program} usually writes {unit}.")]
+    UsualUnit { program: &'static str, unit: &'static str },
+    #[display("The file names no unit, so an experiment's [units] apply.")]
+    NoUnit,
+    #[display("The values are in pixels, so an experiment needs `pixel_size`.")]
+    InPixels,
+    #[display("The file holds {count} frames; this is the last.")]
+    LastFrameShown { count: usize },
+    #[display(
+        "The frames were read as {program}, with {} positions.",
+        if *deformed { "deformed" } else { "reference" }
+    )]
+    FramesRead { program: &'static str, deformed: bool },
+    #[display("The frame times come from {source}.")]
+    FrameTimes { source: TimeSource },
+
+    // Building an experiment.
+    #[display("The frames were put in the order of their times, not their names.")]
+    FramesReordered,
+    #[display(
+        "The delay, the log's clock minus the camera's, is {} ± {standard_error:.0e} {unit}, \
+         found by matching the camera's `{camera_column}` with the log's `{column}`.",
+        (delay * 1e5).round() / 1e5
+    )]
+    DelayMeasured {
+        delay: f64,
+        standard_error: f64,
+        unit: String,
+        camera_column: String,
+        column: String,
+    },
+    #[display(
+        "The specimen is tilted by {}° against the x-y plane, and was turned into it.",
+        rounded(*degrees)
+    )]
+    TiltRemoved { degrees: f64 },
+    #[display("The y axis of the frames points down, and was reversed.")]
+    AxisReversed,
+    #[display(
+        "Of {points} points in {frames} frames, {filled} lost values were filled and {outliers} \
+         outliers replaced from their neighbours; {left_out} points were left out as stray or \
+         lost too often."
+    )]
+    PointsMended { points: usize, frames: usize, filled: usize, outliers: usize, left_out: usize },
+    #[display(
+        "Rigid motion of up to {} {unit} and {}° was removed.",
+        rounded(*shift),
+        rounded(*degrees)
+    )]
+    RigidMotionRemoved { shift: f64, unit: String, degrees: f64 },
+    #[display(
+        "The points lie {} {unit} apart and were joined to triangles; holes kept open: {holes}.",
+        rounded(*spacing)
+    )]
+    PointsJoined { spacing: f64, unit: String, holes: usize },
+    #[display("Steps in the outer rim were straightened at {points} points.")]
+    RimStraightened { points: usize },
+    #[display(
+        "The points were mapped onto the mesh; {left_out} of its {elements} elements lie beyond \
+         them and were left out."
+    )]
+    PointsMapped { left_out: usize, elements: usize },
+    #[display("The {nodes} nodes of `{boundary}` carry an unknown traction.")]
+    UnknownTraction { boundary: String, nodes: usize },
+    #[display("A force offset of {} {unit} was subtracted.", readings_listed(readings))]
+    OffsetSubtracted { offset: f64, readings: Vec<f64>, unit: String },
+    #[display(
+        "The unloaded reference frame was added at {} {unit}.",
+        rounded(*time)
+    )]
+    ReferenceAdded { time: f64, unit: String },
+    #[display(
+        "The first {frames} frames are slack, within {} % of the peak force; the last of them is \
+         the start, and their mean the zero of force and displacement.",
+        100.0 * share
+    )]
+    SlackRemoved { frames: usize, share: f64 },
+    #[display(
+        "A toe was removed: the specimen first moved as far as {} {force_unit} would move it \
+         later. The test now starts at {} {time_unit}, where its straight part meets zero force. \
+         Give `offset` under [forces] to keep slack and toe.",
+        rounded(*force),
+        rounded(*start)
+    )]
+    ToeRemoved { force: f64, force_unit: String, start: f64, time_unit: String },
+    #[display(
+        "A strip of {} {unit} along each free edge is unseen.",
+        rounded(*width)
+    )]
+    UnseenStrip { width: f64, unit: String },
+
+    // Which law a training gave.
+    #[display(
+        "The law is nonlinear: the networks fit clearly better than any linear law. {}",
+        branches_stated(*branches, *branches_given)
+    )]
+    LawNonlinear { branches: usize, branches_given: bool },
+    #[display(
+        "The law is linear: no start found a nonlinearity that the data supports, so the networks \
+         hold the best linear law. {}",
+        branches_stated(*branches, *branches_given)
+    )]
+    LawLinear { branches: usize, branches_given: bool },
+    #[display(
+        "The networks hold the best linear law, but a nonlinearity is not ruled out, since part \
+         of the search for one failed or was cut short. {}",
+        branches_stated(*branches, *branches_given)
+    )]
+    LinearityUntested { branches: usize, branches_given: bool },
+    #[display(
+        "The networks hold the best linear law, as asked; no nonlinear law was tried. {}",
+        branches_stated(*branches, *branches_given)
+    )]
+    LinearAsAsked { branches: usize, branches_given: bool },
+    #[display(
+        "The trained networks are the law, as asked. They fit no clearly better than a linear \
+         law, which is the safer choice outside the calibrated range. {}",
+        branches_stated(*branches, *branches_given)
+    )]
+    NetworksAsAsked { branches: usize, branches_given: bool },
+    #[display(
+        "Relaxation much faster than the {} {unit} between frames cannot be seen, so the material \
+         may be stiffer than the law under faster loading.",
+        rounded(*interval)
+    )]
+    FastRelaxationUnseen { interval: f64, unit: String },
+
+    // How a training ended.
+    #[display(
+        "Converged, at {}.",
+        of_forces(*misfit)
+    )]
+    Converged { misfit: f64 },
+    #[display(
+        "Converged at the noise floor: what remains, {}, is mostly random from frame to frame.",
+        of_forces(*misfit)
+    )]
+    NoiseFloor { misfit: f64 },
+    #[display(
+        "Stopped at the limit of iterations, at {} that was still falling slowly.",
+        of_forces(*misfit)
+    )]
+    OutOfBudget { misfit: f64 },
+    #[display(
+        "Stalled at {}: no step lowered it, though its gradient promises more.",
+        of_forces(*misfit)
+    )]
+    Stalled { misfit: f64 },
+    #[display(
+        "Broke down at {}: the material's Newton iteration or its derivatives failed beyond it.",
+        of_forces(*misfit)
+    )]
+    SearchFailed { misfit: f64 },
+    #[display(
+        "Interrupted at {}.",
+        of_forces(*misfit)
+    )]
+    SearchInterrupted { misfit: f64 },
+    #[display(
+        "The paper's protocol: {finished} of {starts} starts finished, and start {best} had the \
+         lowest loss, {loss:.3e}{}.",
+        first_frames.map_or(String::new(), |frames| format!(" on the first {frames} frames"))
+    )]
+    PaperProtocol {
+        finished: usize,
+        starts: usize,
+        best: usize,
+        loss: f64,
+        first_frames: Option<usize>,
+    },
+
+    // Using a law, and writing results.
+    #[display(
+        "The model file does not list its training data, so see for yourself that these tests are \
+         new to the law."
+    )]
+    TrainingDataUnknown,
+    #[display("The folder holds no run to resume, so a new one begins.")]
+    NewRun,
+    #[display("the earlier {file} is kept as {backup}")]
+    FileKept { file: String, backup: String },
+}
+
+#[derive(Debug, Clone, Copy, Display, Serialize)]
+#[cfg_attr(test, derive(serde::Deserialize))]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum TimeSource {
+    #[display("the frames")]
+    Frames,
+    #[display("the frames, which go before `times` and `frame_rate`")]
+    FramesOverKeys,
+    #[display("the `times` file")]
+    TimesFile,
+    #[display("`frame_rate`")]
+    FrameRate,
+    #[display("the force table, which has a row for each frame")]
+    ForceTable,
+}
+
+/// One number where all load cells read the same.
+pub(super) fn readings_listed(readings: &[f64]) -> String {
+    let read: Vec<_> = readings.iter().map(|&reading| rounded(reading)).collect();
+    if read.iter().all(|one| *one == read[0]) { read[0].clone() } else { read.join(", ") }
+}
+
+fn branches_stated(count: usize, given: bool) -> String {
+    let count = counted(count, "branch", "branches");
+    if given { format!("It has {count}, as asked.") } else { format!("The data supports {count}.") }
+}
+
+fn of_forces(misfit: f64) -> String {
+    format!("a misfit of {misfit:.2e} of the forces")
+}
+
+impl Note {
+    /// In the words that errors use for a place.
+    pub(super) fn place(&self) -> Option<String> {
+        Some(match self {
+            Self::BlockPassedOver { file, line } => format!("{file}, line {line}"),
+            Self::ColumnWithoutNumbers { column } | Self::DelayMeasured { column, .. } => {
+                format!("column `{column}`")
+            }
+            Self::UnknownTraction { boundary, .. } => format!("boundary `{boundary}`"),
+            Self::OffsetSubtracted { .. } | Self::SlackRemoved { .. } | Self::ToeRemoved { .. } => {
+                "key `forces.offset`".to_owned()
+            }
+            Self::UnseenStrip { .. } => "key `boundary.width`".to_owned(),
+            Self::FileKept { file, .. } => file.clone(),
+            _ => return None,
+        })
+    }
+}

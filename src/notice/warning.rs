@@ -1,0 +1,329 @@
+//! Every warning: what may make a result wrong.
+
+use derive_more::Display;
+use serde::Serialize;
+
+use super::note::readings_listed;
+use crate::text::{percent, rounded};
+
+#[derive(Debug, Clone, Display, Serialize)]
+#[cfg_attr(test, derive(serde::Deserialize))]
+#[serde(tag = "code", content = "values", rename_all = "kebab-case")]
+pub(crate) enum Warning {
+    // Reading files.
+    #[display("{cause}.")]
+    BadCell { column: String, cause: String },
+    #[display(
+        "The positions have no unit and are large whole numbers, so they may be pixels; if they \
+         are, set `pixel_size` in [displacements]."
+    )]
+    PositionsMayBePixels,
+    #[display("The frames are in {unit}, so `pixel_size` is not used.")]
+    PixelSizeUnused { unit: &'static str },
+    #[display(
+        "The frames name no unit and are taken to be in {unit}, but {program} usually writes \
+         {usual}; set `unit` in [displacements] to settle it."
+    )]
+    UnitAssumed { unit: String, program: &'static str, usual: &'static str },
+    #[display(
+        "The numbers in the file names skip images, and the frames are timed by those numbers; if \
+         `frame_rate` counts files instead, list their `times`."
+    )]
+    ImagesSkipped,
+    #[display("`{column}` is in volts; set `scale` in [forces] to the force per volt.")]
+    ForceInVolts { column: String },
+    #[display(
+        "The force in `{column}` reaches only {}, so it may be in volts, not newtons; if it is, \
+         set `scale` in [forces] to the force per volt.",
+        rounded(*peak)
+    )]
+    ForceMayBeVolts { column: String, peak: f64 },
+    #[display("`{column}` is only {value} N; such channels often hold volts, not newtons.")]
+    ChannelMayBeVolts { column: String, value: f64 },
+    #[display(
+        "`thickness` is still the placeholder that `init` wrote, so all stresses are off by the \
+         true thickness in mm."
+    )]
+    ThicknessPlaceholder,
+
+    // What `init` leaves open.
+    #[display(
+        "Check the boundaries, which were placed by the shape of the mesh or the names of the \
+         forces."
+    )]
+    BoundariesGuessed,
+    #[display("The frames are in pixels: set `pixel_size`.")]
+    PixelSizeMissing,
+    #[display("The frames hold no times: set `frame_rate`.")]
+    FrameRateMissing,
+    #[display("The force is in volts: set `scale`.")]
+    ScaleMissing,
+    #[display("It does not load yet: {cause}.")]
+    DraftIncomplete { cause: String },
+
+    // Building an experiment.
+    #[display(
+        "The camera's clock starts at {} {unit} and the machine's at {} {unit}. Both are taken to \
+         have started together; set `delay` in [forces] if they did not.",
+        rounded(*camera),
+        rounded(*machine)
+    )]
+    ClocksStartApart { camera: f64, machine: f64, unit: String },
+    #[display("Frames outside the times of the log were left out: {count}.")]
+    FramesOutsideLog { count: usize },
+    #[display(
+        "Frames that have lost too many points were left out: {count}, the first of them {first}."
+    )]
+    FramesLost { count: usize, first: String },
+    #[display(
+        "Many points are lost or wrong; keep to the well-tracked part with `region` and `end` in \
+         [displacements]."
+    )]
+    ManyPointsLost,
+    #[display(
+        "`{cut}` touches `{boundary}`, so part of that force may pass outside the mesh and the \
+         material may seem too stiff; keep the whole width of the specimen."
+    )]
+    CutTouchesBoundary { cut: String, boundary: String },
+    #[display(
+        "The points of `{boundary}` span {} {unit}, but its `width` is {} {unit}. Check the \
+         width, the side, and whether pixels were taken for {unit} (`pixel_size`).",
+        rounded(*measured),
+        rounded(*width)
+    )]
+    WidthMismatch { boundary: String, measured: f64, width: f64, unit: String },
+    #[display(
+        "No boundary has a `width`, so the measured points are taken to span the whole section. \
+         If they stop short of the edges, the material will seem too stiff."
+    )]
+    WidthUnknown,
+    #[display("The force `{column}` is zero in every frame.")]
+    ForceZero { column: String },
+    #[display(
+        "The record starts under load, or the load cell has a large offset: it reads {} {unit} \
+         where the displacements are zero. That was subtracted, which is right for an offset, and \
+         for a preload only if it had long relaxed.",
+        readings_listed(readings)
+    )]
+    LargeOffset { offset: f64, readings: Vec<f64>, unit: String },
+    #[display(
+        "The force seems reversed: it pulls while the specimen shortens, or pushes while it \
+         lengthens. Tension is positive; set `scale = -1` in [forces], or check the sides and \
+         normals of the boundaries."
+    )]
+    ForceReversed,
+    #[display(
+        "The strains reach {:.1} %, which is too large for a small-strain theory (up to about {} \
+         %); leave out the later frames with `end` in [displacements].",
+        100.0 * strain,
+        100.0 * limit
+    )]
+    LargeStrain { strain: f64, limit: f64 },
+    #[display(
+        "The specimen is too thick for plane stress: {} {unit} at a width of {} {unit}. Check \
+         `thickness`; beyond a third of the width, the surface does not tell the strain inside.",
+        rounded(*thickness),
+        rounded(*width)
+    )]
+    TooThick { thickness: f64, width: f64, unit: String },
+    #[display(
+        "The record starts under load: `{boundary}` carries {} {unit} in the first frame. How the \
+         load got there is unknown, so relaxation may be misjudged; start recording before \
+         loading.",
+        rounded(*force)
+    )]
+    StartsUnderLoad { boundary: String, force: f64, unit: String },
+    #[display("The specimen does not deform in any frame; check the displacements.")]
+    NoDeformation,
+    #[display(
+        "Force and strain suggest a modulus near {} MPa, which no solid has. Check [units], and \
+         whether pixels were taken for lengths or volts for newtons.",
+        rounded(*megapascals)
+    )]
+    ImplausibleModulus { megapascals: f64 },
+
+    // What failed in the search.
+    #[display(
+        "Start {start} broke down before its end, at weights for which the material's Newton \
+         iteration or its derivatives failed. It competes with the weights that it had reached."
+    )]
+    StartBrokeDown { start: usize },
+    #[display(
+        "Start {start} was left out: the material's Newton iteration or its derivatives fail at \
+         its weights. A better law may have been missed; try more `--starts` or another `--seed`."
+    )]
+    StartUnranked { start: usize },
+    #[display(
+        "Start {start} was among the best, but could not be refined on all points: the material's \
+         Newton iteration or its derivatives failed. A better law may have been missed; try more \
+         `--starts` or another `--seed`."
+    )]
+    RefinementFailed { start: usize },
+    #[display(
+        "The search did not converge, and ended at a misfit of {} of the forces. A better law may \
+         exist, and the bands do not allow for that; try more `--starts` or another `--seed`.",
+        percent(*misfit, 2)
+    )]
+    NotConverged { misfit: f64 },
+    #[display("The training was interrupted, and this is only the best law so far.")]
+    Interrupted,
+    #[display(
+        "The uncertainty of the law could not be estimated. The curves have no bands, and nothing \
+         was checked of what the data leaves undetermined, or of a delay between the clocks."
+    )]
+    NoUncertainty,
+    #[display(
+        "The networks fit clearly worse than the linear law, with a misfit of {} against {}. \
+         `--law auto` would choose the linear law.",
+        percent(*networks, 2),
+        percent(*linear, 2)
+    )]
+    NetworksFitWorse { networks: f64, linear: f64 },
+
+    // What the data does not determine, or the law does not fit.
+    #[display(
+        "The law does not fit: {} of the forces remains unexplained by it and by random noise. \
+         {}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
+         this law can show; or the specimen bends, or its boundaries are described wrongly. Look \
+         at the force fit and the map of the gap, and try the frames before yield alone.",
+        percent(*misfit, 2),
+        poor_fit_hint(*paper_protocol, *linear_as_asked)
+    )]
+    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool },
+    #[display(
+        "One loaded frame does not determine any relaxation: the law holds only at the speed of \
+         this test."
+    )]
+    SingleFrame,
+    #[display(
+        "One ramp does not determine long relaxation times or the long-term modulus, nor can it \
+         tell viscous flow from plasticity. Trust the law only for loading of about this speed \
+         and length ({} {unit}); add a hold and an unloading to the test.",
+        rounded(*duration)
+    )]
+    SingleRamp { duration: f64, unit: String },
+    #[display(
+        "At small strains the law is still relaxing when the test ends after {} {unit}. The data \
+         does not determine times beyond the test or the long-term modulus, and such slow flow \
+         may be plasticity; a longer hold would tell.",
+        rounded(*duration)
+    )]
+    StillRelaxing { duration: f64, unit: String },
+    #[display(
+        "At rest the law has only {} of the linear baseline's stiffness, and stiffens under load. \
+         If the material is not known to do so, the specimen probably straightened or settled in \
+         its grips at first: then the baseline gives the better small-strain moduli, and a test \
+         from a small preload the better law.",
+        percent(*share, 2)
+    )]
+    SoftAtRest { share: f64 },
+    #[display(
+        "The data does not determine Young's modulus at all times within the test: it is \
+         uncertain by a factor of {factor:.2}. Load faster, hold longer, or lower the noise."
+    )]
+    YoungUndetermined { factor: f64 },
+    #[display(
+        "The data does not determine the bulk {}: it is uncertain by a factor of {factor:.2}. \
+         That matters little in thin parts but much in confined ones; a biaxial test would help.",
+        if *relaxes { "relaxation" } else { "modulus" }
+    )]
+    BulkUndetermined { factor: f64, relaxes: bool },
+    #[display(
+        "The delay between the clocks of camera and machine is unknown, and a delay looks like \
+         viscosity: one frame of it would change the relaxation modulus by up to {}. If it is \
+         known, give `delay` under [forces], even as 0.",
+        percent(*change, 2)
+    )]
+    DelayUnknown { change: f64 },
+
+    // Using a law.
+    #[display(
+        "the {measure} reaches {value:.3e}{unit}, outside the calibrated range, which ends at \
+         {limit:.3e}{unit}; the law extrapolates there"
+    )]
+    OutsideRange { measure: &'static str, value: f64, limit: f64, unit: String },
+    #[display(
+        "The model file states no calibrated range, so it is not known whether the law \
+         extrapolates."
+    )]
+    RangeUnknown,
+    #[display(
+        "The law does not predict this test: its force is off by {}, and {} of the forces' work \
+         is out of balance beyond random noise. The specimen may be of another material or at \
+         another temperature, the law may be outside its range, or thickness, width or units may \
+         be wrong.",
+        percent(*error, 2),
+        percent(*misfit, 2)
+    )]
+    PoorPrediction { error: f64, misfit: f64 },
+    #[display(
+        "This test was among the training data, as `{name}`. A small error on it shows a fit, not \
+         a prediction; validate on a test that the law has not seen."
+    )]
+    TrainedOnTest { name: String },
+    #[display("point `{label}` has one row only; is it misspelt, or a summary row?")]
+    StrayPoint { label: String },
+    #[display("plane stress ignores e33, e13 and e23; --mode 3d prescribes them")]
+    StrainsIgnored,
+    #[display("the theory holds for small strains only; check the load and the units")]
+    RecipeStrainLarge { strain: f64 },
+
+    // Writing results.
+    #[display("The folder cannot be locked ({cause}), so see that no other run writes into it.")]
+    FolderNotLocked { cause: String },
+    #[display("no figure was drawn: {cause}, or give --out")]
+    FigureNotDrawn { cause: String },
+    #[display("only experiments and meshes are drawn")]
+    NothingToDraw,
+}
+
+fn poor_fit_hint(paper_protocol: bool, linear_as_asked: bool) -> &'static str {
+    if paper_protocol {
+        "Noise softens the law in the paper's protocol, so try the default one first. "
+    } else if linear_as_asked {
+        "The material may be nonlinear, so try without `--law linear` first. "
+    } else {
+        ""
+    }
+}
+
+impl Warning {
+    /// In the words that errors use for a place.
+    pub(super) fn place(&self) -> Option<String> {
+        let key = |key: &str| format!("key `{key}`");
+        Some(match self {
+            Self::BadCell { column, .. }
+            | Self::ForceInVolts { column }
+            | Self::ForceMayBeVolts { column, .. }
+            | Self::ChannelMayBeVolts { column, .. }
+            | Self::ForceZero { column } => format!("column `{column}`"),
+            Self::CutTouchesBoundary { boundary, .. }
+            | Self::WidthMismatch { boundary, .. }
+            | Self::StartsUnderLoad { boundary, .. } => format!("boundary `{boundary}`"),
+            Self::StartBrokeDown { start }
+            | Self::StartUnranked { start }
+            | Self::RefinementFailed { start } => format!("start {start}"),
+            Self::FramesLost { first, .. } => first.clone(),
+            Self::StrayPoint { label } => format!("point `{label}`"),
+            Self::OutsideRange { measure, .. } => (*measure).to_owned(),
+            Self::PositionsMayBePixels | Self::PixelSizeUnused { .. } | Self::PixelSizeMissing => {
+                key("displacements.pixel_size")
+            }
+            Self::UnitAssumed { .. } => key("displacements.unit"),
+            Self::ImagesSkipped | Self::FrameRateMissing => key("displacements.frame_rate"),
+            Self::ManyPointsLost | Self::LargeStrain { .. } | Self::NoDeformation => {
+                key("displacements")
+            }
+            Self::ClocksStartApart { .. }
+            | Self::FramesOutsideLog { .. }
+            | Self::DelayUnknown { .. } => key("forces.delay"),
+            Self::ScaleMissing | Self::ForceReversed => key("forces.scale"),
+            Self::LargeOffset { .. } => key("forces.offset"),
+            Self::ThicknessPlaceholder | Self::TooThick { .. } => key("thickness"),
+            Self::BoundariesGuessed => key("boundary"),
+            Self::WidthUnknown => key("boundary.width"),
+            Self::ImplausibleModulus { .. } => key("units"),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! Timing one loss and gradient in several variants, each in a `viscogap` process of its own.
+
+mod trial;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub(crate) use trial::Timing;
+use trial::Trial;
+
+use super::train::PAPER_EXAMPLE;
+use super::{Observer, generate, load};
+use crate::math::InstructionSet;
+use crate::text::counted;
+use crate::{Error, Experiment, Model, Result};
+
+const REFERENCE: &str = include_str!("../../../benches/pann.py");
+/// One thread and all take turns this often, so that other load on the machine hits both alike.
+const ROUNDS: usize = 7;
+
+pub(crate) struct Request {
+    /// By default the paper's uniaxial one.
+    pub experiment: Option<PathBuf>,
+    pub model: Option<PathBuf>,
+    /// For the JAX reference, which is skipped if the default cannot run it.
+    pub python: Option<PathBuf>,
+    /// Leaves out the largest sizes.
+    pub quick: bool,
+}
+
+/// A result, reported as soon as it is known.
+pub(crate) enum Line<'a> {
+    Size { elements: usize, frames: usize },
+    Timed { name: &'a str, timing: &'a Timing, base: &'a Timing },
+    NoReference,
+}
+
+type Report<'a> = &'a dyn Fn(Line) -> Result<()>;
+
+impl Request {
+    pub fn run(&self, observer: Observer, report: Report) -> Result<()> {
+        let scratch =
+            std::env::temp_dir().join(format!("viscogap-benchmark-{}", std::process::id()));
+        std::fs::create_dir(&scratch).map_err(|error| Error::unwritable(&scratch, &error))?;
+        let outcome = Bench::new(self, &scratch, observer, report)
+            .and_then(|bench| bench.time_all(self, report));
+        // The benchmark's own error is the one worth reporting.
+        let _ = std::fs::remove_dir_all(&scratch);
+        outcome
+    }
+}
+
+/// What each of the processes does. `trial` is JSON.
+pub(crate) fn run_trial(trial: &str, model: &Path, experiment: &Path) -> Result<Timing> {
+    let trial: Trial =
+        serde_json::from_str(trial).map_err(|error| Error::input(error.to_string()))?;
+    trial.run(Experiment::load(experiment)?, Model::load(model)?)
+}
+
+struct Bench {
+    experiment: PathBuf,
+    model: PathBuf,
+}
+
+impl Bench {
+    fn new(request: &Request, scratch: &Path, observer: Observer, report: Report) -> Result<Self> {
+        let path = request
+            .experiment
+            .clone()
+            .map_or_else(|| generate::example(PAPER_EXAMPLE, scratch, observer), Ok)?;
+        let experiment = load::experiments(std::slice::from_ref(&path), observer)?.remove(0);
+        let model = request
+            .model
+            .as_ref()
+            .map_or_else(|| Ok(trial::law(&experiment, &[2], 1)), Model::load)?;
+        let bench = Self { experiment: path, model: scratch.join("model.json") };
+        model.save(&bench.model)?;
+        report(Line::Size {
+            elements: experiment.mesh.elements.len(),
+            frames: experiment.times.len(),
+        })?;
+        Ok(bench)
+    }
+
+    fn time_all(&self, request: &Request, report: Report) -> Result<()> {
+        let (sets, threads) = (InstructionSet::available(), rayon::current_num_threads());
+        let usual = Trial {
+            instructions: sets.len() - 1,
+            shape: None,
+            copies: [1, 1],
+            memory: usize::MAX,
+            repeat: 11,
+        };
+        let short = Trial { repeat: 3, ..usual.clone() };
+        let on = |threads: usize| counted(threads, "thread", "threads");
+        let [base, single] = self.time_in_turns(&usual, [threads, 1])?;
+        let row = |name: &str, timing: &Timing| report(Line::Timed { name, timing, base: &base });
+        row(&format!("{}, {}", sets[sets.len() - 1].name(), on(threads)), &base)?;
+        match self.time_reference(request.python.as_deref().unwrap_or("python3".as_ref())) {
+            Ok(timing) => row("JAX reference", &timing)?,
+            Err(error) if request.python.is_some() => return Err(error),
+            Err(_) => report(Line::NoReference)?,
+        }
+        row(&on(1), &single)?;
+        let mut trials = Vec::new();
+        let mut add = |name: String, trial: Trial| trials.push((name, trial));
+        for (instructions, set) in sets.iter().enumerate().rev().skip(1) {
+            add(set.name().into(), Trial { instructions, ..short.clone() });
+        }
+        for (name, widths, branches) in [
+            ("2 neurons, 1 branch", vec![2], 1),
+            ("4 neurons", vec![4], 1),
+            ("8 neurons", vec![8], 1),
+            ("2 layers of 2 neurons", vec![2, 2], 1),
+            ("no branch", vec![2], 0),
+            ("3 branches", vec![2], 3),
+            ("6 branches", vec![2], 6),
+        ] {
+            add(name.into(), Trial { shape: Some((widths, branches)), ..usual.clone() });
+        }
+        if !request.quick {
+            add("10 × elements".into(), Trial { copies: [10, 1], ..short.clone() });
+            add("10 × steps".into(), Trial { copies: [1, 10], ..short.clone() });
+            add("10 × steps, --memory 0".into(), Trial { copies: [1, 10], memory: 0, ..short });
+        }
+        for (name, trial) in trials {
+            row(&name, &self.time(&trial, threads)?)?;
+        }
+        Ok(())
+    }
+
+    /// The median round for each number of threads.
+    fn time_in_turns(&self, trial: &Trial, threads: [usize; 2]) -> Result<[Timing; 2]> {
+        let mut rounds = [Vec::new(), Vec::new()];
+        for _ in 0..ROUNDS {
+            for (timings, threads) in rounds.iter_mut().zip(threads) {
+                timings.push(self.time(trial, threads)?);
+            }
+        }
+        Ok(rounds.map(|mut timings| {
+            timings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            timings.swap_remove(ROUNDS / 2)
+        }))
+    }
+
+    fn time(&self, trial: &Trial, threads: usize) -> Result<Timing> {
+        let program = std::env::current_exe().map_err(|error| Error::failure(error.to_string()))?;
+        let mut command = Command::new(program);
+        command.args([
+            "benchmark",
+            &format!("--threads={threads}"),
+            &format!("--trial={}", serde_json::json!(trial)),
+        ]);
+        timing(command.arg("--model").arg(&self.model).arg("--").arg(&self.experiment))
+    }
+
+    fn time_reference(&self, python: &Path) -> Result<Timing> {
+        let mut command = Command::new(python);
+        timing(
+            command
+                .args(["-c", REFERENCE, "--repeat=3", "--"])
+                .args([&self.model, &self.experiment]),
+        )
+    }
+}
+
+fn timing(command: &mut Command) -> Result<Timing> {
+    let program = PathBuf::from(command.get_program());
+    let failed = |cause: String| Error::failure(cause).in_file(&program);
+    let output =
+        command.stdin(Stdio::null()).output().map_err(|error| failed(error.to_string()))?;
+    serde_json::from_slice(&output.stdout).map_err(|_| {
+        let message = String::from_utf8_lossy(&output.stderr);
+        failed(format!("{}: {}", output.status, message.lines().last().unwrap_or("no message")))
+    })
+}

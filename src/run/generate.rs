@@ -1,0 +1,73 @@
+//! From a recipe to a folder that `train` reads like any experiment.
+
+use std::path::{Path, PathBuf};
+
+use super::folder::Destination;
+use super::{Event, Observer, Progress, Task, during};
+use crate::fem::Material;
+use crate::formats::recipe::RecipeFile;
+use crate::formats::{atomic, synthetic};
+use crate::math::statistics::peak;
+use crate::notice::Warning;
+use crate::{Result, report};
+
+const LARGE_STRAIN: f64 = 0.2;
+
+#[derive(Default)]
+pub(crate) struct Options {
+    pub noise_seed: Option<u64>,
+    /// Instead of the recipe's.
+    pub material: Option<Material>,
+    pub csv: bool,
+}
+
+/// As [`generate`], into a folder of its own.
+pub(crate) fn into(
+    destination: &Destination,
+    file: &RecipeFile,
+    options: Options,
+    observer: Observer,
+) -> Result<PathBuf> {
+    let folder = destination.claim(&format!("{}-data", file.recipe.name), observer)?;
+    generate(file, options, &folder.path, observer)
+}
+
+/// The ideal experiment of a built-in recipe.
+pub(super) fn example(name: &str, folder: &Path, observer: Observer) -> Result<PathBuf> {
+    generate(&RecipeFile::built_in(name)?, Options::default(), folder, observer)
+}
+
+/// Returns the path of the experiment file, which exists only once the folder is complete.
+pub(super) fn generate(
+    file: &RecipeFile,
+    options: Options,
+    folder: &Path,
+    observer: Observer,
+) -> Result<PathBuf> {
+    let material = options.material.map_or_else(|| file.material(), Ok)?;
+    let (problem, law) = (file.problem()?, material.law());
+    let (mut done, frames) = (0, problem.frame_times().len());
+    let on_frame = || {
+        done += 1;
+        observer(Event::Progress(Progress::of_frames(done, frames)));
+    };
+    let (experiment, truth) = during(Task::Generating(&problem.name), observer, || {
+        rayon::join(|| problem.measure(&law, on_frame), || file.recipe.truth(&law))
+    });
+    let mut experiment = experiment.map_err(|error| error.in_file(&file.path))?;
+    let noise = options.noise_seed.map(|seed| (file.recipe.noise, seed));
+    let record = problem.disturb_and_record(&mut experiment, noise);
+
+    let truth =
+        truth.map_err(|error| error.in_file(&file.path).at("the histories of truth.csv"))?;
+    synthetic::write_truth(folder, &material, &problem.units, &truth)?;
+    atomic::write(&folder.join("recipe.toml"), &file.text)?;
+    report::write_specimen(folder, &record)?;
+    let path = synthetic::write_experiment(folder, &experiment, options.csv)?;
+    observer(Event::Generated(&experiment, &record));
+    let strain = peak(record.ideal_strain.as_flattened());
+    if strain > LARGE_STRAIN {
+        observer(Event::Notice(&Warning::RecipeStrainLarge { strain }.into()));
+    }
+    Ok(path)
+}

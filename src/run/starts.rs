@@ -1,0 +1,69 @@
+//! Computing the starts of a training side by side, and finishing from them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Trained, threads};
+use crate::Result;
+use crate::calibrate::{Calibration, Monitor, Start};
+use crate::experiment::Experiment;
+use crate::notice::Warning;
+
+/// Starts with their indices, in no order.
+pub(super) type Numbered = Vec<(usize, Start)>;
+
+/// `on_end` sees the starts that no interruption cut short.
+pub(super) fn compute(
+    calibration: &dyn Calibration,
+    indices: &[usize],
+    monitor: &dyn Monitor,
+    on_end: &(dyn Fn(usize, &Start) -> Result<()> + Sync),
+) -> Result<Numbered> {
+    let threads = rayon::current_num_threads();
+    let workers = if calibration.has_small_starts() { threads } else { 1 }.min(indices.len());
+    let next = AtomicUsize::new(0);
+    // Each worker has a pool of its own. In a shared one, a thread that waits inside Burn's backward
+    // pass could take up another start, and then wait for a lock of Burn's that it holds itself.
+    let work = || {
+        let (pool, mut computed) = (threads::pool(threads / workers)?, Vec::new());
+        while let Some(&index) = indices.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let start = pool.install(|| calibration.start(index, monitor));
+            let is_cut_short = monitor.interrupted();
+            if !is_cut_short {
+                on_end(index, &start)?;
+            }
+            computed.push((index, start));
+            if is_cut_short {
+                break;
+            }
+        }
+        Ok(computed)
+    };
+    let computed: Result<Vec<_>> = std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        let joined = workers.into_iter().map(|worker| worker.join());
+        joined
+            .map(|outcome| outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    Ok(computed?.into_iter().flatten().collect())
+}
+
+/// The law from `starts`; after an interruption, the best so far.
+pub(super) fn finish(
+    calibration: &dyn Calibration,
+    experiments: &[Experiment],
+    mut starts: Numbered,
+    monitor: &dyn Monitor,
+) -> Result<Trained> {
+    starts.sort_by_key(|(index, _)| *index);
+    let starts: Vec<_> = starts.into_iter().map(|(_, start)| start).collect();
+    let (mut model, mut findings) = calibration.finish(&starts, monitor)?;
+    model.training_tests = experiments.iter().map(Experiment::as_training_test).collect();
+    if monitor.interrupted() {
+        findings.notices.add(Warning::Interrupted);
+    } else {
+        // The search may have needed less than its share of the work.
+        monitor.advance(f64::INFINITY, None);
+    }
+    Ok(Trained { model, findings })
+}

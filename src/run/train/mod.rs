@@ -1,0 +1,218 @@
+//! Training into a folder, with a checkpoint for each start.
+
+mod stored;
+
+use std::path::{Path, PathBuf};
+
+use super::folder::{Folder, RUNS};
+use super::lock::Access;
+use super::progress::ProgressMonitor;
+use super::starts::Numbered;
+use super::{Cancellation, Event, Observer, Task, Trained, during, generate, load, starts};
+use crate::calibrate::{self, Monitor, Settings};
+use crate::experiment::Experiment;
+use crate::formats::checkpoint::{self, Plan};
+use crate::formats::synthetic::EXPERIMENT;
+use crate::notice::Note;
+use crate::{Error, Result, report};
+
+pub(crate) const MODEL: &str = "model.json";
+/// The built-in recipe of the example that needs no name.
+pub(crate) const PAPER_EXAMPLE: &str = "uniaxial";
+
+pub(crate) struct Request<'a> {
+    /// With none, those of the stored run, or else an example.
+    pub experiments: &'a [PathBuf],
+    /// A built-in recipe.
+    pub example: Option<&'a str>,
+    /// `None` for a new folder under runs/, or with `resume` the latest.
+    pub folder: Option<&'a Path>,
+    /// Gives the settings, from those of the stored run if there is one.
+    pub settings: &'a (dyn Fn(Option<&Settings>) -> Settings + Sync),
+    /// The bytes that the adjoint may keep.
+    pub memory: usize,
+    pub resume: bool,
+    pub force: bool,
+    pub share: Share,
+}
+
+/// What one process does of a run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Share {
+    Whole,
+    /// `[i, n]`: the starts whose index modulo `n` is `i`.
+    Shard([u32; 2]),
+    /// The finish, from the starts of all shards.
+    Merge,
+}
+
+pub(crate) enum Outcome {
+    Trained(Box<Trained>),
+    FinishedEarlier,
+    ShardStored,
+}
+
+impl Share {
+    pub(super) fn access(self) -> Access {
+        if matches!(self, Self::Shard(_)) { Access::Shared } else { Access::Alone }
+    }
+}
+
+impl Request<'_> {
+    fn continues(&self) -> bool {
+        self.resume || self.share != Share::Whole
+    }
+
+    /// Returns the run's folder too.
+    pub fn run(
+        &self,
+        cancellation: &Cancellation,
+        observer: Observer,
+    ) -> Result<(PathBuf, Outcome)> {
+        let latest = (self.resume && self.folder.is_none()).then(stored::latest).flatten();
+        let path = self.folder.or(latest.as_deref());
+        let folder = Folder::claim(path, "train", self.share.access(), observer)?;
+        let stored = stored::plan(&folder.path, self)?;
+        if stored.is_none() && (self.resume || self.share == Share::Merge) {
+            if self.experiments.is_empty() && self.example.is_none() {
+                return Err(Error::input("there is no run to go on with")
+                    .in_file(path.unwrap_or(Path::new(RUNS)))
+                    .remedy(
+                        "give a run's folder with --out, or name the experiments to begin one",
+                    ));
+            }
+            if self.share == Share::Whole {
+                observer(Event::Notice(&Note::NewRun.into()));
+            }
+        }
+        let (plan, experiments) = self.plan(&folder, stored.as_ref(), observer)?;
+        if let Some(stored) = &stored {
+            stored::check_same(&folder.path, stored, &plan)?;
+            if stored::has_finished(&folder.path) {
+                return Ok((folder.path.clone(), Outcome::FinishedEarlier));
+            }
+        }
+        let train = || self.train(&folder, &plan, &experiments, cancellation, observer);
+        let Some(trained) = during(Task::Training, observer, train)? else {
+            return Ok((folder.path.clone(), Outcome::ShardStored));
+        };
+        trained.model.save(folder.path.join(MODEL))?;
+        if trained.findings.notices().iter().any(|notice| notice.code() == "interrupted") {
+            return Err(interrupted(&folder.path, &format!("{MODEL} is the best model so far")));
+        }
+        report::write_run(&folder.path, &trained.findings)?;
+        load::report_new_warnings(&trained.findings.notices, &experiments, observer);
+        Ok((folder.path.clone(), Outcome::Trained(Box::new(trained))))
+    }
+
+    fn plan(
+        &self,
+        folder: &Folder,
+        stored: Option<&Plan>,
+        observer: Observer,
+    ) -> Result<(Plan, Vec<Experiment>)> {
+        let settings = (self.settings)(stored.map(|plan| &plan.settings));
+        settings.check()?;
+        let (paths, example) = match stored {
+            Some(stored) if self.experiments.is_empty() && self.example.is_none() => {
+                (&stored.experiments[..], stored.example.as_deref())
+            }
+            _ => (self.experiments, self.example.filter(|&name| name != PAPER_EXAMPLE)),
+        };
+        let experiments = match paths {
+            [] => load::experiments(&[provide_example(folder, example, observer)?], observer)?,
+            _ => load::experiments(paths, observer)?,
+        };
+        // JSON holds only text, and a later `--resume` may be given the paths again.
+        let absolute = |path: &PathBuf| {
+            std::path::absolute(path).unwrap_or_else(|_| path.clone()).display().to_string().into()
+        };
+        let plan = Plan {
+            settings,
+            experiments: paths.iter().map(absolute).collect(),
+            example: example.map(str::to_owned),
+            fingerprints: experiments
+                .iter()
+                .map(|each| format!("{:016x}", each.fingerprint()))
+                .collect(),
+        };
+        Ok((plan, experiments))
+    }
+
+    /// `None` for a shard.
+    fn train(
+        &self,
+        folder: &Folder,
+        plan: &Plan,
+        experiments: &[Experiment],
+        cancellation: &Cancellation,
+        observer: Observer,
+    ) -> Result<Option<Trained>> {
+        let path = &folder.path;
+        let (mut ended, missing) = self.stored_starts(path, plan.settings.start_count())?;
+        let calibration = calibrate::prepare(experiments, &plan.settings, self.memory)?;
+        folder.in_turn(|| match stored::plan(path, self)? {
+            // Another shard may have begun the run meanwhile.
+            Some(stored) => stored::check_same(path, &stored, plan),
+            None => stored::clear(path).and_then(|()| plan.write(path)),
+        })?;
+
+        let is_shard = matches!(self.share, Share::Shard(_));
+        let work = missing.len() as f64 + if is_shard { 0.0 } else { calibration.finishing_work() };
+        let monitor = ProgressMonitor::new(work, cancellation, |progress| {
+            observer(Event::Progress(progress))
+        });
+        ended.extend(starts::compute(&*calibration, &missing, &monitor, &|index, start| {
+            checkpoint::write_start(path, index, start)?;
+            observer(Event::StartEnded(index, &start.history));
+            Ok(())
+        })?);
+        if is_shard {
+            return if monitor.interrupted() {
+                Err(interrupted(path, "the starts that ended are stored"))
+            } else {
+                Ok(None)
+            };
+        }
+        match starts::finish(&*calibration, experiments, ended, &monitor) {
+            Err(_) if monitor.interrupted() => Err(interrupted(path, "there is no model yet")),
+            finished => finished.map(Some),
+        }
+    }
+
+    /// Of this process's share of the starts, those that have ended, and the indices of the others.
+    fn stored_starts(&self, folder: &Path, count: usize) -> Result<(Numbered, Vec<usize>)> {
+        let [own, shards] = if let Share::Shard(shard) = self.share { shard } else { [0, 1] };
+        let (mut ended, mut missing) = (Vec::new(), Vec::new());
+        for index in (own as usize..count).step_by(shards as usize) {
+            match if self.force { None } else { checkpoint::read_start(folder, index)? } {
+                Some(start) => ended.push((index, start)),
+                None => missing.push(index),
+            }
+        }
+        if self.share == Share::Merge && !missing.is_empty() {
+            let list: Vec<String> = missing.iter().map(usize::to_string).collect();
+            return Err(Error::input(format!("these starts are missing: {}", list.join(", ")))
+                .in_file(folder)
+                .remedy(
+                    "start S belongs to shard S mod N: run those shards again, or use --resume",
+                ));
+        }
+        Ok((ended, missing))
+    }
+}
+
+fn interrupted(folder: &Path, state: &str) -> Error {
+    Error::failure(format!("interrupted; {state}")).in_file(folder).remedy("go on with --resume")
+}
+
+/// The experiment file of an example, generated unless the run's folder holds it.
+fn provide_example(folder: &Folder, name: Option<&str>, observer: Observer) -> Result<PathBuf> {
+    let data =
+        folder.path.join(name.map_or("example".to_owned(), |name| format!("example-{name}")));
+    let file = data.join(EXPERIMENT);
+    folder.in_turn(|| match file.exists() {
+        true => Ok(file),
+        false => generate::example(name.unwrap_or(PAPER_EXAMPLE), &data, observer),
+    })
+}

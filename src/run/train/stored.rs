@@ -1,0 +1,79 @@
+//! The run that a folder holds: going on with it, and never replacing it unasked.
+
+use std::path::{Path, PathBuf};
+
+use super::{MODEL, Request};
+use crate::calibrate::findings::Findings;
+use crate::formats::checkpoint::{Plan, SETTINGS, STARTS};
+use crate::formats::run::Record;
+use crate::report::{HISTORY, REPORT};
+use crate::run::folder::RUNS;
+use crate::{Error, Result};
+
+const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
+
+/// The run that is to go on, if there is one.
+pub(super) fn plan(folder: &Path, request: &Request) -> Result<Option<Plan>> {
+    // Looked for before the plan, which another shard may be writing just now.
+    let taken = RESULTS.into_iter().find(|name| folder.join(name).exists());
+    let plan = if request.continues() { Plan::read(folder)? } else { None };
+    plan.iter().try_for_each(|plan| plan.settings.check()).map_err(|error| {
+        error.in_file(&folder.join(SETTINGS)).remedy("restore the file, or begin anew with --force")
+    })?;
+    match taken {
+        Some(name) if plan.is_none() && !request.force => {
+            let resume = if folder.join(SETTINGS).exists() {
+                ", --resume to go on with its run,"
+            } else {
+                ""
+            };
+            Err(Error::input(format!("the folder already holds {name}"))
+                .in_file(folder)
+                .remedy(format!("give another --out{resume} or --force to replace it")))
+        }
+        _ => Ok(plan),
+    }
+}
+
+pub(super) fn has_finished(folder: &Path) -> bool {
+    folder.join(REPORT).exists() && folder.join(MODEL).exists()
+}
+
+/// The folder under runs/ whose run began last.
+pub(super) fn latest() -> Option<PathBuf> {
+    let dated = Path::new(RUNS).read_dir().ok()?.flatten().filter_map(|entry| {
+        Some((entry.path().join(SETTINGS).metadata().ok()?.modified().ok()?, entry.path()))
+    });
+    dated.max().map(|(_, folder)| folder)
+}
+
+/// Refuses to mix starts of different settings or data.
+pub(super) fn check_same(folder: &Path, stored: &Plan, plan: &Plan) -> Result<()> {
+    let [before, now] = [stored, plan].map(|plan| serde_json::json!(plan.settings));
+    let changed = before.as_object().into_iter().flatten().find(|(key, value)| now[key] != **value);
+    let error = match changed {
+        Some((key, value)) => {
+            Error::input(format!("the run began with {value}, not {}", now[key])).at(key)
+        }
+        None if stored.fingerprints != plan.fingerprints => {
+            Error::input("the run began with other data").at("fingerprints")
+        }
+        None => return Ok(()),
+    };
+    Err(error.in_file(&folder.join(SETTINGS)).remedy("go on as it began, or give another --out"))
+}
+
+/// Removes what would pass for part of the new run. The old model stays until a new one exists.
+pub(super) fn clear(folder: &Path) -> Result<()> {
+    let (starts, report) = (folder.join(STARTS), folder.join(REPORT));
+    for (outcome, path) in
+        [(std::fs::remove_file(&report), &report), (std::fs::remove_dir_all(&starts), &starts)]
+    {
+        if let Some(error) =
+            outcome.err().filter(|error| error.kind() != std::io::ErrorKind::NotFound)
+        {
+            return Err(Error::unwritable(path, &error));
+        }
+    }
+    Ok(())
+}
