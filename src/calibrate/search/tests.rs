@@ -175,6 +175,17 @@ fn residuals_that_look_like_noise_are_no_noise_floor_without_convergence() {
 }
 
 #[test]
+fn a_descent_has_levelled_off_only_if_it_gained_less_than_a_standard_deviation() {
+    let fit = descent_with(Fault::None, 100);
+    assert!(!fit.has_levelled_off());
+    let (last, observations) = (fit.misfit.squares, fit.misfit.evidence());
+    for (gain, expected) in [(0.9, true), (1.1, false)] {
+        let losses = vec![last * (gain / observations).exp(), last];
+        assert_eq!(Fit { losses, ..fit.clone() }.has_levelled_off(), expected);
+    }
+}
+
+#[test]
 fn a_search_that_stalls_warns() {
     let settings = Settings { law: LawChoice::Linear, ..quick(1) };
     let findings = search_with(&noisy_linear(), &settings, Fault::Uphill, |_| ()).unwrap();

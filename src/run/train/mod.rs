@@ -13,7 +13,7 @@ use crate::calibrate::{self, Monitor, Settings};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
 use crate::formats::synthetic::EXPERIMENT;
-use crate::notice::Note;
+use crate::notice::{Note, Warning};
 use crate::{Error, Result, report};
 
 pub(crate) const MODEL: &str = "model.json";
@@ -97,7 +97,7 @@ impl Request<'_> {
             return Ok((folder.path.clone(), Outcome::ShardStored));
         };
         trained.model.save(folder.path.join(MODEL))?;
-        if trained.findings.notices().iter().any(|notice| notice.code() == "interrupted") {
+        if trained.findings.notices().contains(&Warning::Interrupted.into()) {
             return Err(interrupted(&folder.path, &format!("{MODEL} is the best model so far")));
         }
         report::write_run(&folder.path, &trained.findings)?;
