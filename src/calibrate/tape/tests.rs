@@ -80,7 +80,7 @@ fn the_kernel_gives_the_potentials_of_forward_and_their_derivatives() {
         // Simpson's rule with 400 intervals is good to about 400⁻⁴.
         let power = |k: u32| {
             let at = s.map(|x| x * f64::from(k) / 400.0);
-            let weight = if k % 400 == 0 { 1.0 } else { f64::from(2 + 2 * (k % 2)) };
+            let weight = if k.is_multiple_of(400) { 1.0 } else { f64::from(2 + 2 * (k % 2)) };
             weight * dot(&kernel_derivatives(&network, at, context, direction).gradient, &s)
         };
         let work = (0..=400).map(power).sum::<f64>() / 1200.0;
