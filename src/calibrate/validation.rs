@@ -93,8 +93,7 @@ impl ValidatedTest {
     fn new(model: &Model, gap: &EquilibriumGap) -> std::result::Result<Self, Diverged> {
         let law = Law::from(model);
         // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.
-        let residual = gap.residual(&law)?;
-        let residual = gap.removed_noise(&law, &residual)?.plus(1.0, &residual);
+        let residual = gap.noisy_residual(&law)?;
         let relative = residual.scaled(1.0 / gap.target().squared_norm().sqrt());
         Ok(Self {
             fit: gap.fit(&law, None)?,

@@ -92,13 +92,11 @@ impl Refinement {
     }
 
     fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {
-        let residuals = search.terms.iter().zip(&search.noise).map(|(term, of_linear_law)| {
-            let residual = term.residual(law)?;
-            Ok(match self.noise {
-                NoiseOf::LinearLaw => residual.plus(1.0, of_linear_law),
-                NoiseOf::OwnLaw => term.removed_noise(law, &residual)?.plus(1.0, &residual),
-            })
-        });
+        let residuals =
+            search.terms.iter().zip(&search.noise).map(|(term, of_linear_law)| match self.noise {
+                NoiseOf::LinearLaw => Ok(term.residual(law)?.plus(1.0, of_linear_law)),
+                NoiseOf::OwnLaw => term.noisy_residual(law),
+            });
         residuals.collect()
     }
 }

@@ -44,6 +44,12 @@ pub(super) trait DataTerm: Sync {
     /// What denoising took from that `residual`, to first order.
     fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged>;
 
+    /// The residual with the noise that denoising removed added back.
+    fn noisy_residual(&self, law: &Law) -> Result<Matrix, Diverged> {
+        let residual = self.residual(law)?;
+        Ok(self.removed_noise(law, &residual)?.plus(1.0, &residual))
+    }
+
     /// Responses that are exact for linear laws: to the measured data, and to the denoised.
     fn linear_responses(&self) -> [Arc<dyn Response>; 2];
 
