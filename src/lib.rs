@@ -71,7 +71,7 @@ mod run;
 mod cli;
 
 pub use error::{Error, Result};
-pub use material::{MaterialPoint, Model, PlaneStressResponse, SolidResponse};
+pub use material::{FiniteResponse, MaterialPoint, Model, PlaneStressResponse, SolidResponse};
 
 #[cfg(feature = "train")]
 #[doc(hidden)]
@@ -81,7 +81,7 @@ pub use {
     calibrate::findings::{Findings, RelaxationPoint, Termination},
     calibrate::tape::Optimizer,
     calibrate::validation::{ValidatedTest, Validation},
-    calibrate::{LawChoice, Protocol, Settings},
+    calibrate::{KinematicsChoice, LawChoice, Protocol, Settings},
     experiment::{Boundary, Experiment, ExperimentBuilder, Side},
     notice::Notice,
     run::{Cancellation, Progress, Trained, Training, validate},

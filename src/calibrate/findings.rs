@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::LawChoice;
-use crate::material::{CalibratedRange, Prony};
+use crate::material::{CalibratedRange, Classical, Kinematics, Mode, Prony, StabilityLimits};
 use crate::notice::{Notice, Notices};
 use crate::units::ModelUnits;
 
@@ -29,11 +29,14 @@ pub struct Findings {
     /// The trained law's response to small strains.
     pub(crate) small_strain: Prony,
     pub(crate) curves: Curves,
-    /// The laws that were compared, the linear baseline among them. Empty in the paper's protocol.
+    /// The laws that were compared, the classical baseline among them. Empty in the paper's protocol.
     pub(crate) candidates: Vec<Candidate>,
-    /// The best linear law.
-    pub(crate) baseline: Option<Prony>,
+    /// The best classical law.
+    pub(crate) baseline: Option<Classical>,
     pub(crate) range: CalibratedRange,
+    /// Empty for a small-strain law.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) modes: Vec<ModeResponse>,
 }
 
 /// Why the search for a law ended.
@@ -73,7 +76,8 @@ impl Findings {
         self.notices.all()
     }
 
-    /// Whether the model holds the trained networks or the best linear law.
+    /// Whether the model holds the trained networks or the best linear law. At finite strain, the
+    /// latter is the best classical hyper-viscoelastic law.
     pub fn law(&self) -> Option<LawChoice> {
         self.law
     }
@@ -81,6 +85,10 @@ impl Findings {
     /// `None` in the paper's protocol, whose stages have budgets but no test of convergence.
     pub fn termination(&self) -> Option<Termination> {
         self.termination
+    }
+
+    pub(crate) fn kinematics(&self) -> Kinematics {
+        if self.modes.is_empty() { Kinematics::Small } else { Kinematics::Finite }
     }
 
     /// The relaxation curve, from a decade before the times that the tests cover to a decade after.
@@ -104,6 +112,8 @@ pub(crate) struct ExperimentFit {
     pub length_unit: String,
     pub force_unit: String,
     pub thickness: f64,
+    #[serde(default)]
+    pub kinematics: Kinematics,
     /// The experiment's own.
     #[serde(flatten)]
     pub notices: Notices,
@@ -134,7 +144,7 @@ impl ExperimentFit {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StressMap {
     pub time: f64,
-    /// The mean of `σ₁₁, σ₂₂, σ₁₂` over each element.
+    /// The mean of `σ₁₁, σ₂₂, σ₁₂` over each element; at finite strain, of the Kirchhoff stress.
     pub values: Vec<[f64; 3]>,
 }
 
@@ -187,6 +197,30 @@ pub(crate) struct Curves {
     /// The real and the imaginary part of the complex Young's modulus.
     pub storage: Curve,
     pub loss: Curve,
+}
+
+/// A finite-strain law in one of the standard tests. Pairs are for compression and for tension.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ModeResponse {
+    pub mode: Mode,
+    /// The stretches that the tests reach near this mode; 1 where they do not.
+    pub covered: [f64; 2],
+    /// How far stability was checked, and where it ends.
+    pub checked: [f64; 2],
+    pub limits: [StabilityLimits; 2],
+    /// The fastest first.
+    pub curves: Vec<StretchCurve>,
+}
+
+/// Loading from rest at a constant rate of logarithmic strain.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StretchCurve {
+    /// Zero for the fully relaxed law.
+    pub rate: f64,
+    /// Rising.
+    pub stretches: Vec<f64>,
+    /// Force over initial area.
+    pub nominal: Curve,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

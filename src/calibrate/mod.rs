@@ -17,12 +17,13 @@ pub(crate) mod validation;
 pub(crate) use budget::Monitor;
 use findings::{Findings, StartHistory};
 use gap::EquilibriumGap;
-pub use settings::{LawChoice, Protocol, Settings};
+pub use settings::{KinematicsChoice, LawChoice, Protocol, Settings};
 use term::DataTerm;
 
 use crate::Result;
-use crate::experiment::Experiment;
-use crate::material::Model;
+use crate::experiment::{Experiment, SMALL_STRAIN};
+use crate::material::{Kinematics, Model};
+use crate::notice::Note;
 
 /// Training as starts that know nothing of each other, and a finish that reads them all. So starts
 /// can be stored, and computed on any thread or machine, without changing the result.
@@ -42,7 +43,7 @@ pub(crate) trait Calibration: Sync {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Start {
     pub model: Model,
-    /// The typical size of each parameter.
+    /// The typical size of each parameter; zero for one that is held.
     pub sizes: Vec<f64>,
     pub history: StartHistory,
 }
@@ -55,19 +56,42 @@ pub(crate) fn prepare<'a>(
     memory: usize,
 ) -> Result<Box<dyn Calibration + 'a>> {
     let units = experiments[0].units.model_units();
+    let (kinematics, _) = choose_kinematics(experiments, settings);
     Ok(match settings.protocol {
-        Protocol::Default => {
-            Box::new(search::Search::new(data_terms(experiments)?, units, settings)?)
-        }
-        Protocol::Paper => Box::new(paper::Paper::new(experiments, settings, memory)?),
+        Protocol::Default => Box::new(search::Search::new(
+            data_terms(experiments, kinematics)?,
+            units,
+            kinematics,
+            settings,
+        )?),
+        Protocol::Paper => Box::new(paper::Paper::new(experiments, kinematics, settings, memory)?),
     })
 }
 
+/// With the note that says why.
+pub(crate) fn choose_kinematics(
+    experiments: &[Experiment],
+    settings: &Settings,
+) -> (Kinematics, Note) {
+    let strain = experiments.iter().map(Experiment::high_strain).fold(0.0, f64::max);
+    let as_asked = settings.kinematics != KinematicsChoice::Auto;
+    let finite = if as_asked {
+        settings.kinematics == KinematicsChoice::Finite
+    } else {
+        strain > SMALL_STRAIN
+    };
+    let note = Note::KinematicsChosen { finite, as_asked, strain, limit: SMALL_STRAIN };
+    (if finite { Kinematics::Finite } else { Kinematics::Small }, note)
+}
+
 /// A term for each test, weighted against the others.
-fn data_terms(experiments: &[Experiment]) -> Result<Vec<Box<dyn DataTerm + '_>>> {
+fn data_terms(
+    experiments: &[Experiment],
+    kinematics: Kinematics,
+) -> Result<Vec<Box<dyn DataTerm + '_>>> {
     let mut terms: Vec<Box<dyn DataTerm>> = Vec::new();
     for experiment in experiments {
-        terms.push(Box::new(EquilibriumGap::new(experiment)?));
+        terms.push(Box::new(EquilibriumGap::new(experiment, kinematics)?));
     }
     term::weigh_by_noise(&mut terms);
     Ok(terms)

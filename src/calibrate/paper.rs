@@ -8,7 +8,7 @@ use super::tape::{Descent, Objective};
 use super::term::DataTerm;
 use super::{Calibration, LawChoice, Monitor, Settings, Start, assess, data_terms, published};
 use crate::experiment::Experiment;
-use crate::material::Model;
+use crate::material::{Kinematics, Model};
 use crate::notice::Note;
 use crate::{Error, Result};
 
@@ -17,6 +17,7 @@ const GREATEST_FIRST_WEIGHT: f64 = 0.1;
 
 pub(super) struct Paper<'a> {
     experiments: &'a [Experiment],
+    kinematics: Kinematics,
     /// For the report alone.
     terms: Vec<Box<dyn DataTerm + 'a>>,
     settings: &'a Settings,
@@ -34,17 +35,24 @@ struct PaperStage {
 impl<'a> Paper<'a> {
     pub fn new(
         experiments: &'a [Experiment],
+        kinematics: Kinematics,
         settings: &'a Settings,
         memory: usize,
     ) -> Result<Self> {
         let stage = |name: String, frames: usize, evaluations: usize| {
             let size = |each: &Experiment| each.mesh.elements.len() * each.times.len().min(frames);
-            PaperStage {
+            Ok::<_, Error>(PaperStage {
                 name: format!("{}, {name}", settings.optimizer.name()),
-                objective: published::objective(experiments, settings.smoothing, frames, memory),
+                objective: published::objective(
+                    experiments,
+                    kinematics,
+                    settings.smoothing,
+                    frames,
+                    memory,
+                )?,
                 evaluations,
                 cost: experiments.iter().map(size).sum::<usize>() as f64 * evaluations as f64,
-            }
+            })
         };
         let last = settings.evaluations / 3;
         let stages = [
@@ -52,10 +60,16 @@ impl<'a> Paper<'a> {
                 format!("first {FIRST_FRAMES} frames"),
                 FIRST_FRAMES,
                 settings.evaluations - last,
-            ),
-            stage("all frames".to_owned(), usize::MAX, last),
+            )?,
+            stage("all frames".to_owned(), usize::MAX, last)?,
         ];
-        Ok(Self { experiments, terms: data_terms(experiments)?, settings, stages })
+        Ok(Self {
+            experiments,
+            kinematics,
+            terms: data_terms(experiments, kinematics)?,
+            settings,
+            stages,
+        })
     }
 }
 
@@ -64,6 +78,7 @@ impl Calibration for Paper<'_> {
         let Settings { branches, hidden, optimizer, .. } = self.settings;
         let units = self.experiments[0].units.model_units();
         let mut model = Model::zeros(units, [1.0; 2], &vec![1.0; branches.unwrap_or(1)], hidden);
+        model.kinematics = self.kinematics;
         let mut random = self.settings.random(index);
         for (_, weight) in model.parameters_mut() {
             *weight = random.random_range(0.0..GREATEST_FIRST_WEIGHT);

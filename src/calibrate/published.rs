@@ -7,33 +7,39 @@
 use std::sync::Arc;
 
 use super::tape::{Objective, Term};
+use crate::Result;
 use crate::experiment::Experiment;
-use crate::material::{Batch, Schedule, SmallStrain};
+use crate::material::{Batch, Kinematics, Schedule};
 use crate::math::statistics::peak;
 use crate::math::{InstructionSet, Matrix, Sparse};
 
 /// The loss over at most the first `frames` of each experiment. `smoothing` is the paper's α.
 pub(crate) fn objective(
     experiments: &[Experiment],
+    kinematics: Kinematics,
     smoothing: f64,
     frames: usize,
     memory: usize,
-) -> Objective {
+) -> Result<Objective> {
     let widest = InstructionSet::widest();
-    let terms = experiments.iter().map(|experiment| term(experiment, smoothing, frames, widest));
-    Objective { terms: terms.collect(), memory }
+    let terms = experiments
+        .iter()
+        .map(|experiment| term(experiment, kinematics, smoothing, frames, widest));
+    Ok(Objective { terms: terms.collect::<Result<_>>()?, memory })
 }
 
 pub(crate) fn term(
     experiment: &Experiment,
+    kinematics: Kinematics,
     smoothing: f64,
     frames: usize,
     instructions: InstructionSet,
-) -> Term {
+) -> Result<Term> {
+    let experiment = experiment.for_kinematics(kinematics)?;
     let (mesh, frames) = (&experiment.mesh, frames.min(experiment.times.len()));
     let points = mesh.quadrature();
     let displacements = Matrix::from_view(experiment.displacements.view().subcols(0, frames));
-    let strain = mesh.strain_operator(&points).apply(&displacements);
+    let deformation = mesh.deformation_operator(kinematics, &points).apply(&displacements);
     let schedule = Schedule::new(&experiment.times[..frames], experiment.time_steps_per_frame());
 
     let (mut triplets, mut target) = (Vec::new(), Vec::new());
@@ -65,18 +71,18 @@ pub(crate) fn term(
         }
     }
     let gap = Sparse::new(target.rows() + 2 * free.len(), 2 * mesh.nodes.len(), triplets);
-    let assembly = mesh.force_operator::<SmallStrain>(&points, experiment.thickness);
+    let assembly = mesh.force_operator(kinematics, &points, experiment.thickness);
     // With smoothing, the product of the two has many times their entries.
     let matrices = if smoothing > 0.0 { vec![assembly, gap] } else { vec![gap.compose(&assembly)] };
     let operator = |matrix: Sparse| {
         let transposed = matrix.transposed();
         Arc::new([matrix, transposed])
     };
-    let mut batch = Batch::new(strain, schedule);
+    let mut batch = Batch::new(kinematics, experiment.state, deformation, schedule);
     batch.instructions = instructions;
-    Term {
+    Ok(Term {
         kernel: Arc::new(batch),
         operators: matrices.into_iter().map(operator).collect(),
         target: Arc::new(target),
-    }
+    })
 }

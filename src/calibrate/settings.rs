@@ -45,7 +45,8 @@ pub enum LawChoice {
     Auto,
     /// The trained networks, even where a linear law fits as well.
     Networks,
-    /// The best Prony series, written into the networks. No networks are trained.
+    /// The best Prony series, or at finite strain the best classical hyper-viscoelastic law, written
+    /// into the networks. No networks are trained.
     Linear,
 }
 
@@ -56,6 +57,27 @@ impl LawChoice {
             Self::Networks => "networks",
             Self::Linear => "linear",
         }
+    }
+}
+
+/// The theory in which a training states its law.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum KinematicsChoice {
+    /// Finite strain if the strains of any test pass 5 %, and else small strain.
+    #[default]
+    Auto,
+    /// The geometrically linear theory.
+    Small,
+    /// Large stretches and rotations.
+    Finite,
+}
+
+impl KinematicsChoice {
+    /// Stored runs that state no kinematics were begun at small strain.
+    fn unstated() -> Self {
+        Self::Small
     }
 }
 
@@ -73,6 +95,12 @@ pub struct Settings {
     /// Which law becomes the model.
     #[serde(default)]
     pub law: LawChoice,
+    /// Small or finite strain.
+    #[serde(default = "KinematicsChoice::unstated")]
+    pub kinematics: KinematicsChoice,
+    /// Fixes an elastic bulk modulus, in the first experiment's unit of stress.
+    #[serde(default)]
+    pub bulk_modulus: Option<f64>,
     /// Of the random starts.
     pub seed: u64,
     /// The number of random starts.
@@ -101,6 +129,7 @@ impl Settings {
     /// Of a hidden layer.
     pub(crate) const WIDTH: RangeInclusive<usize> = 1..=64;
     pub(crate) const EVALUATIONS: RangeInclusive<usize> = 3..=1_000_000;
+    pub(crate) const BULK_MODULUS: RangeInclusive<f64> = 1e-30..=1e30;
     pub(crate) const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
 
     /// The defaults of a protocol.
@@ -112,6 +141,8 @@ impl Settings {
         Self {
             protocol,
             law: LawChoice::Auto,
+            kinematics: KinematicsChoice::Auto,
+            bulk_modulus: None,
             seed: 0,
             starts,
             branches: None,
@@ -147,6 +178,12 @@ impl Settings {
         if !Self::SMOOTHING.contains(&self.smoothing) {
             return out_of_range("smoothing", format!("0 to {}", Self::SMOOTHING.end()));
         }
+        if self.bulk_modulus.is_some_and(|modulus| !Self::BULK_MODULUS.contains(&modulus)) {
+            return out_of_range(
+                "bulk_modulus",
+                "a positive modulus, in the unit of the stresses".into(),
+            );
+        }
         match self.protocol {
             Protocol::Default if self.smoothing > 0.0 => Err(Error::input(
                 "--smoothing belongs to the paper's loss",
@@ -156,6 +193,10 @@ impl Settings {
             Protocol::Paper if self.law == LawChoice::Linear => {
                 Err(Error::input("the paper's protocol fits no linear law")
                     .remedy("leave out --protocol paper or --law linear"))
+            }
+            Protocol::Paper if self.bulk_modulus.is_some() => {
+                Err(Error::input("the paper's protocol fixes no modulus")
+                    .remedy("leave out --protocol paper or --bulk-modulus"))
             }
             Protocol::Paper => Ok(()),
         }

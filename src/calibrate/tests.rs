@@ -30,7 +30,7 @@ fn error(model: &Model, truth: &Law, experiment: &Experiment) -> f64 {
         .strain_operator(&mesh.quadrature())
         .apply(&experiment.displacements.select_columns(&backwards));
     let times: Vec<f64> = experiment.times.iter().map(|time| 1.3 * time).collect();
-    let batch = Batch::new(strain, Schedule::new(&times, 1));
+    let batch = Batch::new(Kinematics::Small, experiment.state, strain, Schedule::new(&times, 1));
     let [got, want] = [&Law::from(model), truth].map(|law| batch.stress(law).unwrap());
     (got.plus(-1.0, &want).squared_norm() / want.squared_norm()).sqrt()
 }
@@ -193,9 +193,10 @@ fn reversed_forces_are_refused() {
 #[test]
 fn representative_points_give_the_gap_of_all_points() {
     let data = [coupon(&Law::from(&linear_material()), Some((6, 1e-3)))];
-    let (terms, network) = (data_terms(&data).unwrap(), random_model(1, &[2], 2));
+    let (terms, network) =
+        (data_terms(&data, Kinematics::Small).unwrap(), random_model(1, &[2], 2));
     let term = &terms[0];
-    let [_, denoised] = term.linear_responses();
+    let [_, denoised] = term.linear_responses().unwrap();
     for (response, law, tolerance) in [
         (denoised, Law::from(&network.small_strain()), 1e-9),
         (term.reduced_response(1000), Law::from(&network), 1e-6),
@@ -241,7 +242,7 @@ fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
             { side = 'right', force = 0.4, course = 'up' },
         ]";
     let data = [experiment(bar, &Law::from(&linear_material()), None)];
-    let gap = EquilibriumGap::new(&data[0]).unwrap();
+    let gap = EquilibriumGap::new(&data[0], Kinematics::Small).unwrap();
     let map = gap.fit(&Law::from(&linear_material()), None).unwrap().stress.unwrap();
     assert_eq!((map.time, map.values.len()), (2.0, data[0].mesh.elements.len()));
     // 0.4 N on 4 × 2 mm.
@@ -251,7 +252,8 @@ fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
 #[test]
 fn slsqp_descends_from_a_badly_scaled_point() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let objective =
+        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
     let mut model = random_model(0, &[2], 1);
     // A nearly dead neuron with a huge input, as a first stage can leave it.
     model.equilibrium.hidden[0].input[1][1] = 1e9;
@@ -282,7 +284,8 @@ fn each_optimizer_trains_in_the_papers_protocol() {
 #[test]
 fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let objective =
+        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let count = shape.parameters().len();
     let all = |weight: f64| shape.with_parameters(&vec![weight; count]);
@@ -308,7 +311,8 @@ fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
 fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
     let mut data = [(); 2].map(|()| coupon(&Law::from(&linear_material()), None));
     data[1].displacements.values_mut().fill(f64::NAN);
-    let objective = published::objective(&data, 0.0, usize::MAX, usize::MAX);
+    let objective =
+        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let model = shape.with_parameters(&vec![0.05; shape.parameters().len()]);
     assert!(objective.evaluate(&Networks::from(&model)).is_err());

@@ -58,7 +58,7 @@ impl Validation {
         notices.add_all(model.training_tests.is_empty().then_some(Note::TrainingDataUnknown));
         let mut tests = Vec::new();
         for experiment in experiments {
-            let gap = EquilibriumGap::new(experiment)?;
+            let gap = EquilibriumGap::new(experiment, model.kinematics)?;
             let test = ValidatedTest::new(model, &gap).map_err(|error| {
                 Error::from(error).at(format!("experiment {}", experiment.name))
             })?;

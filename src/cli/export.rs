@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::{console, options, progress};
 use crate::material::Model;
-use crate::{Result, export, run};
+use crate::{Error, Result, export, run};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -44,6 +44,16 @@ enum Format {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut model = Model::load(&arguments.model)?;
+    if model.is_finite_strain() {
+        let format = arguments.format.to_possible_value().expect("no format is hidden");
+        let cause = format!(
+            "this is a finite-strain law, which the format `{}` cannot serve",
+            format.get_name()
+        );
+        return Err(Error::input(cause).in_file(&arguments.model).remedy(
+            "evaluate it with `viscogap predict` or the Rust library, or train on the frames below 5 % strain",
+        ));
+    }
     if let Some(system) = &arguments.units {
         export::parse_units(system, &model.units)
             .and_then(|units| model.convert_to(units))

@@ -20,7 +20,7 @@ use crate::text::{percent, significant};
 
 The folder holds a copy of the recipe, recipe.toml, from which to start one of your own.")]
 pub(super) struct Arguments {
-    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear
+    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber
     recipe: PathBuf,
     #[command(flatten)]
     destination: Destination,

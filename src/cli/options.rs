@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, PossibleValue, RangedU64ValueParser, TypedValueParser};
 
 use crate::run::train::Share;
-use crate::{LawChoice, Protocol, Settings, run};
+use crate::{KinematicsChoice, LawChoice, Protocol, Settings, run};
 
 /// For `generate` and `simulate`.
 #[derive(clap::Args)]
@@ -56,6 +56,11 @@ pub(super) fn smoothing(text: &str) -> std::result::Result<f64, &'static str> {
     alpha.ok_or("give a number from 0 to 10; the paper takes 0.8")
 }
 
+pub(super) fn modulus(text: &str) -> std::result::Result<f64, &'static str> {
+    let modulus = text.parse().ok().filter(|modulus| Settings::BULK_MODULUS.contains(modulus));
+    modulus.ok_or("give a positive number, in the unit of the stresses: MPa for N and mm")
+}
+
 pub(super) fn shard(text: &str) -> std::result::Result<[u32; 2], &'static str> {
     let shard = text.split_once('/').and_then(|(i, n)| Some([i.parse().ok()?, n.parse().ok()?]));
     shard.filter(|[index, count]| index < count).ok_or("give I/N with I from 0 to N − 1, as in 0/4")
@@ -87,7 +92,24 @@ impl ValueEnum for LawChoice {
         Some(PossibleValue::new(self.name()).help(match self {
             Self::Auto => "The networks if they fit clearly better, and else the linear law",
             Self::Networks => "The trained networks, even where a linear law fits as well",
-            Self::Linear => "The best Prony series, written into the networks",
+            Self::Linear => {
+                "The best Prony series, or its finite-strain form, written into the networks"
+            }
         }))
+    }
+}
+
+impl ValueEnum for KinematicsChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Auto, Self::Small, Self::Finite]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Self::Auto => ("auto", "Finite if the strains of any test pass 5 %, and else small"),
+            Self::Small => ("small", "The geometrically linear theory"),
+            Self::Finite => ("finite", "Large stretches and rotations"),
+        };
+        Some(PossibleValue::new(name).help(help))
     }
 }

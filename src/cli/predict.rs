@@ -23,7 +23,8 @@ use crate::{Error, Result};
   viscogap predict model.json --relaxation 0.01 --duration 600
   viscogap predict model.json --creep 5 --duration 3600
 
-Shear strains are tensor components. Each point starts at rest and takes its first row at once.")]
+Shear strains are tensor components. Each point starts at rest and takes its first row at once.
+At finite strain, strains are U − I and s11 to s23 are true stresses; f12 is ∂x₁/∂X₂.")]
 pub(super) struct Arguments {
     /// A model file
     model: PathBuf,
@@ -50,14 +51,14 @@ pub(super) struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Mode {
-    /// e11, e22 and e12, with s33 = 0
+    /// e11, e22 and e12, or f11, f12, f21 and f22, with s33 = 0
     PlaneStress,
-    /// e11, e22, e33, e12, e13 and e23
+    /// e11, e22, e33, e12, e13 and e23, or all of f11 to f33
     #[value(name = "3d")]
     Solid,
-    /// e11, with no stress but s11
+    /// e11 or stretch, with no stress but s11
     Uniaxial,
-    /// s11, with no other stress
+    /// s11 or nominal, with no other stress
     Creep,
 }
 
@@ -72,7 +73,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
     let mut points = PointHistories::new(&model);
     let mut samples = Vec::with_capacity(loading.times.len());
-    for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads).enumerate() {
+    for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads.steps).enumerate() {
         let sample = points.advance(loading.point(row), time, load);
         samples.push(sample.map_err(|error| loading.locate(error, row))?);
     }
@@ -82,16 +83,25 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
 fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
     let table = table::read(path)?;
+    // Where a table has both, each law takes its own measure.
+    let has = |name| matches!(table.find(name), Ok(Some(_)));
+    let takes = |finite, small| has(finite) && (model.is_finite_strain() || !has(small));
     let loads = match mode {
+        Mode::PlaneStress if takes("f11", "e11") => loading::gradients::<2>(&table)?,
         Mode::PlaneStress => loading::strains(&table, ["e11", "e22", "e12"], Load::PlaneStress)?,
+        Mode::Solid if takes("f11", "e11") => loading::gradients::<3>(&table)?,
         Mode::Solid => {
             loading::strains(&table, ["e11", "e22", "e33", "e12", "e13", "e23"], Load::Solid)?
         }
+        Mode::Uniaxial if takes("stretch", "e11") => loading::stretches(&table)?,
         Mode::Uniaxial => loading::strains(&table, ["e11"], |[strain]| Load::AxialStrain(strain))?,
-        Mode::Creep => loading::axial_stresses(&table, model.stress_unit())?,
+        Mode::Creep if has("nominal") && !has("s11") => {
+            loading::stresses(&table, "nominal", model.stress_unit(), Load::NominalStress)?
+        }
+        Mode::Creep => loading::stresses(&table, "s11", model.stress_unit(), Load::AxialStress)?,
     };
-    let has = |name| matches!(table.find(name), Ok(Some(_)));
-    if mode == Mode::PlaneStress && (has("e13") || has("e23")) {
+    if mode == Mode::PlaneStress && ["e13", "e23", "f13", "f23", "f31", "f32"].into_iter().any(has)
+    {
         console::show(&Warning::StrainsIgnored.into());
     }
     Loading::from_table(table, loads, model.time_unit())

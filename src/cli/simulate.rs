@@ -23,7 +23,7 @@ use crate::{Error, Experiment, Result};
 
 A material is a model file, or a TOML file with a [material] table: a recipe or a truth.toml.")]
 pub(super) struct Arguments {
-    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear
+    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber
     #[arg(group = "specimen")]
     recipe: Option<PathBuf>,
     /// Instead of a recipe: move an experiment's boundaries as measured, and compare with it
@@ -63,15 +63,12 @@ fn parse_point(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let recipe = arguments.recipe.as_deref().map(RecipeFile::read).transpose()?;
     let experiment = arguments.experiment.as_deref().map(Experiment::load).transpose()?;
-    let problem = match (&recipe, experiment.as_ref().zip(arguments.experiment.as_ref())) {
-        (Some(recipe), _) => recipe.problem()?,
-        (_, Some((experiment, path))) => {
-            experiment.notices.warnings().for_each(console::show);
-            Problem::replaying(experiment).map_err(|error| error.in_file(path))?
-        }
-        _ => return Err(Error::input("give a recipe or --experiment")),
-    };
-    let read = |path: &Option<PathBuf>| path.as_ref().map(|p| read_material(p, &problem.units));
+    let units = recipe
+        .as_ref()
+        .map(|file| &file.recipe.units)
+        .or(experiment.as_ref().map(|test| &test.units));
+    let units = units.ok_or_else(|| Error::input("give a recipe or --experiment"))?;
+    let read = |path: &Option<PathBuf>| path.as_ref().map(|path| read_material(path, units));
     let own = |wanted: bool| recipe.as_ref().filter(|_| wanted).map(RecipeFile::material);
     let predicted = read(&arguments.model).or_else(|| own(true));
     let has_own = recipe.as_ref().is_some_and(RecipeFile::has_material);
@@ -80,13 +77,27 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         predicted: predicted.ok_or_else(|| Error::input("give --model"))??,
         reference: read(&arguments.reference).or_else(|| own(against_own)).transpose()?,
     };
+    let kinematics = materials.predicted.law().kinematics;
+    let measured = experiment.as_ref().map(|test| test.for_kinematics(kinematics)).transpose()?;
+    let problem = match (&recipe, measured.as_ref().zip(arguments.experiment.as_ref())) {
+        (Some(recipe), _) => recipe.problem()?,
+        (_, Some((experiment, path))) => {
+            experiment.notices.warnings().for_each(console::show);
+            experiment
+                .exceeds(kinematics)
+                .into_iter()
+                .for_each(|warning| console::show(&warning.into()));
+            Problem::replaying(experiment).map_err(|error| error.in_file(path))?
+        }
+        _ => unreachable!("the units came from one of them"),
+    };
     let output = Output { every: arguments.every, frame: arguments.frame, probe: arguments.probe };
     let (destination, observer) = (arguments.destination.into(), progress::observer());
     let summary = simulate::into(
         &destination,
         &problem,
         &materials,
-        experiment.as_ref(),
+        measured.as_deref(),
         &output,
         &observer,
     )?;

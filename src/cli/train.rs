@@ -6,13 +6,14 @@ use super::options::{self, Memory, within};
 use super::{console, progress};
 use crate::report::{self, REPORT};
 use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request};
-use crate::{LawChoice, Optimizer, Protocol, Result, Settings, Trained};
+use crate::{KinematicsChoice, LawChoice, Optimizer, Protocol, Result, Settings, Trained};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   viscogap train                                   the paper's specimen, a linear material
   viscogap train --example nonlinear               a material that only the networks fit
   viscogap train experiment.toml --out runs/pom
+  viscogap train rubber.toml --bulk-modulus 2000
   viscogap train slow.toml fast.toml --branches 3
   viscogap train --out runs/pom --resume           after an interruption
   viscogap train experiment.toml --protocol paper --starts 3")]
@@ -29,6 +30,13 @@ pub(super) struct Arguments {
     /// Which law becomes model.json [default: auto]
     #[arg(long, value_enum, value_name = "NAME")]
     law: Option<LawChoice>,
+    /// Small or finite strain [default: auto]
+    #[arg(long, value_enum, value_name = "NAME")]
+    kinematics: Option<KinematicsChoice>,
+    /// Fix an elastic bulk modulus, in the first experiment's unit of stress [default: fitted, or
+    /// assumed for an incompressible material]
+    #[arg(long, value_name = "K", value_parser = options::modulus, allow_negative_numbers = true)]
+    bulk_modulus: Option<f64>,
     /// The seed of the random starts [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -75,6 +83,8 @@ enum Example {
     Paper,
     /// A stiffening spring and a dashpot that thins with stress
     Nonlinear,
+    /// A rubber strip, stretched to twice its length
+    Rubber,
 }
 
 fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {
@@ -94,6 +104,8 @@ impl Arguments {
         Settings {
             protocol: self.protocol.unwrap_or(base.protocol),
             law: self.law.unwrap_or(base.law),
+            kinematics: self.kinematics.unwrap_or(base.kinematics),
+            bulk_modulus: self.bulk_modulus.or(base.bulk_modulus),
             seed: self.seed.unwrap_or(base.seed),
             starts: self.starts.unwrap_or(base.starts),
             branches: self.branches.or(base.branches),
@@ -111,6 +123,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         example: arguments.example.map(|example| match example {
             Example::Paper => PAPER_EXAMPLE,
             Example::Nonlinear => "nonlinear",
+            Example::Rubber => "rubber",
         }),
         folder: arguments.out.as_deref(),
         settings: &|stored| arguments.settings(stored),

@@ -7,6 +7,7 @@ use super::{
     BoundarySetup, CameraClock, Experiment, ForceChannel, ForceLog, Motion, NodalMotion,
     PointMotion, Recording, Selection, Setup, Side, Signal, limits,
 };
+use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
 use crate::notice::Notices;
@@ -155,6 +156,12 @@ impl ExperimentBuilder {
     /// Time steps between two frames; by default 1 on a mesh, and 4 to 32 for points.
     pub fn substeps(mut self, substeps: usize) -> Self {
         self.setup.substeps = Some(i64::try_from(substeps).unwrap_or(i64::MAX));
+        self
+    }
+
+    /// The specimen cannot change its thickness. By default it is free to, in plane stress.
+    pub fn plane_strain(mut self) -> Self {
+        self.setup.state = PlaneState::PlaneStrain;
         self
     }
 

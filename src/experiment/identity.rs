@@ -1,7 +1,7 @@
 //! Telling whether two experiments are the same.
 
 use super::Experiment;
-use crate::material::TrainingTest;
+use crate::material::{PlaneState, TrainingTest};
 use crate::units::Dimension;
 
 /// Of a signature's time, displacement and force. The first two allow for the rounding of a change
@@ -52,7 +52,8 @@ impl Experiment {
             .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)));
         let indices = (self.mesh.elements.iter().flat_map(|element| element.nodes()))
             .chain(boundaries.flat_map(|boundary| &boundary.nodes))
-            .chain(&self.substeps);
+            .chain(&self.substeps)
+            .chain((self.state == PlaneState::PlaneStrain).then_some(&usize::MAX));
         let words = numbers.map(|x| x.to_bits()).chain(indices.map(|&index| index as u64));
         words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
             (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)

@@ -9,6 +9,7 @@ mod clock;
 pub(crate) mod cloud;
 mod cut;
 mod delay;
+mod finite;
 mod forces;
 mod identity;
 pub(crate) mod limits;
@@ -29,6 +30,7 @@ mod unseen;
 
 pub use arrays::{Boundary, ExperimentBuilder};
 pub(crate) use clock::{CameraClock, CommonSignal};
+pub(crate) use finite::SMALL_STRAIN;
 pub(crate) use forces::{ForceChannel, ForceLog};
 pub(crate) use nodal::NodalMotion;
 pub(crate) use points::PointMotion;
@@ -37,6 +39,7 @@ pub(crate) use setup::{BoundarySetup, Selection, Setup};
 pub use sides::Side;
 pub(crate) use signal::Signal;
 
+use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
 use crate::notice::{Notice, Notices};
@@ -53,6 +56,7 @@ pub struct Experiment {
     pub(crate) name: String,
     pub(crate) units: Units,
     pub(crate) thickness: f64,
+    pub(crate) state: PlaneState,
     pub(crate) mesh: Mesh,
     /// One for each frame.
     pub(crate) times: Vec<f64>,

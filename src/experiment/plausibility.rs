@@ -1,14 +1,12 @@
 //! The usual mistakes, as far as the data shows them.
 
 use super::{Experiment, LoadedBoundary};
+use crate::material::PlaneState;
 use crate::math::dot;
-use crate::math::statistics::{extent, peak, quantile};
-use crate::mesh::QuadraturePoint;
+use crate::math::statistics::{extent, peak};
 use crate::notice::Warning;
 use crate::units::Dimension;
 
-/// Beyond this strain the geometrically linear theory errs by as many per cent.
-const SMALL_STRAIN: f64 = 0.05;
 /// Thickness over the narrower side.
 const THIN: f64 = 1.0 / 3.0;
 /// The share of the peak force that counts as a load.
@@ -26,13 +24,11 @@ pub(crate) fn volts_for_newtons(column: &str, unit: Option<&str>, peak: f64) -> 
 }
 
 impl Experiment {
-    /// A warning for each mistake that the data suggests.
-    pub(super) fn implausibilities(&self) -> Vec<Warning> {
-        let strain = self.large_strain();
+    /// A warning for each mistake that the data suggests. `strain` is [`Self::high_strain`].
+    pub(super) fn implausibilities(&self, strain: f64) -> Vec<Warning> {
         let checks = [
             self.reversed_force(),
-            (strain > SMALL_STRAIN).then_some(Warning::LargeStrain { strain, limit: SMALL_STRAIN }),
-            self.too_thick(),
+            self.too_thick().filter(|_| self.state == PlaneState::PlaneStress),
             self.starts_under_load(),
             self.implausible_modulus(strain),
         ];
@@ -52,27 +48,6 @@ impl Experiment {
             .map(|(b, force)| mean(&b.nodes, b.normal, force) - mean(&all, b.normal, force))
             .sum();
         (work < 0.0).then_some(Warning::ForceReversed)
-    }
-
-    /// The principal strain that a twentieth of the points exceed in the most deformed frame.
-    fn large_strain(&self) -> f64 {
-        const SAMPLED: usize = 200;
-        let points = self.mesh.quadrature();
-        let principal = |point: &QuadraturePoint, frame: usize| {
-            let mut strain = [0.0; 3];
-            let nodes = self.mesh.elements[point.element].nodes();
-            for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
-                let [ux, uy] = [0, 1].map(|axis| self.displacements[(2 * node + axis, frame)]);
-                strain = [strain[0] + dx * ux, strain[1] + dy * uy, strain[2] + dy * ux + dx * uy];
-            }
-            let [e11, e22, shear] = strain;
-            ((e11 + e22).abs() + (e11 - e22).hypot(shear)) / 2.0
-        };
-        let level = |frame: usize| {
-            let sample = points.iter().step_by(points.len().div_ceil(SAMPLED).max(1));
-            quantile(sample.map(|point| principal(point, frame)), 0.95)
-        };
-        (0..self.times.len()).map(level).fold(0.0, f64::max)
     }
 
     fn too_thick(&self) -> Option<Warning> {

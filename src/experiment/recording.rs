@@ -1,8 +1,8 @@
 //! A test as it was measured, and the way from there to an experiment.
 
-use super::{Experiment, ForceLog, NodalMotion, PointMotion, Setup, unseen};
+use super::{Experiment, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup, unseen};
 use crate::Result;
-use crate::notice::Notices;
+use crate::notice::{Note, Notices};
 
 /// All numbers are in the units of `setup`, which has passed its check.
 pub(crate) struct Recording {
@@ -28,9 +28,13 @@ impl Recording {
         };
         forces.check_loaded(&mut experiment)?;
         unseen::measure_strip(&setup, &mut experiment);
-        let implausible = experiment.implausibilities();
+        let strain = experiment.high_strain();
+        let implausible = experiment.implausibilities(strain);
         notices.add_all(experiment.notices);
         notices.add_all(implausible);
+        notices.add_all(
+            (strain > SMALL_STRAIN).then_some(Note::StrainsFinite { strain, limit: SMALL_STRAIN }),
+        );
         Ok(Experiment { notices, ..experiment })
     }
 }

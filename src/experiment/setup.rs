@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Experiment, Side};
+use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
 use crate::notice::Notices;
@@ -18,6 +19,7 @@ pub(crate) struct Setup {
     pub name: String,
     pub units: Units,
     pub thickness: f64,
+    pub state: PlaneState,
     /// Time steps between two frames; `None` leaves the choice to training.
     pub substeps: Option<i64>,
     /// The range of x and of y to keep, in the axes of the measurement.
@@ -110,6 +112,7 @@ impl Setup {
             name: self.name.clone(),
             units: self.units.clone(),
             thickness: self.thickness,
+            state: self.state,
             mesh,
             times,
             displacements,

@@ -2,20 +2,55 @@
 
 use super::Experiment;
 use super::plausibility::LOADED;
-use crate::math::statistics::{extent, peak};
+use crate::math::statistics::{extent, median, peak, quantile};
 use crate::math::{Matrix, dot};
+use crate::mesh::separation;
 use crate::notice::{Note, Warning};
 
 /// The share of the force's range within which the specimen hangs slack.
 const SLACK: f64 = 0.01;
 /// Fewer frames than this at no load are the start of a ramp.
 const SLACK_FRAMES: usize = 4;
+/// Up to this strain even a rubber is about linear. Beyond it, a small share of the peak force is
+/// no longer a small strain, so the start of a record is judged by the part below.
+pub(super) const MODERATE_STRAIN: f64 = 0.1;
 
 impl Experiment {
+    /// The first frame in which a quarter of the elements' edges exceed [`MODERATE_STRAIN`].
+    pub(super) fn first_large_strain(&self) -> Option<usize> {
+        const SAMPLED: usize = 200;
+        let (nodes, elements) = (&self.mesh.nodes, &self.mesh.elements);
+        let sample = elements.iter().step_by(elements.len().div_ceil(SAMPLED).max(1));
+        let corners = sample.map(|element| element.nodes());
+        let edges: Vec<_> =
+            corners.flat_map(|n| [(n[0], n[1]), (n[1], n[2]), (n[2], n[0])]).collect();
+        (0..self.times.len()).find(|&frame| {
+            let moved = |node: usize| {
+                [0, 1].map(|axis| nodes[node][axis] + self.displacements[(2 * node + axis, frame)])
+            };
+            let strain = |&(from, to): &(usize, usize)| {
+                (separation(moved(from), moved(to)) / self.mesh.distance(from, to) - 1.0).abs()
+            };
+            quantile(edges.iter().map(strain), 0.75) > MODERATE_STRAIN
+        })
+    }
+
+    /// Makes these displacements the reference state. Stretches multiply, so the nodes move there
+    /// too, unless all strains are small enough to add.
+    pub(super) fn count_from(&mut self, origin: &[f64]) {
+        if self.first_large_strain().is_some() {
+            self.mesh.nodes.as_flattened_mut().iter_mut().zip(origin).for_each(|(x, u)| *x += u);
+        }
+        for (row, origin) in origin.iter().enumerate() {
+            self.displacements.row_mut(row).iter_mut().for_each(|u| *u -= origin);
+        }
+    }
+
     /// Whether the first frame is the reference: far less deformed than its force would make it.
-    /// The frame is projected on the most loaded one, so that noise does not count.
+    /// The frame is projected on a loaded one, so that noise does not count.
     pub(super) fn starts_at_reference(&self) -> bool {
-        let (loads, most) = (self.loads(), self.most_loaded_frame());
+        let loads = self.loads();
+        let most = self.first_large_strain().unwrap_or_else(|| self.most_loaded_frame());
         let first = self.displacements.column(0);
         let loaded = self.displacements.column(most);
         let share = (0.25 * loads[0] / loads[most]).clamp(1e-3, LOADED);
@@ -44,10 +79,21 @@ impl Experiment {
         }
     }
 
+    /// How many of the first frames bear no load.
+    fn slack_frames(&self, loads: &[f64]) -> usize {
+        let within = |band: f64| loads.iter().take_while(|&&load| load <= band).count();
+        let low = within(SLACK * peak(loads));
+        let Some(large) = self.first_large_strain() else { return low };
+        // The load cell is chosen for the peak, and its noise may exceed the narrower band.
+        // Second differences leave out a ramp; four of their medians are about five deviations.
+        let bends = loads[..low].windows(3).map(|f| (f[0] - 2.0 * f[1] + f[2]).abs());
+        low.min(within((SLACK * peak(&loads[..=large])).max(4.0 * median(bends))))
+    }
+
     /// Of many frames at no load only the last is kept, and their mean state becomes the zero.
     pub(super) fn remove_slack(&mut self) {
         let loads = self.loads();
-        let slack = loads.iter().take_while(|&&load| load <= SLACK * peak(&loads)).count();
+        let slack = self.slack_frames(&loads);
         if slack < SLACK_FRAMES || slack == loads.len() {
             return;
         }
@@ -63,11 +109,8 @@ impl Experiment {
         // Subtracting the mean would put its noise into every frame, so only its share
         // 1 − noise / |mean|² is subtracted.
         let lasting = (1.0 - noise / dot(&means, &means)).max(0.0);
-        for (row, mean) in means.into_iter().enumerate() {
-            let values = self.displacements.row_mut(row);
-            values.iter_mut().for_each(|u| *u -= lasting * mean);
-            values[slack - 1] = 0.0;
-        }
+        self.count_from(&means.iter().map(|mean| lasting * mean).collect::<Vec<_>>());
+        (0..means.len()).for_each(|row| self.displacements.row_mut(row)[slack - 1] = 0.0);
         for force in self.known_forces() {
             let zero = mean(force);
             force.iter_mut().for_each(|value| *value -= zero);

@@ -1,7 +1,8 @@
-//! From nodal displacements to strains, and from stresses to nodal forces and stiffness.
+//! From nodal displacements to strains, and from stresses to nodal forces and stiffness, all on the
+//! undeformed mesh.
 
 use super::Problem;
-use crate::material::PlaneStressResponse;
+use crate::material::{Kinematics, PlaneTensor, PointResponse};
 use crate::mesh::{Mesh, QuadraturePoint};
 
 /// Nodal vectors hold `x, y` of one node after the other.
@@ -9,26 +10,44 @@ pub(crate) struct Assembly<'a> {
     pub mesh: &'a Mesh,
     pub points: &'a [QuadraturePoint],
     thickness: f64,
+    pub kinematics: Kinematics,
 }
 
 /// The force that a stress puts on a node whose shape function has this gradient.
 #[inline]
-fn traction([s11, s22, s12]: [f64; 3], [dx, dy]: [f64; 2]) -> [f64; 2] {
-    [s11 * dx + s12 * dy, s12 * dx + s22 * dy]
+fn traction([p11, p12, p21, p22]: PlaneTensor, [dx, dy]: [f64; 2]) -> [f64; 2] {
+    [p11 * dx + p12 * dy, p21 * dx + p22 * dy]
 }
 
 #[inline]
-fn stress_change(response: &PlaneStressResponse, [e11, e22, e12]: [f64; 3]) -> [f64; 3] {
-    response.tangent.map(|row| row[0] * e11 + row[1] * e22 + row[2] * e12)
+fn stress_change(response: &PointResponse, [a, b, c, d]: PlaneTensor) -> PlaneTensor {
+    response.tangent.map(|row| row[0] * a + row[1] * b + row[2] * c + row[3] * d)
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        Self { mesh: &problem.mesh, points: &problem.quadrature, thickness: problem.thickness }
+    pub fn new(problem: &'a Problem, kinematics: Kinematics) -> Self {
+        Self {
+            mesh: &problem.mesh,
+            points: &problem.quadrature,
+            thickness: problem.thickness,
+            kinematics,
+        }
     }
 
+    /// `∇u` at each point.
+    pub fn gradients(&self, displacement: &[f64]) -> Vec<PlaneTensor> {
+        self.points
+            .iter()
+            .map(|point| self.mesh.gradient_at(point, |entry| displacement[entry]))
+            .collect()
+    }
+
+    /// Small strains, or logarithmic ones.
     pub fn strains(&self, displacement: &[f64]) -> Vec<[f64; 3]> {
-        self.points.iter().map(|point| self.mesh.strain_at(point, displacement)).collect()
+        let strain = |[h11, h12, h21, h22]: PlaneTensor| {
+            self.kinematics.strain([h11, h22, (h21 + h12) / 2.0, (h21 - h12) / 2.0])
+        };
+        self.gradients(displacement).into_iter().map(strain).collect()
     }
 
     /// The mean over each element of a quantity at the quadrature points.
@@ -42,18 +61,17 @@ impl<'a> Assembly<'a> {
         sums.into_iter().map(|(sum, area)| sum.map(|sum| sum / area)).collect()
     }
 
-    pub(super) fn forces(&self, responses: &[PlaneStressResponse]) -> Vec<f64> {
-        self.integrate(|index| responses[index].stress)
+    pub(super) fn forces(&self, responses: &[PointResponse]) -> Vec<f64> {
+        self.integrate(|index| responses[index].piola)
     }
 
     /// The tangent stiffness times `change`, without forming the matrix.
-    pub(super) fn force_change(
-        &self,
-        responses: &[PlaneStressResponse],
-        change: &[f64],
-    ) -> Vec<f64> {
+    pub(super) fn force_change(&self, responses: &[PointResponse], change: &[f64]) -> Vec<f64> {
         self.integrate(|index| {
-            stress_change(&responses[index], self.mesh.strain_at(&self.points[index], change))
+            stress_change(
+                &responses[index],
+                self.mesh.gradient_at(&self.points[index], |entry| change[entry]),
+            )
         })
     }
 
@@ -61,7 +79,7 @@ impl<'a> Assembly<'a> {
     /// symmetric.
     pub(super) fn symmetric_stiffness(
         &self,
-        responses: &[PlaneStressResponse],
+        responses: &[PointResponse],
         mut add: impl FnMut(usize, usize, f64),
     ) {
         let mut responses = responses.iter();
@@ -72,8 +90,8 @@ impl<'a> Assembly<'a> {
             for (point, response) in points.iter().zip(&mut responses) {
                 for (moved, column) in block[..dofs].iter_mut().enumerate() {
                     let [dx, dy] = point.gradients[moved / 2];
-                    let strain = [[dx, 0.0, dy / 2.0], [0.0, dy, dx / 2.0]][moved % 2];
-                    let stress = stress_change(response, strain);
+                    let gradient = [[dx, dy, 0.0, 0.0], [0.0, 0.0, dx, dy]][moved % 2];
+                    let stress = stress_change(response, gradient);
                     for (force, gradient) in column.chunks_mut(2).zip(point.gradients) {
                         let [x, y] = traction(stress, gradient);
                         force[0] += self.thickness * point.area * x;
@@ -88,7 +106,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn integrate(&self, stress: impl Fn(usize) -> [f64; 3]) -> Vec<f64> {
+    fn integrate(&self, stress: impl Fn(usize) -> PlaneTensor) -> Vec<f64> {
         let mut forces = vec![0.0; 2 * self.mesh.nodes.len()];
         for (index, point) in self.points.iter().enumerate() {
             let weighted = stress(index).map(|value| self.thickness * point.area * value);

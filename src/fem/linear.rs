@@ -10,7 +10,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{Conj, MatMut, Side};
 
 use super::assembly::Assembly;
-use crate::material::PlaneStressResponse;
+use crate::material::PointResponse;
 use crate::math::dot;
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ impl TangentSolver {
     pub fn solve(
         &mut self,
         assembly: &Assembly,
-        responses: &[PlaneStressResponse],
+        responses: &[PointResponse],
         force: &[f64],
         tolerance: f64,
     ) -> Result<Vec<f64>> {
@@ -73,7 +73,7 @@ impl TangentSolver {
     }
 
     /// Keeps the old factor if the symmetric part is not positive definite.
-    fn factorise(&mut self, assembly: &Assembly, responses: &[PlaneStressResponse]) {
+    fn factorise(&mut self, assembly: &Assembly, responses: &[PointResponse]) {
         let size = self.held.len();
         let held = (0..size).filter(|&dof| self.held[dof]);
         let mut entries: Vec<_> = held.map(|dof| Triplet::new(dof, dof, 1.0)).collect();

@@ -1,18 +1,18 @@
-//! The material of a virtual specimen: a linear Maxwell solid or a trained model.
+//! The material of a virtual specimen: a classical law or a trained model.
 
-use crate::material::{Law, Model, Prony};
+use crate::material::{Classical, Law, Model};
 
 /// In the units of the problem that it is used in.
 #[derive(Debug, Clone)]
 pub(crate) enum Material {
-    Linear(Prony),
+    Classical(Classical),
     Network(Model),
 }
 
 impl Material {
     pub fn law(&self) -> Law {
         match self {
-            Self::Linear(prony) => Law::from(prony),
+            Self::Classical(classical) => Law::from(classical),
             Self::Network(model) => Law::from(model),
         }
     }
@@ -20,7 +20,7 @@ impl Material {
     /// The same material in units in which stresses and times are larger by these factors.
     pub fn rescaled(mut self, stress: f64, time: f64) -> Self {
         match &mut self {
-            Self::Linear(prony) => prony.rescale(stress, time),
+            Self::Classical(classical) => classical.prony.rescale(stress, time),
             Self::Network(model) => model.rescale(stress, time),
         }
         self

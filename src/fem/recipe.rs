@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::drawing::position_of_largest;
 use super::problem::subdivide;
 use super::{Course, GripLoad, Noise, Problem};
+use crate::material::PlaneState;
 use crate::mesh::{ElementKind, MeshedShape, Shape};
 use crate::units::Units;
 use crate::{Error, Result};
@@ -15,6 +16,7 @@ pub(crate) struct Recipe {
     pub name: String,
     pub units: Units,
     pub thickness: f64,
+    pub state: PlaneState,
     pub specimen: Shape,
     pub element: ElementKind,
     pub element_size: f64,
@@ -52,6 +54,7 @@ impl Recipe {
             name: self.name.clone(),
             units: self.units.clone(),
             thickness: self.thickness,
+            state: self.state,
             quadrature: mesh.quadrature(),
             mesh,
             times,

@@ -32,6 +32,7 @@ impl Problem {
             name: experiment.name.clone(),
             units: experiment.units.clone(),
             thickness: experiment.thickness,
+            state: experiment.state,
             mesh: experiment.mesh.clone(),
             quadrature: experiment.quadrature_with_strip(),
             times: subdivide(&experiment.times, substeps),

@@ -15,7 +15,7 @@ pub(crate) fn recipe(text: &str) -> Recipe {
 /// The paper's material.
 pub(crate) fn linear_material() -> Prony {
     match RecipeFile::built_in("coupon").unwrap().material().unwrap() {
-        Material::Linear(prony) => prony,
+        Material::Classical(classical) => classical.prony,
         Material::Network(_) => unreachable!(),
     }
 }

@@ -119,7 +119,8 @@ impl<'a> Simulation<'a> {
         let strains = assembly.strains(&state.displacement);
         let solid = |[a11, a22, a12]: [f64; 3]| [a11, a22, 0.0, a12, 0.0, 0.0];
         for ((&before, &now), response) in self.strains.iter().zip(&strains).zip(&state.responses) {
-            let sample = Sample { strain: solid(now), stress: solid(response.stress) };
+            let sample =
+                Sample { strain: solid(now), stress: solid(response.stress), ..Sample::default() };
             self.range.include(&solid(before), &sample, dt, elapsed);
         }
         self.strains = strains;

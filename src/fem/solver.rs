@@ -1,10 +1,10 @@
-//! Quasi-static plane stress: Newton's method in each time step, with damping and step cutting.
+//! Quasi-static equilibrium in the plane: Newton's method in each time step, with damping and step cutting.
 
 use super::Problem;
 use super::assembly::Assembly;
 use super::linear::{TangentSolver, add_scaled, norm};
 use super::problem::NodalCourse;
-use crate::material::{Law, PlaneStressPoints, PlaneStressResponse};
+use crate::material::{Law, PlanePoints, PointResponse};
 use crate::mesh::span_of;
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ const SHORTEST_SHARE: f64 = 1.0 / 1024.0;
 pub(crate) struct Solver<'a> {
     problem: &'a Problem,
     pub assembly: Assembly<'a>,
-    material: PlaneStressPoints,
+    material: PlanePoints,
     pub branches: usize,
     tangent: TangentSolver,
     steps_done: usize,
@@ -41,7 +41,7 @@ pub(crate) struct State {
     /// Internal forces: the reactions and the loads, once converged.
     pub forces: Vec<f64>,
     /// One for each quadrature point.
-    pub responses: Vec<PlaneStressResponse>,
+    pub responses: Vec<PointResponse>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -62,13 +62,13 @@ struct Target {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a Problem, law: &Law) -> Self {
-        let assembly = Assembly::new(problem);
+        let assembly = Assembly::new(problem, law.kinematics);
         let rest = vec![0.0; 2 * problem.mesh.nodes.len()];
         let mut held = vec![false; rest.len()];
         problem.held.iter().for_each(|course| held[course.dof] = true);
         Self {
             problem,
-            material: law.plane_stress_points(assembly.points.len()),
+            material: law.plane_points(problem.state, assembly.points.len()),
             branches: law.branches(),
             assembly,
             tangent: TangentSolver::new(held),
@@ -170,7 +170,7 @@ impl<'a> Solver<'a> {
     }
 
     fn evaluate(&mut self, displacement: Vec<f64>, dt: f64) -> Result<State> {
-        let responses = self.material.trial(&self.assembly.strains(&displacement), dt)?.to_vec();
+        let responses = self.material.trial(&self.assembly.gradients(&displacement), dt)?.to_vec();
         Ok(State { displacement, forces: self.assembly.forces(&responses), responses })
     }
 

@@ -6,14 +6,15 @@ use super::linear::norm;
 use super::record::SpecimenRecord;
 use super::{Noise, Problem, Recipe, Solver};
 use crate::experiment::{Experiment, LoadedBoundary, limits};
-use crate::material::Law;
-use crate::math::Matrix;
+use crate::material::{Kinematics, Law};
+use crate::math::{Matrix, Matrix3};
 use crate::{Error, Result};
 
 const LEAST_STRAIN: f64 = 1e-10;
 const TRUTH_POINTS: usize = 24;
 
-/// Strains and true stresses at a few points, under load courses that the experiment lacks.
+/// Strains and true stresses at a few points, under load courses that the experiment lacks. They are in
+/// plane stress, and finite strains are `U − I`, as `predict` reads them.
 pub(crate) struct Truth {
     pub times: Vec<f64>,
     /// `[point][time]`: the strain, then the stress.
@@ -69,6 +70,7 @@ impl Problem {
             name: self.name.clone(),
             units: self.units.clone(),
             thickness: self.thickness,
+            state: self.state,
             mesh: self.mesh.clone(),
             times,
             displacements,
@@ -85,13 +87,14 @@ impl Problem {
     pub fn disturb_and_record(
         &self,
         experiment: &mut Experiment,
+        kinematics: Kinematics,
         noise: Option<(Noise, u64)>,
     ) -> SpecimenRecord {
         let frames = experiment.times.len();
         let motion = |frame| experiment.displacements.column(frame);
         let step = position_of_largest((0..frames).map(|f| norm(&motion(f))));
         let travel = (0..frames).map(|frame| self.grip_travel(&motion(frame))).collect::<Vec<_>>();
-        let assembly = Assembly::new(self);
+        let assembly = Assembly::new(self, kinematics);
         let strain_field = |experiment: &Experiment| {
             let strains = assembly.strains(&experiment.displacements.column(step));
             assembly.element_means(|point| strains[point]).into_iter().map(brief).collect()
@@ -114,19 +117,24 @@ impl Recipe {
         let points: Vec<_> = (0..count).step_by(count.div_ceil(TRUTH_POINTS)).collect();
         let mut histories = vec![Vec::new(); points.len()];
         // Stresses come from a run of their own, since the solver may cut a step in two.
-        let mut material = law.plane_stress_points(points.len());
+        let (mut material, mut states) =
+            (law.point(), vec![vec![0.0; 4 * law.branches()]; points.len()]);
         let mut before = 0.0;
         for &time in &problem.times {
             solver.advance()?;
-            let strain = |&point: &usize| {
-                problem.mesh.strain_at(&solver.assembly.points[point], &solver.state.displacement)
-            };
-            let strains: Vec<_> = points.iter().map(strain).collect();
-            let responses = material.trial(&strains, time - before)?;
-            for ((history, strain), response) in histories.iter_mut().zip(strains).zip(responses) {
-                history.push([strain, response.stress]);
+            let gradients = solver.assembly.gradients(&solver.state.displacement);
+            for ((history, state), &point) in histories.iter_mut().zip(&mut states).zip(&points) {
+                let [h11, h12, h21, h22] = gradients[point];
+                let [e11, e22, _, e12, ..] = match law.kinematics {
+                    Kinematics::Small => [h11, h22, 0.0, (h12 + h21) / 2.0, 0.0, 0.0],
+                    Kinematics::Finite => {
+                        Matrix3::from_block(&[[1.0 + h11, h12], [h21, 1.0 + h22]]).polar()[1]
+                            .components()
+                    }
+                };
+                let strain = [e11, e22, e12];
+                history.push([strain, material.plane_stress(strain, time - before, state)?.stress]);
             }
-            material.commit();
             before = time;
         }
         Ok(Truth { times: problem.times.clone(), histories })

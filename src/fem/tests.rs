@@ -27,6 +27,7 @@ fn driven(
         name: String::new(),
         units: Default::default(),
         thickness: 1.5,
+        state: Default::default(),
         held: dofs.map(course).collect(),
         quadrature: meshed.mesh.quadrature(),
         mesh: meshed.mesh,

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub(crate) const SETTINGS: &str = "settings.json";
 pub(crate) const STARTS: &str = "starts";
 const SETTINGS_FORMAT: Format = Format { name: "viscogap-settings", version: 1 };
-const START_FORMAT: Format = Format { name: "viscogap-start", version: 1 };
+const START_FORMAT: Format = Format { name: "viscogap-start", version: 2 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -52,8 +52,9 @@ pub(crate) fn start_path(folder: &Path, index: usize) -> PathBuf {
 
 pub(crate) fn write_start(folder: &Path, index: usize, start: &Start) -> Result<()> {
     let Start { model, sizes, history } = start.clone();
+    let format = START_FORMAT.in_version(model.file_version());
     let stored = StoredStart { model: model.into(), sizes, history };
-    START_FORMAT.write_compact(&start_path(folder, index), &stored)
+    format.write_compact(&start_path(folder, index), &stored)
 }
 
 /// `None` if the start has not ended.
@@ -62,8 +63,10 @@ pub(crate) fn read_start(folder: &Path, index: usize) -> Result<Option<Start>> {
     let read = || {
         let StoredStart { model, sizes, history } = START_FORMAT.read(&path)?;
         let model = model.checked()?;
-        if sizes.len() != model.parameters().len() || sizes.iter().any(|&size| size <= 0.0) {
-            return Err(Error::input("each parameter needs a positive size").at("sizes"));
+        if sizes.len() != model.parameters().len() || sizes.iter().any(|&size| size < 0.0) {
+            return Err(
+                Error::input("each parameter needs a size that is not negative").at("sizes")
+            );
         }
         Ok(Start { model, sizes, history })
     };

@@ -10,6 +10,7 @@ use crate::{Error, Result};
 
 pub(crate) struct Format {
     pub name: &'static str,
+    /// That which is written. All earlier ones are read too.
     pub version: u64,
 }
 
@@ -47,13 +48,35 @@ impl Format {
                 Error::input(format!("this is a {format:?} file")).in_file(path).at("format");
             return Err(error.remedy(format!("a {} file is needed", self.name)));
         }
-        if version != self.version {
+        if !(1..=self.version).contains(&version) {
             let error =
                 Error::input(format!("version {version} is unknown")).in_file(path).at("version");
-            return Err(error
-                .remedy(format!("this release reads version {}; update viscogap", self.version)));
+            return Err(error.remedy(format!(
+                "this release reads up to version {}; update viscogap",
+                self.version
+            )));
         }
-        serde_json::from_str(text).map_err(malformed)
+        let mut unknown = None;
+        let note = |key: serde_ignored::Path| {
+            let key = key.to_string().replace(".?", "");
+            if key != "format" && key != "version" {
+                unknown.get_or_insert(key);
+            }
+        };
+        let contents =
+            serde_ignored::deserialize(&mut serde_json::Deserializer::from_str(text), note);
+        // Version 1 lets others add keys. Later, an unknown key may change what the numbers mean.
+        match unknown.filter(|_| version > 1) {
+            Some(key) => Err(Error::of_key(&key, "the key is unknown")
+                .in_file(path)
+                .remedy("correct its spelling, or update viscogap")),
+            None => contents.map_err(malformed),
+        }
+    }
+
+    /// For contents that an earlier version can hold, so that earlier releases read them.
+    pub fn in_version(&self, version: u64) -> Self {
+        Self { version, ..*self }
     }
 
     pub fn write(&self, path: &Path, contents: &impl Serialize) -> Result<()> {

@@ -1,31 +1,48 @@
 //! Histories of material points: the table of their loads, and the CSV of their response.
 
+use std::array::from_fn;
 use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::csv::cell;
 use super::table::Table;
+use crate::material::check_gradient;
 use crate::material::drivers::{Load, Sample};
+use crate::math::Matrix3;
 use crate::units::Dimension;
 use crate::{Error, Result};
 
 const COMPONENTS: [&str; 6] = ["11", "22", "33", "12", "13", "23"];
 
+/// What a table prescribes, row by row.
+pub(crate) struct Loads {
+    pub steps: Vec<Load>,
+    /// Of deformation gradients `F = R U`, each `R`; otherwise empty. The law is objective, so it
+    /// is given `U − I`, and its stress is turned by `R`.
+    rotations: Vec<Matrix3>,
+}
+
+impl FromIterator<Load> for Loads {
+    fn from_iter<I: IntoIterator<Item = Load>>(steps: I) -> Self {
+        Self { steps: steps.into_iter().collect(), rotations: Vec::new() }
+    }
+}
+
 /// At least one row, in the order of the input.
 pub(crate) struct Loading {
     pub times: Vec<f64>,
-    pub loads: Vec<Load>,
+    pub loads: Loads,
     points: Option<Vec<String>>,
     source: Option<Table>,
 }
 
 impl Loading {
     pub fn constant(times: Vec<f64>, load: Load) -> Self {
-        Self { loads: vec![load; times.len()], times, points: None, source: None }
+        Self { loads: times.iter().map(|_| load).collect(), times, points: None, source: None }
     }
 
-    pub fn from_table(table: Table, loads: Vec<Load>, time_unit: &str) -> Result<Self> {
+    pub fn from_table(table: Table, loads: Loads, time_unit: &str) -> Result<Self> {
         table.refuse_foreign_block()?;
         let times = table.quantity("time", Dimension::Time, time_unit)?;
         let points = table.find("point")?.map(|column| {
@@ -60,14 +77,20 @@ impl Loading {
 
     /// CSV with every digit, and a sample for each row.
     pub fn with_response(&self, samples: &[Sample]) -> String {
-        let (strains, stresses): (&[usize], &[usize]) = match self.loads[0] {
+        let (strains, stresses): (&[usize], &[usize]) = match self.loads.steps[0] {
             Load::Solid(_) => (&[0, 1, 2, 3, 4, 5], &[0, 1, 2, 3, 4, 5]),
             _ => (&[0, 1, 3, 2], &[0, 1, 3]),
         };
         let mut csv = String::from(if self.points.is_some() { "point,time" } else { "time" });
         csv.extend(strains.iter().map(|&k| format!(",e{}", COMPONENTS[k])));
         csv.extend(stresses.iter().map(|&k| format!(",s{}", COMPONENTS[k])));
-        for (row, Sample { strain, stress }) in samples.iter().enumerate() {
+        let is_axial = !matches!(self.loads.steps[0], Load::Solid(_) | Load::PlaneStress(_));
+        csv += if is_axial { ",stretch,nominal" } else { "" };
+        for (row, &Sample { strain, stress, nominal }) in samples.iter().enumerate() {
+            let turned = |rotation: &Matrix3| {
+                rotation.push_forward(&Matrix3::symmetric(&stress)).components()
+            };
+            let stress = self.loads.rotations.get(row).map_or(stress, turned);
             csv += &match self.point(row) {
                 Some(label) => format!("\n{},", cell(label)),
                 None => "\n".into(),
@@ -75,14 +98,21 @@ impl Loading {
             csv += &format!("{:?}", self.times[row]);
             csv.extend(strains.iter().map(|&k| format!(",{:?}", strain[k])));
             csv.extend(stresses.iter().map(|&k| format!(",{:?}", stress[k])));
+            if is_axial {
+                csv += &format!(",{:?},{nominal:?}", 1.0 + strain[0]);
+            }
         }
         csv + "\n"
     }
 }
 
-pub(crate) fn axial_stresses(table: &Table, unit: &str) -> Result<Vec<Load>> {
-    let stresses = table.quantity("s11", Dimension::Stress, unit)?;
-    Ok(stresses.into_iter().map(Load::AxialStress).collect())
+pub(crate) fn stresses(
+    table: &Table,
+    name: &str,
+    unit: &str,
+    load: fn(f64) -> Load,
+) -> Result<Loads> {
+    Ok(table.quantity(name, Dimension::Stress, unit)?.into_iter().map(load).collect())
 }
 
 /// A load for each row, from these columns of strain.
@@ -90,20 +120,47 @@ pub(crate) fn strains<const N: usize>(
     table: &Table,
     names: [&str; N],
     load: fn([f64; N]) -> Load,
-) -> Result<Vec<Load>> {
-    let mut rows = vec![[0.0; N]; table.rows()];
-    for (component, name) in names.into_iter().enumerate() {
-        let heading = &table.column(name)?.heading;
-        let factor = heading.unit.as_deref().map_or(Some(1.0), strain_factor).ok_or_else(|| {
-            table
-                .header_error(format!("`{}` has no known unit of strain", heading.text))
-                .remedy("give plain numbers, or use %, mm/mm or µm/m")
-        })?;
-        for (row, value) in rows.iter_mut().zip(table.numbers(name)?) {
-            row[component] = value * factor;
-        }
-    }
-    Ok(rows.into_iter().map(load).collect())
+) -> Result<Loads> {
+    let columns = names.iter().map(|name| ratios(table, name)).collect::<Result<Vec<_>>>()?;
+    Ok((0..table.rows()).map(|row| load(from_fn(|k| columns[k][row]))).collect())
+}
+
+pub(crate) fn stretches(table: &Table) -> Result<Loads> {
+    let load = |(row, stretch): (usize, f64)| {
+        check_gradient(&Matrix3::diagonal([stretch, 1.0, 1.0]))
+            .map_err(|error| table.locate(error, row))?;
+        Ok(Load::AxialStrain(stretch - 1.0))
+    };
+    ratios(table, "stretch")?.into_iter().enumerate().map(load).collect()
+}
+
+/// From the columns `f11` and so on: in plane stress if `D` is 2, and in space if it is 3.
+pub(crate) fn gradients<const D: usize>(table: &Table) -> Result<Loads> {
+    let column = |k: usize| ratios(table, &format!("f{}{}", k / D + 1, k % D + 1));
+    let columns = (0..D * D).map(column).collect::<Result<Vec<_>>>()?;
+    let decompose = |row: usize| {
+        let gradient = Matrix3::from_block::<D>(&from_fn(|i| from_fn(|j| columns[D * i + j][row])));
+        check_gradient(&gradient).map_err(|error| table.locate(error, row))?;
+        let [rotation, strain] = gradient.polar();
+        let strain @ [e11, e22, _, e12, ..] = strain.components();
+        Ok((
+            if D == 2 { Load::PlaneStress([e11, e22, e12]) } else { Load::Solid(strain) },
+            rotation,
+        ))
+    };
+    let (steps, rotations) = (0..table.rows()).map(decompose).collect::<Result<_>>()?;
+    Ok(Loads { steps, rotations })
+}
+
+/// A column of lengths over lengths, as plain numbers.
+fn ratios(table: &Table, name: &str) -> Result<Vec<f64>> {
+    let heading = &table.column(name)?.heading;
+    let factor = heading.unit.as_deref().map_or(Some(1.0), strain_factor).ok_or_else(|| {
+        table
+            .header_error(format!("`{}` has no known unit of strain", heading.text))
+            .remedy("give plain numbers, or use %, mm/mm or µm/m")
+    })?;
+    Ok(table.numbers(name)?.iter().map(|value| value * factor).collect())
 }
 
 fn strain_factor(unit: &str) -> Option<f64> {

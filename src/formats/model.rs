@@ -3,19 +3,26 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::json;
 use crate::material::{
-    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Model, Network, TrainingTest,
+    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Model, Network,
+    TrainingTest,
 };
 use crate::units::ModelUnits;
 use crate::{Error, Result};
 
-const FORMAT: json::Format = json::Format { name: "viscogap-model", version: 1 };
+const FORMAT: json::Format = json::Format { name: "viscogap-model", version: 2 };
 
-/// Unknown keys are passed over, since others may add their own.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Contents {
+    /// That of the model file; a checkpoint states it further up.
+    #[serde(skip_serializing)]
+    version: Option<u64>,
+    /// In version 1, others may have used this key for anything.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kinematics: Option<Value>,
     units: ModelUnits,
     strain_scale: f64,
     stress_scale: f64,
@@ -30,6 +37,7 @@ pub(super) struct Contents {
 impl From<Model> for Contents {
     fn from(model: Model) -> Self {
         let Model {
+            kinematics,
             units,
             strain_scale,
             stress_scale,
@@ -39,6 +47,8 @@ impl From<Model> for Contents {
             training_tests,
         } = model;
         Self {
+            version: None,
+            kinematics: (kinematics == Kinematics::Finite).then(|| "finite".into()),
             units,
             strain_scale,
             stress_scale,
@@ -53,6 +63,8 @@ impl From<Model> for Contents {
 impl Contents {
     pub(super) fn checked(self) -> Result<Model> {
         let Self {
+            version,
+            kinematics,
             units,
             strain_scale,
             stress_scale,
@@ -62,6 +74,7 @@ impl Contents {
             training_tests,
         } = self;
         let model = Model {
+            kinematics: read_kinematics(version, kinematics)?,
             units,
             strain_scale,
             stress_scale,
@@ -94,7 +107,24 @@ impl Model {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        FORMAT.write(path.as_ref(), &Contents::from(self.clone()))
+        FORMAT.in_version(self.file_version()).write(path.as_ref(), &Contents::from(self.clone()))
+    }
+
+    /// The earliest version of the file that holds this law.
+    pub(super) fn file_version(&self) -> u64 {
+        if self.is_finite_strain() { 2 } else { 1 }
+    }
+}
+
+fn read_kinematics(version: Option<u64>, stated: Option<Value>) -> Result<Kinematics> {
+    let refuse = |cause: &str, remedy: &str| Err(Error::of_key("kinematics", cause).remedy(remedy));
+    match (version, stated.as_ref().and_then(Value::as_str)) {
+        (Some(1), Some("finite")) => {
+            refuse("version 1 holds only small-strain laws", "restore the file's `version`")
+        }
+        (_, Some("finite")) => Ok(Kinematics::Finite),
+        (Some(1), _) | (None, None) | (_, Some("small")) => Ok(Kinematics::Small),
+        _ => refuse("it is missing or unknown", "give \"finite\" or \"small\""),
     }
 }
 

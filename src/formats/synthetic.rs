@@ -7,6 +7,7 @@ use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, Stat
 use super::{atomic, csv};
 use crate::experiment::Experiment;
 use crate::fem::{Material, Truth};
+use crate::material::{Classical, Hyperelastic, PlaneState};
 use crate::units::Units;
 use crate::{Error, Result};
 
@@ -82,9 +83,11 @@ fn units_table(Units { length, force, time }: &Units) -> String {
 }
 
 fn description(experiment: &Experiment, displacements: &str) -> String {
+    let state =
+        if experiment.state == PlaneState::PlaneStrain { "state = \"plane-strain\"\n" } else { "" };
     let quoted = |text: &str| toml::Value::from(text);
     let mut text = format!(
-        "version = 1\nname = {}\nthickness = {:?}\nsubsteps = {}\n\n{}\n\
+        "version = 1\nname = {}\nthickness = {:?}\nsubsteps = {}\n{state}\n{}\n\
          [mesh]\nnodes = \"nodes.csv\"\nelements = \"elements.csv\"\n\n\
          [displacements]\nfile = \"{displacements}\"\n\n\
          [forces]\nfile = \"forces.csv\"\n",
@@ -121,7 +124,12 @@ pub(crate) fn write_truth(
             model.save(folder.join(TRUE_MODEL))?;
             text += &format!("model = \"{TRUE_MODEL}\"\n");
         }
-        Material::Linear(prony) => {
+        Material::Classical(Classical { prony, hyperelastic }) => {
+            if let Some(Hyperelastic { second_share, stiffening }) = hyperelastic {
+                text += &format!(
+                    "kinematics = \"finite\"\nsecond_share = {second_share:?}\nstiffening = {stiffening:?}\n"
+                );
+            }
             text += &format!("bulk = {:?}\nshear = {:?}\n", prony.bulk, prony.shear);
             for branch in &prony.branches {
                 text += "\n[[material.branch]]\n";

@@ -13,13 +13,14 @@
 
 use rayon::prelude::*;
 
-use super::batch::gather;
+use super::batch::{BatchJob, gather};
 use super::history::{HistoryIntegrator, unknowns};
+use super::kinematics::StepKinematics;
 use super::step::{BranchStep, THICKNESS};
-use super::{Batch, Diverged, Kinematics, Law, SolvedStates};
-use crate::math::{Invariants, Job, Matrix, Real, Tensor};
+use super::{Batch, Diverged, Law, SolvedStates};
+use crate::math::{Matrix, Principal, Real, Tensor};
 
-impl<K: Kinematics> Batch<K> {
+impl Batch {
     /// Carries `∂L/∂σ`, laid out like the stress, back to the law's parameters.
     pub fn gradient(
         &self,
@@ -29,14 +30,14 @@ impl<K: Kinematics> Batch<K> {
     ) -> Result<Vec<f64>, Diverged> {
         let tasks = self.chunks(&self.deformation).zip(self.chunks(seed)).zip(&states.chunks);
         let parts = tasks.with_max_len(1).map(|((rows, seed), states)| {
-            self.instructions.run(Backward { batch: self, law, rows, seed, states })
+            self.run(Backward { batch: self, law, rows, seed, states })
         });
         let parts: Vec<Vec<f64>> = parts.collect::<Result<_, _>>()?;
         Ok((0..parts[0].len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect())
     }
 }
 
-impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
+impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
     /// Turns `q̄*` of the step after the restored one into its own, and adds its part of `∂L/∂θ` to
     /// `sums`.
     #[inline(always)]
@@ -47,9 +48,14 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
         sums: &mut [T],
     ) {
         let step = &mut self.step;
-        for (history, viscous) in self.branches.iter().zip(&mut *viscous) {
-            let path = [&self.deformation, &self.last_deformation];
-            *viscous = K::convect_transposed(path, &history.viscous[0], viscous);
+        for ((branch, history), viscous) in
+            step.branches.iter().zip(&self.branches).zip(&mut *viscous)
+        {
+            let path = [&self.configuration, &self.last_configuration];
+            let elastic = Principal { axes: history.axes, values: branch.elastic };
+            if let Some(convection) = K::convection(path, &elastic) {
+                *viscous = convection.apply_transposed(viscous);
+            }
         }
         // σ̄₃₃ = −(∂L/∂ε₃₃) / (∂σ₃₃/∂ε₃₃), both with the branches following ε₃₃.
         let mut through_thickness =
@@ -66,15 +72,13 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
         for ((branch, history), viscous) in
             step.branches.iter_mut().zip(&self.branches).zip(viscous)
         {
-            let BranchStep { energy, dissipation, elastic, interval, jacobian, .. } = branch;
+            let [spring, shear_jacobian] = branch.in_shear([0, 1]);
+            let BranchStep { energy, dissipation, interval, jacobian, .. } = branch;
             let (axes, normal_stress) = (&history.axes, history.axes.normal(&stress));
             let normal = jacobian
                 .solve_transposed(axes.normal(viscous) - energy.hessian.apply(&normal_stress));
-            // Shear between the principal axes changes no invariant, so there J, H and D are scalars.
-            let spring = Invariants::shear_hessian(elastic, energy.slopes);
-            let dashpot = Invariants::shear_hessian(&energy.gradient, dissipation.slopes);
-            let shear = spring.mul_sub_from(axes.shear(&stress), axes.shear(viscous))
-                / (spring * dashpot).mul_add(*interval, T::splat(1.0));
+            let shear =
+                spring.mul_sub_from(axes.shear(&stress), axes.shear(viscous)) / shear_jacobian;
             *viscous = axes.sheared(axes.tensor(&normal), shear);
 
             let rate = normal.times(*interval);
@@ -86,29 +90,28 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
 }
 
 /// The adjoint of one chunk.
-struct Backward<'a, K> {
-    batch: &'a Batch<K>,
+struct Backward<'a> {
+    batch: &'a Batch,
     law: &'a Law,
     rows: &'a [f64],
     seed: &'a [f64],
     states: &'a [f64],
 }
 
-impl<K: Kinematics> Job for Backward<'_, K> {
+impl BatchJob for Backward<'_> {
     type Output = Result<Vec<f64>, Diverged>;
 
-    fn run<T: Real>(self) -> Self::Output {
+    fn run<T: Real, K: StepKinematics>(self) -> Self::Output {
         let (law, schedule) = (self.law, &self.batch.schedule);
-        let (inward, outward) =
-            (Batch::<K>::deformation_factors(law), Batch::<K>::stress_factors(law));
-        let block = K::COMPONENTS.len() * T::LANES * schedule.frames();
+        let (inward, outward) = (Batch::deformation_factors(law), Batch::stress_factors(law));
+        let block = K::COUNT * T::LANES * schedule.frames();
         let state_length = T::LANES * unknowns(law);
         let mut stored = self.states.chunks(state_length * schedule.step_count());
         let mut solved_again = Vec::new();
         T::vectorized(
             #[inline(always)]
             || {
-                let mut integrator = HistoryIntegrator::<T, K>::new(law);
+                let mut integrator = HistoryIntegrator::<T, K>::new(law, self.batch.state);
                 let mut frames = vec![K::zero(); schedule.frames()];
                 let mut seed = frames.clone();
                 let mut sums = vec![T::zero(); law.parameters().len()];
@@ -135,7 +138,7 @@ impl<K: Kinematics> Job for Backward<'_, K> {
                         integrator.restore(scheduled, &frames, state);
                         let stress = match scheduled.frame {
                             Some(frame) => {
-                                K::stress_transposed(&integrator.deformation, &seed[frame])
+                                K::stress_transposed(&integrator.configuration, &seed[frame])
                             }
                             None => Tensor::zero(),
                         };

@@ -1,11 +1,11 @@
-//! Whole plane-stress histories of many points: lanes across points, threads over fixed chunks.
-
-use std::marker::PhantomData;
+//! Whole histories of many points in the plane: lanes across points, threads over fixed chunks.
 
 use rayon::prelude::*;
 
+use super::finite_strain::FiniteStrain;
 use super::history::{HistoryIntegrator, unknowns};
-use super::{Diverged, Kinematics, Law, Schedule, SmallStrain};
+use super::kinematics::{SmallStrain, StepKinematics};
+use super::{Diverged, Kinematics, Law, PlaneState, Schedule};
 use crate::math::{InstructionSet, Job, Matrix, Real};
 
 /// Points to a task. It is fixed, so that the number of threads never changes a sum.
@@ -13,12 +13,14 @@ pub(super) const CHUNK: usize = 32;
 
 /// Histories of deformation, each starting from rest.
 #[derive(Debug, Clone)]
-pub(crate) struct Batch<K = SmallStrain> {
+pub(crate) struct Batch {
     /// A row for each component of one point after the other, and a column for each frame.
     pub deformation: Matrix,
     pub schedule: Schedule,
     pub instructions: InstructionSet,
-    kinematics: PhantomData<K>,
+    /// That of the laws which it takes.
+    pub kinematics: Kinematics,
+    pub state: PlaneState,
 }
 
 /// `ε₃₃` and the viscous strains after each step, kept for the adjoint. Chunks beyond the memory
@@ -28,24 +30,42 @@ pub(crate) struct SolvedStates {
     pub(super) chunks: Vec<Vec<f64>>,
 }
 
-impl Batch {
-    pub fn new(strain: Matrix, schedule: Schedule) -> Self {
-        Self::with_kinematics(SmallStrain, strain, schedule)
+/// Work that can be done in any number type and kinematics.
+pub(super) trait BatchJob {
+    type Output;
+    fn run<T: Real, K: StepKinematics>(self) -> Self::Output;
+}
+
+struct InKinematics<J>(J, Kinematics);
+
+impl<J: BatchJob> Job for InKinematics<J> {
+    type Output = J::Output;
+
+    fn run<T: Real>(self) -> J::Output {
+        match self.1 {
+            Kinematics::Small => self.0.run::<T, SmallStrain>(),
+            Kinematics::Finite => self.0.run::<T, FiniteStrain>(),
+        }
     }
 }
 
-impl<K: Kinematics> Batch<K> {
-    /// Of the deformation and the stress of a chunk.
-    pub(super) const CHUNK_ROWS: usize = K::COMPONENTS.len() * CHUNK;
-
-    pub fn with_kinematics(_: K, deformation: Matrix, schedule: Schedule) -> Self {
+impl Batch {
+    pub fn new(
+        kinematics: Kinematics,
+        state: PlaneState,
+        deformation: Matrix,
+        schedule: Schedule,
+    ) -> Self {
         assert_eq!(deformation.columns(), schedule.frames());
-        let instructions = InstructionSet::widest();
-        Self { deformation, schedule, instructions, kinematics: PhantomData }
+        Self { deformation, schedule, instructions: InstructionSet::widest(), kinematics, state }
     }
 
     pub fn points(&self) -> usize {
-        self.deformation.rows() / K::COMPONENTS.len()
+        self.deformation.rows() / self.kinematics.components().len()
+    }
+
+    pub(super) fn run<J: BatchJob>(&self, job: J) -> J::Output {
+        self.instructions.run(InKinematics(job, self.kinematics))
     }
 
     /// The stress, laid out like the deformation.
@@ -62,17 +82,22 @@ impl<K: Kinematics> Batch<K> {
         let length = CHUNK * self.schedule.step_count() * unknowns(law);
         let kept = memory / (length * size_of::<f64>());
         let shape = [self.deformation.rows(), self.deformation.columns()];
-        let (stress, chunks) = Matrix::from_blocks(shape, Self::CHUNK_ROWS, |chunk, stress| {
+        let (stress, chunks) = Matrix::from_blocks(shape, self.chunk_rows(), |chunk, stress| {
             let rows = &self.deformation.values()[chunk * self.chunk_length()..][..stress.len()];
             let mut states = vec![0.0; if chunk < kept { length } else { 0 }];
             let job = Forward { batch: self, law, rows, stress, states: &mut states };
-            self.instructions.run(job).map(|()| states)
+            self.run(job).map(|()| states)
         })?;
         Ok((stress, SolvedStates { chunks }))
     }
 
+    /// Of the deformation and the stress of a chunk.
+    pub(super) fn chunk_rows(&self) -> usize {
+        self.kinematics.components().len() * CHUNK
+    }
+
     pub(super) fn chunk_length(&self) -> usize {
-        Self::CHUNK_ROWS * self.deformation.columns()
+        self.chunk_rows() * self.deformation.columns()
     }
 
     pub(super) fn chunks<'a>(&self, matrix: &'a Matrix) -> rayon::slice::Chunks<'a, f64> {
@@ -81,23 +106,31 @@ impl<K: Kinematics> Batch<K> {
 
     /// From measured components to those of the kernels: `√work / e₀`.
     pub(super) fn deformation_factors(law: &Law) -> Vec<f64> {
-        K::COMPONENTS.iter().map(|component| component.work.sqrt() / law.strain_scale).collect()
+        law.kinematics
+            .components()
+            .iter()
+            .map(|component| component.work.sqrt() / law.strain_scale)
+            .collect()
     }
 
     /// From the kernels' components to stress components: `s₀ / √work`.
     pub(super) fn stress_factors(law: &Law) -> Vec<f64> {
-        K::COMPONENTS.iter().map(|each| each.work.recip().sqrt() * law.stress_scale).collect()
+        law.kinematics
+            .components()
+            .iter()
+            .map(|each| each.work.recip().sqrt() * law.stress_scale)
+            .collect()
     }
 }
 
 /// Moves the rows of up to `T::LANES` points into lanes, frame by frame. Spare lanes hold zero.
 #[inline(always)]
-pub(super) fn gather<T: Real, K: Kinematics>(
+pub(super) fn gather<T: Real, K: StepKinematics>(
     rows: &[f64],
     factors: &[f64],
     frames: &mut [K::Components<T>],
 ) {
-    let count = K::COMPONENTS.len();
+    let count = K::COUNT;
     if rows.len() < count * T::LANES * frames.len() {
         frames.fill(K::zero());
     }
@@ -111,8 +144,12 @@ pub(super) fn gather<T: Real, K: Kinematics>(
 
 /// The reverse of [`gather`].
 #[inline(always)]
-fn scatter<T: Real, K: Kinematics>(frames: &[K::Components<T>], factors: &[f64], rows: &mut [f64]) {
-    let count = K::COMPONENTS.len();
+fn scatter<T: Real, K: StepKinematics>(
+    frames: &[K::Components<T>],
+    factors: &[f64],
+    rows: &mut [f64],
+) {
+    let count = K::COUNT;
     for (row, values) in rows.chunks_exact_mut(frames.len()).enumerate() {
         let (lane, component, factor) = (row / count % T::LANES, row % count, factors[row % count]);
         for (frame, value) in frames.iter().zip(values) {
@@ -122,28 +159,27 @@ fn scatter<T: Real, K: Kinematics>(frames: &[K::Components<T>], factors: &[f64],
 }
 
 /// The histories of one chunk.
-struct Forward<'a, K> {
-    batch: &'a Batch<K>,
+struct Forward<'a> {
+    batch: &'a Batch,
     law: &'a Law,
     rows: &'a [f64],
     stress: &'a mut [f64],
     states: &'a mut [f64],
 }
 
-impl<K: Kinematics> Job for Forward<'_, K> {
+impl BatchJob for Forward<'_> {
     type Output = Result<(), Diverged>;
 
-    fn run<T: Real>(self) -> Self::Output {
+    fn run<T: Real, K: StepKinematics>(self) -> Self::Output {
         let (law, schedule) = (self.law, &self.batch.schedule);
-        let (inward, outward) =
-            (Batch::<K>::deformation_factors(law), Batch::<K>::stress_factors(law));
+        let (inward, outward) = (Batch::deformation_factors(law), Batch::stress_factors(law));
         T::vectorized(
             #[inline(always)]
             || {
-                let mut integrator = HistoryIntegrator::<T, K>::new(law);
+                let mut integrator = HistoryIntegrator::<T, K>::new(law, self.batch.state);
                 let mut deformation = vec![K::zero(); schedule.frames()];
                 let mut stress = deformation.clone();
-                let block = K::COMPONENTS.len() * T::LANES * schedule.frames();
+                let block = K::COUNT * T::LANES * schedule.frames();
                 let mut states =
                     self.states.chunks_mut(T::LANES * schedule.step_count() * unknowns(law));
                 for (input, output) in self.rows.chunks(block).zip(self.stress.chunks_mut(block)) {

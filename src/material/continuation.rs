@@ -1,6 +1,7 @@
 //! Load continuation, for steps in which damped Newton iterations cycle, as at a sharp neuron.
 
 use super::Diverged;
+use super::kinematics::StepKinematics;
 use super::step::{Need, Step, THICKNESS};
 use crate::math::{Real, Tensor};
 
@@ -8,7 +9,17 @@ const MAX_ATTEMPTS: usize = 500;
 /// A share of the load so small that failing to add it means that no solution is near.
 const LEAST_STRIDE: f64 = 1e-9;
 
-impl<T: Real, const N: usize> Step<T, N> {
+impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
+    /// Solves for stress and tangent from the present unknowns, or else by continuation.
+    #[inline(always)]
+    pub fn solve_or_continue(&mut self, tolerance: f64) -> Result<(), Diverged> {
+        let target = self.strain;
+        if self.solve(tolerance, Need::Tangent).is_ok() {
+            return Ok(());
+        }
+        self.continue_from_rest(&target, tolerance)
+    }
+
     /// Scales the strain and the earlier viscous strains up from zero, where the solution is zero,
     /// and starts each solve from the one before. The answer is still that of the single step.
     #[cold]
@@ -28,7 +39,7 @@ impl<T: Real, const N: usize> Step<T, N> {
                 for _ in 0..MAX_ATTEMPTS {
                     let goal = (reached + stride).min(1.0);
                     self.strain = strain.times(T::splat(goal));
-                    if N < 6 {
+                    if self.is_plane_stress {
                         self.strain[THICKNESS] = thickness;
                     }
                     for (b, branch) in self.branches.iter_mut().enumerate() {

@@ -7,7 +7,8 @@ use crate::Result;
 const TOLERANCE: f64 = 1e-12;
 const MAX_ITERATIONS: usize = 200;
 
-/// What is prescribed at the end of a step. Shear strains are tensor components.
+/// What is prescribed at the end of a step. Shear strains are tensor components. At finite strain,
+/// strains are `U − I` and stresses are true ones.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Load {
     /// The strains 11, 22 and 12; the stress 33 is zero.
@@ -18,6 +19,8 @@ pub(crate) enum Load {
     AxialStrain(f64),
     /// The stress 11; every other stress is zero.
     AxialStress(f64),
+    /// The force over the initial area; every other stress is zero.
+    NominalStress(f64),
 }
 
 /// Components 11, 22, 33, 12, 13 and 23.
@@ -25,6 +28,8 @@ pub(crate) enum Load {
 pub(crate) struct Sample {
     pub strain: [f64; 6],
     pub stress: [f64; 6],
+    /// Of a load along the axes: the force in the 1 direction over the initial area.
+    pub nominal: f64,
 }
 
 /// A point that starts at rest. Its loads are either all [`Load::Solid`], or none of them.
@@ -60,15 +65,14 @@ impl Driver {
             Load::Solid(strain) => {
                 let stress = point.solid(strain, dt, &mut self.state)?.stress;
                 self.strain = strain;
-                return Ok(Sample { strain, stress });
+                return Ok(Sample { strain, stress, nominal: f64::NAN });
             }
             Load::PlaneStress(strain) => self.plane_stress(point, strain, dt)?,
             Load::AxialStrain(strain) => self.uniaxial(point, strain, dt)?,
-            Load::AxialStress(stress) => find_root(self.strain[0], self.reach, |strain| {
-                let trial = self.uniaxial(point, strain, dt)?;
-                let [[axial, across, _], [back, lateral, _], _] = trial.tangent;
-                Ok((trial.sample.stress[0] - stress, axial - across * back / lateral, trial))
-            })?,
+            Load::AxialStress(stress) => self.creep(point, stress, false, dt)?,
+            Load::NominalStress(stress) => {
+                self.creep(point, stress, point.is_finite_strain(), dt)?
+            }
         };
         (self.state, self.strain) = (trial.state, trial.sample.strain);
         self.reach = self.strain.iter().fold(self.reach, |reach, e| reach.max(e.abs()));
@@ -79,7 +83,9 @@ impl Driver {
         let mut state = self.state.clone();
         let response = point.plane_stress(strain, dt, &mut state)?;
         let widen = |[a, b, shear]: [f64; 3], thickness| [a, b, thickness, shear, 0.0, 0.0];
+        let area = (1.0 + strain[1]) * (1.0 + response.thickness_strain);
         let sample = Sample {
+            nominal: response.stress[0] * if point.is_finite_strain() { area } else { 1.0 },
             strain: widen(strain, response.thickness_strain),
             stress: widen(response.stress, 0.0),
         };
@@ -87,11 +93,56 @@ impl Driver {
     }
 
     fn uniaxial(&self, point: &mut MaterialPoint, axial: f64, dt: f64) -> Result<Trial> {
-        find_root(self.strain[1], self.reach.max(axial.abs()), |lateral| {
-            let trial = self.plane_stress(point, [axial, lateral, 0.0], dt)?;
-            Ok((trial.sample.stress[1], trial.tangent[1][1], trial))
+        find_strain(
+            point.is_finite_strain(),
+            self.strain[1],
+            self.reach.max(axial.abs()),
+            |lateral| {
+                let trial = self.plane_stress(point, [axial, lateral, 0.0], dt)?;
+                Ok((trial.sample.stress[1], trial.tangent[1][1], trial))
+            },
+        )
+    }
+
+    fn creep(
+        &self,
+        point: &mut MaterialPoint,
+        goal: f64,
+        is_nominal: bool,
+        dt: f64,
+    ) -> Result<Trial> {
+        find_strain(point.is_finite_strain(), self.strain[0], self.reach, |strain| {
+            let trial = self.uniaxial(point, strain, dt)?;
+            let [[axial, across, _], [back, lateral, _], _] = trial.tangent;
+            let (Sample { strain, stress, nominal }, slope) =
+                (trial.sample, axial - across * back / lateral);
+            if !is_nominal {
+                return Ok((stress[0] - goal, slope, trial));
+            }
+            // P = σ λ₂², since both lateral stretches are alike.
+            let stretch = 1.0 + strain[1];
+            let slope = stretch * (stretch * slope - 2.0 * stress[0] * back / lateral);
+            Ok((nominal - goal, slope, trial))
         })
     }
+}
+
+/// [`find_root`], for a finite strain in its logarithm, so that no trial stretch is negative.
+fn find_strain(
+    is_finite: bool,
+    strain: f64,
+    reach: f64,
+    mut evaluate: impl FnMut(f64) -> Result<(f64, f64, Trial)>,
+) -> Result<Trial> {
+    /// The stretch `1 + strain` is rounded, so smaller strains than this are no better resolved.
+    const LEAST_REACH: f64 = 1e-3;
+    if !is_finite {
+        return find_root(strain, reach, evaluate);
+    }
+    find_root(strain.ln_1p(), reach.ln_1p().max(LEAST_REACH), |logarithm| {
+        let (stress, slope, trial) = evaluate(logarithm.exp_m1())?;
+        Ok((stress, slope * logarithm.exp(), trial))
+    })
 }
 
 /// Newton's method for a strain, with bisection where it strays. `evaluate` gives a stress that
@@ -143,7 +194,7 @@ mod tests {
     // Implicit Euler turns exp(-t/τ) into (1 + Δt/τ)^-n exactly, so only `TOLERANCE` is left.
     #[test]
     fn relaxation_follows_the_closed_form() {
-        for (n, Sample { strain, stress }) in hold(Load::AxialStrain(0.01)) {
+        for (n, Sample { strain, stress, .. }) in hold(Load::AxialStrain(0.01)) {
             assert!((stress[0] - 0.01 * (5.0 + 10.0 * 1.1_f64.powi(-n))).abs() < 1e-12);
             assert!((strain[1] + 0.0025).abs() < 1e-13 && (strain[2] + 0.0025).abs() < 1e-13);
         }
@@ -151,7 +202,7 @@ mod tests {
 
     #[test]
     fn creep_follows_the_closed_form() {
-        for (n, Sample { strain, stress }) in hold(Load::AxialStress(-0.3)) {
+        for (n, Sample { strain, stress, .. }) in hold(Load::AxialStress(-0.3)) {
             // The retardation time is 15 / 5.
             let compliance = 1.0 / 5.0 - 2.0 / 15.0 * (1.0 + 0.1 / 3.0_f64).powi(-n);
             assert!((strain[0] + 0.3 * compliance).abs() < 1e-12 && stress[1].abs() < 1e-11);

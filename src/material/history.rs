@@ -1,12 +1,13 @@
-//! Time integration of one vector of points in plane stress, solved in principal values.
+//! Time integration of one vector of points in the plane, solved in principal values.
 //!
 //! The law is isotropic, so a branch's elastic strain, force and flow all share the axes of its
 //! trial strain `ε − q*`. That leaves three unknowns to a branch instead of four.
 
+use super::kinematics::StepKinematics;
 use super::schedule::ScheduledStep;
 use super::step::{Need, Step, THICKNESS};
-use super::{Diverged, Kinematics, Law, Schedule};
-use crate::math::{Axes, Real, Tensor};
+use super::{Diverged, Law, PlaneState, Schedule};
+use crate::math::{Axes, Principal, Real, Tensor};
 
 /// A continuation from rest costs about a hundred steps. A law that needs more of them in one
 /// history is rejected.
@@ -17,14 +18,15 @@ pub(super) fn unknowns(law: &Law) -> usize {
     1 + 4 * law.branches()
 }
 
-pub(super) struct HistoryIntegrator<T: Real, K: Kinematics> {
-    pub step: Step<T, 3>,
+pub(super) struct HistoryIntegrator<T: Real, K: StepKinematics> {
+    pub step: Step<T, 3, K>,
+    strain_scale: f64,
     /// Those of the strain, and so of the equilibrium stress.
     pub axes: Axes<T>,
     pub branches: Vec<BranchHistory<T>>,
-    pub deformation: K::Components<T>,
+    pub configuration: K::Configuration<T>,
     /// That of the step visited before: the earlier one, or in the adjoint the later one.
-    pub last_deformation: K::Components<T>,
+    pub last_configuration: K::Configuration<T>,
     pub strain: Tensor<T, 4>,
     /// The three latest `ε₃₃` and `ε₁₁ + ε₂₂`, the last first.
     thickness: Tensor<T, 3>,
@@ -42,18 +44,21 @@ pub(super) struct BranchHistory<T> {
     pub viscous: [Tensor<T, 4>; 3],
 }
 
-impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
+impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
     #[inline(always)]
-    pub fn new(law: &Law) -> Self {
+    pub fn new(law: &Law, state: PlaneState) -> Self {
         let zero = Tensor::zero();
         let axes = Axes::of(&zero);
         let branches = vec![BranchHistory { axes, viscous: [zero; 3] }; law.branches()];
+        let (mut step, rest) = (Step::new(law), K::configuration(&K::zero(), law.strain_scale));
+        step.is_plane_stress = state == PlaneState::PlaneStress;
         Self {
-            step: Step::new(law),
+            step,
+            strain_scale: law.strain_scale,
             axes,
             branches,
-            deformation: K::zero(),
-            last_deformation: K::zero(),
+            configuration: rest,
+            last_configuration: rest,
             strain: zero,
             thickness: Tensor::zero(),
             area: Tensor::zero(),
@@ -67,15 +72,15 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
     fn set_strain(&mut self, scheduled: &ScheduledStep, frames: &[K::Components<T>], thickness: T) {
         let mut sum = K::zero();
         for &(frame, weight) in &scheduled.weights {
-            for i in 0..K::COMPONENTS.len() {
+            for i in 0..K::COUNT {
                 let term = frames[frame].as_ref()[i];
                 sum.as_mut()[i] = T::splat(weight).mul_add(term, sum.as_ref()[i]);
             }
         }
-        (self.last_deformation, self.deformation) = (self.deformation, sum);
-        self.strain = K::strain(&sum, thickness);
-        self.axes = Axes::of(&self.strain);
-        self.step.strain = self.axes.normal(&self.strain);
+        self.last_configuration = self.configuration;
+        self.configuration = K::configuration(&sum, self.strain_scale);
+        (self.strain, Principal { axes: self.axes, values: self.step.strain }) =
+            K::strain(&self.configuration, thickness);
         self.step.set_time_step(scheduled.dt);
     }
 
@@ -97,10 +102,10 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
         step.strain[THICKNESS] = self.strain[THICKNESS];
         self.area = Tensor([area, self.area[0], self.area[1]]);
         for (branch, history) in step.branches.iter_mut().zip(&mut self.branches) {
-            let path = [&self.last_deformation, &self.deformation];
-            let trial = self.strain - K::convect(path, &history.viscous[0]);
-            history.axes = Axes::of(&trial);
-            branch.previous = step.strain - history.axes.normal(&trial);
+            let path = [&self.last_configuration, &self.configuration];
+            let elastic = Principal { axes: history.axes, values: branch.elastic };
+            let trial = K::trial_strain(path, &elastic, &(self.strain - history.viscous[0]));
+            (history.axes, branch.previous) = (trial.axes, step.strain - trial.values);
             let mut guess = self.strain;
             for age in 0..3 {
                 guess = guess.minus(predictor[age], &history.viscous[age]);
@@ -125,8 +130,11 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
             stress = stress + history.axes.tensor(&branch.energy.gradient);
             stiffness = stiffness + branch.energy.hessian.0[THICKNESS];
         }
-        // (C₃₁ + C₃₂) / 2 C₃₃, kept finite for a law without stiffness.
-        self.contraction = (stiffness[0] + stiffness[1]) / T::splat(1e-140).plus(2.0, stiffness[2]);
+        if step.is_plane_stress {
+            // (C₃₁ + C₃₂) / 2 C₃₃, kept finite for a law without stiffness.
+            self.contraction =
+                (stiffness[0] + stiffness[1]) / T::splat(1e-140).plus(2.0, stiffness[2]);
+        }
         Ok(stress)
     }
 
@@ -145,9 +153,8 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
             for i in 0..4 {
                 history.viscous[0][i] = T::load(&state[i * T::LANES..]);
             }
-            let elastic = self.strain - history.viscous[0];
-            history.axes = Axes::of(&elastic);
-            branch.elastic = history.axes.normal(&elastic);
+            Principal { axes: history.axes, values: branch.elastic } =
+                Principal::of(&(self.strain - history.viscous[0]));
         }
         self.step.evaluate();
         self.step.linearise();
@@ -177,16 +184,16 @@ impl<T: Real, K: Kinematics> HistoryIntegrator<T, K> {
             #[inline(always)]
             || {
                 (self.thickness, self.area) = (Tensor::zero(), Tensor::zero());
-                (self.deformation, self.contraction) = (K::zero(), T::zero());
-                self.continuations = 0;
-                for history in &mut self.branches {
-                    history.viscous = [Tensor::zero(); 3];
+                self.configuration = K::configuration(&K::zero(), self.strain_scale);
+                (self.contraction, self.continuations) = (T::zero(), 0);
+                for (branch, history) in self.step.branches.iter_mut().zip(&mut self.branches) {
+                    (branch.elastic, history.viscous) = (Tensor::zero(), [Tensor::zero(); 3]);
                 }
                 let mut states = states.chunks_exact_mut((1 + 4 * self.branches.len()) * T::LANES);
                 for scheduled in &schedule.steps {
                     let reached = self.advance(scheduled, frames)?;
                     if let Some(frame) = scheduled.frame {
-                        stress[frame] = K::stress(&self.deformation, &reached);
+                        stress[frame] = K::stress(&self.configuration, &reached);
                     }
                     if let Some(state) = states.next() {
                         self.store(state);

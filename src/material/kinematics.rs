@@ -4,15 +4,33 @@
 //! kinematics supplies what lies on either side of it:
 //!
 //! ```text
-//! deformation   d = G : ∇u               `COMPONENTS`
+//! deformation   d = G : ∇u               `Kinematics::components`
 //! strain        ε = ε(d, ε₃₃)            `strain`
-//! trial strain  e* = ε − q*              q* = `convect`(q of the step before)
+//! trial strain  e* = ε − q*              `trial_strain`, with the dashpot locked during the step
 //! stress        p = p(d, σ)              `stress`, so that δW = Σ work · p δd
 //! ```
-//!
-//! All of it runs inside the vector kernels, so every method needs `#[inline(always)]`.
 
-use crate::math::{Real, Tensor};
+use serde::{Deserialize, Serialize};
+
+use crate::math::{Matrix3, Principal, Real, Tensor};
+
+/// The theory in which a law is stated.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kinematics {
+    #[default]
+    Small,
+    Finite,
+}
+
+/// What holds through the thickness of a flat specimen.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum PlaneState {
+    #[default]
+    PlaneStress,
+    PlaneStrain,
+}
 
 /// One component of the deformation at a point.
 pub(crate) struct Component {
@@ -22,70 +40,134 @@ pub(crate) struct Component {
     pub work: f64,
 }
 
-/// In the kernels, deformations and stresses are divided by the law's scales and multiplied by
-/// `√work`, as Mandel components are.
-pub(crate) trait Kinematics: Clone + Send + Sync + 'static {
-    const COMPONENTS: &'static [Component];
+/// `ε₁₁, ε₂₂, ε₁₂` of `sym ∇u`, then `ω₂₁` of `skew ∇u`.
+const COMPONENTS: &[Component] = &[
+    Component { gradient: [[1.0, 0.0], [0.0, 0.0]], work: 1.0 },
+    Component { gradient: [[0.0, 0.0], [0.0, 1.0]], work: 1.0 },
+    Component { gradient: [[0.0, 0.5], [0.5, 0.0]], work: 2.0 },
+    Component { gradient: [[0.0, -0.5], [0.5, 0.0]], work: 2.0 },
+];
 
-    /// A value for each of `COMPONENTS`.
-    type Components<T: Real>: Copy + Send + AsRef<[T]> + AsMut<[T]>;
-
-    fn zero<T: Real>() -> Self::Components<T>;
-
-    fn strain<T: Real>(deformation: &Self::Components<T>, thickness_strain: T) -> Tensor<T, 4>;
-
-    /// The stress that does work on the deformation. It must be linear in `stress`.
-    fn stress<T: Real>(
-        deformation: &Self::Components<T>,
-        stress: &Tensor<T, 4>,
-    ) -> Self::Components<T>;
-
-    /// The transpose of [`Self::stress`], for the adjoint.
-    fn stress_transposed<T: Real>(
-        deformation: &Self::Components<T>,
-        seed: &Self::Components<T>,
-    ) -> Tensor<T, 4>;
-
-    /// `q*`: what becomes of the viscous strain `q` if the dashpot is locked while the deformation
-    /// goes from `path[0]` to `path[1]`.
-    #[inline(always)]
-    fn convect<T: Real>(_path: [&Self::Components<T>; 2], viscous: &Tensor<T, 4>) -> Tensor<T, 4> {
-        *viscous
+impl Kinematics {
+    /// The stress has the same components: of `σ`, or of the first Piola-Kirchhoff stress.
+    pub const fn components(self) -> &'static [Component] {
+        match self {
+            Self::Small => COMPONENTS.split_at(3).0,
+            Self::Finite => COMPONENTS,
+        }
     }
 
-    /// `∂q*/∂q · change`, at the viscous strain `q`.
-    #[inline(always)]
-    fn convect_change<T: Real>(
-        _path: [&Self::Components<T>; 2],
-        _viscous: &Tensor<T, 4>,
-        change: &Tensor<T, 4>,
-    ) -> Tensor<T, 4> {
-        *change
+    /// `F`, from the components of a finite deformation.
+    pub fn gradient([e11, e22, shear, spin]: [f64; 4]) -> Matrix3 {
+        Matrix3::from_block(&[[1.0 + e11, shear - spin], [shear + spin, 1.0 + e22]])
     }
 
-    /// `(∂q*/∂q)ᵀ · seed`, at the viscous strain `q`.
-    #[inline(always)]
-    fn convect_transposed<T: Real>(
-        _path: [&Self::Components<T>; 2],
-        _viscous: &Tensor<T, 4>,
-        seed: &Tensor<T, 4>,
-    ) -> Tensor<T, 4> {
-        *seed
+    /// The components 11, 22 and 12 of `ε`, or of the logarithmic strain `ln U`.
+    pub fn strain(self, deformation: [f64; 4]) -> [f64; 3] {
+        let [e11, e22, _, e12, ..] = match self {
+            Self::Small => return [deformation[0], deformation[1], deformation[2]],
+            Self::Finite => {
+                let square = Self::gradient(deformation).transposed().square_less_identity();
+                square.map_principal(|x| x.ln_1p() / 2.0).components()
+            }
+        };
+        [e11, e22, e12]
+    }
+
+    /// The components 11, 22 and 12 of `σ`, or of the Kirchhoff stress `τ = P Fᵀ`.
+    pub fn symmetric_stress(self, deformation: [f64; 4], stress: [f64; 4]) -> [f64; 3] {
+        let [s11, s22, shear, skew] = stress;
+        if self == Self::Small {
+            return [s11, s22, shear];
+        }
+        let piola = Matrix3::from_block(&[[s11, shear - skew], [shear + skew, s22]]);
+        let [s11, s22, _, s12, ..] =
+            (piola * Self::gradient(deformation).transposed()).components();
+        [s11, s22, s12]
+    }
+
+    /// One point's components in one frame of a history; zero for those that it lacks.
+    #[cfg(feature = "train")]
+    pub fn at(self, history: &crate::math::Matrix, point: usize, frame: usize) -> [f64; 4] {
+        let count = self.components().len();
+        std::array::from_fn(|k| if k < count { history[(count * point + k, frame)] } else { 0.0 })
     }
 }
 
-/// The deformation is `ε₁₁, ε₂₂, ε₁₂` of `ε = sym ∇u`, and the stress `σ₁₁, σ₂₂, σ₁₂`.
-#[derive(Debug, Clone)]
-pub(crate) struct SmallStrain;
+/// A [`Kinematics`] inside the vector kernels, so every method needs `#[inline(always)]`. There,
+/// deformations and stresses are divided by the law's scales and multiplied by `√work`, as Mandel
+/// components are.
+pub(super) trait StepKinematics: Send + Sync + 'static {
+    const KINEMATICS: Kinematics;
+    const COUNT: usize = Self::KINEMATICS.components().len();
 
-impl Kinematics for SmallStrain {
-    const COMPONENTS: &'static [Component] = &[
-        Component { gradient: [[1.0, 0.0], [0.0, 0.0]], work: 1.0 },
-        Component { gradient: [[0.0, 0.0], [0.0, 1.0]], work: 1.0 },
-        Component { gradient: [[0.0, 0.5], [0.5, 0.0]], work: 2.0 },
-    ];
+    /// A value for each of the `COUNT` components.
+    type Components<T: Real>: Copy + Send + AsRef<[T]> + AsMut<[T]>;
+    /// A deformation, with what several methods need of it.
+    type Configuration<T: Real>: Copy + Send;
+
+    fn zero<T: Real>() -> Self::Components<T>;
+
+    fn configuration<T: Real>(
+        deformation: &Self::Components<T>,
+        strain_scale: f64,
+    ) -> Self::Configuration<T>;
+
+    fn strain<T: Real>(
+        at: &Self::Configuration<T>,
+        thickness_strain: T,
+    ) -> (Tensor<T, 4>, Principal<T>);
+
+    /// The stress that does work on the deformation. It must be linear in `stress`.
+    fn stress<T: Real>(at: &Self::Configuration<T>, stress: &Tensor<T, 4>) -> Self::Components<T>;
+
+    /// The transpose of [`Self::stress`], for the adjoint.
+    fn stress_transposed<T: Real>(
+        at: &Self::Configuration<T>,
+        seed: &Self::Components<T>,
+    ) -> Tensor<T, 4>;
+
+    /// What becomes of the `elastic` strain at `path[0]` on the way to `path[1]`. `additive` is the
+    /// new strain less the old viscous strain.
+    fn trial_strain<T: Real>(
+        path: [&Self::Configuration<T>; 2],
+        elastic: &Principal<T>,
+        additive: &Tensor<T, 4>,
+    ) -> Principal<T>;
+
+    /// The derivative of [`Self::trial_strain`]; `None` for the identity.
+    fn convection<T: Real>(
+        path: [&Self::Configuration<T>; 2],
+        elastic: &Principal<T>,
+    ) -> Option<Convection<T>>;
+}
+
+/// `∂q*/∂q`, by its columns for the components 11, 22 and 12. The 33 component stays as it is.
+pub(super) struct Convection<T>(pub [Tensor<T, 4>; 3]);
+
+impl<T: Real> Convection<T> {
+    #[inline(always)]
+    pub fn apply(&self, change: &Tensor<T, 4>) -> Tensor<T, 4> {
+        let [a, b, shear] = &self.0;
+        let image = a.times(change[0]).plus(change[1], b).plus(change[3], shear);
+        Tensor([image[0], image[1], change[2], image[3]])
+    }
+
+    #[inline(always)]
+    pub fn apply_transposed(&self, seed: &Tensor<T, 4>) -> Tensor<T, 4> {
+        let [a, b, shear] = &self.0;
+        Tensor([a.dot(seed), b.dot(seed), seed[2], shear.dot(seed)])
+    }
+}
+
+/// `ε = sym ∇u = e + q`
+pub(super) struct SmallStrain;
+
+impl StepKinematics for SmallStrain {
+    const KINEMATICS: Kinematics = Kinematics::Small;
 
     type Components<T: Real> = [T; 3];
+    type Configuration<T: Real> = [T; 3];
 
     #[inline(always)]
     fn zero<T: Real>() -> [T; 3] {
@@ -93,8 +175,14 @@ impl Kinematics for SmallStrain {
     }
 
     #[inline(always)]
-    fn strain<T: Real>(strain: &[T; 3], thickness_strain: T) -> Tensor<T, 4> {
-        Tensor([strain[0], strain[1], thickness_strain, strain[2]])
+    fn configuration<T: Real>(strain: &[T; 3], _: f64) -> [T; 3] {
+        *strain
+    }
+
+    #[inline(always)]
+    fn strain<T: Real>(strain: &[T; 3], thickness_strain: T) -> (Tensor<T, 4>, Principal<T>) {
+        let strain = Tensor([strain[0], strain[1], thickness_strain, strain[2]]);
+        (strain, Principal::of(&strain))
     }
 
     #[inline(always)]
@@ -106,124 +194,18 @@ impl Kinematics for SmallStrain {
     fn stress_transposed<T: Real>(_: &[T; 3], seed: &[T; 3]) -> Tensor<T, 4> {
         Tensor([seed[0], seed[1], T::zero(), seed[2]])
     }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_chacha::ChaCha8Rng;
-
-    use super::*;
-    use crate::material::tests::{assert_close, random_model};
-    use crate::material::{Batch, Law, Schedule};
-    use crate::math::{Axes, Matrix};
-
-    /// Small strain, solved in axes that turn with a fourth component of the deformation. That
-    /// uses every method of the trait, and an isotropic law must not notice.
-    #[derive(Clone)]
-    struct TurningAxes;
 
     #[inline(always)]
-    fn axes<T: Real>(deformation: &[T; 4]) -> Axes<T> {
-        Axes::of(&Tensor([T::splat(1.0), T::zero(), T::zero(), deformation[3]]))
+    fn trial_strain<T: Real>(
+        _: [&[T; 3]; 2],
+        _: &Principal<T>,
+        additive: &Tensor<T, 4>,
+    ) -> Principal<T> {
+        Principal::of(additive)
     }
 
     #[inline(always)]
-    fn turn<T: Real>(deformation: &[T; 4], tensor: &Tensor<T, 4>) -> Tensor<T, 4> {
-        let (axes, normal) = (axes(deformation), axes(deformation).normal(tensor));
-        Tensor([normal[0], normal[1], normal[2], axes.shear(tensor)])
-    }
-
-    #[inline(always)]
-    fn turn_back<T: Real>(deformation: &[T; 4], tensor: &Tensor<T, 4>) -> Tensor<T, 4> {
-        let axes = axes(deformation);
-        axes.sheared(axes.tensor(&Tensor([tensor[0], tensor[1], tensor[2]])), tensor[3])
-    }
-
-    impl Kinematics for TurningAxes {
-        const COMPONENTS: &'static [Component] = &[
-            Component { ..SmallStrain::COMPONENTS[0] },
-            Component { ..SmallStrain::COMPONENTS[1] },
-            Component { ..SmallStrain::COMPONENTS[2] },
-            Component { gradient: [[0.0, -0.5], [0.5, 0.0]], work: 2.0 },
-        ];
-
-        type Components<T: Real> = [T; 4];
-
-        #[inline(always)]
-        fn zero<T: Real>() -> [T; 4] {
-            [T::zero(); 4]
-        }
-
-        #[inline(always)]
-        fn strain<T: Real>(d: &[T; 4], thickness_strain: T) -> Tensor<T, 4> {
-            turn(d, &Tensor([d[0], d[1], thickness_strain, d[2]]))
-        }
-
-        #[inline(always)]
-        fn stress<T: Real>(d: &[T; 4], stress: &Tensor<T, 4>) -> [T; 4] {
-            let stress = turn_back(d, stress);
-            [stress[0], stress[1], stress[3], T::zero()]
-        }
-
-        #[inline(always)]
-        fn stress_transposed<T: Real>(d: &[T; 4], seed: &[T; 4]) -> Tensor<T, 4> {
-            turn(d, &Tensor([seed[0], seed[1], T::zero(), seed[2]]))
-        }
-
-        #[inline(always)]
-        fn convect<T: Real>(path: [&[T; 4]; 2], viscous: &Tensor<T, 4>) -> Tensor<T, 4> {
-            turn(path[1], &turn_back(path[0], viscous))
-        }
-
-        #[inline(always)]
-        fn convect_change<T: Real>(
-            path: [&[T; 4]; 2],
-            _: &Tensor<T, 4>,
-            change: &Tensor<T, 4>,
-        ) -> Tensor<T, 4> {
-            Self::convect(path, change)
-        }
-
-        #[inline(always)]
-        fn convect_transposed<T: Real>(
-            path: [&[T; 4]; 2],
-            _: &Tensor<T, 4>,
-            seed: &Tensor<T, 4>,
-        ) -> Tensor<T, 4> {
-            Self::convect([path[1], path[0]], seed)
-        }
-    }
-
-    #[test]
-    fn turning_axes_change_neither_stresses_nor_their_derivatives() {
-        const POINTS: usize = 37;
-        let law = Law::from(&random_model(4, &[2], 2));
-        let schedule = Schedule::new(&[0.0, 0.1, 0.25, 0.3, 0.9, 1.0], 2);
-        let mut random = ChaCha8Rng::seed_from_u64(0);
-        let mut draw =
-            |rows, columns| Matrix::from_fn(rows, columns, |_, _| random.random_range(-0.02..0.02));
-        let (deformation, seed) = (draw(4 * POINTS, 6), draw(4 * POINTS, 6));
-        let (weights, target) = (draw(4 * POINTS, 2), draw(2, 6));
-        let first_three = |all: &Matrix| {
-            Matrix::from_fn(3 * POINTS, all.columns(), |row, k| all[(row / 3 * 4 + row % 3, k)])
-        };
-
-        let fixed = Batch::new(first_three(&deformation), schedule.clone());
-        let turning = Batch::with_kinematics(TurningAxes, deformation, schedule);
-        let (expected, expected_states) = fixed.stress_with_states(&law, usize::MAX).unwrap();
-        let (stress, states) = turning.stress_with_states(&law, usize::MAX).unwrap();
-        // The first guesses differ, and so the results by Newton's error.
-        assert_close(first_three(&stress).values(), expected.values(), 1e-9);
-        assert_close(
-            &turning.gradient(&law, &states, &seed).unwrap(),
-            &fixed.gradient(&law, &expected_states, &first_three(&seed)).unwrap(),
-            1e-8,
-        );
-        assert_close(
-            turning.normal_equations(&law, &weights, &target).unwrap().values(),
-            fixed.normal_equations(&law, &first_three(&weights), &target).unwrap().values(),
-            1e-8,
-        );
+    fn convection<T: Real>(_: [&[T; 3]; 2], _: &Principal<T>) -> Option<Convection<T>> {
+        None
     }
 }

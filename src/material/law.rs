@@ -1,7 +1,7 @@
-//! A generalized standard material, made of networks or of the linear reference's quadratic forms.
+//! A generalized standard material, made of networks or of the classical laws' closed forms.
 
 use super::potential::{Definition, Potential};
-use super::{Model, Prony, PronyBranch};
+use super::{Classical, Kinematics, Model, Prony, PronyBranch};
 use crate::Error;
 use crate::math::Tensor;
 
@@ -10,6 +10,7 @@ const LOCKED: f64 = 1e30;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Law {
+    pub kinematics: Kinematics,
     pub(super) strain_scale: f64,
     pub(super) stress_scale: f64,
     pub(super) time_scales: Vec<f64>,
@@ -32,6 +33,7 @@ impl From<Diverged> for Error {
 impl From<&Model> for Law {
     fn from(model: &Model) -> Self {
         Self {
+            kinematics: model.kinematics,
             strain_scale: model.strain_scale,
             stress_scale: model.stress_scale,
             time_scales: model.branches.iter().map(|branch| branch.time_scale).collect(),
@@ -52,11 +54,26 @@ impl From<&Prony> for Law {
         });
         let forms = std::iter::once([prony.bulk, prony.shear]).chain(branches);
         Self {
+            kinematics: Kinematics::Small,
             strain_scale: 1.0,
             stress_scale: 1.0,
             time_scales: vec![1.0; prony.branches.len()],
             potentials: forms.map(Definition::Quadratic).collect(),
         }
+    }
+}
+
+impl From<&Classical> for Law {
+    fn from(Classical { prony, hyperelastic }: &Classical) -> Self {
+        let mut law = Self::from(prony);
+        if let Some(spring) = hyperelastic {
+            let second = spring.second_share * prony.shear;
+            // x₂ = (Ī₁ − 3) / 2 at a strain scale of one.
+            let form = [prony.bulk, prony.shear - second, second, 2.0 * spring.stiffening];
+            (law.kinematics, law.potentials[0]) =
+                (Kinematics::Finite, Definition::Exponential(form));
+        }
+        law
     }
 }
 
@@ -75,17 +92,26 @@ impl Law {
         self.potentials.iter().flat_map(Definition::parameters).collect()
     }
 
+    /// The equilibrium spring alone: what is left after all branches have relaxed.
+    pub fn relaxed(&self) -> Self {
+        Self { time_scales: Vec::new(), potentials: self.potentials[..1].to_vec(), ..*self }
+    }
+
     /// The exact linearisation at rest.
     pub fn small_strain(&self) -> Prony {
         let at_rest = |index: usize| {
-            let mut potential = Potential::<f64, 4>::new(&self.potentials[index]);
+            let mut potential =
+                Potential::<f64, 4>::new(&self.potentials[index], self.strain_scale);
             let is_dissipation = index > 0 && index.is_multiple_of(2);
             if is_dissipation {
                 potential.evaluate::<6>(&Tensor::zero(), [0.0; 3]);
             } else {
                 potential.evaluate::<3>(&Tensor::zero(), [0.0; 3]);
             }
-            [potential.curvatures()[0][0], potential.slopes[1]]
+            // Near rest, both isochoric invariants of a finite strain are tr dev(s)².
+            let has_two = self.kinematics == Kinematics::Finite && !is_dissipation;
+            let [_, shear, third] = potential.slopes;
+            [potential.curvatures()[0][0], if has_two { shear + third } else { shear }]
         };
         let modulus = self.stress_scale / self.strain_scale;
         let branch = |(index, time_scale): (usize, &f64)| {

@@ -3,8 +3,12 @@
 // Index notation is how the equations read, and constant ranges unroll into plain vector code.
 #![allow(clippy::needless_range_loop)]
 
+mod classical;
 mod continuation;
 mod deep;
+mod finite_point;
+mod finite_strain;
+mod kinematics;
 mod law;
 mod model;
 mod network;
@@ -14,6 +18,9 @@ mod prony;
 mod shallow;
 mod step;
 
+pub(crate) use classical::Classical;
+pub use finite_point::FiniteResponse;
+pub(crate) use kinematics::Kinematics;
 pub(crate) use law::{Diverged, Law};
 pub use model::Model;
 pub(crate) use model::{Branch, CalibratedRange, TrainingTest};
@@ -29,10 +36,11 @@ mod batch;
 pub(crate) mod drivers;
 #[cfg(feature = "train")]
 mod history;
+
 #[cfg(feature = "train")]
-mod kinematics;
+mod modes;
 #[cfg(feature = "train")]
-mod plane_stress_points;
+mod plane_points;
 #[cfg(feature = "train")]
 pub(crate) mod predict;
 #[cfg(feature = "train")]
@@ -49,8 +57,11 @@ pub(crate) mod tests;
 #[cfg(feature = "train")]
 pub(crate) use {
     batch::{Batch, SolvedStates},
-    kinematics::{Kinematics, SmallStrain},
-    plane_stress_points::PlaneStressPoints,
+    classical::Hyperelastic,
+    finite_point::check_gradient,
+    kinematics::PlaneState,
+    modes::{Mode, StabilityLimits},
+    plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
     range::{LoadRange, time_span},
     schedule::Schedule,

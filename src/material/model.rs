@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role};
+use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role};
 use crate::units::ModelUnits;
 
 /// A viscoelastic law made of input-convex networks.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
+    pub(crate) kinematics: Kinematics,
     pub(crate) units: ModelUnits,
     pub(crate) strain_scale: f64,
     pub(crate) stress_scale: f64,
@@ -27,7 +28,7 @@ pub(crate) struct Branch {
 }
 
 /// What the training data covered. Strains and rates are norms of the in-plane tensor,
-/// `sqrt(e11² + e22² + 2 e12²)`.
+/// `sqrt(e11² + e22² + 2 e12²)`. For a finite-strain law, that is the logarithmic strain `ln U`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CalibratedRange {
     pub max_strain: f64,
@@ -62,7 +63,12 @@ impl Model {
         self.branches.len()
     }
 
-    /// Networks of zeros, with a branch for each time scale.
+    /// Whether the law holds at finite strain. Otherwise it is geometrically linear.
+    pub fn is_finite_strain(&self) -> bool {
+        self.kinematics == Kinematics::Finite
+    }
+
+    /// Networks of zeros at small strain, with a branch for each time scale.
     pub(crate) fn zeros(
         units: ModelUnits,
         scales: [f64; 2],
@@ -75,6 +81,7 @@ impl Model {
             dissipation: Network::zeros(DISSIPATION_INPUTS, widths),
         };
         Self {
+            kinematics: Kinematics::Small,
             units,
             strain_scale: scales[0],
             stress_scale: scales[1],

@@ -2,13 +2,14 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::step::{Need, Step, THICKNESS};
-use super::{Diverged, Law, Model};
-use crate::math::{Real, Tensor};
+use super::finite_point::FinitePoint;
+use super::step::{Step, THICKNESS};
+use super::{Diverged, FiniteResponse, Kinematics, Law, Model};
+use crate::math::{Matrix3, Real, Tensor};
 use crate::{Error, Result};
 
 /// Small enough for the tangent, which belongs to the iterate before the last correction.
-const TOLERANCE: f64 = 1e-8;
+pub(super) const TOLERANCE: f64 = 1e-8;
 /// The places of 11, 22 and 12 among the four components of plane stress.
 const IN_PLANE: [usize; 3] = [0, 1, 3];
 
@@ -17,6 +18,9 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 ///
 /// Shear strains are tensor components, half the engineering shear. The state is the viscous
 /// strain of one branch after the other, and zero at rest.
+///
+/// A finite-strain law takes a deformation gradient, or reads a strain as `U − I` without rotation
+/// and answers with the Cauchy stress. Its viscous strain is `(I − Cᵛ⁻¹) / 2`.
 ///
 /// ```
 /// let model = viscogap::Model::load("tests/data/golden/paper.model.json")?;
@@ -29,9 +33,13 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 /// # Ok::<(), viscogap::Error>(())
 /// ```
 pub struct MaterialPoint {
-    scales: Scales,
-    plane: Step<f64, 4>,
-    solid: Step<f64, 6>,
+    branches: usize,
+    workspace: Workspace,
+}
+
+enum Workspace {
+    Small(Scales, Box<(Step<f64, 4>, Step<f64, 6>)>),
+    Finite(Box<FinitePoint>),
 }
 
 /// The answer in plane stress, with components 11, 22 and 12.
@@ -58,8 +66,8 @@ pub struct SolidResponse {
 
 #[derive(Clone, Copy)]
 pub(super) struct Scales {
-    strain: f64,
-    stress: f64,
+    pub strain: f64,
+    pub stress: f64,
 }
 
 /// A solved step in the law's units.
@@ -78,7 +86,13 @@ impl Model {
 
 impl Law {
     pub fn point(&self) -> MaterialPoint {
-        MaterialPoint { scales: self.scales(), plane: Step::new(self), solid: Step::new(self) }
+        let workspace = match self.kinematics {
+            Kinematics::Small => {
+                Workspace::Small(self.scales(), Box::new((Step::new(self), Step::new(self))))
+            }
+            Kinematics::Finite => Workspace::Finite(Box::new(FinitePoint::new(self))),
+        };
+        MaterialPoint { branches: self.branches(), workspace }
     }
 
     pub(super) fn scales(&self) -> Scales {
@@ -88,8 +102,7 @@ impl Law {
 
 impl std::fmt::Debug for MaterialPoint {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let branches = self.plane.branches.len();
-        f.debug_struct("MaterialPoint").field("branches", &branches).finish_non_exhaustive()
+        f.debug_struct("MaterialPoint").field("branches", &self.branches).finish_non_exhaustive()
     }
 }
 
@@ -98,16 +111,21 @@ impl MaterialPoint {
     /// for each branch.
     ///
     /// # Errors
-    /// If `dt` is negative, `state` has the wrong length, or the iteration fails; `state` is then untouched.
+    /// If `dt` is negative, `state` has the wrong length, a stretch is not positive or overflows, or
+    /// the iteration fails; `state` is then untouched.
     pub fn plane_stress(
         &mut self,
         strain: [f64; 3],
         dt: f64,
         state: &mut [f64],
     ) -> Result<PlaneStressResponse> {
-        check(dt, state, 4 * self.plane.branches.len())?;
-        let [e11, e22, e12] = strain;
-        Ok(self.plane.update(self.scales, [e11, e22, 0.0, e12], dt, state)?.in_plane(0))
+        check(dt, state, 4 * self.branches)?;
+        let strain = [strain[0], strain[1], 0.0, strain[2]];
+        let update = match &mut self.workspace {
+            Workspace::Small(scales, steps) => steps.0.update(*scales, strain, dt, state)?,
+            Workspace::Finite(point) => point.stretch(strain, dt, state)?,
+        };
+        Ok(update.in_plane(0))
     }
 
     /// A step of length `dt` to `strain`. `state` holds six components for each branch.
@@ -115,12 +133,87 @@ impl MaterialPoint {
     /// # Errors
     /// As [`Self::plane_stress`].
     pub fn solid(&mut self, strain: [f64; 6], dt: f64, state: &mut [f64]) -> Result<SolidResponse> {
-        check(dt, state, 6 * self.solid.branches.len())?;
-        let Update { stress, tangent_columns, .. } =
-            self.solid.update(self.scales, strain, dt, state)?;
+        check(dt, state, 6 * self.branches)?;
+        let Update { stress, tangent_columns, .. } = match &mut self.workspace {
+            Workspace::Small(scales, steps) => steps.1.update(*scales, strain, dt, state)?,
+            Workspace::Finite(point) => point.stretch(strain, dt, state)?,
+        };
         Ok(SolidResponse {
             stress,
             tangent: std::array::from_fn(|i| tangent_columns.map(|column| column[i])),
+        })
+    }
+
+    /// As [`Self::plane_stress`], to the deformation gradient `gradient[i][j] = ∂xᵢ/∂Xⱼ`.
+    ///
+    /// # Errors
+    /// As there, and if the law is not a finite-strain one or `det F` is not positive.
+    pub fn finite_plane_stress(
+        &mut self,
+        gradient: [[f64; 2]; 2],
+        dt: f64,
+        state: &mut [f64],
+    ) -> Result<FiniteResponse<2>> {
+        self.deform(&gradient, dt, state)
+    }
+
+    /// As [`Self::solid`], to the deformation gradient `gradient[i][j] = ∂xᵢ/∂Xⱼ`.
+    ///
+    /// # Errors
+    /// As [`Self::finite_plane_stress`].
+    pub fn finite_solid(
+        &mut self,
+        gradient: [[f64; 3]; 3],
+        dt: f64,
+        state: &mut [f64],
+    ) -> Result<FiniteResponse<3>> {
+        self.deform(&gradient, dt, state)
+    }
+
+    pub(super) fn is_finite_strain(&self) -> bool {
+        matches!(self.workspace, Workspace::Finite(_))
+    }
+
+    fn deform<const D: usize>(
+        &mut self,
+        gradient: &[[f64; D]; D],
+        dt: f64,
+        state: &mut [f64],
+    ) -> Result<FiniteResponse<D>> {
+        check(dt, state, 2 * D * self.branches)?;
+        let Workspace::Finite(point) = &mut self.workspace else {
+            return Err(Error::input("a small-strain law takes no deformation gradient")
+                .remedy("give it strains, or train with finite kinematics"));
+        };
+        point.update(Matrix3::from_block(gradient), D == 2, dt, state)?;
+        Ok(point.response())
+    }
+}
+
+impl FinitePoint {
+    /// A step to `F = I + strain`; with four components, in plane stress.
+    fn stretch<const N: usize>(
+        &mut self,
+        strain: [f64; N],
+        dt: f64,
+        state: &mut [f64],
+    ) -> Result<Update<f64, N>> {
+        let stretch = Matrix3::IDENTITY + Matrix3::symmetric(&strain);
+        // Two negative stretches would pass for a half turn.
+        if let Some(value) = stretch.eigen().0.into_iter().find(|&value| value <= 0.0) {
+            return Err(Error::input(format!("a principal stretch is {value:.3e}"))
+                .remedy("stretches must be positive, and strains above −1"));
+        }
+        self.update(stretch, N == 4, dt, state)?;
+        let first = |tensor: Matrix3| std::array::from_fn(|i| tensor.components()[i]);
+        let column = |j: usize| {
+            let unit: [f64; N] = std::array::from_fn(|i| f64::from(i == j));
+            first(self.cauchy_change(&Matrix3::symmetric(&unit)))
+        };
+        Ok(Update {
+            stress: first(self.cauchy()),
+            tangent_columns: std::array::from_fn(column),
+            thickness_strain: self.gradient.0[2][2] - 1.0,
         })
     }
 }
@@ -157,10 +250,7 @@ impl<T: Real, const N: usize> Step<T, N> {
             branch.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
             branch.elastic = self.strain - branch.previous;
         }
-        let target = self.strain;
-        if self.solve(TOLERANCE, Need::Tangent).is_err() {
-            self.continue_from_rest(&target, TOLERANCE)?;
-        }
+        self.solve_or_continue(TOLERANCE)?;
         for (branch, viscous) in self.branches.iter().zip(states) {
             *viscous = (self.strain - branch.elastic).components(scales.strain);
         }

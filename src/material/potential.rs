@@ -1,16 +1,20 @@
 //! A potential's derivatives with respect to its tensor and to its parameters.
 
-use super::Network;
-use super::deep::Deep;
+use std::marker::PhantomData;
 
+use super::deep::Deep;
+use super::kinematics::{SmallStrain, StepKinematics};
 use super::shallow::Shallow;
-use crate::math::{Invariants, Real, Tensor, TensorMap};
+use super::{Kinematics, Network};
+use crate::math::{Invariants, Real, Tensor, TensorMap, exp_m1};
 
 /// What a potential is made of.
 #[derive(Debug, Clone)]
 pub(super) enum Definition {
-    /// `[a, b]` of `a/2 (tr s)² + b tr dev(s)²`.
+    /// `[a, b]` of `a/2 x₁² + b x₂`: a linear spring or dashpot, or a neo-Hookean spring.
     Quadratic([f64; 2]),
+    /// `[a, b, c, w]` of `a/2 x₁² + b (exp(w x₂) − 1) / w + c x₃`.
+    Exponential([f64; 4]),
     Network(Network),
 }
 
@@ -18,6 +22,7 @@ impl Definition {
     pub fn parameters(&self) -> Vec<f64> {
         match self {
             Self::Quadratic(coefficients) => coefficients.to_vec(),
+            Self::Exponential(coefficients) => coefficients.to_vec(),
             Self::Network(network) => network.parameters().collect(),
         }
     }
@@ -26,12 +31,17 @@ impl Definition {
 /// A definition laid out for evaluation in the number type `T`.
 enum Form<T> {
     Quadratic([f64; 2]),
+    /// With `exp(w x₂)` at the latest input.
+    Exponential([f64; 4], T),
     Shallow(Shallow<T>),
     Deep(Box<Deep<T>>),
 }
 
-/// A potential with the results of its latest evaluation.
-pub(super) struct Potential<T, const N: usize> {
+/// A potential with the results of its latest evaluation. `K` decides which invariants it reads; a
+/// dissipation potential always reads those of small strain.
+pub(super) struct Potential<T, const N: usize, K = SmallStrain> {
+    kinematics: PhantomData<K>,
+    strain_scale: f64,
     form: Form<T>,
     pub parameter_count: usize,
     context: [T; 3],
@@ -42,11 +52,14 @@ pub(super) struct Potential<T, const N: usize> {
     pub hessian: TensorMap<T, N>,
 }
 
-impl<T: Real, const N: usize> Potential<T, N> {
+impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
     #[inline(always)]
-    pub fn new(definition: &Definition) -> Self {
+    pub fn new(definition: &Definition, strain_scale: f64) -> Self {
         let (form, parameter_count) = match definition {
             Definition::Quadratic(coefficients) => (Form::Quadratic(*coefficients), 2),
+            Definition::Exponential(coefficients) => {
+                (Form::Exponential(*coefficients, T::splat(1.0)), 4)
+            }
             Definition::Network(network) if network.hidden.len() == 1 => {
                 (Form::Shallow(Shallow::new(network)), network.parameters().count())
             }
@@ -55,6 +68,8 @@ impl<T: Real, const N: usize> Potential<T, N> {
             }
         };
         Self {
+            kinematics: PhantomData,
+            strain_scale,
             form,
             parameter_count,
             context: [T::zero(); 3],
@@ -69,13 +84,20 @@ impl<T: Real, const N: usize> Potential<T, N> {
     /// which ignores `context`, and 6 for a dissipation potential.
     #[inline(always)]
     pub fn evaluate<const INPUTS: usize>(&mut self, s: &Tensor<T, N>, context: [T; 3]) {
-        self.invariants = Invariants::of(s);
+        self.invariants = match K::KINEMATICS {
+            Kinematics::Small => Invariants::of(s),
+            Kinematics::Finite => Invariants::of_stretch(s, self.strain_scale),
+        };
         if INPUTS > 3 {
             self.context = context;
         }
         let x = self.invariants.values;
         self.slopes = match &mut self.form {
             Form::Quadratic([a, b]) => [x[0].times(*a), T::splat(*b), T::zero()],
+            Form::Exponential([a, b, c, w], growth) => {
+                *growth = exp_m1(x[1].times(*w)) + T::splat(1.0);
+                [x[0].times(*a), growth.times(*b), T::splat(*c)]
+            }
             Form::Shallow(network) => network.slopes::<INPUTS>(x, context),
             Form::Deep(network) => network.slopes(x, context),
         };
@@ -85,28 +107,33 @@ impl<T: Real, const N: usize> Potential<T, N> {
     /// The second derivatives with respect to the invariants, at the latest evaluation.
     #[inline(always)]
     pub fn curvatures(&self) -> [[T; 3]; 3] {
-        match &self.form {
-            Form::Quadratic([a, _]) => {
-                let mut curvatures = [[T::zero(); 3]; 3];
-                curvatures[0][0] = T::splat(*a);
-                curvatures
-            }
-            Form::Shallow(network) => network.curvatures(),
-            Form::Deep(network) => network.curvatures(),
-        }
+        let mut diagonal = [[T::zero(); 3]; 3];
+        (diagonal[0][0], diagonal[1][1]) = match &self.form {
+            Form::Quadratic([a, _]) => (T::splat(*a), T::zero()),
+            Form::Exponential([a, b, _, w], growth) => (T::splat(*a), growth.times(b * w)),
+            Form::Shallow(network) => return network.curvatures(),
+            Form::Deep(network) => return network.curvatures(),
+        };
+        diagonal
     }
 
     /// The Hessian at `s`, the tensor of the latest evaluation. Unused entries cost nothing.
     #[inline(always)]
     pub fn hessian_at(&self, s: &Tensor<T, N>) -> TensorMap<T, N> {
-        self.invariants.hessian(s, self.slopes, &self.curvatures())
+        let Self { invariants, slopes, strain_scale, .. } = self;
+        match K::KINEMATICS {
+            Kinematics::Small => invariants.hessian(s, *slopes, &self.curvatures()),
+            Kinematics::Finite => {
+                invariants.stretch_hessian(*strain_scale, *slopes, &self.curvatures())
+            }
+        }
     }
 
     /// The change of a dissipation potential's gradient with the invariants of the total strain.
     #[inline(always)]
     pub fn gradient_change(&self, context_change: [T; 3]) -> Tensor<T, N> {
         self.invariants.gradient(match &self.form {
-            Form::Quadratic(_) => [T::zero(); 3],
+            Form::Quadratic(_) | Form::Exponential(..) => [T::zero(); 3],
             Form::Shallow(network) => network.slope_changes(context_change),
             Form::Deep(network) => network.slope_changes(context_change),
         })
@@ -120,6 +147,12 @@ impl<T: Real, const N: usize> Potential<T, N> {
             Form::Quadratic(_) => {
                 sums[0] = weights[0].mul_add(x[0], sums[0]);
                 sums[1] += weights[1];
+            }
+            Form::Exponential([_, b, ..], growth) => {
+                sums[0] = weights[0].mul_add(x[0], sums[0]);
+                sums[1] = weights[1].mul_add(*growth, sums[1]);
+                sums[2] += weights[2];
+                sums[3] = sums[3].plus(*b, weights[1] * *growth * x[1]);
             }
             Form::Shallow(network) => {
                 network.add_parameter_slopes::<INPUTS>(x, self.context, weights, sums)
@@ -158,6 +191,18 @@ impl<T: Real, const N: usize> Potential<T, N> {
         for (k, change) in changes[..count].iter_mut().enumerate() {
             *change =
                 self.invariants.gradient([slopes[k], slopes[count + k], slopes[2 * count + k]]);
+        }
+    }
+}
+
+impl<T: Real, K: StepKinematics> Potential<T, 3, K> {
+    /// The Hessian's entry for shear between two principal axes of `s`.
+    #[inline(always)]
+    pub fn shear_hessian(&self, s: &Tensor<T, 3>, pair: [usize; 2]) -> T {
+        let Self { invariants, slopes, strain_scale, .. } = self;
+        match K::KINEMATICS {
+            Kinematics::Small => Invariants::shear_hessian(s, *slopes, pair),
+            Kinematics::Finite => invariants.stretch_shear_hessian(s, *strain_scale, *slopes, pair),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::drivers::{Driver, Load, Sample};
 use super::{LoadRange, MaterialPoint, Model};
+use crate::math::Matrix3;
 use crate::{Error, Result};
 
 /// How many decades of time a creep or relaxation test resolves.
@@ -45,7 +46,13 @@ impl<'a> PointHistories<'a> {
         }
         let (before, dt) = (history.driver.strain(), time - history.time);
         let sample = history.driver.advance(&mut self.workspace, load, dt)?;
-        self.range.include(&before, &sample, dt, time - history.start);
+        // A finite-strain law's range is stated in logarithmic strains.
+        let measure = |strain: [f64; 6]| match self.workspace.is_finite_strain() {
+            true => Matrix3::symmetric(&strain).map_principal(f64::ln_1p).components(),
+            false => strain,
+        };
+        let measured = Sample { strain: measure(sample.strain), ..sample };
+        self.range.include(&measure(before), &measured, dt, time - history.start);
         history.time = time;
         Ok(sample)
     }

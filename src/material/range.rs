@@ -2,15 +2,13 @@
 
 use super::drivers::Sample;
 use super::{CalibratedRange, Model};
-use crate::math::plane_norm;
+use crate::math::{Matrix3, plane_norm};
 use crate::notice::{Notice, Warning};
 
 /// A history may pass the calibrated range by this share, which covers noise in the calibration.
 const MARGIN: f64 = 0.05;
 const RATE: &str = "strain rate";
 const DURATION: &str = "duration";
-/// Which component stands at each row and column of a full matrix.
-const FULL: [[usize; 3]; 3] = [[0, 3, 4], [3, 1, 5], [4, 5, 2]];
 
 /// Extremes in the measures of [`CalibratedRange`].
 #[derive(Debug, Default)]
@@ -97,31 +95,19 @@ pub(crate) fn time_span(tests: impl IntoIterator<Item = [f64; 2]>) -> [f64; 2] {
     timed.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
 }
 
-/// The axes of the two largest principal stresses: the plane of a specimen under such a stress.
-fn loaded_plane(stress: &[f64; 6]) -> [[f64; 3]; 2] {
-    let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-    if [stress[2], stress[4], stress[5]] != [0.0; 3] {
-        // Jacobi's method, which converges quadratically.
-        for (p, q) in [(0, 1), (0, 2), (1, 2)].repeat(5) {
-            let [a, b, shear] = in_plane(stress, &[axes[p], axes[q]]);
-            let angle = if shear == 0.0 { 0.0 } else { (2.0 * shear / (a - b)).atan() / 2.0 };
-            let (sin, cos) = angle.sin_cos();
-            let turn = |u: f64, v: f64| std::array::from_fn(|i| u * axes[p][i] + v * axes[q][i]);
-            (axes[p], axes[q]) = (turn(cos, sin), turn(-sin, cos));
-        }
-        axes.sort_by(|a, b| {
-            component(stress, b, b).abs().total_cmp(&component(stress, a, a).abs())
-        });
+/// As rows, the axes of the two largest principal stresses: the plane of a specimen under such a stress.
+fn loaded_plane(stress: &[f64; 6]) -> Matrix3 {
+    if [stress[2], stress[4], stress[5]] == [0.0; 3] {
+        return Matrix3::IDENTITY;
     }
-    [axes[0], axes[1]]
+    let ((values, axes), mut order) = (Matrix3::symmetric(stress).eigen(), [0, 1, 2]);
+    order.sort_by(|&a, &b| values[b].abs().total_cmp(&values[a].abs()));
+    Matrix3::from_fn(|row, i| axes.0[i][order[row]])
 }
 
-fn in_plane(tensor: &[f64; 6], [u, v]: &[[f64; 3]; 2]) -> [f64; 3] {
-    [component(tensor, u, u), component(tensor, v, v), component(tensor, u, v)]
-}
-
-fn component(tensor: &[f64; 6], u: &[f64; 3], v: &[f64; 3]) -> f64 {
-    (0..3).flat_map(|i| (0..3).map(move |j| u[i] * tensor[FULL[i][j]] * v[j])).sum()
+fn in_plane(tensor: &[f64; 6], plane: &Matrix3) -> [f64; 3] {
+    let [a, b, _, shear, ..] = plane.push_forward(&Matrix3::symmetric(tensor)).components();
+    [a, b, shear]
 }
 
 #[cfg(test)]
@@ -133,13 +119,11 @@ mod tests {
         let axes =
             [[2.0, 3.0, 6.0], [3.0, -6.0, 2.0], [6.0, 2.0, -3.0]].map(|a| a.map(|x| x / 7.0));
         let turn = |tensor: [f64; 6]| {
-            [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
-                .map(|(i, j)| component(&tensor, &axes[i], &axes[j]))
+            Matrix3(axes).push_forward(&Matrix3::symmetric(&tensor)).components()
         };
         let (strain, stress) = ([3.0, 2.0, -4.0, 1.0, 0.0, 0.0], [5.0, 4.0, 0.0, 1.0, 0.0, 0.0]);
-        for sample in
-            [Sample { strain, stress }, Sample { strain: turn(strain), stress: turn(stress) }]
-        {
+        for (strain, stress) in [(strain, stress), (turn(strain), turn(stress))] {
+            let sample = Sample { strain, stress, nominal: 0.0 };
             let mut range = LoadRange::default();
             range.include(&[0.0; 6], &sample, 0.5, 2.0);
             let measures = [range.strain, range.rate, range.area[0], range.area[1]];

@@ -13,20 +13,20 @@
 use faer::MatRef;
 use rayon::prelude::*;
 
-use super::batch::{CHUNK, gather};
-
+use super::batch::{BatchJob, CHUNK, gather};
 use super::history::HistoryIntegrator;
+use super::kinematics::StepKinematics;
 use super::schedule::ScheduledStep;
-use super::step::{Step, THICKNESS};
-use super::{Batch, Diverged, Kinematics, Law};
-use crate::math::{Job, Matrix, Real, Tensor, add_product};
+use super::step::THICKNESS;
+use super::{Batch, Diverged, Law};
+use crate::math::{Matrix, Principal, Real, Tensor, add_product};
 
 /// Frames to a window.
 const WINDOW: usize = 4;
 /// Fixed, so that the number of threads never changes a sum.
 const TASKS: usize = 8;
 
-impl<K: Kinematics> Batch<K> {
+impl Batch {
     /// `[J r]ᵀ [J r]`, where `r = weightsᵀ σ − target` and `J` is its derivative with respect to
     /// the law's parameters. `weights` has the stress's rows and a column for each row of `target`.
     pub fn normal_equations(
@@ -35,23 +35,25 @@ impl<K: Kinematics> Batch<K> {
         weights: &Matrix,
         target: &Matrix,
     ) -> Result<Matrix, Diverged> {
-        self.instructions.run(NormalEquations { batch: self, law, weights, target })
+        self.run(NormalEquations { batch: self, law, weights, target })
     }
 }
 
 /// One vector of points with the derivatives of its state.
-struct SensitivityIntegrator<T: Real, K: Kinematics> {
+struct SensitivityIntegrator<T: Real, K: StepKinematics> {
     integrator: HistoryIntegrator<T, K>,
     frames: Vec<K::Components<T>>,
-    /// `∂q/∂θ` of each branch, parameter after parameter.
+    /// `∂q/∂θ` for each parameter, branch after branch.
     viscous: Vec<Tensor<T, 4>>,
 }
 
 /// Space that the integrators of a task share.
 struct Scratch<T> {
-    /// In the specimen's axes, so that the many derivatives need no turning.
-    step: Step<T, 4>,
+    /// Each branch's elastic strain before the step.
+    elastic: Vec<Principal<T>>,
     slopes: Vec<T>,
+    /// The change of one potential's gradient with each of its parameters.
+    explicit: Vec<Tensor<T, 3>>,
     /// `∂σ/∂θ`, then `σ`.
     stress: Vec<Tensor<T, 4>>,
     /// The same for a whole chunk: a row for each of those and each frame of the window. A row holds
@@ -59,63 +61,75 @@ struct Scratch<T> {
     window: Vec<f64>,
 }
 
-impl<T: Real, K: Kinematics> SensitivityIntegrator<T, K> {
+impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
     /// Updates `viscous` and finds `∂σ/∂θ` for the step just solved.
     #[inline(always)]
-    fn push_forward(&mut self, dt: f64, scratch: &mut Scratch<T>) {
-        let Scratch { step, slopes, stress, .. } = scratch;
-        step.strain = self.integrator.strain;
-        step.set_time_step(dt);
-        for (branch, history) in step.branches.iter_mut().zip(&self.integrator.branches) {
-            branch.elastic = step.strain - history.viscous[0];
-        }
+    fn push_forward(&mut self, scratch: &mut Scratch<T>) {
+        let Scratch { elastic, slopes, explicit, stress, .. } = scratch;
+        let HistoryIntegrator { step, axes, branches, last_configuration, configuration, .. } =
+            &mut self.integrator;
         step.evaluate();
         step.linearise();
-        let branches = step.branches.len();
+        let count = stress.len() - 1;
 
-        let HistoryIntegrator { last_deformation, deformation, branches: histories, .. } =
-            &self.integrator;
-        for changes in self.viscous.chunks_exact_mut(branches.max(1)) {
-            for (change, history) in changes.iter_mut().zip(histories) {
-                let path = [last_deformation, deformation];
-                *change = K::convect_change(path, &history.viscous[1], change);
-            }
-        }
-
-        // The explicit terms: ∂σ/∂θ, and the right side δq* + Δt (D ∂A/∂θ + ∂²Φ*/∂A∂θ).
-        step.equilibrium.push_forward::<3>(slopes, stress);
         let mut first = step.equilibrium.parameter_count;
-        for (index, branch) in step.branches.iter_mut().enumerate() {
-            let interval = branch.interval;
-            branch.energy.push_forward::<3>(slopes, &mut stress[first..]);
-            for k in first..first + branch.energy.parameter_count {
-                let flow = &mut self.viscous[k * branches + index];
-                *flow = flow.plus(interval, &branch.dissipation.hessian.apply(&stress[k]));
+        step.equilibrium.push_forward::<3>(slopes, explicit);
+        for k in 0..first {
+            stress[k] = axes.tensor(&explicit[k]);
+        }
+        stress[first..count].fill(Tensor::zero());
+        let mut thickness_stiffness = axes.tensor(&step.equilibrium.hessian.0[THICKNESS]);
+
+        for (index, viscous) in self.viscous.chunks_exact_mut(count).enumerate() {
+            let (branch, axes) = (&mut step.branches[index], branches[index].axes);
+            if let Some(convection) =
+                K::convection([last_configuration, configuration], &elastic[index])
+            {
+                for change in viscous.iter_mut() {
+                    *change = convection.apply(change);
+                }
+            }
+
+            // The explicit terms: ∂A/∂θ, and the right side δq* + Δt (D ∂A/∂θ + ∂²Φ*/∂A∂θ).
+            branch.energy.push_forward::<3>(slopes, explicit);
+            for (k, force) in (first..).zip(&explicit[..branch.energy.parameter_count]) {
+                let flow = axes.tensor(&branch.dissipation.hessian.apply(force));
+                (stress[k], viscous[k]) =
+                    (stress[k] + axes.tensor(force), viscous[k].plus(branch.interval, &flow));
             }
             first += branch.energy.parameter_count;
-            branch.dissipation.push_forward::<6>(slopes, &mut stress[first..]);
-            for k in first..first + branch.dissipation.parameter_count {
-                let flow = &mut self.viscous[k * branches + index];
-                *flow = flow.plus(interval, &stress[k]);
-                stress[k] = Tensor::zero();
+            branch.dissipation.push_forward::<6>(slopes, explicit);
+            for (k, flow) in (first..).zip(&explicit[..branch.dissipation.parameter_count]) {
+                viscous[k] = viscous[k].plus(branch.interval, &axes.tensor(flow));
             }
             first += branch.dissipation.parameter_count;
+
+            // δq = J⁻¹ (right side) and δσ −= H δq, along the branch's axes.
+            let [spring, shear_jacobian] = branch.in_shear([0, 1]);
+            let (shear_inverse, jacobian, hessian) =
+                (T::splat(1.0) / shear_jacobian, branch.jacobian, branch.energy.hessian);
+            for (change, stress) in viscous.iter_mut().zip(stress.iter_mut()) {
+                let normal = jacobian.solve(axes.normal(change));
+                let shear = axes.shear(change) * shear_inverse;
+                *change = axes.sheared(axes.tensor(&normal), shear);
+                *stress =
+                    *stress - axes.sheared(axes.tensor(&hessian.apply(&normal)), spring * shear);
+            }
+            thickness_stiffness =
+                thickness_stiffness + axes.tensor(&hessian.apply(&branch.thickness_response));
         }
 
-        // δq = J⁻¹ (right side) and δσ = ∂σ/∂θ − Σ H δq; then δε₃₃ = −`thinning` from δσ₃₃ = 0.
-        let thickness_stiffness = step.thickness_stiffness();
-        for k in 0..first {
-            let viscous = &mut self.viscous[k * branches..][..branches];
-            let mut change = stress[k];
-            for (branch, viscous) in step.branches.iter().zip(viscous.iter_mut()) {
-                *viscous = branch.jacobian.solve(*viscous);
-                change = change - branch.energy.hessian.apply(viscous);
-            }
-            let thinning = change[THICKNESS] * step.thickness_compliance;
-            stress[k] = change.minus(thinning, &thickness_stiffness);
-            for (branch, viscous) in step.branches.iter().zip(viscous) {
-                *viscous = viscous.plus(thinning, &branch.thickness_response);
-                viscous[THICKNESS] -= thinning;
+        // δε₃₃ = −thinning, from δσ₃₃ = 0.
+        for (thinning, stress) in slopes.iter_mut().zip(&mut stress[..count]) {
+            *thinning = stress[THICKNESS] * step.thickness_compliance;
+            *stress = stress.minus(*thinning, &thickness_stiffness);
+        }
+        for (index, viscous) in self.viscous.chunks_exact_mut(count).enumerate() {
+            let mut response =
+                branches[index].axes.tensor(&step.branches[index].thickness_response);
+            response[THICKNESS] -= T::splat(1.0);
+            for (change, &thinning) in viscous.iter_mut().zip(slopes.iter()) {
+                *change = change.plus(thinning, &response);
             }
         }
     }
@@ -132,16 +146,23 @@ impl<T: Real, K: Kinematics> SensitivityIntegrator<T, K> {
             #[inline(always)]
             || {
                 for scheduled in steps {
+                    let HistoryIntegrator { step, branches, .. } = &self.integrator;
+                    scratch.elastic.clear();
+                    for (branch, history) in step.branches.iter().zip(branches) {
+                        scratch
+                            .elastic
+                            .push(Principal { axes: history.axes, values: branch.elastic });
+                    }
                     let last = scratch.stress.len() - 1;
                     scratch.stress[last] = self.integrator.advance(scheduled, &self.frames)?;
-                    self.push_forward(scheduled.dt, scratch);
+                    self.push_forward(scratch);
                     let Some(frame) = scheduled.frame else { continue };
-                    let width = Batch::<K>::CHUNK_ROWS;
+                    let width = K::COUNT * CHUNK;
                     let rows = scratch.window.chunks_exact_mut(WINDOW * width);
                     for (stress, rows) in scratch.stress.iter().zip(rows) {
                         let row = &mut rows[frame % WINDOW * width + column..];
-                        let stress = K::stress(&self.integrator.deformation, stress);
-                        for i in 0..K::COMPONENTS.len() {
+                        let stress = K::stress(&self.integrator.configuration, stress);
+                        for i in 0..K::COUNT {
                             stress.as_ref()[i].store(&mut row[i * CHUNK..]);
                         }
                     }
@@ -153,21 +174,20 @@ impl<T: Real, K: Kinematics> SensitivityIntegrator<T, K> {
 }
 
 /// A run of chunks, and its part of the window's Jacobian.
-struct Task<T: Real, K: Kinematics> {
+struct Task<T: Real, K: StepKinematics> {
     /// Each chunk's integrators, and its weights in the order of `Scratch::window`'s columns.
     chunks: Vec<(Vec<SensitivityIntegrator<T, K>>, Matrix)>,
     scratch: Scratch<T>,
     projected: Vec<f64>,
 }
 
-impl<T: Real, K: Kinematics> Task<T, K> {
-    const WIDTH: usize = Batch::<K>::CHUNK_ROWS;
+impl<T: Real, K: StepKinematics> Task<T, K> {
+    const WIDTH: usize = K::COUNT * CHUNK;
 
-    fn new(job: &NormalEquations<K>, chunks: &[usize], columns: usize) -> Self {
+    fn new(job: &NormalEquations, chunks: &[usize], columns: usize) -> Self {
         let NormalEquations { batch, law, weights, .. } = *job;
-        let (frame_count, count) = (batch.deformation.columns(), K::COMPONENTS.len());
-        let (inward, outward) =
-            (Batch::<K>::deformation_factors(law), Batch::<K>::stress_factors(law));
+        let (frame_count, count) = (batch.deformation.columns(), K::COUNT);
+        let (inward, outward) = (Batch::deformation_factors(law), Batch::stress_factors(law));
         let zero = Tensor::zero();
         let chunk = |&chunk: &usize| {
             let rows = batch.deformation.values().chunks(batch.chunk_length()).nth(chunk);
@@ -175,7 +195,11 @@ impl<T: Real, K: Kinematics> Task<T, K> {
                 let mut frames = vec![K::zero(); frame_count];
                 gather::<T, K>(rows, &inward, &mut frames);
                 let viscous = vec![zero; (columns - 1) * law.branches()];
-                SensitivityIntegrator { integrator: HistoryIntegrator::new(law), frames, viscous }
+                SensitivityIntegrator {
+                    integrator: HistoryIntegrator::new(law, batch.state),
+                    frames,
+                    viscous,
+                }
             };
             let ordered = Matrix::from_fn(Self::WIDTH, weights.columns(), |row, field| {
                 let (point, component) = (chunk * CHUNK + row % CHUNK, row / CHUNK);
@@ -195,7 +219,8 @@ impl<T: Real, K: Kinematics> Task<T, K> {
         Self {
             chunks: chunks.iter().map(chunk).collect(),
             scratch: Scratch {
-                step: Step::new(law),
+                elastic: Vec::new(),
+                explicit: vec![Tensor::zero(); columns],
                 slopes: vec![T::zero(); 3 * columns],
                 stress: vec![zero; columns],
                 window: vec![0.0; columns * WINDOW * Self::WIDTH],
@@ -219,17 +244,17 @@ impl<T: Real, K: Kinematics> Task<T, K> {
     }
 }
 
-struct NormalEquations<'a, K> {
-    batch: &'a Batch<K>,
+struct NormalEquations<'a> {
+    batch: &'a Batch,
     law: &'a Law,
     weights: &'a Matrix,
     target: &'a Matrix,
 }
 
-impl<K: Kinematics> Job for NormalEquations<'_, K> {
+impl BatchJob for NormalEquations<'_> {
     type Output = Result<Matrix, Diverged>;
 
-    fn run<T: Real>(self) -> Self::Output {
+    fn run<T: Real, K: StepKinematics>(self) -> Self::Output {
         let (schedule, fields) = (&self.batch.schedule, self.target.rows());
         let columns = self.law.parameters().len() + 1;
         let chunks: Vec<usize> = (0..self.batch.points().div_ceil(CHUNK)).collect();

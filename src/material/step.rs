@@ -6,12 +6,14 @@
 //! ```
 //!
 //! All quantities are divided by the law's scales. The unknowns are the elastic strain
-//! `e = ε − q` of each branch and, in plane stress (`N` < 6), `ε33`. Branches meet only in `ε33`,
-//! so each is eliminated by itself and the cost is linear in their number. For the same reason
-//! each may have axes of its own, and with `N` = 3 those are its principal ones.
+//! `e = ε − q` of each branch and, in plane stress, `ε33`. Branches meet only in `ε33`, so each is
+//! eliminated by itself and the cost is linear in their number. For the same reason each may have
+//! axes of its own, and with `N` = 3 those are its principal ones. Finite strain needs `N` = 3; its
+//! strains are logarithmic, and its stresses Kirchhoff's.
 
+use super::kinematics::{SmallStrain, StepKinematics};
 use super::potential::{Definition, Potential};
-use super::{Diverged, Law};
+use super::{Diverged, Kinematics, Law};
 use crate::math::{Factors, Real, Tensor, TensorMap};
 
 /// The place of the 33 component.
@@ -27,25 +29,27 @@ pub(super) enum Need {
     Tangent,
 }
 
-pub(super) struct Step<T, const N: usize> {
+pub(super) struct Step<T, const N: usize, K = SmallStrain> {
+    /// Otherwise `ε33` is prescribed like the other strains.
+    pub is_plane_stress: bool,
     pub strain: Tensor<T, N>,
     /// After a solve, its `gradient` and those of the branches' energies add up to the stress.
-    pub equilibrium: Potential<T, N>,
-    pub branches: Vec<BranchStep<T, N>>,
-    /// The inverse of `∂σ33/∂ε33` with the branches following.
+    pub equilibrium: Potential<T, N, K>,
+    pub branches: Vec<BranchStep<T, N, K>>,
+    /// The inverse of `∂σ33/∂ε33` with the branches following; zero where `ε33` is prescribed.
     pub thickness_compliance: T,
     squared_residual: T,
     is_linear: bool,
 }
 
-pub(super) struct BranchStep<T, const N: usize> {
+pub(super) struct BranchStep<T, const N: usize, K> {
     time_scale: f64,
     /// The time step divided by the branch's time scale.
     pub interval: T,
     /// `q*`, the viscous strain that the branch brings into the step.
     pub previous: Tensor<T, N>,
     pub elastic: Tensor<T, N>,
-    pub energy: Potential<T, N>,
+    pub energy: Potential<T, N, K>,
     pub dissipation: Potential<T, N>,
     /// `I + Δt ∂²Φ*/∂A² ∂²Ψ/∂e²`
     pub jacobian: Factors<T, N>,
@@ -56,20 +60,39 @@ pub(super) struct BranchStep<T, const N: usize> {
     last_move: Tensor<T, N>,
 }
 
-impl<T: Real, const N: usize> BranchStep<T, N> {
+impl<T: Real, K: StepKinematics> BranchStep<T, 3, K> {
+    /// `∂²Ψ/∂e²` and the Jacobian for shear between two principal axes. Such shear changes no
+    /// invariant, so both are scalars.
+    #[inline(always)]
+    pub fn in_shear(&self, pair: [usize; 2]) -> [T; 2] {
+        let spring = self.energy.shear_hessian(&self.elastic, pair);
+        let dashpot = self.dissipation.shear_hessian(&self.energy.gradient, pair);
+        [spring, (spring * dashpot).mul_add(self.interval, T::splat(1.0))]
+    }
+}
+
+impl<T: Real, const N: usize, K: StepKinematics> BranchStep<T, N, K> {
+    /// `δe` for a change of the trial strain, and of the invariants of the total strain.
+    #[inline(always)]
+    pub fn elastic_change(&self, trial: Tensor<T, N>, context: [T; 3]) -> Tensor<T, N> {
+        self.jacobian.solve(trial.minus(self.interval, &self.dissipation.gradient_change(context)))
+    }
+
     /// `∂e/∂ε_component`, given how that component changes the invariants of the total strain.
     #[inline(always)]
     fn response(&self, component: usize, context_change: [T; 3]) -> Tensor<T, N> {
         let mut drive = Tensor::zero();
         drive[component] = T::splat(1.0);
-        let flow = self.dissipation.gradient_change(context_change);
-        self.jacobian.solve(drive.minus(self.interval, &flow))
+        self.elastic_change(drive, context_change)
     }
 }
 
-impl<T: Real, const N: usize> Step<T, N> {
+impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
     #[inline(never)]
     pub fn new(law: &Law) -> Self {
+        assert!(law.kinematics == K::KINEMATICS && (N == 3 || law.kinematics == Kinematics::Small));
+        let is_quadratic = |form| matches!(form, &Definition::Quadratic(_));
+
         T::vectorized(
             #[inline(always)]
             || {
@@ -82,8 +105,8 @@ impl<T: Real, const N: usize> Step<T, N> {
                         interval: T::zero(),
                         previous: zero,
                         elastic: zero,
-                        energy: Potential::new(&pair[0]),
-                        dissipation: Potential::new(&pair[1]),
+                        energy: Potential::new(&pair[0], law.strain_scale),
+                        dissipation: Potential::new(&pair[1], law.strain_scale),
                         jacobian: TensorMap::zero().factorise(),
                         thickness_response: zero,
                         correction: zero,
@@ -91,15 +114,14 @@ impl<T: Real, const N: usize> Step<T, N> {
                     });
                 }
                 Self {
+                    is_plane_stress: N < 6,
                     strain: zero,
-                    equilibrium: Potential::new(&law.potentials[0]),
+                    equilibrium: Potential::new(&law.potentials[0], law.strain_scale),
                     branches,
                     thickness_compliance: T::zero(),
                     squared_residual: T::zero(),
-                    is_linear: law
-                        .potentials
-                        .iter()
-                        .all(|form| matches!(form, Definition::Quadratic(_))),
+                    is_linear: law.kinematics == Kinematics::Small
+                        && law.potentials.iter().all(is_quadratic),
                 }
             },
         )
@@ -155,7 +177,8 @@ impl<T: Real, const N: usize> Step<T, N> {
                         pivot += branch.energy.hessian.0[THICKNESS].dot(&branch.thickness_response);
                     }
                 }
-                if N < 6 {
+                self.thickness_compliance = T::zero();
+                if N < 6 && self.is_plane_stress {
                     // The least-squares inverse: zero where nothing resists a change of thickness.
                     self.thickness_compliance = pivot / pivot.mul_add(pivot, T::splat(1e-280));
                 }
@@ -177,8 +200,11 @@ impl<T: Real, const N: usize> Step<T, N> {
             stress += branch.energy.gradient[THICKNESS];
             stress_correction += branch.energy.hessian.0[THICKNESS].dot(&branch.correction);
         }
-        self.squared_residual =
-            if N < 6 { stress.mul_add(stress, squared_residual) } else { squared_residual };
+        self.squared_residual = if self.is_plane_stress {
+            stress.mul_add(stress, squared_residual)
+        } else {
+            squared_residual
+        };
         let thinning = (stress + stress_correction) * self.thickness_compliance;
         let (mut size, mut scale) = (thinning * thinning, self.strain.dot(&self.strain));
         for branch in &mut self.branches {

@@ -1,28 +1,7 @@
 //! The sigmoid and the softplus, without branches or library calls so that they vectorise.
 
-use std::f64::consts::{LN_2, LOG2_E};
-
 use super::Real;
-
-/// `exp(x)` as `power * numerator / denominator`, so that the caller's division is the only one.
-#[inline(always)]
-fn exp_parts<T: Real>(x: T) -> [T; 3] {
-    // Adding this rounds to a whole number and leaves it, biased, in the lowest bits.
-    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
-
-    // Beyond this nothing changes, and products of results would become subnormal and slow.
-    let x = x.max(T::splat(-200.0)).min(T::splat(200.0));
-    let mut power = T::splat(ROUNDER).plus(LOG2_E, x);
-    let r = x.plus(-LN_2, power - T::splat(ROUNDER));
-    for lane in power.lanes_mut() {
-        *lane = f64::from_bits(lane.to_bits() << 52);
-    }
-    // The [5/5] Padé approximant is within 1e-15 for |r| ≤ ln 2 / 2.
-    let r2 = r * r;
-    let even = r2.mul_add(T::splat(3360.0).plus(30.0, r2), T::splat(30240.0));
-    let odd = r2.mul_add(T::splat(420.0) + r2, T::splat(15120.0));
-    [power, r.mul_add(odd, even), r.mul_sub_from(odd, even)]
-}
+use super::elementary::{atanh_series, exp_parts};
 
 #[inline(always)]
 pub(crate) fn sigmoid<T: Real>(x: T) -> T {
@@ -35,11 +14,7 @@ pub(crate) fn softplus<T: Real>(x: T) -> T {
     // ln(1 + t) = 2 atanh(u) with u = t / (2 + t) ≤ 1/3, where 16 terms reach round-off.
     let [power, numerator, denominator] = exp_parts(x.min(T::zero() - x));
     let u = power * numerator / (power * numerator).plus(2.0, denominator);
-    let (square, mut series) = (u * u, T::zero());
-    for term in (0..16).rev() {
-        series = series.mul_add(square, T::splat(2.0 / f64::from(2 * term + 1)));
-    }
-    u.mul_add(series, x.max(T::zero()))
+    u.mul_add(atanh_series::<T, 16>(u), x.max(T::zero()))
 }
 
 #[cfg(test)]

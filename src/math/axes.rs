@@ -14,6 +14,21 @@ pub(crate) struct Axes<T> {
     sin_double: T,
 }
 
+/// A tensor by its axes and its principal values. The third value is the 33 component.
+#[derive(Clone, Copy)]
+pub(crate) struct Principal<T> {
+    pub axes: Axes<T>,
+    pub values: Tensor<T, 3>,
+}
+
+impl<T: Real> Principal<T> {
+    #[inline(always)]
+    pub fn of(tensor: &Tensor<T, 4>) -> Self {
+        let axes = Axes::of(tensor);
+        Self { axes, values: axes.normal(tensor) }
+    }
+}
+
 impl<T: Real> Axes<T> {
     #[inline(always)]
     pub fn of(tensor: &Tensor<T, 4>) -> Self {

@@ -4,12 +4,13 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::{Real, Tensor, TensorMap};
 
-/// The invariants of one tensor with their gradients; that of the trace is the identity.
+/// Three invariants of one tensor, with the gradients of the second and the third. The first is the
+/// trace, whose gradient is the identity.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Invariants<T, const N: usize> {
     pub values: [T; 3],
-    deviatoric: Tensor<T, N>,
-    quartic: Tensor<T, N>,
+    pub(super) second: Tensor<T, N>,
+    pub(super) third: Tensor<T, N>,
 }
 
 impl<T: Real, const N: usize> Invariants<T, N> {
@@ -23,20 +24,19 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         let square = symmetric_product(s, s);
         Self {
             values: [trace, deviator.dot(&deviator), square.dot(&square)],
-            deviatoric: deviator + deviator,
-            quartic: symmetric_product(s, &square).times(T::splat(4.0)),
+            second: deviator + deviator,
+            third: symmetric_product(s, &square).times(T::splat(4.0)),
         }
     }
 
     /// The gradient of a function that has these slopes in the invariants.
     #[inline(always)]
     pub fn gradient(&self, slopes: [T; 3]) -> Tensor<T, N> {
-        let mut gradient = self.quartic;
+        let mut gradient = self.third;
         for i in 0..N {
-            let quartic = self.quartic[i];
-            let rest =
-                if i < 3 { slopes[2].mul_add(quartic, slopes[0]) } else { slopes[2] * quartic };
-            gradient[i] = slopes[1].mul_add(self.deviatoric[i], rest);
+            let third = self.third[i];
+            let rest = if i < 3 { slopes[2].mul_add(third, slopes[0]) } else { slopes[2] * third };
+            gradient[i] = slopes[1].mul_add(self.second[i], rest);
         }
         gradient
     }
@@ -44,13 +44,33 @@ impl<T: Real, const N: usize> Invariants<T, N> {
     /// The change of the invariants along a direction.
     #[inline(always)]
     pub fn along(&self, direction: &Tensor<T, N>) -> [T; 3] {
-        [direction.trace(), self.deviatoric.dot(direction), self.quartic.dot(direction)]
+        [direction.trace(), self.second.dot(direction), self.third.dot(direction)]
     }
 
     /// The change of the invariants with one component.
     #[inline(always)]
     pub fn along_component(&self, i: usize) -> [T; 3] {
-        [T::splat(if i < 3 { 1.0 } else { 0.0 }), self.deviatoric[i], self.quartic[i]]
+        [T::splat(if i < 3 { 1.0 } else { 0.0 }), self.second[i], self.third[i]]
+    }
+
+    /// What the curvatures in the invariants give to the Hessian's upper triangle.
+    #[inline(always)]
+    pub(super) fn curvature_part(&self, curvatures: &[[T; 3]; 3]) -> TensorMap<T, N> {
+        let rows = [
+            self.gradient(curvatures[0]),
+            self.gradient(curvatures[1]),
+            self.gradient(curvatures[2]),
+        ];
+        let mut part = TensorMap::zero();
+        for i in 0..N {
+            for j in i..N {
+                part.0[i][j] = self.second[i].mul_add(rows[1][j], self.third[i] * rows[2][j]);
+                if i < 3 {
+                    part.0[i][j] += rows[0][j];
+                }
+            }
+        }
+        part
     }
 
     /// The Hessian at `s` of a function with these slopes and curvatures in the invariants.
@@ -61,21 +81,11 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         slopes: [T; 3],
         curvatures: &[[T; 3]; 3],
     ) -> TensorMap<T, N> {
-        let rows = [
-            self.gradient(curvatures[0]),
-            self.gradient(curvatures[1]),
-            self.gradient(curvatures[2]),
-        ];
-        let cubic = cube_derivative(s);
+        let (mut hessian, cubic) = (self.curvature_part(curvatures), cube_derivative(s));
         let (shear, stiffening) = (slopes[1] + slopes[1], slopes[2].times(4.0));
-        let mut hessian = TensorMap::zero();
         for i in 0..N {
             for j in i..N {
-                let mut entry =
-                    self.deviatoric[i].mul_add(rows[1][j], self.quartic[i] * rows[2][j]);
-                if i < 3 {
-                    entry += rows[0][j];
-                }
+                let mut entry = hessian.0[i][j];
                 if j < 3 {
                     entry = entry.plus(if i == j { 2.0 / 3.0 } else { -1.0 / 3.0 }, shear);
                 } else if i == j {
@@ -95,10 +105,10 @@ impl<T: Real, const N: usize> Invariants<T, N> {
 
 impl<T: Real> Invariants<T, 3> {
     /// What the Hessian at the principal values `s` leaves out: its entry for shear between the
-    /// first two axes.
+    /// axes `i` and `j`.
     #[inline(always)]
-    pub fn shear_hessian(s: &Tensor<T, 3>, slopes: [T; 3]) -> T {
-        let cubic = s[0].mul_add(s[0] + s[1], s[1] * s[1]);
+    pub fn shear_hessian(s: &Tensor<T, 3>, slopes: [T; 3], [i, j]: [usize; 2]) -> T {
+        let cubic = s[i].mul_add(s[i] + s[j], s[j] * s[j]);
         (slopes[1] + slopes[1]).plus(4.0, slopes[2] * cubic)
     }
 }

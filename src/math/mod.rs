@@ -4,17 +4,22 @@
 #![allow(clippy::needless_range_loop)]
 
 mod activation;
+mod axes;
+mod elementary;
 mod invariants;
+mod matrix3;
 mod real;
+mod stretch_invariants;
 mod tensor;
 
 pub(crate) use activation::{sigmoid, softplus};
+pub(crate) use axes::{Axes, Principal};
+pub(crate) use elementary::{exp_m1, ln_1p, logarithmic_mean};
 pub(crate) use invariants::Invariants;
+pub(crate) use matrix3::Matrix3;
 pub(crate) use real::Real;
 pub(crate) use tensor::{Factors, Tensor, TensorMap};
 
-#[cfg(feature = "train")]
-mod axes;
 #[cfg(feature = "train")]
 mod cholesky;
 #[cfg(feature = "train")]
@@ -30,7 +35,6 @@ pub(crate) mod statistics;
 
 #[cfg(feature = "train")]
 pub(crate) use {
-    axes::Axes,
     cholesky::Cholesky,
     dense::{add_product, dot, product},
     lanes::{InstructionSet, Job},

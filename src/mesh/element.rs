@@ -131,15 +131,24 @@ impl Mesh {
         })
     }
 
-    /// `(e11, e22, e12)` at a point; `displacement` holds `ux, uy` of one node after the other.
-    pub fn strain_at(&self, point: &QuadraturePoint, displacement: &[f64]) -> [f64; 3] {
-        let mut strain = [0.0; 3];
+    /// `∇u` at a point, as 11, 12, 21 and 22. `displacement` gives the entry `2 node + axis`.
+    #[inline]
+    pub fn gradient_at(
+        &self,
+        point: &QuadraturePoint,
+        displacement: impl Fn(usize) -> f64,
+    ) -> [f64; 4] {
+        let mut sum = [0.0; 4];
         for (&node, [dx, dy]) in self.elements[point.element].nodes().iter().zip(point.gradients) {
-            let (ux, uy) = (displacement[2 * node], displacement[2 * node + 1]);
-            strain[0] += dx * ux;
-            strain[1] += dy * uy;
-            strain[2] += 0.5 * (dy * ux + dx * uy);
+            let (ux, uy) = (displacement(2 * node), displacement(2 * node + 1));
+            sum = [sum[0] + dx * ux, sum[1] + dy * ux, sum[2] + dx * uy, sum[3] + dy * uy];
         }
-        strain
+        sum
+    }
+
+    /// `(e11, e22, e12)` of `sym ∇u`.
+    pub fn strain_at(&self, point: &QuadraturePoint, displacement: &[f64]) -> [f64; 3] {
+        let [e11, h12, h21, e22] = self.gradient_at(point, |entry| displacement[entry]);
+        [e11, e22, (h12 + h21) / 2.0]
     }
 }

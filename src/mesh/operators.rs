@@ -2,7 +2,7 @@
 //! have a row for each of the kinematics' components, point after point.
 
 use super::{Mesh, QuadraturePoint};
-use crate::material::{Kinematics, SmallStrain};
+use crate::material::Kinematics;
 use crate::math::Sparse;
 
 /// Beyond this many widths a Gaussian weight is below round-off.
@@ -10,12 +10,16 @@ const GAUSSIAN_REACH: f64 = 6.0;
 
 impl Mesh {
     /// `B`, from displacements to deformations.
-    pub fn deformation_operator<K: Kinematics>(&self, points: &[QuadraturePoint]) -> Sparse {
-        let (count, mut triplets) = (K::COMPONENTS.len(), Vec::new());
+    pub fn deformation_operator(
+        &self,
+        kinematics: Kinematics,
+        points: &[QuadraturePoint],
+    ) -> Sparse {
+        let (count, mut triplets) = (kinematics.components().len(), Vec::new());
         for (index, point) in points.iter().enumerate() {
             let nodes = self.elements[point.element].nodes();
             for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
-                for (row, component) in (count * index..).zip(K::COMPONENTS) {
+                for (row, component) in (count * index..).zip(kinematics.components()) {
                     let axes = (2 * node..).zip(component.gradient).filter(|(_, g)| *g != [0.0; 2]);
                     triplets.extend(axes.map(|(column, [x, y])| (row, column, x * dx + y * dy)));
                 }
@@ -26,18 +30,20 @@ impl Mesh {
 
     /// From displacements to the small strains 11, 22 and 12.
     pub fn strain_operator(&self, points: &[QuadraturePoint]) -> Sparse {
-        self.deformation_operator::<SmallStrain>(points)
+        self.deformation_operator(Kinematics::Small, points)
     }
 
     /// From stresses to nodal forces: `f = Σ thickness · area · Bᵀ (work · stress)`.
-    pub fn force_operator<K: Kinematics>(
+    pub fn force_operator(
         &self,
+        kinematics: Kinematics,
         points: &[QuadraturePoint],
         thickness: f64,
     ) -> Sparse {
-        let (count, deformation) = (K::COMPONENTS.len(), self.deformation_operator::<K>(points));
+        let (count, deformation) =
+            (kinematics.components().len(), self.deformation_operator(kinematics, points));
         let triplets = deformation.triplets().map(|(row, column, slope)| {
-            let work = K::COMPONENTS[row % count].work;
+            let work = kinematics.components()[row % count].work;
             (column, row, work * slope * points[row / count].area * thickness)
         });
         Sparse::new(2 * self.nodes.len(), count * points.len(), triplets.collect())

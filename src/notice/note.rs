@@ -3,7 +3,7 @@
 use derive_more::Display;
 use serde::Serialize;
 
-use crate::text::{counted, rounded};
+use crate::text::{counted, percent, rounded};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -114,35 +114,72 @@ pub(crate) enum Note {
     )]
     UnseenStrip { width: f64, unit: String },
 
+    #[display(
+        "The strains reach {}, beyond the {} of a small-strain theory, so training takes finite \
+         strain. If the specimen was not stretched so far, check the unit of the displacements.",
+        percent(*strain, 3),
+        percent(*limit, 1)
+    )]
+    StrainsFinite { strain: f64, limit: f64 },
+
     // Which law a training gave.
     #[display(
-        "The law is nonlinear: the networks fit clearly better than any linear law. {}",
+        "The law is stated at {} strain{}: the strains reach {}, and a small-strain theory holds to about {}.",
+        if *finite { "finite" } else { "small" },
+        if *as_asked { ", as asked" } else { "" },
+        percent(*strain, 3),
+        percent(*limit, 1)
+    )]
+    KinematicsChosen { finite: bool, as_asked: bool, strain: f64, limit: f64 },
+    #[display(
+        "The law is nonlinear: the networks fit clearly better than any {}. {}",
+        baseline_name(*finite),
         branches_stated(*branches, *branches_given)
     )]
-    LawNonlinear { branches: usize, branches_given: bool },
+    LawNonlinear { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The law is linear: no start found a nonlinearity that the data supports, so the networks \
-         hold the best linear law. {}",
+        "The law is {}: no start found a {} that the data supports, so the networks hold the best {}. {}",
+        if *finite { "classical" } else { "linear" },
+        departure(*finite),
+        baseline_name(*finite),
         branches_stated(*branches, *branches_given)
     )]
-    LawLinear { branches: usize, branches_given: bool },
+    LawLinear { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The networks hold the best linear law, but a nonlinearity is not ruled out, since part \
+        "The networks hold the best {}, but a {} is not ruled out, since part \
          of the search for one failed or was cut short. {}",
+        baseline_name(*finite),
+        departure(*finite),
         branches_stated(*branches, *branches_given)
     )]
-    LinearityUntested { branches: usize, branches_given: bool },
+    LinearityUntested { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The networks hold the best linear law, as asked; no nonlinear law was tried. {}",
+        "The networks hold the best {}, as asked; no {} law was tried. {}",
+        baseline_name(*finite),
+        if *finite { "other" } else { "nonlinear" },
         branches_stated(*branches, *branches_given)
     )]
-    LinearAsAsked { branches: usize, branches_given: bool },
+    LinearAsAsked { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The trained networks are the law, as asked. They fit no clearly better than a linear \
-         law, which is the safer choice outside the calibrated range. {}",
+        "The trained networks are the law, as asked. They fit no clearly better than a {}, \
+         which is the safer choice outside the calibrated range. {}",
+        baseline_name(*finite),
         branches_stated(*branches, *branches_given)
     )]
-    NetworksAsAsked { branches: usize, branches_given: bool },
+    NetworksAsAsked { branches: usize, branches_given: bool, finite: bool },
+    #[display("The bulk modulus is {} {unit} and does not relax, as asked.", rounded(*bulk))]
+    BulkGiven { bulk: f64, unit: String },
+    #[display(
+        "The law is stable in the uniaxial, planar and equibiaxial tests at stretches from {} to {}.",
+        rounded(*least),
+        rounded(*greatest)
+    )]
+    Stable { least: f64, greatest: f64 },
+    #[display(
+        "The law is stable as far as the tests reach, but not beyond: {}.",
+        instability(mode, *stretch, *ellipticity)
+    )]
+    StabilityEnds { mode: String, stretch: f64, ellipticity: bool },
     #[display(
         "Relaxation much faster than the {} {unit} between frames cannot be seen, so the material \
          may be stiffer than the law under faster loading.",
@@ -226,6 +263,19 @@ pub(crate) enum TimeSource {
 pub(super) fn readings_listed(readings: &[f64]) -> String {
     let read: Vec<_> = readings.iter().map(|&reading| rounded(reading)).collect();
     if read.iter().all(|one| *one == read[0]) { read[0].clone() } else { read.join(", ") }
+}
+
+pub(super) fn instability(mode: &str, stretch: f64, ellipticity: bool) -> String {
+    let failure = if ellipticity { "it loses ellipticity" } else { "its force stops rising" };
+    format!("in the {mode} test {failure} at a stretch of {}", rounded(stretch))
+}
+
+pub(super) fn baseline_name(is_finite: bool) -> &'static str {
+    if is_finite { "classical hyper-viscoelastic law" } else { "linear law" }
+}
+
+fn departure(is_finite: bool) -> &'static str {
+    if is_finite { "better shape" } else { "nonlinearity" }
 }
 
 fn branches_stated(count: usize, given: bool) -> String {

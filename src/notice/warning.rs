@@ -3,7 +3,7 @@
 use derive_more::Display;
 use serde::Serialize;
 
-use super::note::readings_listed;
+use super::note::{baseline_name, instability, readings_listed};
 use crate::text::{percent, rounded};
 
 #[derive(Debug, Clone, Display, Serialize)]
@@ -114,7 +114,8 @@ pub(crate) enum Warning {
     ForceReversed,
     #[display(
         "The strains reach {:.1} %, which is too large for a small-strain theory (up to about {} \
-         %); leave out the later frames with `end` in [displacements].",
+         %); use a finite-strain law (`train --kinematics finite`), or leave out the later frames with \
+         `end` in [displacements].",
         100.0 * strain,
         100.0 * limit
     )]
@@ -173,12 +174,13 @@ pub(crate) enum Warning {
     )]
     NoUncertainty,
     #[display(
-        "The networks fit clearly worse than the linear law, with a misfit of {} against {}. \
-         `--law auto` would choose the linear law.",
+        "The networks fit clearly worse than the {}, with a misfit of {} against {}. \
+         `--law auto` would choose that law.",
+baseline_name(*finite),
         percent(*networks, 2),
         percent(*linear, 2)
     )]
-    NetworksFitWorse { networks: f64, linear: f64 },
+    NetworksFitWorse { networks: f64, linear: f64, finite: bool },
 
     // What the data does not determine, or the law does not fit.
     #[display(
@@ -210,7 +212,7 @@ pub(crate) enum Warning {
     )]
     StillRelaxing { duration: f64, unit: String },
     #[display(
-        "At rest the law has only {} of the linear baseline's stiffness, and stiffens under load. \
+        "At rest the law has only {} of the baseline's stiffness, and stiffens under load. \
          If the material is not known to do so, the specimen probably straightened or settled in \
          its grips at first: then the baseline gives the better small-strain moduli, and a test \
          from a small preload the better law.",
@@ -228,6 +230,28 @@ pub(crate) enum Warning {
         if *relaxes { "relaxation" } else { "modulus" }
     )]
     BulkUndetermined { factor: f64, relaxes: bool },
+    #[display(
+        "The material is incompressible as far as these tests can tell: plane stress shows almost \
+         nothing of its bulk modulus. The law assumes {} {unit}, {ratio:.0} times the instantaneous \
+         shear modulus. That matters in confined parts, such as seals; if you know the modulus, give \
+         `--bulk-modulus`.",
+        rounded(*bulk)
+    )]
+    BulkAssumed { bulk: f64, unit: String, ratio: f64 },
+    #[display(
+        "The material is nearly incompressible, and plane stress shows little of its bulk modulus. \
+         The fit gives {} {unit}, {ratio:.0} times the instantaneous shear modulus, but small flaws of \
+         the rig move that far. It matters in confined parts, such as seals; if you know the modulus, \
+         give `--bulk-modulus`.",
+        rounded(*bulk)
+    )]
+    NearlyIncompressible { bulk: f64, unit: String, ratio: f64 },
+    #[display(
+        "The law is unstable at stretches that the tests reach: {}. A simulation may neck, localise \
+         or fail to converge from there on.",
+        instability(mode, *stretch, *ellipticity)
+    )]
+    Unstable { mode: String, stretch: f64, ellipticity: bool },
     #[display(
         "The delay between the clocks of camera and machine is unknown, and a delay looks like \
          viscosity: one frame of it would change the relaxation modulus by up to {}. If it is \

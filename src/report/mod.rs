@@ -9,6 +9,7 @@ mod lab_figures;
 mod panels;
 mod run_figures;
 mod run_page;
+mod stretch_section;
 mod test_figures;
 mod test_section;
 mod validation_page;
@@ -24,7 +25,7 @@ use crate::calibrate::validation::Validation;
 use crate::fem::record::{SimulationRecord, SpecimenRecord};
 use crate::formats::run::{self, Record};
 use crate::formats::{atomic, history};
-use crate::material::CalibratedRange;
+use crate::material::{CalibratedRange, Kinematics};
 use crate::text::{percent, significant};
 
 /// The subfolder of a result's folder that holds its figures.
@@ -96,11 +97,12 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
 }
 
 /// What the training data covered, a sentence for each quantity.
-fn describe_range(range: &CalibratedRange, time_unit: &str) -> Vec<String> {
+fn describe_range(range: &CalibratedRange, kinematics: Kinematics, time_unit: &str) -> Vec<String> {
     let [least, greatest] = range.area_strain.map(|strain| percent(strain, 3));
     let [shortest, longest] = range.time.map(|time| significant(time, 3));
+    let strain = if kinematics == Kinematics::Finite { "Logarithmic strain" } else { "Strain" };
     vec![
-        format!("Strain up to {}.", percent(range.max_strain, 3)),
+        format!("{strain} up to {}.", percent(range.max_strain, 3)),
         format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
         format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
         format!(

@@ -1,10 +1,18 @@
 //! Panels that several figures share.
 
 use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, extent};
+use crate::material::Kinematics;
 use crate::text::format_r_squared;
 
-pub(super) const BASELINE: &str = "linear Prony baseline";
 pub(super) const COMPONENTS: [&str; 3] = ["₁₁", "₂₂", "₁₂"];
+
+/// The name of the classical law in a legend.
+pub(super) fn baseline_label(kinematics: Kinematics) -> &'static str {
+    match kinematics {
+        Kinematics::Small => "linear Prony baseline",
+        Kinematics::Finite => "classical baseline",
+    }
+}
 
 /// A mesh as records store it.
 #[derive(Clone, Copy)]

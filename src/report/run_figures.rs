@@ -4,12 +4,18 @@ use super::figure::{
     Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
     extent, pairs,
 };
-use super::panels::{BASELINE, columns_for};
+use super::panels::{baseline_label, columns_for};
+use super::stretch_section;
 use super::test_figures::TestFigures;
 use crate::calibrate::findings::{Curve, Findings};
 
 pub(super) fn all(findings: &Findings) -> Vec<Figure> {
-    let mut figures = vec![loss(findings), response(findings), moduli(findings)];
+    let mut figures = vec![
+        loss(findings),
+        response(findings),
+        moduli(findings),
+        stretch_section::figure(findings),
+    ];
     let fits = &findings.experiments;
     figures.extend(TestFigures::of_all(fits.iter(), &findings.units).flat_map(|test| test.all()));
     figures.retain(|figure| !figure.panels.is_empty());
@@ -80,7 +86,7 @@ pub(super) fn moduli(findings: &Findings) -> Figure {
 
 fn over_time(findings: &Findings, title: &str, symbol: &str, unit: &str, curve: &Curve) -> Panel {
     let x = Axis::new("Time", &findings.units.time, Spacing::Logarithmic);
-    let marks = curve_marks(&findings.curves.times, findings.range.time, curve);
+    let marks = curve_marks(findings, &findings.curves.times, findings.range.time, curve);
     Panel::new(title, x, Axis::new(symbol, unit, spacing(&curve.values)), marks)
 }
 
@@ -88,7 +94,8 @@ fn over_frequency(findings: &Findings, title: &str, symbol: &str, curve: &Curve)
     let unit = format!("rad/{}", findings.units.time);
     let x = Axis::new("Angular frequency", &unit, Spacing::Logarithmic);
     let [shortest, longest] = findings.range.time;
-    let marks = curve_marks(&findings.curves.frequencies, [1.0 / longest, 1.0 / shortest], curve);
+    let marks =
+        curve_marks(findings, &findings.curves.frequencies, [1.0 / longest, 1.0 / shortest], curve);
     Panel::new(title, x, Axis::new(symbol, &findings.units.stress, Spacing::FromZero), marks)
 }
 
@@ -98,7 +105,7 @@ fn spacing(values: &[f64]) -> Spacing {
     if (50.0..1e9).contains(&(greatest / least)) { Spacing::Logarithmic } else { Spacing::FromZero }
 }
 
-fn curve_marks(x: &[f64], covered: [f64; 2], curve: &Curve) -> Vec<Mark> {
+fn curve_marks(findings: &Findings, x: &[f64], covered: [f64; 2], curve: &Curve) -> Vec<Mark> {
     let mut marks = Vec::new();
     if let Some(band) = &curve.band {
         let rows = x.iter().zip(band).map(|(&x, &[low, high])| [x, low, high]);
@@ -106,7 +113,12 @@ fn curve_marks(x: &[f64], covered: [f64; 2], curve: &Curve) -> Vec<Mark> {
     }
     marks.push(Mark::line("trained law", BLUE, Stroke::Solid, pairs(x, &curve.values)));
     if let Some(baseline) = &curve.baseline {
-        marks.push(Mark::line(BASELINE, BLACK, Stroke::Dashed, pairs(x, baseline)));
+        marks.push(Mark::line(
+            baseline_label(findings.kinematics()),
+            BLACK,
+            Stroke::Dashed,
+            pairs(x, baseline),
+        ));
     }
     // A single frame covers no time at all.
     let covers = covered[0] <= covered[1] && covered.iter().all(|end| end.is_normal());

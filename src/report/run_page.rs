@@ -2,12 +2,13 @@
 
 use super::constants::{Constants, Table};
 use super::html::Html;
+use super::panels::baseline_label;
 use super::test_figures::TestFigures;
-use super::{run_figures, test_section};
+use super::{run_figures, stretch_section, test_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
-use crate::material::Prony;
+use crate::material::{Classical, Kinematics, Prony};
 use crate::text::{counted, percent, significant};
 use crate::units::ModelUnits;
 
@@ -16,6 +17,7 @@ pub(super) fn render(findings: &Findings) -> Result<String> {
     let mut page = Html::new(&format!("Material law from {}", names.join(", ")));
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
+    stretch_section::add(&mut page, findings)?;
     coverage(&mut page, findings);
     for test in TestFigures::of_all(findings.experiments.iter(), &findings.units) {
         test_section::add(&mut page, &test)?;
@@ -33,6 +35,10 @@ fn law(page: &mut Html, findings: &Findings) -> Result<()> {
         _ => format!("has {}", counted(branches, "Maxwell branch", "Maxwell branches")),
     };
     let text = match findings.law {
+        Some(LawChoice::Linear) if findings.kinematics() == Kinematics::Finite => format!(
+            "The model holds a classical hyper-viscoelastic law, written into the networks. It {kind}. \
+             These constants describe it near rest."
+        ),
         Some(LawChoice::Linear) => format!(
             "The model holds a linear law, a Prony series written into the networks. It {kind}."
         ),
@@ -77,7 +83,7 @@ fn relaxation_table(page: &mut Html, findings: &Findings) {
     let ModelUnits { stress, time } = &findings.units;
     let mut header = vec![format!("Time ({time})"), format!("Relaxation modulus E(t) ({stress})")];
     header.extend(band.iter().map(|_| format!("95 % interval ({stress})")));
-    header.extend(baseline.iter().map(|_| format!("Linear baseline ({stress})")));
+    header.extend(baseline.iter().map(|_| format!("Baseline ({stress})")));
     let row = |&index: &usize| {
         let mut row = vec![significant(times[index], 3), significant(values[index], 4)];
         let ends = band.iter().map(|band| band[index].map(|end| significant(end, 4)));
@@ -100,7 +106,7 @@ fn constants(page: &mut Html, findings: &Findings, prony: &Prony) {
 
 fn coverage(page: &mut Html, findings: &Findings) {
     page.element("h2", "What the data covers");
-    page.list(&super::describe_range(&findings.range, &findings.units.time));
+    page.list(&super::describe_range(&findings.range, findings.kinematics(), &findings.units.time));
     page.element(
         "p",
         "Strain and rate are norms of the in-plane tensor. Outside this range the law is \
@@ -120,9 +126,19 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
-    if let Some(baseline) = &findings.baseline {
-        page.element("h3", "The linear Prony baseline");
-        constants(page, findings, baseline);
+    if let Some(Classical { prony, hyperelastic }) = &findings.baseline {
+        page.element("h3", &format!("The {}", baseline_label(findings.kinematics())));
+        if let Some(spring) = hyperelastic {
+            let [share, stiffening] =
+                [spring.second_share, spring.stiffening].map(|value| significant(value, 3));
+            let text = format!(
+                "Neo-Hookean branches on linear dashpots, beside a spring with the energy \
+                 K/2 (ln J)² + G/2 [(1 − c) (exp(β (Ī₁ − 3)) − 1) / β + c (Ī₂ − 3)], where c = {share} \
+                 and β = {stiffening}."
+            );
+            page.element("p", &text);
+        }
+        constants(page, findings, prony);
     }
     let figure = run_figures::loss(findings);
     if figure.panels.is_empty() {

@@ -1,8 +1,9 @@
 //! The figures of a law against one full-field test, in training or in validation.
 
 use super::figure::{Axis, BLACK, Figure, LIGHT_GREY, Mark, Panel, Ramp, Stroke, distinct, pairs};
-use super::panels::{BASELINE, COMPONENTS, Colours, Plane, columns_for, component, parity};
+use super::panels::{COMPONENTS, Colours, Plane, baseline_label, columns_for, component, parity};
 use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
+use crate::material::Kinematics;
 use crate::math::statistics::r_squared;
 use crate::math::von_mises;
 use crate::text::significant;
@@ -51,7 +52,15 @@ impl<'a> TestFigures<'a> {
             let label = format!("predicted, {}", fit.boundary);
             marks.push(Mark::line(&label, distinct(index), Stroke::Thin, course(&fit.predicted)));
             if let Some(baseline) = &fit.baseline {
-                marks.insert(1, Mark::line(BASELINE, BLACK, Stroke::Dashed, course(baseline)));
+                marks.insert(
+                    1,
+                    Mark::line(
+                        baseline_label(self.fit.kinematics),
+                        BLACK,
+                        Stroke::Dashed,
+                        course(baseline),
+                    ),
+                );
             }
             Panel::new(&fit.boundary, time(), axis("Force"), marks)
         };
@@ -91,10 +100,11 @@ impl<'a> TestFigures<'a> {
     /// `None` for a stored run without stresses.
     pub fn stress(&self) -> Option<Figure> {
         let StressMap { time, values } = self.fit.stress.as_ref()?;
+        let letter = if self.fit.kinematics == Kinematics::Finite { "τ" } else { "σ" };
         let components = COMPONENTS
             .iter()
             .enumerate()
-            .map(|(k, suffix)| (format!("σ{suffix}"), component(values, k)));
+            .map(|(k, suffix)| (format!("{letter}{suffix}"), component(values, k)));
         let equivalent = ("von Mises".to_owned(), values.iter().copied().map(von_mises).collect());
         let panels = components.chain([equivalent]).map(|(symbol, values)| {
             let title = format!("{symbol} at t = {} {}", significant(*time, 4), self.units.time);

@@ -6,6 +6,7 @@ use super::panels::component;
 use super::test_figures::TestFigures;
 use crate::Result;
 use crate::calibrate::findings::{ExperimentFit, ForceFit};
+use crate::material::Kinematics;
 use crate::math::statistics::{peak, r_squared};
 use crate::text::{counted, format_r_squared, percent, significant};
 
@@ -39,12 +40,18 @@ pub(super) fn add(page: &mut Html, figures: &TestFigures) -> Result<()> {
 
     let Some(stress) = figures.stress() else { return Ok(()) };
     page.element("h3", "Stress");
-    page.figure(
-        &stress,
-        "The stress that the law gives for the measured strains and their history, in the frame of \
+    let measure = match fit.kinematics {
+        Kinematics::Small => "stress",
+        Kinematics::Finite => {
+            "Kirchhoff stress (true stress times the ratio of volumes, drawn on the undeformed specimen)"
+        }
+    };
+    let caption = format!(
+        "The {measure} that the law gives for the measured strains and their history, in the frame of \
          the largest force. Noisy strains are filtered first, and each element shows its mean. The \
-         colours run from the 1st to the 99th percentile, so peaks at notches lie beyond them.",
-    )
+         colours run from the 1st to the 99th percentile, so peaks at notches lie beyond them."
+    );
+    page.figure(&stress, &caption)
 }
 
 fn read_from(fit: &ExperimentFit, time_unit: &str) -> Vec<String> {

@@ -21,6 +21,7 @@ fn experiment(side: usize, frames: usize) -> ExperimentFit {
         corners.flat_map(|n| [vec![n, n + 1, n + row], vec![n + 1, n + row + 1, n + row]]);
     let force = |gain: f64| sampled(frames, |i| gain * (0.07 * i).sin() + 3.0 * (0.3 * i).sin());
     ExperimentFit {
+        kinematics: Default::default(),
         name: "plate".into(),
         length_unit: "mm".into(),
         force_unit: "N".into(),
@@ -85,7 +86,8 @@ fn findings(experiment: ExperimentFit) -> Findings {
             misfit: 0.004,
             chosen: true,
         }],
-        baseline: Some(prony),
+        baseline: Some(crate::material::Classical { prony, hyperelastic: None }),
+        modes: Vec::new(),
         range: CalibratedRange {
             max_strain: 0.05,
             max_strain_rate: 0.2,

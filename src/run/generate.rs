@@ -7,6 +7,7 @@ use super::{Event, Observer, Progress, Task, during};
 use crate::fem::Material;
 use crate::formats::recipe::RecipeFile;
 use crate::formats::{atomic, synthetic};
+use crate::material::Kinematics;
 use crate::math::statistics::peak;
 use crate::notice::Warning;
 use crate::{Result, report};
@@ -56,7 +57,7 @@ pub(super) fn generate(
     });
     let mut experiment = experiment.map_err(|error| error.in_file(&file.path))?;
     let noise = options.noise_seed.map(|seed| (file.recipe.noise, seed));
-    let record = problem.disturb_and_record(&mut experiment, noise);
+    let record = problem.disturb_and_record(&mut experiment, law.kinematics, noise);
 
     let truth =
         truth.map_err(|error| error.in_file(&file.path).at("the histories of truth.csv"))?;
@@ -66,7 +67,7 @@ pub(super) fn generate(
     let path = synthetic::write_experiment(folder, &experiment, options.csv)?;
     observer(Event::Generated(&experiment, &record));
     let strain = peak(record.ideal_strain.as_flattened());
-    if strain > LARGE_STRAIN {
+    if law.kinematics == Kinematics::Small && strain > LARGE_STRAIN {
         observer(Event::Notice(&Warning::RecipeStrainLarge { strain }.into()));
     }
     Ok(path)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::{Observer, load};
+use super::{Event, Observer, load};
 use crate::Result;
 use crate::calibrate::published;
 use crate::calibrate::tape::{Evaluation, Networks, Objective};
@@ -31,7 +31,19 @@ impl Request<'_> {
     pub fn run(&self, observer: Observer) -> Result<Loss> {
         let (model, experiments) =
             load::model_and_experiments(self.model, self.experiments, observer)?;
-        let objective = published::objective(&experiments, self.smoothing, usize::MAX, self.memory);
+        for (path, experiment) in self.experiments.iter().zip(&experiments) {
+            experiment
+                .exceeds(model.kinematics)
+                .into_iter()
+                .for_each(|warning| observer(Event::FileWarning(path, &warning.into())));
+        }
+        let objective = published::objective(
+            &experiments,
+            model.kinematics,
+            self.smoothing,
+            usize::MAX,
+            self.memory,
+        )?;
         let (Evaluation { parts: [force, free], gradient }, seconds) =
             timed(&objective, &model, self.repeat)?;
         Ok(Loss { force, free, gradient: model.with_parameters(&gradient), seconds })

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Trained, threads};
 use crate::Result;
-use crate::calibrate::{Calibration, Monitor, Start};
+use crate::calibrate::{Calibration, Monitor, Settings, Start, choose_kinematics};
 use crate::experiment::Experiment;
 use crate::notice::Warning;
 
@@ -52,6 +52,7 @@ pub(super) fn compute(
 pub(super) fn finish(
     calibration: &dyn Calibration,
     experiments: &[Experiment],
+    settings: &Settings,
     mut starts: Numbered,
     monitor: &dyn Monitor,
 ) -> Result<Trained> {
@@ -59,6 +60,7 @@ pub(super) fn finish(
     let starts: Vec<_> = starts.into_iter().map(|(_, start)| start).collect();
     let (mut model, mut findings) = calibration.finish(&starts, monitor)?;
     model.training_tests = experiments.iter().map(Experiment::as_training_test).collect();
+    findings.notices.add(choose_kinematics(experiments, settings).1);
     if monitor.interrupted() {
         findings.notices.add(Warning::Interrupted);
     } else {

@@ -82,7 +82,7 @@ impl<'a> Training<'a> {
             let work = indices.len() as f64 + calibration.finishing_work();
             let monitor = ProgressMonitor::new(work, &cancellation, on_progress);
             let starts = starts::compute(&*calibration, &indices, &monitor, &|_, _| Ok(()))?;
-            starts::finish(&*calibration, &experiments, starts, &monitor)
+            starts::finish(&*calibration, &experiments, &settings, starts, &monitor)
         })
     }
 }

@@ -64,9 +64,13 @@ pub(super) fn band_factor(
     at: f64,
 ) -> f64 {
     let value = quantity(law, at);
-    let squares =
-        uncertainty.draws.iter().map(|draw| log_change(value, quantity(draw, at)).powi(2));
-    let deviation = (squares.sum::<f64>() / uncertainty.draws.len() as f64).sqrt();
+    band_of(uncertainty.draws.iter().map(|draw| log_change(value, quantity(draw, at))))
+}
+
+/// That factor, from the draws' changes of the value's logarithm.
+pub(super) fn band_of(changes: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = changes.len() as f64;
+    let deviation = (changes.map(|change| change * change).sum::<f64>() / count).sqrt();
     (HALF_OF_95_PERCENT * deviation).exp().min(WIDEST_BAND)
 }
 

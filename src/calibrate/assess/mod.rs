@@ -1,33 +1,45 @@
 //! What a trained law means, how well it fits, and what the data leaves open.
 
 mod curves;
+mod stretch;
 mod warnings;
 
 pub(super) use warnings::POOR_FIT;
 
 use super::LawChoice;
 use super::findings::{ExperimentFit, Findings};
+use super::search::Bulk;
 use super::term::{Misfit, Terms};
 use crate::Result;
-use crate::material::{CalibratedRange, Law, Model, Prony};
+use crate::material::{CalibratedRange, Classical, Law, Model, Prony};
 use crate::notice::{Note, Notice, Notices};
 
 /// The laws of an [`Uncertainty`] have moved by only this share of the way, so that differences
 /// are derivatives.
 pub(super) const PERTURBATION: f64 = 1e-4;
 
-/// Small-strain laws near the trained one.
+/// Laws near the trained one.
 pub(super) struct Uncertainty {
     /// Towards what other noise would have given.
+    laws: Vec<Law>,
+    /// Their responses to small strains.
     pub draws: Vec<Prony>,
     /// Towards what a delay of one frame would have given, where the clocks may differ.
     pub delayed: Option<Prony>,
 }
 
+impl Uncertainty {
+    pub fn new(laws: Vec<Law>, delayed: Option<Law>) -> Self {
+        let draws = laws.iter().map(Law::small_strain).collect();
+        Self { laws, draws, delayed: delayed.as_ref().map(Law::small_strain) }
+    }
+}
+
 /// What the default search knows beyond its law.
 pub(super) struct Evidence {
     pub asked: LawChoice,
-    pub baseline: Prony,
+    pub baseline: Classical,
+    pub bulk: Bulk,
     pub misfit: Misfit,
     /// `None` if its estimate failed.
     pub uncertainty: Option<Uncertainty>,
@@ -50,12 +62,27 @@ pub(super) fn describe(
     let (law, small_strain) = (Law::from(&*model), model.small_strain());
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
-    let linear = baseline.as_ref().map(Law::from);
-    let experiments = terms.iter().map(|term| term.fit(&law, linear.as_ref()));
+    let classical = baseline.as_ref().map(Law::from);
+    let experiments = terms.iter().map(|term| term.fit(&law, classical.as_ref()));
     let experiments: Vec<_> = experiments.collect::<std::result::Result<_, _>>()?;
     let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
     notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
+    let modes = match model.is_finite_strain() {
+        true => stretch::modes(terms, &law, classical.as_ref(), uncertainty, &range),
+        false => Vec::new(),
+    };
+    notices.add_all(stretch::stability_notice(&modes));
+    let linear = baseline.as_ref().map(|baseline| &baseline.prony);
+    let mut curves = curves::curves(&small_strain, linear, uncertainty, range.time);
+    if evidence
+        .as_ref()
+        .is_some_and(|evidence| matches!(evidence.bulk, Bulk::Given(_) | Bulk::Assumed))
+    {
+        // What was not fitted has no band, least of all one of no width.
+        curves.bulk_relaxation.band = None;
+    }
     let mut findings = Findings {
+        modes,
         units: model.units.clone(),
         law: None,
         termination: None,
@@ -64,7 +91,7 @@ pub(super) fn describe(
         experiments,
         starts: Vec::new(),
         best_start: 0,
-        curves: curves::curves(&small_strain, baseline.as_ref(), uncertainty, range.time),
+        curves,
         small_strain,
         candidates: Vec::new(),
         baseline,

@@ -4,9 +4,11 @@ use super::curves::{Quantity, band_factor, bulk_relaxation, log_change, relaxati
 use super::{Evidence, Uncertainty};
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{ExperimentFit, Findings};
+use crate::calibrate::search::Bulk;
 use crate::calibrate::term::Terms;
+use crate::material::Moduli;
 use crate::math::statistics::{peak, relative_error};
-use crate::notice::{Note, Warning};
+use crate::notice::{Note, Notice, Warning};
 
 /// A modulus whose 95 % interval is wider than this factor either way is undetermined.
 const UNDETERMINED: f64 = 1.15;
@@ -30,10 +32,22 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
         None => {}
     }
     findings.notices.add_all(warnings.into_iter().flatten());
+    findings.notices.add_all(evidence.and_then(|evidence| bulk_notice(findings, evidence.bulk)));
     let (interval, unit) = (findings.range.time[0], findings.units.time.clone());
     findings
         .notices
         .add_all((interval > 0.0).then_some(Note::FastRelaxationUnseen { interval, unit }));
+}
+
+fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
+    let Moduli { bulk, shear } = findings.small_strain.instantaneous();
+    let (ratio, unit) = (bulk / shear, findings.units.stress.clone());
+    Some(match source {
+        Bulk::Relaxing => return None,
+        Bulk::Elastic => Warning::NearlyIncompressible { bulk, unit, ratio }.into(),
+        Bulk::Assumed => Warning::BulkAssumed { bulk, unit, ratio }.into(),
+        Bulk::Given(bulk) => Note::BulkGiven { bulk, unit }.into(),
+    })
 }
 
 /// Times from the shortest to the longest that the data covers.
@@ -73,8 +87,8 @@ fn long_times(findings: &Findings, terms: &Terms) -> Option<Warning> {
 
 fn toe(findings: &Findings) -> Option<Warning> {
     let time = covered_times(findings)[0];
-    let share =
-        relaxation(&findings.small_strain, time) / relaxation(findings.baseline.as_ref()?, time);
+    let share = relaxation(&findings.small_strain, time)
+        / relaxation(&findings.baseline.as_ref()?.prony, time);
     (share < TOE).then_some(Warning::SoftAtRest { share })
 }
 

@@ -1,24 +1,33 @@
-//! Groups of points whose strain histories are alike but for a rotation.
+//! Groups of points whose histories of deformation are alike but for a change of axes.
 
-use super::virtual_fields::tensor_at;
+use crate::material::Kinematics;
 use crate::math::{Matrix, Sparse, dot};
 
 /// Linear maps from all points to the groups, through each point's principal axes.
 pub(super) struct Clusters {
-    /// Gives each group's mean strain.
+    /// Gives each group's mean deformation.
     pub mean: Sparse,
     /// Gives each group's sum of the weights on stresses.
     pub sum: Sparse,
 }
 
-/// `strain` holds the key frames, the greatest first. There are at most `count` groups.
-pub(super) fn cluster(strain: &Matrix, areas: &[f64], count: usize) -> Clusters {
-    let turns: Vec<_> = (0..areas.len()).map(|point| principal_turn(strain, point)).collect();
-    let feature = |(point, turn): (usize, &[[f64; 3]; 3])| {
-        let turned = |frame| turn.map(|row| dot(&row, &tensor_at(strain, point, frame)));
-        (0..strain.columns()).flat_map(turned).collect()
-    };
-    let features: Vec<Vec<f64>> = turns.iter().enumerate().map(feature).collect();
+/// `keys` holds the deformation in the key frames, the greatest first. There are at most `count` groups.
+pub(super) fn cluster(
+    kinematics: Kinematics,
+    keys: &Matrix,
+    areas: &[f64],
+    count: usize,
+) -> Clusters {
+    let (components, size) = (kinematics.components(), kinematics.components().len());
+    let (mut turns, mut features) = (Vec::new(), Vec::new());
+    for point in 0..areas.len() {
+        let history: Vec<_> =
+            (0..keys.columns()).map(|frame| kinematics.at(keys, point, frame)).collect();
+        let turn = principal_turn(&history);
+        let turned = history.iter().flat_map(|at| turn[..size].iter().map(|row| dot(row, at)));
+        features.push(turned.collect::<Vec<_>>());
+        turns.push(turn);
+    }
     let mut groups = vec![Group::new((0..areas.len()).collect(), &features, areas)];
     while groups.len() < count {
         let spreads = groups.iter().map(|group| group.spread).enumerate();
@@ -28,38 +37,37 @@ pub(super) fn cluster(strain: &Matrix, areas: &[f64], count: usize) -> Clusters 
         groups.extend(halves.map(|members| Group::new(members, &features, areas)));
     }
 
-    // Work counts the shear component twice, and the weights hold that factor.
-    const SHEAR: [f64; 3] = [1.0, 1.0, 2.0];
     let (mut mean, mut sum) = (Vec::new(), Vec::new());
     for (index, group) in groups.iter().enumerate() {
         let area: f64 = group.members.iter().map(|&point| areas[point]).sum();
         for &point in &group.members {
-            for (i, j) in (0..9).map(|k| (k / 3, k % 3)) {
-                let (row, column, turn) = (3 * index + i, 3 * point + j, turns[point][i][j]);
+            for (i, j) in (0..size * size).map(|k| (k / size, k % size)) {
+                let (row, column, turn) = (size * index + i, size * point + j, turns[point][i][j]);
                 mean.push((row, column, turn * areas[point] / area));
-                sum.push((row, column, turn * SHEAR[i] / SHEAR[j]));
+                // The weights hold the factor by which each component counts in the work.
+                sum.push((row, column, turn * components[i].work / components[j].work));
             }
         }
     }
-    let matrix = |triplets| Sparse::new(3 * groups.len(), strain.rows(), triplets);
+    let matrix = |triplets| Sparse::new(size * groups.len(), keys.rows(), triplets);
     Clusters { mean: matrix(mean), sum: matrix(sum) }
 }
 
-/// The rotation of tensor components into the axes that leave the least shear over all frames.
-fn principal_turn(strain: &Matrix, point: usize) -> [[f64; 3]; 3] {
-    let deviator = |frame| {
-        let [e11, e22, e12] = tensor_at(strain, point, frame);
-        ((e11 - e22) / 2.0, e12)
-    };
+/// The change of components into the axes that leave the least shear over all frames. Where the
+/// point turns clockwise they are mirrored too, which an isotropic law cannot notice.
+fn principal_turn(history: &[[f64; 4]]) -> [[f64; 4]; 4] {
+    let deviator = |&[e11, e22, e12, _]: &[f64; 4]| ((e11 - e22) / 2.0, e12);
     let (mut along, mut across) = (0.0, 0.0);
-    for (a, b) in (0..strain.columns()).map(deviator) {
+    for (a, b) in history.iter().map(deviator) {
         (along, across) = (along + a * a - b * b, across + 2.0 * a * b);
     }
     let (sin, cos) = (f64::atan2(across, along) / 2.0).sin_cos();
-    let (a, b) = deviator(0);
+    let (a, b) = deviator(&history[0]);
     let (sin, cos) = if a * cos + b * sin < 0.0 { (-sin, -cos) } else { (sin, cos) };
     let (same, other) = ((1.0 + cos) / 2.0, (1.0 - cos) / 2.0);
-    [[same, other, sin], [other, same, -sin], [-sin / 2.0, sin / 2.0, cos]]
+    let mirror = if history[0][3] < 0.0 { -1.0 } else { 1.0 };
+    let shear = [-sin / 2.0, sin / 2.0, cos, 0.0].map(|entry| mirror * entry);
+    [[same, other, sin, 0.0], [other, same, -sin, 0.0], shear, [0.0, 0.0, 0.0, mirror]]
 }
 
 struct Group {

@@ -4,7 +4,7 @@
 //! covariance `C = A Aᵀ`.
 
 use crate::experiment::Experiment;
-use crate::material::SmallStrain;
+use crate::material::Kinematics;
 use crate::math::{Cholesky, Matrix, Sparse};
 use crate::mesh::QuadraturePoint;
 use crate::{Error, Result};
@@ -39,7 +39,7 @@ impl Equilibrium {
         let (equations, is_free) = equations(experiment);
         let resultants = experiment.measured_boundaries().count();
 
-        let forces = mesh.force_operator::<SmallStrain>(&points, experiment.thickness);
+        let forces = mesh.force_operator(Kinematics::Small, &points, experiment.thickness);
         let stress = elasticity(points.len()).compose(&mesh.strain_operator(&points));
         let stiffness = equations.compose(&forces).compose(&stress);
         let covariance = stiffness.compose(&stiffness.transposed());

@@ -1,7 +1,7 @@
 //! A law against one full-field test: its boundary forces, the forces left on free nodes, and its
 //! stresses.
 
-use super::{EquilibriumGap, tensor_at};
+use super::EquilibriumGap;
 use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
 use crate::material::{Diverged, Law};
 use crate::math::{Matrix, dot};
@@ -13,13 +13,15 @@ impl EquilibriumGap<'_> {
         baseline: Option<&Law>,
     ) -> Result<ExperimentFit, Diverged> {
         let (experiment, equilibrium, at) =
-            (self.experiment, &self.equilibrium, self.displacements());
+            (&*self.experiment, &self.equilibrium, self.displacements());
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
         let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
-        let nodal = self.nodal_forces(law, at, |points, stress| {
+        let nodal = self.nodal_forces(law, at, |points, histories| {
             for (index, point) in points.iter().enumerate() {
                 let (integral, area) = &mut integrals[point.element];
-                let stress = tensor_at(stress, index, frame);
+                let [deformation, stress] =
+                    histories.map(|each| self.kinematics.at(each, index, frame));
+                let stress = self.kinematics.symmetric_stress(deformation, stress);
                 (0..3).for_each(|k| integral[k] += point.area * stress[k]);
                 *area += point.area;
             }
@@ -37,12 +39,15 @@ impl EquilibriumGap<'_> {
                 predicted: predicted.row(row).to_vec(),
                 baseline: baseline.as_ref().map(|forces| forces.row(row).to_vec()),
             });
+        let mut notices = experiment.notices.clone();
+        notices.add_all(experiment.exceeds(self.kinematics));
         Ok(ExperimentFit {
             name: experiment.name.clone(),
             length_unit: experiment.units.length.clone(),
             force_unit: experiment.units.force.clone(),
             thickness: experiment.thickness,
-            notices: experiment.notices.clone(),
+            kinematics: self.kinematics,
+            notices,
             displacement_noise: self.noise,
             times: experiment.times.clone(),
             forces: forces.collect(),

@@ -11,11 +11,13 @@ mod response;
 mod term;
 mod virtual_fields;
 
+use std::borrow::Cow;
+
 use equations::Equilibrium;
 use virtual_fields::tensor_at;
 
 use crate::experiment::Experiment;
-use crate::material::{Batch, Diverged, Law, Schedule, SmallStrain};
+use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
 use crate::math::{Matrix, dot, plane_norm};
 use crate::mesh::QuadraturePoint;
 use crate::{Error, Result};
@@ -26,7 +28,8 @@ const BLOCK: usize = 4096;
 const SAMPLE: usize = 1000;
 
 pub(super) struct EquilibriumGap<'a> {
-    experiment: &'a Experiment,
+    experiment: Cow<'a, Experiment>,
+    kinematics: Kinematics,
     equilibrium: Equilibrium,
     /// The standard deviation of the noise in one displacement component.
     noise: f64,
@@ -43,11 +46,12 @@ pub(super) struct EquilibriumGap<'a> {
 }
 
 impl<'a> EquilibriumGap<'a> {
-    pub fn new(experiment: &'a Experiment) -> Result<Self> {
+    pub fn new(experiment: &'a Experiment, kinematics: Kinematics) -> Result<Self> {
+        let experiment = experiment.for_kinematics(kinematics)?;
         let unusable = |cause: &str, remedy: &str| {
             Error::input(cause).at(format!("experiment {}", experiment.name)).remedy(remedy)
         };
-        let equilibrium = Equilibrium::new(experiment)?;
+        let equilibrium = Equilibrium::new(&experiment)?;
         let denoised = noise::denoise(&equilibrium, &experiment.displacements);
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
         let stride = equilibrium.points.len().div_ceil(SAMPLE);
@@ -64,7 +68,7 @@ impl<'a> EquilibriumGap<'a> {
         let weights = is_strained
             .then(|| {
                 virtual_fields::virtual_fields(
-                    experiment,
+                    &experiment,
                     &equilibrium,
                     displacements.select_columns(&key_frames),
                 )
@@ -89,6 +93,7 @@ impl<'a> EquilibriumGap<'a> {
         }
         Ok(Self {
             experiment,
+            kinematics,
             virtual_fields: equilibrium.equations.transposed().apply(&weights),
             equilibrium,
             noise: denoised.deviation,
@@ -105,35 +110,41 @@ impl<'a> EquilibriumGap<'a> {
         self.denoised.as_ref().unwrap_or(&self.experiment.displacements)
     }
 
-    fn schedule(&self) -> Schedule {
-        Schedule::new(&self.experiment.times, self.experiment.time_steps_per_frame())
+    fn batch(&self, deformation: Matrix) -> Batch {
+        let schedule =
+            Schedule::new(&self.experiment.times, self.experiment.time_steps_per_frame());
+        Batch::new(self.kinematics, self.experiment.state, deformation, schedule)
     }
 
-    /// The strains of all points, a block at a time.
-    fn strains(
+    /// The deformations of all points, a block at a time.
+    fn deformations(
         &self,
         displacements: &Matrix,
     ) -> impl Iterator<Item = (&[QuadraturePoint], Matrix)> {
-        let strain = |points| self.experiment.mesh.strain_operator(points).apply(displacements);
-        self.equilibrium.points.chunks(BLOCK).map(move |points| (points, strain(points)))
+        let operator = |points| self.experiment.mesh.deformation_operator(self.kinematics, points);
+        self.equilibrium
+            .points
+            .chunks(BLOCK)
+            .map(move |points| (points, operator(points).apply(displacements)))
     }
 
-    /// At the displacements `at`. `on_stress` sees each block of points with its stresses.
+    /// At the displacements `at`. `on_stress` sees each block of points with its deformations and stresses.
     fn nodal_forces(
         &self,
         law: &Law,
         at: &Matrix,
-        mut on_stress: impl FnMut(&[QuadraturePoint], &Matrix),
+        mut on_stress: impl FnMut(&[QuadraturePoint], [&Matrix; 2]),
     ) -> std::result::Result<Matrix, Diverged> {
-        let Experiment { mesh, thickness, .. } = self.experiment;
-        self.strains(at).try_fold(
+        let Experiment { mesh, thickness, .. } = &*self.experiment;
+        self.deformations(at).try_fold(
             Matrix::zeros(at.rows(), at.columns()),
-            |sum, (points, strain)| {
-                let stress = Batch::new(strain, self.schedule()).stress(law)?;
-                on_stress(points, &stress);
+            |sum, (points, deformation)| {
+                let batch = self.batch(deformation);
+                let stress = batch.stress(law)?;
+                on_stress(points, [&batch.deformation, &stress]);
                 Ok(sum.plus(
                     1.0,
-                    &mesh.force_operator::<SmallStrain>(points, *thickness).apply(&stress),
+                    &mesh.force_operator(self.kinematics, points, *thickness).apply(&stress),
                 ))
             },
         )

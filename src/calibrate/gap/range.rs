@@ -1,31 +1,77 @@
 //! The strains and rates that a full-field test covers.
 
-use super::{EquilibriumGap, tensor_at};
-use crate::material::{CalibratedRange, LoadRange};
+use super::EquilibriumGap;
+use crate::material::{CalibratedRange, LoadRange, Mode, PlaneState};
 use crate::math::plane_norm;
 
+/// The share of the specimen's area that must reach a stretch for it to count as covered.
+const COVERING_SHARE: f64 = 0.01;
+
 impl EquilibriumGap<'_> {
+    /// Calls `visit` for each point, with its area and its strain in each frame.
+    fn visit_points(&self, mut visit: impl FnMut(f64, &[[f64; 3]])) {
+        for (points, deformations) in self.deformations(self.displacements()) {
+            for (index, point) in points.iter().enumerate() {
+                let strain =
+                    |frame| self.kinematics.strain(self.kinematics.at(&deformations, index, frame));
+                visit(point.area, &(0..deformations.columns()).map(strain).collect::<Vec<_>>());
+            }
+        }
+    }
+
     /// Calls `visit` for each point in each frame, with the point's area and what it covers alone.
     fn visit_samples(&self, mut visit: impl FnMut(f64, CalibratedRange)) {
         let times = &self.experiment.times;
-        for (points, strains) in self.strains(self.displacements()) {
-            for (index, point) in points.iter().enumerate() {
-                for (frame, time) in times.iter().enumerate() {
-                    let earlier = frame.saturating_sub(1);
-                    let [strain, before] =
-                        [frame, earlier].map(|at| tensor_at(&strains, index, at));
-                    let change = plane_norm([0, 1, 2].map(|k| strain[k] - before[k]));
-                    let (interval, area) = (time - times[earlier], strain[0] + strain[1]);
-                    let sample = CalibratedRange {
-                        max_strain: plane_norm(strain),
-                        max_strain_rate: if frame > 0 { change / interval } else { 0.0 },
-                        area_strain: [area.min(0.0), area.max(0.0)],
-                        time: [interval, time - times[0]],
-                    };
-                    visit(point.area, sample);
+        self.visit_points(|point_area, strains| {
+            for (frame, (time, &strain)) in times.iter().zip(strains).enumerate() {
+                let earlier = frame.saturating_sub(1);
+                let change = plane_norm([0, 1, 2].map(|k| strain[k] - strains[earlier][k]));
+                let (interval, area) = (time - times[earlier], strain[0] + strain[1]);
+                let sample = CalibratedRange {
+                    max_strain: plane_norm(strain),
+                    max_strain_rate: if frame > 0 { change / interval } else { 0.0 },
+                    area_strain: [area.min(0.0), area.max(0.0)],
+                    time: [interval, time - times[0]],
+                };
+                visit(point_area, sample);
+            }
+        });
+    }
+
+    /// The least and the greatest principal strain that part of the specimen reaches near this mode.
+    pub(super) fn strains_near(&self, mode: Mode) -> [f64; 2] {
+        let ratios = match (self.experiment.state, mode) {
+            (PlaneState::PlaneStress, Mode::Uniaxial) | (PlaneState::PlaneStrain, Mode::Planar) => {
+                -1.0..=-0.2
+            }
+            (PlaneState::PlaneStress, Mode::Planar) => -0.2..=0.25,
+            (PlaneState::PlaneStress, Mode::Equibiaxial) => 0.6..=1.0,
+            (PlaneState::PlaneStrain, _) => return [0.0; 2],
+        };
+        let mut peaks = Vec::new();
+        self.visit_points(|area, strains| {
+            let mut reached = [0.0_f64; 2];
+            for [e11, e22, e12] in strains {
+                let mean = (e11 + e22) / 2.0;
+                let radius = ((e11 - mean).powi(2) + e12 * e12).sqrt().copysign(mean);
+                let (major, minor) = (mean + radius, mean - radius);
+                if ratios.contains(&(minor / major)) {
+                    reached = [reached[0].max(-major), reached[1].max(major)];
                 }
             }
-        }
+            peaks.push((area, reached));
+        });
+        let total: f64 = peaks.iter().map(|(area, _)| area).sum();
+        let [shortening, lengthening] = [0, 1].map(|side| {
+            peaks.sort_by(|a, b| b.1[side].total_cmp(&a.1[side]));
+            let mut beyond = 0.0;
+            let last = peaks.iter().find(|(area, _)| {
+                beyond += area;
+                beyond >= COVERING_SHARE * total
+            });
+            last.map_or(0.0, |(_, reached)| reached[side])
+        });
+        [-shortening, lengthening]
     }
 
     pub(super) fn covered_range(&self) -> CalibratedRange {

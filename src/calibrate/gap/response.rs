@@ -7,7 +7,7 @@ use super::{EquilibriumGap, tensor_at};
 use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::Response;
 use crate::experiment::Experiment;
-use crate::material::{Batch, Diverged, Law, SmallStrain};
+use crate::material::{Batch, Diverged, Law};
 use crate::math::{Matrix, plane_norm};
 
 /// `weightsᵀ σ`
@@ -21,8 +21,8 @@ pub(super) struct VirtualWork {
 impl EquilibriumGap<'_> {
     /// The weights of each virtual field on the stresses of all points.
     fn stress_weights(&self) -> Matrix {
-        let Experiment { mesh, thickness, .. } = self.experiment;
-        let forces = mesh.force_operator::<SmallStrain>(&self.equilibrium.points, *thickness);
+        let Experiment { mesh, thickness, .. } = &*self.experiment;
+        let forces = mesh.force_operator(self.kinematics, &self.equilibrium.points, *thickness);
         forces.transposed().apply(&self.virtual_fields)
     }
 
@@ -52,19 +52,20 @@ impl EquilibriumGap<'_> {
         self.virtual_work(strain, weights)
     }
 
-    /// Approximate for any law, from the mean strains of at most this many groups of points.
+    /// Approximate for any law, from the mean deformations of at most this many groups of points.
     pub(super) fn clustered(&self, groups: usize) -> VirtualWork {
         let points = &self.equilibrium.points;
-        let strain = self.experiment.mesh.strain_operator(points);
-        let keys = strain.apply(&self.displacements().select_columns(&self.key_frames));
+        let operator = self.experiment.mesh.deformation_operator(self.kinematics, points);
+        let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
         let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
-        let clusters = cluster(&keys, &areas, groups);
-        let strain = clusters.mean.compose(&strain).apply(self.displacements());
-        self.virtual_work(strain, clusters.sum.apply(&self.stress_weights()))
+        let clusters = cluster(self.kinematics, &keys, &areas, groups);
+        let deformation = clusters.mean.compose(&operator).apply(self.displacements());
+        self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()))
     }
 
-    fn virtual_work(&self, strain: Matrix, weights: Matrix) -> VirtualWork {
-        let batch = Arc::new(Batch::new(strain, self.schedule().rough()));
+    fn virtual_work(&self, deformation: Matrix, weights: Matrix) -> VirtualWork {
+        let batch = self.batch(deformation);
+        let batch = Arc::new(Batch { schedule: batch.schedule.rough(), ..batch });
         VirtualWork { batch, weights, times: self.experiment.times.clone() }
     }
 }
@@ -91,13 +92,14 @@ impl Response for VirtualWork {
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64) -> Vec<f64> {
+        let Batch { kinematics, deformation, .. } = &*self.batch;
         let peak = |point: usize| {
             let (mut viscous, mut peak) = ([0.0; 3], 0.0);
             for (frame, time) in self.times.iter().enumerate() {
                 // Implicit Euler: e = (ε − q) / (1 + Δt/τ).
                 let kept =
                     1.0 / (1.0 + (time - self.times[frame.saturating_sub(1)]) / relaxation_time);
-                let total = tensor_at(&self.batch.deformation, point, frame);
+                let total = kinematics.strain(kinematics.at(deformation, point, frame));
                 let elastic = [0, 1, 2].map(|k| kept * (total[k] - viscous[k]));
                 (viscous, peak) =
                     ([0, 1, 2].map(|k| total[k] - elastic[k]), plane_norm(elastic).max(peak));

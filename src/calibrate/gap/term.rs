@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 use super::EquilibriumGap;
 use crate::calibrate::findings::ExperimentFit;
 use crate::calibrate::term::{DataTerm, Loading, NoiseModel, Response};
-use crate::material::{CalibratedRange, Diverged, Law};
+use crate::material::{CalibratedRange, Diverged, Kinematics, Law, Mode, PlaneState};
 use crate::math::Matrix;
 use crate::math::statistics::{median, peak};
 
@@ -36,6 +36,8 @@ impl DataTerm for EquilibriumGap<'_> {
             (0..=last).all(|frame| course[frame] > peak(&course[..frame]) - 0.05 * top);
         Loading {
             modulus: self.modulus,
+            strain: top,
+            is_confined: self.experiment.state == PlaneState::PlaneStrain,
             time: self.experiment.time_span(),
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
             is_ramp: never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top,
@@ -57,10 +59,11 @@ impl DataTerm for EquilibriumGap<'_> {
         Ok(self.residual_at(law, &moved)?.plus(-1.0, residual).scaled(1.0 / STEP))
     }
 
-    fn linear_responses(&self) -> [Arc<dyn Response>; 2] {
-        let map = self.superposition();
-        [&self.experiment.displacements, self.displacements()]
-            .map(|each| Arc::new(self.superposed(map.transposed_times(each))) as Arc<dyn Response>)
+    fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
+        let map = (self.kinematics == Kinematics::Small).then(|| self.superposition())?;
+        let response =
+            |each| Arc::new(self.superposed(map.transposed_times(each))) as Arc<dyn Response>;
+        Some([&self.experiment.displacements, self.displacements()].map(response))
     }
 
     fn reduced_response(&self, points: usize) -> Arc<dyn Response> {
@@ -69,8 +72,20 @@ impl DataTerm for EquilibriumGap<'_> {
 
     /// White noise in the displacements gives the superposed strains `Mᵀ u` the covariance `Mᵀ M`.
     /// They are drawn from its root, and passed through the law.
-    fn noise_model(&self, linear_law: &Law) -> Result<NoiseModel<'_>, Diverged> {
-        let (map, law) = (self.superposition(), linear_law.clone());
+    ///
+    /// At finite strain, how noise passes depends on the stretch. The residuals show that, so each
+    /// frame's are multiplied by a random number instead (the wild bootstrap).
+    fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
+        if self.kinematics == Kinematics::Finite {
+            let residual = residual.clone();
+            return Ok(Box::new(move |random| {
+                let factors: Vec<f64> =
+                    (0..residual.columns()).map(|_| random.sample(StandardNormal)).collect();
+                let drawn = |field, frame| factors[frame] * residual[(field, frame)];
+                Ok(Matrix::from_fn(residual.rows(), residual.columns(), drawn))
+            }));
+        }
+        let (map, law) = (self.superposition(), Law::from(&law.small_strain()));
         let (values, vectors) = map.transposed_times(&map).eigen().ok_or(Diverged)?;
         let (size, frames) = (values.len(), self.target.columns());
         let root = Matrix::from_fn(size, size, |i, j| vectors[(i, j)] * values[j].max(0.0).sqrt());
@@ -96,6 +111,10 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn range(&self) -> CalibratedRange {
         self.covered_range()
+    }
+
+    fn covered_strains(&self, mode: Mode) -> [f64; 2] {
+        self.strains_near(mode)
     }
 
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged> {

@@ -7,7 +7,8 @@ use crate::material::{Law, Model, Role};
 /// beyond. The loss depends on products of weights, whose level sets are then straight lines.
 pub(super) struct AsinhCoordinates {
     shape: Model,
-    /// Each parameter's role, and the scale at which its coordinate turns logarithmic.
+    /// Each parameter's role, and the scale at which its coordinate turns logarithmic. Zero holds
+    /// the parameter as it is in `shape`.
     scales: Vec<(Role, f64)>,
 }
 
@@ -23,12 +24,19 @@ impl AsinhCoordinates {
 
     pub fn position(&self, model: &Model) -> Vec<f64> {
         let pairs = model.parameters().into_iter().zip(&self.scales);
-        pairs.map(|(value, (_, scale))| (value / scale).asinh()).collect()
+        pairs
+            .map(|(value, (_, scale))| if *scale > 0.0 { (value / scale).asinh() } else { 0.0 })
+            .collect()
     }
 
     pub fn model(&self, position: &[f64]) -> Model {
-        let values = position.iter().zip(&self.scales).map(|(z, (_, scale))| scale * z.sinh());
-        self.shape.with_parameters(&values.collect::<Vec<_>>())
+        let mut model = self.shape.clone();
+        for ((_, weight), (z, &(_, scale))) in
+            model.parameters_mut().zip(position.iter().zip(&self.scales))
+        {
+            *weight = if scale > 0.0 { scale * z.sinh() } else { *weight };
+        }
+        model
     }
 }
 
@@ -39,6 +47,7 @@ impl Parametrisation for AsinhCoordinates {
 
     fn bounds(&self, coordinate: usize) -> [f64; 2] {
         match self.scales[coordinate].0 {
+            _ if self.scales[coordinate].1 == 0.0 => [0.0, 0.0],
             Role::Bias => [-4.0, 4.0],
             role if role.has_effect() => [0.0, 16.0],
             _ => [0.0, 0.0],

@@ -1,7 +1,7 @@
-//! Refining the best starts on all data, and choosing between them and the linear law.
+//! Refining the best starts on all data, and choosing between them and the classical law.
 
 use super::asinh_coordinates::AsinhCoordinates;
-use super::linear::PronyCoordinates;
+use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::quadratic_model::QuadraticModel;
@@ -11,7 +11,7 @@ use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
 use crate::calibrate::term::Misfit;
 use crate::calibrate::{LawChoice, Monitor, Start};
-use crate::material::{Diverged, Model};
+use crate::material::{Diverged, Law, Model};
 use crate::notice::{Notices, Warning};
 use crate::{Error, Result};
 
@@ -27,6 +27,7 @@ struct Chosen {
     fit: Fit,
     /// `None` if its estimate failed.
     uncertainty: Option<Uncertainty>,
+    bulk: Bulk,
 }
 
 struct Finish<'a> {
@@ -42,45 +43,51 @@ pub(super) fn finish(
     starts: &[Start],
     monitor: &dyn Monitor,
 ) -> Result<(Model, Findings)> {
-    let Search { terms, linear, settings, .. } = search;
+    let Search { terms, baseline, settings, .. } = search;
     let histories = starts.iter().map(|start| start.history.clone()).collect();
     let mut finish = Finish { search, monitor, histories, failures: Notices::default() };
     let ranked = finish.rank(starts);
     let most_promising = ranked.first().map_or(0, |first| first.start);
     let finalists = finish.refine_finalists(ranked);
     let best = finalists.first();
-    let networks_are_better = best.is_some_and(|best| best.fit.beats(linear.best()));
+    let networks_are_better = best.is_some_and(|best| best.fit.beats(baseline.best()));
     let winner = best.filter(|_| networks_are_better || settings.law == LawChoice::Networks);
-    let Chosen { mut model, mut fit, uncertainty } = match winner {
+    let Chosen { mut model, mut fit, uncertainty, bulk } = match winner {
         Some(winner) => finish.networks(winner),
         None if settings.law == LawChoice::Networks => {
             return Err(Error::failure("no start gave networks that can be solved at all points")
                 .remedy("try more --starts, another --seed, or leave out --law networks"));
         }
-        None => linear_law(search),
+        None => classical_law(search),
     };
     let is_cut_short = monitor.interrupted();
     if is_cut_short {
         fit.termination = Termination::Interrupted;
     }
 
-    // An exact linear law needs no networks to confirm it.
+    // An exact baseline needs no networks to confirm it.
     let is_complete =
         search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
     let mut notices = finish.failures;
     notices.add(summary::choice(settings, &model, networks_are_better, is_complete));
     notices.add_all(summary::not_converged(&fit));
-    notices
-        .add_all(winner.and_then(|winner| summary::worse_than_linear(&winner.fit, linear.best())));
-    let baseline = PronyCoordinates::prony(&linear.best().position);
-    let evidence =
-        Evidence { asked: settings.law, baseline, misfit: fit.misfit, uncertainty, notices };
+    notices.add_all(winner.and_then(|winner| {
+        summary::worse_than_linear(&winner.fit, baseline.best(), model.is_finite_strain())
+    }));
+    let evidence = Evidence {
+        asked: settings.law,
+        baseline: baseline.classical(baseline.chosen),
+        bulk,
+        misfit: fit.misfit,
+        uncertainty,
+        notices,
+    };
     let findings = Findings {
         law: Some(if winner.is_some() { LawChoice::Networks } else { LawChoice::Linear }),
         termination: Some(fit.termination),
         starts: finish.histories,
         best_start: best.map_or(most_promising, |best| best.start),
-        candidates: summary::candidates(linear, &finalists, winner.is_some()),
+        candidates: summary::candidates(baseline, &finalists, winner.is_some()),
         ..assess::describe(terms, &mut model, Some(evidence), summary::ending(&fit))?
     };
     Ok((model, findings))
@@ -114,7 +121,7 @@ impl Finish<'_> {
             QuadraticModel::new(&coordinates, &self.search.coarse, &position, &misfit)?.freedom();
         let termination = Termination::OutOfBudget;
         let fit = Fit { position, misfit, freedom, termination, losses: Vec::new(), rejected: 0 };
-        Ok(NetworkFit { start, coordinates, fit })
+        Ok(NetworkFit { start, sizes: found.sizes.clone(), coordinates, fit })
     }
 
     /// The best first. The next in rank takes the place of one that fails.
@@ -125,10 +132,10 @@ impl Finish<'_> {
             let fit = self.record(networks.start, refined.map(|(fit, _)| fit));
             let Some(fit) = fit else { continue };
             let has_failed = fit.termination == Termination::Failed;
-            // Where the best start found nothing beyond the linear law, the others will not.
+            // Where the best start found nothing beyond the baseline, the others will not.
             let is_hopeless = sound == 0
                 && search.settings.law == LawChoice::Auto
-                && !fit.beats(search.linear.best());
+                && !fit.beats(search.baseline.best());
             finalists.push(NetworkFit { fit, ..networks });
             sound += usize::from(!has_failed);
             if sound == FINALISTS || (is_hopeless && !has_failed) {
@@ -155,7 +162,40 @@ impl Finish<'_> {
         Some(fit)
     }
 
+    /// The winner's networks with the assumed bulk modulus, unless the tests show another.
+    fn incompressible(
+        &self,
+        winner: &NetworkFit,
+    ) -> std::result::Result<Option<NetworkFit>, Diverged> {
+        let mut model = winner.coordinates.model(&winner.fit.position);
+        let (law, mut sizes) = (Law::from(&model), model.with_parameters(&winner.sizes));
+        bulk::hold(
+            &mut model,
+            &mut sizes,
+            INCOMPRESSIBLE * law.small_strain().instantaneous().shear,
+        );
+        let (start, sizes) = (winner.start, sizes.parameters());
+        let coordinates = AsinhCoordinates::new(&model, &sizes);
+        let fit = Fit { position: coordinates.position(&model), ..winner.fit.clone() };
+        let held = NetworkFit { start, sizes, coordinates, fit };
+        let (fit, _) = Refinement::FINALIST.run(self.search, &held, 0.0, self.monitor)?;
+        Ok((!bulk::is_needed(&law, &winner.fit, &fit)).then_some(NetworkFit { fit, ..held }))
+    }
+
     fn networks(&mut self, winner: &NetworkFit) -> Chosen {
+        let mut bulk = self.search.baseline.coordinates.bulk;
+        let law = winner.coordinates.law(&winner.fit.position);
+        let mut held = None;
+        if !matches!(bulk, Bulk::Given(_)) && bulk::is_hidden(&self.search.terms, &law) {
+            held = self.incompressible(winner).unwrap_or_else(|Diverged| {
+                self.failures.add(Warning::RefinementFailed { start: winner.start });
+                None
+            });
+            bulk = if held.is_some() { Bulk::Assumed } else { Bulk::Elastic };
+        } else if bulk == Bulk::Elastic {
+            bulk = Bulk::Relaxing;
+        }
+        let winner = held.as_ref().unwrap_or(winner);
         let (search, coordinates) = (self.search, &winner.coordinates);
         let refined = Refinement::WINNER.run(search, winner, ROUND_WORK, self.monitor);
         let uncertainty = refined.as_ref().ok().and_then(|(fit, residuals)| {
@@ -165,19 +205,34 @@ impl Finish<'_> {
         });
         let fit = self.record(winner.start, refined.map(|(fit, _)| fit));
         let fit = fit.unwrap_or(Fit { termination: Termination::Failed, ..winner.fit.clone() });
-        Chosen { model: coordinates.model(&fit.position), fit, uncertainty }
+        Chosen { model: coordinates.model(&fit.position), fit, uncertainty, bulk }
     }
 }
 
-/// Networks that equal the best linear law.
-fn linear_law(search: &Search) -> Chosen {
-    let Search { linear, units, coarse, settings, .. } = search;
-    let fit = linear.best().clone();
-    let uncertainty = (linear.problem(&fit.position))
-        .and_then(|problem| uncertainty::estimate(search, &linear.coordinates, &problem, &fit));
-    let prony = PronyCoordinates::prony(&fit.position);
-    let model = initial_weights::from_prony(&prony, units, coarse, &settings.hidden, None).model;
-    Chosen { model, fit, uncertainty: uncertainty.ok() }
+/// Networks that equal the best classical law.
+fn classical_law(search: &Search) -> Chosen {
+    let Search { baseline, units, coarse, settings, .. } = search;
+    let (mut coordinates, mut fit) = (baseline.coordinates.clone(), baseline.best().clone());
+    if coordinates.bulk == Bulk::Elastic {
+        let (law, mut held) = (coordinates.law(&fit.position), coordinates.clone());
+        held.bulk = Bulk::Assumed;
+        // If that fit fails, the fitted modulus stands, with its own warning.
+        let assumed = baseline.refit(&held, fit.position.clone()).ok();
+        if let Some(assumed) = assumed.filter(|assumed| !bulk::is_needed(&law, &fit, assumed)) {
+            (coordinates, fit) = (held, assumed);
+        }
+    }
+    let uncertainty = (baseline.problem(&coordinates, &fit.position))
+        .and_then(|problem| uncertainty::estimate(search, &coordinates, &problem, &fit));
+    let (classical, bulk) = (coordinates.classical(&fit.position), coordinates.bulk);
+    // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.
+    let mut widths = settings.hidden.clone();
+    if let Some(last) = widths.last_mut().filter(|_| classical.hyperelastic.is_some()) {
+        *last = 2.max(*last);
+    }
+    let model =
+        initial_weights::from_classical(&classical, bulk, units, coarse, &widths, None).model;
+    Chosen { model, fit, uncertainty: uncertainty.ok(), bulk }
 }
 
 fn sort(fits: &mut [NetworkFit]) {

@@ -1,18 +1,22 @@
-//! Networks that equal a linear law, or stray from it at random, at the scale of the data.
+//! Networks that equal a classical law, or stray from it at random, at the scale of the data.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::bulk::{self, Bulk, LINEAR_INPUT};
 use crate::calibrate::term::LeastSquares;
-use crate::material::{Model, Moduli, Network, Prony, PronyBranch, Role};
+use crate::material::{
+    Classical, ENERGY_INPUTS, Hyperelastic, Kinematics, Model, Moduli, Network, Prony, PronyBranch,
+    Role,
+};
 use crate::math::sigmoid;
 use crate::math::statistics::quantile;
 use crate::units::ModelUnits;
 
-/// The input `a` of the neuron that gives the bulk modulus, at a typical strain. Its stress is
-/// proportional to `sigmoid(a) − 1/2 ≈ a/4 (1 − a²/12)`, so a small input makes it linear.
-const LINEAR_INPUT: f64 = 1e-3;
+/// The input of the neuron that gives the bulk modulus, at a typical strain, in a random start.
 const RANDOM_INPUT: f64 = 0.3;
+/// With this bias a neuron's slope is an exponential to round-off, and stays one over 13 decades.
+const EXPONENTIAL_BIAS: f64 = -45.0;
 
 /// A model, and the typical size of each of its parameters.
 pub(super) struct InitialWeights {
@@ -20,23 +24,26 @@ pub(super) struct InitialWeights {
     pub sizes: Vec<f64>,
 }
 
-/// Without `random`, the network equals the linear law.
-pub(super) fn from_prony(
-    prony: &Prony,
+/// Without `random`, the network equals the classical law.
+pub(super) fn from_classical(
+    classical: &Classical,
+    bulk: Bulk,
     units: &ModelUnits,
     sample: &LeastSquares,
     widths: &[usize],
     mut random: Option<&mut ChaCha8Rng>,
 ) -> InitialWeights {
+    let (prony, kinematics) = (&classical.prony, classical.kinematics());
     // High but not extreme: the ninth decile over the points.
     let elastic_strain = |time: f64| quantile(sample.peak_elastic_strains(time), 0.9);
     let strain = elastic_strain(f64::INFINITY);
     let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
     let mut model = Model::zeros(units.clone(), [strain, modulus * strain], &times, widths);
+    model.kinematics = kinematics;
     let mut sizes = model.clone();
     let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
-        Quadratic { moduli, amplitude }.fill(network, sizes, random.as_deref_mut());
+        Quadratic { moduli, amplitude, kinematics }.fill(network, sizes, random.as_deref_mut());
     };
     let moduli = [prony.bulk, prony.shear].map(|value| value / modulus);
     fill(&mut model.equilibrium, &mut sizes.equilibrium, moduli, 1.0);
@@ -46,11 +53,54 @@ pub(super) fn from_prony(
         let [bulk, shear] = [own.bulk, own.shear].map(|value| value / modulus);
         let amplitude = (elastic_strain(own.shear_time) / strain).max(1e-3);
         fill(&mut branch.energy, &mut sizes.energy, [bulk, shear], amplitude);
-        let fluidity = [own.shear_time / (9.0 * bulk * own.bulk_time), 1.0 / (4.0 * shear)];
+        let volumetric =
+            if bulk > 0.0 { own.shear_time / (9.0 * bulk * own.bulk_time) } else { 0.0 };
+        let fluidity = [volumetric, 1.0 / (4.0 * shear)];
         let force = 2.0 * shear.max(bulk / 3.0) * amplitude;
         fill(&mut branch.dissipation, &mut sizes.dissipation, fluidity, force);
     }
+    if let Some(spring) = &classical.hyperelastic {
+        shape_spring(spring, strain, &mut model.equilibrium, &mut sizes.equilibrium, random);
+    }
+    match bulk {
+        Bulk::Relaxing => {}
+        Bulk::Elastic => bulk::make_elastic(&mut model, &mut sizes),
+        Bulk::Given(_) | Bulk::Assumed => bulk::hold(&mut model, &mut sizes, prony.bulk),
+    }
     InitialWeights { model, sizes: sizes.parameters() }
+}
+
+/// Shares the neo-Hookean skip weight with the second invariant, and with the second neuron of the last
+/// layer, whose slope `output · w · sigmoid(w x₂ + bias)` grows as `exp(w x₂)` up to `w x₂ = −bias`.
+fn shape_spring(
+    spring: &Hyperelastic,
+    strain_scale: f64,
+    network: &mut Network,
+    sizes: &mut Network,
+    random: Option<&mut ChaCha8Rng>,
+) {
+    /// Less stiffening than this, at a typical strain, is left to the random neurons.
+    const SLIGHT: f64 = 0.02;
+    network.skip[2] = spring.second_share * network.skip[1];
+    network.skip[1] -= network.skip[2];
+    let (input, last) =
+        (2.0 * strain_scale * strain_scale * spring.stiffening, network.hidden.len() - 1);
+    if network.output.len() < 2 || (random.is_some() && input < SLIGHT) {
+        return;
+    }
+    let (share, input, bias) = random.map_or((1.0, input, EXPONENTIAL_BIAS), |random| {
+        let share = random.random_range(0.3..0.9);
+        (share, input / share, -input - random.random_range(1.0..4.0))
+    });
+    let layer = &mut network.hidden[last];
+    let replaced = network.output[1] * layer.input[1][1] * sigmoid(layer.bias[1]);
+    let slope = share * network.skip[1];
+    (layer.input[1], layer.bias[1]) = (vec![0.0, input, 0.0], bias);
+    layer.previous.iter_mut().skip(1).take(1).for_each(|row| row.fill(0.0));
+    network.output[1] = slope / (input * sigmoid(bias));
+    network.skip[1] += replaced - slope;
+    sizes.output[1] = network.output[1];
+    sizes.hidden[last].input[1].iter_mut().for_each(|size| *size *= input.min(1.0));
 }
 
 /// Draws anew the branches that are negligible in the linear fit, since a network may need them.
@@ -62,9 +112,10 @@ pub(super) fn redraw_weak_branches(
     random: &mut ChaCha8Rng,
 ) {
     let Moduli { bulk, shear } = prony.instantaneous();
+    let relaxes_in_bulk = prony.branches.iter().any(|branch| branch.bulk > 0.0);
     let weakest = prony.branches.iter().map(|branch| branch.shear).fold(f64::INFINITY, f64::min);
     // Which shear time goes with which bulk time matters to a network, and a linear fit cannot tell.
-    if prony.branches.len() > 1 && random.random() {
+    if prony.branches.len() > 1 && random.random() && relaxes_in_bulk {
         for branch in &mut prony.branches {
             (branch.bulk, branch.bulk_time) = (bulk * branch.shear / shear, branch.shear_time);
         }
@@ -74,7 +125,7 @@ pub(super) fn redraw_weak_branches(
         if branch.shear < 0.01 * shear || (has_spare && branch.shear == weakest) {
             let time = random.random_range(log_times[0]..log_times[1] + 1.0).exp();
             *branch = PronyBranch {
-                bulk: 0.15 * bulk,
+                bulk: if relaxes_in_bulk { 0.15 * bulk } else { 0.0 },
                 shear: 0.15 * shear,
                 bulk_time: time,
                 shear_time: time,
@@ -87,14 +138,18 @@ pub(super) fn redraw_weak_branches(
 struct Quadratic {
     moduli: [f64; 2],
     amplitude: f64,
+    kinematics: Kinematics,
 }
 
 impl Quadratic {
-    /// The first neuron of the last layer carries the bulk modulus, and the skip weight the shear
+    /// The first neuron of the last layer carries the bulk modulus, if there is one, and the skip weight the shear
     /// modulus, of which the other neurons take a share.
     fn fill(&self, network: &mut Network, sizes: &mut Network, random: Option<&mut ChaCha8Rng>) {
         let ([bulk, shear], square) = (self.moduli, self.amplitude.powi(2));
-        let inputs = [1.0 / self.amplitude, 1.0 / square, 1.0 / square.powi(2), 1.0, 1.0, 1.0];
+        // The third invariant is of fourth order in the tensor, but that of a finite strain of second.
+        let is_stretch = self.kinematics == Kinematics::Finite && network.inputs() == ENERGY_INPUTS;
+        let third = if is_stretch { square } else { square.powi(2) };
+        let inputs = [1.0 / self.amplitude, 1.0 / square, 1.0 / third, 1.0, 1.0, 1.0];
         let energy = shear * square;
         for (role, size) in sizes.parameters_mut() {
             *size = match role {
@@ -106,20 +161,22 @@ impl Quadratic {
         }
         let (last, bulk_input) =
             (network.hidden.len() - 1, if random.is_some() { RANDOM_INPUT } else { LINEAR_INPUT });
-        network.hidden[last].input[0][0] = bulk_input * inputs[0];
-        network.output[0] = 4.0 * bulk * square / (bulk_input * bulk_input);
         network.skip[1] = shear;
-        sizes.output[0] = network.output[0];
-        let layer = &mut sizes.hidden[last];
-        let others =
-            layer.input[0][1..].iter_mut().chain(layer.previous.iter_mut().take(1).flatten());
-        others.for_each(|size| *size *= (energy / network.output[0]).min(1.0));
-        layer.input[0][0] *= bulk_input;
+        if bulk > 0.0 {
+            network.hidden[last].input[0][0] = bulk_input * inputs[0];
+            network.output[0] = 4.0 * bulk * square / (bulk_input * bulk_input);
+            sizes.output[0] = network.output[0];
+            let layer = &mut sizes.hidden[last];
+            let others =
+                layer.input[0][1..].iter_mut().chain(layer.previous.iter_mut().take(1).flatten());
+            others.for_each(|size| *size *= (energy / network.output[0]).min(1.0));
+            layer.input[0][0] *= bulk_input;
+        }
 
         let Some(random) = random else { return };
         let share = random.random_range(0.05..0.7) / network.output.len() as f64;
         for (index, layer) in network.hidden.iter_mut().enumerate() {
-            for neuron in usize::from(index == last)..layer.bias.len() {
+            for neuron in usize::from(index == last && bulk > 0.0)..layer.bias.len() {
                 let (slope, bias) =
                     (random.random_range(-1.0..2.0f64).exp(), random.random_range(-4.0..0.0));
                 for (i, weight) in layer.input[neuron].iter_mut().enumerate() {

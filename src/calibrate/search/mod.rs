@@ -1,9 +1,12 @@
-//! The default protocol: a linear baseline, many cheap network starts, and the best ones finished.
+//! The default protocol: a classical baseline, many cheap network starts, and the best ones finished.
 
 mod asinh_coordinates;
+mod baseline;
+mod bulk;
+mod classical_coordinates;
 mod finish;
 mod initial_weights;
-mod linear;
+
 mod marquardt;
 mod parametrisation;
 mod quadratic_model;
@@ -14,8 +17,9 @@ mod tests;
 mod uncertainty;
 
 use asinh_coordinates::AsinhCoordinates;
+use baseline::Baseline;
+pub(super) use bulk::Bulk;
 use initial_weights::InitialWeights;
-use linear::{LinearBaseline, PronyCoordinates};
 use marquardt::descend;
 use parametrisation::Parametrisation;
 
@@ -25,7 +29,7 @@ use super::tape::Descent;
 use super::term::{DataTerm, LeastSquares, Residuals};
 use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
-use crate::material::{Diverged, Model};
+use crate::material::{Diverged, Kinematics, Model};
 use crate::units::ModelUnits;
 
 /// Representative points: the time steps of all of them together, and the limits of their number.
@@ -38,8 +42,8 @@ pub(super) struct Search<'a> {
     settings: &'a Settings,
     units: ModelUnits,
     terms: Vec<Box<dyn DataTerm + 'a>>,
-    linear: LinearBaseline,
-    /// What denoising took from the linear law's residual. All candidates are compared with this
+    baseline: Baseline,
+    /// What denoising took from the baseline's residual. All candidates are compared with this
     /// same noise, so that none wins by making less of it.
     noise: Residuals,
     coarse: LeastSquares,
@@ -50,35 +54,36 @@ impl<'a> Search<'a> {
     pub fn new(
         terms: Vec<Box<dyn DataTerm + 'a>>,
         units: ModelUnits,
+        kinematics: Kinematics,
         settings: &'a Settings,
     ) -> Result<Self> {
-        let linear = LinearBaseline::new(&terms, settings.branches)?;
-        let law = linear.coordinates.law(&linear.best().position);
-        let (residuals, noise) = linear.residuals(&linear.best().position)?;
         let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
         let [coarse, fine] = [COARSE, FINE].map(|(work, [least, most])| {
             let points = (work / steps).clamp(least, most).next_multiple_of(32);
-            let responses = terms.iter().map(|term| term.reduced_response(points));
-            LeastSquares::new(&terms, responses).anchored(&law, &residuals)
+            LeastSquares::new(&terms, terms.iter().map(|term| term.reduced_response(points)))
         });
-        let search = Self { settings, units, terms, linear, noise, coarse: coarse?, fine: fine? };
+        let baseline = Baseline::new(&terms, kinematics, settings, [&fine, &coarse])?;
+        let law = baseline.coordinates.law(&baseline.best().position);
+        let (residuals, noise) = baseline.residuals(&terms)?;
+        let (coarse, fine) = (coarse.anchored(&law, &residuals)?, fine.anchored(&law, &residuals)?);
+        let search = Self { settings, units, terms, baseline, noise, coarse, fine };
         let most_branches = (0..settings.starts).map(|index| search.branches_of(index)).max();
         settings.check_size(most_branches.unwrap_or(0))?;
         Ok(search)
     }
 
-    /// Whether the linear law fits to rounding error, and the user takes whichever law is best.
+    /// Whether the baseline fits to rounding error, and the user takes whichever law is best.
     fn needs_no_networks(&self) -> bool {
-        self.settings.law == LawChoice::Auto && self.linear.best().misfit.is_exact()
+        self.settings.law == LawChoice::Auto && self.baseline.best().misfit.is_exact()
     }
 
-    /// A linear fit needs more branches than a network does, since they mimic the nonlinearity.
+    /// A classical law needs more branches than a network does, since they mimic the nonlinearity.
     fn branches_of(&self, index: usize) -> usize {
-        let count = self.linear.chosen;
+        let count = self.baseline.chosen;
         let least = count.min(1);
         let counts =
             [count, least, count.saturating_sub(1), count + 1, count.div_ceil(2), count.max(2)];
-        let count = counts[index % counts.len()].clamp(least, self.linear.fits.len() - 1);
+        let count = counts[index % counts.len()].clamp(least, self.baseline.fits.len() - 1);
         self.settings.branches.unwrap_or(count)
     }
 
@@ -115,15 +120,16 @@ impl Calibration for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { hidden, optimizer, evaluations, .. } = self.settings;
         let (count, mut random) = (self.branches_of(index), self.settings.random(index));
-        let mut prony = PronyCoordinates::prony(&self.linear.fits[count].position);
+        let mut classical = self.baseline.classical(count);
         initial_weights::redraw_weak_branches(
-            &mut prony,
-            count > self.linear.chosen,
-            self.linear.coordinates.times,
+            &mut classical.prony,
+            count > self.baseline.chosen,
+            self.baseline.coordinates.times,
             &mut random,
         );
-        let InitialWeights { model, sizes } = initial_weights::from_prony(
-            &prony,
+        let InitialWeights { model, sizes } = initial_weights::from_classical(
+            &classical,
+            self.baseline.coordinates.bulk,
             &self.units,
             &self.coarse,
             hidden,

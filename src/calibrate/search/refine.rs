@@ -16,6 +16,8 @@ const ITERATIONS: usize = 7;
 /// The networks of one start.
 pub(super) struct NetworkFit {
     pub start: usize,
+    /// The typical size of each weight.
+    pub sizes: Vec<f64>,
     pub coordinates: AsinhCoordinates,
     pub fit: Fit,
 }
@@ -23,7 +25,7 @@ pub(super) struct NetworkFit {
 /// Whose response to the noise that denoising removed is added back to the residuals.
 #[derive(Clone, Copy)]
 enum NoiseOf {
-    LinearLaw,
+    Baseline,
     OwnLaw,
 }
 
@@ -36,7 +38,7 @@ pub(super) struct Refinement {
 
 impl Refinement {
     /// All finalists bear the same noise, so that they can be compared.
-    pub const FINALIST: Self = Self { noise: NoiseOf::LinearLaw, rounds: 2, slack: 1.0 };
+    pub const FINALIST: Self = Self { noise: NoiseOf::Baseline, rounds: 2, slack: 1.0 };
     /// With its own noise, the unbiased law need not have the least squares.
     pub const WINNER: Self = Self { noise: NoiseOf::OwnLaw, rounds: 8, slack: 1.1 };
 
@@ -93,8 +95,8 @@ impl Refinement {
 
     fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {
         let residuals =
-            search.terms.iter().zip(&search.noise).map(|(term, of_linear_law)| match self.noise {
-                NoiseOf::LinearLaw => Ok(term.residual(law)?.plus(1.0, of_linear_law)),
+            search.terms.iter().zip(&search.noise).map(|(term, of_baseline)| match self.noise {
+                NoiseOf::Baseline => Ok(term.residual(law)?.plus(1.0, of_baseline)),
                 NoiseOf::OwnLaw => term.noisy_residual(law),
             });
         residuals.collect()

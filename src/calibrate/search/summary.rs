@@ -1,6 +1,6 @@
 //! What the user is told of the search: the laws compared, the choice, and why it ended.
 
-use super::linear::LinearBaseline;
+use super::baseline::Baseline;
 use super::marquardt::Fit;
 use super::refine::NetworkFit;
 use crate::calibrate::findings::{Candidate, Termination};
@@ -12,18 +12,23 @@ use crate::text::counted;
 
 /// `finalists` has the best first.
 pub(super) fn candidates(
-    linear: &LinearBaseline,
+    baseline: &Baseline,
     finalists: &[NetworkFit],
     takes_networks: bool,
 ) -> Vec<Candidate> {
     let branches = |count| counted(count, "branch", "branches");
-    let series = linear.fits.iter().enumerate().map(|(count, fit)| Candidate {
-        name: format!("linear Prony, {}", branches(count)),
+    let name = if baseline.classical(0).hyperelastic.is_some() {
+        "classical hyper-viscoelastic"
+    } else {
+        "linear Prony"
+    };
+    let series = baseline.fits.iter().enumerate().map(|(count, fit)| Candidate {
+        name: format!("{name}, {}", branches(count)),
         misfit: fit.misfit.squares.sqrt(),
-        chosen: !takes_networks && count == linear.chosen,
+        chosen: !takes_networks && count == baseline.chosen,
     });
     let networks =
-        finalists.iter().enumerate().map(|(rank, NetworkFit { start, coordinates, fit })| {
+        finalists.iter().enumerate().map(|(rank, NetworkFit { start, coordinates, fit, .. })| {
             let count = coordinates.model(&fit.position).branch_count();
             let name = format!("network of start {start}, {}", branches(count));
             Candidate {
@@ -43,12 +48,13 @@ pub(super) fn choice(
     is_complete: bool,
 ) -> Note {
     let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
+    let finite = model.is_finite_strain();
     match settings.law {
-        _ if networks_are_better => Note::LawNonlinear { branches, branches_given },
-        LawChoice::Networks => Note::NetworksAsAsked { branches, branches_given },
-        LawChoice::Linear => Note::LinearAsAsked { branches, branches_given },
-        LawChoice::Auto if is_complete => Note::LawLinear { branches, branches_given },
-        LawChoice::Auto => Note::LinearityUntested { branches, branches_given },
+        _ if networks_are_better => Note::LawNonlinear { branches, branches_given, finite },
+        LawChoice::Networks => Note::NetworksAsAsked { branches, branches_given, finite },
+        LawChoice::Linear => Note::LinearAsAsked { branches, branches_given, finite },
+        LawChoice::Auto if is_complete => Note::LawLinear { branches, branches_given, finite },
+        LawChoice::Auto => Note::LinearityUntested { branches, branches_given, finite },
     }
 }
 
@@ -77,8 +83,12 @@ pub(super) fn not_converged(fit: &Fit) -> Option<Warning> {
     warns.then_some(Warning::NotConverged { misfit })
 }
 
-pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit) -> Option<Warning> {
+pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit, finite: bool) -> Option<Warning> {
     let is_worse = linear.beats(networks);
     let [networks, linear] = [networks, linear].map(|fit| fit.misfit.squares.sqrt());
-    (is_worse && networks > BEST_ACCURACY).then_some(Warning::NetworksFitWorse { networks, linear })
+    (is_worse && networks > BEST_ACCURACY).then_some(Warning::NetworksFitWorse {
+        networks,
+        linear,
+        finite,
+    })
 }

@@ -12,7 +12,7 @@ use crate::calibrate::tests::{coupon, quick, says, starts};
 use crate::experiment::Experiment;
 use crate::fem::samples::linear_material;
 use crate::material::tests::random_model;
-use crate::material::{CalibratedRange, Law};
+use crate::material::{CalibratedRange, Law, Mode};
 use crate::math::Matrix;
 
 type Solved<T> = std::result::Result<T, Diverged>;
@@ -57,16 +57,20 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         self.0.removed_noise(law, residual)
     }
 
-    fn linear_responses(&self) -> [Arc<dyn Response>; 2] {
-        self.0.linear_responses().map(|sound| Arc::new(Faulty(sound, self.1)) as Arc<dyn Response>)
+    fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
+        Some(
+            self.0
+                .linear_responses()?
+                .map(|sound| Arc::new(Faulty(sound, self.1)) as Arc<dyn Response>),
+        )
     }
 
     fn reduced_response(&self, points: usize) -> Arc<dyn Response> {
         self.0.reduced_response(points)
     }
 
-    fn noise_model(&self, law: &Law) -> Solved<NoiseModel<'_>> {
-        if self.1 == Fault::NoiseModel { Err(Diverged) } else { self.0.noise_model(law) }
+    fn noise_model(&self, law: &Law, residual: &Matrix) -> Solved<NoiseModel<'_>> {
+        if self.1 == Fault::NoiseModel { Err(Diverged) } else { self.0.noise_model(law, residual) }
     }
 
     fn change_by_delay(&self) -> Option<Matrix> {
@@ -75,6 +79,10 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
 
     fn range(&self) -> CalibratedRange {
         self.0.range()
+    }
+
+    fn covered_strains(&self, mode: Mode) -> [f64; 2] {
+        self.0.covered_strains(mode)
     }
 
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Solved<ExperimentFit> {
@@ -113,7 +121,7 @@ impl Response for Faulty<Arc<dyn Response>> {
 }
 
 fn faulty_terms(data: &[Experiment], fault: Fault) -> Vec<Box<dyn DataTerm + '_>> {
-    let terms = data_terms(data).unwrap().into_iter();
+    let terms = data_terms(data, Kinematics::Small).unwrap().into_iter();
     terms.map(|term| Box::new(Faulty(term, fault)) as Box<dyn DataTerm>).collect()
 }
 
@@ -128,7 +136,12 @@ fn search_with(
     fault: Fault,
     alter: fn(&mut [Start]),
 ) -> Result<Findings> {
-    let search = Search::new(faulty_terms(data, fault), data[0].units.model_units(), settings)?;
+    let search = Search::new(
+        faulty_terms(data, fault),
+        data[0].units.model_units(),
+        Kinematics::Small,
+        settings,
+    )?;
     let mut starts = starts(&search, settings);
     alter(&mut starts);
     search.finish(&starts, &()).map(|(_, findings)| findings)
@@ -141,9 +154,16 @@ fn warnings(findings: &Findings) -> Vec<(&str, Option<&str>)> {
 /// From ten times the true moduli, on the linear law's problem.
 fn descent_with(fault: Fault, iterations: usize) -> Fit {
     let data = noisy_linear();
-    let baseline = LinearBaseline::new(&data_terms(&data).unwrap(), Some(1)).unwrap();
+    let settings = Settings { branches: Some(1), ..Settings::default() };
+    let sound = Search::new(
+        faulty_terms(&data, Fault::None),
+        data[0].units.model_units(),
+        Kinematics::Small,
+        &settings,
+    );
+    let baseline = sound.unwrap().baseline;
     let terms = faulty_terms(&data, fault);
-    let problem = LeastSquares::new(&terms, terms[0].linear_responses());
+    let problem = LeastSquares::new(&terms, terms[0].linear_responses().unwrap());
     let mut position = baseline.best().position.clone();
     [0, 2].into_iter().for_each(|modulus| position[modulus] += 10f64.ln());
     descend(&baseline.coordinates, &problem, position, Budget::new(&(), iterations, 0.0)).unwrap()

@@ -39,7 +39,7 @@ pub(super) fn estimate(
         let law = |draw| {
             let moved =
                 fit.position.iter().zip(moves.column(draw)).map(|(z, dz)| z + PERTURBATION * dz);
-            coordinates.law(&moved.collect::<Vec<_>>()).small_strain()
+            coordinates.law(&moved.collect::<Vec<_>>())
         };
         Ok((0..moves.columns()).map(law).collect())
     };
@@ -55,15 +55,13 @@ pub(super) fn estimate(
 
     let delays: Vec<_> = terms.iter().map(|term| term.change_by_delay()).collect();
     if delays.iter().all(Option::is_none) {
-        return Ok(Uncertainty { draws, delayed: None });
+        return Ok(Uncertainty::new(draws, None));
     }
     let changes = delays.into_iter().zip(terms);
     let changes =
         changes.map(|(change, term)| change.unwrap_or_else(|| term.target().clone().scaled(0.0)));
-    Ok(Uncertainty {
-        draws,
-        delayed: laws(model.gradient_changes(problem, &[changes.collect()])?)?.pop(),
-    })
+    let delayed = laws(model.gradient_changes(problem, &[changes.collect()])?)?.pop();
+    Ok(Uncertainty::new(draws, delayed))
 }
 
 /// The terms' noise as the law passes it on, at the level of the true residuals.
@@ -75,9 +73,9 @@ struct Noise<'a> {
 
 impl<'a> Noise<'a> {
     fn new(terms: &'a Terms, law: &Law, residuals: &[Matrix], fit: &Fit) -> Result<Self, Diverged> {
-        let linear = Law::from(&law.small_strain());
         let models =
-            terms.iter().map(|term| term.noise_model(&linear)).collect::<Result<_, _>>()?;
+            terms.iter().zip(residuals).map(|(term, residual)| term.noise_model(law, residual));
+        let models = models.collect::<Result<_, _>>()?;
         let levels = residuals.iter().map(|residual| vec![1.0; residual.rows()]).collect();
         let mut noise = Self { models, levels };
 

@@ -42,6 +42,7 @@ pub(crate) struct Descent<'a> {
     /// Owns the weights from the first evaluation to the last.
     pub(super) networks: Networks,
     /// The typical size of each weight. An optimizer's position is the weights divided by these.
+    /// A weight of size zero is held.
     pub(super) sizes: &'a [f64],
     pub(super) budget: Budget<'a>,
     pub best: Model,
@@ -113,11 +114,15 @@ impl<'a> Descent<'a> {
 
     /// That of the best point.
     pub(super) fn position(&self) -> Vec<f64> {
-        self.best.parameters().iter().zip(self.sizes).map(|(weight, size)| weight / size).collect()
+        let pairs = self.best.parameters().into_iter().zip(self.sizes);
+        pairs.map(|(weight, &size)| if size > 0.0 { weight / size } else { 1.0 }).collect()
     }
 
     pub(super) fn move_to(&mut self, position: &[f64]) {
-        let weights: Vec<f64> = position.iter().zip(self.sizes).map(|(x, size)| x * size).collect();
+        let mut weights = self.best.parameters();
+        for (weight, (x, &size)) in weights.iter_mut().zip(position.iter().zip(self.sizes)) {
+            *weight = if size > 0.0 { x * size } else { *weight };
+        }
         self.networks = self.networks.clone().with_weights(&weights);
     }
 

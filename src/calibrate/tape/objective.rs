@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::backend::{custom_op, values};
 use super::networks::{Networks, gradient};
-use crate::material::{Batch, Diverged, Kinematics, Law};
+use crate::material::{Batch, Diverged, Law};
 use crate::math::{Matrix, Sparse};
 
 /// Rows to a task: fixed, so that the number of threads never changes a sum.
@@ -28,7 +28,7 @@ pub(crate) trait Kernel: Send + Sync {
 }
 
 /// The stresses.
-impl<K: Kinematics> Kernel for Batch<K> {
+impl Kernel for Batch {
     fn with_pullback(
         self: Arc<Self>,
         law: &Law,

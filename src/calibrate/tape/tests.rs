@@ -13,6 +13,7 @@ use super::*;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::published;
 use crate::fem::samples::{COUPON, experiment, linear_material};
+use crate::material::Kinematics;
 use crate::material::tests::{assert_close, kernel_derivatives, random_model};
 use crate::material::{Law, Network};
 use crate::math::dot;
@@ -133,7 +134,7 @@ fn a_descent_keeps_its_parameters_and_their_shapes() {
         shapes.0
     };
     let data = [experiment(COUPON, &Law::from(&linear_material()), None)];
-    let objective = published::objective(&data, 0.0, 10, usize::MAX);
+    let objective = published::objective(&data, Kinematics::Small, 0.0, 10, usize::MAX).unwrap();
     let model = random_model(0, &[2, 4], 0);
     let sizes = vec![1.0; model.parameters().len()];
     for descend in [slsqp::descend, adam::descend, lbfgs::descend] {

@@ -15,7 +15,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::findings::ExperimentFit;
 use super::tape::Kernel;
-use crate::material::{CalibratedRange, Diverged, Law};
+use crate::material::{CalibratedRange, Diverged, Law, Mode};
 use crate::math::Matrix;
 
 /// No test counts as more exact than this share of its signal.
@@ -50,18 +50,23 @@ pub(super) trait DataTerm: Sync {
         Ok(self.removed_noise(law, &residual)?.plus(1.0, &residual))
     }
 
-    /// Responses that are exact for linear laws: to the measured data, and to the denoised.
-    fn linear_responses(&self) -> [Arc<dyn Response>; 2];
+    /// Responses that are exact for linear laws: to the measured data, and to the denoised. `None`
+    /// where responses cannot be superposed, as at finite strain.
+    fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]>;
 
     /// An approximate response for any law, from at most this many material points.
     fn reduced_response(&self, points: usize) -> Arc<dyn Response>;
 
-    fn noise_model(&self, linear_law: &Law) -> Result<NoiseModel<'_>, Diverged>;
+    /// `residual` is that which `law` leaves.
+    fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged>;
 
     /// What reading the target one sample later would add to it; `None` where the clocks agree.
     fn change_by_delay(&self) -> Option<Matrix>;
 
     fn range(&self) -> CalibratedRange;
+
+    /// The least and the greatest logarithmic strain that the test covers near a standard mode.
+    fn covered_strains(&self, mode: Mode) -> [f64; 2];
 
     /// What the report shows of the test.
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged>;
@@ -84,6 +89,10 @@ pub(super) trait Response: Kernel {
 pub(super) struct Loading {
     /// The Young's modulus of an elastic law that carries about the measured loads.
     pub modulus: f64,
+    /// The root mean square of the strain, at its peak.
+    pub strain: f64,
+    /// Whether the volume is prescribed, so that the loads show the bulk modulus however high it is.
+    pub is_confined: bool,
     /// The shortest interval between samples, and the duration; zeros for a single sample.
     pub time: [f64; 2],
     /// Of one material point through the whole test.

@@ -3,16 +3,21 @@
 use rayon::prelude::*;
 
 use super::fit::{Neighbours, combine, weights};
+use super::history::History;
 use super::{Cloud, LOST, is_lost, is_still};
+use crate::experiment::slack::MODERATE_STRAIN;
 use crate::math::dot;
-use crate::math::statistics::median;
+use crate::math::statistics::{median, peak, quantile};
 
 /// An outlier misses the fit through its neighbours by more than each of these multiples: of the
 /// frame's usual miss (7 standard deviations of normal noise), of its neighbours' usual miss, and
 /// of the stretch towards them, which keeps real strain concentrations.
-const OVER_FRAME: f64 = 6.0;
+pub(super) const OVER_FRAME: f64 = 6.0;
 const OVER_NEIGHBOURS: f64 = 3.0;
 const OVER_STRETCH: f64 = 0.6;
+/// At large strain the stretch would excuse misses of half a spacing. There a point is replaced on
+/// suspicion, whatever the stretch and at this lower multiple, until [`History`] clears it.
+const SUSPECT_OVER_NEIGHBOURS: f64 = 1.5;
 /// Each round takes the worst outlier of a neighbourhood.
 const ROUNDS: usize = 8;
 /// The share of frames, or of a frame's points, that may be dropped.
@@ -38,8 +43,15 @@ impl Cloud {
         let points = &self.points;
         let fit = |point: usize| weights(points, neighbours.of(point), points[point]);
         let fits = (0..count).into_par_iter().map(fit).collect();
-        let mender = Mender { points, neighbours, fits };
-        let counts: Vec<_> = self.frames.par_iter_mut().map(|frame| mender.mend(frame)).collect();
+        let strains: Vec<_> =
+            self.frames.iter().map(|frame| self.strain(frame, neighbours)).collect();
+        let mender = Mender { points, neighbours, fits, large: peak(&strains) > MODERATE_STRAIN };
+        let mut mended: Vec<_> =
+            self.frames.par_iter_mut().map(|frame| mender.mend(frame)).collect();
+        if mender.large {
+            let (frames, mended) = (&mut self.frames[..], &mut mended[..]);
+            History { points, neighbours, frames, mended, strains: &strains }.review();
+        }
 
         let gaps = self.absences();
         let given_up = |point: usize| {
@@ -63,8 +75,23 @@ impl Cloud {
             .iter_mut()
             .zip(self.absences())
             .for_each(|(complete, gaps)| *complete &= gaps == 0);
-        let total = |kind: usize| frames.iter().map(|&frame| counts[frame][kind]).sum();
-        Repairs { filled: total(0), outliers: total(1), frames, complete }
+        let filled = frames.iter().map(|&frame| mended[frame].filled).sum();
+        let outliers = frames.iter().map(|&frame| mended[frame].outliers.len()).sum();
+        Repairs { filled, outliers, frames, complete }
+    }
+
+    /// The strain that a quarter of the lines between near points exceed, seen along z. A specimen
+    /// that tilts far out of the plane thus counts as strained, and is mended in space.
+    fn strain(&self, frame: &[[f64; 3]], neighbours: &Neighbours) -> f64 {
+        const SAMPLED: usize = 200;
+        let sample = (0..frame.len()).step_by(frame.len().div_ceil(SAMPLED).max(1));
+        let lines = sample.flat_map(|p| neighbours.of(p).iter().take(8).map(move |&q| (p, q)));
+        let strain = |(from, to): (usize, usize)| {
+            let [x, y] = [0, 1].map(|axis| self.points[to][axis] - self.points[from][axis]);
+            let [u, v] = [0, 1].map(|axis| frame[to][axis] - frame[from][axis]);
+            ((x + u).hypot(y + v) / x.hypot(y) - 1.0).abs()
+        };
+        quantile(lines.map(strain).filter(|strain| !strain.is_nan()), 0.75)
     }
 
     /// The frames that have at least half as many points as a well-tracked frame.
@@ -89,19 +116,39 @@ impl Cloud {
     }
 }
 
+/// What was done to one frame.
+#[derive(Default)]
+pub(super) struct Mended {
+    /// For each point, whether it holds its measured value. Empty for the reference image.
+    pub measured: Vec<bool>,
+    pub filled: usize,
+    pub outliers: Vec<Outlier>,
+    /// The median miss.
+    pub usual: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Outlier {
+    pub point: usize,
+    pub measured: [f64; 3],
+    /// Whether its own frame is enough to tell it from a strain concentration.
+    pub evident: bool,
+}
+
 struct Mender<'a> {
     points: &'a [[f64; 2]],
     neighbours: &'a Neighbours,
     /// The weights that give each point from all its neighbours.
     fits: Vec<Option<Vec<f64>>>,
+    /// Whether any frame goes beyond moderate strain.
+    large: bool,
 }
 
 impl Mender<'_> {
-    /// Returns the numbers of filled points and of outliers.
-    fn mend(&self, frame: &mut [[f64; 3]]) -> [usize; 2] {
+    fn mend(&self, frame: &mut [[f64; 3]]) -> Mended {
         if is_still(frame) {
             frame.fill([0.0; 3]);
-            return [0, 0];
+            return Mended::default();
         }
         let mut measured: Vec<_> = frame.iter().map(|u| !is_lost(u)).collect();
         let lost: Vec<_> = (0..frame.len()).filter(|&point| !measured[point]).collect();
@@ -109,22 +156,27 @@ impl Mender<'_> {
             frame[point] = self.predict(frame, &measured, point).unwrap_or(LOST);
         }
         let filled = lost.iter().filter(|&&point| !is_lost(&frame[point])).count();
-        let mut outliers = 0;
-        for _ in 0..ROUNDS {
-            let before = outliers;
-            for point in self.outliers(frame, &measured) {
-                let Some(value) = self.predict(frame, &measured, point) else { continue };
-                (frame[point], measured[point]) = (value, false);
-                outliers += 1;
-                for &other in self.neighbours.of(point).iter().filter(|&&other| !measured[other]) {
-                    frame[other] = self.predict(frame, &measured, other).unwrap_or(frame[other]);
+        let (mut outliers, mut usual) = (Vec::new(), 0.0);
+        // The evident ones go first, since replacing a sound point makes its neighbours stand out.
+        for evident in [true, false].into_iter().filter(|&evident| evident || self.large) {
+            for _ in 0..ROUNDS {
+                let (before, misses) = (outliers.len(), self.misses(frame, &measured));
+                usual = median(misses.iter().copied().filter(|miss| !miss.is_nan()));
+                for point in self.outliers(frame, &misses, usual, evident) {
+                    let Some(value) = self.predict(frame, &measured, point) else { continue };
+                    outliers.push(Outlier { point, measured: frame[point], evident });
+                    (frame[point], measured[point]) = (value, false);
+                    for &other in self.neighbours.of(point).iter().filter(|&&p| !measured[p]) {
+                        frame[other] =
+                            self.predict(frame, &measured, other).unwrap_or(frame[other]);
+                    }
+                }
+                if outliers.len() == before {
+                    break;
                 }
             }
-            if outliers == before {
-                break;
-            }
         }
-        [filled, outliers]
+        Mended { measured, filled, outliers, usual }
     }
 
     /// `None` where less than a third of the neighbours were measured.
@@ -139,18 +191,36 @@ impl Mender<'_> {
         Some(combine(frame, &sources, &weights))
     }
 
-    fn outliers(&self, frame: &[[f64; 3]], measured: &[bool]) -> Vec<usize> {
+    /// The part of a difference of displacements that counts. Stereo is noisiest along z, which lies
+    /// across the specimen unless that has turned.
+    fn difference(&self, a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+        [a[0] - b[0], a[1] - b[1], if self.large { a[2] - b[2] } else { 0.0 }]
+    }
+
+    /// How far each measured point is from the fit through its neighbours; NaN for the others.
+    fn misses(&self, frame: &[[f64; 3]], measured: &[bool]) -> Vec<f64> {
         let miss = |point: usize| {
             let Some(weights) = self.fits[point].as_ref().filter(|_| measured[point]) else {
                 return f64::NAN;
             };
-            let [u, v, _] = combine(frame, self.neighbours.of(point), weights);
+            let expected = combine(frame, self.neighbours.of(point), weights);
+            let [u, v, w] = self.difference(frame[point], expected);
             // On the rim the fit extrapolates, and is noisier itself.
             let variance = 1.0 + dot(weights, weights);
-            (((frame[point][0] - u).powi(2) + (frame[point][1] - v).powi(2)) / variance).sqrt()
+            ((u * u + v * v + w * w) / variance).sqrt()
         };
-        let misses: Vec<_> = (0..frame.len()).map(miss).collect();
-        let usual = median(misses.iter().copied().filter(|miss| !miss.is_nan()));
+        (0..frame.len()).map(miss).collect()
+    }
+
+    /// The points that stand out evidently, or else enough to be suspected.
+    fn outliers(
+        &self,
+        frame: &[[f64; 3]],
+        misses: &[f64],
+        usual: f64,
+        evident: bool,
+    ) -> Vec<usize> {
+        let over_neighbours = if evident { OVER_NEIGHBOURS } else { SUSPECT_OVER_NEIGHBOURS };
         let stands_out = |&point: &usize| {
             let others = || self.neighbours.of(point).iter().filter(|&&p| !misses[p].is_nan());
             let expected = || {
@@ -162,15 +232,15 @@ impl Mender<'_> {
             };
             let stretch = |&other: &usize| {
                 let [x, y] = [0, 1].map(|axis| self.points[other][axis] - self.points[point][axis]);
-                let [u, v] = [0, 1].map(|axis| frame[other][axis] - expected()[axis]);
-                ((x + u).hypot(y + v) - x.hypot(y)).abs()
+                let [u, v, w] = self.difference(frame[other], expected());
+                ((x + u).hypot(y + v).hypot(w) - x.hypot(y)).abs()
             };
             let own = misses[point];
             let rounding = 1e-9 * (frame[point][0].abs() + frame[point][1].abs());
             own > OVER_FRAME * usual + rounding
                 && others().all(|&other| misses[other] <= own)
-                && own > OVER_NEIGHBOURS * median(others().map(|&other| misses[other]))
-                && own > OVER_STRETCH * median(others().map(stretch))
+                && own > over_neighbours * median(others().map(|&other| misses[other]))
+                && (!evident || own > OVER_STRETCH * median(others().map(stretch)))
         };
         (0..frame.len()).filter(stands_out).collect()
     }

@@ -1,6 +1,7 @@
 //! Points that a camera followed, and the way from them to displacements on a mesh.
 
 mod fit;
+mod history;
 mod matching;
 mod mend;
 mod rigid;

@@ -9,6 +9,7 @@ use crate::formats::dic::Mapping;
 use crate::formats::table::{self, DecimalMark};
 use crate::formats::versioned_toml::SideName;
 use crate::formats::{pvd, versioned_toml};
+use crate::material::PlaneState;
 use crate::units::{Dimension, Units};
 use crate::{Error, Result};
 
@@ -24,6 +25,8 @@ pub(super) struct Description {
     pub name: Option<String>,
     pub thickness: f64,
     pub substeps: Option<i64>,
+    #[serde(default)]
+    pub state: PlaneState,
     pub units: Units,
     pub mesh: Option<MeshKeys>,
     pub displacements: DisplacementKeys,
@@ -171,6 +174,7 @@ impl Description {
             name: self.name.clone().unwrap_or_else(|| self.name_of_file()),
             units: self.units.clone(),
             thickness: self.thickness,
+            state: self.state,
             substeps: self.substeps.or(file.is_some().then_some(1)),
             region: [x, y],
             start: *start,

@@ -1,10 +1,10 @@
-//! The `[material]` table: a Prony series, or the name of a model file.
+//! The `[material]` table: the constants of a classical law, or the name of a model file.
 
 use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::material::{Prony, PronyBranch};
+use crate::material::{Classical, Hyperelastic, Kinematics, Prony, PronyBranch};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -14,6 +14,9 @@ pub(super) struct MaterialTable {
     pub model: Option<PathBuf>,
     bulk: Option<f64>,
     shear: Option<f64>,
+    kinematics: Option<Kinematics>,
+    second_share: Option<f64>,
+    stiffening: Option<f64>,
     #[serde(default, rename = "branch")]
     branches: Vec<BranchTable>,
 }
@@ -33,16 +36,43 @@ struct BranchTable {
 
 impl MaterialTable {
     pub fn check(&self) -> Result<()> {
+        let constant = self.bulk.or(self.shear).or(self.second_share).or(self.stiffening);
         match self.model {
-            None => self.prony().map(drop),
-            Some(_) if self.bulk.or(self.shear).is_none() && self.branches.is_empty() => Ok(()),
+            None => self.classical().map(drop),
+            Some(_)
+                if constant.is_none() && self.kinematics.is_none() && self.branches.is_empty() =>
+            {
+                Ok(())
+            }
             Some(_) => Err(Error::input("there are both a `model` and constants")
                 .at("material")
                 .remedy("keep one of them")),
         }
     }
 
-    pub fn prony(&self) -> Result<Prony> {
+    pub fn classical(&self) -> Result<Classical> {
+        let is_finite = self.kinematics == Some(Kinematics::Finite);
+        let shape = |key: &str, value: Option<f64>, greatest: f64, range: &str| {
+            let error = match value {
+                Some(_) if !is_finite => {
+                    Error::input("this constant belongs to a finite-strain law")
+                        .remedy("add `kinematics = \"finite\"` to [material]")
+                }
+                Some(value) if !(0.0..=greatest).contains(&value) => {
+                    Error::input(format!("the constant is {value}")).remedy(format!("give {range}"))
+                }
+                _ => return Ok(value.unwrap_or(0.0)),
+            };
+            Err(error.at(format!("material.{key}")))
+        };
+        let spring = Hyperelastic {
+            second_share: shape("second_share", self.second_share, 1.0, "a share from 0 to 1")?,
+            stiffening: shape("stiffening", self.stiffening, f64::MAX, "zero or more")?,
+        };
+        Ok(Classical { prony: self.prony()?, hyperelastic: is_finite.then_some(spring) })
+    }
+
+    fn prony(&self) -> Result<Prony> {
         let modulus = |key: &str, value: Option<f64>| {
             let cause = match value {
                 Some(value) if value > 0.0 => return Ok(value),

@@ -15,11 +15,12 @@ use crate::material::Model;
 use crate::units::{Dimension, ModelUnits, Units};
 use crate::{Error, Result};
 
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("uniaxial", include_str!("../../../datasets/uniaxial.toml")),
     ("biaxial", include_str!("../../../datasets/biaxial.toml")),
     ("validation", include_str!("../../../datasets/validation.toml")),
     ("coupon", include_str!("../../../datasets/coupon.toml")),
+    ("rubber", include_str!("../../../datasets/rubber.toml")),
     ("nonlinear", include_str!("../../../datasets/nonlinear/recipe.toml")),
 ];
 /// The one model file that a built-in recipe names.
@@ -147,7 +148,7 @@ fn resolve(table: &MaterialTable, file: &Path, own: &Units, wanted: &Units) -> R
             let path = beside(file, model);
             convert_model(Model::load(&path)?, &path, wanted)
         }
-        None => convert(Material::Linear(table.prony()?), &own.model_units(), wanted),
+        None => convert(Material::Classical(table.classical()?), &own.model_units(), wanted),
     }
 }
 

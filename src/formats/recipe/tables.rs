@@ -10,6 +10,7 @@ use super::material::MaterialTable;
 use crate::fem::{Course, GripLoad, Noise, Recipe, Wave, even_times};
 use crate::formats::table;
 use crate::formats::versioned_toml::SideName;
+use crate::material::PlaneState;
 use crate::mesh::{ElementKind, Shape};
 use crate::units::{Dimension, Units};
 use crate::{Error, Result};
@@ -26,6 +27,8 @@ pub(super) struct RecipeTables {
     #[serde(default)]
     name: String,
     thickness: f64,
+    #[serde(default)]
+    state: PlaneState,
     #[serde(default)]
     units: UnitsTable,
     specimen: Shape,
@@ -133,6 +136,7 @@ impl RecipeTables {
         Ok(Recipe {
             name: if self.name.is_empty() { of_file() } else { self.name },
             thickness: self.thickness,
+            state: self.state,
             specimen: self.specimen,
             element: self.mesh.element,
             element_size: self.mesh.size,

@@ -5,6 +5,7 @@ use serde_json::json;
 use super::mesh::{geometry, motion};
 use super::{Summary, span};
 use crate::experiment::{Experiment, LoadedBoundary};
+use crate::material::PlaneState;
 use crate::report::figure::extent;
 use crate::text::significant;
 
@@ -17,7 +18,11 @@ pub(crate) fn experiment(experiment: &Experiment) -> Summary {
     summary.fact("name", name.as_str());
     summary.fact("units", json!(units));
     summary.fact("thickness", *thickness);
+    summary.fact("state", json!(experiment.state));
     geometry(&mut summary, mesh, &length);
+    if experiment.state == PlaneState::PlaneStrain {
+        summary.line("State: plane strain");
+    }
     summary.line(&format!("Thickness: {}{length}", significant(*thickness, 4)));
     motion(&mut summary, times, &experiment.displacements, [&time, &length]);
     summary.line(&format!("Units of a law trained on it: {} and {}", law.stress, law.time));

@@ -10,7 +10,8 @@ use crate::text::counted;
 
 pub(crate) fn model(model: &Model) -> Summary {
     let branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
-    let mut summary = Summary::new("model", &format!("A material law with {branches}."));
+    let kind = if model.is_finite_strain() { "finite-strain" } else { "material" };
+    let mut summary = Summary::new("model", &format!("A {kind} law with {branches}."));
     let Model { units, range, .. } = model;
     let hidden: Vec<_> = model.equilibrium.hidden.iter().map(|layer| layer.bias.len()).collect();
     let (parameters, prony) = (model.parameters().len(), model.small_strain());
@@ -27,7 +28,7 @@ pub(crate) fn model(model: &Model) -> Summary {
         summary.table(&header, &rows);
     }
     if let Some(range) = range {
-        summary.list("Calibrated for:", &describe_range(range, &units.time));
+        summary.list("Calibrated for:", &describe_range(range, model.kinematics, &units.time));
     }
 
     let tests: Vec<_> = model.training_tests.iter().map(|test| test.name.clone()).collect();
@@ -35,6 +36,7 @@ pub(crate) fn model(model: &Model) -> Summary {
 
     summary.fact("training_tests", tests);
     summary.fact("units", json!(units));
+    summary.fact("kinematics", json!(model.kinematics));
     summary.fact("branches", model.branch_count());
     summary.fact("hidden", hidden);
     summary.fact("parameters", parameters);

@@ -10,12 +10,13 @@ use trial::Trial;
 
 use super::train::PAPER_EXAMPLE;
 use super::{Observer, generate, load};
+use crate::material::Kinematics;
 use crate::math::InstructionSet;
 use crate::text::counted;
 use crate::{Error, Experiment, Model, Result};
 
 const REFERENCE: &str = include_str!("../../../benches/pann.py");
-/// One thread and all take turns this often, so that other load on the machine hits both alike.
+/// The trials that are compared most closely take turns this often, so that other load on the machine hits both alike.
 const ROUNDS: usize = 7;
 
 pub(crate) struct Request {
@@ -87,13 +88,16 @@ impl Bench {
         let usual = Trial {
             instructions: sets.len() - 1,
             shape: None,
+            kinematics: None,
             copies: [1, 1],
             memory: usize::MAX,
             repeat: 11,
         };
         let short = Trial { repeat: 3, ..usual.clone() };
         let on = |threads: usize| counted(threads, "thread", "threads");
-        let [base, single] = self.time_in_turns(&usual, [threads, 1])?;
+        let finite = Trial { kinematics: Some(Kinematics::Finite), ..usual.clone() };
+        let [base, single, finite] =
+            self.time_in_turns([(&usual, threads), (&usual, 1), (&finite, threads)])?;
         let row = |name: &str, timing: &Timing| report(Line::Timed { name, timing, base: &base });
         row(&format!("{}, {}", sets[sets.len() - 1].name(), on(threads)), &base)?;
         match self.time_reference(request.python.as_deref().unwrap_or("python3".as_ref())) {
@@ -102,6 +106,7 @@ impl Bench {
             Err(_) => report(Line::NoReference)?,
         }
         row(&on(1), &single)?;
+        row("finite strain", &finite)?;
         let mut trials = Vec::new();
         let mut add = |name: String, trial: Trial| trials.push((name, trial));
         for (instructions, set) in sets.iter().enumerate().rev().skip(1) {
@@ -129,11 +134,11 @@ impl Bench {
         Ok(())
     }
 
-    /// The median round for each number of threads.
-    fn time_in_turns(&self, trial: &Trial, threads: [usize; 2]) -> Result<[Timing; 2]> {
-        let mut rounds = [Vec::new(), Vec::new()];
+    /// The median round of each trial, on its number of threads.
+    fn time_in_turns(&self, trials: [(&Trial, usize); 3]) -> Result<[Timing; 3]> {
+        let mut rounds = trials.map(|_| Vec::new());
         for _ in 0..ROUNDS {
-            for (timings, threads) in rounds.iter_mut().zip(threads) {
+            for (timings, (trial, threads)) in rounds.iter_mut().zip(trials) {
                 timings.push(self.time(trial, threads)?);
             }
         }

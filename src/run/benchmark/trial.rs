@@ -6,7 +6,7 @@ use crate::Result;
 use crate::calibrate::published;
 use crate::calibrate::tape::Objective;
 use crate::experiment::Experiment;
-use crate::material::{Model, Role};
+use crate::material::{Kinematics, Model, Role};
 use crate::math::{InstructionSet, Matrix};
 use crate::mesh::Element;
 use crate::run::loss::timed;
@@ -21,6 +21,8 @@ pub(super) struct Trial {
     /// Copies of the mesh, and of the history.
     pub copies: [usize; 2],
     pub memory: usize,
+    /// Instead of the law's own.
+    pub kinematics: Option<Kinematics>,
     pub repeat: u32,
 }
 
@@ -32,13 +34,15 @@ pub(crate) struct Timing {
 
 impl Trial {
     pub fn run(&self, experiment: Experiment, model: Model) -> Result<Timing> {
-        let model = self
+        let mut model = self
             .shape
             .as_ref()
             .map_or(model, |(widths, branches)| law(&experiment, widths, *branches));
+        model.kinematics = self.kinematics.unwrap_or(model.kinematics);
         let experiment = repeated(experiment, self.copies);
         let instructions = InstructionSet::available()[self.instructions];
-        let terms = vec![published::term(&experiment, 0.0, usize::MAX, instructions)];
+        let terms =
+            vec![published::term(&experiment, model.kinematics, 0.0, usize::MAX, instructions)?];
         drop(experiment);
         let objective = Objective { terms, memory: self.memory };
         let (_, seconds) = timed(&objective, &model, self.repeat)?;

@@ -174,7 +174,7 @@ impl Request<'_> {
                 Ok(None)
             };
         }
-        match starts::finish(&*calibration, experiments, ended, &monitor) {
+        match starts::finish(&*calibration, experiments, &plan.settings, ended, &monitor) {
             Err(_) if monitor.interrupted() => Err(interrupted(path, "there is no model yet")),
             finished => finished.map(Some),
         }

@@ -121,6 +121,27 @@ fn every_program_gives_the_same_experiment() {
 }
 
 #[test]
+fn deformed_positions_are_matched_at_large_stretch_and_any_turn() {
+    let rounded: fn(_, _, _) -> _ = |_, [x, y]: [f64; 2], [u, v]: [f64; 2]| {
+        format!("0,{:.4},{:.4},{u:.4},{v:.4}", x + u, y + v)
+    };
+    let strain = |frame: usize| 0.18 * frame as f64;
+    let lost = |frame, [x, y]: [f64; 2]| (x + 21.0 * y) as usize % 37 == frame;
+    for header in ["n,x,y,u,v", "n,coor.X [mm],coor.Y [mm],U [mm],V [mm]"] {
+        let experiment = Lab { layout: (header, rounded), strain, lost, ..Lab::BAR }.load();
+        assert_eq!((experiment.mesh.nodes.len(), experiment.times.len()), (210, FRAMES));
+        for frame in 0..FRAMES {
+            let displacement = experiment.displacements.column(frame);
+            for point in experiment.mesh.quadrature() {
+                let [e11, e22, e12] = experiment.mesh.strain_at(&point, &displacement);
+                let errors = [e11 - strain(frame), e22 + POISSON * strain(frame), e12];
+                assert!(errors.iter().all(|error| error.abs() < 2e-3), "{frame}: {errors:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn one_table_may_hold_all_frames() {
     let folder = Lab::BAR.write();
     let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();

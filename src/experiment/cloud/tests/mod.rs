@@ -7,6 +7,8 @@ use super::*;
 use crate::experiment::sides::outer_contour;
 use crate::math::dot;
 
+mod rubber;
+
 /// The points of a unit grid, turned by `angle`, that lie in a 40 × 16 strip and pass `keep`.
 fn grid(angle: f64, keep: impl Fn([f64; 2]) -> bool) -> Vec<[f64; 2]> {
     let (sin, cos) = angle.sin_cos();

@@ -7,6 +7,8 @@ use super::*;
 use crate::math::{InstructionSet, Matrix};
 use crate::units::ModelUnits;
 
+mod finite;
+
 /// Hidden widths and branches that between them reach every path of the kernel.
 const SHAPES: [(&[usize], usize); 5] =
     [(&[2], 1), (&[3], 0), (&[1], 3), (&[2, 3], 1), (&[3, 1, 2], 2)];
@@ -39,11 +41,15 @@ fn random_strain<const N: usize>(random: &mut ChaCha8Rng) -> [f64; N] {
     std::array::from_fn(|_| random.random_range(-STRAIN..STRAIN))
 }
 
+fn small_batch(strain: Matrix, schedule: Schedule) -> Batch {
+    Batch::new(Kinematics::Small, PlaneState::PlaneStress, strain, schedule)
+}
+
 /// 37 points leave spare lanes and a second chunk.
 pub(super) fn random_batch(random: &mut ChaCha8Rng, substeps: usize) -> Batch {
     let times = [0.0, 0.1, 0.25, 0.3, 0.9, 1.0];
     let strain = Matrix::from_fn(3 * 37, times.len(), |_, _| random.random_range(-STRAIN..STRAIN));
-    Batch::new(strain, Schedule::new(&times, substeps))
+    small_batch(strain, Schedule::new(&times, substeps))
 }
 
 #[track_caller]
@@ -215,16 +221,24 @@ fn the_linearisation_is_the_limit_of_small_strains() {
 fn lanes_agree_with_single_points() {
     for (model, mut random) in models() {
         let (law, mut batch) = (Law::from(&model), random_batch(&mut random, 1));
-        let (mut point, mut material) = (law.point(), law.plane_stress_points(batch.points()));
+        let (mut point, mut material) =
+            (law.point(), law.plane_points(PlaneState::PlaneStress, batch.points()));
         let mut states = vec![vec![0.0; 4 * law.branches()]; batch.points()];
         for (frame, step) in batch.schedule.steps.iter().enumerate() {
             let column = batch.deformation.column(frame);
             let (strains, _) = column.as_chunks::<3>();
-            for (index, together) in material.trial(strains, step.dt).unwrap().iter().enumerate() {
+            let gradients: Vec<_> =
+                strains.iter().map(|&[e11, e22, e12]| [e11, e12, e12, e22]).collect();
+            for (index, together) in material.trial(&gradients, step.dt).unwrap().iter().enumerate()
+            {
                 let alone =
                     point.plane_stress(strains[index], step.dt, &mut states[index]).unwrap();
                 assert_close(&together.stress, &alone.stress, 1e-12);
-                assert_close(together.tangent.as_flattened(), alone.tangent.as_flattened(), 1e-6);
+                assert_close(
+                    together.tangent.as_flattened(),
+                    PointResponse::from(alone).tangent.as_flattened(),
+                    1e-6,
+                );
             }
             material.commit();
         }
@@ -310,31 +324,40 @@ fn histories_of_sharp_laws_are_solved_like_single_points() {
     }
 }
 
+fn assert_normal_equations_match_finite_differences(
+    model: &Model,
+    batch: &Batch,
+    random: &mut ChaCha8Rng,
+) {
+    let mut draw =
+        |rows, columns| Matrix::from_fn(rows, columns, |_, _| random.random_range(-1.0..1.0));
+    let (weights, target) =
+        (draw(batch.deformation.rows(), 5), draw(5, batch.deformation.columns()));
+    let residual = |k: usize, step: f64| {
+        let mut parameters = model.parameters();
+        parameters[k] += step;
+        let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
+        weights.transposed_times(&stress).plus(-1.0, &target)
+    };
+    let mut columns: Vec<Matrix> = (0..model.parameters().len())
+        .map(|k| residual(k, 1e-6).plus(-1.0, &residual(k, -1e-6)).scaled(0.5e6))
+        .collect();
+    columns.push(residual(0, 0.0));
+    let expected = Matrix::from_fn(columns.len(), columns.len(), |i, j| {
+        crate::math::dot(columns[i].values(), columns[j].values())
+    });
+    let normal = batch.normal_equations(&Law::from(model), &weights, &target).unwrap();
+    assert_close(normal.values(), expected.values(), 1e-6);
+}
+
 #[test]
 fn the_normal_equations_match_finite_differences() {
     for (model, mut random) in models().take(SHAPES.len()) {
         // More frames than one window holds.
         let times: Vec<f64> = (0..11).map(|frame| 0.1 * f64::from(frame)).collect();
-        let mut draw = |rows, steps, size: f64| {
-            Matrix::from_fn(rows, steps, |_, _| random.random_range(-size..size))
-        };
-        let batch = Batch::new(draw(3 * 37, 11, STRAIN), Schedule::new(&times, 2));
-        let (weights, target) = (draw(3 * 37, 5, 1.0), draw(5, 11, 1.0));
-        let residual = |k: usize, step: f64| {
-            let mut parameters = model.parameters();
-            parameters[k] += step;
-            let stress = batch.stress(&Law::from(&model.with_parameters(&parameters))).unwrap();
-            weights.transposed_times(&stress).plus(-1.0, &target)
-        };
-        let mut columns: Vec<Matrix> = (0..model.parameters().len())
-            .map(|k| residual(k, 1e-6).plus(-1.0, &residual(k, -1e-6)).scaled(0.5e6))
-            .collect();
-        columns.push(residual(0, 0.0));
-        let expected = Matrix::from_fn(columns.len(), columns.len(), |i, j| {
-            crate::math::dot(columns[i].values(), columns[j].values())
-        });
-        let normal = batch.normal_equations(&Law::from(&model), &weights, &target).unwrap();
-        assert_close(normal.values(), expected.values(), 1e-6);
+        let strain = Matrix::from_fn(3 * 37, 11, |_, _| random.random_range(-STRAIN..STRAIN));
+        let batch = small_batch(strain, Schedule::new(&times, 2));
+        assert_normal_equations_match_finite_differences(&model, &batch, &mut random);
     }
 }
 
@@ -346,7 +369,7 @@ fn substeps_make_the_answer_independent_of_the_frame_rate() {
         let strain = Matrix::from_fn(3, frames + 1, |row, frame| {
             STRAIN * (times[frame] * (row + 1) as f64).sin()
         });
-        Batch::new(strain, Schedule::new(&times, substeps)).stress(&law).unwrap().column(frames)
+        small_batch(strain, Schedule::new(&times, substeps)).stress(&law).unwrap().column(frames)
     };
     // What is left is the error of interpolating the strain.
     assert_close(&last_stress(20, 8), &last_stress(160, 1), 1e-4);
@@ -389,7 +412,7 @@ pub(crate) fn kernel_derivatives(
     use super::potential::{Definition, Potential};
     use crate::math::Tensor;
 
-    let mut potential = Potential::<f64, 6>::new(&Definition::Network(network.clone()));
+    let mut potential = Potential::<f64, 6>::new(&Definition::Network(network.clone()), 1.0);
     let (tensor, direction) = (Tensor(tensor), Tensor(direction));
     let mut by_parameters = vec![0.0; potential.parameter_count];
     if network.inputs() == ENERGY_INPUTS {

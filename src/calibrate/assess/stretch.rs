@@ -1,0 +1,134 @@
+//! A finite-strain law in the standard modes: its curves, what the tests cover, and its stability.
+
+use super::Uncertainty;
+use super::curves::{band_of, log_change};
+use crate::calibrate::findings::{Curve, ModeResponse, StretchCurve};
+use crate::calibrate::term::Terms;
+use crate::material::{CalibratedRange, Law, Mode};
+use crate::notice::{Note, Notice, Warning};
+
+/// Stability is checked to this multiple of the greatest logarithmic strain of the tests.
+const CHECKED: f64 = 1.5;
+/// A curve reaches this multiple of the logarithmic strain that is covered in its mode.
+const DRAWN: f64 = 1.25;
+/// A mode that is hardly covered is drawn as if it had this share of the best covered one's strain.
+const LEAST_DRAWN: f64 = 0.5;
+/// Time steps of a curve in tension or in compression.
+const STEPS: u32 = 50;
+/// Of the uncertainty's draws; so many give a band's width to a tenth.
+const DRAWS: usize = 50;
+
+pub(super) fn modes(
+    terms: &Terms,
+    law: &Law,
+    baseline: Option<&Law>,
+    uncertainty: Option<&Uncertainty>,
+    range: &CalibratedRange,
+) -> Vec<ModeResponse> {
+    let covered = Mode::ALL.map(|mode| {
+        let each = terms.iter().map(|term| term.covered_strains(mode));
+        each.fold([0.0; 2], |all: [f64; 2], own| [all[0].min(own[0]), all[1].max(own[1])])
+    });
+    // The range is that of a norm, and a rubber's tension has √1.25 times its axial strain.
+    let least = range.max_strain / 2.0;
+    let reach = covered.as_flattened().iter().fold(least, |reach, strain| reach.max(strain.abs()));
+    let response = |(mode, covered): (Mode, [f64; 2])| {
+        let tension = DRAWN * covered[1].max(LEAST_DRAWN * reach);
+        let compression = if covered[0] < -0.1 * reach { DRAWN * covered[0] } else { 0.0 };
+        let curve = |rate| curve(mode, [compression, tension], rate, law, baseline, uncertainty);
+        let checked = [-CHECKED * reach, CHECKED * reach];
+        ModeResponse {
+            mode,
+            covered: covered.map(f64::exp),
+            checked: checked.map(f64::exp),
+            limits: checked.map(|end| mode.stability(law, end)),
+            curves: rates(law, range, reach).into_iter().map(curve).collect(),
+        }
+    };
+    Mode::ALL.into_iter().zip(covered).map(response).collect()
+}
+
+/// Round rates, from the fastest of the tests to one that takes the longest test to `reach`; then zero.
+fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
+    let mut rates = Vec::new();
+    if law.branches() > 0 && range.time[1] > 0.0 {
+        let slow = reach / range.time[1];
+        let fast = range.max_strain_rate.max(10.0 * slow);
+        let round = |rate: f64| format!("{rate:.0e}").parse().unwrap_or(rate);
+        rates.extend([fast, (fast * slow).sqrt(), slow].map(round));
+    }
+    rates.push(0.0);
+    rates
+}
+
+/// From rest to each of `ends`, which are logarithmic strains.
+fn curve(
+    mode: Mode,
+    ends: [f64; 2],
+    rate: f64,
+    law: &Law,
+    baseline: Option<&Law>,
+    uncertainty: Option<&Uncertainty>,
+) -> StretchCurve {
+    let steps = |end: f64| -> Vec<f64> {
+        (1..=STEPS).filter(|_| end != 0.0).map(|n| end * f64::from(n) / f64::from(STEPS)).collect()
+    };
+    let nominal = |law: &Law, strains: &[f64]| -> Vec<f64> {
+        let samples = match strains.first() {
+            Some(first) if rate > 0.0 => mode.stretch(law, strains, first.abs() / rate),
+            _ => mode.stretch(&law.relaxed(), strains, 0.0),
+        };
+        samples.iter().map(|sample| sample.nominal).collect()
+    };
+    // The curve ends where the law cannot be solved, which the stability check reports.
+    let sides = ends.map(|end| {
+        let mut strains = steps(end);
+        strains.truncate(nominal(law, &strains).len());
+        strains
+    });
+    let join = |[compression, tension]: [Vec<f64>; 2]| -> Vec<f64> {
+        compression.into_iter().rev().chain([0.0]).chain(tension).collect()
+    };
+    let stretches: Vec<f64> = join(sides.clone()).into_iter().map(f64::exp).collect();
+    let whole = |law: &Law| {
+        Some(join([0, 1].map(|side| nominal(law, &sides[side]))))
+            .filter(|all| all.len() == stretches.len())
+    };
+    let values = whole(law).unwrap_or_default();
+    let band = uncertainty.and_then(|uncertainty| {
+        let draws: Vec<_> =
+            uncertainty.laws.iter().take(DRAWS).map(whole).collect::<Option<_>>()?;
+        let ends = |(at, &value): (usize, &f64)| {
+            let factor = band_of(draws.iter().map(|draw| log_change(value.abs(), draw[at].abs())));
+            let [a, b] = [value / factor, value * factor];
+            [a.min(b), a.max(b)]
+        };
+        Some(values.iter().enumerate().map(ends).collect())
+    });
+    let nominal = Curve { values, band, baseline: baseline.and_then(whole) };
+    StretchCurve { rate, stretches, nominal }
+}
+
+/// Names the instability nearest to rest, as a warning if the tests reach as far in any mode.
+pub(super) fn stability_notice(modes: &[ModeResponse]) -> Option<Notice> {
+    let size = |stretch: f64| stretch.ln().abs();
+    let failures = modes.iter().flat_map(|response| {
+        let criteria = response
+            .limits
+            .iter()
+            .flat_map(|each| [(each.rising_stress, false), (each.ellipticity, true)]);
+        criteria.filter_map(|(stretch, ellipticity)| {
+            Some((response.mode.name().to_owned(), stretch?, ellipticity))
+        })
+    });
+    let [least, greatest] = modes.first()?.checked;
+    Some(match failures.min_by(|a, b| size(a.1).total_cmp(&size(b.1))) {
+        None => Note::Stable { least, greatest }.into(),
+        Some((mode, stretch, ellipticity)) if CHECKED * size(stretch) <= size(greatest) => {
+            Warning::Unstable { mode, stretch, ellipticity }.into()
+        }
+        Some((mode, stretch, ellipticity)) => {
+            Note::StabilityEnds { mode, stretch, ellipticity }.into()
+        }
+    })
+}

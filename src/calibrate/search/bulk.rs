@@ -1,0 +1,73 @@
+//! The bulk modulus where it is given, or where the tests cannot show it.
+//!
+//! In plane stress the thickness follows freely, so a rubber's stresses change by only about `G/K`
+//! with `K`. Such a material gets an elastic bulk modulus, and a stated one unless the data
+//! clearly asks for another.
+
+use super::marquardt::Fit;
+use crate::calibrate::term::Terms;
+use crate::material::{Kinematics, Law, Model, Moduli, Role};
+
+/// `K/G` of a material that passes for incompressible: a Poisson's ratio of 0.4999.
+pub(super) const INCOMPRESSIBLE: f64 = 5000.0;
+/// From this `K/G` on, a Poisson's ratio of 0.475, plane stress shows little of `K`.
+const NEARLY_INCOMPRESSIBLE: f64 = 20.0;
+/// The input `a` of the neuron that gives the bulk modulus, at a typical strain. Its stress is
+/// proportional to `sigmoid(a) − 1/2 ≈ a/4 (1 − a²/12)`, so a small input makes it linear.
+pub(super) const LINEAR_INPUT: f64 = 1e-3;
+
+/// Where the bulk modulus comes from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::calibrate) enum Bulk {
+    /// It is fitted, with a share in each branch.
+    Relaxing,
+    /// It is fitted, in the equilibrium spring alone.
+    Elastic,
+    Given(f64),
+    /// It is `INCOMPRESSIBLE` times the instantaneous shear modulus.
+    Assumed,
+}
+
+fn ratio(law: &Law) -> f64 {
+    let Moduli { bulk, shear } = law.small_strain().instantaneous();
+    bulk / shear
+}
+
+/// Whether the tests show almost nothing of this law's bulk modulus.
+pub(super) fn is_hidden(terms: &Terms, law: &Law) -> bool {
+    let is_free = terms.iter().all(|term| !term.loading().is_confined);
+    law.kinematics == Kinematics::Finite && is_free && ratio(law) > NEARLY_INCOMPRESSIBLE
+}
+
+/// Whether the `fitted` law must stand, rather than the one with the `assumed` modulus. A ratio near
+/// that one or above only says "incompressible" to more digits than any rig has.
+pub(super) fn is_needed(law: &Law, fitted: &Fit, assumed: &Fit) -> bool {
+    ratio(law) < INCOMPRESSIBLE / 2.0 && fitted.beats(assumed)
+}
+
+/// Leaves the change of volume to the first neuron of the equilibrium spring's last layer, and gives
+/// that neuron no other job. `sizes` is laid out like the model; a size of zero holds its weight.
+pub(super) fn make_elastic(model: &mut Model, sizes: &mut Model) {
+    for each in [model, sizes] {
+        let own = each.equilibrium.hidden.last().map_or(0.0, |layer| layer.input[0][0]);
+        each.parameters_mut()
+            .filter(|(role, _)| *role == Role::Input(0))
+            .for_each(|(_, w)| *w = 0.0);
+        if let Some(layer) = each.equilibrium.hidden.last_mut() {
+            layer.input[0] = vec![own, 0.0, 0.0];
+            layer.previous.iter_mut().take(1).for_each(|row| row.fill(0.0));
+        }
+    }
+}
+
+/// As [`make_elastic`], and holds that neuron at this bulk modulus.
+pub(super) fn hold(model: &mut Model, sizes: &mut Model, modulus: f64) {
+    make_elastic(model, sizes);
+    let output = 4.0 * modulus * model.strain_scale / model.stress_scale / LINEAR_INPUT.powi(2);
+    for (each, [input, output]) in [(model, [LINEAR_INPUT, output]), (sizes, [0.0; 2])] {
+        each.equilibrium.output[0] = output;
+        if let Some(layer) = each.equilibrium.hidden.last_mut() {
+            (layer.input[0][0], layer.bias[0]) = (input, 0.0);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The coordinates in which Gauss-Newton moves the classical law.
+
+use super::bulk::{Bulk, INCOMPRESSIBLE};
+use super::parametrisation::Parametrisation;
+use crate::calibrate::term::Terms;
+use crate::material::{Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, time_span};
+
+/// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
+const USUAL_RATIO: f64 = 2.5;
+/// The middle of the prior for both coordinates of a hyperelastic spring's shape.
+const USUAL_SHAPE: f64 = -2.0;
+
+/// `ln G` and `ln K/G` at equilibrium; at finite strain then `logit c` and `ln(β · reach)`; then for
+/// each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk` overrides have no effect.
+#[derive(Clone)]
+pub(super) struct ClassicalCoordinates {
+    shear: f64,
+    /// Logarithms of the shortest interval between frames, and of the longest test.
+    pub times: [f64; 2],
+    /// At finite strain, about the `Ī₁ − 3` that the tests reach.
+    reach: Option<f64>,
+    pub bulk: Bulk,
+}
+
+impl ClassicalCoordinates {
+    pub fn new(terms: &Terms, kinematics: Kinematics, bulk: Bulk) -> Self {
+        let times = time_span(terms.iter().map(|term| term.loading().time))
+            .map(|time| if time > 0.0 { time.ln() } else { 0.0 });
+        let strain = terms.iter().map(|term| term.loading().strain).fold(0.0, f64::max);
+        let reach = (kinematics == Kinematics::Finite).then_some(2.0 * strain * strain);
+        Self { shear: (terms[0].loading().modulus / 2.7).ln(), times, reach, bulk }
+    }
+
+    /// The coordinates of the equilibrium spring.
+    fn head(&self) -> usize {
+        if self.reach.is_some() { 4 } else { 2 }
+    }
+
+    /// A first guess without a branch.
+    pub fn elastic(&self) -> Vec<f64> {
+        [self.shear, USUAL_RATIO.ln(), USUAL_SHAPE, USUAL_SHAPE][..self.head()].to_vec()
+    }
+
+    /// `position` with a weak branch more.
+    pub fn with_branch(&self, position: &[f64], log_time: f64) -> Vec<f64> {
+        [position, &[self.shear - 2.0, position[1], log_time, 0.0]].concat()
+    }
+
+    /// `position` with all of its bulk modulus in the equilibrium spring.
+    pub fn with_elastic_bulk(&self, position: &[f64]) -> Vec<f64> {
+        let mut position = position.to_vec();
+        position[1] = self.unsorted(&position).prony.instantaneous().bulk.ln() - position[0];
+        position
+    }
+
+    /// With the fastest branch first.
+    pub fn classical(&self, position: &[f64]) -> Classical {
+        let mut law = self.unsorted(position);
+        law.prony.branches.sort_by(|a, b| a.shear_time.total_cmp(&b.shear_time));
+        law
+    }
+
+    fn unsorted(&self, position: &[f64]) -> Classical {
+        let pair = |at: &[f64]| (at[0].exp(), (at[0] + at[1]).exp());
+        let branch = |at: &[f64]| {
+            let ((shear, bulk), (shear_time, bulk_time)) = (pair(at), pair(&at[2..]));
+            match self.bulk {
+                Bulk::Relaxing => PronyBranch { bulk, shear, bulk_time, shear_time },
+                _ => PronyBranch { bulk: 0.0, shear, bulk_time: shear_time, shear_time },
+            }
+        };
+        let (shear, bulk) = pair(position);
+        let branches = position[self.head()..].chunks(4).map(branch).collect();
+        let mut prony = Prony { bulk, shear, branches };
+        prony.bulk = match self.bulk {
+            Bulk::Relaxing | Bulk::Elastic => bulk,
+            Bulk::Given(modulus) => modulus,
+            Bulk::Assumed => INCOMPRESSIBLE * prony.instantaneous().shear,
+        };
+        let hyperelastic = self.reach.map(|reach| Hyperelastic {
+            second_share: 1.0 / (1.0 + (-position[2]).exp()),
+            stiffening: position[3].exp() / reach,
+        });
+        Classical { prony, hyperelastic }
+    }
+}
+
+impl Parametrisation for ClassicalCoordinates {
+    fn law(&self, position: &[f64]) -> Law {
+        // Unsorted, so that differences never straddle a change of order.
+        Law::from(&self.unsorted(position))
+    }
+
+    fn bounds(&self, coordinate: usize) -> [f64; 2] {
+        match (coordinate, coordinate.checked_sub(self.head()).map(|index| index % 4)) {
+            (0, _) | (_, Some(0)) => [self.shear - 16.0, self.shear + 9.0],
+            (3, None) => [-12.0, 2.0],
+            (_, Some(2)) => [self.times[0] - 10f64.ln(), self.times[1] + 30f64.ln()],
+            _ => [-12.0, 12.0],
+        }
+    }
+
+    /// Wide enough to matter only where the data is silent.
+    fn prior(&self, at: &[f64]) -> Vec<f64> {
+        let middle = (self.times[0] + self.times[1]) / 2.0;
+        let branch = |own: &[f64]| {
+            let modulus = (own[0] - self.shear + 1.0) / 4.0;
+            [modulus, (own[1] - at[1]) / 2.0, (own[2] - middle) / 4.0, own[3] / 1.5]
+        };
+        // What stretches far is often a rubber, whose ratio is in the thousands.
+        let width = if self.reach.is_some() { 5.0 } else { 2.0 };
+        let equilibrium = [(at[0] - self.shear) / 3.0, (at[1] - USUAL_RATIO.ln()) / width];
+        let shape = at[2..self.head()].iter().map(|z| (z - USUAL_SHAPE) / 3.0);
+        equilibrium
+            .into_iter()
+            .chain(shape)
+            .chain(at[self.head()..].chunks(4).flat_map(branch))
+            .collect()
+    }
+}

@@ -1,0 +1,126 @@
+//! Whether a test needs finite strain, and what finite strain needs of a test.
+
+use std::borrow::Cow;
+
+use super::Experiment;
+use crate::material::{Kinematics, check_gradient};
+use crate::math::statistics::quantile;
+use crate::math::{Matrix3, dot};
+use crate::mesh::QuadraturePoint;
+use crate::notice::Warning;
+use crate::text::rounded;
+use crate::{Error, Result};
+
+/// Beyond this strain the geometrically linear theory errs by as many per cent.
+pub(crate) const SMALL_STRAIN: f64 = 0.05;
+/// A specimen has turned as a whole by at most this many times the turn of its loaded edges.
+const EDGE_TURNS: f64 = 3.0;
+
+/// By rows.
+type Gradient = [[f64; 2]; 2];
+
+impl Experiment {
+    /// `∇u`
+    fn displacement_gradient(&self, point: &QuadraturePoint, frame: usize) -> Gradient {
+        let [a, b, c, d] = self.mesh.gradient_at(point, |row| self.displacements[(row, frame)]);
+        [[a, b], [c, d]]
+    }
+
+    /// The principal value of `sym ∇u` that a twentieth of the points exceed in the most deformed frame.
+    pub(crate) fn high_strain(&self) -> f64 {
+        const SAMPLED: usize = 200;
+        let points = self.mesh.quadrature();
+        let principal = |point: &QuadraturePoint, frame: usize| {
+            let [[e11, a], [b, e22]] = self.displacement_gradient(point, frame);
+            ((e11 + e22).abs() + (e11 - e22).hypot(a + b)) / 2.0
+        };
+        let level = |frame: usize| {
+            let sample = points.iter().step_by(points.len().div_ceil(SAMPLED).max(1));
+            quantile(sample.map(|point| principal(point, frame)), 0.95)
+        };
+        (0..self.times.len()).map(level).fold(0.0, f64::max)
+    }
+
+    /// A warning if the test is beyond a law of these kinematics.
+    pub(crate) fn exceeds(&self, kinematics: Kinematics) -> Option<Warning> {
+        let strain = (kinematics == Kinematics::Small).then(|| self.high_strain())?;
+        (strain > SMALL_STRAIN).then_some(Warning::LargeStrain { strain, limit: SMALL_STRAIN })
+    }
+
+    /// The test as a law of these kinematics needs it. At finite strain no element may be inverted,
+    /// and each frame is turned so that the measured forces act along their boundaries' normals.
+    pub(crate) fn for_kinematics(&self, kinematics: Kinematics) -> Result<Cow<'_, Self>> {
+        if kinematics == Kinematics::Small {
+            return Ok(Cow::Borrowed(self));
+        }
+        let (points, mut turned) = (self.mesh.quadrature(), self.clone());
+        for frame in 0..self.times.len() {
+            let mut integral = [[0.0; 2]; 2];
+            for point in &points {
+                let mut gradient = self.displacement_gradient(point, frame);
+                (0..2).for_each(|i| gradient[i][i] += 1.0);
+                self.check_element(&gradient, point, frame)?;
+                let pairs = integral.as_flattened_mut().iter_mut().zip(gradient.as_flattened());
+                pairs.for_each(|(sum, entry)| *sum += point.area * entry);
+            }
+            let (sin, cos) = self.rigid_turn(&integral, frame).sin_cos();
+            for node in 0..self.mesh.nodes.len() {
+                let ([x, y], [x0, y0]) = (self.position(node, frame), self.mesh.nodes[node]);
+                turned.displacements[(2 * node, frame)] = cos * x + sin * y - x0;
+                turned.displacements[(2 * node + 1, frame)] = cos * y - sin * x - y0;
+            }
+        }
+        Ok(Cow::Owned(turned))
+    }
+
+    fn position(&self, node: usize, frame: usize) -> [f64; 2] {
+        [0, 1]
+            .map(|axis| self.mesh.nodes[node][axis] + self.displacements[(2 * node + axis, frame)])
+    }
+
+    fn check_element(
+        &self,
+        gradient: &Gradient,
+        point: &QuadraturePoint,
+        frame: usize,
+    ) -> Result<()> {
+        check_gradient(&Matrix3::from_block(gradient)).map_err(|error: Error| {
+            let corners = self.mesh.elements[point.element].corners();
+            let ids: Vec<_> = corners.iter().map(|&node| self.mesh.node_ids[node].to_string()).collect();
+            let ([x, y], time) = (self.mesh.nodes[corners[0]].map(rounded), rounded(self.times[frame]));
+            let place = format!(
+                "experiment {}, frame {} at {time} {}, element of nodes {} near x = {x}, y = {y}",
+                self.name, frame + 1, self.units.time, ids.join(", ")
+            );
+            error.at(place).remedy(
+                "check the unit of the displacements, or leave the place out with `region` or `end` in \
+                 [displacements]",
+            )
+        })
+    }
+
+    /// The angle by which the load frame has turned with the specimen. An actuator moves its grip along
+    /// its force, so on average material lines along that force keep their direction, in tension and
+    /// in shear alike. `gradient` is any multiple of the mean `F`.
+    fn rigid_turn(&self, gradient: &Gradient, frame: usize) -> f64 {
+        let add = |sum: &mut [f64; 2], from: [f64; 2], to: [f64; 2]| {
+            *sum = [sum[0] + dot(&from, &to), sum[1] + from[0] * to[1] - from[1] * to[0]];
+        };
+        let (mut lines, mut edges) = ([0.0; 2], [0.0; 2]);
+        for (boundary, _) in self.measured_boundaries() {
+            add(&mut lines, boundary.normal, gradient.map(|row| dot(&row, &boundary.normal)));
+            let arms = |place: &dyn Fn(usize) -> [f64; 2]| {
+                let places: Vec<_> = boundary.nodes.iter().map(|&node| place(node)).collect();
+                let centre =
+                    [0, 1].map(|i| places.iter().map(|p| p[i]).sum::<f64>() / places.len() as f64);
+                places.into_iter().map(move |[x, y]| [x - centre[0], y - centre[1]])
+            };
+            let pairs =
+                arms(&|node| self.mesh.nodes[node]).zip(arms(&|node| self.position(node, frame)));
+            pairs.for_each(|(from, to)| add(&mut edges, from, to));
+        }
+        // Grips that stand still, as in a simulation, show that nothing has turned.
+        let limit = EDGE_TURNS * edges[1].atan2(edges[0]).abs();
+        lines[1].atan2(lines[0]).clamp(-limit, limit)
+    }
+}
