@@ -77,8 +77,8 @@ impl Calibration for Paper<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { branches, hidden, optimizer, .. } = self.settings;
         let units = self.experiments[0].units.model_units();
-        let mut model = Model::zeros(units, [1.0; 2], &vec![1.0; branches.unwrap_or(1)], hidden);
-        model.kinematics = self.kinematics;
+        let mut model = Model::zeros(units, [1.0; 2], &vec![1.0; branches.unwrap_or(1)], hidden)
+            .with_kinematics(self.kinematics);
         let mut random = self.settings.random(index);
         for (_, weight) in model.parameters_mut() {
             *weight = random.random_range(0.0..GREATEST_FIRST_WEIGHT);

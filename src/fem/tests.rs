@@ -4,7 +4,8 @@ use super::problem::NodalCourse;
 use super::samples::{self, COUPON, linear_material, recipe};
 use super::{Noise, Problem, Solver};
 use crate::material::tests::{assert_close, random_model};
-use crate::material::{Law, Prony, PronyBranch};
+use crate::material::{Classical, Hyperelastic, Law, Prony, PronyBranch};
+use crate::math::dot;
 
 const ELEMENTS: [&str; 3] = ["tri3", "quad4", "tri6"];
 
@@ -97,6 +98,26 @@ fn patch_test_with_a_linear_motion_of_the_outline() {
             solver.state.responses.iter().for_each(|at| assert_close(&at.stress, &expected, 1e-9));
             let moved: Vec<_> = problem.mesh.nodes.iter().map(|&at| motion(at, 0.4)).collect();
             assert_close(&solver.state.displacement, moved.as_flattened(), 1e-9);
+        }
+    }
+}
+
+#[test]
+fn patch_test_at_large_stretch_and_rotation() {
+    let gradient = |time: f64| {
+        let ((sin, cos), [a, b]) = ((3.0 * time).sin_cos(), [1.0 + 3.0 * time, 1.0 - time]);
+        [[a * cos, -b * sin], [a * sin, b * cos]]
+    };
+    let motion = |at: [f64; 2], time| [0, 1].map(|i| dot(&gradient(time)[i], &at) - at[i]);
+    let outline = "outline = [[0, 0], [9, -1], [11, 6], [5, 4], [1, 8]]";
+    let hyperelastic = Some(Hyperelastic { second_share: 0.2, stiffening: 0.1 });
+    let prony = Prony { bulk: 50.0, shear: 3.0, branches: Vec::new() };
+    let law = Law::from(&Classical { prony, hyperelastic });
+    let expected = law.point().finite_plane_stress(gradient(0.4), 0.0, &mut []).unwrap();
+    for element in ELEMENTS {
+        let problem = driven(outline, (element, 1.2), motion);
+        for at in &solve(&problem, &law).state.responses {
+            assert_close(&at.piola, expected.piola_stress.as_flattened(), 1e-8);
         }
     }
 }

@@ -131,13 +131,14 @@ fn read_kinematics(version: Option<u64>, stated: Option<Value>) -> Result<Kinema
 fn check(model: &Model) -> Result<()> {
     check_scale(model.strain_scale, "strain_scale")?;
     check_scale(model.stress_scale, "stress_scale")?;
-    check_network(&model.equilibrium, ENERGY_INPUTS, "equilibrium")?;
+    let energy = [ENERGY_INPUTS, model.kinematics.energy_skips()];
+    check_network(&model.equilibrium, energy, "equilibrium")?;
     for (index, branch) in model.branches.iter().enumerate() {
         check_scale(branch.time_scale, &format!("branches[{index}].time_scale"))?;
-        check_network(&branch.energy, ENERGY_INPUTS, &format!("branches[{index}].energy"))?;
+        check_network(&branch.energy, energy, &format!("branches[{index}].energy"))?;
         check_network(
             &branch.dissipation,
-            DISSIPATION_INPUTS,
+            [DISSIPATION_INPUTS; 2],
             &format!("branches[{index}].dissipation"),
         )?;
     }
@@ -174,7 +175,7 @@ fn check_scale(scale: f64, place: &str) -> Result<()> {
     Err(Error::input(format!("the scale is {scale}")).at(place).remedy("scales must be positive"))
 }
 
-fn check_network(network: &Network, inputs: usize, place: &str) -> Result<()> {
+fn check_network(network: &Network, [inputs, skips]: [usize; 2], place: &str) -> Result<()> {
     let mut width = 0;
     for (index, layer) in network.hidden.iter().enumerate() {
         let (place, neurons) = (format!("{place}.hidden[{index}]"), layer.bias.len());
@@ -194,7 +195,7 @@ fn check_network(network: &Network, inputs: usize, place: &str) -> Result<()> {
             .remedy("add one"));
     }
     check_weights(&network.output, width, &format!("{place}.output"))?;
-    check_weights(&network.skip, inputs, &format!("{place}.skip"))
+    check_weights(&network.skip, skips, &format!("{place}.skip"))
 }
 
 fn check_matrix(matrix: &[Vec<f64>], [rows, columns]: [usize; 2], place: &str) -> Result<()> {

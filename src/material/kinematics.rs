@@ -49,6 +49,11 @@ const COMPONENTS: &[Component] = &[
 ];
 
 impl Kinematics {
+    /// The number of an energy's skip weights.
+    pub fn energy_skips(self) -> usize {
+        super::ENERGY_INPUTS + if self == Self::Finite { super::STRETCH_SKIPS } else { 0 }
+    }
+
     /// The stress has the same components: of `σ`, or of the first Piola-Kirchhoff stress.
     pub const fn components(self) -> &'static [Component] {
         match self {

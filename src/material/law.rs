@@ -1,9 +1,9 @@
 //! A generalized standard material, made of networks or of the classical laws' closed forms.
 
+use super::finite_strain::FiniteStrain;
 use super::potential::{Definition, Potential};
 use super::{Classical, Kinematics, Model, Prony, PronyBranch};
 use crate::Error;
-use crate::math::Tensor;
 
 /// A locked dashpot's relaxation time: finite, so that files can hold it.
 const LOCKED: f64 = 1e30;
@@ -100,18 +100,16 @@ impl Law {
     /// The exact linearisation at rest.
     pub fn small_strain(&self) -> Prony {
         let at_rest = |index: usize| {
-            let mut potential =
-                Potential::<f64, 4>::new(&self.potentials[index], self.strain_scale);
-            let is_dissipation = index > 0 && index.is_multiple_of(2);
-            if is_dissipation {
-                potential.evaluate::<6>(&Tensor::zero(), [0.0; 3]);
-            } else {
-                potential.evaluate::<3>(&Tensor::zero(), [0.0; 3]);
+            let (definition, scale) = (&self.potentials[index], self.strain_scale);
+            match (index > 0 && index.is_multiple_of(2), self.kinematics) {
+                (true, _) => Potential::<f64, 3>::moduli_at_rest::<6>(definition, scale),
+                (false, Kinematics::Small) => {
+                    Potential::<f64, 3>::moduli_at_rest::<3>(definition, scale)
+                }
+                (false, Kinematics::Finite) => {
+                    Potential::<f64, 3, FiniteStrain>::moduli_at_rest::<3>(definition, scale)
+                }
             }
-            // Near rest, both isochoric invariants of a finite strain are tr dev(s)².
-            let has_two = self.kinematics == Kinematics::Finite && !is_dissipation;
-            let [_, shear, third] = potential.slopes;
-            [potential.curvatures()[0][0], if has_two { shear + third } else { shear }]
         };
         let modulus = self.stress_scale / self.strain_scale;
         let branch = |(index, time_scale): (usize, &f64)| {

@@ -17,6 +17,7 @@ mod potential;
 mod prony;
 mod shallow;
 mod step;
+mod stretch_skips;
 
 pub(crate) use classical::Classical;
 pub use finite_point::FiniteResponse;
@@ -24,7 +25,7 @@ pub(crate) use kinematics::Kinematics;
 pub(crate) use law::{Diverged, Law};
 pub use model::Model;
 pub(crate) use model::{Branch, CalibratedRange, TrainingTest};
-pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role};
+pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role, STRETCH_SKIPS};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
 

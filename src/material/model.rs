@@ -92,6 +92,15 @@ impl Model {
         }
     }
 
+    /// The same networks in other kinematics. Skip weights that only these have are zero.
+    pub(crate) fn with_kinematics(mut self, kinematics: Kinematics) -> Self {
+        let branches = self.branches.iter_mut().map(|branch| &mut branch.energy);
+        for energy in std::iter::once(&mut self.equilibrium).chain(branches) {
+            energy.skip.resize(kinematics.energy_skips(), 0.0);
+        }
+        Self { kinematics, ..self }
+    }
+
     /// The equilibrium energy, then each branch's energy and dissipation.
     pub(crate) fn networks(&self) -> impl Iterator<Item = &Network> {
         let branches =

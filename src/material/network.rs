@@ -9,6 +9,8 @@ use crate::math::softplus;
 pub(crate) const ENERGY_INPUTS: usize = 3;
 /// A dissipation potential reads those of its force, then those of the total strain.
 pub(crate) const DISSIPATION_INPUTS: usize = 6;
+/// At finite strain an energy has this many more skip weights; `stretch_skips.rs` has their terms.
+pub(crate) const STRETCH_SKIPS: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Network {
@@ -44,7 +46,7 @@ impl Network {
     }
 
     pub fn inputs(&self) -> usize {
-        self.skip.len()
+        self.hidden[0].input[0].len()
     }
 
     /// Every number in the order that gradients use: each layer's input, bias and previous
@@ -58,6 +60,8 @@ impl Network {
 
     /// The numbers of [`Self::parameters`] with the part that each plays.
     pub fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
+        let inputs = self.inputs();
+        let skip = move |i: usize| i.checked_sub(inputs).map_or(Role::Skip(i), Role::StretchSkip);
         let layers = self.hidden.iter_mut().flat_map(|layer| {
             let input = layer.input.iter_mut().flat_map(|row| row.iter_mut().enumerate());
             (input.map(|(i, weight)| (Role::Input(i), weight)))
@@ -66,7 +70,7 @@ impl Network {
         });
         layers
             .chain(self.output.iter_mut().map(|weight| (Role::Output, weight)))
-            .chain(self.skip.iter_mut().enumerate().map(|(i, weight)| (Role::Skip(i), weight)))
+            .chain(self.skip.iter_mut().enumerate().map(move |(i, weight)| (skip(i), weight)))
     }
 
     #[cfg(test)]
@@ -89,6 +93,7 @@ pub(crate) enum Role {
     Previous,
     Output,
     Skip(usize),
+    StretchSkip(usize),
 }
 
 impl Role {

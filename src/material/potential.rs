@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use super::deep::Deep;
 use super::kinematics::{SmallStrain, StepKinematics};
 use super::shallow::Shallow;
-use super::{Kinematics, Network};
+use super::stretch_skips::StretchSkips;
+use super::{Kinematics, Network, STRETCH_SKIPS};
 use crate::math::{Invariants, Real, Tensor, TensorMap, exp_m1};
 
 /// What a potential is made of.
@@ -43,6 +44,7 @@ pub(super) struct Potential<T, const N: usize, K = SmallStrain> {
     kinematics: PhantomData<K>,
     strain_scale: f64,
     form: Form<T>,
+    stretch_skips: Option<StretchSkips<T>>,
     pub parameter_count: usize,
     context: [T; 3],
     pub invariants: Invariants<T, N>,
@@ -67,8 +69,13 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
                 (Form::Deep(Box::new(Deep::new(network))), network.parameters().count())
             }
         };
+        let stretch_skips = match definition {
+            Definition::Network(network) => StretchSkips::new(network, strain_scale),
+            _ => None,
+        };
         Self {
             kinematics: PhantomData,
+            stretch_skips,
             strain_scale,
             form,
             parameter_count,
@@ -101,20 +108,29 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
             Form::Shallow(network) => network.slopes::<INPUTS>(x, context),
             Form::Deep(network) => network.slopes(x, context),
         };
+        // Naming the kinematics lets the compiler drop this branch at small strain.
+        if let (Kinematics::Finite, Some(skips)) = (K::KINEMATICS, &mut self.stretch_skips) {
+            skips.add_slopes(x, &mut self.slopes);
+        }
         self.gradient = self.invariants.gradient(self.slopes);
     }
 
     /// The second derivatives with respect to the invariants, at the latest evaluation.
     #[inline(always)]
     pub fn curvatures(&self) -> [[T; 3]; 3] {
-        let mut diagonal = [[T::zero(); 3]; 3];
-        (diagonal[0][0], diagonal[1][1]) = match &self.form {
-            Form::Quadratic([a, _]) => (T::splat(*a), T::zero()),
-            Form::Exponential([a, b, _, w], growth) => (T::splat(*a), growth.times(b * w)),
-            Form::Shallow(network) => return network.curvatures(),
-            Form::Deep(network) => return network.curvatures(),
-        };
-        diagonal
+        let mut sums = [[T::zero(); 3]; 3];
+        match &self.form {
+            Form::Quadratic([a, _]) => sums[0][0] = T::splat(*a),
+            Form::Exponential([a, b, _, w], growth) => {
+                (sums[0][0], sums[1][1]) = (T::splat(*a), growth.times(b * w));
+            }
+            Form::Shallow(network) => sums = network.curvatures(),
+            Form::Deep(network) => sums = network.curvatures(),
+        }
+        if let (Kinematics::Finite, Some(skips)) = (K::KINEMATICS, &self.stretch_skips) {
+            skips.add_curvatures(&mut sums);
+        }
+        sums
     }
 
     /// The Hessian at `s`, the tensor of the latest evaluation. Unused entries cost nothing.
@@ -158,6 +174,9 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
                 network.add_parameter_slopes::<INPUTS>(x, self.context, weights, sums)
             }
             Form::Deep(network) => network.add_parameter_slopes(&{ weights }, sums),
+        }
+        if let (Kinematics::Finite, Some(skips)) = (K::KINEMATICS, &self.stretch_skips) {
+            skips.add_parameter_slopes(weights, &mut sums[self.parameter_count - STRETCH_SKIPS..]);
         }
     }
 
@@ -204,5 +223,20 @@ impl<T: Real, K: StepKinematics> Potential<T, 3, K> {
             Kinematics::Small => Invariants::shear_hessian(s, *slopes, pair),
             Kinematics::Finite => invariants.stretch_shear_hessian(s, *strain_scale, *slopes, pair),
         }
+    }
+}
+
+impl<K: StepKinematics> Potential<f64, 3, K> {
+    /// `[a, b]` of the `a/2 (tr s)² + b tr dev(s)²` that a potential tends to near rest.
+    pub fn moduli_at_rest<const INPUTS: usize>(
+        definition: &Definition,
+        strain_scale: f64,
+    ) -> [f64; 2] {
+        let mut potential = Self::new(definition, strain_scale);
+        potential.evaluate::<INPUTS>(&Tensor::zero(), [0.0; 3]);
+        let [_, second, third] = potential.slopes;
+        // Near rest, both isochoric invariants of a finite strain are tr dev(s)².
+        let shear = if K::KINEMATICS == Kinematics::Finite { second + third } else { second };
+        [potential.curvatures()[0][0], shear]
     }
 }

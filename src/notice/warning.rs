@@ -4,7 +4,7 @@ use derive_more::Display;
 use serde::Serialize;
 
 use super::note::{baseline_name, instability, readings_listed};
-use crate::text::{percent, rounded};
+use crate::text::{percent, rounded, significant};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -232,17 +232,18 @@ baseline_name(*finite),
     BulkUndetermined { factor: f64, relaxes: bool },
     #[display(
         "The material is incompressible as far as these tests can tell: plane stress shows almost \
-         nothing of its bulk modulus. The law assumes {} {unit}, {ratio:.0} times the instantaneous \
-         shear modulus. That matters in confined parts, such as seals; if you know the modulus, give \
-         `--bulk-modulus`.",
-        rounded(*bulk)
+         nothing of its bulk modulus. The law assumes {} {unit}, about {} times the \
+         instantaneous shear modulus. That matters in confined parts, such as seals; if you know the \
+         modulus, give `--bulk-modulus`.",
+        rounded(*bulk),
+        significant(*ratio, 2)
     )]
     BulkAssumed { bulk: f64, unit: String, ratio: f64 },
     #[display(
         "The material is nearly incompressible, and plane stress shows little of its bulk modulus. \
          The fit gives {} {unit}, {ratio:.0} times the instantaneous shear modulus, but small flaws of \
-         the rig move that far. It matters in confined parts, such as seals; if you know the modulus, \
-         give `--bulk-modulus`.",
+         the rig or of the fit move that far. It matters in confined parts, such as seals; if you \
+         know the modulus, give `--bulk-modulus`.",
         rounded(*bulk)
     )]
     NearlyIncompressible { bulk: f64, unit: String, ratio: f64 },

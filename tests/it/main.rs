@@ -3,6 +3,7 @@
 mod columns;
 mod commands;
 mod export;
+mod finite;
 mod generate;
 mod inspect;
 mod lab;

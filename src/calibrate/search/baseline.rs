@@ -24,10 +24,12 @@ struct Effort {
     iterations: usize,
     /// Descents of a fit, each anchored at the end of the one before.
     rounds: usize,
+    /// By all points, at most.
+    corrections: usize,
 }
 
-const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4 };
-const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2 };
+const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0 };
+const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6 };
 
 pub(super) struct Baseline {
     pub coordinates: ClassicalCoordinates,
@@ -155,16 +157,21 @@ impl Baseline {
         })
     }
 
+    /// Representative points are corrected again for as long as that gains much. Otherwise the next
+    /// branch would win by mending their error.
     fn converge(&mut self, terms: &Terms, position: Vec<f64>) -> Result<Fit, Diverged> {
-        let fit = self.refit(&self.coordinates, position)?;
-        if self.is_superposed {
-            return Ok(fit);
+        let mut fit = self.refit(&self.coordinates, position)?;
+        for _ in 0..self.effort().corrections {
+            let law = self.coordinates.law(&fit.position);
+            let exact: Residuals =
+                terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;
+            self.measured = self.measured.anchored(&law, &exact)?;
+            fit = self.refit(&self.coordinates, fit.position)?;
+            if fit.misfit.floored() > 0.5 * Misfit::of(&exact).floored() {
+                break;
+            }
         }
-        let law = self.coordinates.law(&fit.position);
-        let exact: Residuals =
-            terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;
-        self.measured = self.measured.anchored(&law, &exact)?;
-        self.refit(&self.coordinates, fit.position)
+        Ok(fit)
     }
 
     /// The best of several fits with one more branch. It fails only if all of them do.

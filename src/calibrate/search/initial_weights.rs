@@ -39,8 +39,8 @@ pub(super) fn from_classical(
     let strain = elastic_strain(f64::INFINITY);
     let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
-    let mut model = Model::zeros(units.clone(), [strain, modulus * strain], &times, widths);
-    model.kinematics = kinematics;
+    let mut model = Model::zeros(units.clone(), [strain, modulus * strain], &times, widths)
+        .with_kinematics(kinematics);
     let mut sizes = model.clone();
     let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
         Quadratic { moduli, amplitude, kinematics }.fill(network, sizes, random.as_deref_mut());
@@ -60,7 +60,16 @@ pub(super) fn from_classical(
         fill(&mut branch.dissipation, &mut sizes.dissipation, fluidity, force);
     }
     if let Some(spring) = &classical.hyperelastic {
-        shape_spring(spring, strain, &mut model.equilibrium, &mut sizes.equilibrium, random);
+        shape_spring(
+            spring,
+            strain,
+            &mut model.equilibrium,
+            &mut sizes.equilibrium,
+            random.as_deref_mut(),
+        );
+        if let Some(random) = random {
+            soften(&mut model.equilibrium, random);
+        }
     }
     match bulk {
         Bulk::Relaxing => {}
@@ -101,6 +110,16 @@ fn shape_spring(
     network.skip[1] += replaced - slope;
     sizes.output[1] = network.output[1];
     sizes.hidden[last].input[1].iter_mut().for_each(|size| *size *= input.min(1.0));
+}
+
+/// Moves part of the skip weights on `Ī₁` and `Ī₂` to their logarithms, since the classical law
+/// cannot soften. The stiffness at rest stays.
+fn soften(network: &mut Network, random: &mut ChaCha8Rng) {
+    for invariant in [1, 2] {
+        let moved = 0.8 * random.random::<f64>().powi(2) * network.skip[invariant];
+        network.skip[invariant] -= moved;
+        network.skip[ENERGY_INPUTS + invariant - 1] += moved;
+    }
 }
 
 /// Draws anew the branches that are negligible in the linear fit, since a network may need them.
@@ -157,6 +176,8 @@ impl Quadratic {
                 Role::Bias | Role::Previous => 1.0,
                 Role::Output => energy,
                 Role::Skip(i) => energy * inputs[i],
+                Role::StretchSkip(0 | 1) => shear,
+                Role::StretchSkip(_) => shear / square,
             };
         }
         let (last, bulk_input) =

@@ -6,7 +6,6 @@ mod bulk;
 mod classical_coordinates;
 mod finish;
 mod initial_weights;
-
 mod marquardt;
 mod parametrisation;
 mod quadratic_model;
@@ -58,7 +57,9 @@ impl<'a> Search<'a> {
         settings: &'a Settings,
     ) -> Result<Self> {
         let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
-        let [coarse, fine] = [COARSE, FINE].map(|(work, [least, most])| {
+        // A finite-strain step costs about twice as much.
+        let fine = (if kinematics == Kinematics::Finite { FINE.0 / 2 } else { FINE.0 }, FINE.1);
+        let [coarse, fine] = [COARSE, fine].map(|(work, [least, most])| {
             let points = (work / steps).clamp(least, most).next_multiple_of(32);
             LeastSquares::new(&terms, terms.iter().map(|term| term.reduced_response(points)))
         });

@@ -69,17 +69,18 @@ impl From<&Network> for ConvexNetwork {
 
 #[cfg_attr(not(test), expect(dead_code, reason = "training takes the fused kernel instead"))]
 impl ConvexNetwork {
-    /// `N(x)` for each row of `x`.
+    /// `N(x)` for each row of `x`. Columns beyond the inputs feed only skip connections.
     pub fn forward(&self, x: Tensor<2>) -> Tensor<1> {
         self.forward_with_slope(x).0
     }
 
-    /// `P` for each row of `x`, which holds `I(s)` and, for a dissipation potential, then `c`.
+    /// `P` for each row of `x`, which holds `I(s)` and then `c`, or the terms of `stretch_skips.rs`.
     pub fn potential(&self, x: Tensor<2>) -> Tensor<1> {
-        let inputs = x.dims()[1];
-        let only_context = (0..inputs).map(|input| f64::from(input >= ENERGY_INPUTS)).collect();
+        let (columns, context) = (x.dims()[1], ENERGY_INPUTS..self.hidden[0].input.dims()[1]);
+        let only_context =
+            (0..columns).map(|column| f64::from(context.contains(&column))).collect();
         let (at_rest, slope) =
-            self.forward_with_slope(x.clone() * tensor(only_context, [1, inputs]));
+            self.forward_with_slope(x.clone() * tensor(only_context, [1, columns]));
         let trace = x.clone().narrow(1, 0, 1).squeeze_dim(1);
         self.forward(x) - at_rest - slope * trace
     }
@@ -89,7 +90,8 @@ impl ConvexNetwork {
         let mut before: Option<[Tensor<2>; 2]> = None;
         for Layer { input, bias, previous } in &self.hidden {
             let input = input.val().transpose();
-            let mut sum = x.clone().matmul(input.clone()) + bias.val().unsqueeze();
+            let mut sum = x.clone().narrow(1, 0, input.dims()[0]).matmul(input.clone())
+                + bias.val().unsqueeze();
             let mut sum_slope = input.narrow(0, 0, 1);
             if let Some(([z, z_slope], previous)) = before.zip(previous.as_ref()) {
                 sum = sum + z.matmul(previous.val().transpose());

@@ -16,7 +16,7 @@ use crate::fem::samples::{COUPON, experiment, linear_material};
 use crate::material::Kinematics;
 use crate::material::tests::{assert_close, kernel_derivatives, random_model};
 use crate::material::{Law, Network};
-use crate::math::dot;
+use crate::math::{Matrix3, dot};
 
 /// An energy and a dissipation potential of each shape.
 fn networks() -> Vec<Network> {
@@ -108,6 +108,32 @@ fn the_kernel_gives_the_potentials_of_forward_and_their_derivatives() {
             gradient(&module, potential(&module, tensor(moved(by), [1, 6]), own_context))
         });
         assert_close(&kernel.by_parameters, &difference(&ahead, &behind), 1e-8);
+    }
+}
+
+/// At a strain scale of one, the Kirchhoff stress is `s₀ ∂P/∂e` in principal logarithmic strains.
+#[test]
+fn the_finite_strain_kernel_gives_the_stress_of_forward() {
+    let strains = [0.7, -0.2, -0.4];
+    for widths in [&[3][..], &[2, 3]] {
+        let mut model = random_model(4, widths, 0).with_kinematics(Kinematics::Finite);
+        model.strain_scale = 1.0;
+        model.equilibrium.skip[3..].copy_from_slice(&[0.3, 0.2, 0.1]);
+        let number = |value: f64| tensor(vec![value], [1, 1]);
+        let e = tensor(strains.to_vec(), [1, 3]).require_grad();
+        let trace = e.clone().sum_dim(1);
+        let deviator = e.clone() - trace.clone() * number(1.0 / 3.0);
+        let [first, second] = [2.0, -2.0].map(|n| (deviator.clone() * number(n)).exp().sum_dim(1));
+        let [x2, x3] = [&first, &second].map(|i| (i.clone() - number(3.0)) * number(0.5));
+        let [log1, log2] = [first, second].map(|i| (i * number(1.0 / 3.0)).log() * number(1.5));
+        let square = x2.clone() * x2.clone() * number(0.5);
+        let x = Tensor::cat(vec![trace, x2, x3, log1, log2, square], 1);
+        let tape = ConvexNetwork::from(&model.equilibrium).potential(x).sum().backward();
+
+        let gradient = Matrix3::diagonal(strains.map(f64::exp));
+        let stress = model.point().finite_solid(gradient.0, 0.0, &mut []).unwrap().cauchy_stress;
+        let scaled = [0, 1, 2].map(|i| stress[i][i] * gradient.determinant() / model.stress_scale);
+        assert_close(&scaled, &values(e.grad(&tape).unwrap()), 1e-12);
     }
 }
 

@@ -9,10 +9,13 @@ const FRAMES: usize = 6;
 const TIMES: [f64; FRAMES] = [0.0, 0.1, 0.25, 0.3, 0.9, 1.0];
 
 fn rubbers() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
-    models().take(2 * SHAPES.len()).map(|(mut model, random)| {
-        (model.kinematics, model.strain_scale) = (Kinematics::Finite, 0.6);
-        let third = model.parameters_mut().filter(|(role, _)| matches!(role, Role::Skip(2)));
-        third.for_each(|(_, weight)| *weight *= 5.0);
+    models().take(2 * SHAPES.len()).map(|(model, mut random)| {
+        let mut model = Model { strain_scale: 0.6, ..model }.with_kinematics(Kinematics::Finite);
+        for (role, weight) in model.parameters_mut() {
+            if matches!(role, Role::Skip(2) | Role::StretchSkip(_)) {
+                *weight = random.random_range(0.0..0.15);
+            }
+        }
         (model, random)
     })
 }

@@ -34,11 +34,12 @@ pub(crate) struct Timing {
 
 impl Trial {
     pub fn run(&self, experiment: Experiment, model: Model) -> Result<Timing> {
-        let mut model = self
+        let model = self
             .shape
             .as_ref()
             .map_or(model, |(widths, branches)| law(&experiment, widths, *branches));
-        model.kinematics = self.kinematics.unwrap_or(model.kinematics);
+        let kinematics = self.kinematics.unwrap_or(model.kinematics);
+        let model = model.with_kinematics(kinematics);
         let experiment = repeated(experiment, self.copies);
         let instructions = InstructionSet::available()[self.instructions];
         let terms =
