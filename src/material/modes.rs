@@ -4,7 +4,7 @@
 //! the nominal stress rises with the stretch, and strong ellipticity, which is that the acoustic tensor
 //! `Qᵢₖ = Nⱼ ∂Pᵢⱼ/∂Fₖₗ Nₗ` is positive definite for every direction `N`.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +45,15 @@ impl Mode {
             Self::Uniaxial => "uniaxial",
             Self::Planar => "planar",
             Self::Equibiaxial => "equibiaxial",
+        }
+    }
+
+    /// The norm of the in-plane logarithmic strain over `ln λ`, at constant volume.
+    pub fn strain_norm(self) -> f64 {
+        match self {
+            Self::Uniaxial => 1.25_f64.sqrt(),
+            Self::Planar => 1.0,
+            Self::Equibiaxial => SQRT_2,
         }
     }
 

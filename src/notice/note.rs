@@ -176,7 +176,7 @@ pub(crate) enum Note {
     )]
     Stable { least: f64, greatest: f64 },
     #[display(
-        "The law is stable as far as the tests reach, but not beyond: {}.",
+        "The law is stable within its calibrated range, but not beyond: {}.",
         instability(mode, *stretch, *ellipticity)
     )]
     StabilityEnds { mode: String, stretch: f64, ellipticity: bool },

@@ -248,7 +248,7 @@ baseline_name(*finite),
     )]
     NearlyIncompressible { bulk: f64, unit: String, ratio: f64 },
     #[display(
-        "The law is unstable at stretches that the tests reach: {}. A simulation may neck, localise \
+        "The law is unstable within its calibrated range: {}. A simulation may neck, localise \
          or fail to converge from there on.",
         instability(mode, *stretch, *ellipticity)
     )]

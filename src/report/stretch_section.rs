@@ -1,6 +1,6 @@
 //! What the report says of a finite-strain law in the standard modes.
 
-use super::figure::{Axis, BLACK, Figure, LIGHT_GREY, Mark, Panel, Stroke, distinct, pairs};
+use super::figure::{Axis, BLACK, BLUE, Figure, Mark, Panel, Stroke, distinct, pairs};
 use super::html::Html;
 use super::panels::baseline_label;
 use crate::Result;
@@ -56,7 +56,7 @@ pub(super) fn figure(findings: &Findings) -> Figure {
         {
             if let Some(band) = &nominal.band {
                 let rows = stretches.iter().zip(band).map(|(&x, &[low, high])| [x, low, high]);
-                bands.push(Mark::band("95 % band", LIGHT_GREY, rows.collect()));
+                bands.push(Mark::band("95 % band", BLUE, rows.collect()));
             }
             let label = match *rate > 0.0 {
                 true => format!("{} per {}", rounded(*rate), findings.units.time),
@@ -71,7 +71,7 @@ pub(super) fn figure(findings: &Findings) -> Figure {
         }
         let baselines = response.curves.iter().filter_map(|curve| {
             let points = pairs(&curve.stretches, curve.nominal.baseline.as_ref()?);
-            Some(Mark::line(baseline_label(findings.kinematics()), BLACK, Stroke::Thin, points))
+            Some(Mark::line(baseline_label(findings.kinematics()), BLACK, Stroke::Dashed, points))
         });
         let shade = Mark::outside("not covered by the data", response.covered);
         let marks = bands.into_iter().chain(lines).chain(baselines).chain([shade]).collect();

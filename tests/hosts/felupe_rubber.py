@@ -24,14 +24,14 @@ def table(name: str) -> Any:
 
 
 def energy(c: Any) -> Any:
-    """Of the right Cauchy-Green tensor. Without a third dimension, C₃₃ keeps the volume."""
+    """Of the right Cauchy-Green tensor. Its C₃₃ is 1, which a sheet replaces by 1 / det C."""
     det, trace = tm.linalg.det(c), tm.trace(c)
     if is_plane_strain:
         first = trace * det ** (-1 / 3)
         second = (trace**2 - tm.trace(c @ c)) / 2 * det ** (-2 / 3)
         volumetric = bulk / 8 * tm.log(det) ** 2
     else:
-        first, second, volumetric = trace + det**-1, det + trace / det, 0.0
+        first, second, volumetric = trace - 1 + det**-1, det + (trace - 1) / det, 0.0
     growing = (tm.exp(stiffening * (first - 3)) - 1) / stiffening
     return volumetric + shear / 2 * ((1 - share) * growing + share * (second - 3))
 
@@ -39,8 +39,7 @@ def energy(c: Any) -> Any:
 points, forces = table("nodes.csv")[:, 1:], table("forces.csv")
 measured = table("displacements.csv")[:, 2:].reshape(len(forces), -1, 2)
 mesh = fem.Mesh(points, table("elements.csv")[:, 1:].astype(int) - 1, "triangle")
-kind = fem.FieldPlaneStrain if is_plane_strain else fem.Field
-field = fem.FieldContainer([kind(fem.RegionTriangle(mesh), dim=2)])
+field = fem.FieldContainer([fem.FieldPlaneStrain(fem.RegionTriangle(mesh), dim=2)])
 solids, substeps = [fem.SolidBody(fem.Hyperelastic(energy), field)], 1
 if branch:
     modulus, time, substeps = branch[0], branch[1], int(branch[2])

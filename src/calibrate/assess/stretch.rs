@@ -7,7 +7,7 @@ use crate::calibrate::term::Terms;
 use crate::material::{CalibratedRange, Law, Mode};
 use crate::notice::{Note, Notice, Warning};
 
-/// Stability is checked to this multiple of the greatest logarithmic strain of the tests.
+/// Stability is checked to this multiple of the calibrated range of logarithmic strain.
 const CHECKED: f64 = 1.5;
 /// A curve reaches this multiple of the logarithmic strain that is covered in its mode.
 const DRAWN: f64 = 1.25;
@@ -29,14 +29,15 @@ pub(super) fn modes(
         let each = terms.iter().map(|term| term.covered_strains(mode));
         each.fold([0.0; 2], |all: [f64; 2], own| [all[0].min(own[0]), all[1].max(own[1])])
     });
-    // The range is that of a norm, and a rubber's tension has √1.25 times its axial strain.
+    // Half of the range, for tests that come near no mode.
     let least = range.max_strain / 2.0;
     let reach = covered.as_flattened().iter().fold(least, |reach, strain| reach.max(strain.abs()));
     let response = |(mode, covered): (Mode, [f64; 2])| {
         let tension = DRAWN * covered[1].max(LEAST_DRAWN * reach);
         let compression = if covered[0] < -0.1 * reach { DRAWN * covered[0] } else { 0.0 };
         let curve = |rate| curve(mode, [compression, tension], rate, law, baseline, uncertainty);
-        let checked = [-CHECKED * reach, CHECKED * reach];
+        let checked =
+            [-CHECKED, CHECKED].map(|share| share * range.max_strain / mode.strain_norm());
         ModeResponse {
             mode,
             covered: covered.map(f64::exp),
@@ -109,26 +110,50 @@ fn curve(
     StretchCurve { rate, stretches, nominal }
 }
 
-/// Names the instability nearest to rest, as a warning if the tests reach as far in any mode.
+/// Names the first instability, as a warning if it lies within the calibrated range.
 pub(super) fn stability_notice(modes: &[ModeResponse]) -> Option<Notice> {
-    let size = |stretch: f64| stretch.ln().abs();
-    let failures = modes.iter().flat_map(|response| {
-        let criteria = response
-            .limits
-            .iter()
-            .flat_map(|each| [(each.rising_stress, false), (each.ellipticity, true)]);
+    let failures = modes.iter().flat_map(|ModeResponse { mode, limits, checked, .. }| {
+        let criteria =
+            limits.iter().flat_map(|each| [(each.rising_stress, false), (each.ellipticity, true)]);
         criteria.filter_map(|(stretch, ellipticity)| {
-            Some((response.mode.name().to_owned(), stretch?, ellipticity))
+            let share_of_range = CHECKED * stretch?.ln().abs() / checked[1].ln();
+            Some((share_of_range, mode.name().to_owned(), stretch?, ellipticity))
         })
     });
-    let [least, greatest] = modes.first()?.checked;
-    Some(match failures.min_by(|a, b| size(a.1).total_cmp(&size(b.1))) {
+    let [least, greatest] =
+        modes.iter().map(|response| response.checked).min_by(|a, b| a[1].total_cmp(&b[1]))?;
+    Some(match failures.min_by(|a, b| a.0.total_cmp(&b.0)) {
         None => Note::Stable { least, greatest }.into(),
-        Some((mode, stretch, ellipticity)) if CHECKED * size(stretch) <= size(greatest) => {
+        Some((..=1.0, mode, stretch, ellipticity)) => {
             Warning::Unstable { mode, stretch, ellipticity }.into()
         }
-        Some((mode, stretch, ellipticity)) => {
+        Some((_, mode, stretch, ellipticity)) => {
             Note::StabilityEnds { mode, stretch, ellipticity }.into()
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::material::StabilityLimits;
+
+    #[test]
+    fn an_instability_is_a_warning_only_within_the_calibrated_range() {
+        for (limit, code) in
+            [(None, "stable"), (Some(3.0), "stability-ends"), (Some(2.5), "unstable")]
+        {
+            let response = ModeResponse {
+                mode: Mode::Planar,
+                covered: [1.0, 2.0],
+                checked: [-CHECKED, CHECKED].map(f64::exp),
+                limits: [
+                    StabilityLimits::default(),
+                    StabilityLimits { rising_stress: limit, ellipticity: None },
+                ],
+                curves: Vec::new(),
+            };
+            assert_eq!(stability_notice(&[response]).unwrap().code(), code);
+        }
+    }
 }

@@ -11,7 +11,7 @@ use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
 use crate::calibrate::term::Misfit;
 use crate::calibrate::{LawChoice, Monitor, Start};
-use crate::material::{Diverged, Law, Model};
+use crate::material::{Classical, Diverged, Law, Model};
 use crate::notice::{Notices, Warning};
 use crate::{Error, Result};
 
@@ -28,6 +28,8 @@ struct Chosen {
     /// `None` if its estimate failed.
     uncertainty: Option<Uncertainty>,
     bulk: Bulk,
+    /// What the report compares it with.
+    baseline: Classical,
 }
 
 struct Finish<'a> {
@@ -52,7 +54,7 @@ pub(super) fn finish(
     let best = finalists.first();
     let networks_are_better = best.is_some_and(|best| best.fit.beats(baseline.best()));
     let winner = best.filter(|_| networks_are_better || settings.law == LawChoice::Networks);
-    let Chosen { mut model, mut fit, uncertainty, bulk } = match winner {
+    let Chosen { mut model, mut fit, uncertainty, bulk, baseline: classical } = match winner {
         Some(winner) => finish.networks(winner),
         None if settings.law == LawChoice::Networks => {
             return Err(Error::failure("no start gave networks that can be solved at all points")
@@ -76,7 +78,7 @@ pub(super) fn finish(
     }));
     let evidence = Evidence {
         asked: settings.law,
-        baseline: baseline.classical(baseline.chosen),
+        baseline: classical,
         bulk,
         misfit: fit.misfit,
         uncertainty,
@@ -205,7 +207,8 @@ impl Finish<'_> {
         });
         let fit = self.record(winner.start, refined.map(|(fit, _)| fit));
         let fit = fit.unwrap_or(Fit { termination: Termination::Failed, ..winner.fit.clone() });
-        Chosen { model: coordinates.model(&fit.position), fit, uncertainty, bulk }
+        let baseline = search.baseline.classical(search.baseline.chosen);
+        Chosen { model: coordinates.model(&fit.position), fit, uncertainty, bulk, baseline }
     }
 }
 
@@ -232,7 +235,7 @@ fn classical_law(search: &Search) -> Chosen {
     }
     let model =
         initial_weights::from_classical(&classical, bulk, units, coarse, &widths, None).model;
-    Chosen { model, fit, uncertainty: uncertainty.ok(), bulk }
+    Chosen { model, fit, uncertainty: uncertainty.ok(), bulk, baseline: classical }
 }
 
 fn sort(fits: &mut [NetworkFit]) {

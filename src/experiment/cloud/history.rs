@@ -63,8 +63,14 @@ impl History<'_> {
     /// Whether the miss has outgrown the strain, or changed its direction, since the point was last
     /// sound. `None` if no earlier frame can tell.
     fn has_jumped(&self, frame: usize, outlier: &Outlier) -> Option<bool> {
+        let earlier = (0..frame).rev().filter(|&other| self.is_measured(other, outlier.point));
+        let mut verdicts = earlier.map(|last| self.has_jumped_since(last, frame, outlier));
+        // An outlier that passed in the last frame must not condemn the sound values after it.
+        Some(verdicts.next()?? && verdicts.next() != Some(Some(false)))
+    }
+
+    fn has_jumped_since(&self, last: usize, frame: usize, outlier: &Outlier) -> Option<bool> {
         let point = outlier.point;
-        let last = (0..frame).rev().find(|&other| self.is_measured(other, point))?;
         let ratio = self.strains[frame] / self.strains[last];
         // A point that has slipped stays wrong, however far the specimen is stretched since.
         let slipped = || self.mended[frame - 1].outliers.iter().any(|other| other.point == point);

@@ -265,13 +265,23 @@ fn a_rubber_is_stable_and_a_foam_with_a_logarithmic_bulk_energy_is_not() {
         let rubber = classical(4000.0, 0.1, 0.05, Vec::new());
         assert_eq!(mode.stability(&rubber, 1.2), StabilityLimits::default(), "{mode:?}");
     }
-    // Without a shear modulus to speak of, the force K ln J / λ soon falls.
+    // A nominal stress like K ln J / λ soon falls.
     let limits = Mode::Equibiaxial.stability(&classical(0.5, 0.0, 0.0, Vec::new()), 3.0);
-    assert!(
-        limits.rising_stress.is_some_and(|stretch| (1.5..4.0).contains(&stretch)),
-        "{limits:?}"
-    );
-    assert!(limits.ellipticity.is_some(), "{limits:?}");
+    let limit = limits.rising_stress;
+    assert!(limit.is_some_and(|stretch| (1.5..4.0).contains(&stretch)), "{limits:?}");
+}
+
+/// For an incompressible `Ψ(Ī₁)` in plane strain, ellipticity holds while the stress in simple shear
+/// rises (Abeyaratne 1980). With `Ψ ∝ ln Ī₁` that stress is `γ / (3 + γ²)`, which peaks at
+/// `γ = λ − 1/λ = √3`.
+#[test]
+fn ellipticity_ends_where_the_stress_in_simple_shear_peaks() {
+    let mut model = random_model(0, &[1], 0).with_kinematics(Kinematics::Finite);
+    let network = &mut model.equilibrium;
+    (network.hidden[0].input[0], network.output[0]) = (vec![1e-3, 0.0, 0.0], 1e9);
+    (network.skip, model.strain_scale) = (vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0], 1.0);
+    let limit = Mode::Planar.stability(&Law::from(&model), 1.0).ellipticity.unwrap();
+    assert_close(&[limit], &[(3f64.sqrt() + 7f64.sqrt()) / 2.0], 0.02);
 }
 
 #[test]

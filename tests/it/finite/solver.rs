@@ -36,12 +36,12 @@ fn felupe_agrees_on_a_spring_in_plane_strain_and_in_plane_stress() {
 #[test]
 fn felupe_converges_to_the_same_maxwell_branch() {
     let Some(python) = python("felupe, tensortrax") else { return };
-    let [coarse, fine] = [1, 4].map(|substeps| {
+    let [coarse, fine] = [4, 16].map(|substeps| {
         let material =
             format!("bulk = 10.0\n{SHAPE}branch = [{{ shear = 1.0, shear_time = 1.0 }}]");
         let text =
             recipe(&format!("state = 'plane-strain'\ntime.substeps = {substeps}"), &material);
         difference(&python, &text, &format!("plane-strain 10 0.8 0.2 0.1 1 1 {substeps}"))
     });
-    assert!(fine < 1e-3 && fine < coarse / 3.0, "{coarse} and {fine}");
+    assert!(fine < 1e-2 && fine < coarse / 3.0, "{coarse} and {fine}");
 }

@@ -72,13 +72,25 @@ fn outliers_far_below_the_stretch_are_found() {
         kick(10, [12.0, 3.0], 0, 0.1);
         kick(10, [-15.0, -2.0], 2, 0.1);
         kick(9, [-10.0, 8.0], 1, 0.2);
-        kick(8, [0.0, 6.0], 0, 0.3);
+        kick(8, [0.0, 6.0], 0, 0.6);
         // A subset that slips, and is tracked from the wrong place ever after.
         (2..FRAMES).for_each(|frame| kick(frame, [16.0, -4.0], 1, 0.2));
         let outliers = spoilt.mend(&neighbours).outliers;
         assert_eq!(outliers, 13, "{turn:?}");
         let error = greatest_difference(&spoilt, &sound);
         assert!(error < 0.02, "{turn:?}: {error}");
+    }
+}
+
+/// Beside the hole a kick may cancel the sound point's own miss, and pass.
+#[test]
+fn an_outlier_that_passes_spoils_no_later_frame() {
+    for (turn, size) in TURNS.into_iter().flat_map(|turn| [(turn, 0.3), (turn, -0.3)]) {
+        let (sound, neighbours) = filmed(turn);
+        let mut spoilt = sound.clone();
+        spoilt.frames[8][index(&sound, [0.0, 6.0])][0] += size;
+        spoilt.mend(&neighbours);
+        assert!(spoilt.frames[9..] == sound.frames[9..], "{turn:?}, {size}");
     }
 }
 

@@ -131,10 +131,11 @@ fn usual_mistakes_are_warned_of() {
         (("forces.csv", "0.004", "-0.004"), "reversed"),
         (("forces.csv", "0,0\n", "0,0.001\n"), "starts under load"),
         (("forces.csv", "0.004", "4000"), "which no solid has"),
-        (("displacements.csv", "µm", "cm"), "too large for a small-strain theory"),
         (("experiment.toml", "= 0.1", "= 0.5"), "too thick"),
     ] {
         let warnings = load_from(&folder(&[change])).unwrap().notices.warning_texts();
         assert!(warnings.len() == 1 && warnings[0].contains(words), "{words}: {warnings:?}");
     }
+    let stretched = load_from(&folder(&[("displacements.csv", "µm", "cm")])).unwrap();
+    assert!(stretched.notices().iter().any(|notice| notice.code() == "strains-finite"));
 }
