@@ -42,7 +42,9 @@ pub(super) fn is_hidden(terms: &Terms, law: &Law) -> bool {
 /// Whether the `fitted` law must stand, rather than the one with the `assumed` modulus. A ratio near
 /// that one or above only says "incompressible" to more digits than any rig has.
 pub(super) fn is_needed(law: &Law, fitted: &Fit, assumed: &Fit) -> bool {
-    ratio(law) < INCOMPRESSIBLE / 2.0 && fitted.beats(assumed)
+    // A modulus that leaves much of a systematic misfit has only absorbed part of another flaw.
+    let explains = fitted.misfit.is_noise() || 4.0 * fitted.misfit.squares < assumed.misfit.squares;
+    ratio(law) < INCOMPRESSIBLE / 2.0 && fitted.beats(assumed) && explains
 }
 
 /// Leaves the change of volume to the first neuron of the equilibrium spring's last layer, and gives

@@ -89,6 +89,14 @@ fn plane_strain_shows_the_bulk_modulus() {
 }
 
 #[test]
+fn a_sheet_that_shows_its_bulk_modulus_keeps_it() {
+    let folder = lab("", 100.0);
+    let record = train(folder.path(), &[]);
+    let bulk = notice(&record, "nearly-incompressible").unwrap()["values"]["bulk"].as_f64();
+    assert_close(&[bulk.unwrap()], &[100.0], 1e-3, "the bulk modulus");
+}
+
+#[test]
 fn a_given_bulk_modulus_is_the_laws() {
     let folder = lab("", 300.0);
     let here = folder.path();
