@@ -12,7 +12,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use super::Kinematics;
-use super::kinematics::{Convection, StepKinematics};
+use super::kinematics::StepKinematics;
 use super::step::THICKNESS;
 use crate::math::{Axes, Principal, Real, Tensor, exp_m1, ln_1p, logarithmic_mean};
 
@@ -131,7 +131,10 @@ impl<T: Real> CauchyGreen<T> {
 
 /// Multiplies the normal components along `axes`, and the shear between them, by `factors`.
 #[inline(always)]
-fn scale_along<T: Real>(axes: &Axes<T>, factors: &[T; 3], tensor: &Tensor<T, 4>) -> Tensor<T, 4> {
+fn scale_along<T: Real>(
+    (axes, factors): &(Axes<T>, [T; 3]),
+    tensor: &Tensor<T, 4>,
+) -> Tensor<T, 4> {
     let normal = axes.normal(tensor);
     let normal = Tensor([normal[0] * factors[0], normal[1] * factors[1], T::zero()]);
     axes.sheared(axes.tensor(&normal), axes.shear(tensor) * factors[2])
@@ -142,6 +145,43 @@ fn scale_along<T: Real>(axes: &Axes<T>, factors: &[T; 3], tensor: &Tensor<T, 4>)
 fn increment<T: Real>([before, now]: [&Configuration<T>; 2]) -> Plane<T> {
     let change = Tensor(now.displacement_gradient.0) - Tensor(before.displacement_gradient.0);
     Plane(change.0).times(&before.inverse)
+}
+
+/// `∂q*/∂q`, which leaves the 33 component as it is:
+///
+/// ```text
+/// δe* = (∂b*/∂ ln b*)⁻¹ : f (∂bᵉ/∂ ln bᵉ : δe) fᵀ
+/// ```
+pub(super) struct Convection<T> {
+    /// `∂bᵉ/∂ ln bᵉ` and `∂ ln b*/∂b*`, each along its own axes.
+    exponential: (Axes<T>, [T; 3]),
+    logarithm: (Axes<T>, [T; 3]),
+    /// `f`
+    gradient: Plane<T>,
+}
+
+impl<T: Real> Convection<T> {
+    #[inline(always)]
+    pub fn apply_to_all(&self, changes: &mut [Tensor<T, 4>]) {
+        let mut columns = [Tensor::zero(); 3];
+        for (column, component) in columns.iter_mut().zip([0, 1, 3]) {
+            column[component] = T::splat(1.0);
+            let pushed = self.gradient.push_forward(&scale_along(&self.exponential, column));
+            *column = scale_along(&self.logarithm, &pushed);
+        }
+        let [a, b, shear] = &columns;
+        for change in changes {
+            let image = a.times(change[0]).plus(change[1], b).plus(change[3], shear);
+            *change = Tensor([image[0], image[1], change[THICKNESS], image[3]]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply_transposed(&self, seed: &Tensor<T, 4>) -> Tensor<T, 4> {
+        let pulled = self.gradient.transposed().push_forward(&scale_along(&self.logarithm, seed));
+        let image = scale_along(&self.exponential, &pulled);
+        Tensor([image[0], image[1], seed[THICKNESS], image[3]])
+    }
 }
 
 impl StepKinematics for FiniteStrain {
@@ -194,7 +234,6 @@ impl StepKinematics for FiniteStrain {
         before.convected(&increment(path), additive[THICKNESS], scale).strain
     }
 
-    /// `δe* = (∂b*/∂ ln b*)⁻¹ : f (∂bᵉ/∂ ln bᵉ : δe) fᵀ`
     #[inline(always)]
     fn convection<T: Real>(
         path: [&Configuration<T>; 2],
@@ -203,15 +242,11 @@ impl StepKinematics for FiniteStrain {
         let (scale, increment, one) = (path[0].strain_scale, increment(path), T::splat(1.0));
         let before = CauchyGreen::from_strain(elastic, scale);
         let trial = before.convected(&increment, T::zero(), scale);
-        let (exponential, [a, b, shear]) = (before.slopes(scale), trial.slopes(scale));
-        let logarithm = [one / a, one / b, one / shear];
-        let mut columns = [Tensor::zero(); 3];
-        for (column, component) in columns.iter_mut().zip([0, 1, 3]) {
-            column[component] = one;
-            let change = scale_along(&elastic.axes, &exponential, column);
-            let pushed = increment.plus_identity().push_forward(&change);
-            *column = scale_along(&trial.strain.axes, &logarithm, &pushed);
-        }
-        Some(Convection(columns))
+        let [a, b, shear] = trial.slopes(scale);
+        Some(Convection {
+            exponential: (elastic.axes, before.slopes(scale)),
+            logarithm: (trial.strain.axes, [one / a, one / b, one / shear]),
+            gradient: increment.plus_identity(),
+        })
     }
 }

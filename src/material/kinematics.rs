@@ -12,6 +12,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::finite_strain::Convection;
 use crate::math::{Matrix3, Principal, Real, Tensor};
 
 /// The theory in which a law is stated.
@@ -145,24 +146,6 @@ pub(super) trait StepKinematics: Send + Sync + 'static {
         path: [&Self::Configuration<T>; 2],
         elastic: &Principal<T>,
     ) -> Option<Convection<T>>;
-}
-
-/// `∂q*/∂q`, by its columns for the components 11, 22 and 12. The 33 component stays as it is.
-pub(super) struct Convection<T>(pub [Tensor<T, 4>; 3]);
-
-impl<T: Real> Convection<T> {
-    #[inline(always)]
-    pub fn apply(&self, change: &Tensor<T, 4>) -> Tensor<T, 4> {
-        let [a, b, shear] = &self.0;
-        let image = a.times(change[0]).plus(change[1], b).plus(change[3], shear);
-        Tensor([image[0], image[1], change[2], image[3]])
-    }
-
-    #[inline(always)]
-    pub fn apply_transposed(&self, seed: &Tensor<T, 4>) -> Tensor<T, 4> {
-        let [a, b, shear] = &self.0;
-        Tensor([a.dot(seed), b.dot(seed), seed[2], shear.dot(seed)])
-    }
 }
 
 /// `ε = sym ∇u = e + q`

@@ -85,9 +85,7 @@ impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
             if let Some(convection) =
                 K::convection([last_configuration, configuration], &elastic[index])
             {
-                for change in viscous.iter_mut() {
-                    *change = convection.apply(change);
-                }
+                convection.apply_to_all(viscous);
             }
 
             // The explicit terms: ∂A/∂θ, and the right side δq* + Δt (D ∂A/∂θ + ∂²Φ*/∂A∂θ).

@@ -20,12 +20,13 @@ impl<T: Real, const N: usize> Invariants<T, N> {
     #[inline(always)]
     pub fn of_stretch(s: &Tensor<T, N>, scale: f64) -> Self {
         let trace = s.trace();
-        // exp(±2 dev e) − 1. The three exponentials multiply to one, so two of them give all six.
-        let a = exp_m1(s[0].plus(-1.0 / 3.0, trace).times(2.0 * scale));
-        let b = exp_m1(s[1].plus(-1.0 / 3.0, trace).times(2.0 * scale));
-        let both = compound(a, b);
-        let c = both / (T::splat(-1.0) - both);
-        let (rising, falling) = (Tensor([a, b, c]), Tensor([compound(b, c), compound(a, c), both]));
+        // exp(±2 dev e) − 1. The three exponentials multiply to one, so each pair gives an inverse.
+        let mut rising = Tensor::<T, 3>::zero();
+        for i in 0..3 {
+            rising[i] = exp_m1(s[i].plus(-1.0 / 3.0, trace).times(2.0 * scale));
+        }
+        let [a, b, c] = rising.0;
+        let falling = Tensor([compound(b, c), compound(a, c), compound(a, b)]);
         let (mut second, mut third) = (Tensor::zero(), Tensor::zero());
         for i in 0..3 {
             second[i] = rising[i].plus(-1.0 / 3.0, rising.trace()).times(1.0 / scale);

@@ -80,6 +80,15 @@ fn the_networks_learn_a_rubber_that_softens() {
     assert_true_stresses(folder.path(), 3e-3);
 }
 
+/// The error of the representative points must not pass for a third branch.
+#[test]
+fn the_example_gets_its_two_branches() {
+    let folder = tempdir().unwrap();
+    succeed(folder.path(), &["train", "--example", "rubber", "--law", "linear", "--out", "law"]);
+    let model = viscogap::Model::load(folder.path().join("law/model.json")).unwrap();
+    assert!(model.is_finite_strain() && model.branch_count() == 2);
+}
+
 #[test]
 fn plane_strain_shows_the_bulk_modulus() {
     let folder = lab("state = 'plane-strain'", 12.0);
