@@ -290,7 +290,10 @@ baseline_name(*finite),
     StrayPoint { label: String },
     #[display("plane stress ignores e33, e13 and e23; --mode 3d prescribes them")]
     StrainsIgnored,
-    #[display("the theory holds for small strains only; check the load and the units")]
+    #[display(
+        "this law holds for small strains only; check the load and the units, or give [material] \
+         `kinematics = \"finite\"`"
+    )]
     RecipeStrainLarge { strain: f64 },
 
     // Writing results.
