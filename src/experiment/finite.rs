@@ -73,7 +73,7 @@ impl Experiment {
         Ok(Cow::Owned(turned))
     }
 
-    fn position(&self, node: usize, frame: usize) -> [f64; 2] {
+    pub(super) fn position(&self, node: usize, frame: usize) -> [f64; 2] {
         [0, 1]
             .map(|axis| self.mesh.nodes[node][axis] + self.displacements[(2 * node + axis, frame)])
     }

@@ -15,34 +15,40 @@ const SLACK_FRAMES: usize = 4;
 /// no longer a small strain, so the start of a record is judged by the part below.
 pub(super) const MODERATE_STRAIN: f64 = 0.1;
 
+/// The strain that a quarter of these lines exceed, from each one's length before and after.
+pub(super) fn line_strain(lengths: impl Iterator<Item = [f64; 2]>) -> f64 {
+    let strains = lengths.map(|[before, after]| (after / before - 1.0).abs());
+    quantile(strains.filter(|strain| !strain.is_nan()), 0.75)
+}
+
 impl Experiment {
     /// The first frame in which a quarter of the elements' edges exceed [`MODERATE_STRAIN`].
     pub(super) fn first_large_strain(&self) -> Option<usize> {
         const SAMPLED: usize = 200;
-        let (nodes, elements) = (&self.mesh.nodes, &self.mesh.elements);
+        let elements = &self.mesh.elements;
         let sample = elements.iter().step_by(elements.len().div_ceil(SAMPLED).max(1));
         let corners = sample.map(|element| element.nodes());
         let edges: Vec<_> =
             corners.flat_map(|n| [(n[0], n[1]), (n[1], n[2]), (n[2], n[0])]).collect();
         (0..self.times.len()).find(|&frame| {
-            let moved = |node: usize| {
-                [0, 1].map(|axis| nodes[node][axis] + self.displacements[(2 * node + axis, frame)])
+            let lengths = |&(from, to): &(usize, usize)| {
+                let now = separation(self.position(from, frame), self.position(to, frame));
+                [self.mesh.distance(from, to), now]
             };
-            let strain = |&(from, to): &(usize, usize)| {
-                (separation(moved(from), moved(to)) / self.mesh.distance(from, to) - 1.0).abs()
-            };
-            quantile(edges.iter().map(strain), 0.75) > MODERATE_STRAIN
+            line_strain(edges.iter().map(lengths)) > MODERATE_STRAIN
         })
     }
 
-    /// Makes these displacements the reference state. Stretches multiply, so the nodes move there
-    /// too, unless all strains are small enough to add.
-    pub(super) fn count_from(&mut self, origin: &[f64]) {
+    /// Makes these displacements the reference state, which `frame` then holds. Stretches multiply,
+    /// so the nodes move there too, unless all strains are small enough to add.
+    pub(super) fn count_from(&mut self, origin: &[f64], frame: usize) {
         if self.first_large_strain().is_some() {
             self.mesh.nodes.as_flattened_mut().iter_mut().zip(origin).for_each(|(x, u)| *x += u);
         }
         for (row, origin) in origin.iter().enumerate() {
-            self.displacements.row_mut(row).iter_mut().for_each(|u| *u -= origin);
+            let values = self.displacements.row_mut(row);
+            values.iter_mut().for_each(|u| *u -= origin);
+            values[frame] = 0.0;
         }
     }
 
@@ -109,8 +115,7 @@ impl Experiment {
         // Subtracting the mean would put its noise into every frame, so only its share
         // 1 − noise / |mean|² is subtracted.
         let lasting = (1.0 - noise / dot(&means, &means)).max(0.0);
-        self.count_from(&means.iter().map(|mean| lasting * mean).collect::<Vec<_>>());
-        (0..means.len()).for_each(|row| self.displacements.row_mut(row)[slack - 1] = 0.0);
+        self.count_from(&means.iter().map(|mean| lasting * mean).collect::<Vec<_>>(), slack - 1);
         for force in self.known_forces() {
             let zero = mean(force);
             force.iter_mut().for_each(|value| *value -= zero);

@@ -39,8 +39,8 @@ impl Experiment {
             return;
         }
         // The rest of the offsets is mostly the noise of extrapolating, and would stay in every frame.
-        self.count_from(&compliances.iter().map(|compliance| toe * compliance).collect::<Vec<_>>());
-        (0..compliances.len()).for_each(|row| self.displacements.row_mut(row)[first - 1] = 0.0);
+        let origin: Vec<_> = compliances.iter().map(|compliance| toe * compliance).collect();
+        self.count_from(&origin, first - 1);
         self.known_forces().for_each(|force| force[first - 1] = 0.0);
         self.times[first - 1] = start;
         self.keep_frames(first - 1..self.times.len());

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 use super::fit::{Neighbours, combine, weights};
 use super::history::History;
 use super::{Cloud, LOST, is_lost, is_still};
-use crate::experiment::slack::MODERATE_STRAIN;
+use crate::experiment::slack::{MODERATE_STRAIN, line_strain};
 use crate::math::dot;
-use crate::math::statistics::{median, peak, quantile};
+use crate::math::statistics::{median, peak};
 
 /// An outlier misses the fit through its neighbours by more than each of these multiples: of the
 /// frame's usual miss (7 standard deviations of normal noise), of its neighbours' usual miss, and
@@ -86,12 +86,12 @@ impl Cloud {
         const SAMPLED: usize = 200;
         let sample = (0..frame.len()).step_by(frame.len().div_ceil(SAMPLED).max(1));
         let lines = sample.flat_map(|p| neighbours.of(p).iter().take(8).map(move |&q| (p, q)));
-        let strain = |(from, to): (usize, usize)| {
+        let lengths = |(from, to): (usize, usize)| {
             let [x, y] = [0, 1].map(|axis| self.points[to][axis] - self.points[from][axis]);
             let [u, v] = [0, 1].map(|axis| frame[to][axis] - frame[from][axis]);
-            ((x + u).hypot(y + v) / x.hypot(y) - 1.0).abs()
+            [x.hypot(y), (x + u).hypot(y + v)]
         };
-        quantile(lines.map(strain).filter(|strain| !strain.is_nan()), 0.75)
+        line_strain(lines.map(lengths))
     }
 
     /// The frames that have at least half as many points as a well-tracked frame.
