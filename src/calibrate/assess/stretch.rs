@@ -25,10 +25,12 @@ pub(super) fn modes(
     uncertainty: Option<&Uncertainty>,
     range: &CalibratedRange,
 ) -> Vec<ModeResponse> {
-    let covered = Mode::ALL.map(|mode| {
-        let each = terms.iter().map(|term| term.covered_strains(mode));
-        each.fold([0.0; 2], |all: [f64; 2], own| [all[0].min(own[0]), all[1].max(own[1])])
-    });
+    let mut covered = [[0.0_f64; 2]; 3];
+    for term in terms {
+        for (all, own) in covered.iter_mut().zip(term.covered_strains()) {
+            *all = [all[0].min(own[0]), all[1].max(own[1])];
+        }
+    }
     // Half of the range, for tests that come near no mode.
     let least = range.max_strain / 2.0;
     let reach = covered.as_flattened().iter().fold(least, |reach, strain| reach.max(strain.abs()));

@@ -1,11 +1,37 @@
 //! The strains and rates that a full-field test covers.
 
+use std::ops::RangeInclusive;
+
 use super::EquilibriumGap;
 use crate::material::{CalibratedRange, LoadRange, Mode, PlaneState};
 use crate::math::plane_norm;
 
 /// The share of the specimen's area that must reach a stretch for it to count as covered.
 const COVERING_SHARE: f64 = 0.01;
+
+/// The ratios of the minor to the major strain in the plane that count as near a mode, if any do.
+fn strain_ratios(state: PlaneState, mode: Mode) -> Option<RangeInclusive<f64>> {
+    match (state, mode) {
+        (PlaneState::PlaneStress, Mode::Uniaxial) | (PlaneState::PlaneStrain, Mode::Planar) => {
+            Some(-1.0..=-0.2)
+        }
+        (PlaneState::PlaneStress, Mode::Planar) => Some(-0.2..=0.25),
+        (PlaneState::PlaneStress, Mode::Equibiaxial) => Some(0.6..=1.0),
+        (PlaneState::PlaneStrain, _) => None,
+    }
+}
+
+/// The strain that `COVERING_SHARE` of the area reaches, from each point's area and peak strain.
+fn covered(mut peaks: Vec<(f64, f64)>) -> f64 {
+    let total: f64 = peaks.iter().map(|(area, _)| area).sum();
+    peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut beyond = 0.0;
+    let last = peaks.iter().find(|(area, _)| {
+        beyond += area;
+        beyond >= COVERING_SHARE * total
+    });
+    last.map_or(0.0, |&(_, strain)| strain)
+}
 
 impl EquilibriumGap<'_> {
     /// Calls `visit` for each point, with its area and its strain in each frame.
@@ -38,40 +64,31 @@ impl EquilibriumGap<'_> {
         });
     }
 
-    /// The least and the greatest principal strain that part of the specimen reaches near this mode.
-    pub(super) fn strains_near(&self, mode: Mode) -> [f64; 2] {
-        let ratios = match (self.experiment.state, mode) {
-            (PlaneState::PlaneStress, Mode::Uniaxial) | (PlaneState::PlaneStrain, Mode::Planar) => {
-                -1.0..=-0.2
-            }
-            (PlaneState::PlaneStress, Mode::Planar) => -0.2..=0.25,
-            (PlaneState::PlaneStress, Mode::Equibiaxial) => 0.6..=1.0,
-            (PlaneState::PlaneStrain, _) => return [0.0; 2],
-        };
+    /// For each of [`Mode::ALL`], the least and the greatest principal strain that part of the
+    /// specimen reaches near it.
+    pub(super) fn strains_near_modes(&self) -> [[f64; 2]; 3] {
+        let ratios = Mode::ALL.map(|mode| strain_ratios(self.experiment.state, mode));
         let mut peaks = Vec::new();
         self.visit_points(|area, strains| {
-            let mut reached = [0.0_f64; 2];
+            let mut reached = [[0.0_f64; 2]; 3];
             for [e11, e22, e12] in strains {
                 let mean = (e11 + e22) / 2.0;
                 let radius = ((e11 - mean).powi(2) + e12 * e12).sqrt().copysign(mean);
                 let (major, minor) = (mean + radius, mean - radius);
-                if ratios.contains(&(minor / major)) {
-                    reached = [reached[0].max(-major), reached[1].max(major)];
+                for (reached, ratios) in reached.iter_mut().zip(&ratios) {
+                    if ratios.as_ref().is_some_and(|ratios| ratios.contains(&(minor / major))) {
+                        *reached = [reached[0].max(-major), reached[1].max(major)];
+                    }
                 }
             }
             peaks.push((area, reached));
         });
-        let total: f64 = peaks.iter().map(|(area, _)| area).sum();
-        let [shortening, lengthening] = [0, 1].map(|side| {
-            peaks.sort_by(|a, b| b.1[side].total_cmp(&a.1[side]));
-            let mut beyond = 0.0;
-            let last = peaks.iter().find(|(area, _)| {
-                beyond += area;
-                beyond >= COVERING_SHARE * total
+        std::array::from_fn(|mode| {
+            let [shortening, lengthening] = [0, 1].map(|side| {
+                covered(peaks.iter().map(|(area, reached)| (*area, reached[mode][side])).collect())
             });
-            last.map_or(0.0, |(_, reached)| reached[side])
-        });
-        [-shortening, lengthening]
+            [-shortening, lengthening]
+        })
     }
 
     pub(super) fn covered_range(&self) -> CalibratedRange {

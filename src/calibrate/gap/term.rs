@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 use super::EquilibriumGap;
 use crate::calibrate::findings::ExperimentFit;
 use crate::calibrate::term::{DataTerm, Loading, NoiseModel, Response};
-use crate::material::{CalibratedRange, Diverged, Kinematics, Law, Mode, PlaneState};
+use crate::material::{CalibratedRange, Diverged, Kinematics, Law, PlaneState};
 use crate::math::Matrix;
 use crate::math::statistics::{median, peak};
 
@@ -113,8 +113,8 @@ impl DataTerm for EquilibriumGap<'_> {
         self.covered_range()
     }
 
-    fn covered_strains(&self, mode: Mode) -> [f64; 2] {
-        self.strains_near(mode)
+    fn covered_strains(&self) -> [[f64; 2]; 3] {
+        self.strains_near_modes()
     }
 
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged> {

@@ -12,7 +12,7 @@ use crate::calibrate::tests::{coupon, quick, says, starts};
 use crate::experiment::Experiment;
 use crate::fem::samples::linear_material;
 use crate::material::tests::random_model;
-use crate::material::{CalibratedRange, Law, Mode};
+use crate::material::{CalibratedRange, Law};
 use crate::math::Matrix;
 
 type Solved<T> = std::result::Result<T, Diverged>;
@@ -81,8 +81,8 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         self.0.range()
     }
 
-    fn covered_strains(&self, mode: Mode) -> [f64; 2] {
-        self.0.covered_strains(mode)
+    fn covered_strains(&self) -> [[f64; 2]; 3] {
+        self.0.covered_strains()
     }
 
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Solved<ExperimentFit> {

@@ -15,7 +15,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::findings::ExperimentFit;
 use super::tape::Kernel;
-use crate::material::{CalibratedRange, Diverged, Law, Mode};
+use crate::material::{CalibratedRange, Diverged, Law};
 use crate::math::Matrix;
 
 /// No test counts as more exact than this share of its signal.
@@ -65,8 +65,9 @@ pub(super) trait DataTerm: Sync {
 
     fn range(&self) -> CalibratedRange;
 
-    /// The least and the greatest logarithmic strain that the test covers near a standard mode.
-    fn covered_strains(&self, mode: Mode) -> [f64; 2];
+    /// The least and the greatest logarithmic strain that the test covers near each of
+    /// `Mode::ALL`.
+    fn covered_strains(&self) -> [[f64; 2]; 3];
 
     /// What the report shows of the test.
     fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged>;
