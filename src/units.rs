@@ -147,6 +147,17 @@ impl fmt::Display for Dimension {
     }
 }
 
+/// The size of a unit of strain.
+pub(crate) fn ratio_size(unit: &str) -> Option<f64> {
+    match unit.trim().to_lowercase().as_str() {
+        "" | "-" | "1" | "strain" => Some(1.0),
+        "%" | "percent" => Some(1e-2),
+        "‰" => Some(1e-3),
+        "µε" | "με" | "microstrain" => Some(1e-6),
+        ratio => ratio.split_once('/').and_then(|(a, b)| Dimension::Length.factor(a, b).ok()),
+    }
+}
+
 pub(crate) fn is_pixels(unit: &str) -> bool {
     ["pixel", "pixels", "px", "pix"].contains(&unit.to_lowercase().as_str())
 }

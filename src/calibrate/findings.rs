@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::LawChoice;
-use crate::material::{CalibratedRange, Classical, Kinematics, Mode, Prony, StabilityLimits};
+use super::test_fits::TestFit;
+use crate::material::{
+    CalibratedRange, Classical, Kinematics, Mode, Prony, Shift, StabilityLimits,
+};
 use crate::notice::{Notice, Notices};
 use crate::units::ModelUnits;
 
@@ -22,7 +25,7 @@ pub struct Findings {
     pub(crate) ending: String,
     #[serde(flatten)]
     pub(crate) notices: Notices,
-    pub(crate) experiments: Vec<ExperimentFit>,
+    pub(crate) experiments: Vec<TestFit>,
     pub(crate) starts: Vec<StartHistory>,
     /// The start with the lowest loss.
     pub(crate) best_start: usize,
@@ -37,6 +40,9 @@ pub struct Findings {
     /// Empty for a small-strain law.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) modes: Vec<ModeResponse>,
+    /// All times, rates and frequencies above are those at its reference temperature.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) shift: Option<Shift>,
 }
 
 /// Why the search for a law ended.

@@ -2,28 +2,35 @@
 
 mod assess;
 mod budget;
+mod curves;
 pub(crate) mod findings;
 mod gap;
 mod paper;
 pub(crate) mod published;
 mod search;
 mod settings;
+mod sweep;
 pub(crate) mod tape;
+mod temperatures;
 mod term;
+pub(crate) mod test_fits;
 #[cfg(test)]
 mod tests;
 pub(crate) mod validation;
 
 pub(crate) use budget::Monitor;
+use curves::Curves;
 use findings::{Findings, StartHistory};
 use gap::EquilibriumGap;
 pub use settings::{KinematicsChoice, LawChoice, Protocol, Settings};
+use sweep::Sweep;
+use temperatures::Temperatures;
 use term::DataTerm;
 
 use crate::Result;
 use crate::experiment::{Experiment, SMALL_STRAIN};
 use crate::material::{Kinematics, Model};
-use crate::notice::Note;
+use crate::notice::{Note, Notice};
 
 /// Training as starts that know nothing of each other, and a finish that reads them all. So starts
 /// can be stored, and computed on any thread or machine, without changing the result.
@@ -62,17 +69,25 @@ pub(crate) fn prepare<'a>(
             data_terms(experiments, kinematics)?,
             units,
             kinematics,
+            Temperatures::of(experiments).as_ref(),
             settings,
         )?),
         Protocol::Paper => Box::new(paper::Paper::new(experiments, kinematics, settings, memory)?),
     })
 }
 
+/// What [`prepare`] chose and assumed.
+pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<Notice> {
+    let assumed = Temperatures::of(experiments).map(|tested| tested.assumptions(experiments));
+    assumed
+        .into_iter()
+        .flatten()
+        .chain([choose_kinematics(experiments, settings).1.into()])
+        .collect()
+}
+
 /// With the note that says why.
-pub(crate) fn choose_kinematics(
-    experiments: &[Experiment],
-    settings: &Settings,
-) -> (Kinematics, Note) {
+fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinematics, Note) {
     let strain = experiments.iter().map(Experiment::high_strain).fold(0.0, f64::max);
     let as_asked = settings.kinematics != KinematicsChoice::Auto;
     let finite = if as_asked {
@@ -84,14 +99,22 @@ pub(crate) fn choose_kinematics(
     (if finite { Kinematics::Finite } else { Kinematics::Small }, note)
 }
 
-/// A term for each test, weighted against the others.
+/// The terms of all tests, weighted against each other: fields, then curves, then sweeps.
 fn data_terms(
     experiments: &[Experiment],
     kinematics: Kinematics,
 ) -> Result<Vec<Box<dyn DataTerm + '_>>> {
     let mut terms: Vec<Box<dyn DataTerm>> = Vec::new();
-    for experiment in experiments {
-        terms.push(Box::new(EquilibriumGap::new(experiment, kinematics)?));
+    for field in experiments.iter().flat_map(|each| &each.field) {
+        terms.push(Box::new(EquilibriumGap::new(field, kinematics)?));
+    }
+    if let Some(curves) = Curves::new(experiments.iter().flat_map(|each| &each.curves), kinematics)
+    {
+        terms.push(Box::new(curves));
+    }
+    let is_level_fixed = !terms.is_empty();
+    for sweep in experiments.iter().flat_map(|each| &each.sweeps) {
+        terms.push(Box::new(Sweep::new(sweep, is_level_fixed)));
     }
     term::weigh_by_noise(&mut terms);
     Ok(terms)

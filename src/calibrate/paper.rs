@@ -7,7 +7,7 @@ use super::findings::{Findings, Stage, StartHistory};
 use super::tape::{Descent, Objective};
 use super::term::DataTerm;
 use super::{Calibration, LawChoice, Monitor, Settings, Start, assess, data_terms, published};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, FieldTest};
 use crate::material::{Kinematics, Model};
 use crate::notice::Note;
 use crate::{Error, Result};
@@ -39,19 +39,20 @@ impl<'a> Paper<'a> {
         settings: &'a Settings,
         memory: usize,
     ) -> Result<Self> {
+        let fields = published::fields(experiments, "the paper's protocol")?;
         let stage = |name: String, frames: usize, evaluations: usize| {
-            let size = |each: &Experiment| each.mesh.elements.len() * each.times.len().min(frames);
+            let size = |each: &&FieldTest| each.mesh.elements.len() * each.times.len().min(frames);
             Ok::<_, Error>(PaperStage {
                 name: format!("{}, {name}", settings.optimizer.name()),
                 objective: published::objective(
-                    experiments,
+                    &fields,
                     kinematics,
                     settings.smoothing,
                     frames,
                     memory,
                 )?,
                 evaluations,
-                cost: experiments.iter().map(size).sum::<usize>() as f64 * evaluations as f64,
+                cost: fields.iter().map(size).sum::<usize>() as f64 * evaluations as f64,
             })
         };
         let last = settings.evaluations / 3;

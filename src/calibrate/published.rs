@@ -7,15 +7,26 @@
 use std::sync::Arc;
 
 use super::tape::{Objective, Term};
+use super::temperatures::Temperatures;
 use crate::Result;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, FieldTest};
 use crate::material::{Batch, Kinematics, Schedule};
 use crate::math::statistics::peak;
 use crate::math::{InstructionSet, Matrix, Sparse};
 
+/// The published loss knows only full-field tests, at one temperature. `work` is for errors.
+pub(crate) fn fields<'a>(experiments: &'a [Experiment], work: &str) -> Result<Vec<&'a FieldTest>> {
+    let fields = experiments.iter().map(|each| each.only_field(work)).collect::<Result<_>>()?;
+    if Temperatures::of(experiments).is_some() {
+        return Err(crate::Error::input(format!("{work} takes tests at one temperature only"))
+            .remedy("leave out the others"));
+    }
+    Ok(fields)
+}
+
 /// The loss over at most the first `frames` of each experiment. `smoothing` is the paper's α.
 pub(crate) fn objective(
-    experiments: &[Experiment],
+    experiments: &[&FieldTest],
     kinematics: Kinematics,
     smoothing: f64,
     frames: usize,
@@ -29,7 +40,7 @@ pub(crate) fn objective(
 }
 
 pub(crate) fn term(
-    experiment: &Experiment,
+    experiment: &FieldTest,
     kinematics: Kinematics,
     smoothing: f64,
     frames: usize,

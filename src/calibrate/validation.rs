@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::assess::{POOR_FIT, warnings_of_test};
-use super::findings::ExperimentFit;
+use super::curves::Curves;
 use super::gap::EquilibriumGap;
-use super::term::{DataTerm, Misfit};
+use super::sweep::Sweep;
+use super::term::{DataTerm, Misfit, systematic_error};
+use super::test_fits::TestFit;
 use crate::experiment::Experiment;
-use crate::material::{CalibratedRange, Diverged, Law, LoadRange, Model};
+use crate::material::{CalibratedRange, Diverged, Law, LoadRange, Model, Shift, TrainingTest};
 use crate::math::Matrix;
 use crate::math::statistics::{r_squared, relative_error};
 use crate::notice::{Note, Notice, Notices, Warning};
@@ -25,14 +27,17 @@ pub struct Validation {
     #[serde(flatten)]
     pub(crate) notices: Notices,
     pub(crate) tests: Vec<ValidatedTest>,
+    /// The law's. Times and rates of all ranges are those at its reference temperature.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) shift: Option<Shift>,
 }
 
 /// How well a law predicts one test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ValidatedTest {
-    pub(crate) fit: ExperimentFit,
-    /// The part of the weighted equilibrium gap that is not random from frame to frame, as a share
-    /// of the measured forces' work.
+    pub(crate) fit: TestFit,
+    /// The part of the weighted residual that is not random from frame to frame, as a share of what was
+    /// measured.
     pub(crate) misfit: f64,
     pub(crate) range: CalibratedRange,
     /// The share of the specimen's area, averaged over the frames, that leaves the calibrated range.
@@ -40,7 +45,7 @@ pub struct ValidatedTest {
 }
 
 impl Validation {
-    /// In the order of the experiments.
+    /// In the order of the experiments; of each, the full-field test, the curves and the sweeps.
     pub fn tests(&self) -> &[ValidatedTest] {
         &self.tests
     }
@@ -58,63 +63,101 @@ impl Validation {
         notices.add_all(model.training_tests.is_empty().then_some(Note::TrainingDataUnknown));
         let mut tests = Vec::new();
         for experiment in experiments {
-            let gap = EquilibriumGap::new(experiment, model.kinematics)?;
-            let test = ValidatedTest::new(model, &gap).map_err(|error| {
-                Error::from(error).at(format!("experiment {}", experiment.name))
-            })?;
-            notices.add_all(warnings_of_test(&test.fit));
-            let found = [test.poor_prediction(), test.trained_on(model, experiment)];
-            let found = found.into_iter().flatten().map(Notice::from);
-            let outside = LoadRange::from(&test.range).excesses(model);
-            notices.add_all(found.chain(outside).map(|notice| notice.of_test(&experiment.name)));
-            tests.push(test);
+            let gap =
+                experiment.field.as_ref().map(|field| EquilibriumGap::new(field, model.kinematics));
+            let gap = gap.transpose()?;
+            let mut share_outside = gap.as_ref().zip(model.range).map(|(gap, range)| {
+                let temperature = experiment.field.as_ref().and_then(|field| field.temperature);
+                gap.share_outside(
+                    &range.slowed(temperature.map_or(1.0, |at| model.shift_factor(at))),
+                )
+            });
+            let curves =
+                experiment.curves.iter().filter_map(|one| Curves::new([one], model.kinematics));
+            let terms = (gap.into_iter().map(|gap| Box::new(gap) as Box<dyn DataTerm>))
+                .chain(curves.map(|curve| Box::new(curve) as _))
+                .chain(
+                    experiment.sweeps.iter().map(|sweep| Box::new(Sweep::new(sweep, false)) as _),
+                );
+            let identities =
+                experiment.as_training_tests().into_iter().zip(experiment.temperatures());
+            for (term, (identity, (name, temperatures))) in terms.zip(identities) {
+                let test = ValidatedTest::new(model, &*term, share_outside.take())
+                    .map_err(|error| Error::from(error).at(format!("experiment {name}")))?;
+                notices.add_all(warnings_of_test(&test.fit));
+                let found = [test.poor_prediction(), test.trained_on(model, &identity)];
+                let found = (found.into_iter().flatten().map(Notice::from))
+                    .chain(LoadRange::from(&test.range).excesses(model))
+                    .chain(model.temperature_notices(&temperatures));
+                notices.add_all(found.map(|notice| notice.of_test(name)));
+                tests.push(test);
+            }
         }
-        Ok(Self { units: model.units.clone(), calibrated_range: model.range, notices, tests })
+        Ok(Self {
+            units: model.units.clone(),
+            calibrated_range: model.range,
+            notices,
+            tests,
+            shift: model.shift.clone(),
+        })
     }
 }
 
 impl ValidatedTest {
-    /// That of the experiment.
+    /// That of the experiment, or of the curve or the sweep.
     pub fn name(&self) -> &str {
-        &self.fit.name
+        self.fit.name()
     }
 
     /// The relative L2 error of the force that the law gives at the measured displacements, over
-    /// all measured boundaries and frames.
+    /// all measured boundaries and frames. For a curve, that of the stress at the measured strain; for
+    /// DMA, that of the storage and loss moduli.
     pub fn error(&self) -> f64 {
-        relative_error(&self.fit.force_pairs())
+        relative_error(&self.fit.pairs())
     }
 
-    /// R² of that force; `None` if the measured force never changes.
+    /// R² of the same quantity; `None` if the measured one never changes.
     pub fn r_squared(&self) -> Option<f64> {
-        Some(r_squared(&self.fit.force_pairs())).filter(|value| value.is_finite())
+        Some(r_squared(&self.fit.pairs())).filter(|value| value.is_finite())
     }
 
-    fn new(model: &Model, gap: &EquilibriumGap) -> std::result::Result<Self, Diverged> {
+    /// `term` holds one test.
+    fn new(
+        model: &Model,
+        term: &dyn DataTerm,
+        share_outside: Option<f64>,
+    ) -> std::result::Result<Self, Diverged> {
         let law = Law::from(model);
-        // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.
-        let residual = gap.noisy_residual(&law)?;
-        let relative = residual.scaled(1.0 / gap.target().squared_norm().sqrt());
         Ok(Self {
-            fit: gap.fit(&law, None)?,
-            misfit: Misfit::of(&[relative]).systematic(),
-            range: gap.range(),
-            share_outside: model.range.map(|range| gap.share_outside(&range)),
+            fit: term.fits(&law, None)?.remove(0),
+            misfit: systematic_error(term, &law)?,
+            range: term.range(&law)?,
+            share_outside,
         })
     }
 
     /// A law fails by its forces, or by its stresses inside where the forces happen to agree.
     fn poor_prediction(&self) -> Option<Warning> {
-        let (pairs, error, misfit) = (self.fit.force_pairs(), self.error(), self.misfit);
+        let (pairs, error, misfit) = (self.fit.pairs(), self.error(), self.misfit);
+        let Some(field) = self.fit.as_field() else {
+            return (misfit > POOR_FIT).then_some(Warning::PoorPrediction {
+                error,
+                misfit,
+                full_field: false,
+            });
+        };
         let norm = pairs.iter().map(|[measured, _]| measured * measured).sum::<f64>().sqrt();
         let errors =
             pairs.iter().map(|[measured, predicted]| (predicted - measured) / norm).collect();
-        let of_forces =
-            Misfit::of(&[Matrix::from_values(self.fit.times.len(), errors)]).systematic();
-        (misfit.max(of_forces) > POOR_FIT).then_some(Warning::PoorPrediction { error, misfit })
+        let of_forces = Misfit::of(&[Matrix::from_values(field.times.len(), errors)]).systematic();
+        (misfit.max(of_forces) > POOR_FIT).then_some(Warning::PoorPrediction {
+            error,
+            misfit,
+            full_field: true,
+        })
     }
 
-    fn trained_on(&self, model: &Model, experiment: &Experiment) -> Option<Warning> {
+    fn trained_on(&self, model: &Model, identity: &TrainingTest) -> Option<Warning> {
         // A model that lists no tests still has its range, which ends exactly where one of them did.
         let ends_alike = |range: CalibratedRange| {
             let same = |a: f64, b: f64| a > 0.0 && (a - b).abs() <= 1e-9 * a;
@@ -122,8 +165,8 @@ impl ValidatedTest {
                 || same(range.max_strain_rate, self.range.max_strain_rate)
         };
         let name = match &model.training_tests[..] {
-            [] => model.range.is_some_and(ends_alike).then_some(&experiment.name),
-            tests => experiment.find_among(tests).map(|test| &test.name),
+            [] => model.range.is_some_and(ends_alike).then_some(&identity.name),
+            tests => identity.find_among(tests).map(|test| &test.name),
         };
         name.map(|name| Warning::TrainedOnTest { name: name.clone() })
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::{console, options, progress};
+use crate::formats::temperature;
 use crate::material::Model;
 use crate::{Error, Result, export, run};
 
@@ -26,6 +27,9 @@ pub(super) struct Arguments {
     /// and time (mm,t,s); or SI [default: the model's]
     #[arg(long)]
     units: Option<String>,
+    /// Export a law with a temperature shift as it is at this one temperature, in °C
+    #[arg(long, value_name = "CELSIUS", allow_negative_numbers = true)]
+    temperature: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -44,15 +48,26 @@ enum Format {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut model = Model::load(&arguments.model)?;
-    if model.is_finite_strain() {
+    if let Some(text) = &arguments.temperature {
+        let celsius = temperature::parse(text).map_err(|error| error.at("--temperature"))?;
+        model.temperature_notices(&[celsius]).iter().for_each(console::show);
+        model = model.at(Some(celsius));
+    }
+    let unserved = match (model.is_finite_strain(), model.shift.is_some()) {
+        (true, _) => Some(("a finite-strain law", "train on the frames below 5 % strain")),
+        (_, true) => Some((
+            "a law with a temperature shift",
+            "export it at one temperature with --temperature",
+        )),
+        _ => None,
+    };
+    if let Some((kind, remedy)) = unserved {
         let format = arguments.format.to_possible_value().expect("no format is hidden");
-        let cause = format!(
-            "this is a finite-strain law, which the format `{}` cannot serve",
-            format.get_name()
-        );
-        return Err(Error::input(cause).in_file(&arguments.model).remedy(
-            "evaluate it with `viscogap predict` or the Rust library, or train on the frames below 5 % strain",
-        ));
+        let cause =
+            format!("this is {kind}, which the format `{}` cannot serve", format.get_name());
+        return Err(Error::input(cause).in_file(&arguments.model).remedy(format!(
+            "evaluate it with `viscogap predict` or the Rust library, or {remedy}"
+        )));
     }
     if let Some(system) = &arguments.units {
         export::parse_units(system, &model.units)

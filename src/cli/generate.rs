@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use super::options::Destination;
 use super::{console, progress};
-use crate::Result;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::fem::ErrorSums;
 use crate::fem::record::SpecimenRecord;
 use crate::formats::recipe::{self, RecipeFile};
 use crate::math::statistics::peak;
 use crate::run::generate::{self, Options};
 use crate::text::{percent, significant};
+use crate::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -20,7 +20,8 @@ use crate::text::{percent, significant};
 
 The folder holds a copy of the recipe, recipe.toml, from which to start one of your own.")]
 pub(super) struct Arguments {
-    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber
+    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber.
+    /// Or `curves`, for the tensile logs and DMA sweeps of an elastomer
     recipe: PathBuf,
     #[command(flatten)]
     destination: Destination,
@@ -39,21 +40,31 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let noise_seed = arguments.noise.then_some(arguments.seed);
+    if arguments.recipe.as_os_str() == generate::CURVES && !arguments.recipe.is_file() {
+        if arguments.model.is_some() {
+            return Err(Error::input("the example `curves` has a material of its own")
+                .at("--model")
+                .remedy("leave it out"));
+        }
+        let path = generate::curves_into(
+            &arguments.destination.into(),
+            noise_seed,
+            &progress::observer(),
+        )?;
+        return console::print(format!("{}\n", path.display()));
+    }
     let file = RecipeFile::read(&arguments.recipe)?;
     let material = arguments.model.map(|path| recipe::read_material(&path, &file.recipe.units));
-    let options = Options {
-        noise_seed: arguments.noise.then_some(arguments.seed),
-        material: material.transpose()?,
-        csv: arguments.csv,
-    };
+    let options = Options { noise_seed, material: material.transpose()?, csv: arguments.csv };
     let path =
         generate::into(&arguments.destination.into(), &file, options, &progress::observer())?;
     console::print(format!("{}\n", path.display()))
 }
 
 /// What a rig must be able to measure.
-pub(super) fn describe(experiment: &Experiment, record: &SpecimenRecord) -> String {
-    let Experiment { name, mesh, times, units, .. } = experiment;
+pub(super) fn describe(experiment: &FieldTest, record: &SpecimenRecord) -> String {
+    let FieldTest { name, mesh, times, units, .. } = experiment;
     let ideal = record.ideal_strain.as_flattened();
     let mut text = format!(
         "Generated {name}: {} elements, {} frames, forces up to {} {}.\n\

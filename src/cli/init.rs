@@ -12,9 +12,10 @@ use crate::{Error, Experiment, Result};
 #[command(after_help = "Examples:
   viscogap init tests/bar-7
   viscogap init tests/bar-7 --thickness 3.2 --width 12 --pixel-size 0.041
+  viscogap init tests/cycles --length 80 --width 22 --thickness 1
   viscogap init /archive/bar-7 --out bar-7.toml")]
 pub(super) struct Arguments {
-    /// The folder with the DIC frames and the machine's log of one test
+    /// The folder with the DIC frames and the machine's log of one test, or with curves and DMA sweeps
     #[arg(default_value = ".")]
     folder: PathBuf,
     /// The file to write [default: FOLDER/experiment.toml]
@@ -29,6 +30,9 @@ pub(super) struct Arguments {
     /// The specimen's width where the measured points end [default: from the log's header]
     #[arg(long, value_name = "MM", value_parser = positive)]
     width: Option<f64>,
+    /// The length between the grips, for curves of travel [default: from the log's header]
+    #[arg(long, value_name = "MM", value_parser = positive)]
+    length: Option<f64>,
     /// The length of a pixel, for frames in pixels
     #[arg(long, value_name = "MM", value_parser = positive)]
     pixel_size: Option<f64>,
@@ -43,14 +47,15 @@ fn positive(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { folder, out, force, thickness, width, pixel_size, frame_rate } = arguments;
+    let Arguments { folder, out, force, thickness, width, length, pixel_size, frame_rate } =
+        arguments;
     let out = out.unwrap_or_else(|| folder.join("experiment.toml"));
     if out.is_dir() || (out.exists() && !force) {
         return Err(Error::input("this exists already")
             .in_file(&out)
             .remedy("name another file with --out, or replace this one with --force"));
     }
-    let known = Known { thickness, width, pixel_size, frame_rate };
+    let known = Known { thickness, width, length, pixel_size, frame_rate };
     let draft = experiment::draft(&folder, &way_to(&folder, &out), known)?;
     atomic::write(&out, &draft.text)?;
     console::print(format!("wrote {}\n", out.display()))?;
@@ -58,7 +63,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut remarks = draft.open;
     match Experiment::load(&out) {
         Ok(experiment) => remarks.add_all(experiment.notices),
-        Err(error) if remarks.all().is_empty() => {
+        Err(error) if remarks.all().iter().all(|open| *open == Warning::CurvesGuessed.into()) => {
             remarks.add(Warning::DraftIncomplete { cause: error.to_string() })
         }
         Err(_) => {}

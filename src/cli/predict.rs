@@ -1,15 +1,16 @@
 //! `predict`: the response of material points to histories.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
 
 use super::console;
 use crate::formats::loading::{self, Loading};
-use crate::formats::table;
+use crate::formats::table::{self, Table};
+use crate::formats::{dynamic, temperature};
 use crate::material::Model;
 use crate::material::drivers::Load;
-use crate::material::predict::{PointHistories, hold_times};
+use crate::material::predict::{PointHistories, dynamic_moduli, hold_times};
 use crate::notice::Warning;
 use crate::{Error, Result};
 
@@ -21,14 +22,15 @@ use crate::{Error, Result};
   viscogap predict model.json history.csv > stresses.csv
   viscogap predict model.json tension.csv --mode uniaxial
   viscogap predict model.json --relaxation 0.01 --duration 600
-  viscogap predict model.json --creep 5 --duration 3600
+  viscogap predict model.json --creep 5 --duration 3600 --temperature 60
+  viscogap predict model.json frequencies.csv --mode dma
 
 Shear strains are tensor components. Each point starts at rest and takes its first row at once.
 At finite strain, strains are U − I and s11 to s23 are true stresses; f12 is ∂x₁/∂X₂.")]
 pub(super) struct Arguments {
     /// A model file
     model: PathBuf,
-    /// A table with `time`, the columns of the mode, and optionally `point`
+    /// A table with `time`, the columns of the mode, and optionally `point` and `temperature`
     #[arg(group = "load")]
     history: Option<PathBuf>,
     /// What the history prescribes
@@ -47,6 +49,9 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 600, conflicts_with = "history")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     steps: u32,
+    /// In °C, where the history has no column `temperature` [default: the law's reference]
+    #[arg(long, value_name = "CELSIUS")]
+    temperature: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -60,13 +65,20 @@ enum Mode {
     Uniaxial,
     /// s11 or nominal, with no other stress
     Creep,
+    /// frequency, in Hz and without `time`; gives the uniaxial storage and loss modulus
+    Dma,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let model = Model::load(&arguments.model)?;
-    let loading = match &arguments.history {
-        Some(path) => read(path, arguments.mode, &model)?,
-        None => hold(&arguments)?,
+    let table = arguments.history.as_deref().map(table::read).transpose()?;
+    let rows = table.as_ref().map_or(arguments.steps as usize + 1, Table::rows);
+    let temperatures = temperatures(&arguments, &model, table.as_ref(), rows)?;
+    let temperatures = temperatures.as_deref();
+    let loading = match (table, arguments.mode) {
+        (Some(table), Mode::Dma) => return dma(&table, &model, temperatures),
+        (Some(table), mode) => read(table, mode, &model)?,
+        (None, _) => hold(&arguments)?,
     };
     if let Some(label) = loading.stray_point() {
         console::show(&Warning::StrayPoint { label: label.clone() }.into());
@@ -74,15 +86,58 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut points = PointHistories::new(&model);
     let mut samples = Vec::with_capacity(loading.times.len());
     for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads.steps).enumerate() {
-        let sample = points.advance(loading.point(row), time, load);
+        let sample =
+            points.advance(loading.point(row), time, load, temperatures.map(|all| all[row]));
         samples.push(sample.map_err(|error| loading.locate(error, row))?);
     }
     points.range.excesses(&model).iter().for_each(console::show);
     console::print(loading.with_response(&samples))
 }
 
-fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
-    let table = table::read(path)?;
+/// One for each row; `None` for the reference temperature, and for a law that ignores it.
+fn temperatures(
+    arguments: &Arguments,
+    model: &Model,
+    table: Option<&Table>,
+    rows: usize,
+) -> Result<Option<Vec<f64>>> {
+    if model.shift.is_none() {
+        return Ok(None);
+    }
+    let column = table.map(|table| table.find("temperature")).transpose()?.flatten();
+    let temperatures = match (table.zip(column), &arguments.temperature) {
+        (Some((table, column)), None) => {
+            table.numbers("temperature")?;
+            Some(temperature::of_column(table, column)?)
+        }
+        (Some((table, column)), Some(_)) => {
+            return Err(table
+                .column_error(column, "--temperature is given too")
+                .remedy("leave one of them out"));
+        }
+        (None, Some(text)) => {
+            Some(vec![temperature::parse(text).map_err(|error| error.at("--temperature"))?; rows])
+        }
+        (None, None) => None,
+    };
+    model
+        .temperature_notices(temperatures.as_deref().unwrap_or_default())
+        .iter()
+        .for_each(console::show);
+    Ok(temperatures)
+}
+
+fn dma(table: &Table, model: &Model, temperatures: Option<&[f64]>) -> Result<()> {
+    table.refuse_foreign_block()?;
+    let frequencies =
+        dynamic::angular_frequencies(table, table.column("frequency")?, model.time_unit())?;
+    let (moduli, range) = dynamic_moduli(model, &frequencies, temperatures);
+    let csv = dynamic::with_moduli(table, temperatures, &moduli)?;
+    range.excesses(model).iter().for_each(console::show);
+    console::print(csv)
+}
+
+fn read(table: Table, mode: Mode, model: &Model) -> Result<Loading> {
     // Where a table has both, each law takes its own measure.
     let has = |name| matches!(table.find(name), Ok(Some(_)));
     let takes = |finite, small| has(finite) && (model.is_finite_strain() || !has(small));
@@ -99,6 +154,7 @@ fn read(path: &Path, mode: Mode, model: &Model) -> Result<Loading> {
             loading::stresses(&table, "nominal", model.stress_unit(), Load::NominalStress)?
         }
         Mode::Creep => loading::stresses(&table, "s11", model.stress_unit(), Load::AxialStress)?,
+        Mode::Dma => unreachable!("it has no history"),
     };
     if mode == Mode::PlaneStress && ["e13", "e23", "f13", "f23", "f31", "f32"].into_iter().any(has)
     {

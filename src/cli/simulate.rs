@@ -6,6 +6,7 @@ use clap::ArgGroup;
 
 use super::options::Destination;
 use super::{console, progress};
+use crate::fem::Material;
 use crate::fem::Problem;
 use crate::fem::record::{Compared, Difference};
 use crate::formats::recipe::{RecipeFile, read_material};
@@ -63,12 +64,33 @@ fn parse_point(text: &str) -> std::result::Result<[f64; 2], &'static str> {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let recipe = arguments.recipe.as_deref().map(RecipeFile::read).transpose()?;
     let experiment = arguments.experiment.as_deref().map(Experiment::load).transpose()?;
+    let in_file =
+        |error: Error| arguments.experiment.iter().fold(error, |error, path| error.in_file(path));
+    let experiment = experiment
+        .as_ref()
+        .map(|each| each.only_field("`simulate`"))
+        .transpose()
+        .map_err(in_file)?;
     let units = recipe
         .as_ref()
         .map(|file| &file.recipe.units)
         .or(experiment.as_ref().map(|test| &test.units));
     let units = units.ok_or_else(|| Error::input("give a recipe or --experiment"))?;
-    let read = |path: &Option<PathBuf>| path.as_ref().map(|path| read_material(path, units));
+    let read = |path: &Option<PathBuf>| {
+        let temperature = experiment.and_then(|test| test.temperature);
+        path.as_ref().map(|path| {
+            Ok(match read_material(path, units)? {
+                Material::Network(model) => {
+                    model
+                        .temperature_notices(temperature.as_slice())
+                        .iter()
+                        .for_each(console::show);
+                    Material::Network(model.at(temperature))
+                }
+                classical => classical,
+            })
+        })
+    };
     let own = |wanted: bool| recipe.as_ref().filter(|_| wanted).map(RecipeFile::material);
     let predicted = read(&arguments.model).or_else(|| own(true));
     let has_own = recipe.as_ref().is_some_and(RecipeFile::has_material);

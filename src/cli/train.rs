@@ -85,6 +85,8 @@ enum Example {
     Nonlinear,
     /// A rubber strip, stretched to twice its length
     Rubber,
+    /// Tensile logs and DMA sweeps of an elastomer, at several temperatures
+    Curves,
 }
 
 fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {
@@ -124,6 +126,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             Example::Paper => PAPER_EXAMPLE,
             Example::Nonlinear => "nonlinear",
             Example::Rubber => "rubber",
+            Example::Curves => crate::run::generate::CURVES,
         }),
         folder: arguments.out.as_deref(),
         settings: &|stored| arguments.settings(stored),

@@ -51,8 +51,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let line = |test: &ValidatedTest| {
         let r_squared = format_r_squared(test.r_squared().unwrap_or(f64::NAN));
         format!(
-            "{}: force error {}, R² = {r_squared}",
+            "{}: {} error {}, R² = {r_squared}",
             printable(test.name()),
+            test.fit.quantity(),
             percent(test.error(), 3)
         )
     };

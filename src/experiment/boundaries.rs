@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cut::cut;
 use super::sides::{outward_normal, side_nodes};
-use super::{BoundarySetup, Experiment, LoadedBoundary, Selection, Setup, Side};
+use super::{BoundarySetup, FieldTest, LoadedBoundary, Selection, Setup, Side};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::{Note, Warning};
@@ -94,7 +94,7 @@ pub(super) fn empty_region(bounds: [[f64; 2]; 2]) -> Error {
 }
 
 /// Drops the nodes that cuts have left without an element, and the cuts that are left with none.
-pub(super) fn drop_unused(setup: &Setup, experiment: &mut Experiment) -> Result<()> {
+pub(super) fn drop_unused(setup: &Setup, experiment: &mut FieldTest) -> Result<()> {
     experiment.drop_unused_nodes();
     let named = || setup.boundaries.iter().zip(&experiment.boundaries);
     if let Some((stated, _)) = named().find(|(_, found)| found.nodes.is_empty()) {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Experiment;
+use super::FieldTest;
 use crate::material::{Kinematics, check_gradient};
 use crate::math::statistics::quantile;
 use crate::math::{Matrix3, dot};
@@ -19,7 +19,7 @@ const EDGE_TURNS: f64 = 3.0;
 /// By rows.
 type Gradient = [[f64; 2]; 2];
 
-impl Experiment {
+impl FieldTest {
     /// `∇u`
     fn displacement_gradient(&self, point: &QuadraturePoint, frame: usize) -> Gradient {
         let [a, b, c, d] = self.mesh.gradient_at(point, |row| self.displacements[(row, frame)]);

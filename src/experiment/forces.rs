@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::plausibility::LOADED;
-use super::{Experiment, Setup, Signal};
+use super::{FieldTest, Setup, Signal};
 use crate::math::statistics::{peak, range};
 use crate::notice::Warning;
 use crate::text::rounded;
@@ -51,7 +51,7 @@ impl ForceLog {
     }
 
     /// Gives the boundaries their forces at `times`, one for each frame, on the machine's clock.
-    pub(super) fn apply(&self, experiment: &mut Experiment, times: &[f64]) {
+    pub(super) fn apply(&self, experiment: &mut FieldTest, times: &[f64]) {
         let offset = self.offset.unwrap_or(0.0);
         for (boundary, channel) in experiment.boundaries.iter_mut().zip(&self.channels) {
             let at_frames =
@@ -62,7 +62,7 @@ impl ForceLog {
 
     /// Makes force and displacement count from the same state, unless `offset` says where that is.
     /// `times` are those of [`Self::apply`].
-    pub(super) fn find_zero(&self, setup: &Setup, experiment: &mut Experiment, times: &[f64]) {
+    pub(super) fn find_zero(&self, setup: &Setup, experiment: &mut FieldTest, times: &[f64]) {
         if self.offset.is_some() || times.len() == 1 {
             return;
         }
@@ -89,7 +89,7 @@ impl ForceLog {
     }
 
     /// Refuses forces that are all zero, and warns of a single one that is.
-    pub(super) fn check_loaded(&self, experiment: &mut Experiment) -> Result<()> {
+    pub(super) fn check_loaded(&self, experiment: &mut FieldTest) -> Result<()> {
         let forces = experiment.boundaries.iter().zip(&self.channels);
         let forces =
             forces.filter_map(|(boundary, channel)| boundary.force.as_ref().zip(channel.as_ref()));

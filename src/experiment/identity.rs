@@ -1,8 +1,8 @@
 //! Telling whether two experiments are the same.
 
-use super::Experiment;
+use super::{CurveTest, Experiment, FieldTest, Rows};
 use crate::material::{PlaneState, TrainingTest};
-use crate::units::Dimension;
+use crate::units::{Dimension, ModelUnits};
 
 /// Of a signature's time, displacement and force. The first two allow for the rounding of a change
 /// of units, and the third for another `delay` or `offset`.
@@ -18,10 +18,75 @@ fn weighted_size(values: impl Iterator<Item = f64>) -> f64 {
     (squares / total).sqrt()
 }
 
+fn size(dimension: Dimension, unit: &str) -> f64 {
+    dimension.size(unit).unwrap_or(1.0)
+}
+
+impl TrainingTest {
+    pub(crate) fn find_among<'a>(&self, tests: &'a [Self]) -> Option<&'a Self> {
+        let own = self.signature;
+        tests.iter().find(|test| {
+            (0..3).all(|k| (test.signature[k] - own[k]).abs() <= TOLERANCES[k] * own[k])
+        })
+    }
+}
+
 impl Experiment {
-    /// What a model keeps of it. Name, units, thickness and width do not change the signature.
-    pub(crate) fn as_training_test(&self) -> TrainingTest {
-        let size = |dimension: Dimension, unit: &str| dimension.size(unit).unwrap_or(1.0);
+    /// What a model keeps of the full-field test, of each curve and of each sweep.
+    pub(crate) fn as_training_tests(&self) -> Vec<TrainingTest> {
+        let ModelUnits { stress, time } = self.units.model_units();
+        let (stress, time) = (size(Dimension::Stress, &stress), size(Dimension::Time, &time));
+        // Repeats share their programme, so the stress takes the place that must agree exactly.
+        let curves = self.curves.iter().map(|CurveTest { name, rows, .. }| {
+            let [times, stresses, strains] = [&rows.times, &rows.stresses, &rows.strains]
+                .map(|column| weighted_size(column.iter().copied()));
+            TrainingTest {
+                name: name.clone(),
+                signature: [times * time, stresses * stress, strains],
+            }
+        });
+        let sweeps = self.sweeps.iter().map(|sweep| {
+            let signature = [
+                weighted_size(sweep.points().map(|point| time / point.frequency)),
+                weighted_size(sweep.points().map(|point| stress * point.storage)),
+                weighted_size(sweep.points().map(|point| stress * point.loss)),
+            ];
+            TrainingTest { name: sweep.name.clone(), signature }
+        });
+        self.field.iter().map(FieldTest::as_training_test).chain(curves).chain(sweeps).collect()
+    }
+
+    /// Changes with any number that training reads (FNV-1a over 64-bit words). Run folders store it,
+    /// so it must stay as it is.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let of_curves = self.curves.iter().flat_map(|curve| {
+            let Rows { times, strains, stresses, lateral, temperatures } = &curve.rows;
+            let numbers = [times, strains, stresses, lateral, temperatures].into_iter().flatten();
+            let (kind, substeps) =
+                (curve.is_true_stress.into(), curve.substeps.unwrap_or(0) as u64);
+            numbers.map(|x| x.to_bits()).chain([
+                curve.mode as u64,
+                curve.control as u64,
+                kind,
+                substeps,
+            ])
+        });
+        let of_sweeps = self.sweeps.iter().flat_map(|sweep| {
+            let numbers = (sweep.points()).flat_map(|at| {
+                [at.frequency, at.storage, at.loss].into_iter().chain(at.temperature)
+            });
+            numbers.map(f64::to_bits).chain([sweep.mode as u64])
+        });
+        let words = self.field.iter().flat_map(FieldTest::words).chain(of_curves).chain(of_sweeps);
+        words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
+            (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)
+        })
+    }
+}
+
+impl FieldTest {
+    /// Name, units, thickness and width do not change the signature.
+    fn as_training_test(&self) -> TrainingTest {
         let times = self.times.iter().map(|time| time - self.times[0]);
         let displacements = self.displacements.values().iter().copied();
         let forces = self.measured_boundaries().flat_map(|(_, force)| force).copied();
@@ -33,30 +98,19 @@ impl Experiment {
         TrainingTest { name: self.name.clone(), signature }
     }
 
-    pub(crate) fn find_among<'a>(&self, tests: &'a [TrainingTest]) -> Option<&'a TrainingTest> {
-        let own = self.as_training_test().signature;
-        tests.iter().find(|test| {
-            (0..3).all(|k| (test.signature[k] - own[k]).abs() <= TOLERANCES[k] * own[k])
-        })
-    }
-
-    /// Changes with any number that training reads (FNV-1a over 64-bit words). Run folders store it,
-    /// so it must stay as it is.
-    pub(crate) fn fingerprint(&self) -> u64 {
+    fn words(&self) -> impl Iterator<Item = u64> {
         let boundaries = self.boundaries.iter();
         let numbers = (self.mesh.nodes.as_flattened().iter())
             .chain(self.displacements.values())
             .chain(&self.times)
             .chain([&self.thickness])
             .chain(&self.unseen_strip)
-            .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)));
+            .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)))
+            .chain(&self.temperature);
         let indices = (self.mesh.elements.iter().flat_map(|element| element.nodes()))
             .chain(boundaries.flat_map(|boundary| &boundary.nodes))
             .chain(&self.substeps)
             .chain((self.state == PlaneState::PlaneStrain).then_some(&usize::MAX));
-        let words = numbers.map(|x| x.to_bits()).chain(indices.map(|&index| index as u64));
-        words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
-            (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)
-        })
+        numbers.map(|x| x.to_bits()).chain(indices.map(|&index| index as u64))
     }
 }

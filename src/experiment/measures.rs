@@ -1,6 +1,6 @@
 //! What is asked of an experiment: its time steps, loads and units.
 
-use super::{Experiment, LoadedBoundary};
+use super::{FieldTest, LoadedBoundary};
 use crate::Result;
 use crate::math::dot;
 use crate::math::statistics::{extent, peak};
@@ -11,7 +11,7 @@ use crate::units::Units;
 const TIME_STEPS: usize = 400;
 const SUBSTEPS: [usize; 2] = [4, 32];
 
-impl Experiment {
+impl FieldTest {
     pub(crate) fn time_steps_per_frame(&self) -> usize {
         let intervals = (self.times.len() - 1).max(1);
         self.substeps.unwrap_or(TIME_STEPS.div_ceil(intervals).clamp(SUBSTEPS[0], SUBSTEPS[1]))

@@ -1,14 +1,17 @@
 //! Tests in memory, built and checked from plain arrays.
 //!
-//! A [`Recording`] is a test as it was measured, whether it came from files or from a program's
-//! arrays. [`Recording::build`] aligns, mends, meshes and tares it into an [`Experiment`].
+//! A [`Recording`] is a full-field test as it was measured, whether it came from files or from a
+//! program's arrays. [`Recording::build`] aligns, mends, meshes and tares it into a [`FieldTest`]. An
+//! [`Experiment`] holds such a test, curves and DMA sweeps.
 
 mod arrays;
 mod boundaries;
 mod clock;
 pub(crate) mod cloud;
+mod curve;
 mod cut;
 mod delay;
+mod field_test;
 mod finite;
 mod forces;
 mod identity;
@@ -25,52 +28,48 @@ mod signal;
 mod slack;
 mod subset;
 mod surface;
+mod sweep;
 mod toe;
 mod unseen;
 
 pub use arrays::{Boundary, ExperimentBuilder};
 pub(crate) use clock::{CameraClock, CommonSignal};
+pub(crate) use curve::{Control, CurveTest, Rows};
+pub(crate) use field_test::{FieldTest, LoadedBoundary};
 pub(crate) use finite::SMALL_STRAIN;
 pub(crate) use forces::{ForceChannel, ForceLog};
 pub(crate) use nodal::NodalMotion;
 pub(crate) use points::PointMotion;
 pub(crate) use recording::{Motion, Recording};
-pub(crate) use setup::{BoundarySetup, Selection, Setup};
+pub(crate) use setup::{BoundarySetup, Selection, Setup, check_substeps};
 pub use sides::Side;
 pub(crate) use signal::Signal;
+pub(crate) use sweep::{SweepPoint, SweepTest};
 
-use crate::material::PlaneState;
-use crate::math::Matrix;
-use crate::mesh::Mesh;
 use crate::notice::{Notice, Notices};
-use crate::units::Units;
+use crate::units::{Dimension, Units};
+use crate::{Error, Result};
 
-/// One test of one specimen, checked, mended and aligned in time.
+/// Tests of one material, checked and mended: a full-field test, curves, DMA sweeps, or any mix.
 ///
 /// It comes from an experiment file ([`load`](Self::load)), from measured points
 /// ([`from_points`](Self::from_points)) or from the nodes of a mesh ([`from_mesh`](Self::from_mesh)).
-// Every node belongs to an element, every number is finite and in `units`, times rise strictly,
-// and at least one boundary has a force that is not zero throughout.
+// It holds at least one test, and all are in `units`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Experiment {
     pub(crate) name: String,
     pub(crate) units: Units,
-    pub(crate) thickness: f64,
-    pub(crate) state: PlaneState,
-    pub(crate) mesh: Mesh,
-    /// One for each frame.
-    pub(crate) times: Vec<f64>,
-    /// Row `2 node + axis`, a column for each frame.
-    pub(crate) displacements: Matrix,
-    pub(crate) boundaries: Vec<LoadedBoundary>,
-    /// Time steps between two frames; `None` leaves the choice to training.
-    pub(crate) substeps: Option<usize>,
-    /// `Some` where the mesh joins measured points, so that its outline is not the specimen's:
-    /// the width of the strip of material between its outer rim and the free edges.
-    pub(crate) unseen_strip: Option<f64>,
-    /// False where the forces come from another clock whose delay was neither given nor measured.
-    pub(crate) synchronised: bool,
+    pub(crate) field: Option<FieldTest>,
+    pub(crate) curves: Vec<CurveTest>,
+    pub(crate) sweeps: Vec<SweepTest>,
+    /// Those of all tests. A curve's or a sweep's carry its name.
     pub(crate) notices: Notices,
+}
+
+impl From<FieldTest> for Experiment {
+    fn from(field: FieldTest) -> Self {
+        Self::new(field.name.clone(), field.units.clone(), Some(field), Vec::new(), Vec::new())
+    }
 }
 
 impl Experiment {
@@ -83,15 +82,55 @@ impl Experiment {
     pub fn notices(&self) -> &[Notice] {
         self.notices.all()
     }
-}
 
-/// Nodes that carry a traction.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct LoadedBoundary {
-    pub name: String,
-    pub nodes: Vec<usize>,
-    /// Outward.
-    pub normal: [f64; 2],
-    /// The resultant along `normal` over the whole section, in each frame; `None` if unknown.
-    pub force: Option<Vec<f64>>,
+    pub(crate) fn new(
+        name: String,
+        units: Units,
+        field: Option<FieldTest>,
+        curves: Vec<CurveTest>,
+        sweeps: Vec<SweepTest>,
+    ) -> Self {
+        let mut notices: Notices = field.iter().flat_map(|test| test.notices.clone()).collect();
+        let of_curves = curves.iter().map(|test| (&test.name, &test.notices));
+        for (name, own) in of_curves.chain(sweeps.iter().map(|test| (&test.name, &test.notices))) {
+            notices.add_all(own.all().iter().map(|notice| notice.clone().of_test(name)));
+        }
+        Self { name, units, field, curves, sweeps, notices }
+    }
+
+    /// For `work` that is defined for a full-field test alone.
+    pub(crate) fn only_field(&self, work: &str) -> Result<&FieldTest> {
+        let is_alone = self.curves.is_empty() && self.sweeps.is_empty();
+        self.field.as_ref().filter(|_| is_alone).ok_or_else(|| {
+            Error::input(format!("{work} takes only full-field tests, and no curves or sweeps"))
+                .at(format!("experiment {}", self.name))
+                .remedy("give a file without [[curve]] and [[dma]]")
+        })
+    }
+
+    /// The strain that decides between small and finite kinematics.
+    pub(crate) fn high_strain(&self) -> f64 {
+        let of_curves = self.curves.iter().map(CurveTest::high_strain);
+        self.field.iter().map(FieldTest::high_strain).chain(of_curves).fold(0.0, f64::max)
+    }
+
+    /// Each test's name, and the temperatures that it states.
+    pub(crate) fn temperatures(&self) -> Vec<(&str, Vec<f64>)> {
+        let field = self.field.iter().map(|test| (&*test.name, Vec::from_iter(test.temperature)));
+        let curves = self.curves.iter().map(|test| (&*test.name, test.rows.temperatures.clone()));
+        let sweeps = (self.sweeps.iter()).map(|test| {
+            (&*test.name, test.points().filter_map(|point| point.temperature).collect())
+        });
+        field.chain(curves).chain(sweeps).collect()
+    }
+
+    pub(crate) fn converted(mut self, units: &Units) -> Result<Self> {
+        let (from, to) = (self.units.model_units(), units.model_units());
+        let stress = Dimension::Stress.factor(&from.stress, &to.stress)?;
+        let time = Dimension::Time.factor(&from.time, &to.time)?;
+        self.curves.iter_mut().for_each(|curve| curve.rescale(stress, time));
+        self.sweeps.iter_mut().for_each(|sweep| sweep.rescale(stress, time));
+        let field = self.field.map(|field| field.converted(units)).transpose()?;
+        Ok(Self { units: units.clone(), field, ..self })
+    }
 }

@@ -1,7 +1,7 @@
 //! Displacements that are given at the nodes of a mesh. They are taken exactly as they stand.
 
 use super::cut::join_cuts;
-use super::{Experiment, ForceLog, Setup, boundaries};
+use super::{FieldTest, ForceLog, Setup, boundaries};
 use crate::Result;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
@@ -16,7 +16,7 @@ pub(crate) struct NodalMotion {
 }
 
 impl NodalMotion {
-    pub(super) fn build(self, setup: &Setup, forces: &ForceLog) -> Result<Experiment> {
+    pub(super) fn build(self, setup: &Setup, forces: &ForceLog) -> Result<FieldTest> {
         let mut experiment = setup.experiment(self.mesh, self.times, self.displacements);
         experiment.keep_frames(setup.frames_within(&experiment.times)?);
         experiment.boundaries = boundaries::resolve(setup, &experiment.mesh, 0.0)?;

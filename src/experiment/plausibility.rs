@@ -1,6 +1,6 @@
 //! The usual mistakes, as far as the data shows them.
 
-use super::{Experiment, LoadedBoundary};
+use super::{FieldTest, LoadedBoundary};
 use crate::material::PlaneState;
 use crate::math::dot;
 use crate::math::statistics::{extent, peak};
@@ -23,7 +23,7 @@ pub(crate) fn volts_for_newtons(column: &str, unit: Option<&str>, peak: f64) -> 
         .then(|| Warning::ForceMayBeVolts { column: column.to_owned(), peak })
 }
 
-impl Experiment {
+impl FieldTest {
     /// A warning for each mistake that the data suggests. `strain` is [`Self::high_strain`].
     pub(super) fn implausibilities(&self, strain: f64) -> Vec<Warning> {
         let checks = [

@@ -3,7 +3,7 @@
 use super::cloud::{Cloud, Neighbours, triangulate};
 use super::nearest::Nearest;
 use super::surface::MendedPoints;
-use super::{CameraClock, Experiment, ForceLog, Setup, boundaries, limits};
+use super::{CameraClock, FieldTest, ForceLog, Setup, boundaries, limits};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::{Note, Notices, Warning};
@@ -32,7 +32,7 @@ impl PointMotion {
         setup: &Setup,
         forces: &ForceLog,
         notices: &mut Notices,
-    ) -> Result<Experiment> {
+    ) -> Result<FieldTest> {
         let alignment = self.clock.align(setup, forces, notices)?;
         self.cloud.select_frames(&alignment.frames);
         self.keep_frames(&alignment.frames);

@@ -1,6 +1,6 @@
 //! A test as it was measured, and the way from there to an experiment.
 
-use super::{Experiment, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup, unseen};
+use super::{FieldTest, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup, unseen};
 use crate::Result;
 use crate::notice::{Note, Notices};
 
@@ -20,7 +20,7 @@ pub(crate) enum Motion {
 }
 
 impl Recording {
-    pub fn build(self) -> Result<Experiment> {
+    pub fn build(self) -> Result<FieldTest> {
         let Self { setup, motion, forces, mut notices } = self;
         let mut experiment = match motion {
             Motion::Nodal(motion) => motion.build(&setup, &forces)?,
@@ -35,6 +35,6 @@ impl Recording {
         notices.add_all(
             (strain > SMALL_STRAIN).then_some(Note::StrainsFinite { strain, limit: SMALL_STRAIN }),
         );
-        Ok(Experiment { notices, ..experiment })
+        Ok(FieldTest { notices, ..experiment })
     }
 }

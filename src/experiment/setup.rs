@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Experiment, Side};
+use super::{FieldTest, Side};
 use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
@@ -20,6 +20,8 @@ pub(crate) struct Setup {
     pub units: Units,
     pub thickness: f64,
     pub state: PlaneState,
+    /// In °C.
+    pub temperature: Option<f64>,
     /// Time steps between two frames; `None` leaves the choice to training.
     pub substeps: Option<i64>,
     /// The range of x and of y to keep, in the axes of the measurement.
@@ -61,16 +63,22 @@ impl BoundarySetup {
     }
 }
 
+pub(crate) fn check_substeps(substeps: Option<i64>) -> Result<()> {
+    match substeps.filter(|count| !(1..=MOST_SUBSTEPS).contains(count)) {
+        Some(count) => {
+            Err(Error::of_key("substeps", format!("must be 1 to {MOST_SUBSTEPS}, not {count}")))
+        }
+        None => Ok(()),
+    }
+}
+
 impl Setup {
     /// The checks that need no measurement.
     pub fn check(&self) -> Result<()> {
         Error::unless_positive("thickness", self.thickness)?;
         let mut widths = self.boundaries.iter().filter_map(|boundary| boundary.width);
         widths.try_for_each(|width| Error::unless_positive("boundary.width", width))?;
-        if let Some(count) = self.substeps.filter(|count| !(1..=MOST_SUBSTEPS).contains(count)) {
-            let cause = format!("must be 1 to {MOST_SUBSTEPS}, not {count}");
-            return Err(Error::of_key("substeps", cause));
-        }
+        check_substeps(self.substeps)?;
         if self.region.iter().flatten().any(|[low, high]| low >= high) {
             return Err(Error::of_key("displacements.region", "a range must run from low to high"));
         }
@@ -107,8 +115,8 @@ impl Setup {
         mesh: Mesh,
         times: Vec<f64>,
         displacements: Matrix,
-    ) -> Experiment {
-        Experiment {
+    ) -> FieldTest {
+        FieldTest {
             name: self.name.clone(),
             units: self.units.clone(),
             thickness: self.thickness,
@@ -120,6 +128,7 @@ impl Setup {
             substeps: self.substeps.map(|count| count as usize),
             unseen_strip: None,
             synchronised: true,
+            temperature: self.temperature,
             notices: Notices::default(),
         }
     }

@@ -1,6 +1,6 @@
 //! The start of a record: the load cell's zero, slack, and a reference frame that was left out.
 
-use super::Experiment;
+use super::FieldTest;
 use super::plausibility::LOADED;
 use crate::math::statistics::{extent, median, peak, quantile};
 use crate::math::{Matrix, dot};
@@ -21,7 +21,7 @@ pub(super) fn line_strain(lengths: impl Iterator<Item = [f64; 2]>) -> f64 {
     quantile(strains.filter(|strain| !strain.is_nan()), 0.75)
 }
 
-impl Experiment {
+impl FieldTest {
     /// The first frame in which a quarter of the elements' edges exceed [`MODERATE_STRAIN`].
     pub(super) fn first_large_strain(&self) -> Option<usize> {
         const SAMPLED: usize = 200;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Experiment;
+use super::FieldTest;
 use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
 
@@ -39,7 +39,7 @@ fn retain_nodes(displacements: &mut Matrix, keep: impl Fn(usize) -> bool) {
     *displacements = Matrix::from_values(steps, values);
 }
 
-impl Experiment {
+impl FieldTest {
     /// `frames` must not be empty.
     pub(super) fn keep_frames(&mut self, frames: Range<usize>) {
         if frames.len() == self.times.len() {

@@ -6,7 +6,7 @@ use super::cloud::{Cloud, Neighbours, Transfer, Triangulation, straighten};
 use super::cut::{join_cuts, join_gaps, retain_elements};
 use super::nearest::Nearest;
 use super::sides::side_nodes;
-use super::{Experiment, LoadedBoundary, Selection, Setup, boundaries};
+use super::{FieldTest, LoadedBoundary, Selection, Setup, boundaries};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::Note;
@@ -31,7 +31,7 @@ fn outline_nodes(mesh: &Mesh) -> BTreeSet<usize> {
 
 impl MendedPoints {
     /// The experiment on the triangles between the points.
-    pub fn joined(self, setup: &Setup, times: Vec<f64>, flipped: bool) -> Result<Experiment> {
+    pub fn joined(self, setup: &Setup, times: Vec<f64>, flipped: bool) -> Result<FieldTest> {
         let Self { cloud, triangulation, neighbours, complete } = self;
         let Triangulation { mut mesh, spacing, holes } = triangulation;
         let labels: Option<Vec<_>> = cloud.ids.iter().copied().collect();
@@ -82,7 +82,7 @@ impl MendedPoints {
         mut mesh: Mesh,
         times: Vec<f64>,
         flipped: bool,
-    ) -> Result<Experiment> {
+    ) -> Result<FieldTest> {
         let transfer = Transfer::new(&self.cloud, &self.neighbours, &self.complete, &mesh.nodes);
         let mut found = boundaries::resolve(setup, &mesh, 0.0)?;
         let cuts = boundaries::cut_to_region(setup, &mut mesh, flipped)?;

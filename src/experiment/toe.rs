@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Experiment;
+use super::FieldTest;
 use crate::math::dot;
 use crate::math::statistics::peak;
 use crate::notice::Note;
@@ -13,7 +13,7 @@ const LEAST_FRAMES: usize = 4;
 /// As a share of the peak force. A smaller toe is left in.
 const LEAST_TOE: f64 = 0.02;
 
-impl Experiment {
+impl FieldTest {
     /// Moves the start to where the straight part of the first loading meets zero force, as tensile
     /// standards do. Viscosity bends that curve the other way, and a material that stiffens goes on
     /// doing so, so neither passes for a toe. A rubber may stiffen and then run straight, so only
@@ -66,10 +66,10 @@ mod tests {
     use crate::mesh::{Element, Mesh};
 
     /// The force rises by one in each second.
-    fn pulled(displacement: fn(f64) -> f64) -> Experiment {
+    fn pulled(displacement: fn(f64) -> f64) -> FieldTest {
         let times: Vec<f64> = (0..=30).map(f64::from).collect();
         let force = Some(times.clone());
-        Experiment {
+        FieldTest {
             name: String::new(),
             units: Default::default(),
             thickness: 1.0,
@@ -86,6 +86,7 @@ mod tests {
             substeps: None,
             unseen_strip: None,
             synchronised: true,
+            temperature: None,
             notices: Default::default(),
         }
     }
@@ -106,7 +107,7 @@ mod tests {
     }
 
     /// One triangle that seems stretched by `seen`, while its material is by `stretch`.
-    fn rubber(stretch: &[f64], seen: &[f64], law: fn(f64) -> f64) -> Experiment {
+    fn rubber(stretch: &[f64], seen: &[f64], law: fn(f64) -> f64) -> FieldTest {
         let mut experiment = pulled(|force| force);
         let nodes = vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
         experiment.mesh =

@@ -1,6 +1,6 @@
 //! Material beyond the measured points: a strip along the free edges, and a ring around each hole.
 
-use super::{Experiment, Setup};
+use super::{FieldTest, Setup};
 use crate::mesh::{OutlineEdge, QuadraturePoint};
 use crate::notice::{Note, Warning};
 
@@ -8,7 +8,7 @@ use crate::notice::{Note, Warning};
 const AGREEMENT: f64 = 0.02;
 
 /// The strip is `(width − measured width) / 2`, averaged over the boundaries that have a `width`.
-pub(super) fn measure_strip(setup: &Setup, experiment: &mut Experiment) {
+pub(super) fn measure_strip(setup: &Setup, experiment: &mut FieldTest) {
     let unit = || setup.units.length.clone();
     let joins_points = experiment.unseen_strip.is_some();
     let mut strips = Vec::new();
@@ -37,7 +37,7 @@ pub(super) fn measure_strip(setup: &Setup, experiment: &mut Experiment) {
     }
 }
 
-impl Experiment {
+impl FieldTest {
     /// The rims of holes, and the outer ones. None where the mesh's outline is the specimen's.
     fn unseen_rims(&self) -> (Vec<Vec<OutlineEdge>>, Vec<Vec<OutlineEdge>>) {
         let is_hole = |rim: &Vec<OutlineEdge>| {

@@ -10,10 +10,11 @@ pub(crate) enum Material {
 }
 
 impl Material {
+    /// At its reference temperature.
     pub fn law(&self) -> Law {
         match self {
             Self::Classical(classical) => Law::from(classical),
-            Self::Network(model) => Law::from(model),
+            Self::Network(model) => Law::from(model).at(None),
         }
     }
 

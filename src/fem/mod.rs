@@ -12,6 +12,7 @@ mod linear;
 mod material;
 mod noise;
 
+pub(crate) mod elastomer;
 mod error_sums;
 mod problem;
 mod recipe;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::mesh::{box_around, span_of};
 use crate::{Error, Result};
 
@@ -35,7 +35,7 @@ impl Noise {
             .remedy("give numbers from 0 to below 1"))
     }
 
-    pub fn add_to(&self, experiment: &mut Experiment, seed: u64) {
+    pub fn add_to(&self, experiment: &mut FieldTest, seed: u64) {
         // Two specimens get different noise from one seed.
         let draws = experiment.name.bytes().fold(Draws(seed), |draws, byte| draws.at(byte.into()));
         self.disturb_displacements(experiment, draws.at(0));
@@ -49,7 +49,7 @@ impl Noise {
         }
     }
 
-    fn disturb_displacements(&self, experiment: &mut Experiment, draws: Draws) {
+    fn disturb_displacements(&self, experiment: &mut FieldTest, draws: Draws) {
         let (nodes, steps) = (&experiment.mesh.nodes, experiment.times.len());
         let deviation = self.displacement * span_of(nodes);
         let moved = |node: usize, step: usize, rows: &[f64]| {

@@ -8,13 +8,13 @@ use super::problem::{Grip, NodalCourse, subdivide};
 use super::record::Difference;
 use super::{ErrorSums, Problem, Solver};
 use crate::Result;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 
 impl Problem {
     /// The experiment's mesh, with every node of unknown traction moved as it was measured: those
     /// of the boundaries and, as in training, those that unseen material pulls on around a hole.
     /// The unseen strip along the free edges carries its share of the load.
-    pub fn replaying(experiment: &Experiment) -> Result<Self> {
+    pub fn replaying(experiment: &FieldTest) -> Result<Self> {
         let substeps = experiment.time_steps_per_frame();
         let boundaries = &experiment.boundaries;
         let holes = experiment.unseen_hole_rims();
@@ -48,7 +48,7 @@ impl Problem {
 
 /// Follows the solve of a [`Problem::replaying`] frame by frame.
 pub(crate) struct Replay<'a> {
-    experiment: &'a Experiment,
+    experiment: &'a FieldTest,
     displacement: ErrorSums,
     force: ErrorSums,
 }
@@ -61,13 +61,13 @@ pub(crate) struct ReplayDifferences {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(experiment: &'a Experiment) -> Self {
+    pub fn new(experiment: &'a FieldTest) -> Self {
         Self { experiment, displacement: ErrorSums::default(), force: ErrorSums::default() }
     }
 
     /// `solver` has just reached `frame`.
     pub fn compare(&mut self, solver: &Solver, frame: usize) {
-        let Experiment { displacements, boundaries, .. } = self.experiment;
+        let FieldTest { displacements, boundaries, .. } = self.experiment;
         self.displacement.add_all(&solver.state.displacement, &displacements.column(frame));
         for (boundary, predicted) in boundaries.iter().zip(solver.grip_forces()) {
             if let Some(measured) = &boundary.force {

@@ -1,7 +1,7 @@
 //! Small synthetic experiments for tests.
 
 use super::{Material, Noise, Recipe};
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::formats::recipe::RecipeFile;
 use crate::material::{Law, Prony};
 
@@ -21,7 +21,7 @@ pub(crate) fn linear_material() -> Prony {
 }
 
 /// `noise` is a seed and the deviation of white displacement noise, in the recipe's unit of length.
-pub(crate) fn experiment(text: &str, law: &Law, noise: Option<(u64, f64)>) -> Experiment {
+pub(crate) fn experiment(text: &str, law: &Law, noise: Option<(u64, f64)>) -> FieldTest {
     let mut experiment = recipe(text).problem().unwrap().measure(law, || ()).unwrap();
     if let Some((seed, deviation)) = noise {
         let displacement = deviation / crate::mesh::span_of(&experiment.mesh.nodes);

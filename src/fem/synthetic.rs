@@ -5,7 +5,7 @@ use super::drawing::{brief, position_of_largest};
 use super::linear::norm;
 use super::record::SpecimenRecord;
 use super::{Noise, Problem, Recipe, Solver};
-use crate::experiment::{Experiment, LoadedBoundary, limits};
+use crate::experiment::{FieldTest, LoadedBoundary, limits};
 use crate::material::{Kinematics, Law};
 use crate::math::{Matrix, Matrix3};
 use crate::{Error, Result};
@@ -23,7 +23,7 @@ pub(crate) struct Truth {
 
 impl Problem {
     /// The ideal experiment. `on_frame` is called after each frame.
-    pub fn measure(&self, law: &Law, mut on_frame: impl FnMut()) -> Result<Experiment> {
+    pub fn measure(&self, law: &Law, mut on_frame: impl FnMut()) -> Result<FieldTest> {
         let (times, rows) = (self.frame_times(), 2 * self.mesh.nodes.len());
         // What could not be read again is not worth solving.
         let sizes =
@@ -66,7 +66,7 @@ impl Problem {
                 .at("grip")
                 .remedy("give a grip a `displacement` or a `force`"));
         }
-        Ok(Experiment {
+        Ok(FieldTest {
             name: self.name.clone(),
             units: self.units.clone(),
             thickness: self.thickness,
@@ -78,6 +78,7 @@ impl Problem {
             substeps: Some(self.substeps),
             unseen_strip: None,
             synchronised: true,
+            temperature: None,
             notices: Default::default(),
         })
     }
@@ -86,7 +87,7 @@ impl Problem {
     /// the largest displacement.
     pub fn disturb_and_record(
         &self,
-        experiment: &mut Experiment,
+        experiment: &mut FieldTest,
         kinematics: Kinematics,
         noise: Option<(Noise, u64)>,
     ) -> SpecimenRecord {
@@ -95,7 +96,7 @@ impl Problem {
         let step = position_of_largest((0..frames).map(|f| norm(&motion(f))));
         let travel = (0..frames).map(|frame| self.grip_travel(&motion(frame))).collect::<Vec<_>>();
         let assembly = Assembly::new(self, kinematics);
-        let strain_field = |experiment: &Experiment| {
+        let strain_field = |experiment: &FieldTest| {
             let strains = assembly.strains(&experiment.displacements.column(step));
             assembly.element_means(|point| strains[point]).into_iter().map(brief).collect()
         };

@@ -112,7 +112,7 @@ fn patch_test_at_large_stretch_and_rotation() {
     let outline = "outline = [[0, 0], [9, -1], [11, 6], [5, 4], [1, 8]]";
     let hyperelastic = Some(Hyperelastic { second_share: 0.2, stiffening: 0.1 });
     let prony = Prony { bulk: 50.0, shear: 3.0, branches: Vec::new() };
-    let law = Law::from(&Classical { prony, hyperelastic });
+    let law = Law::from(&Classical { prony, hyperelastic, shift: None });
     let expected = law.point().finite_plane_stress(gradient(0.4), 0.0, &mut []).unwrap();
     for element in ELEMENTS {
         let problem = driven(outline, (element, 1.2), motion);

@@ -27,17 +27,23 @@ pub(crate) fn kind(path: &Path) -> Result<Kind> {
     let ascii = opening.iter().filter(|byte| byte.is_ascii_graphic() || **byte == b'\n');
     let opening: String = ascii.map(|&byte| char::from(byte)).collect();
     let has_extension = |wanted| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(wanted));
-    Ok(if has_extension("toml") || opening.lines().any(|line| line == "[displacements]") {
-        Kind::Experiment
-    } else if has_extension("json") || opening.trim_start().starts_with('{') {
-        Kind::Model
-    } else if pvd::is_series(path) {
-        Kind::Series
-    } else if mesh::is_mesh(path) {
-        Kind::Mesh
-    } else if dic::is_field(&table::read(path)?) {
-        Kind::Field
-    } else {
-        Kind::Log
-    })
+    Ok(
+        if has_extension("toml")
+            || opening
+                .lines()
+                .any(|line| ["[displacements]", "[[curve]]", "[[dma]]"].contains(&line))
+        {
+            Kind::Experiment
+        } else if has_extension("json") || opening.trim_start().starts_with('{') {
+            Kind::Model
+        } else if pvd::is_series(path) {
+            Kind::Series
+        } else if mesh::is_mesh(path) {
+            Kind::Mesh
+        } else if dic::is_field(&table::read(path)?) {
+            Kind::Field
+        } else {
+            Kind::Log
+        },
+    )
 }

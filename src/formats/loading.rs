@@ -154,21 +154,6 @@ pub(crate) fn gradients<const D: usize>(table: &Table) -> Result<Loads> {
 
 /// A column of lengths over lengths, as plain numbers.
 fn ratios(table: &Table, name: &str) -> Result<Vec<f64>> {
-    let heading = &table.column(name)?.heading;
-    let factor = heading.unit.as_deref().map_or(Some(1.0), strain_factor).ok_or_else(|| {
-        table
-            .header_error(format!("`{}` has no known unit of strain", heading.text))
-            .remedy("give plain numbers, or use %, mm/mm or µm/m")
-    })?;
+    let factor = table.ratio_factor(table.column(name)?)?;
     Ok(table.numbers(name)?.iter().map(|value| value * factor).collect())
-}
-
-fn strain_factor(unit: &str) -> Option<f64> {
-    match unit.trim().to_lowercase().as_str() {
-        "" | "-" | "1" | "strain" => Some(1.0),
-        "%" | "percent" => Some(1e-2),
-        "‰" => Some(1e-3),
-        "µε" | "με" | "microstrain" => Some(1e-6),
-        ratio => ratio.split_once('/').and_then(|(a, b)| Dimension::Length.factor(a, b).ok()),
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::roles::Roles;
 use super::table::{self, Column, Heading, Table};
 use crate::experiment::plausibility::volts_for_newtons;
 use crate::math::statistics::{peak, range};
@@ -56,6 +57,8 @@ pub(crate) struct Log {
     pub time: Option<String>,
     /// The name of the column that looks like the measured force.
     pub force: Option<String>,
+    /// If it looks like a curve or a DMA sweep.
+    pub roles: Option<Roles>,
     pub notices: Notices,
 }
 
@@ -95,7 +98,7 @@ pub(crate) fn read(path: &Path) -> Result<Log> {
     }));
     let name = |column: &Column| table.name_of(column).to_owned();
     let (time, force) = (time_column(&table).map(name), force.map(name));
-    Ok(Log { rows: table.rows(), columns, time, force, notices })
+    Ok(Log { rows: table.rows(), columns, time, force, roles: Roles::of(&table), notices })
 }
 
 /// Refuses the log of a test that recorded nothing.
@@ -113,12 +116,12 @@ pub(crate) fn passed_over(table: &Table) -> Option<Note> {
     Some(Note::BlockPassedOver { file: file.to_string(), line })
 }
 
-fn mentions(heading: &Heading, words: &[&str]) -> bool {
+pub(super) fn mentions(heading: &Heading, words: &[&str]) -> bool {
     let key = heading.key();
     words.iter().any(|word| key.contains(&table::key(word)))
 }
 
-fn is_in(column: &Column, dimension: Dimension) -> bool {
+pub(super) fn is_in(column: &Column, dimension: Dimension) -> bool {
     column.heading.unit.as_ref().is_some_and(|unit| dimension.size(unit).is_some())
 }
 

@@ -10,6 +10,8 @@ pub(crate) mod detect;
 #[cfg(feature = "train")]
 pub(crate) mod dic;
 #[cfg(feature = "train")]
+pub(crate) mod dynamic;
+#[cfg(feature = "train")]
 pub(crate) mod experiment;
 #[cfg(feature = "train")]
 pub(crate) mod history;
@@ -28,10 +30,16 @@ pub(crate) mod pvd;
 #[cfg(feature = "train")]
 pub(crate) mod recipe;
 #[cfg(feature = "train")]
+pub(crate) mod roles;
+#[cfg(feature = "train")]
 pub(crate) mod run;
 #[cfg(feature = "train")]
 pub(crate) mod synthetic;
 #[cfg(feature = "train")]
+pub(crate) mod synthetic_curves;
+#[cfg(feature = "train")]
 pub(crate) mod table;
+#[cfg(feature = "train")]
+pub(crate) mod temperature;
 #[cfg(feature = "train")]
 mod versioned_toml;

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::json;
 use crate::material::{
-    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Model, Network,
-    TrainingTest,
+    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Model, Network, Shift,
+    ShiftForm, TrainingTest,
 };
 use crate::units::ModelUnits;
 use crate::{Error, Result};
@@ -28,6 +28,9 @@ pub(super) struct Contents {
     stress_scale: f64,
     equilibrium: Network,
     branches: Vec<Branch>,
+    /// As `kinematics`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    temperature_shift: Option<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     calibrated_range: Option<CalibratedRange>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -36,7 +39,9 @@ pub(super) struct Contents {
 
 impl From<Model> for Contents {
     fn from(model: Model) -> Self {
+        let is_stated = model.file_version() > 1;
         let Model {
+            shift,
             kinematics,
             units,
             strain_scale,
@@ -48,7 +53,8 @@ impl From<Model> for Contents {
         } = model;
         Self {
             version: None,
-            kinematics: (kinematics == Kinematics::Finite).then(|| "finite".into()),
+            kinematics: is_stated.then(|| json!(kinematics)),
+            temperature_shift: shift.map(|shift| json!(shift)),
             units,
             strain_scale,
             stress_scale,
@@ -64,6 +70,7 @@ impl Contents {
     pub(super) fn checked(self) -> Result<Model> {
         let Self {
             version,
+            temperature_shift,
             kinematics,
             units,
             strain_scale,
@@ -75,6 +82,7 @@ impl Contents {
         } = self;
         let model = Model {
             kinematics: read_kinematics(version, kinematics)?,
+            shift: read_shift(version, temperature_shift)?,
             units,
             strain_scale,
             stress_scale,
@@ -112,7 +120,7 @@ impl Model {
 
     /// The earliest version of the file that holds this law.
     pub(super) fn file_version(&self) -> u64 {
-        if self.is_finite_strain() { 2 } else { 1 }
+        if self.is_finite_strain() || self.shift.is_some() { 2 } else { 1 }
     }
 }
 
@@ -125,6 +133,37 @@ fn read_kinematics(version: Option<u64>, stated: Option<Value>) -> Result<Kinema
         (_, Some("finite")) => Ok(Kinematics::Finite),
         (Some(1), _) | (None, None) | (_, Some("small")) => Ok(Kinematics::Small),
         _ => refuse("it is missing or unknown", "give \"finite\" or \"small\""),
+    }
+}
+
+fn read_shift(version: Option<u64>, stated: Option<Value>) -> Result<Option<Shift>> {
+    let refuse =
+        |cause: &str, remedy: &str| Err(Error::of_key("temperature_shift", cause).remedy(remedy));
+    let shift = match (version, stated.map(serde_json::from_value::<Shift>)) {
+        (_, None) | (Some(1), Some(Err(_))) => return Ok(None),
+        (Some(1), Some(Ok(_))) => {
+            return refuse("version 1 holds no temperature shift", "restore the file's `version`");
+        }
+        (_, Some(Err(error))) => {
+            return refuse(&error.to_string(), "correct it, or update viscogap");
+        }
+        (_, Some(Ok(shift))) => shift,
+    };
+    if shift.parameters().iter().any(|&value| value < 0.0) {
+        return refuse("a parameter is negative", "none may be, since warmer never means slower");
+    }
+    if shift.range[0] > shift.range[1] {
+        return refuse("the range runs backwards", "give the coldest temperature first");
+    }
+    match &shift.form {
+        ShiftForm::Spline { temperatures, slopes }
+            if slopes.is_empty()
+                || slopes.len() != temperatures.len()
+                || !temperatures.is_sorted_by(|a, b| a < b) =>
+        {
+            refuse("the spline is malformed", "give rising temperatures, and a slope for each")
+        }
+        _ => Ok(Some(shift)),
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
 
 use super::{atomic, csv};
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::fem::{Material, Truth};
 use crate::material::{Classical, Hyperelastic, PlaneState};
 use crate::units::Units;
@@ -17,10 +17,10 @@ const TRUE_MODEL: &str = "truth.model.json";
 /// Returns the path of the experiment file, which is written last.
 pub(crate) fn write_experiment(
     folder: &Path,
-    experiment: &Experiment,
+    experiment: &FieldTest,
     as_csv: bool,
 ) -> Result<PathBuf> {
-    let Experiment { mesh, times, .. } = experiment;
+    let FieldTest { mesh, times, .. } = experiment;
     let id = |&node: &usize| mesh.node_ids[node] as f64;
     let nodes = mesh.nodes.iter().enumerate().map(|(node, &[x, y])| [id(&node), x, y]);
     atomic::write(&folder.join("nodes.csv"), csv::numbers("node,x,y", nodes))?;
@@ -46,8 +46,8 @@ pub(crate) fn write_experiment(
 }
 
 /// `time, node, ux, uy`, frame by frame.
-fn samples(experiment: &Experiment) -> impl Iterator<Item = [f64; 4]> {
-    let Experiment { mesh, times, displacements, .. } = experiment;
+fn samples(experiment: &FieldTest) -> impl Iterator<Item = [f64; 4]> {
+    let FieldTest { mesh, times, displacements, .. } = experiment;
     times.iter().enumerate().flat_map(move |(frame, &time)| {
         mesh.node_ids.iter().enumerate().map(move |(node, &id)| {
             [
@@ -60,7 +60,7 @@ fn samples(experiment: &Experiment) -> impl Iterator<Item = [f64; 4]> {
     })
 }
 
-fn parquet(experiment: &Experiment) -> Result<Vec<u8>> {
+fn parquet(experiment: &FieldTest) -> Result<Vec<u8>> {
     let column = |name: &str, index: usize| {
         Column::new(name.into(), samples(experiment).map(|row| row[index]).collect::<Vec<_>>())
     };
@@ -82,7 +82,7 @@ fn units_table(Units { length, force, time }: &Units) -> String {
     format!("[units]\nlength = \"{length}\"\nforce = \"{force}\"\ntime = \"{time}\"\n")
 }
 
-fn description(experiment: &Experiment, displacements: &str) -> String {
+fn description(experiment: &FieldTest, displacements: &str) -> String {
     let state =
         if experiment.state == PlaneState::PlaneStrain { "state = \"plane-strain\"\n" } else { "" };
     let quoted = |text: &str| toml::Value::from(text);
@@ -124,7 +124,7 @@ pub(crate) fn write_truth(
             model.save(folder.join(TRUE_MODEL))?;
             text += &format!("model = \"{TRUE_MODEL}\"\n");
         }
-        Material::Classical(Classical { prony, hyperelastic }) => {
+        Material::Classical(Classical { prony, hyperelastic, .. }) => {
             if let Some(Hyperelastic { second_share, stiffening }) = hyperelastic {
                 text += &format!(
                     "kinematics = \"finite\"\nsecond_share = {second_share:?}\nstiffening = {stiffening:?}\n"

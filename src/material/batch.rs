@@ -36,7 +36,7 @@ pub(super) trait BatchJob {
     fn run<T: Real, K: StepKinematics>(self) -> Self::Output;
 }
 
-struct InKinematics<J>(J, Kinematics);
+pub(super) struct InKinematics<J>(pub J, pub Kinematics);
 
 impl<J: BatchJob> Job for InKinematics<J> {
     type Output = J::Output;

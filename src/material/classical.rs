@@ -10,7 +10,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kinematics, Prony};
+use super::{Kinematics, Prony, Shift};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Classical {
@@ -20,6 +20,8 @@ pub(crate) struct Classical {
     /// `None` at small strain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hyperelastic: Option<Hyperelastic>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shift: Option<Shift>,
 }
 
 /// The shape of the equilibrium spring. Zeros make it neo-Hookean.

@@ -81,7 +81,7 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
         self.configuration = K::configuration(&sum, self.strain_scale);
         (self.strain, Principal { axes: self.axes, values: self.step.strain }) =
             K::strain(&self.configuration, thickness);
-        self.step.set_time_step(scheduled.dt);
+        self.step.set_time_step(T::splat(scheduled.dt));
     }
 
     /// Takes a step, and returns its stress.

@@ -2,11 +2,11 @@
 
 use super::finite_strain::FiniteStrain;
 use super::potential::{Definition, Potential};
-use super::{Classical, Kinematics, Model, Prony, PronyBranch};
+use super::{Classical, Kinematics, Model, Prony, PronyBranch, Role, Shift, shift_factor};
 use crate::Error;
 
 /// A locked dashpot's relaxation time: finite, so that files can hold it.
-const LOCKED: f64 = 1e30;
+pub(super) const LOCKED: f64 = 1e30;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Law {
@@ -16,6 +16,8 @@ pub(crate) struct Law {
     pub(super) time_scales: Vec<f64>,
     /// The equilibrium energy, then each branch's energy and dissipation.
     pub(super) potentials: Vec<Definition>,
+    /// The step solver works in reduced time, so its callers apply this.
+    pub shift: Option<Shift>,
 }
 
 /// The Newton iteration of a time step failed in spite of damping.
@@ -38,6 +40,7 @@ impl From<&Model> for Law {
             stress_scale: model.stress_scale,
             time_scales: model.branches.iter().map(|branch| branch.time_scale).collect(),
             potentials: model.networks().cloned().map(Definition::Network).collect(),
+            shift: model.shift.clone(),
         }
     }
 }
@@ -59,13 +62,14 @@ impl From<&Prony> for Law {
             stress_scale: 1.0,
             time_scales: vec![1.0; prony.branches.len()],
             potentials: forms.map(Definition::Quadratic).collect(),
+            shift: None,
         }
     }
 }
 
 impl From<&Classical> for Law {
-    fn from(Classical { prony, hyperelastic }: &Classical) -> Self {
-        let mut law = Self::from(prony);
+    fn from(Classical { prony, hyperelastic, shift }: &Classical) -> Self {
+        let mut law = Self { shift: shift.clone(), ..Self::from(prony) };
         if let Some(spring) = hyperelastic {
             let second = spring.second_share * prony.shear;
             // x₂ = (Ī₁ − 3) / 2 at a strain scale of one.
@@ -89,15 +93,45 @@ impl Law {
 
     /// The numbers that gradients and sensitivities refer to.
     pub fn parameters(&self) -> Vec<f64> {
-        self.potentials.iter().flat_map(Definition::parameters).collect()
+        let of_shift = self.shift.iter().flat_map(Shift::parameters);
+        self.potentials.iter().flat_map(Definition::parameters).chain(of_shift).collect()
+    }
+
+    /// The law at one temperature, with no shift left. `None` is the reference temperature.
+    pub fn at(&self, temperature: Option<f64>) -> Self {
+        let factor = shift_factor(self.shift.as_ref(), temperature);
+        let time_scales = self.time_scales.iter().map(|scale| factor * scale).collect();
+        Self { time_scales, potentials: self.potentials.clone(), shift: None, ..*self }
+    }
+
+    /// The change of the potentials' parameters that acts as a unit more of `ln a_T`. A dissipation
+    /// potential is linear in its output and skip weights, so those change by minus their value.
+    pub fn slowing(&self) -> Vec<f64> {
+        let change = |(index, definition): (usize, &Definition)| match definition.clone() {
+            _ if index == 0 || index % 2 == 1 => vec![0.0; definition.parameters().len()],
+            Definition::Network(mut network) => (network.parameters_mut())
+                .map(
+                    |(role, w)| {
+                        if matches!(role, Role::Output | Role::Skip(_)) { -*w } else { 0.0 }
+                    },
+                )
+                .collect(),
+            linear => linear.parameters().iter().map(|fluidity| -fluidity).collect(),
+        };
+        self.potentials.iter().enumerate().flat_map(change).collect()
     }
 
     /// The equilibrium spring alone: what is left after all branches have relaxed.
     pub fn relaxed(&self) -> Self {
-        Self { time_scales: Vec::new(), potentials: self.potentials[..1].to_vec(), ..*self }
+        Self {
+            time_scales: Vec::new(),
+            potentials: self.potentials[..1].to_vec(),
+            shift: None,
+            ..*self
+        }
     }
 
-    /// The exact linearisation at rest.
+    /// The exact linearisation at rest, at the reference temperature.
     pub fn small_strain(&self) -> Prony {
         let at_rest = |index: usize| {
             let (definition, scale) = (&self.potentials[index], self.strain_scale);

@@ -16,6 +16,7 @@ mod point;
 mod potential;
 mod prony;
 mod shallow;
+mod shift;
 mod step;
 mod stretch_skips;
 
@@ -28,6 +29,7 @@ pub(crate) use model::{Branch, CalibratedRange, TrainingTest};
 pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role, STRETCH_SKIPS};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
+pub(crate) use shift::{Shift, ShiftForm, shift_factor};
 
 #[cfg(feature = "train")]
 mod adjoint;
@@ -36,7 +38,11 @@ mod batch;
 #[cfg(feature = "train")]
 pub(crate) mod drivers;
 #[cfg(feature = "train")]
+mod dynamic;
+#[cfg(feature = "train")]
 mod history;
+#[cfg(feature = "train")]
+pub(crate) mod homogeneous;
 
 #[cfg(feature = "train")]
 mod modes;
@@ -59,11 +65,14 @@ pub(crate) mod tests;
 pub(crate) use {
     batch::{Batch, SolvedStates},
     classical::Hyperelastic,
+    dynamic::{Linearisation, SweepMode},
     finite_point::check_gradient,
+    homogeneous::CurveMode,
     kinematics::PlaneState,
     modes::{Mode, StabilityLimits},
     plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
     range::{LoadRange, time_span},
     schedule::Schedule,
+    shift::ABSOLUTE_ZERO,
 };

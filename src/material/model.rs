@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role};
+use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role, Shift, shift_factor};
 use crate::units::ModelUnits;
 
 /// A viscoelastic law made of input-convex networks.
@@ -14,6 +14,7 @@ pub struct Model {
     pub(crate) stress_scale: f64,
     pub(crate) equilibrium: Network,
     pub(crate) branches: Vec<Branch>,
+    pub(crate) shift: Option<Shift>,
     pub(crate) range: Option<CalibratedRange>,
     /// Empty where the model file does not say.
     pub(crate) training_tests: Vec<TrainingTest>,
@@ -28,7 +29,8 @@ pub(crate) struct Branch {
 }
 
 /// What the training data covered. Strains and rates are norms of the in-plane tensor,
-/// `sqrt(e11² + e22² + 2 e12²)`. For a finite-strain law, that is the logarithmic strain `ln U`.
+/// `sqrt(e11² + e22² + 2 e12²)`. For a finite-strain law, that is the logarithmic strain `ln U`. Times and
+/// rates are those at the reference temperature.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CalibratedRange {
     pub max_strain: f64,
@@ -43,7 +45,7 @@ pub(crate) struct CalibratedRange {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TrainingTest {
     pub name: String,
-    /// Weighted means of its times, displacements and forces, in SI units.
+    /// Weighted means of its times, displacements and forces, in SI units; likewise of a curve or sweep.
     pub signature: [f64; 3],
 }
 
@@ -68,6 +70,18 @@ impl Model {
         self.kinematics == Kinematics::Finite
     }
 
+    /// In °C, the temperature at which the law holds as it stands; `None` if it has no temperature shift.
+    pub fn reference_temperature(&self) -> Option<f64> {
+        self.shift.as_ref().map(|shift| shift.reference)
+    }
+
+    /// The factor `a_T` by which relaxation is slower at this temperature, in °C, than at the reference
+    /// temperature. Divide each time step of a [`MaterialPoint`](crate::MaterialPoint) by it. It is
+    /// always positive and finite, and one for a law without a temperature shift.
+    pub fn shift_factor(&self, temperature: f64) -> f64 {
+        shift_factor(self.shift.as_ref(), Some(temperature))
+    }
+
     /// Networks of zeros at small strain, with a branch for each time scale.
     pub(crate) fn zeros(
         units: ModelUnits,
@@ -87,6 +101,7 @@ impl Model {
             stress_scale: scales[1],
             equilibrium: Network::zeros(ENERGY_INPUTS, widths),
             branches: time_scales.iter().map(branch).collect(),
+            shift: None,
             range: None,
             training_tests: Vec::new(),
         }
@@ -109,13 +124,18 @@ impl Model {
     }
 
     pub(crate) fn parameters(&self) -> Vec<f64> {
-        self.networks().flat_map(Network::parameters).collect()
+        let of_shift = self.shift.iter().flat_map(Shift::parameters);
+        self.networks().flat_map(Network::parameters).chain(of_shift).collect()
     }
 
     pub(crate) fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
         let branches = (self.branches.iter_mut())
             .flat_map(|branch| [&mut branch.energy, &mut branch.dissipation]);
-        std::iter::once(&mut self.equilibrium).chain(branches).flat_map(Network::parameters_mut)
+        let of_shift = self.shift.iter_mut().flat_map(Shift::parameters_mut);
+        std::iter::once(&mut self.equilibrium)
+            .chain(branches)
+            .flat_map(Network::parameters_mut)
+            .chain(of_shift.map(|value| (Role::Shift, value)))
     }
 
     pub(crate) fn roles(&self) -> Vec<Role> {

@@ -94,6 +94,8 @@ pub(crate) enum Role {
     Output,
     Skip(usize),
     StretchSkip(usize),
+    /// Of the temperature shift, which belongs to no network.
+    Shift,
 }
 
 impl Role {

@@ -245,7 +245,7 @@ impl<T: Real, const N: usize> Step<T, N> {
     ) -> std::result::Result<Update<T, N>, Diverged> {
         let (states, _) = state.as_chunks_mut::<N>();
         self.strain = Tensor::from_components(strain, 1.0 / scales.strain);
-        self.set_time_step(dt);
+        self.set_time_step(T::splat(dt));
         for (branch, viscous) in self.branches.iter_mut().zip(&*states) {
             branch.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
             branch.elastic = self.strain - branch.previous;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::drivers::{Driver, Load, Sample};
-use super::{LoadRange, MaterialPoint, Model};
+use super::{LoadRange, MaterialPoint, Model, SweepMode, shift_factor};
 use crate::math::Matrix3;
 use crate::{Error, Result};
 
@@ -12,39 +12,48 @@ const DECADES: f64 = 6.0;
 
 /// Points of one law, told apart by a label. Each starts at rest and takes its first load at once.
 pub(crate) struct PointHistories<'a> {
+    model: &'a Model,
     workspace: MaterialPoint,
-    branches: usize,
     histories: HashMap<Option<&'a str>, History>,
     /// Of all points together.
     pub range: LoadRange,
 }
 
-/// A point's state, and the times of its first and its latest load.
+/// A point's state, the time of its latest load, and the reduced time since its first.
 struct History {
     driver: Driver,
-    start: f64,
     time: f64,
+    elapsed: f64,
 }
 
 impl<'a> PointHistories<'a> {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &'a Model) -> Self {
         Self {
             workspace: model.point(),
-            branches: model.branch_count(),
+            model,
             histories: HashMap::new(),
             range: LoadRange::default(),
         }
     }
 
-    pub fn advance(&mut self, label: Option<&'a str>, time: f64, load: Load) -> Result<Sample> {
-        let at_rest = || History { driver: Driver::new(self.branches), start: time, time };
+    /// `temperature` holds for the whole step, as the load does in implicit Euler.
+    pub fn advance(
+        &mut self,
+        label: Option<&'a str>,
+        time: f64,
+        load: Load,
+        temperature: Option<f64>,
+    ) -> Result<Sample> {
+        let at_rest =
+            || History { driver: Driver::new(self.model.branch_count()), time, elapsed: 0.0 };
         let history = self.histories.entry(label).or_insert_with(at_rest);
         if time < history.time {
             let cause = format!("time runs backwards, from {} to {time}", history.time);
             let remedy = "sort the rows by time, or tell histories apart by a column `point`";
             return Err(Error::input(cause).remedy(remedy));
         }
-        let (before, dt) = (history.driver.strain(), time - history.time);
+        let dt = (time - history.time) / shift_factor(self.model.shift.as_ref(), temperature);
+        let before = history.driver.strain();
         let sample = history.driver.advance(&mut self.workspace, load, dt)?;
         // A finite-strain law's range is stated in logarithmic strains.
         let measure = |strain: [f64; 6]| match self.workspace.is_finite_strain() {
@@ -52,10 +61,27 @@ impl<'a> PointHistories<'a> {
             false => strain,
         };
         let measured = Sample { strain: measure(sample.strain), ..sample };
-        self.range.include(&measure(before), &measured, dt, time - history.start);
-        history.time = time;
+        (history.time, history.elapsed) = (time, history.elapsed + dt);
+        self.range.include(&measure(before), &measured, dt, history.elapsed);
         Ok(sample)
     }
+}
+
+/// The uniaxial storage and loss modulus at rest, for each angular frequency and its temperature.
+pub(crate) fn dynamic_moduli(
+    model: &Model,
+    frequencies: &[f64],
+    temperatures: Option<&[f64]>,
+) -> (Vec<[f64; 2]>, LoadRange) {
+    let (prony, mut range) = (model.small_strain(), LoadRange::default());
+    let moduli = |(row, frequency): (usize, &f64)| {
+        let reduced =
+            frequency * shift_factor(model.shift.as_ref(), temperatures.map(|all| all[row]));
+        range.include_frequency(reduced);
+        let modulus = prony.complex_modulus(SweepMode::Tension, faer::c64::new(0.0, reduced));
+        [modulus.re, modulus.im.max(0.0)]
+    };
+    (frequencies.iter().enumerate().map(moduli).collect(), range)
 }
 
 /// Zero, then `steps` times spaced logarithmically up to `duration`.

@@ -2,13 +2,18 @@
 
 use super::drivers::Sample;
 use super::{CalibratedRange, Model};
+use crate::math::statistics::range;
 use crate::math::{Matrix3, plane_norm};
-use crate::notice::{Notice, Warning};
+use crate::notice::{Note, Notice, Warning};
+use crate::text::rounded;
 
 /// A history may pass the calibrated range by this share, which covers noise in the calibration.
 const MARGIN: f64 = 0.05;
 const RATE: &str = "strain rate";
 const DURATION: &str = "duration";
+const FREQUENCY: &str = "angular frequency";
+/// In kelvins.
+const TEMPERATURE_MARGIN: f64 = 1.0;
 
 /// Extremes in the measures of [`CalibratedRange`].
 #[derive(Debug, Default)]
@@ -17,6 +22,7 @@ pub(crate) struct LoadRange {
     rate: f64,
     area: [f64; 2],
     duration: f64,
+    frequency: f64,
 }
 
 impl LoadRange {
@@ -33,8 +39,14 @@ impl LoadRange {
         self.duration = self.duration.max(elapsed);
     }
 
+    /// Takes in a small oscillation, which probes times near `1/ω`.
+    pub fn include_frequency(&mut self, angular: f64) {
+        self.duration = self.duration.max(1.0 / angular);
+        self.frequency = self.frequency.max(angular);
+    }
+
     /// Each measure's name and value, the end of its range, and whether it is clearly beyond that.
-    fn compare(&self, range: &CalibratedRange) -> [(&'static str, f64, f64, bool); 5] {
+    fn compare(&self, range: &CalibratedRange) -> [(&'static str, f64, f64, bool); 6] {
         let size =
             |name, value: f64, limit: f64| (name, value, limit, value > (1.0 + MARGIN) * limit);
         // A test in tension alone has a least area strain of zero, which no factor widens.
@@ -45,6 +57,7 @@ impl LoadRange {
             ("area strain", self.area[0], least, self.area[0] < least.min(0.0) - slack),
             ("area strain", self.area[1], most, self.area[1] > most.max(0.0) + slack),
             size(DURATION, self.duration, range.time[1]),
+            size(FREQUENCY, self.frequency, 1.0 / range.time[0]),
         ]
     }
 
@@ -56,10 +69,12 @@ impl LoadRange {
     pub fn excesses(&self, model: &Model) -> Vec<Notice> {
         let measures = model.range.iter().flat_map(|range| self.compare(range));
         let beyond = measures.filter(|&(.., is_beyond)| is_beyond);
+        let reference = model.reference_temperature().map(|at| format!(" at {} °C", rounded(at)));
+        let time = model.time_unit().to_owned() + &reference.unwrap_or_default();
         let warning = |(measure, value, limit, _)| {
             let unit = match measure {
-                RATE => format!("/{}", model.time_unit()),
-                DURATION => format!(" {}", model.time_unit()),
+                RATE | FREQUENCY => format!("/{time}"),
+                DURATION => format!(" {time}"),
                 _ => String::new(),
             };
             Warning::OutsideRange { measure, value, limit, unit }.into()
@@ -68,14 +83,44 @@ impl LoadRange {
     }
 }
 
+impl Model {
+    /// What to say if a law with a shift is used at these temperatures, which may be none.
+    pub(crate) fn temperature_notices(&self, temperatures: &[f64]) -> Vec<Notice> {
+        let Some(shift) = &self.shift else { return Vec::new() };
+        if temperatures.is_empty() {
+            return vec![Note::ReferenceTemperature { temperature: shift.reference }.into()];
+        }
+        let [coldest, warmest] = shift.range;
+        let covered = coldest - TEMPERATURE_MARGIN..=warmest + TEMPERATURE_MARGIN;
+        let mut ends = range(temperatures.iter().copied()).to_vec();
+        ends.retain(|end| !covered.contains(end));
+        ends.dedup();
+        let warning =
+            |temperature| Warning::TemperatureOutsideRange { temperature, coldest, warmest };
+        ends.into_iter().map(|end| warning(end).into()).collect()
+    }
+}
+
 impl From<&CalibratedRange> for LoadRange {
     fn from(range: &CalibratedRange) -> Self {
         let &CalibratedRange { max_strain, max_strain_rate, area_strain, time } = range;
-        Self { strain: max_strain, rate: max_strain_rate, area: area_strain, duration: time[1] }
+        Self {
+            strain: max_strain,
+            rate: max_strain_rate,
+            area: area_strain,
+            duration: time[1],
+            frequency: 0.0,
+        }
     }
 }
 
 impl CalibratedRange {
+    /// With its times multiplied by this factor.
+    pub fn slowed(self, factor: f64) -> Self {
+        let time = self.time.map(|bound| factor * bound);
+        Self { max_strain_rate: self.max_strain_rate / factor, time, ..self }
+    }
+
     /// What this and `other` cover together.
     pub fn union(self, other: Self) -> Self {
         let span = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];

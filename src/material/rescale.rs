@@ -1,6 +1,6 @@
-//! Restating a law in other units. Only its scales change, never its weights.
+//! Restating a law in other units, or at another temperature. Only its scales change, never its weights.
 
-use super::{Model, Prony};
+use super::{Model, Prony, shift_factor};
 use crate::Result;
 use crate::units::{Dimension, ModelUnits};
 
@@ -17,14 +17,18 @@ impl Model {
         Ok(())
     }
 
+    /// The law at one temperature, with no shift left. `None` is the reference temperature.
+    pub(crate) fn at(mut self, temperature: Option<f64>) -> Self {
+        let shift = self.shift.take();
+        self.rescale(1.0, shift_factor(shift.as_ref(), temperature));
+        self
+    }
+
     /// Multiplies stresses and times by these factors.
     pub(crate) fn rescale(&mut self, stress: f64, time: f64) {
         self.stress_scale *= stress;
         self.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
-        if let Some(range) = &mut self.range {
-            range.max_strain_rate /= time;
-            range.time = range.time.map(|bound| time * bound);
-        }
+        self.range = self.range.map(|range| range.slowed(time));
     }
 }
 

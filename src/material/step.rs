@@ -22,6 +22,10 @@ const MAX_ITERATIONS: usize = 100;
 /// Corrections this small are round-off, whatever the strain.
 const NEGLIGIBLE: f64 = 1e-10;
 
+/// In relaxation times. The branch has then relaxed to ten digits, and with a longer step the `I` in its
+/// Jacobian would be lost to round-off.
+const LONGEST_STEP: f64 = 1e10;
+
 /// What a solve must leave behind.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Need {
@@ -44,6 +48,7 @@ pub(super) struct Step<T, const N: usize, K = SmallStrain> {
 
 pub(super) struct BranchStep<T, const N: usize, K> {
     time_scale: f64,
+    longest_interval: f64,
     /// The time step divided by the branch's time scale.
     pub interval: T,
     /// `q*`, the viscous strain that the branch brings into the step.
@@ -100,8 +105,16 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
                 let mut branches = Vec::with_capacity(law.branches());
                 for (&time_scale, pair) in law.time_scales.iter().zip(law.potentials[1..].chunks(2))
                 {
+                    // A network's time scale is about its relaxation time; 1/τ = 4 G · fluidity.
+                    let rate = match pair {
+                        [Definition::Quadratic([_, a]), Definition::Quadratic([_, b])] => {
+                            4.0 * a * b
+                        }
+                        _ => 1.0,
+                    };
                     branches.push(BranchStep {
                         time_scale,
+                        longest_interval: LONGEST_STEP / rate,
                         interval: T::zero(),
                         previous: zero,
                         elastic: zero,
@@ -128,9 +141,10 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
     }
 
     #[inline(always)]
-    pub fn set_time_step(&mut self, dt: f64) {
+    pub fn set_time_step(&mut self, dt: T) {
         for branch in &mut self.branches {
-            branch.interval = T::splat(dt / branch.time_scale);
+            branch.interval =
+                (dt / T::splat(branch.time_scale)).min(T::splat(branch.longest_interval));
         }
     }
 

@@ -14,6 +14,20 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
 }
 
+/// The standard deviation of white noise on a smooth `y(x)` with rising `x`, from how far each value
+/// lies off the line through its neighbours. A few corners do not change it.
+pub(crate) fn scatter(x: &[f64], y: &[f64]) -> f64 {
+    /// The third quartile of the magnitude of a standard normal number.
+    const QUARTILE: f64 = 1.15;
+    let triples = x.windows(3).zip(y.windows(3)).filter(|(x, _)| x[2] > x[0]);
+    let deviations = triples.map(|(x, y)| {
+        let share = (x[1] - x[0]) / (x[2] - x[0]);
+        let deviation = y[1] - y[0] - share * (y[2] - y[0]);
+        deviation.abs() / (2.0 - 2.0 * share * (1.0 - share)).sqrt()
+    });
+    quantile(deviations, 0.75) / QUARTILE
+}
+
 /// The least and the greatest value, passing over NaN.
 pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], value| [low.min(value), high.max(value)];

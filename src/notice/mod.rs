@@ -67,8 +67,9 @@ impl Notice {
         self.values.get(name)?.as_f64()
     }
 
+    /// Unless it names its test already.
     pub(crate) fn of_test(self, name: &str) -> Self {
-        Self { test: Some(name.to_owned()), ..self }
+        Self { test: self.test.or(Some(name.to_owned())), ..self }
     }
 
     fn new(

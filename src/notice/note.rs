@@ -122,6 +122,21 @@ pub(crate) enum Note {
     )]
     StrainsFinite { strain: f64, limit: f64 },
 
+    // Building a curve or a sweep.
+    #[display("{} left out, since a value is missing.", counted(*rows, "row is", "rows are"))]
+    RowsIncomplete { rows: usize },
+    #[display("The temperatures are taken from `{column}`.")]
+    TemperatureColumn { column: String },
+    #[display(
+        "At rest the channels read a strain of {} and a stress of {} {unit}, which are subtracted.",
+        rounded(*strain), rounded(*stress)
+)]
+    CurveZeroed { strain: f64, stress: f64, unit: String },
+    #[display(
+        "The {rows} rows are averaged to {kept}: evenly along ramps, and by the logarithm of time in holds."
+    )]
+    CurveThinned { rows: usize, kept: usize },
+
     // Which law a training gave.
     #[display(
         "The law is stated at {} strain{}: the strains reach {}, and a small-strain theory holds to about {}.",
@@ -167,6 +182,15 @@ pub(crate) enum Note {
         branches_stated(*branches, *branches_given)
     )]
     NetworksAsAsked { branches: usize, branches_given: bool, finite: bool },
+    #[display("The law is linear, since DMA shows nothing else. {}", branches_stated(*branches, *branches_given))]
+    LawOfSweeps { branches: usize, branches_given: bool },
+    #[display("The temperature shift that the data supports best is {form}.")]
+    ShiftChosen { form: String },
+    #[display(
+        "The moduli are {factor:.3} times those that the other tests give. That factor is put down to \
+         clamping, and the law follows the other tests."
+    )]
+    LevelFitted { factor: f64 },
     #[display("The bulk modulus is {} {unit} and does not relax, as asked.", rounded(*bulk))]
     BulkGiven { bulk: f64, unit: String },
     #[display(
@@ -181,7 +205,7 @@ pub(crate) enum Note {
     )]
     StabilityEnds { mode: String, stretch: f64, ellipticity: bool },
     #[display(
-        "Relaxation much faster than the {} {unit} between frames cannot be seen, so the material \
+        "Relaxation much faster than the {} {unit} that the tests resolve cannot be seen, so the material \
          may be stiffer than the law under faster loading.",
         rounded(*interval)
     )]
@@ -190,32 +214,32 @@ pub(crate) enum Note {
     // How a training ended.
     #[display(
         "Converged, at {}.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     Converged { misfit: f64 },
     #[display(
         "Converged at the noise floor: what remains, {}, is mostly random from frame to frame.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     NoiseFloor { misfit: f64 },
     #[display(
         "Stopped at the limit of iterations, at {} that was still falling slowly.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     OutOfBudget { misfit: f64 },
     #[display(
         "Stalled at {}: no step lowered it, though its gradient promises more.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     Stalled { misfit: f64 },
     #[display(
         "Broke down at {}: the material's Newton iteration or its derivatives failed beyond it.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     SearchFailed { misfit: f64 },
     #[display(
         "Interrupted at {}.",
-        of_forces(*misfit)
+        of_response(*misfit)
     )]
     SearchInterrupted { misfit: f64 },
     #[display(
@@ -237,6 +261,8 @@ pub(crate) enum Note {
          new to the law."
     )]
     TrainingDataUnknown,
+    #[display("no temperature is given, so the law's reference of {} °C is taken", rounded(*temperature))]
+    ReferenceTemperature { temperature: f64 },
     #[display("The folder holds no run to resume, so a new one begins.")]
     NewRun,
     #[display("the earlier {file} is kept as {backup}")]
@@ -283,8 +309,8 @@ fn branches_stated(count: usize, given: bool) -> String {
     if given { format!("It has {count}, as asked.") } else { format!("The data supports {count}.") }
 }
 
-fn of_forces(misfit: f64) -> String {
-    format!("a misfit of {misfit:.2e} of the forces")
+fn of_response(misfit: f64) -> String {
+    format!("a misfit of {misfit:.2e} of the measured response")
 }
 
 impl Note {

@@ -58,6 +58,10 @@ pub(crate) enum Warning {
     FrameRateMissing,
     #[display("The force is in volts: set `scale`.")]
     ScaleMissing,
+    #[display(
+        "Check each curve's `mode`, `control` and `temperature`, which were guessed from its file."
+    )]
+    CurvesGuessed,
     #[display("It does not load yet: {cause}.")]
     DraftIncomplete { cause: String },
 
@@ -143,6 +147,37 @@ pub(crate) enum Warning {
     )]
     ImplausibleModulus { megapascals: f64 },
 
+    // Building a curve.
+    #[display(
+        "`{column}` has no unit and reaches {}, which is taken as {} %. If it is in per cent, write \
+         [%] after its name.",
+        rounded(*peak), rounded(100.0 * *peak)
+)]
+    StrainMayBePerCent { column: String, peak: f64 },
+    #[display(
+        "Travel and force have opposite signs. The force is taken as it is, with tension positive, \
+         and the travel is reversed."
+    )]
+    TravelReversed,
+    #[display(
+        "The crosshead first moves by {} of the length without any force. That is taken for slack, \
+         and the strain counts from where the force sets in.",
+        percent(strain.abs(), 2)
+)]
+    SlackAtStart { strain: f64 },
+    #[display(
+        "From {} {unit} on, the force stays near zero while the grips close in: the specimen is slack \
+         or buckled. Such rows, {} of the curve, are left out.",
+        rounded(*time), percent(*share, 2)
+)]
+    SlackLeftOut { time: f64, unit: String, share: f64 },
+    #[display(
+        "At {} {unit} the force is lost while the strain rises: the specimen broke or slipped. The \
+         rest of the curve is left out.",
+        rounded(*time)
+)]
+    BreakLeftOut { time: f64, unit: String },
+
     // What failed in the search.
     #[display(
         "Start {start} broke down before its end, at weights for which the material's Newton \
@@ -161,7 +196,7 @@ pub(crate) enum Warning {
     )]
     RefinementFailed { start: usize },
     #[display(
-        "The search did not converge, and ended at a misfit of {} of the forces. A better law may \
+        "The search did not converge, and ended at a misfit of {}. A better law may \
          exist, and the bands do not allow for that; try more `--starts` or another `--seed`.",
         percent(*misfit, 2)
     )]
@@ -184,14 +219,14 @@ baseline_name(*finite),
 
     // What the data does not determine, or the law does not fit.
     #[display(
-        "The law does not fit: {} of the forces remains unexplained by it and by random noise. \
-         {}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
-         this law can show; or the specimen bends, or its boundaries are described wrongly. Look \
-         at the force fit and the map of the gap, and try the frames before yield alone.",
+        "The law does not fit: {} of the measured response remains unexplained by it and by random \
+         noise. {}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
+         this law can show; or {}.",
         percent(*misfit, 2),
-        poor_fit_hint(*paper_protocol, *linear_as_asked)
+        poor_fit_hint(*paper_protocol, *linear_as_asked),
+        if *full_field { POOR_FIELD } else { "the tests disagree. The report shows the fit of each" }
     )]
-    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool },
+    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool, full_field: bool },
     #[display(
         "One loaded frame does not determine any relaxation: the law holds only at the speed of \
          this test."
@@ -260,6 +295,48 @@ baseline_name(*finite),
         percent(*change, 2)
     )]
     DelayUnknown { change: f64 },
+    #[display(
+        "No test measures the change of volume, so the bulk modulus is assumed: {} {unit}, which does \
+         not relax and makes Poisson's ratio {} at first. The bands allow for any ratio from 0.2 to \
+         0.5. Measure the lateral strain, or give `--bulk-modulus`.",
+        rounded(*bulk), significant(*poisson, 4)
+)]
+    BulkUnmeasured { bulk: f64, unit: String, poisson: f64 },
+    #[display(
+        "All curves stretch the material in one way, which does not determine its response to others, \
+         such as biaxial against uniaxial stretch. The law assumes that the second invariant matters \
+         little, and the bands of the other modes are widened for that. Add a curve in another mode."
+    )]
+    OneModeOnly,
+    #[display(
+        "DMA shows only small strains, so the law is linear and calibrated to a strain of about {}. Its \
+         level is that of the instrument, which clamping commonly puts several per cent off; the \
+         bands leave that out. A curve or a full-field test would fix both.",
+        percent(*strain, 1)
+)]
+    SweepsOnly { strain: f64 },
+    #[display(
+        "The moduli are {factor:.2} times those that the other tests give, which is more than clamping \
+         explains. Check the specimen's dimensions, the units and `mode`."
+    )]
+    LevelFarOff { factor: f64 },
+    #[display(
+        "The tests contradict each other. The law of all misses {missed}{}, yet a law of its own \
+         fits each to {} or better. The specimens may differ, a dimension or a temperature may be \
+         wrong, or the material may {}.",
+        if others.is_empty() { String::new() } else { format!(" to follow {others}") },
+        percent(*alone, 2),
+        if *is_shifted { "not be thermorheologically simple" } else { "soften or yield" }
+    )]
+    TestsContradict { missed: String, others: String, alone: f64, is_shifted: bool },
+    #[display(
+        "The material is not thermorheologically simple: shifted in time, the sweeps of different \
+         temperatures still differ by {} beyond their noise. The law is a compromise between them.",
+        percent(*scatter, 2)
+)]
+    NotThermorheologicallySimple { scatter: f64 },
+    #[display("It states no temperature, and is taken to be at {} °C; give `temperature`.", rounded(*temperature))]
+    TemperatureAssumed { temperature: f64 },
 
     // Using a law.
     #[display(
@@ -268,19 +345,22 @@ baseline_name(*finite),
     )]
     OutsideRange { measure: &'static str, value: f64, limit: f64, unit: String },
     #[display(
+        "the temperature reaches {} °C, outside the calibrated range of {} to {} °C; the shift is \
+         extrapolated there",
+        rounded(*temperature), rounded(*coldest), rounded(*warmest)
+)]
+    TemperatureOutsideRange { temperature: f64, coldest: f64, warmest: f64 },
+    #[display(
         "The model file states no calibrated range, so it is not known whether the law \
          extrapolates."
     )]
     RangeUnknown,
     #[display(
-        "The law does not predict this test: its force is off by {}, and {} of the forces' work \
-         is out of balance beyond random noise. The specimen may be of another material or at \
-         another temperature, the law may be outside its range, or thickness, width or units may \
-         be wrong.",
-        percent(*error, 2),
-        percent(*misfit, 2)
+        "The law does not predict this test: {}. The specimen may be of another material or at \
+         another temperature, the law may be outside its range, or dimensions or units may be wrong.",
+        prediction_error(*error, *misfit, *full_field)
     )]
-    PoorPrediction { error: f64, misfit: f64 },
+    PoorPrediction { error: f64, misfit: f64, full_field: bool },
     #[display(
         "This test was among the training data, as `{name}`. A small error on it shows a fit, not \
          a prediction; validate on a test that the law has not seen."
@@ -305,6 +385,19 @@ baseline_name(*finite),
     NothingToDraw,
 }
 
+const POOR_FIELD: &str = "the specimen bends, or its boundaries are described wrongly. Look at the \
+    force fit and the map of the gap, and try the frames before yield alone";
+
+fn prediction_error(error: f64, misfit: f64, full_field: bool) -> String {
+    let [error, misfit] = [error, misfit].map(|share| percent(share, 2));
+    if !full_field {
+        return format!("it is off by {error}, and by {misfit} beyond random noise");
+    }
+    format!(
+        "its force is off by {error}, and {misfit} of the forces' work is out of balance beyond random noise"
+    )
+}
+
 fn poor_fit_hint(paper_protocol: bool, linear_as_asked: bool) -> &'static str {
     if paper_protocol {
         "Noise softens the law in the paper's protocol, so try the default one first. "
@@ -324,6 +417,7 @@ impl Warning {
             | Self::ForceInVolts { column }
             | Self::ForceMayBeVolts { column, .. }
             | Self::ChannelMayBeVolts { column, .. }
+            | Self::StrainMayBePerCent { column, .. }
             | Self::ForceZero { column } => format!("column `{column}`"),
             Self::CutTouchesBoundary { boundary, .. }
             | Self::WidthMismatch { boundary, .. }
@@ -349,6 +443,7 @@ impl Warning {
             Self::LargeOffset { .. } => key("forces.offset"),
             Self::ThicknessPlaceholder | Self::TooThick { .. } => key("thickness"),
             Self::BoundariesGuessed => key("boundary"),
+            Self::TemperatureAssumed { .. } => key("temperature"),
             Self::WidthUnknown => key("boundary.width"),
             Self::ImplausibleModulus { .. } => key("units"),
             _ => return None,

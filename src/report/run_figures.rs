@@ -1,12 +1,12 @@
 //! The figures of a training run.
 
+use super::each_test::EachTest;
 use super::figure::{
     Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
     extent, pairs,
 };
 use super::panels::{baseline_label, columns_for};
 use super::stretch_section;
-use super::test_figures::TestFigures;
 use crate::calibrate::findings::{Curve, Findings};
 
 pub(super) fn all(findings: &Findings) -> Vec<Figure> {
@@ -16,8 +16,7 @@ pub(super) fn all(findings: &Findings) -> Vec<Figure> {
         moduli(findings),
         stretch_section::figure(findings),
     ];
-    let fits = &findings.experiments;
-    figures.extend(TestFigures::of_all(fits.iter(), &findings.units).flat_map(|test| test.all()));
+    figures.extend(EachTest::of_training(findings).figures());
     figures.retain(|figure| !figure.panels.is_empty());
     figures
 }

@@ -1,34 +1,34 @@
 //! The report of a training: what it says, and in which order.
 
 use super::constants::{Constants, Table};
+use super::each_test::EachTest;
 use super::html::Html;
 use super::panels::baseline_label;
-use super::test_figures::TestFigures;
-use super::{run_figures, stretch_section, test_section};
+use super::{run_figures, stretch_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
 use crate::material::{Classical, Kinematics, Prony};
-use crate::text::{counted, percent, significant};
+use crate::text::{counted, percent, rounded, significant};
 use crate::units::ModelUnits;
 
 pub(super) fn render(findings: &Findings) -> Result<String> {
-    let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name.as_str()).collect();
-    let mut page = Html::new(&format!("Material law from {}", names.join(", ")));
+    let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name()).collect();
+    let mut page = Html::new(&format!("Material law from {}", super::listed(&names)));
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
     coverage(&mut page, findings);
-    for test in TestFigures::of_all(findings.experiments.iter(), &findings.units) {
-        test_section::add(&mut page, &test)?;
-    }
+    EachTest::of_training(findings).add(&mut page)?;
     search(&mut page, findings)?;
 
     Ok(page.finish())
 }
 
 fn law(page: &mut Html, findings: &Findings) -> Result<()> {
-    page.element("h2", "The law at small strains");
+    let reference =
+        findings.shift.as_ref().map(|shift| format!(", at {} °C", rounded(shift.reference)));
+    page.element("h2", &format!("The law at small strains{}", reference.unwrap_or_default()));
     let branches = findings.small_strain.branches.len();
     let kind = match branches {
         0 => "is elastic".into(),
@@ -106,7 +106,12 @@ fn constants(page: &mut Html, findings: &Findings, prony: &Prony) {
 
 fn coverage(page: &mut Html, findings: &Findings) {
     page.element("h2", "What the data covers");
-    page.list(&super::describe_range(&findings.range, findings.kinematics(), &findings.units.time));
+    page.list(&super::describe_range(
+        &findings.range,
+        findings.kinematics(),
+        findings.shift.as_ref(),
+        &findings.units.time,
+    ));
     page.element(
         "p",
         "Strain and rate are norms of the in-plane tensor. Outside this range the law is \
@@ -126,7 +131,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
-    if let Some(Classical { prony, hyperelastic }) = &findings.baseline {
+    if let Some(Classical { prony, hyperelastic, .. }) = &findings.baseline {
         page.element("h3", &format!("The {}", baseline_label(findings.kinematics())));
         if let Some(spring) = hyperelastic {
             let [share, stiffening] =

@@ -3,6 +3,7 @@
 use super::figure::{Axis, BLACK, Figure, LIGHT_GREY, Mark, Panel, Ramp, Stroke, distinct, pairs};
 use super::panels::{COMPONENTS, Colours, Plane, baseline_label, columns_for, component, parity};
 use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
+use crate::calibrate::test_fits::TestFit;
 use crate::material::Kinematics;
 use crate::math::statistics::r_squared;
 use crate::math::von_mises;
@@ -18,11 +19,12 @@ pub(super) struct TestFigures<'a> {
 
 impl<'a> TestFigures<'a> {
     pub fn of_all(
-        fits: impl ExactSizeIterator<Item = &'a ExperimentFit>,
+        fits: impl Iterator<Item = &'a TestFit>,
         units: &'a ModelUnits,
     ) -> impl Iterator<Item = Self> {
+        let fits: Vec<_> = fits.filter_map(TestFit::as_field).collect();
         let is_alone = fits.len() == 1;
-        fits.zip(1..).map(move |(fit, number)| Self {
+        fits.into_iter().zip(1..).map(move |(fit, number)| Self {
             fit,
             units,
             suffix: if is_alone { String::new() } else { format!("-{number}") },

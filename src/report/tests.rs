@@ -86,7 +86,7 @@ fn findings(experiment: ExperimentFit) -> Findings {
             misfit: 0.004,
             chosen: true,
         }],
-        baseline: Some(crate::material::Classical { prony, hyperelastic: None }),
+        baseline: Some(crate::material::Classical { prony, hyperelastic: None, shift: None }),
         modes: Vec::new(),
         range: CalibratedRange {
             max_strain: 0.05,

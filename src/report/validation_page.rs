@@ -1,25 +1,20 @@
 //! The report of a validation, and its figures.
 
+use super::each_test::EachTest;
 use super::figure::Figure;
 use super::html::Html;
-use super::test_figures::TestFigures;
-use super::test_section;
 use crate::Result;
 use crate::calibrate::validation::{ValidatedTest, Validation};
 use crate::material::CalibratedRange;
 use crate::text::{format_r_squared, percent, significant};
 
-fn tests(validation: &Validation) -> impl Iterator<Item = TestFigures<'_>> {
-    TestFigures::of_all(validation.tests.iter().map(|test| &test.fit), &validation.units)
-}
-
 pub(super) fn figures(validation: &Validation) -> Vec<Figure> {
-    tests(validation).flat_map(|test| test.all()).collect()
+    EachTest::of_validation(validation).figures().collect()
 }
 
 pub(super) fn render(validation: &Validation) -> Result<String> {
     let names: Vec<_> = validation.tests.iter().map(ValidatedTest::name).collect();
-    let mut page = Html::new(&format!("Validation on {}", names.join(", ")));
+    let mut page = Html::new(&format!("Validation on {}", super::listed(&names)));
     page.warnings(&validation.notices.warning_texts());
 
     page.element("h2", "How well the law predicts");
@@ -28,17 +23,18 @@ pub(super) fn render(validation: &Validation) -> Result<String> {
         vec![test.name().to_owned(), percent(test.error(), 3), r_squared, percent(test.misfit, 2)]
     };
     let rows: Vec<_> = validation.tests.iter().map(row).collect();
-    page.table(&["Test", "Force error", "R²", "Misfit beyond noise"], &rows);
+    page.table(&["Test", "Error", "R²", "Misfit beyond noise"], &rows);
     page.element(
         "p",
-        "The force error is the relative L2 error of the force that the law gives at the measured \
-         displacements; it includes the test's noise. The misfit also counts the balance inside the \
-         specimen, and leaves out what is random from frame to frame. Nothing was fitted.",
+        "The error is the relative L2 error of the force that the law gives at the measured displacements, \
+         of a curve's stress at the measured strain, or of the moduli of DMA. It includes the test's \
+         noise. The misfit leaves out what is random from frame to frame, and in a full-field test \
+         also counts the balance inside the specimen. Nothing was fitted.",
     );
     page.list(&validation.notices.note_texts());
 
     ranges(&mut page, validation);
-    tests(validation).try_for_each(|test| test_section::add(&mut page, &test))?;
+    EachTest::of_validation(validation).add(&mut page)?;
     Ok(page.finish())
 }
 

@@ -5,14 +5,18 @@ use std::path::{Path, PathBuf};
 use super::folder::Destination;
 use super::{Event, Observer, Progress, Task, during};
 use crate::fem::Material;
+use crate::fem::elastomer::Elastomer;
 use crate::formats::recipe::RecipeFile;
-use crate::formats::{atomic, synthetic};
+use crate::formats::{atomic, synthetic, synthetic_curves};
 use crate::material::Kinematics;
 use crate::math::statistics::peak;
 use crate::notice::Warning;
 use crate::{Result, report};
 
 const LARGE_STRAIN: f64 = 0.2;
+
+/// The built-in example that is curves and DMA sweeps, and has no recipe.
+pub(crate) const CURVES: &str = "curves";
 
 #[derive(Default)]
 pub(crate) struct Options {
@@ -33,8 +37,21 @@ pub(crate) fn into(
     generate(file, options, &folder.path, observer)
 }
 
-/// The ideal experiment of a built-in recipe.
+/// The example [`CURVES`], into a folder of its own.
+pub(crate) fn curves_into(
+    destination: &Destination,
+    noise_seed: Option<u64>,
+    observer: Observer,
+) -> Result<PathBuf> {
+    let folder = destination.claim(&format!("{CURVES}-data"), observer)?;
+    synthetic_curves::write(&folder.path, Elastomer::new(noise_seed))
+}
+
+/// The ideal experiment of a built-in example.
 pub(super) fn example(name: &str, folder: &Path, observer: Observer) -> Result<PathBuf> {
+    if name == CURVES {
+        return synthetic_curves::write(folder, Elastomer::new(None));
+    }
     generate(&RecipeFile::built_in(name)?, Options::default(), folder, observer)
 }
 

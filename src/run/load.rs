@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::{Event, Observer, threads};
-use crate::experiment::{Experiment, ExperimentBuilder, Recording};
+use crate::experiment::{Experiment, ExperimentBuilder};
 use crate::material::Model;
 use crate::notice::Notices;
 use crate::{Error, Result, formats};
@@ -16,7 +16,7 @@ impl Experiment {
     /// If a file cannot be read or does not hold a usable test.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        threads::install(None, || formats::experiment::read(path).and_then(Recording::build))
+        threads::install(None, || formats::experiment::read(path))
             .map_err(|error| error.in_file(path))
     }
 }
@@ -27,7 +27,7 @@ impl ExperimentBuilder {
     /// # Errors
     /// If the arrays do not fit together, or do not make a usable test.
     pub fn build(self) -> Result<Experiment> {
-        threads::install(None, || self.into_recording()?.build())
+        threads::install(None, || self.into_recording()?.build().map(Experiment::from))
     }
 }
 

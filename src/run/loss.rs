@@ -31,6 +31,8 @@ impl Request<'_> {
     pub fn run(&self, observer: Observer) -> Result<Loss> {
         let (model, experiments) =
             load::model_and_experiments(self.model, self.experiments, observer)?;
+        let experiments = published::fields(&experiments, "`loss`")?;
+        let model = model.at(experiments[0].temperature);
         for (path, experiment) in self.experiments.iter().zip(&experiments) {
             experiment
                 .exceeds(model.kinematics)

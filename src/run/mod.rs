@@ -26,7 +26,7 @@ pub use validate::validate;
 
 use crate::Error;
 use crate::calibrate::findings::StartHistory;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::fem::record::SpecimenRecord;
 use crate::notice::Notice;
 
@@ -40,7 +40,7 @@ pub(crate) enum Event<'a> {
     Progress(Progress),
     Ended,
     StartEnded(usize, &'a StartHistory),
-    Generated(&'a Experiment, &'a SpecimenRecord),
+    Generated(&'a FieldTest, &'a SpecimenRecord),
     /// A study turns to this data set.
     DataSet(&'a str),
     /// One data set has failed, and the study goes on with the others.

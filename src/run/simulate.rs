@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::folder::Destination;
 use super::{Event, Observer, Progress, Task, during};
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::fem::record::{Compared, Differences, SimulationRecord};
 use crate::fem::{Material, Problem, Replay, ReplayDifferences, Simulation};
 use crate::formats::paraview::Collection;
@@ -47,7 +47,7 @@ pub(crate) fn into(
     destination: &Destination,
     problem: &Problem,
     materials: &Compared<Material>,
-    measured: Option<&Experiment>,
+    measured: Option<&FieldTest>,
     output: &Output,
     observer: Observer,
 ) -> Result<Summary> {
@@ -58,7 +58,7 @@ pub(crate) fn into(
 pub(super) fn simulate(
     problem: &Problem,
     materials: &Compared<Material>,
-    measured: Option<&Experiment>,
+    measured: Option<&FieldTest>,
     output: &Output,
     folder: &Path,
     observer: Observer,
@@ -136,7 +136,7 @@ impl Output {
 fn write_forces(
     folder: &Path,
     record: &SimulationRecord,
-    measured: Option<&Experiment>,
+    measured: Option<&FieldTest>,
 ) -> Result<()> {
     let mut columns = Vec::new();
     for (index, grip) in record.forces.iter().enumerate() {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Trained, threads};
 use crate::Result;
-use crate::calibrate::{Calibration, Monitor, Settings, Start, choose_kinematics};
+use crate::calibrate::{Calibration, Monitor, Settings, Start, premises};
 use crate::experiment::Experiment;
 use crate::notice::Warning;
 
@@ -59,8 +59,8 @@ pub(super) fn finish(
     starts.sort_by_key(|(index, _)| *index);
     let starts: Vec<_> = starts.into_iter().map(|(_, start)| start).collect();
     let (mut model, mut findings) = calibration.finish(&starts, monitor)?;
-    model.training_tests = experiments.iter().map(Experiment::as_training_test).collect();
-    findings.notices.add(choose_kinematics(experiments, settings).1);
+    model.training_tests = experiments.iter().flat_map(Experiment::as_training_tests).collect();
+    findings.notices.add_all(premises(experiments, settings));
     if monitor.interrupted() {
         findings.notices.add(Warning::Interrupted);
     } else {

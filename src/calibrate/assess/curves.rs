@@ -6,9 +6,11 @@ use faer::c64;
 
 use super::{PERTURBATION, Uncertainty};
 use crate::calibrate::findings::{Curve, Curves};
-use crate::material::Prony;
+use crate::material::{Prony, SweepMode};
 
+/// Of a curve: at least so many, and so many to a decade.
 const POINTS: usize = 61;
+const PER_DECADE: f64 = 6.0;
 /// The curves reach this factor beyond the times of the test.
 const REACH: f64 = 10.0;
 /// Of a normal distribution, in standard deviations.
@@ -26,8 +28,9 @@ pub(super) fn curves(
 ) -> Curves {
     let [first, last] =
         if span[1] > 0.0 { [span[0] / REACH, span[1] * REACH] } else { [0.1, 10.0] };
-    let time = |index: usize| first * (last / first).powf(index as f64 / (POINTS - 1) as f64);
-    let times: Vec<f64> = (0..POINTS).map(time).collect();
+    let count = POINTS.max((PER_DECADE * (last / first).log10()) as usize);
+    let time = |index: usize| first * (last / first).powf(index as f64 / (count - 1) as f64);
+    let times: Vec<f64> = (0..count).map(time).collect();
     let frequencies: Vec<f64> = times.iter().rev().map(|time| 1.0 / time).collect();
     let curve = |quantity: Quantity, at: &[f64]| {
         let of = |law| at.iter().map(|&at| quantity(law, at)).collect::<Vec<_>>();
@@ -92,14 +95,8 @@ pub(super) fn bulk_relaxation(law: &Prony, time: f64) -> f64 {
     law.bulk + law.branches.iter().map(|b| b.bulk * (-time / b.bulk_time).exp()).sum::<f64>()
 }
 
-/// The ratio of the Laplace transforms of uniaxial stress and strain.
 fn young(law: &Prony, s: c64) -> c64 {
-    let maxwell = |modulus: f64, time: f64| modulus * s / (s + 1.0 / time.max(1e-100));
-    let bulk = law.bulk + law.branches.iter().map(|b| maxwell(b.bulk, b.bulk_time)).sum::<c64>();
-    let shear =
-        law.shear + law.branches.iter().map(|b| maxwell(b.shear, b.shear_time)).sum::<c64>();
-    // A network may have no stiffness at rest.
-    ((3.0 * (shear + 1e-100)).inv() + (9.0 * (bulk + 1e-100)).inv()).inv()
+    law.complex_modulus(SweepMode::Tension, s)
 }
 
 /// Talbot's inversion on Abate and Valkó's fixed contour, which encloses the negative real axis.

@@ -1,5 +1,6 @@
 //! What a trained law means, how well it fits, and what the data leaves open.
 
+mod assumptions;
 mod curves;
 mod stretch;
 mod warnings;
@@ -7,12 +8,13 @@ mod warnings;
 pub(super) use warnings::POOR_FIT;
 
 use super::LawChoice;
-use super::findings::{ExperimentFit, Findings};
+use super::findings::Findings;
 use super::search::Bulk;
-use super::term::{Misfit, Terms};
+use super::term::{Coverage, Misfit, Terms};
+use super::test_fits::TestFit;
 use crate::Result;
-use crate::material::{CalibratedRange, Classical, Law, Model, Prony};
-use crate::notice::{Note, Notice, Notices};
+use crate::material::{CalibratedRange, Classical, Law, Mode, Model, Prony};
+use crate::notice::{Note, Notice, Notices, Warning};
 
 /// The laws of an [`Uncertainty`] have moved by only this share of the way, so that differences
 /// are derivatives.
@@ -54,20 +56,26 @@ pub(super) fn describe(
     evidence: Option<Evidence>,
     ending: Note,
 ) -> Result<Findings> {
-    let range = terms
-        .iter()
-        .map(|term| term.range())
-        .fold(CalibratedRange::default(), CalibratedRange::union);
-    model.range = Some(range);
     let (law, small_strain) = (Law::from(&*model), model.small_strain());
+    let mut range = CalibratedRange::default();
+    for term in terms {
+        range = range.union(term.range(&law)?);
+    }
+    model.range = Some(range);
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
     let classical = baseline.as_ref().map(Law::from);
-    let experiments = terms.iter().map(|term| term.fit(&law, classical.as_ref()));
-    let experiments: Vec<_> = experiments.collect::<std::result::Result<_, _>>()?;
+    let experiments = terms.iter().map(|term| term.fits(&law, classical.as_ref()));
+    let experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?.concat();
     let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
+    // A sweep's level is a result of the training.
+    let notes = experiments.iter().filter_map(TestFit::as_sweep).flat_map(|fit| {
+        let levels = fit.notices.notes().filter(|note| note.value("factor").is_some());
+        levels.map(|note| note.clone().of_test(&fit.name))
+    });
+    notices.add_all(notes);
     notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
-    let modes = match model.is_finite_strain() {
+    let mut modes = match model.is_finite_strain() {
         true => stretch::modes(terms, &law, classical.as_ref(), uncertainty, &range),
         false => Vec::new(),
     };
@@ -81,8 +89,17 @@ pub(super) fn describe(
         // What was not fitted has no band, least of all one of no width.
         curves.bulk_relaxation.band = None;
     }
+    let coverage = Coverage::of(terms);
+    if let Some(Evidence { bulk: Bulk::Typical(_), .. }) = evidence {
+        assumptions::allow_for_any_bulk(&mut curves, coverage, small_strain.instantaneous());
+    }
+    if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain()) {
+        assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
+        notices.add(Warning::OneModeOnly);
+    }
     let mut findings = Findings {
         modes,
+        shift: model.shift.clone(),
         units: model.units.clone(),
         law: None,
         termination: None,
@@ -102,6 +119,6 @@ pub(super) fn describe(
 }
 
 /// Those that arose as the experiment was built, under its name.
-pub(super) fn warnings_of_test(fit: &ExperimentFit) -> impl Iterator<Item = Notice> {
-    fit.notices.warnings().map(|warning| warning.clone().of_test(&fit.name))
+pub(super) fn warnings_of_test(fit: &TestFit) -> impl Iterator<Item = Notice> {
+    fit.notices().warnings().map(|warning| warning.clone().of_test(fit.name()))
 }

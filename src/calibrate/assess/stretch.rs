@@ -26,8 +26,8 @@ pub(super) fn modes(
     range: &CalibratedRange,
 ) -> Vec<ModeResponse> {
     let mut covered = [[0.0_f64; 2]; 3];
-    for term in terms {
-        for (all, own) in covered.iter_mut().zip(term.covered_strains()) {
+    for of_test in terms.iter().flat_map(|term| term.covered_strains()) {
+        for (all, own) in covered.iter_mut().zip(of_test) {
             *all = [all[0].min(own[0]), all[1].max(own[1])];
         }
     }

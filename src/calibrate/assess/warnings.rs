@@ -3,9 +3,11 @@
 use super::curves::{Quantity, band_factor, bulk_relaxation, log_change, relaxation};
 use super::{Evidence, Uncertainty};
 use crate::calibrate::LawChoice;
-use crate::calibrate::findings::{ExperimentFit, Findings};
+use crate::calibrate::findings::Findings;
 use crate::calibrate::search::Bulk;
-use crate::calibrate::term::Terms;
+use crate::calibrate::sweep::AMPLITUDE;
+use crate::calibrate::term::{Coverage, Terms};
+use crate::calibrate::test_fits::TestFit;
 use crate::material::Moduli;
 use crate::math::statistics::{peak, relative_error};
 use crate::notice::{Note, Notice, Warning};
@@ -22,9 +24,14 @@ const MINOR: f64 = 0.02;
 pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evidence>) {
     let mut warnings =
         vec![poor_fit(findings, evidence), long_times(findings, terms), toe(findings)];
+    warnings.push(
+        (!Coverage::of(terms).histories).then_some(Warning::SweepsOnly { strain: AMPLITUDE }),
+    );
     match evidence.map(|evidence| &evidence.uncertainty) {
         Some(Some(uncertainty)) => {
-            warnings.extend(undetermined_moduli(findings, uncertainty));
+            let [young, bulk] = undetermined_moduli(findings, uncertainty);
+            let is_typical = matches!(evidence, Some(Evidence { bulk: Bulk::Typical(_), .. }));
+            warnings.extend([young, bulk.filter(|_| !is_typical)]);
             warnings.push(delay(findings, uncertainty));
         }
         Some(None) => warnings.push(Some(Warning::NoUncertainty)),
@@ -40,12 +47,15 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
 }
 
 fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
-    let Moduli { bulk, shear } = findings.small_strain.instantaneous();
+    let moduli @ Moduli { bulk, shear } = findings.small_strain.instantaneous();
     let (ratio, unit) = (bulk / shear, findings.units.stress.clone());
     Some(match source {
         Bulk::Relaxing => return None,
         Bulk::Elastic => Warning::NearlyIncompressible { bulk, unit, ratio }.into(),
         Bulk::Assumed => Warning::BulkAssumed { bulk, unit, ratio }.into(),
+        Bulk::Typical(_) => {
+            Warning::BulkUnmeasured { bulk, unit, poisson: moduli.poisson() }.into()
+        }
         Bulk::Given(bulk) => Note::BulkGiven { bulk, unit }.into(),
     })
 }
@@ -60,13 +70,13 @@ fn covered_times(findings: &Findings) -> Vec<f64> {
 }
 
 fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<Warning> {
-    let pairs =
-        || findings.experiments.iter().flat_map(ExperimentFit::force_pairs).collect::<Vec<_>>();
+    let pairs = || findings.experiments.iter().flat_map(TestFit::pairs).collect::<Vec<_>>();
     let misfit =
         evidence.map_or_else(|| relative_error(&pairs()), |evidence| evidence.misfit.systematic());
     (misfit > POOR_FIT).then_some(Warning::PoorFit {
         misfit,
         paper_protocol: evidence.is_none(),
+        full_field: findings.experiments.iter().all(|fit| fit.as_field().is_some()),
         linear_as_asked: evidence.is_some_and(|evidence| evidence.asked == LawChoice::Linear),
     })
 }

@@ -3,7 +3,7 @@
 //! A linear elastic reference law gives `equations = A u`. White noise in `u` then gives them the
 //! covariance `C = A Aᵀ`.
 
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::material::Kinematics;
 use crate::math::{Cholesky, Matrix, Sparse};
 use crate::mesh::QuadraturePoint;
@@ -34,7 +34,7 @@ pub(super) struct Equilibrium {
 }
 
 impl Equilibrium {
-    pub fn new(experiment: &Experiment) -> Result<Self> {
+    pub fn new(experiment: &FieldTest) -> Result<Self> {
         let (mesh, points) = (&experiment.mesh, experiment.quadrature_with_strip());
         let (equations, is_free) = equations(experiment);
         let resultants = experiment.measured_boundaries().count();
@@ -85,7 +85,7 @@ impl Equilibrium {
 }
 
 /// Unseen material rings a hole and estimators on its rim, but with no net force or moment.
-fn equations(experiment: &Experiment) -> (Sparse, Vec<bool>) {
+fn equations(experiment: &FieldTest) -> (Sparse, Vec<bool>) {
     let (nodes, loaded) = (&experiment.mesh.nodes, experiment.loaded_nodes());
     let mut rows: Vec<Vec<(usize, [f64; 2])>> = (experiment.measured_boundaries())
         .map(|(boundary, _)| boundary.nodes.iter().map(|&node| (node, boundary.normal)).collect())

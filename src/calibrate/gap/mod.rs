@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use equations::Equilibrium;
 use virtual_fields::tensor_at;
 
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
 use crate::math::{Matrix, dot, plane_norm};
 use crate::mesh::QuadraturePoint;
@@ -28,7 +28,7 @@ const BLOCK: usize = 4096;
 const SAMPLE: usize = 1000;
 
 pub(super) struct EquilibriumGap<'a> {
-    experiment: Cow<'a, Experiment>,
+    experiment: Cow<'a, FieldTest>,
     kinematics: Kinematics,
     equilibrium: Equilibrium,
     /// The standard deviation of the noise in one displacement component.
@@ -46,7 +46,7 @@ pub(super) struct EquilibriumGap<'a> {
 }
 
 impl<'a> EquilibriumGap<'a> {
-    pub fn new(experiment: &'a Experiment, kinematics: Kinematics) -> Result<Self> {
+    pub fn new(experiment: &'a FieldTest, kinematics: Kinematics) -> Result<Self> {
         let experiment = experiment.for_kinematics(kinematics)?;
         let unusable = |cause: &str, remedy: &str| {
             Error::input(cause).at(format!("experiment {}", experiment.name)).remedy(remedy)
@@ -135,7 +135,8 @@ impl<'a> EquilibriumGap<'a> {
         at: &Matrix,
         mut on_stress: impl FnMut(&[QuadraturePoint], [&Matrix; 2]),
     ) -> std::result::Result<Matrix, Diverged> {
-        let Experiment { mesh, thickness, .. } = &*self.experiment;
+        let FieldTest { mesh, thickness, temperature, .. } = &*self.experiment;
+        let law = &law.at(*temperature);
         self.deformations(at).try_fold(
             Matrix::zeros(at.rows(), at.columns()),
             |sum, (points, deformation)| {

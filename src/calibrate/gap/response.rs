@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::clusters::cluster;
 use super::{EquilibriumGap, tensor_at};
 use crate::calibrate::tape::{Kernel, Pullback};
-use crate::calibrate::term::Response;
-use crate::experiment::Experiment;
-use crate::material::{Batch, Diverged, Law};
+use crate::calibrate::term::{Isothermal, Response};
+use crate::experiment::FieldTest;
+use crate::material::{Batch, Diverged, Law, Shift};
 use crate::math::{Matrix, plane_norm};
 
-/// `weightsᵀ σ`
+/// `weightsᵀ σ`, of a law without a shift.
 pub(super) struct VirtualWork {
     batch: Arc<Batch>,
     /// A row for each of the stress's, and a column for each virtual field.
@@ -21,7 +21,7 @@ pub(super) struct VirtualWork {
 impl EquilibriumGap<'_> {
     /// The weights of each virtual field on the stresses of all points.
     fn stress_weights(&self) -> Matrix {
-        let Experiment { mesh, thickness, .. } = &*self.experiment;
+        let FieldTest { mesh, thickness, .. } = &*self.experiment;
         let forces = mesh.force_operator(self.kinematics, &self.equilibrium.points, *thickness);
         forces.transposed().apply(&self.virtual_fields)
     }
@@ -63,6 +63,10 @@ impl EquilibriumGap<'_> {
         self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()))
     }
 
+    pub(super) fn at_own_temperature(&self, work: VirtualWork) -> Arc<dyn Response> {
+        Arc::new(Isothermal { response: Arc::new(work), temperature: self.experiment.temperature })
+    }
+
     fn virtual_work(&self, deformation: Matrix, weights: Matrix) -> VirtualWork {
         let batch = self.batch(deformation);
         let batch = Arc::new(Batch { schedule: batch.schedule.rough(), ..batch });
@@ -91,7 +95,7 @@ impl Response for VirtualWork {
         self.batch.normal_equations(law, &self.weights, target)
     }
 
-    fn peak_elastic_strains(&self, relaxation_time: f64) -> Vec<f64> {
+    fn peak_elastic_strains(&self, relaxation_time: f64, _: Option<&Shift>) -> Vec<f64> {
         let Batch { kinematics, deformation, .. } = &*self.batch;
         let peak = |point: usize| {
             let (mut viscous, mut peak) = ([0.0; 3], 0.0);

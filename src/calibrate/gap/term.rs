@@ -6,13 +6,21 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::EquilibriumGap;
-use crate::calibrate::findings::ExperimentFit;
-use crate::calibrate::term::{DataTerm, Loading, NoiseModel, Response};
-use crate::material::{CalibratedRange, Diverged, Kinematics, Law, PlaneState};
+use crate::calibrate::term::{
+    Coverage, DataTerm, Loading, NoiseModel, Response, is_ramp, resampled,
+};
+use crate::calibrate::test_fits::TestFit;
+use crate::material::{
+    CalibratedRange, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
+};
 use crate::math::Matrix;
 use crate::math::statistics::{median, peak};
 
 impl DataTerm for EquilibriumGap<'_> {
+    fn name(&self) -> &str {
+        &self.experiment.name
+    }
+
     fn target(&self) -> &Matrix {
         &self.target
     }
@@ -29,19 +37,21 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn loading(&self) -> Loading {
         let (course, times) = (&self.strain_course, &self.experiment.times);
-        // A ramp never falls, and still rises in the last third of the test.
-        let (top, last) = (peak(course), course.len() - 1);
-        let late = times.partition_point(|time| 3.0 * time <= times[0] + 2.0 * times[last]);
-        let never_falls =
-            (0..=last).all(|frame| course[frame] > peak(&course[..frame]) - 0.05 * top);
         Loading {
             modulus: self.modulus,
-            strain: top,
+            strain: peak(course),
             is_confined: self.experiment.state == PlaneState::PlaneStrain,
-            time: self.experiment.time_span(),
+
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
-            is_ramp: never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top,
+            is_ramp: is_ramp(times, course),
+            coverage: Coverage::ALL,
         }
+    }
+
+    fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
+        self.experiment
+            .time_span()
+            .map(|time| time / shift_factor(shift, self.experiment.temperature))
     }
 
     fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
@@ -61,13 +71,12 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
         let map = (self.kinematics == Kinematics::Small).then(|| self.superposition())?;
-        let response =
-            |each| Arc::new(self.superposed(map.transposed_times(each))) as Arc<dyn Response>;
+        let response = |each| self.at_own_temperature(self.superposed(map.transposed_times(each)));
         Some([&self.experiment.displacements, self.displacements()].map(response))
     }
 
     fn reduced_response(&self, points: usize) -> Arc<dyn Response> {
-        Arc::new(self.clustered(points))
+        self.at_own_temperature(self.clustered(points))
     }
 
     /// White noise in the displacements gives the superposed strains `Mᵀ u` the covariance `Mᵀ M`.
@@ -77,15 +86,10 @@ impl DataTerm for EquilibriumGap<'_> {
     /// frame's are multiplied by a random number instead (the wild bootstrap).
     fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
         if self.kinematics == Kinematics::Finite {
-            let residual = residual.clone();
-            return Ok(Box::new(move |random| {
-                let factors: Vec<f64> =
-                    (0..residual.columns()).map(|_| random.sample(StandardNormal)).collect();
-                let drawn = |field, frame| factors[frame] * residual[(field, frame)];
-                Ok(Matrix::from_fn(residual.rows(), residual.columns(), drawn))
-            }));
+            return Ok(resampled(residual, residual.columns()));
         }
-        let (map, law) = (self.superposition(), Law::from(&law.small_strain()));
+        let (map, law) =
+            (self.superposition(), Law::from(&law.at(self.experiment.temperature).small_strain()));
         let (values, vectors) = map.transposed_times(&map).eigen().ok_or(Diverged)?;
         let (size, frames) = (values.len(), self.target.columns());
         let root = Matrix::from_fn(size, size, |i, j| vectors[(i, j)] * values[j].max(0.0).sqrt());
@@ -109,15 +113,16 @@ impl DataTerm for EquilibriumGap<'_> {
             .then(|| Matrix::from_fn(target.rows(), last + 1, change))
     }
 
-    fn range(&self) -> CalibratedRange {
-        self.covered_range()
+    fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {
+        let factor = shift_factor(law.shift.as_ref(), self.experiment.temperature);
+        Ok(self.covered_range().slowed(1.0 / factor))
     }
 
-    fn covered_strains(&self) -> [[f64; 2]; 3] {
-        self.strains_near_modes()
+    fn covered_strains(&self) -> Vec<[[f64; 2]; 3]> {
+        vec![self.strains_near_modes()]
     }
 
-    fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged> {
-        self.force_fit(law, baseline)
+    fn fits(&self, law: &Law, baseline: Option<&Law>) -> Result<Vec<TestFit>, Diverged> {
+        Ok(vec![TestFit::Field(self.force_fit(law, baseline)?)])
     }
 }

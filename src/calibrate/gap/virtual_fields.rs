@@ -4,7 +4,7 @@
 //! `Pᵀ C⁻¹ P`, the fields are `C⁻¹ P V Λ^(−1/2)`, and so have unit, independent noise.
 
 use super::Equilibrium;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::material::Kinematics;
 use crate::math::statistics::quantile;
 use crate::math::{Matrix, dot, plane_norm};
@@ -42,7 +42,7 @@ pub(super) fn key_frames(strain: &Matrix) -> Vec<usize> {
 
 /// A column of weights on the equations for each field. `None` if nothing is strained.
 pub(super) fn virtual_fields(
-    experiment: &Experiment,
+    experiment: &FieldTest,
     equilibrium: &Equilibrium,
     keys: Matrix,
 ) -> Option<Matrix> {

@@ -1,92 +1,56 @@
-//! The classical law, grown a branch at a time for as long as the fit gains significantly.
-//!
-//! At small strain, superposition gives its residuals exactly and cheaply. At finite strain the
-//! representative points stand in, and all points correct them after each branch.
+//! The classical law. For a few decades of time it is grown a branch at a time, for as long as the fit
+//! gains significantly. DMA and temperature span too many for that, and take `spectrum.rs`.
 
 use rayon::prelude::*;
 
 use super::bulk::{self, Bulk};
 use super::classical_coordinates::ClassicalCoordinates;
+use super::fitter::Fitter;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
-use crate::calibrate::Settings;
+use super::spectrum;
 use crate::calibrate::budget::Budget;
-use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
-use crate::material::{Classical, Diverged, Kinematics};
+use crate::calibrate::temperatures::Temperatures;
+use crate::calibrate::term::{Coverage, Terms};
+use crate::material::{Classical, Diverged, Law};
 
-const MOST_BRANCHES: usize = 8;
-
-/// How hard a fit tries.
-struct Effort {
-    /// Relaxation times at which a new branch is tried.
-    trials: usize,
-    /// Of a descent.
-    iterations: usize,
-    /// Descents of a fit, each anchored at the end of the one before.
-    rounds: usize,
-    /// By all points, at most.
-    corrections: usize,
-}
-
-const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0 };
-const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6 };
+pub(super) const MOST_BRANCHES: usize = 8;
 
 pub(super) struct Baseline {
     pub coordinates: ClassicalCoordinates,
-    is_superposed: bool,
-    /// Gives the residuals of the measured data.
-    measured: LeastSquares,
-    /// Gives their change with the law, free of noise.
-    denoised: LeastSquares,
-    /// The best fit with no branch, with one, and so on.
+    pub fitter: Fitter,
+    /// The best fit with no branch, with one, and so on; or a spectrum alone.
     pub fits: Vec<Fit>,
     pub chosen: usize,
+    pub is_spectrum: bool,
 }
 
 impl Baseline {
-    /// `represented` holds the fine and the coarse representative points.
+    /// `branches` is their number, if the user gives it.
     pub fn new(
         terms: &Terms,
-        kinematics: Kinematics,
-        settings: &Settings,
-        represented: [&LeastSquares; 2],
+        coordinates: ClassicalCoordinates,
+        fitter: Fitter,
+        temperatures: Option<&Temperatures>,
+        branches: Option<usize>,
     ) -> Result<Self, Diverged> {
-        let superposed: Option<(Vec<_>, Vec<_>)> = terms
-            .iter()
-            .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)))
-            .collect();
-        let is_superposed = superposed.is_some();
-        let [measured, denoised] = match superposed {
-            Some((measured, denoised)) => {
-                [measured, denoised].map(|each| LeastSquares::new(terms, each))
-            }
-            None => represented.map(LeastSquares::clone),
-        };
-        let bulk = settings.bulk_modulus.map_or(Bulk::Relaxing, Bulk::Given);
-        let coordinates = ClassicalCoordinates::new(terms, kinematics, bulk);
-        let elastic = coordinates.elastic();
-        let mut baseline =
-            Self { coordinates, is_superposed, measured, denoised, fits: Vec::new(), chosen: 0 };
-        let first = baseline.converge(terms, elastic)?;
-        baseline.fits.push(first);
-
-        // A branch has a modulus and a time, and needs frames to show both.
-        let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
-        for count in 1..=settings.branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
-            let grown = baseline.grow(&baseline.fits[count - 1])?;
-            let is_better =
-                settings.branches.is_some() || grown.beats(&baseline.measured_fit(count - 1)?);
-            let fit = baseline.converge(terms, grown.position)?;
-            baseline.fits.push(fit);
-            if !is_better {
-                break;
-            }
-            baseline.chosen = count;
+        let has_sweeps = terms.iter().any(|term| !term.loading().coverage.histories);
+        let is_spectrum = branches != Some(0) && (has_sweeps || temperatures.is_some());
+        let mut baseline = Self { coordinates, fitter, fits: Vec::new(), chosen: 0, is_spectrum };
+        if is_spectrum {
+            let Self { coordinates, fitter, fits, .. } = &mut baseline;
+            fits.push(spectrum::fit(terms, coordinates, fitter, temperatures, branches)?);
+        } else {
+            baseline.grow_all(terms, branches)?;
         }
-        if bulk == Bulk::Relaxing
-            && bulk::is_hidden(terms, &baseline.coordinates.law(&baseline.best().position))
-        {
-            baseline.make_bulk_elastic(terms)?;
+        let coverage = Coverage::of(terms);
+        match baseline.coordinates.bulk {
+            Bulk::Relaxing if bulk::is_hidden(terms, &baseline.law()) => {
+                baseline.make_bulk_elastic(terms)?;
+            }
+            // Two moduli give the third, if the material is clearly compressible.
+            Bulk::Typical(_) if coverage.young && coverage.shear => baseline.try_own_bulk(terms)?,
+            _ => {}
         }
         Ok(baseline)
     }
@@ -95,89 +59,43 @@ impl Baseline {
         &self.fits[self.chosen]
     }
 
-    /// The best law with this many branches.
-    pub fn classical(&self, branches: usize) -> Classical {
-        self.coordinates.classical(&self.fits[branches].position)
+    /// That of the best fit.
+    pub fn law(&self) -> Law {
+        self.coordinates.law(&self.best().position)
     }
 
-    /// The measured residual at `position`, which changes with the denoised strains. Least squares
-    /// on the measured strains would favour soft laws, since those make less of the noise.
-    pub fn problem(
-        &self,
-        coordinates: &ClassicalCoordinates,
-        position: &[f64],
-    ) -> Result<LeastSquares, Diverged> {
-        let law = coordinates.law(position);
-        self.denoised.anchored(&law, &self.measured.residuals(&law)?)
+    /// That of one of `fits`.
+    pub fn classical(&self, index: usize) -> Classical {
+        self.coordinates.classical(&self.fits[index].position)
     }
 
-    /// Of the best law: the measured residuals, and their part that denoising removes.
-    pub fn residuals(&self, terms: &Terms) -> Result<(Residuals, Residuals), Diverged> {
-        let law = self.coordinates.law(&self.best().position);
-        let [measured, denoised]: [Residuals; 2] = match self.is_superposed {
-            true => [self.measured.residuals(&law)?, self.denoised.residuals(&law)?],
-            false => {
-                let denoised: Residuals =
-                    terms.iter().map(|term| term.residual(&law)).collect::<Result<_, _>>()?;
-                let noisy = terms.iter().zip(&denoised).map(|(term, residual)| {
-                    Ok(term.removed_noise(&law, residual)?.plus(1.0, residual))
-                });
-                [noisy.collect::<Result<_, _>>()?, denoised]
-            }
-        };
-        let pairs = measured.iter().zip(denoised);
-        let removed =
-            pairs.map(|(measured, denoised)| denoised.scaled(-1.0).plus(1.0, measured)).collect();
-        Ok((measured, removed))
-    }
-
-    /// The best fit in other coordinates, from `position`.
-    pub fn refit(
-        &self,
-        coordinates: &ClassicalCoordinates,
-        position: Vec<f64>,
-    ) -> Result<Fit, Diverged> {
-        let round = |position: Vec<f64>| {
-            let budget = Budget::new(&(), self.effort().iterations, 0.0);
-            descend(coordinates, &self.problem(coordinates, &position)?, position, budget)
-        };
-        (1..self.effort().rounds).try_fold(round(position)?, |fit, _| round(fit.position))
-    }
-
-    fn effort(&self) -> Effort {
-        if self.is_superposed { SUPERPOSED } else { REPRESENTED }
-    }
-
-    /// With its misfit on the measured strains, on which a fit with one more branch is judged too.
-    fn measured_fit(&self, count: usize) -> Result<Fit, Diverged> {
-        let fit = self.fits[count].clone();
-        Ok(Fit {
-            misfit: Misfit::of(&self.measured.residuals(&self.coordinates.law(&fit.position))?),
-            ..fit
-        })
-    }
-
-    /// Representative points are corrected again for as long as that gains much. Otherwise the next
-    /// branch would win by mending their error.
     fn converge(&mut self, terms: &Terms, position: Vec<f64>) -> Result<Fit, Diverged> {
-        let mut fit = self.refit(&self.coordinates, position)?;
-        for _ in 0..self.effort().corrections {
-            let law = self.coordinates.law(&fit.position);
-            let exact: Residuals =
-                terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;
-            self.measured = self.measured.anchored(&law, &exact)?;
-            fit = self.refit(&self.coordinates, fit.position)?;
-            if fit.misfit.floored() > 0.5 * Misfit::of(&exact).floored() {
+        self.fitter.converge(terms, &self.coordinates, position)
+    }
+
+    fn grow_all(&mut self, terms: &Terms, branches: Option<usize>) -> Result<(), Diverged> {
+        let first = self.converge(terms, self.coordinates.elastic())?;
+        self.fits.push(first);
+        // A branch has a modulus and a time, and needs frames to show both.
+        let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
+        for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
+            let (smaller, grown) = (&self.fits[count - 1], self.grow(&self.fits[count - 1])?);
+            let is_better = branches.is_some()
+                || grown.beats(&self.fitter.remeasured(&self.coordinates, smaller)?);
+            let fit = self.converge(terms, grown.position)?;
+            self.fits.push(fit);
+            if !is_better {
                 break;
             }
+            self.chosen = count;
         }
-        Ok(fit)
+        Ok(())
     }
 
     /// The best of several fits with one more branch. It fails only if all of them do.
     fn grow(&self, fit: &Fit) -> Result<Fit, Diverged> {
-        let (problem, effort) = (self.problem(&self.coordinates, &fit.position)?, self.effort());
-        let [shortest, longest] = self.coordinates.times;
+        let problem = self.fitter.problem(&self.coordinates.law(&fit.position))?;
+        let ([shortest, longest], effort) = (self.coordinates.times, self.fitter.effort);
         let trial = |trial: usize| {
             let time = shortest + (longest - shortest) * trial as f64 / (effort.trials - 1) as f64;
             let position = self.coordinates.with_branch(&fit.position, time);
@@ -197,6 +115,18 @@ impl Baseline {
         }
         self.coordinates.bulk = Bulk::Elastic;
         self.fits[self.chosen] = self.converge(terms, self.best().position.clone())?;
+        Ok(())
+    }
+
+    /// Fits the bulk modulus instead of assuming it, if the tests clearly ask for that.
+    fn try_own_bulk(&mut self, terms: &Terms) -> Result<(), Diverged> {
+        let mut free = self.coordinates.clone();
+        free.bulk = Bulk::Elastic;
+        let fitted = self.fitter.refit(&free, free.with_usual_bulk(&self.best().position))?;
+        if bulk::is_needed(&free.law(&fitted.position), &fitted, self.best()) {
+            self.make_bulk_elastic(terms)?;
+            self.fits[self.chosen] = self.converge(terms, fitted.position)?;
+        }
         Ok(())
     }
 }

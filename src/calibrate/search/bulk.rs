@@ -5,11 +5,16 @@
 //! clearly asks for another.
 
 use super::marquardt::Fit;
-use crate::calibrate::term::Terms;
+use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Kinematics, Law, Model, Moduli, Role};
+use crate::units::{Dimension, ModelUnits};
 
 /// `K/G` of a material that passes for incompressible: a Poisson's ratio of 0.4999.
 pub(super) const INCOMPRESSIBLE: f64 = 5000.0;
+/// In GPa, about the bulk modulus of any dense polymer.
+const POLYMER: f64 = 3.0;
+/// `K/G` of a glassy polymer: a Poisson's ratio of 0.35.
+const GLASSY: f64 = 3.0;
 /// From this `K/G` on, a Poisson's ratio of 0.475, plane stress shows little of `K`.
 const NEARLY_INCOMPRESSIBLE: f64 = 20.0;
 /// The input `a` of the neuron that gives the bulk modulus, at a typical strain. Its stress is
@@ -26,6 +31,28 @@ pub(in crate::calibrate) enum Bulk {
     Given(f64),
     /// It is `INCOMPRESSIBLE` times the instantaneous shear modulus.
     Assumed,
+    /// No test shows it. It is [`typical`] of a polymer with this bulk modulus.
+    Typical(f64),
+}
+
+impl Bulk {
+    /// Where a search starts from.
+    pub(super) fn first(
+        terms: &Terms,
+        given: Option<f64>,
+        units: &ModelUnits,
+    ) -> crate::Result<Self> {
+        Ok(match given {
+            Some(modulus) => Self::Given(modulus),
+            None if Coverage::of(terms).volume => Self::Relaxing,
+            None => Self::Typical(POLYMER * Dimension::Stress.factor("GPa", &units.stress)?),
+        })
+    }
+}
+
+/// `modulus`, within the ratios to the instantaneous shear modulus of a glass and of a rubber.
+pub(super) fn typical(modulus: f64, shear: f64) -> f64 {
+    modulus.max(GLASSY * shear).min(INCOMPRESSIBLE * shear)
 }
 
 fn ratio(law: &Law) -> f64 {

@@ -1,44 +1,99 @@
 //! The coordinates in which Gauss-Newton moves the classical law.
 
-use super::bulk::{Bulk, INCOMPRESSIBLE};
+use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::parametrisation::Parametrisation;
-use crate::calibrate::term::Terms;
-use crate::material::{Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, time_span};
+use super::shift_coordinates::ShiftCoordinates;
+use crate::calibrate::term::{Coverage, Terms};
+use crate::material::{
+    Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, time_span,
+};
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
 /// The middle of the prior for both coordinates of a hyperelastic spring's shape.
 const USUAL_SHAPE: f64 = -2.0;
 
-/// `ln G` and `ln K/G` at equilibrium; at finite strain then `logit c` and `ln(β · reach)`; then for
-/// each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk` overrides have no effect.
+/// `ln G` and `ln K/G` at equilibrium; at finite strain then `logit c` and `ln(β · reach)`; then those
+/// of the shift; then for each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk`
+/// overrides have no effect.
 #[derive(Clone)]
 pub(super) struct ClassicalCoordinates {
     shear: f64,
-    /// Logarithms of the shortest interval between frames, and of the longest test.
+    /// Logarithms of the shortest interval between frames, and of the longest test, in reduced time.
     pub times: [f64; 2],
     /// At finite strain, about the `Ī₁ − 3` that the tests reach.
     reach: Option<f64>,
     pub bulk: Bulk,
+    /// Whether the spring may depend on `Ī₂`; otherwise `c` is zero.
+    pub has_second_invariant: bool,
+    shift: Option<ShiftCoordinates>,
 }
 
 impl ClassicalCoordinates {
     pub fn new(terms: &Terms, kinematics: Kinematics, bulk: Bulk) -> Self {
-        let times = time_span(terms.iter().map(|term| term.loading().time))
-            .map(|time| if time > 0.0 { time.ln() } else { 0.0 });
         let strain = terms.iter().map(|term| term.loading().strain).fold(0.0, f64::max);
         let reach = (kinematics == Kinematics::Finite).then_some(2.0 * strain * strain);
-        Self { shear: (terms[0].loading().modulus / 2.7).ln(), times, reach, bulk }
+        Self {
+            shear: (terms[0].loading().modulus / 2.7).ln(),
+            times: log_times(terms, None),
+            reach,
+            bulk,
+            has_second_invariant: reach.is_none() || Coverage::of(terms).only_mode().is_none(),
+            shift: None,
+        }
     }
 
-    /// The coordinates of the equilibrium spring.
-    fn head(&self) -> usize {
+    /// The number of coordinates of the equilibrium spring.
+    fn spring(&self) -> usize {
         if self.reach.is_some() { 4 } else { 2 }
     }
 
-    /// A first guess without a branch.
+    /// The number of coordinates before those of the branches.
+    fn head(&self) -> usize {
+        self.spring() + self.shift.as_ref().map_or(0, ShiftCoordinates::count)
+    }
+
+    /// Takes the times that `terms` cover with the shift at `position`.
+    pub fn cover(&mut self, terms: &Terms, position: &[f64]) {
+        self.times = log_times(terms, self.unsorted(position).shift.as_ref());
+    }
+
+    /// These coordinates and `position`, with another shift at a position of its own.
+    pub fn with_shift(
+        &self,
+        position: &[f64],
+        shift: &ShiftCoordinates,
+        own: &[f64],
+    ) -> (Self, Vec<f64>) {
+        let position = [&position[..self.spring()], own, &position[self.head()..]].concat();
+        (Self { shift: Some(shift.clone()), ..*self }, position)
+    }
+
+    /// The shear modulus at equilibrium, and each branch's with its `ln τ`, the fastest first.
+    pub fn spectrum(&self, position: &[f64]) -> (f64, Vec<[f64; 2]>) {
+        let Prony { shear, branches, .. } = self.classical(position).prony;
+        (shear, branches.iter().map(|branch| [branch.shear, branch.shear_time.ln()]).collect())
+    }
+
+    /// `position` with another such spectrum, and the same bulk modulus at equilibrium.
+    pub fn with_spectrum(
+        &self,
+        position: &[f64],
+        equilibrium: f64,
+        branches: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Vec<f64> {
+        let mut head = position[..self.head()].to_vec();
+        (head[0], head[1]) = (equilibrium.ln(), head[0] + head[1] - equilibrium.ln());
+        let ratio = head[1];
+        head.extend(
+            branches.into_iter().flat_map(|[modulus, time]| [modulus.ln(), ratio, time, 0.0]),
+        );
+        head
+    }
+
+    /// A first guess without a branch or a shift.
     pub fn elastic(&self) -> Vec<f64> {
-        [self.shear, USUAL_RATIO.ln(), USUAL_SHAPE, USUAL_SHAPE][..self.head()].to_vec()
+        [self.shear, USUAL_RATIO.ln(), USUAL_SHAPE, USUAL_SHAPE][..self.spring()].to_vec()
     }
 
     /// `position` with a weak branch more.
@@ -51,6 +106,24 @@ impl ClassicalCoordinates {
         let mut position = position.to_vec();
         position[1] = self.unsorted(&position).prony.instantaneous().bulk.ln() - position[0];
         position
+    }
+
+    /// `position` with a bulk modulus that is usual for its instantaneous shear modulus.
+    pub fn with_usual_bulk(&self, position: &[f64]) -> Vec<f64> {
+        let (mut position, shear) =
+            (position.to_vec(), self.unsorted(position).prony.instantaneous().shear);
+        position[1] = (USUAL_RATIO * shear).ln() - position[0];
+        position
+    }
+
+    /// `position` with its bulk modulus in proportion to the shear moduli, and as it was halfway through
+    /// the covered times.
+    pub fn with_relaxing_bulk(&self, position: &[f64]) -> Vec<f64> {
+        let (mut position, (equilibrium, branches)) = (position.to_vec(), self.spectrum(position));
+        let slow = branches.iter().filter(|[_, time]| 2.0 * time > self.times[0] + self.times[1]);
+        let shear = equilibrium + slow.map(|[modulus, _]| modulus).sum::<f64>();
+        position[1] += (equilibrium / shear).ln();
+        self.with_spectrum(&position, equilibrium, branches)
     }
 
     /// With the fastest branch first.
@@ -76,13 +149,20 @@ impl ClassicalCoordinates {
             Bulk::Relaxing | Bulk::Elastic => bulk,
             Bulk::Given(modulus) => modulus,
             Bulk::Assumed => INCOMPRESSIBLE * prony.instantaneous().shear,
+            Bulk::Typical(modulus) => bulk::typical(modulus, prony.instantaneous().shear),
         };
         let hyperelastic = self.reach.map(|reach| Hyperelastic {
-            second_share: 1.0 / (1.0 + (-position[2]).exp()),
+            second_share: f64::from(self.has_second_invariant) / (1.0 + (-position[2]).exp()),
             stiffening: position[3].exp() / reach,
         });
-        Classical { prony, hyperelastic }
+        let shift = self.shift.as_ref().map(|own| own.shift(&position[self.spring()..self.head()]));
+        Classical { prony, hyperelastic, shift }
     }
+}
+
+fn log_times(terms: &Terms, shift: Option<&Shift>) -> [f64; 2] {
+    time_span(terms.iter().map(|term| term.time_span(shift)))
+        .map(|time| if time > 0.0 { time.ln() } else { 0.0 })
 }
 
 impl Parametrisation for ClassicalCoordinates {
@@ -92,6 +172,11 @@ impl Parametrisation for ClassicalCoordinates {
     }
 
     fn bounds(&self, coordinate: usize) -> [f64; 2] {
+        if let Some(shift) =
+            self.shift.as_ref().filter(|_| (self.spring()..self.head()).contains(&coordinate))
+        {
+            return shift.bounds(coordinate - self.spring());
+        }
         match (coordinate, coordinate.checked_sub(self.head()).map(|index| index % 4)) {
             (0, _) | (_, Some(0)) => [self.shear - 16.0, self.shear + 9.0],
             (3, None) => [-12.0, 2.0],
@@ -103,17 +188,20 @@ impl Parametrisation for ClassicalCoordinates {
     /// Wide enough to matter only where the data is silent.
     fn prior(&self, at: &[f64]) -> Vec<f64> {
         let middle = (self.times[0] + self.times[1]) / 2.0;
+        let spread = (self.times[1] - middle).max(4.0);
         let branch = |own: &[f64]| {
             let modulus = (own[0] - self.shear + 1.0) / 4.0;
-            [modulus, (own[1] - at[1]) / 2.0, (own[2] - middle) / 4.0, own[3] / 1.5]
+            [modulus, (own[1] - at[1]) / 2.0, (own[2] - middle) / spread, own[3] / 1.5]
         };
         // What stretches far is often a rubber, whose ratio is in the thousands.
-        let width = if self.reach.is_some() { 5.0 } else { 2.0 };
+        let width = if self.reach.is_some() || self.bulk == Bulk::Elastic { 5.0 } else { 2.0 };
         let equilibrium = [(at[0] - self.shear) / 3.0, (at[1] - USUAL_RATIO.ln()) / width];
-        let shape = at[2..self.head()].iter().map(|z| (z - USUAL_SHAPE) / 3.0);
+        let shift = self.shift.iter().flat_map(|own| own.prior(&at[self.spring()..self.head()]));
+        let shape = at[2..self.spring()].iter().map(|z| (z - USUAL_SHAPE) / 3.0);
         equilibrium
             .into_iter()
             .chain(shape)
+            .chain(shift)
             .chain(at[self.head()..].chunks(4).flat_map(branch))
             .collect()
     }

@@ -6,13 +6,13 @@ use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::quadratic_model::QuadraticModel;
 use super::refine::{NetworkFit, Refinement};
-use super::{Search, initial_weights, summary, uncertainty};
+use super::{Search, contradictions, initial_weights, summary, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
 use crate::calibrate::term::Misfit;
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::{Classical, Diverged, Law, Model};
-use crate::notice::{Notices, Warning};
+use crate::notice::{Note, Notices, Warning};
 use crate::{Error, Result};
 
 /// In starts.
@@ -48,7 +48,7 @@ pub(super) fn finish(
     let Search { terms, baseline, settings, .. } = search;
     let histories = starts.iter().map(|start| start.history.clone()).collect();
     let mut finish = Finish { search, monitor, histories, failures: Notices::default() };
-    let ranked = finish.rank(starts);
+    let ranked = if search.has_only_sweeps() { Vec::new() } else { finish.rank(starts) };
     let most_promising = ranked.first().map_or(0, |first| first.start);
     let finalists = finish.refine_finalists(ranked);
     let best = finalists.first();
@@ -71,7 +71,12 @@ pub(super) fn finish(
     let is_complete =
         search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
     let mut notices = finish.failures;
-    notices.add(summary::choice(settings, &model, networks_are_better, is_complete));
+    notices.add(summary::choice(search, &model, networks_are_better, is_complete));
+    notices
+        .add_all(model.shift.as_ref().map(|shift| Note::ShiftChosen { form: shift.to_string() }));
+    if !is_cut_short {
+        notices.add_all(contradictions::find(search, &Law::from(&model))?);
+    }
     notices.add_all(summary::not_converged(&fit));
     notices.add_all(winner.and_then(|winner| {
         summary::worse_than_linear(&winner.fit, baseline.best(), model.is_finite_strain())
@@ -188,7 +193,9 @@ impl Finish<'_> {
         let mut bulk = self.search.baseline.coordinates.bulk;
         let law = winner.coordinates.law(&winner.fit.position);
         let mut held = None;
-        if !matches!(bulk, Bulk::Given(_)) && bulk::is_hidden(&self.search.terms, &law) {
+        if !matches!(bulk, Bulk::Given(_) | Bulk::Typical(_))
+            && bulk::is_hidden(&self.search.terms, &law)
+        {
             held = self.incompressible(winner).unwrap_or_else(|Diverged| {
                 self.failures.add(Warning::RefinementFailed { start: winner.start });
                 None
@@ -214,27 +221,35 @@ impl Finish<'_> {
 
 /// Networks that equal the best classical law.
 fn classical_law(search: &Search) -> Chosen {
-    let Search { baseline, units, coarse, settings, .. } = search;
+    let Search { terms, baseline, units, coarse, settings, .. } = search;
     let (mut coordinates, mut fit) = (baseline.coordinates.clone(), baseline.best().clone());
-    if coordinates.bulk == Bulk::Elastic {
+    let is_hidden = bulk::is_hidden(terms, &baseline.law());
+    if coordinates.bulk == Bulk::Elastic && is_hidden {
         let (law, mut held) = (coordinates.law(&fit.position), coordinates.clone());
         held.bulk = Bulk::Assumed;
         // If that fit fails, the fitted modulus stands, with its own warning.
-        let assumed = baseline.refit(&held, fit.position.clone()).ok();
+        let assumed = baseline.fitter.refit(&held, fit.position.clone()).ok();
         if let Some(assumed) = assumed.filter(|assumed| !bulk::is_needed(&law, &fit, assumed)) {
             (coordinates, fit) = (held, assumed);
         }
     }
-    let uncertainty = (baseline.problem(&coordinates, &fit.position))
+    let uncertainty = (baseline.fitter.problem(&coordinates.law(&fit.position)))
         .and_then(|problem| uncertainty::estimate(search, &coordinates, &problem, &fit));
-    let (classical, bulk) = (coordinates.classical(&fit.position), coordinates.bulk);
+    let classical = coordinates.classical(&fit.position);
+    // A fitted modulus that the tests show needs no remark.
+    let bulk = if coordinates.bulk == Bulk::Elastic && !is_hidden {
+        Bulk::Relaxing
+    } else {
+        coordinates.bulk
+    };
     // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.
     let mut widths = settings.hidden.clone();
     if let Some(last) = widths.last_mut().filter(|_| classical.hyperelastic.is_some()) {
         *last = 2.max(*last);
     }
     let model =
-        initial_weights::from_classical(&classical, bulk, units, coarse, &widths, None).model;
+        initial_weights::from_classical(&classical, &coordinates, units, coarse, &widths, None)
+            .model;
     Chosen { model, fit, uncertainty: uncertainty.ok(), bulk, baseline: classical }
 }
 

@@ -3,14 +3,16 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::baseline::MOST_BRANCHES;
 use super::bulk::{self, Bulk, LINEAR_INPUT};
+use super::classical_coordinates::ClassicalCoordinates;
 use crate::calibrate::term::LeastSquares;
 use crate::material::{
     Classical, ENERGY_INPUTS, Hyperelastic, Kinematics, Model, Moduli, Network, Prony, PronyBranch,
     Role,
 };
 use crate::math::sigmoid;
-use crate::math::statistics::quantile;
+
 use crate::units::ModelUnits;
 
 /// The input of the neuron that gives the bulk modulus, at a typical strain, in a random start.
@@ -27,20 +29,25 @@ pub(super) struct InitialWeights {
 /// Without `random`, the network equals the classical law.
 pub(super) fn from_classical(
     classical: &Classical,
-    bulk: Bulk,
+    coordinates: &ClassicalCoordinates,
     units: &ModelUnits,
     sample: &LeastSquares,
     widths: &[usize],
     mut random: Option<&mut ChaCha8Rng>,
 ) -> InitialWeights {
     let (prony, kinematics) = (&classical.prony, classical.kinematics());
-    // High but not extreme: the ninth decile over the points.
-    let elastic_strain = |time: f64| quantile(sample.peak_elastic_strains(time), 0.9);
+    let elastic_strain = |time: f64| sample.high_elastic_strain(time, classical.shift.as_ref());
     let strain = elastic_strain(f64::INFINITY);
     let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
-    let mut model = Model::zeros(units.clone(), [strain, modulus * strain], &times, widths)
-        .with_kinematics(kinematics);
+    // No test sees more than a few branches of a wide spectrum, so one neuron to each is enough.
+    let of_branches = if times.len() > MOST_BRANCHES { &[1] } else { widths };
+    let mut model = Model {
+        equilibrium: Network::zeros(ENERGY_INPUTS, widths),
+        shift: classical.shift.clone(),
+        ..Model::zeros(units.clone(), [strain, modulus * strain], &times, of_branches)
+    }
+    .with_kinematics(kinematics);
     let mut sizes = model.clone();
     let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
         Quadratic { moduli, amplitude, kinematics }.fill(network, sizes, random.as_deref_mut());
@@ -71,12 +78,32 @@ pub(super) fn from_classical(
             soften(&mut model.equilibrium, random);
         }
     }
-    match bulk {
+    if !coordinates.has_second_invariant {
+        [&mut model, &mut sizes].into_iter().for_each(leave_out_second_invariant);
+    }
+    match coordinates.bulk {
         Bulk::Relaxing => {}
         Bulk::Elastic => bulk::make_elastic(&mut model, &mut sizes),
-        Bulk::Given(_) | Bulk::Assumed => bulk::hold(&mut model, &mut sizes, prony.bulk),
+        Bulk::Given(_) | Bulk::Assumed | Bulk::Typical(_) => {
+            bulk::hold(&mut model, &mut sizes, prony.bulk)
+        }
     }
     InitialWeights { model, sizes: sizes.parameters() }
+}
+
+/// Sets the weights on `Ī₂` to zero, but for that on its logarithm, which matters little at any stretch.
+fn leave_out_second_invariant(model: &mut Model) {
+    let clear = |network: &mut Network, input: usize| {
+        let weights = network.parameters_mut();
+        weights
+            .filter(|(role, _)| [Role::Input(input), Role::Skip(input)].contains(role))
+            .for_each(|(_, w)| *w = 0.0);
+    };
+    clear(&mut model.equilibrium, 2);
+    for branch in &mut model.branches {
+        clear(&mut branch.energy, 2);
+        clear(&mut branch.dissipation, ENERGY_INPUTS + 2);
+    }
 }
 
 /// Shares the neo-Hookean skip weight with the second invariant, and with the second neuron of the last
@@ -173,7 +200,7 @@ impl Quadratic {
         for (role, size) in sizes.parameters_mut() {
             *size = match role {
                 Role::Input(i) => inputs[i],
-                Role::Bias | Role::Previous => 1.0,
+                Role::Bias | Role::Previous | Role::Shift => 1.0,
                 Role::Output => energy,
                 Role::Skip(i) => energy * inputs[i],
                 Role::StretchSkip(0 | 1) => shear,

@@ -4,12 +4,16 @@ mod asinh_coordinates;
 mod baseline;
 mod bulk;
 mod classical_coordinates;
+mod contradictions;
 mod finish;
+mod fitter;
 mod initial_weights;
 mod marquardt;
 mod parametrisation;
 mod quadratic_model;
 mod refine;
+mod shift_coordinates;
+mod spectrum;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -18,6 +22,8 @@ mod uncertainty;
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
 pub(super) use bulk::Bulk;
+use classical_coordinates::ClassicalCoordinates;
+use fitter::Fitter;
 use initial_weights::InitialWeights;
 use marquardt::descend;
 use parametrisation::Parametrisation;
@@ -25,7 +31,8 @@ use parametrisation::Parametrisation;
 use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory, Termination};
 use super::tape::Descent;
-use super::term::{DataTerm, LeastSquares, Residuals};
+use super::temperatures::Temperatures;
+use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
 use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
 use crate::material::{Diverged, Kinematics, Model};
@@ -54,38 +61,50 @@ impl<'a> Search<'a> {
         terms: Vec<Box<dyn DataTerm + 'a>>,
         units: ModelUnits,
         kinematics: Kinematics,
+        temperatures: Option<&Temperatures>,
         settings: &'a Settings,
     ) -> Result<Self> {
         let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
         // A finite-strain step costs about twice as much.
         let fine = (if kinematics == Kinematics::Finite { FINE.0 / 2 } else { FINE.0 }, FINE.1);
         let [coarse, fine] = [COARSE, fine].map(|(work, [least, most])| {
-            let points = (work / steps).clamp(least, most).next_multiple_of(32);
+            let points = (work / steps.max(1)).clamp(least, most).next_multiple_of(32);
             LeastSquares::new(&terms, terms.iter().map(|term| term.reduced_response(points)))
         });
-        let baseline = Baseline::new(&terms, kinematics, settings, [&fine, &coarse])?;
-        let law = baseline.coordinates.law(&baseline.best().position);
-        let (residuals, noise) = baseline.residuals(&terms)?;
+        let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
+        let coordinates = ClassicalCoordinates::new(&terms, kinematics, bulk);
+        let fitter = Fitter::new(&terms, || [fine.clone(), coarse.clone()]);
+        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, settings.branches)?;
+        let law = baseline.law();
+        let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (coarse.anchored(&law, &residuals)?, fine.anchored(&law, &residuals)?);
         let search = Self { settings, units, terms, baseline, noise, coarse, fine };
-        let most_branches = (0..settings.starts).map(|index| search.branches_of(index)).max();
+        let branches = |index| search.baseline.classical(search.fit_of(index)).prony.branches.len();
+        let most_branches = (0..settings.starts).map(branches).max();
         settings.check_size(most_branches.unwrap_or(0))?;
         Ok(search)
     }
 
-    /// Whether the baseline fits to rounding error, and the user takes whichever law is best.
-    fn needs_no_networks(&self) -> bool {
-        self.settings.law == LawChoice::Auto && self.baseline.best().misfit.is_exact()
+    /// Whether the tests cannot show a nonlinearity, and the user does not ask for networks.
+    fn has_only_sweeps(&self) -> bool {
+        self.settings.law != LawChoice::Networks && !Coverage::of(&self.terms).histories
     }
 
-    /// A classical law needs more branches than a network does, since they mimic the nonlinearity.
-    fn branches_of(&self, index: usize) -> usize {
+    /// That, or the baseline fits to rounding error and the user takes whichever law is best.
+    fn needs_no_networks(&self) -> bool {
+        self.has_only_sweeps()
+            || (self.settings.law == LawChoice::Auto && self.baseline.best().misfit.is_exact())
+    }
+
+    /// Which of the baseline's fits a start begins from. A classical law needs more branches than a
+    /// network does, since they mimic the nonlinearity.
+    fn fit_of(&self, index: usize) -> usize {
         let count = self.baseline.chosen;
         let least = count.min(1);
         let counts =
             [count, least, count.saturating_sub(1), count + 1, count.div_ceil(2), count.max(2)];
         let count = counts[index % counts.len()].clamp(least, self.baseline.fits.len() - 1);
-        self.settings.branches.unwrap_or(count)
+        if self.settings.branches.is_some() { self.baseline.chosen } else { count }
     }
 
     /// The second stage of a start.
@@ -120,22 +139,33 @@ impl<'a> Search<'a> {
 impl Calibration for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
         let Settings { hidden, optimizer, evaluations, .. } = self.settings;
-        let (count, mut random) = (self.branches_of(index), self.settings.random(index));
+        let (count, mut random) = (self.fit_of(index), self.settings.random(index));
         let mut classical = self.baseline.classical(count);
-        initial_weights::redraw_weak_branches(
-            &mut classical.prony,
-            count > self.baseline.chosen,
-            self.baseline.coordinates.times,
-            &mut random,
-        );
+        // The slow branches of a wide spectrum are weak by nature.
+        if !self.baseline.is_spectrum {
+            initial_weights::redraw_weak_branches(
+                &mut classical.prony,
+                count > self.baseline.chosen,
+                self.baseline.coordinates.times,
+                &mut random,
+            );
+        }
         let InitialWeights { model, sizes } = initial_weights::from_classical(
             &classical,
-            self.baseline.coordinates.bulk,
+            &self.baseline.coordinates,
             &self.units,
             &self.coarse,
             hidden,
             Some(&mut random),
         );
+        if self.has_only_sweeps() {
+            monitor.advance(1.0, None);
+            return Start {
+                model,
+                sizes,
+                history: StartHistory { finished: true, ..Default::default() },
+            };
+        }
         let (objective, budget) =
             (self.coarse.objective(), Budget::new(monitor, *evaluations, 0.2));
         let Descent { best, losses, rejected, .. } =

@@ -1,11 +1,12 @@
 //! What the user is told of the search: the laws compared, the choice, and why it ended.
 
+use super::Search;
 use super::baseline::Baseline;
 use super::marquardt::Fit;
 use super::refine::NetworkFit;
+use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::BEST_ACCURACY;
-use crate::calibrate::{LawChoice, Settings};
 use crate::material::Model;
 use crate::notice::{Note, Warning};
 use crate::text::counted;
@@ -22,10 +23,10 @@ pub(super) fn candidates(
     } else {
         "linear Prony"
     };
-    let series = baseline.fits.iter().enumerate().map(|(count, fit)| Candidate {
-        name: format!("{name}, {}", branches(count)),
+    let series = baseline.fits.iter().enumerate().map(|(index, fit)| Candidate {
+        name: format!("{name}, {}", branches(baseline.classical(index).prony.branches.len())),
         misfit: fit.misfit.squares.sqrt(),
-        chosen: !takes_networks && count == baseline.chosen,
+        chosen: !takes_networks && index == baseline.chosen,
     });
     let networks =
         finalists.iter().enumerate().map(|(rank, NetworkFit { start, coordinates, fit, .. })| {
@@ -42,14 +43,16 @@ pub(super) fn candidates(
 
 /// The law is called linear only if the search for a nonlinearity `is_complete`.
 pub(super) fn choice(
-    settings: &Settings,
+    search: &Search,
     model: &Model,
     networks_are_better: bool,
     is_complete: bool,
 ) -> Note {
+    let settings = search.settings;
     let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
     let finite = model.is_finite_strain();
     match settings.law {
+        _ if search.has_only_sweeps() => Note::LawOfSweeps { branches, branches_given },
         _ if networks_are_better => Note::LawNonlinear { branches, branches_given, finite },
         LawChoice::Networks => Note::NetworksAsAsked { branches, branches_given, finite },
         LawChoice::Linear => Note::LinearAsAsked { branches, branches_given, finite },

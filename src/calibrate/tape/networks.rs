@@ -47,6 +47,8 @@ struct Branch {
 pub(crate) struct Networks {
     equilibrium: ConvexNetwork,
     branches: Vec<Branch>,
+    /// The parameters of the temperature shift.
+    shift: Option<Param<Tensor<1>>>,
     /// For its scales and units, which are not trained.
     #[module(skip)]
     shape: Arc<Model>,
@@ -126,6 +128,7 @@ impl From<&Model> for Networks {
         Self {
             equilibrium: (&model.equilibrium).into(),
             branches: branches.collect(),
+            shift: model.shift.as_ref().map(|shift| Param::from_tensor(vector(shift.parameters()))),
             shape: Arc::new(model.clone()),
         }
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::{Residuals, Response, Terms};
 use crate::calibrate::tape::{Objective, Term};
-use crate::material::{Diverged, Law};
+use crate::material::{Diverged, Law, Shift};
 use crate::math::Matrix;
+use crate::math::statistics::quantile;
 
 #[derive(Clone)]
 pub(in crate::calibrate) struct LeastSquares {
@@ -19,10 +20,12 @@ impl LeastSquares {
         Self { parts: responses.into_iter().zip(targets).collect() }
     }
 
-    pub fn peak_elastic_strains(&self, relaxation_time: f64) -> impl Iterator<Item = f64> {
-        self.parts
-            .iter()
-            .flat_map(move |(response, _)| response.peak_elastic_strains(relaxation_time))
+    /// A high but not extreme strain of the spring in a Maxwell branch of this relaxation time: the
+    /// ninth decile over the points of the term that strains it most.
+    pub fn high_elastic_strain(&self, relaxation_time: f64, shift: Option<&Shift>) -> f64 {
+        let peaks =
+            self.parts.iter().map(|(of, _)| of.peak_elastic_strains(relaxation_time, shift));
+        peaks.map(|peaks| quantile(peaks, 0.9)).fold(0.0, f64::max)
     }
 
     pub fn residuals(&self, law: &Law) -> Result<Residuals, Diverged> {

@@ -4,19 +4,28 @@
 //! for each sample in time. The search lowers `Σ_terms |response(θ) − target|²`. A new kind of test
 //! implements [`DataTerm`], and `calibrate::data_terms` lists it.
 
+mod coverage;
+mod explicit;
+mod isothermal;
 mod least_squares;
 mod misfit;
 
 use std::sync::Arc;
 
+pub(super) use coverage::Coverage;
+pub(super) use explicit::{Explicit, ExplicitResponse};
+pub(super) use isothermal::Isothermal;
 pub(super) use least_squares::LeastSquares;
 pub(super) use misfit::{Misfit, Residuals};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 
-use super::findings::ExperimentFit;
 use super::tape::Kernel;
-use crate::material::{CalibratedRange, Diverged, Law};
+use super::test_fits::TestFit;
+use crate::material::{CalibratedRange, Diverged, Law, Shift};
 use crate::math::Matrix;
+use crate::math::statistics::peak;
 
 /// No test counts as more exact than this share of its signal.
 pub(super) const BEST_ACCURACY: f64 = 1e-3;
@@ -27,6 +36,9 @@ pub(super) type Terms<'a> = [Box<dyn DataTerm + 'a>];
 pub(super) type NoiseModel<'a> = Box<dyn Fn(&mut ChaCha8Rng) -> Result<Matrix, Diverged> + 'a>;
 
 pub(super) trait DataTerm: Sync {
+    /// That of its test, or of the first of them.
+    fn name(&self) -> &str;
+
     /// What was measured.
     fn target(&self) -> &Matrix;
 
@@ -38,11 +50,17 @@ pub(super) trait DataTerm: Sync {
 
     fn loading(&self) -> Loading;
 
+    /// The shortest interval between samples, and the duration, in reduced time; zeros for a single
+    /// sample.
+    fn time_span(&self, shift: Option<&Shift>) -> [f64; 2];
+
     /// Response less target, from all of the denoised data. It may be costly.
     fn residual(&self, law: &Law) -> Result<Matrix, Diverged>;
 
     /// What denoising took from that `residual`, to first order.
-    fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged>;
+    fn removed_noise(&self, _law: &Law, residual: &Matrix) -> Result<Matrix, Diverged> {
+        Ok(Matrix::zeros(residual.rows(), residual.columns()))
+    }
 
     /// The residual with the noise that denoising removed added back.
     fn noisy_residual(&self, law: &Law) -> Result<Matrix, Diverged> {
@@ -61,16 +79,24 @@ pub(super) trait DataTerm: Sync {
     fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged>;
 
     /// What reading the target one sample later would add to it; `None` where the clocks agree.
-    fn change_by_delay(&self) -> Option<Matrix>;
+    fn change_by_delay(&self) -> Option<Matrix> {
+        None
+    }
 
-    fn range(&self) -> CalibratedRange;
+    /// `law` gives the strains that were not measured, and the reduced time.
+    fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged>;
 
-    /// The least and the greatest logarithmic strain that the test covers near each of
+    /// For each test, the least and the greatest logarithmic strain that it covers near each of
     /// `Mode::ALL`.
-    fn covered_strains(&self) -> [[f64; 2]; 3];
+    fn covered_strains(&self) -> Vec<[[f64; 2]; 3]>;
 
-    /// What the report shows of the test.
-    fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<ExperimentFit, Diverged>;
+    /// What the report shows of each test.
+    fn fits(&self, law: &Law, baseline: Option<&Law>) -> Result<Vec<TestFit>, Diverged>;
+
+    /// A term for each of its tests, if it may hold several.
+    fn separated(&self) -> Vec<Box<dyn DataTerm + '_>> {
+        Vec::new()
+    }
 }
 
 /// What a law predicts for a term's target, cheap enough for every iteration. Its pullback is that
@@ -83,7 +109,7 @@ pub(super) trait Response: Kernel {
 
     /// At each material point, the peak strain of the spring in a Maxwell branch of this
     /// relaxation time. These set the scales of the initial weights.
-    fn peak_elastic_strains(&self, relaxation_time: f64) -> Vec<f64>;
+    fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64>;
 }
 
 /// How a test loads the material.
@@ -94,12 +120,47 @@ pub(super) struct Loading {
     pub strain: f64,
     /// Whether the volume is prescribed, so that the loads show the bulk modulus however high it is.
     pub is_confined: bool,
-    /// The shortest interval between samples, and the duration; zeros for a single sample.
-    pub time: [f64; 2],
-    /// Of one material point through the whole test.
+    /// Of one representative point through the whole test; zero for a test that needs none.
     pub time_steps: usize,
     /// Whether the strain only ever rises.
     pub is_ramp: bool,
+    pub coverage: Coverage,
+}
+
+/// Whether a magnitude never falls, and still rises in the last third of the test.
+pub(super) fn is_ramp(times: &[f64], course: &[f64]) -> bool {
+    let (top, last) = (peak(course), course.len() - 1);
+    let late = times.partition_point(|time| 3.0 * time <= times[0] + 2.0 * times[last]);
+    let never_falls = (0..=last).all(|frame| course[frame] > peak(&course[..frame]) - 0.05 * top);
+    never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top
+}
+
+/// The noise of one of a curve's or a sweep's `count` values of about this `size`. A per cent of
+/// systematic error is added, as dimensions and alignment leave it. That does not average out, so
+/// more rows give a test no more weight.
+pub(super) fn effective_noise(noise: f64, size: f64, count: usize) -> f64 {
+    noise.hypot(0.01 * size * (count as f64 / 100.0).sqrt())
+}
+
+/// The residuals, with each column multiplied by a random number (the wild bootstrap). Where they are
+/// smooth, neighbours share their number, so that each of so many `tests` has about ten.
+pub(super) fn resampled(residual: &Matrix, tests: usize) -> NoiseModel<'static> {
+    let (residual, columns) = (residual.clone(), residual.columns());
+    let is_smooth = Misfit::of(std::slice::from_ref(&residual)).smooth_share > 0.5;
+    let run = if is_smooth { columns.div_ceil(10 * tests) } else { 1 };
+    Box::new(move |random| {
+        let factors: Vec<f64> =
+            (0..columns.div_ceil(run)).map(|_| random.sample(StandardNormal)).collect();
+        let drawn = |row, column| factors[column / run] * residual[(row, column)];
+        Ok(Matrix::from_fn(residual.rows(), columns, drawn))
+    })
+}
+
+/// The part of a term's residual that is not random from sample to sample, as a share of its target.
+pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Diverged> {
+    // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.
+    let relative = term.noisy_residual(law)?.scaled(1.0 / term.target().squared_norm().sqrt());
+    Ok(Misfit::of(&[relative]).systematic())
 }
 
 /// Weighs each term by its noise, and all so that the squares of their targets add up to one.

@@ -1,42 +1,30 @@
-//! The keys of the experiment file, and the checks that need no other file.
-
-use std::path::{Path, PathBuf};
+//! The keys of a full-field test, and the checks that need no other file.
 
 use serde::Deserialize;
 
+use super::file::Common;
 use crate::experiment::{BoundarySetup, Selection, Setup};
 use crate::formats::dic::Mapping;
+use crate::formats::pvd;
 use crate::formats::table::{self, DecimalMark};
 use crate::formats::versioned_toml::SideName;
-use crate::formats::{pvd, versioned_toml};
 use crate::material::PlaneState;
-use crate::units::{Dimension, Units};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// The line that `init` writes when no file gives the thickness.
 pub(super) const UNKNOWN_THICKNESS: &str =
     "thickness = 1.0                    # PLACEHOLDER: measure it, and delete this remark";
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug)]
 pub(super) struct Description {
-    #[serde(rename = "version")]
-    _version: i64,
-    pub name: Option<String>,
+    pub common: Common,
     pub thickness: f64,
-    pub substeps: Option<i64>,
-    #[serde(default)]
     pub state: PlaneState,
-    pub units: Units,
     pub mesh: Option<MeshKeys>,
     pub displacements: DisplacementKeys,
     pub forces: ForceKeys,
-    #[serde(default, rename = "boundary")]
     pub boundaries: Vec<BoundaryKeys>,
-    /// The experiment file itself.
-    #[serde(skip)]
-    pub path: PathBuf,
-    #[serde(skip)]
     pub has_unknown_thickness: bool,
 }
 
@@ -130,40 +118,20 @@ pub(super) fn table_options(
 }
 
 impl Description {
-    pub fn read(path: &Path) -> Result<Self> {
-        if path.is_dir() {
-            return Err(Error::input("this is a folder, not an experiment file")
-                .in_file(path)
-                .remedy("name its experiment.toml, or write one with `viscogap init`"));
-        }
-        let text = table::text::read(path, None)?;
-        let mut description: Self =
-            versioned_toml::parse(&text).map_err(|error| error.in_file(path))?;
-        description.path = path.to_owned();
-        description.has_unknown_thickness = text.contains(UNKNOWN_THICKNESS);
-        description.units = description.units.checked().map_err(|error| error.in_file(path))?;
-        description.check_sources()?;
-        Ok(description)
-    }
-
-    /// The path of a file that the experiment file names, with either kind of slash.
-    pub fn locate(&self, file: &str) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"))
-    }
-
     /// Whether the displacements are given at nodes, rather than measured at points. One file
     /// without a mesh holds the points of all frames, unless it is a series with its own mesh.
     pub fn nodal_file(&self) -> Option<&String> {
-        let has_mesh = |file: &&String| self.mesh.is_some() || pvd::is_series(&self.locate(file));
+        let has_mesh =
+            |file: &&String| self.mesh.is_some() || pvd::is_series(&self.common.locate(file));
         self.displacements.file.as_ref().filter(has_mesh)
     }
 
     /// What converts displacements that name no unit.
     pub fn displacement_factor(&self) -> Result<f64> {
-        let length = &self.units.length;
+        let length = &self.common.units.length;
         Dimension::Length
             .factor(self.displacements.unit.as_ref().unwrap_or(length), length)
-            .map_err(|error| error.in_file(&self.path).at("key `displacements.unit`"))
+            .map_err(|error| error.in_file(&self.common.path).at("key `displacements.unit`"))
     }
 
     /// What the file states about the test, checked.
@@ -171,11 +139,12 @@ impl Description {
         let DisplacementKeys { file, region, start, end, .. } = &self.displacements;
         let Region { x, y } = region.unwrap_or_default();
         let setup = Setup {
-            name: self.name.clone().unwrap_or_else(|| self.name_of_file()),
-            units: self.units.clone(),
+            name: self.common.name.clone(),
+            units: self.common.units.clone(),
             thickness: self.thickness,
             state: self.state,
-            substeps: self.substeps.or(file.is_some().then_some(1)),
+            temperature: self.common.temperature,
+            substeps: self.common.substeps.or(file.is_some().then_some(1)),
             region: [x, y],
             start: *start,
             end: *end,
@@ -184,19 +153,11 @@ impl Description {
         setup.check().map(|()| setup)
     }
 
-    /// An `experiment.toml` goes by the name of its folder.
-    fn name_of_file(&self) -> String {
-        let path = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
-        let stem = path.file_stem().filter(|&stem| stem != "experiment");
-        let found = stem.or_else(|| path.parent()?.file_name());
-        found.map_or("experiment".to_owned(), |name| name.to_string_lossy().into_owned())
-    }
-
     pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
-        Error::of_key(key, cause).in_file(&self.path)
+        Error::of_key(key, cause).in_file(&self.common.path)
     }
 
-    fn check_sources(&self) -> Result<()> {
+    pub fn check_sources(&self) -> Result<()> {
         let keys = &self.displacements;
         for (key, value) in [("pixel_size", keys.pixel_size), ("frame_rate", keys.frame_rate)] {
             value.map_or(Ok(()), |value| {

@@ -25,7 +25,7 @@ impl<'a> ForceTable<'a> {
     pub fn read(description: &'a Description) -> Result<Self> {
         let keys = &description.forces;
         let (path, options) =
-            (description.locate(&keys.file), table_options(keys.decimal, &keys.encoding));
+            (description.common.locate(&keys.file), table_options(keys.decimal, &keys.encoding));
         let native = description.nodal_file().is_some();
         let table = if native { table::read_native } else { table::read_with }(&path, &options)?;
         log::refuse_bare_header(&table)?;
@@ -37,7 +37,7 @@ impl<'a> ForceTable<'a> {
             }
             (name, _) => table.column(name.as_deref().unwrap_or("time"))?,
         };
-        let times = log::times(&table, column, &description.units.time)?;
+        let times = log::times(&table, column, &description.common.units.time)?;
         if let Some(row) = times.iter().position(|time| native && time.is_nan()) {
             return Err(table.bad_cell(column, row));
         }
@@ -89,7 +89,7 @@ impl<'a> ForceTable<'a> {
     }
 
     fn force(&self, column: &Column) -> Result<Signal> {
-        let (scale, unit) = (self.description.forces.scale, &self.description.units.force);
+        let (scale, unit) = (self.description.forces.scale, &self.description.common.units.force);
         let factor = match (column.heading.unit.as_deref().is_some_and(is_volts), scale) {
             (true, Some(scale)) => scale,
             (true, None) => {
@@ -114,12 +114,12 @@ impl<'a> ForceTable<'a> {
     }
 
     pub fn into_log(self, notices: &mut Notices) -> Result<ForceLog> {
-        let Description { forces: keys, displacements, units, .. } = self.description;
+        let Description { forces: keys, displacements, common, .. } = self.description;
         notices.add_all(log::passed_over(&self.table));
         let mut channel = |column: &Column| {
             let (name, signal) = (self.table.name_of(column), self.force(column)?);
             if keys.scale.is_none() && displacements.files.is_some() {
-                let unit = column.heading.unit.as_deref().or(Some(&units.force));
+                let unit = column.heading.unit.as_deref().or(Some(&common.units.force));
                 notices.add_all(volts_for_newtons(name, unit, peak(&column.values)));
             }
             Ok(ForceChannel { column: name.to_owned(), signal })

@@ -34,7 +34,7 @@ pub(super) struct Frames {
 
 fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
     let refuse = |cause: String| description.error("displacements.files", cause);
-    let folder = description.locate("");
+    let folder = description.common.locate("");
     let pattern = pattern.replace('\\', "/");
     let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(&pattern);
     let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };
@@ -43,7 +43,7 @@ fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
     // A pattern such as `*.csv` may well catch the logs.
     let others = [Some(&description.forces.file), description.displacements.times.as_ref()];
     let others: Vec<_> =
-        others.into_iter().flatten().map(|file| description.locate(file)).collect();
+        others.into_iter().flatten().map(|file| description.common.locate(file)).collect();
     let is_other = |path: &PathBuf| {
         let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
         let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
@@ -65,7 +65,7 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
     let keys = &description.displacements;
     let files = match (&keys.files, &keys.file) {
         (Some(pattern), _) => list(description, pattern)?,
-        (None, file) => file.iter().map(|file| description.locate(file)).collect(),
+        (None, file) => file.iter().map(|file| description.common.locate(file)).collect(),
     };
     let options = table_options(keys.decimal, &keys.encoding);
     let fields =
@@ -108,7 +108,7 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
 
 impl Frames {
     fn record(&mut self, description: &Description, path: &Path, field: Field) -> Result<()> {
-        let unit = &description.units.time;
+        let unit = &description.common.units.time;
         let convert = |(time, own): (f64, Option<&str>)| {
             Dimension::Time.factor(own.unwrap_or(unit), unit).map(|factor| time * factor)
         };
@@ -128,7 +128,7 @@ impl Frames {
     }
 
     fn describe(&mut self, description: &Description, field: &Field, deformed: bool, tilt: f64) {
-        let (keys, length) = (&description.displacements, &description.units.length);
+        let (keys, length) = (&description.displacements, &description.common.units.length);
 
         let program = if keys.columns.is_some() { "mapped columns" } else { field.program };
         self.notices.add(Note::FramesRead { program, deformed });
@@ -151,7 +151,7 @@ impl Frames {
 }
 
 fn length_factor(description: &Description, unit: Unit) -> Result<f64> {
-    let length = &description.units.length;
+    let length = &description.common.units.length;
     match (unit, description.displacements.pixel_size) {
         (Unit::Stated(unit), _) => Dimension::Length.factor(unit, length),
         (Unit::Pixels | Unit::Unknown, Some(size)) => Ok(size),

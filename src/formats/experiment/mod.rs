@@ -1,12 +1,15 @@
-//! The experiment file, and the way from the files that it names to a [`Recording`].
+//! The experiment file, and the way from the files that it names to an [`Experiment`].
 
+mod curve;
 mod description;
 mod draft;
+mod file;
 mod forces;
 mod frames;
 mod names;
 mod native;
 mod nodal;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -15,15 +18,34 @@ use std::path::Path;
 
 use description::{Description, YAxis};
 pub(crate) use draft::{Known, draft};
+use file::ExperimentFile;
 use forces::ForceTable;
 
 use crate::Result;
-use crate::experiment::{Motion, PointMotion, Recording};
+use crate::experiment::{Experiment, Motion, PointMotion, Recording};
 use crate::notice::{Notices, Warning};
 
 /// An error without a file of its own concerns the experiment file.
-pub(crate) fn read(path: &Path) -> Result<Recording> {
-    let description = Description::read(path)?;
+pub(crate) fn read(path: &Path) -> Result<Experiment> {
+    let ExperimentFile { common, field, curves, sweeps } = ExperimentFile::read(path)?;
+    let mut taken: Vec<String> = field.iter().map(|_| common.name.clone()).collect();
+    // A curve or a sweep goes by the name of its file, with a number if another has that name.
+    let mut name = |given: &Option<String>, file: &str| {
+        let stem = common.locate(file).file_stem().unwrap_or_default().display().to_string();
+        let name = given.clone().unwrap_or(stem);
+        let earlier = taken.iter().filter(|other| **other == name).count();
+        taken.push(name.clone());
+        if earlier == 0 { name } else { format!("{name} ({})", earlier + 1) }
+    };
+    let curves = curves.iter().map(|keys| keys.read(name(&keys.name, &keys.file), &common));
+    let curves = curves.collect::<Result<_>>()?;
+    let sweeps = sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file), &common));
+    let sweeps = sweeps.collect::<Result<_>>()?;
+    let field = field.map(|description| recording(description)?.build()).transpose()?;
+    Ok(Experiment::new(common.name, common.units, field, curves, sweeps))
+}
+
+fn recording(description: Description) -> Result<Recording> {
     let setup = description.setup()?;
     let mut table = ForceTable::read(&description)?;
     // A misnamed column should not wait until all frames have been read.

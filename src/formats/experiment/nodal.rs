@@ -17,13 +17,14 @@ pub(super) fn given_mesh(description: &Description) -> Result<Option<Mesh>> {
     let Some(keys @ MeshKeys { decimal, encoding, .. }) = &description.mesh else {
         return Ok(None);
     };
-    let length = &description.units.length;
+    let length = &description.common.units.length;
     let unit = keys.unit.as_ref().unwrap_or(length);
     let factor = Dimension::Length.factor(unit, length).map_err(|e| e.at("key `mesh.unit`"))?;
-    let read =
-        |file| table::read_native(&description.locate(file), &table_options(*decimal, encoding));
+    let read = |file| {
+        table::read_native(&description.common.locate(file), &table_options(*decimal, encoding))
+    };
     let mut mesh = match (&keys.file, &keys.nodes, &keys.elements) {
-        (Some(file), None, None) => mesh::read(&description.locate(file))?,
+        (Some(file), None, None) => mesh::read(&description.common.locate(file))?,
         (None, Some(nodes), Some(elements)) => native::mesh(&read(nodes)?, &read(elements)?, unit)?,
         _ => {
             return Err(description.error("mesh", "needs either `file`, or `nodes` and `elements`"));
@@ -34,7 +35,7 @@ pub(super) fn given_mesh(description: &Description) -> Result<Option<Mesh>> {
 }
 
 pub(super) fn read(description: &Description, file: &str) -> Result<NodalMotion> {
-    let (keys, path) = (&description.displacements, description.locate(file));
+    let (keys, path) = (&description.displacements, description.common.locate(file));
     let given = given_mesh(description)?;
     let (mesh, times, mut displacements) = if pvd::is_series(&path) {
         let mut series = pvd::read(&path)?;
@@ -54,7 +55,7 @@ pub(super) fn read(description: &Description, file: &str) -> Result<NodalMotion>
                 .remedy("add [mesh], or give one table of x, y, u, v for each frame with `files`")
         })?;
         let table = table::read_native(&path, &table_options(keys.decimal, &keys.encoding))?;
-        let mut units = description.units.clone();
+        let mut units = description.common.units.clone();
         units.length = keys.unit.clone().unwrap_or(units.length);
         let (times, displacements) = native::displacements(&table, &mesh, &units)?;
         (mesh, times, displacements)

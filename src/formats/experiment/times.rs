@@ -49,7 +49,7 @@ fn frame_times(
     });
     let listed =
         keys.times.as_ref().map(|file| listed_times(description, file, frames)).transpose()?;
-    let is_log = |file: &String| description.locate(file) == forces.table.path;
+    let is_log = |file: &String| description.common.locate(file) == forces.table.path;
     let mut note = |source| frames.notices.add(Note::FrameTimes { source });
     if let Some(stamps) = stamps {
         note(if given { TimeSource::FramesOverKeys } else { TimeSource::Frames });
@@ -106,8 +106,10 @@ fn times_in(table: &Table, times: &[f64], rows: &[usize]) -> Result<Vec<f64>> {
 /// Reads the `times` file. Its other columns join the channels of the frames.
 fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> Result<Vec<f64>> {
     let (keys, count) = (&description.displacements, frames.files.len());
-    let table =
-        table::read_with(&description.locate(file), &table_options(keys.decimal, &keys.encoding))?;
+    let table = table::read_with(
+        &description.common.locate(file),
+        &table_options(keys.decimal, &keys.encoding),
+    )?;
     frames.notices.add_all(log::passed_over(&table));
     let column = match (log::time_column(&table), &table.columns[..]) {
         (Some(column), _) | (None, [column]) => column,
@@ -125,7 +127,7 @@ fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> R
         let values = rows.iter().map(|&row| other.values[row]).collect();
         frames.channels.insert(other.heading.text.clone(), (other.heading.clone(), values));
     }
-    times_in(&table, &log::times(&table, column, &description.units.time)?, &rows)
+    times_in(&table, &log::times(&table, column, &description.common.units.time)?, &rows)
 }
 
 /// The camera's channels, each with the log's force or with its columns of the same name.

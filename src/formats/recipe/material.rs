@@ -69,7 +69,11 @@ impl MaterialTable {
             second_share: shape("second_share", self.second_share, 1.0, "a share from 0 to 1")?,
             stiffening: shape("stiffening", self.stiffening, f64::MAX, "zero or more")?,
         };
-        Ok(Classical { prony: self.prony()?, hyperelastic: is_finite.then_some(spring) })
+        Ok(Classical {
+            prony: self.prony()?,
+            hyperelastic: is_finite.then_some(spring),
+            shift: None,
+        })
     }
 
     fn prony(&self) -> Result<Prony> {

@@ -54,8 +54,10 @@ pub(crate) fn key(name: &str) -> String {
 
 /// Whether a word is a unit that test machines write, convertible or not.
 pub(super) fn is_unit(word: &str) -> bool {
-    const OTHERS: [&str; 14] =
-        ["%", "°", "°c", "°f", "deg", "rad", "hz", "nm", "kg", "bar", "cycles", "count", "µε", "-"];
+    const OTHERS: [&str; 16] = [
+        "%", "degc", "℃", "°", "°c", "°f", "deg", "rad", "hz", "nm", "kg", "bar", "cycles",
+        "count", "µε", "-",
+    ];
     let simple = |word: &str| {
         Dimension::of(word).is_some()
             || is_pixels(word)

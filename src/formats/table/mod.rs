@@ -16,7 +16,7 @@ pub(crate) use frame::catches_panics;
 pub(crate) use header::{Heading, key};
 use layout::Layout;
 
-use crate::units::Dimension;
+use crate::units::{Dimension, ratio_size};
 use crate::{Error, Result};
 
 /// What settles a file that reads in more than one way.
@@ -235,6 +235,24 @@ impl Table {
             Some(row) => Err(self.bad_cell(column, row)),
             None => Ok(&column.values),
         }
+    }
+
+    /// The values of a column whose cells may be empty, and are then NaN, but not garbled.
+    pub fn cells_of<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
+        match (0..self.rows()).find(|&row| column.is_garbled(row)) {
+            Some(row) => Err(self.bad_cell(column, row)),
+            None => Ok(&column.values),
+        }
+    }
+
+    /// What converts a column of ratios, such as strains, to plain numbers.
+    pub fn ratio_factor(&self, column: &Column) -> Result<f64> {
+        let Heading { unit, text, .. } = &column.heading;
+        let unit = unit.as_deref().or(text.ends_with('%').then_some("%"));
+        unit.map_or(Some(1.0), ratio_size).ok_or_else(|| {
+            self.header_error(format!("`{text}` has no known unit of strain"))
+                .remedy("give plain numbers, or use %, mm/mm or µm/m")
+        })
     }
 
     /// What converts a column to `unit`; 1 if the column names no unit.

@@ -22,7 +22,7 @@ fn rubbers() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
 
 fn classical(bulk: f64, second_share: f64, stiffening: f64, branches: Vec<PronyBranch>) -> Law {
     let hyperelastic = Some(Hyperelastic { second_share, stiffening });
-    Law::from(&Classical { prony: Prony { bulk, shear: 0.8, branches }, hyperelastic })
+    Law::from(&Classical { prony: Prony { bulk, shear: 0.8, branches }, hyperelastic, shift: None })
 }
 
 /// Two reflections.

@@ -30,7 +30,7 @@ pub(crate) enum Ramp {
 
 impl Ramp {
     /// The colour at a share between 0 and 1.
-    pub(super) fn at(self, share: f64) -> Colour {
+    pub(crate) fn at(self, share: f64) -> Colour {
         let stops: [u32; 9] = match self {
             Self::Sequential => [
                 0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30,

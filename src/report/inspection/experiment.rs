@@ -4,36 +4,44 @@ use serde_json::json;
 
 use super::mesh::{geometry, motion};
 use super::{Summary, span};
-use crate::experiment::{Experiment, LoadedBoundary};
+use crate::experiment::{Experiment, FieldTest, LoadedBoundary};
 use crate::material::PlaneState;
 use crate::report::figure::extent;
 use crate::text::significant;
 
 pub(crate) fn experiment(experiment: &Experiment) -> Summary {
-    let Experiment { name, units, thickness, mesh, times, boundaries, notices, .. } = experiment;
-    let [length, time] = [&units.length, &units.time].map(|unit| format!(" {unit}"));
-    let law = units.model_units();
-
+    let Experiment { name, units, field, notices, .. } = experiment;
     let mut summary = Summary::new("experiment", &format!("The experiment {name}."));
     summary.fact("name", name.as_str());
     summary.fact("units", json!(units));
+    let law = units.model_units();
+    summary.line(&format!("Units of a law trained on it: {} and {}", law.stress, law.time));
+    field.iter().for_each(|test| full_field(&mut summary, test));
+    super::curves::summarise(&mut summary, experiment);
+    summary.remarks(notices.clone());
+    summary
+}
+
+fn full_field(summary: &mut Summary, experiment: &FieldTest) {
+    let FieldTest { units, thickness, mesh, times, boundaries, temperature, .. } = experiment;
+    let [length, time] = [&units.length, &units.time].map(|unit| format!(" {unit}"));
+    summary.fact("temperature", *temperature);
     summary.fact("thickness", *thickness);
     summary.fact("state", json!(experiment.state));
-    geometry(&mut summary, mesh, &length);
+    geometry(summary, mesh, &length);
     if experiment.state == PlaneState::PlaneStrain {
         summary.line("State: plane strain");
     }
     summary.line(&format!("Thickness: {}{length}", significant(*thickness, 4)));
-    motion(&mut summary, times, &experiment.displacements, [&time, &length]);
-    summary.line(&format!("Units of a law trained on it: {} and {}", law.stress, law.time));
+    motion(summary, times, &experiment.displacements, [&time, &length]);
+    temperature
+        .iter()
+        .for_each(|celsius| summary.line(&format!("Temperature: {} °C", significant(*celsius, 3))));
 
     summary.fact("boundaries", boundaries.iter().map(boundary_facts).collect::<Vec<_>>());
     let force = format!("Force ({})", units.force);
     let rows: Vec<_> = boundaries.iter().map(boundary_row).collect();
     summary.table(&["Boundary", "Nodes", "Outward normal", &force], &rows);
-
-    summary.remarks(notices.clone());
-    summary
 }
 
 fn boundary_facts(

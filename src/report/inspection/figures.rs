@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, FieldTest};
 use crate::mesh::{Mesh, QuadraturePoint};
 use crate::report::figure::{
     Axis, BLACK, Figure, GREY, ImageFormat, LIGHT_GREY, Mark, Panel, Stroke, distinct, pairs,
@@ -14,9 +14,16 @@ use crate::text::significant;
 /// As many sets as there are colours that can be told apart.
 const MOST_SETS: usize = 7;
 
-/// Mesh, boundaries, forces and strains. The maps show the frame with the largest force.
+/// The full-field test, then the curves and the sweeps.
 pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<PathBuf> {
-    let Experiment { name, mesh, units, times, boundaries, .. } = experiment;
+    let panels =
+        experiment.field.iter().flat_map(field_panels).chain(super::curves::panels(experiment));
+    Figure::new(file_stem(&experiment.name), 2, panels.collect()).write(folder, ImageFormat::Png)
+}
+
+/// Mesh, boundaries, forces and strains. The maps show the frame with the largest force.
+fn field_panels(experiment: &FieldTest) -> Vec<Panel> {
+    let FieldTest { name, mesh, units, times, boundaries, .. } = experiment;
     let plane = Plane { nodes: &mesh.nodes, elements: &corners(mesh), length_unit: &units.length };
     let groups: Vec<_> =
         boundaries.iter().map(|side| (side.name.as_str(), &side.nodes[..])).collect();
@@ -32,7 +39,7 @@ pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<
         plane.map(&title, Axis::linear(&symbol, "%"), values, colours)
     }));
     panels.extend([forces(experiment), mean_strain(experiment, &quadrature)]);
-    Figure::new(file_stem(name), 2, panels).write(folder, ImageFormat::Png)
+    panels
 }
 
 /// The mesh with its smallest sets, which are the likeliest boundaries.
@@ -76,8 +83,8 @@ fn average(mesh: &Mesh, points: &[QuadraturePoint], displacement: &[f64]) -> [f6
     })
 }
 
-fn forces(experiment: &Experiment) -> Panel {
-    let Experiment { units, times, boundaries, .. } = experiment;
+fn forces(experiment: &FieldTest) -> Panel {
+    let FieldTest { units, times, boundaries, .. } = experiment;
     let marks = boundaries.iter().enumerate().filter_map(|(index, boundary)| {
         let stroke = if index % 2 == 0 { Stroke::Solid } else { Stroke::Dashed };
         let course = pairs(times, boundary.force.as_ref()?);
@@ -87,8 +94,8 @@ fn forces(experiment: &Experiment) -> Panel {
     Panel::new("Forces, tension positive", x, y, marks.collect())
 }
 
-fn mean_strain(experiment: &Experiment, quadrature: &[QuadraturePoint]) -> Panel {
-    let Experiment { mesh, times, displacements, .. } = experiment;
+fn mean_strain(experiment: &FieldTest, quadrature: &[QuadraturePoint]) -> Panel {
+    let FieldTest { mesh, times, displacements, .. } = experiment;
     let in_frame = |frame| average(mesh, quadrature, &displacements.column(frame));
     let means: Vec<_> = (0..times.len()).map(in_frame).collect();
     let pens = [(BLACK, Stroke::Solid), (GREY, Stroke::Dashed), (LIGHT_GREY, Stroke::Solid)];

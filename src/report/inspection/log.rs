@@ -1,6 +1,7 @@
 //! The summary of a testing machine's log.
 
-use serde_json::json;
+use crate::formats::roles::Roles;
+use serde_json::{Value, json};
 
 use super::Summary;
 use crate::formats::log::{Channel, Log};
@@ -8,7 +9,7 @@ use crate::notice::Note;
 use crate::text::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
-    let Log { rows, columns, time, force, notices } = log;
+    let Log { rows, columns, time, force, roles, notices } = log;
     let what = if force.is_some() { "log" } else { "table" };
     let headline = format!("A {what} of {}.", counted(*rows, "row", "rows"));
     let mut summary = Summary::new("log", &headline);
@@ -18,13 +19,19 @@ pub(crate) fn log(log: &Log) -> Summary {
         summary.fact(key, name.clone());
         summary.line(&format!("{label} column: {}", name.as_deref().unwrap_or("none recognised")));
     }
+    if let Some(Roles { is_curve, keys }) = roles {
+        let kind = if *is_curve { "curve" } else { "dma" };
+        summary.fact(kind, Value::from_iter(keys.iter().cloned()));
+        let keys: Vec<_> = keys.iter().map(|(key, column)| format!("{key} = {column:?}")).collect();
+        summary.line(&format!("As a [[{kind}]]: {}", keys.join(", ")));
+    }
     let rows: Vec<_> = columns.iter().map(row).collect();
     summary.table(&["Column", "Unit", "Least", "Greatest"], &rows);
     let mut notices = notices.clone();
-    if force.is_none() {
+    if force.is_none() && roles.is_none() {
         notices.add(Note::NoForceColumn);
     }
-    if force.is_none() && time.is_none() && columns.len() >= 4 {
+    if force.is_none() && time.is_none() && roles.is_none() && columns.len() >= 4 {
         notices.add(Note::MayBeField);
     }
     summary.remarks(notices);

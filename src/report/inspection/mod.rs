@@ -1,5 +1,6 @@
 //! What was understood of a file, for people and for scripts.
 
+mod curves;
 mod experiment;
 mod field;
 mod figures;

@@ -20,6 +20,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.line(&format!("Units: {} and {}", units.stress, units.time));
     summary.line(&format!("Neurons in the hidden layers: {}", widths.join(", ")));
     summary.line(&format!("Parameters: {parameters}"));
+    model.shift.iter().for_each(|shift| summary.line(&format!("Temperature shift: {shift}")));
     summary.line("");
     summary.line("At small strains:");
     let duration = range.as_ref().map(|range| range.time[1]);
@@ -28,7 +29,10 @@ pub(crate) fn model(model: &Model) -> Summary {
         summary.table(&header, &rows);
     }
     if let Some(range) = range {
-        summary.list("Calibrated for:", &describe_range(range, model.kinematics, &units.time));
+        summary.list(
+            "Calibrated for:",
+            &describe_range(range, model.kinematics, model.shift.as_ref(), &units.time),
+        );
     }
 
     let tests: Vec<_> = model.training_tests.iter().map(|test| test.name.clone()).collect();
@@ -37,6 +41,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.fact("training_tests", tests);
     summary.fact("units", json!(units));
     summary.fact("kinematics", json!(model.kinematics));
+    summary.fact("temperature_shift", json!(model.shift));
     summary.fact("branches", model.branch_count());
     summary.fact("hidden", hidden);
     summary.fact("parameters", parameters);

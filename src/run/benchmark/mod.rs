@@ -3,7 +3,8 @@
 mod trial;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
+use std::time::Instant;
 
 pub(crate) use trial::Timing;
 use trial::Trial;
@@ -27,13 +28,28 @@ pub(crate) struct Request {
     pub python: Option<PathBuf>,
     /// Leaves out the largest sizes.
     pub quick: bool,
+    /// Experiments whose whole default training is timed too.
+    pub trainings: Vec<PathBuf>,
 }
 
 /// A result, reported as soon as it is known.
 pub(crate) enum Line<'a> {
-    Size { elements: usize, frames: usize },
-    Timed { name: &'a str, timing: &'a Timing, base: &'a Timing },
+    Size {
+        elements: usize,
+        frames: usize,
+    },
+    Timed {
+        name: &'a str,
+        timing: &'a Timing,
+        base: &'a Timing,
+    },
     NoReference,
+    /// With the seconds of the JAX reference, if it ran.
+    Trained {
+        experiment: &'a Path,
+        seconds: f64,
+        reference: Option<f64>,
+    },
 }
 
 type Report<'a> = &'a dyn Fn(Line) -> Result<()>;
@@ -55,7 +71,10 @@ impl Request {
 pub(crate) fn run_trial(trial: &str, model: &Path, experiment: &Path) -> Result<Timing> {
     let trial: Trial =
         serde_json::from_str(trial).map_err(|error| Error::input(error.to_string()))?;
-    trial.run(Experiment::load(experiment)?, Model::load(model)?)
+    trial.run(
+        Experiment::load(experiment)?.only_field("`benchmark`")?.clone(),
+        Model::load(model)?.at(None),
+    )
 }
 
 struct Bench {
@@ -70,10 +89,12 @@ impl Bench {
             .clone()
             .map_or_else(|| generate::example(PAPER_EXAMPLE, scratch, observer), Ok)?;
         let experiment = load::experiments(std::slice::from_ref(&path), observer)?.remove(0);
+        let experiment = experiment.only_field("`benchmark`")?;
         let model = request
             .model
             .as_ref()
-            .map_or_else(|| Ok(trial::law(&experiment, &[2], 1)), Model::load)?;
+            .map_or_else(|| Ok(trial::law(experiment, &[2], 1)), Model::load)?
+            .at(None);
         let bench = Self { experiment: path, model: scratch.join("model.json") };
         model.save(&bench.model)?;
         report(Line::Size {
@@ -100,11 +121,12 @@ impl Bench {
             self.time_in_turns([(&usual, threads), (&usual, 1), (&finite, threads)])?;
         let row = |name: &str, timing: &Timing| report(Line::Timed { name, timing, base: &base });
         row(&format!("{}, {}", sets[sets.len() - 1].name(), on(threads)), &base)?;
-        match self.time_reference(request.python.as_deref().unwrap_or("python3".as_ref())) {
-            Ok(timing) => row("JAX reference", &timing)?,
-            Err(error) if request.python.is_some() => return Err(error),
-            Err(_) => report(Line::NoReference)?,
-        }
+        let reference =
+            match self.time_reference(request.python.as_deref().unwrap_or("python3".as_ref())) {
+                Ok(timing) => row("JAX reference", &timing).map(|()| Some(timing.seconds))?,
+                Err(error) if request.python.is_some() => return Err(error),
+                Err(_) => report(Line::NoReference).map(|()| None)?,
+            };
         row(&on(1), &single)?;
         row("finite strain", &finite)?;
         let mut trials = Vec::new();
@@ -131,7 +153,27 @@ impl Bench {
         for (name, trial) in trials {
             row(&name, &self.time(&trial, threads)?)?;
         }
+        for experiment in &request.trainings {
+            report(Line::Trained {
+                experiment,
+                seconds: self.time_training(experiment, threads)?,
+                reference,
+            })?;
+        }
         Ok(())
+    }
+
+    /// From reading the files to the written report.
+    fn time_training(&self, experiment: &Path, threads: usize) -> Result<f64> {
+        let mut command = own_program()?;
+        command.args(["train", "--force", &format!("--threads={threads}"), "--out"]);
+        let began = Instant::now();
+        let output = run(command.arg(self.model.with_file_name("run")).arg("--").arg(experiment))?;
+        if output.status.success() {
+            Ok(began.elapsed().as_secs_f64())
+        } else {
+            Err(failure(&command, &output))
+        }
     }
 
     /// The median round of each trial, on its number of threads.
@@ -149,8 +191,7 @@ impl Bench {
     }
 
     fn time(&self, trial: &Trial, threads: usize) -> Result<Timing> {
-        let program = std::env::current_exe().map_err(|error| Error::failure(error.to_string()))?;
-        let mut command = Command::new(program);
+        let mut command = own_program()?;
         command.args([
             "benchmark",
             &format!("--threads={threads}"),
@@ -169,13 +210,23 @@ impl Bench {
     }
 }
 
+fn own_program() -> Result<Command> {
+    std::env::current_exe().map(Command::new).map_err(|error| Error::failure(error.to_string()))
+}
+
+fn run(command: &mut Command) -> Result<Output> {
+    let output = command.stdin(Stdio::null()).output();
+    output
+        .map_err(|error| Error::failure(error.to_string()).in_file(command.get_program().as_ref()))
+}
+
+fn failure(command: &Command, output: &Output) -> Error {
+    let message = String::from_utf8_lossy(&output.stderr);
+    let cause = format!("{}: {}", output.status, message.lines().last().unwrap_or("no message"));
+    Error::failure(cause).in_file(command.get_program().as_ref())
+}
+
 fn timing(command: &mut Command) -> Result<Timing> {
-    let program = PathBuf::from(command.get_program());
-    let failed = |cause: String| Error::failure(cause).in_file(&program);
-    let output =
-        command.stdin(Stdio::null()).output().map_err(|error| failed(error.to_string()))?;
-    serde_json::from_slice(&output.stdout).map_err(|_| {
-        let message = String::from_utf8_lossy(&output.stderr);
-        failed(format!("{}: {}", output.status, message.lines().last().unwrap_or("no message")))
-    })
+    let output = run(command)?;
+    serde_json::from_slice(&output.stdout).map_err(|_| failure(command, &output))
 }

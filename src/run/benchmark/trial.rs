@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::calibrate::published;
 use crate::calibrate::tape::Objective;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 use crate::material::{Kinematics, Model, Role};
 use crate::math::{InstructionSet, Matrix};
 use crate::mesh::Element;
@@ -33,7 +33,7 @@ pub(crate) struct Timing {
 }
 
 impl Trial {
-    pub fn run(&self, experiment: Experiment, model: Model) -> Result<Timing> {
+    pub fn run(&self, experiment: FieldTest, model: Model) -> Result<Timing> {
         let model = self
             .shape
             .as_ref()
@@ -52,7 +52,7 @@ impl Trial {
 }
 
 /// A nonlinear law with irregular weights, at strains of a few per cent.
-pub(super) fn law(experiment: &Experiment, widths: &[usize], branches: usize) -> Model {
+pub(super) fn law(experiment: &FieldTest, widths: &[usize], branches: usize) -> Model {
     let times: Vec<f64> = (0..branches).map(|branch| 0.3 * 2f64.powi(branch as i32)).collect();
     let mut model = Model::zeros(experiment.units.model_units(), [0.03, 0.3], &times, widths);
     for (index, (role, value)) in model.parameters_mut().enumerate() {
@@ -67,7 +67,7 @@ pub(super) fn law(experiment: &Experiment, widths: &[usize], branches: usize) ->
 }
 
 /// Specimens side by side, loaded forth and back.
-fn repeated(mut experiment: Experiment, [specimens, histories]: [usize; 2]) -> Experiment {
+fn repeated(mut experiment: FieldTest, [specimens, histories]: [usize; 2]) -> FieldTest {
     let (nodes, frames) = (experiment.mesh.nodes.len(), experiment.times.len());
     let source = |frame: usize| match frame / frames % 2 {
         0 => frame % frames,
@@ -76,7 +76,7 @@ fn repeated(mut experiment: Experiment, [specimens, histories]: [usize; 2]) -> E
     let shifted = |indices: &[usize], copy: usize| {
         indices.iter().map(|n| n + copy * nodes).collect::<Vec<_>>()
     };
-    let Experiment { mesh, times, displacements, boundaries, .. } = &mut experiment;
+    let FieldTest { mesh, times, displacements, boundaries, .. } = &mut experiment;
     *displacements = Matrix::from_fn(2 * nodes * specimens, frames * histories, |row, frame| {
         displacements[(row % (2 * nodes), source(frame))]
     });

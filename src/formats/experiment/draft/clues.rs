@@ -3,11 +3,28 @@
 use crate::experiment::Side;
 use crate::formats::dic::{Field, Point};
 use crate::formats::table::{self, Table};
+use crate::formats::temperature;
 use crate::math::statistics::extent;
 use crate::units::Dimension;
 
 pub(super) const THICKNESS: [&str; 5] = ["thickness", "dicke", "epaisseur", "espesor", "spessore"];
 pub(super) const WIDTH: [&str; 5] = ["width", "breite", "largeur", "ancho", "larghezza"];
+
+pub(super) const LENGTH: [&str; 5] = ["length", "lange", "longueur", "longitud", "lunghezza"];
+
+/// In °C, from a line above a log, or else from a name such as `minus20C_fast.csv`.
+pub(super) fn temperature(log: &Table) -> Option<f64> {
+    let lines = log.preamble.iter().filter(|line| table::key(line).starts_with("temperatur"));
+    let mut stated = lines.filter_map(|line| {
+        let value = &line[line.find(|c: char| c.is_ascii_digit() || c == '-')?..];
+        let (number, unit) = value.split_at(value.rfind(|c: char| c.is_ascii_digit())? + 1);
+        let unit = unit.trim_matches([',', ';', '\t', ' ', '"']);
+        temperature::parse(&format!("{} {unit}", number.replace(',', "."))).ok()
+    });
+    let name = log.path.file_stem()?.to_string_lossy().replace("minus", "-");
+    let mut named = name.split(['_', ' ']).filter(|word| word.ends_with('C'));
+    stated.next().or_else(|| named.find_map(|word| temperature::parse(word).ok()))
+}
 
 /// A length in mm from a line above a log, such as `"Probendicke a0";3,2;"mm"`.
 pub(super) fn dimension(log: &Table, words: &[&str]) -> Option<f64> {

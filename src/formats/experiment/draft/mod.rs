@@ -1,6 +1,7 @@
 //! Writing a commented experiment file for what a folder holds.
 
 mod clues;
+mod curves;
 mod scan;
 
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ use crate::{Error, Result};
 pub(crate) struct Known {
     pub thickness: Option<f64>,
     pub width: Option<f64>,
+    pub length: Option<f64>,
     pub pixel_size: Option<f64>,
     pub frame_rate: Option<f64>,
 }
@@ -52,8 +54,17 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let native =
         [&["node", "x", "y"][..], &["element", "n1"], &["time", "node", "ux", "uy"]].map(with);
     let nodal = !found.series.is_empty() || native[2].is_some();
+    let mut draft =
+        Draft { folder: folder.to_owned(), prefix: prefix.to_owned(), ..Draft::default() };
+    let curves = curves::find(&found, folder);
     if found.frames.is_empty() && !nodal {
-        return Err(lacking("DIC frames or other displacements"));
+        if curves.is_empty() {
+            return Err(lacking("DIC frames or other displacements, and no curve or DMA sweep"));
+        }
+        draft.line("# Tests of one material. Paths start from this file's folder.\nversion = 1");
+        draft.units();
+        curves.iter().for_each(|(table, roles)| draft.curve_or_sweep(table, roles, known));
+        return Ok(draft);
     }
     let files = found.frames.first().filter(|_| !nodal).map_or(&[][..], Vec::as_slice);
     let probes = probe(files)?;
@@ -62,8 +73,6 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let log =
         choose_log(&found, files, timed).ok_or_else(|| lacking("table with a force column"))?;
 
-    let mut draft =
-        Draft { folder: folder.to_owned(), prefix: prefix.to_owned(), ..Draft::default() };
     draft.specimen(known, log);
     let sides = if nodal {
         draft.nodal(&found, native).unwrap_or_else(|| Err(lacking("mesh for the displacements")))?
@@ -75,6 +84,10 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     draft.forces(&found, log);
     let width = known.width.or_else(|| clues::dimension(log, &clues::WIDTH));
     draft.boundaries(log, sides, (!nodal).then_some(width));
+    // Beside a full-field test, a curve is most likely that test's own log.
+    for (table, roles) in curves.iter().filter(|(_, roles)| !roles.is_curve) {
+        draft.curve_or_sweep(table, roles, known);
+    }
     Ok(draft)
 }
 
@@ -156,6 +169,11 @@ impl Draft {
             (None, Some(logged)) => self.number("thickness", Some(logged), 0.0, "from the log"),
             (None, None) => self.line(UNKNOWN_THICKNESS),
         }
+        self.number("temperature", clues::temperature(log), 23.0, "°C");
+        self.units();
+    }
+
+    fn units(&mut self) {
         self.line("");
         self.key("[units]", "of this file and of the law; headers in the data are converted");
         self.line("length = \"mm\"\nforce = \"N\"\ntime = \"s\"");

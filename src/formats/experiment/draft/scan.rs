@@ -5,13 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::formats::experiment::names::natural;
+use crate::formats::roles::Roles;
 use crate::formats::table::{self, Table};
 use crate::formats::{dic, mesh, pvd};
 use crate::{Error, Result};
 
 const DEEPEST: usize = 3;
 const MOST_FILES: usize = 300_000;
-/// Of one numbered series of tables, so many are opened.
+/// Of one numbered series of tables, so many are opened, unless they are curves or sweeps.
 const MOST_TABLES: usize = 10;
 const EXTENSIONS: [&str; 14] = [
     "csv", "tsv", "txt", "dat", "asc", "tra", "raw", "log", "lvm", "parquet", "msh", "inp", "vtu",
@@ -45,7 +46,15 @@ pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
     }
     let mut found = FolderContents::default();
     for group in groups.into_values() {
-        for (index, path) in group.iter().enumerate().take(MOST_TABLES) {
+        for (index, path) in group.iter().enumerate() {
+            if index == MOST_TABLES
+                && !found
+                    .tables
+                    .last()
+                    .is_some_and(|last| group.contains(&last.path) && Roles::of(last).is_some())
+            {
+                break;
+            }
             if pvd::is_series(path) {
                 found.series.push(path.clone());
             } else if mesh::is_mesh(path) {

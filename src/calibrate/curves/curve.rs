@@ -1,0 +1,234 @@
+//! One curve in the measures of a law: its programme, its weight, and what it covers.
+
+use crate::calibrate::term::{Coverage, effective_noise};
+use crate::calibrate::test_fits::{Comparison, CurveFit};
+use crate::experiment::{Control, CurveTest, SMALL_STRAIN};
+use crate::material::homogeneous::{Increment, Programme, Wanted};
+use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, shift_factor};
+use crate::math::statistics::{peak, range};
+use crate::math::{InstructionSet, dot, plane_norm};
+use crate::notice::Warning;
+
+/// Automatic substeps give about this many time steps in all.
+const TIME_STEPS: usize = 400;
+/// A curve covers tension or compression if it goes this share as far there as in the other.
+const BOTH_WAYS: f64 = 0.3;
+
+#[derive(Clone)]
+pub(super) struct Curve<'a> {
+    pub test: &'a CurveTest,
+    pub kinematics: Kinematics,
+    /// Logarithmic at finite strain, but for `γ`.
+    strains: Vec<f64>,
+    /// What is compared in the rows that count: the stress or the strain, then any lateral strain.
+    measured: Vec<Vec<f64>>,
+    /// One for each of those.
+    pub weights: Vec<f64>,
+}
+
+impl<'a> Curve<'a> {
+    pub fn new(test: &'a CurveTest, kinematics: Kinematics) -> Self {
+        let mut curve =
+            Self { test, kinematics, strains: vec![], measured: vec![], weights: vec![] };
+        let [strains, lateral] =
+            [&test.rows.strains, &test.rows.lateral].map(|column| -> Vec<f64> {
+                column.iter().map(|&e| if curve.is_logarithmic() { e.ln_1p() } else { e }).collect()
+            });
+        let answer = if test.control == Control::Strain { &test.rows.stresses } else { &strains };
+        for column in [answer, &lateral].into_iter().filter(|column| !column.is_empty()) {
+            let values: Vec<f64> = test.taut_rows().map(|row| column[row]).collect();
+            // A lateral strain may stay near zero, as in a foam.
+            let least = if curve.measured.is_empty() { 0.0 } else { 0.1 * peak(&strains) };
+            let size = (dot(&values, &values) / values.len() as f64).sqrt().max(least);
+            curve.weights.push(1.0 / effective_noise(test.rows.noise(column), size, values.len()));
+            curve.measured.push(values);
+        }
+        Self { strains, ..curve }
+    }
+
+    fn is_logarithmic(&self) -> bool {
+        self.kinematics == Kinematics::Finite && self.test.mode != CurveMode::SimpleShear
+    }
+
+    fn temperature(&self, row: usize) -> Option<f64> {
+        self.test.rows.temperatures.get(row).copied()
+    }
+
+    pub fn target(&self) -> impl Iterator<Item = f64> {
+        let pairs = self.measured.iter().zip(&self.weights);
+        pairs.flat_map(|(values, weight)| values.iter().map(move |value| weight * value))
+    }
+
+    pub fn substeps(&self) -> usize {
+        self.test.substeps.unwrap_or(TIME_STEPS.div_ceil(self.strains.len()).max(2))
+    }
+
+    /// The first row is reached from rest in no time. Between rows, the measured signals are linear in
+    /// time. A slack specimen carries no stress, and recovers freely.
+    fn programme(
+        &self,
+        control: Control,
+        substeps: usize,
+        is_sampled: impl Fn(usize) -> bool,
+    ) -> Programme {
+        let CurveTest { mode, is_true_stress, rows, slack, .. } = self.test;
+        let mut steps = Vec::new();
+        for row in 0..=(0..rows.len()).rfind(|&row| is_sampled(row)).unwrap_or(0) {
+            let (before, count) = if row == 0 { (0, 1) } else { (row - 1, substeps) };
+            for substep in 1..=count {
+                let rest = 1.0 - substep as f64 / count as f64;
+                let between = |column: &[f64]| column[row] + rest * (column[before] - column[row]);
+                let strain = between(&rows.strains);
+                let strain = if self.is_logarithmic() { strain.ln_1p() } else { strain };
+                // Somewhere before the first taut row, the specimen is still slack.
+                let is_slack = slack[row] || (slack[before] && substep < count);
+                steps.push(Increment {
+                    dt: (rows.times[row] - rows.times[before]) / count as f64,
+                    temperature: self.temperature(row).map(|_| between(&rows.temperatures)),
+                    strain,
+                    stress: match control {
+                        _ if is_slack => {
+                            Some(if slack[before] { 0.0 } else { rest * rows.stresses[before] })
+                        }
+                        Control::Strain => None,
+                        Control::Stress => Some(between(&rows.stresses)),
+                    },
+                    is_sampled: substep == count && is_sampled(row),
+                });
+            }
+        }
+        Programme { mode: *mode, is_true_stress: *is_true_stress, steps }
+    }
+
+    pub fn of_taut_rows(&self, substeps: usize) -> Programme {
+        self.programme(self.test.control, substeps, |row| !self.test.slack[row])
+    }
+
+    /// In each row, the stress, the axial and the lateral strain of the law.
+    fn states(&self, law: &Law, control: Control) -> Result<Vec<[f64; 3]>, Diverged> {
+        let programmes = [self.programme(control, self.substeps(), |_| true)];
+        let answers = law.answers(&programmes, Wanted::Values, InstructionSet::widest())?;
+        let steps = programmes[0].steps.iter().filter(|step| step.is_sampled);
+        let state = |(step, &[answer, lateral]): (&Increment, &[f64; 2])| match step.stress {
+            Some(stress) => [stress, answer, lateral],
+            None => [answer, step.strain, lateral],
+        };
+        Ok(steps.zip(&answers[0].values).map(state).collect())
+    }
+
+    pub fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<CurveFit, Diverged> {
+        let CurveTest { name, mode, control, is_true_stress, rows, slack, notices, .. } = self.test;
+        let compare = |measured: &Vec<f64>, control: Control, k: usize| {
+            let is_logarithm = k > 0 && self.is_logarithmic();
+            let predict = |law: &Law| -> Result<Vec<f64>, Diverged> {
+                let states = self.states(law, control)?.into_iter();
+                Ok(states.map(|at| if is_logarithm { at[k].exp_m1() } else { at[k] }).collect())
+            };
+            let (predicted, baseline) = (predict(law)?, baseline.map(predict).transpose()?);
+            Ok(Comparison { measured: measured.clone(), predicted, baseline })
+        };
+        let (mut notices, strain) = (notices.clone(), self.test.high_strain());
+        if self.kinematics == Kinematics::Small && strain > SMALL_STRAIN {
+            notices.add(Warning::LargeStrain { strain, limit: SMALL_STRAIN });
+        }
+        Ok(CurveFit {
+            name: name.clone(),
+            mode: *mode,
+            control: *control,
+            is_true_stress: *is_true_stress,
+            notices,
+            temperature: self.temperature(0).map(|_| range(rows.temperatures.iter().copied())),
+            times: rows.times.clone(),
+            slack: slack.clone(),
+            stress: compare(&rows.stresses, Control::Strain, 0)?,
+            strain: compare(&rows.strains, *control, 1)?,
+            lateral: (!rows.lateral.is_empty())
+                .then(|| compare(&rows.lateral, *control, 2))
+                .transpose()?,
+        })
+    }
+
+    /// The reduced time from the row before to each.
+    fn intervals(&self, shift: Option<&Shift>) -> impl Iterator<Item = f64> {
+        let times = &self.test.rows.times;
+        (0..times.len()).map(move |row| {
+            (times[row] - times[row.saturating_sub(1)]) / shift_factor(shift, self.temperature(row))
+        })
+    }
+
+    pub fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
+        [range(self.intervals(shift).filter(|&dt| dt > 0.0))[0], self.intervals(shift).sum()]
+    }
+
+    /// The lateral strains are the law's.
+    pub fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {
+        let ([axial, lateral], shift) = (self.test.mode.directions(), law.shift.as_ref());
+        let mut range = CalibratedRange { time: self.time_span(shift), ..Default::default() };
+        let mut before = [0.0; 3];
+        for ([_, x, u], dt) in
+            self.states(law, Control::Strain)?.into_iter().zip(self.intervals(shift))
+        {
+            let shear = axial[3] * x / 2.0;
+            let shear = if self.kinematics == Kinematics::Finite { shear.asinh() } else { shear };
+            let strain = [axial[0] * x, axial[1] * x + lateral[1] * u, shear];
+            let (change, area) = ([0, 1, 2].map(|k| strain[k] - before[k]), strain[0] + strain[1]);
+            range = range.union(CalibratedRange {
+                max_strain: plane_norm(strain),
+                max_strain_rate: if dt > 0.0 { plane_norm(change) / dt } else { 0.0 },
+                area_strain: [area; 2],
+                time: range.time,
+            });
+            before = strain;
+        }
+        Ok(range)
+    }
+
+    /// As `DataTerm::covered_strains`.
+    pub fn covered_strains(&self) -> [[f64; 2]; 3] {
+        let [least, most] = range(self.test.taut_rows().map(|row| self.strains[row]).chain([0.0]));
+        let (none, shear) = ([0.0; 2], (most.max(-least) / 2.0).asinh());
+        match self.test.mode {
+            CurveMode::Uniaxial => [[least, most], none, [0.0, -least / 2.0]],
+            CurveMode::Planar => [none, [least, most], none],
+            CurveMode::SimpleShear => [none, [0.0, shear], none],
+            CurveMode::Equibiaxial => [[-2.0 * most, 0.0], none, [least, most]],
+            CurveMode::Volumetric => [none; 3],
+        }
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        let (mode, [uniaxial, planar, _]) = (self.test.mode, self.covered_strains());
+        let least = BOTH_WAYS * peak(&uniaxial);
+        Coverage {
+            volume: mode == CurveMode::Volumetric || !self.test.rows.lateral.is_empty(),
+            young: mode == CurveMode::Uniaxial,
+            shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
+            histories: true,
+            modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
+        }
+    }
+
+    /// About the Young's modulus of an elastic law that carries these stresses.
+    pub fn secant_modulus(&self) -> f64 {
+        let factor = if self.test.mode == CurveMode::SimpleShear { 2.7 } else { 1.0 };
+        factor * peak(&self.test.rows.stresses) / peak(&self.strains)
+    }
+
+    /// The greatest `√((Ī₁ − 3) / 2)` at constant volume, which tends to the norm of the strain.
+    pub fn distortion(&self) -> f64 {
+        let mode = self.test.mode;
+        let ([axial, lateral], ratio) = (mode.directions(), mode.isochoric_ratio());
+        let excess = |x: &f64| {
+            let normal = (0..3).map(|i| (2.0 * x * (axial[i] + ratio * lateral[i])).exp_m1());
+            (normal.sum::<f64>() + (axial[3] * x).powi(2)).abs()
+        };
+        (self.strains.iter().map(excess).fold(0.0, f64::max) / 2.0).sqrt()
+    }
+
+    /// Whether the prescribed signal never falls, and still rises in the last third of the test.
+    pub fn is_ramp(&self) -> bool {
+        let rows = &self.test.rows;
+        let course: Vec<f64> = rows.prescribed(self.test.control).iter().map(|v| v.abs()).collect();
+        crate::calibrate::term::is_ramp(&rows.times, &course)
+    }
+}

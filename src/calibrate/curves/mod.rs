@@ -1,0 +1,132 @@
+//! Curves as a data term: in each row, what the law answers less what was measured.
+//!
+//! All curves share one term, so that they fill the lanes of a vector. Its single row holds one curve
+//! after the other: the stress or, in creep, the strain, and then the lateral strain if there is one.
+
+mod curve;
+mod response;
+
+use std::sync::Arc;
+
+use curve::Curve;
+use response::CurveResponse;
+
+use super::term::{Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, resampled};
+use super::test_fits::TestFit;
+use crate::experiment::CurveTest;
+use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
+use crate::math::Matrix;
+
+pub(super) struct Curves<'a> {
+    curves: Vec<Curve<'a>>,
+    target: Matrix,
+}
+
+impl<'a> Curves<'a> {
+    /// `None` without a test.
+    pub fn new(
+        tests: impl IntoIterator<Item = &'a CurveTest>,
+        kinematics: Kinematics,
+    ) -> Option<Self> {
+        let curves: Vec<_> = tests.into_iter().map(|test| Curve::new(test, kinematics)).collect();
+        (!curves.is_empty()).then(|| Self::of(curves))
+    }
+
+    fn of(curves: Vec<Curve<'a>>) -> Self {
+        let values: Vec<f64> = curves.iter().flat_map(Curve::target).collect();
+        Self { curves, target: Matrix::from_values(values.len(), values) }
+    }
+
+    /// With this many time steps to a row of each curve.
+    fn response(&self, substeps: fn(&Curve) -> usize) -> Arc<dyn Response> {
+        Arc::new(Explicit(CurveResponse {
+            programmes: self
+                .curves
+                .iter()
+                .map(|curve| curve.of_taut_rows(substeps(curve)))
+                .collect(),
+            weights: self.curves.iter().map(|curve| curve.weights.clone()).collect(),
+        }))
+    }
+
+    fn exact_response(&self) -> Arc<dyn Response> {
+        self.response(|curve| curve.substeps())
+    }
+}
+
+impl DataTerm for Curves<'_> {
+    fn name(&self) -> &str {
+        &self.curves[0].test.name
+    }
+
+    fn target(&self) -> &Matrix {
+        &self.target
+    }
+
+    /// Each curve is divided by its own.
+    fn noise_level(&self) -> f64 {
+        1.0
+    }
+
+    fn scale(&mut self, factor: f64) {
+        let weights = self.curves.iter_mut().flat_map(|curve| &mut curve.weights);
+        weights.chain(self.target.values_mut()).for_each(|value| *value *= factor);
+    }
+
+    fn loading(&self) -> Loading {
+        let is_volumetric = |curve: &&Curve| curve.test.mode == CurveMode::Volumetric;
+        let curves = || self.curves.iter();
+        // The bulk modulus says little of Young's.
+        let typical =
+            curves().filter(|curve| !is_volumetric(curve) || curves().all(|c| is_volumetric(&c)));
+        let moduli: Vec<f64> = typical.map(|curve| curve.secant_modulus().ln()).collect();
+        Loading {
+            modulus: (moduli.iter().sum::<f64>() / moduli.len() as f64).exp(),
+            strain: curves().map(Curve::distortion).fold(0.0, f64::max),
+            is_confined: curves().any(|curve| is_volumetric(&curve)),
+            time_steps: 0,
+            is_ramp: curves().all(Curve::is_ramp),
+            coverage: curves().map(Curve::coverage).fold(Coverage::default(), Coverage::union),
+        }
+    }
+
+    fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
+        time_span(self.curves.iter().map(|curve| curve.time_span(shift)))
+    }
+
+    fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
+        Ok(self.exact_response().values(law)?.plus(-1.0, &self.target))
+    }
+
+    fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
+        let is_small = self.curves[0].kinematics == Kinematics::Small;
+        is_small.then(|| [self.exact_response(), self.exact_response()])
+    }
+
+    /// One time step to a row.
+    fn reduced_response(&self, _: usize) -> Arc<dyn Response> {
+        self.response(|_| 1)
+    }
+
+    fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
+        Ok(resampled(residual, self.curves.len()))
+    }
+
+    fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {
+        self.curves
+            .iter()
+            .try_fold(CalibratedRange::default(), |all, curve| Ok(all.union(curve.range(law)?)))
+    }
+
+    fn covered_strains(&self) -> Vec<[[f64; 2]; 3]> {
+        self.curves.iter().map(Curve::covered_strains).collect()
+    }
+
+    fn fits(&self, law: &Law, baseline: Option<&Law>) -> Result<Vec<TestFit>, Diverged> {
+        self.curves.iter().map(|curve| curve.fit(law, baseline).map(TestFit::Curve)).collect()
+    }
+
+    fn separated(&self) -> Vec<Box<dyn DataTerm + '_>> {
+        self.curves.iter().map(|curve| Box::new(Self::of(vec![curve.clone()])) as _).collect()
+    }
+}

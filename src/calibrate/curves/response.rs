@@ -1,0 +1,69 @@
+//! The weighted answers of a law to all curves.
+
+use crate::calibrate::term::ExplicitResponse;
+use crate::material::homogeneous::{Answers, Programme, Wanted};
+use crate::material::{Diverged, Law, Shift, shift_factor};
+use crate::math::{InstructionSet, Matrix, plane_norm};
+
+pub(super) struct CurveResponse {
+    pub programmes: Vec<Programme>,
+    /// For each programme, that of its answer, and of its lateral strain if that is compared.
+    pub weights: Vec<Vec<f64>>,
+}
+
+impl CurveResponse {
+    /// For each value in turn: the answers that hold it, its sample and place there, and its weight.
+    fn layout<'a>(
+        &'a self,
+        answers: &'a [Answers],
+    ) -> impl Iterator<Item = (&'a Answers, [usize; 2], f64)> {
+        answers.iter().zip(&self.weights).flat_map(|(answers, weights)| {
+            weights.iter().enumerate().flat_map(move |(k, &weight)| {
+                (0..answers.values.len()).map(move |sample| (answers, [sample, k], weight))
+            })
+        })
+    }
+
+    fn weighted(&self, answers: &[Answers]) -> Matrix {
+        let values =
+            self.layout(answers).map(|(own, [sample, k], weight)| weight * own.values[sample][k]);
+        let values: Vec<f64> = values.collect();
+        Matrix::from_values(values.len(), values)
+    }
+}
+
+impl ExplicitResponse for CurveResponse {
+    fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
+        Ok(self.weighted(&law.answers(
+            &self.programmes,
+            Wanted::Values,
+            InstructionSet::widest(),
+        )?))
+    }
+
+    fn with_jacobian(&self, law: &Law) -> Result<[Matrix; 2], Diverged> {
+        let answers = law.answers(&self.programmes, Wanted::Slopes, InstructionSet::widest())?;
+        let mut jacobian = Vec::new();
+        for (own, [sample, k], weight) in self.layout(&answers) {
+            let row = own.slopes.iter().flat_map(|slopes| slopes.row(2 * sample + k));
+            jacobian.extend(row.map(|slope| weight * slope));
+        }
+        Ok([self.weighted(&answers), Matrix::from_values(law.parameters().len(), jacobian)])
+    }
+
+    fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64> {
+        let peak = |Programme { mode, steps, .. }: &Programme| {
+            let ([axial, lateral], ratio) = (mode.directions(), mode.isochoric_ratio());
+            let norm = plane_norm([axial[0], axial[1] + ratio * lateral[1], axial[3] / 2.0]);
+            let (mut viscous, mut peak) = (0.0, 0.0_f64);
+            for step in steps {
+                // Implicit Euler: e = (ε − q) / (1 + Δt/τ).
+                let time = relaxation_time * shift_factor(shift, step.temperature);
+                let elastic = (step.strain - viscous) / (1.0 + step.dt / time);
+                (viscous, peak) = (step.strain - elastic, peak.max(elastic.abs()));
+            }
+            norm * peak
+        };
+        self.programmes.iter().map(peak).collect()
+    }
+}

@@ -1,0 +1,135 @@
+//! Fitting the classical law to some tests, from a given position.
+//!
+//! At small strain, superposition gives its residuals exactly and cheaply. At finite strain the
+//! representative points stand in, and all points correct them.
+
+use super::classical_coordinates::ClassicalCoordinates;
+use super::marquardt::{Fit, descend};
+use super::parametrisation::Parametrisation;
+use crate::calibrate::budget::Budget;
+use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
+use crate::material::{Diverged, Law};
+
+/// How hard a fit tries.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Relaxation times at which a new branch is tried.
+    pub trials: usize,
+    /// Of a descent.
+    pub iterations: usize,
+    /// Descents of a fit, each anchored at the end of the one before.
+    rounds: usize,
+    /// By all points, at most.
+    corrections: usize,
+}
+
+const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0 };
+const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6 };
+
+pub(super) struct Fitter {
+    pub effort: Effort,
+    is_superposed: bool,
+    /// Gives the residuals of the measured data.
+    measured: LeastSquares,
+    /// Gives their change with the law, free of noise.
+    denoised: LeastSquares,
+}
+
+impl Fitter {
+    /// `represented` gives the fine and the coarse representative points.
+    pub fn new(terms: &Terms, represented: impl FnOnce() -> [LeastSquares; 2]) -> Self {
+        let superposed: Option<(Vec<_>, Vec<_>)> = terms
+            .iter()
+            .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)))
+            .collect();
+        let is_superposed = superposed.is_some();
+        let [measured, denoised] = superposed.map_or_else(represented, |(measured, denoised)| {
+            [measured, denoised].map(|each| LeastSquares::new(terms, each))
+        });
+        let mut effort = if is_superposed { SUPERPOSED } else { REPRESENTED };
+        if terms.iter().all(|term| term.loading().time_steps == 0) {
+            // Without a field an iteration is cheap, and there is no second response to anchor.
+            effort = Effort { iterations: 60, rounds: 1, ..effort };
+        }
+        Self { effort, is_superposed, measured, denoised }
+    }
+
+    /// For a part of the tests, with few representative points.
+    pub fn rough(terms: &Terms) -> Self {
+        const POINTS: usize = 64;
+        Self::new(terms, || {
+            let few =
+                LeastSquares::new(terms, terms.iter().map(|term| term.reduced_response(POINTS)));
+            [few.clone(), few]
+        })
+    }
+
+    /// The measured residual of `law`, which changes with the denoised strains. Least squares
+    /// on the measured strains would favour soft laws, since those make less of the noise.
+    pub fn problem(&self, law: &Law) -> Result<LeastSquares, Diverged> {
+        self.denoised.anchored(law, &self.measured.residuals(law)?)
+    }
+
+    /// The measured residuals, and their part that denoising removes.
+    pub fn residuals(&self, terms: &Terms, law: &Law) -> Result<(Residuals, Residuals), Diverged> {
+        let [measured, denoised]: [Residuals; 2] = match self.is_superposed {
+            true => [self.measured.residuals(law)?, self.denoised.residuals(law)?],
+            false => {
+                let denoised: Residuals =
+                    terms.iter().map(|term| term.residual(law)).collect::<Result<_, _>>()?;
+                let noisy = terms.iter().zip(&denoised).map(|(term, residual)| {
+                    Ok(term.removed_noise(law, residual)?.plus(1.0, residual))
+                });
+                [noisy.collect::<Result<_, _>>()?, denoised]
+            }
+        };
+        let pairs = measured.iter().zip(denoised);
+        let removed =
+            pairs.map(|(measured, denoised)| denoised.scaled(-1.0).plus(1.0, measured)).collect();
+        Ok((measured, removed))
+    }
+
+    pub fn refit(
+        &self,
+        coordinates: &ClassicalCoordinates,
+        position: Vec<f64>,
+    ) -> Result<Fit, Diverged> {
+        let round = |position: Vec<f64>| {
+            let budget = Budget::new(&(), self.effort.iterations, 0.0);
+            descend(coordinates, &self.problem(&coordinates.law(&position))?, position, budget)
+        };
+        (1..self.effort.rounds).try_fold(round(position)?, |fit, _| round(fit.position))
+    }
+
+    /// With its misfit on the measured strains, on which a rival is judged too.
+    pub fn remeasured(
+        &self,
+        coordinates: &ClassicalCoordinates,
+        fit: &Fit,
+    ) -> Result<Fit, Diverged> {
+        let misfit = Misfit::of(&self.measured.residuals(&coordinates.law(&fit.position))?);
+        Ok(Fit { misfit, ..fit.clone() })
+    }
+
+    /// Representative points are corrected again for as long as that gains much. Otherwise the next
+    /// branch would win by mending their error.
+    pub fn converge(
+        &mut self,
+        terms: &Terms,
+        coordinates: &ClassicalCoordinates,
+        position: Vec<f64>,
+    ) -> Result<Fit, Diverged> {
+        let mut fit = self.refit(coordinates, position)?;
+        for _ in 0..self.effort.corrections {
+            let law = coordinates.law(&fit.position);
+            let exact: Residuals =
+                terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;
+            self.measured = self.measured.anchored(&law, &exact)?;
+            fit = self.refit(coordinates, fit.position)?;
+            if fit.misfit.floored() > 0.5 * Misfit::of(&exact).floored() {
+                break;
+            }
+        }
+        Ok(fit)
+    }
+}

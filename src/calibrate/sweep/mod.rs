@@ -1,0 +1,124 @@
+//! DMA sweeps as a data term, through the law's linearisation at rest.
+//!
+//! The moduli span decades, so their logarithms are compared: a row for the storage and one for the loss
+//! modulus, each `1 + ln(predicted / measured)` against a target of one.
+
+mod fit;
+mod response;
+
+use std::sync::Arc;
+
+use response::SweepResponse;
+
+use super::term::{
+    Coverage, DataTerm, Explicit, ExplicitResponse, Loading, NoiseModel, Response, effective_noise,
+    resampled,
+};
+use super::test_fits::TestFit;
+use crate::experiment::SweepTest;
+use crate::material::{CalibratedRange, Diverged, Law, Shift, SweepMode, shift_factor};
+use crate::math::Matrix;
+use crate::math::statistics::range;
+
+/// The files state no amplitude. This one is usual.
+pub(super) const AMPLITUDE: f64 = 1e-3;
+/// The standard deviation of the logarithm of a sweep's level, which clamping leaves open.
+const CLAMPING: f64 = 0.15;
+
+pub(super) struct Sweep<'a> {
+    test: &'a SweepTest,
+    response: SweepResponse,
+    target: Matrix,
+}
+
+impl<'a> Sweep<'a> {
+    /// `has_free_level` where other tests fix the level of the moduli.
+    pub fn new(test: &'a SweepTest, has_free_level: bool) -> Self {
+        let points: Vec<_> = test.points().copied().collect();
+        let weights = test.noise().map(|noise| 1.0 / effective_noise(noise, 1.0, points.len()));
+        // A normal prior on the level leaves this share of the weighted mean of the residuals.
+        let information = points.len() as f64 * (weights[0].powi(2) + weights[1].powi(2));
+        let level_share =
+            has_free_level.then(|| (1.0 + information * CLAMPING.powi(2)).sqrt().recip());
+        let target = Matrix::from_fn(2, points.len(), |row, _| weights[row]);
+        Self {
+            test,
+            response: SweepResponse { mode: test.mode, points, weights, level_share },
+            target,
+        }
+    }
+
+    fn shared(&self) -> Arc<dyn Response> {
+        Arc::new(Explicit(self.response.clone()))
+    }
+}
+
+impl DataTerm for Sweep<'_> {
+    fn name(&self) -> &str {
+        &self.test.name
+    }
+
+    fn target(&self) -> &Matrix {
+        &self.target
+    }
+
+    /// Each row is divided by its own.
+    fn noise_level(&self) -> f64 {
+        1.0
+    }
+
+    fn scale(&mut self, factor: f64) {
+        let values = self.response.weights.iter_mut().chain(self.target.values_mut());
+        values.for_each(|value| *value *= factor);
+    }
+
+    fn loading(&self) -> Loading {
+        let (points, is_shear) = (&self.response.points, self.test.mode == SweepMode::Shear);
+        let mean = points.iter().map(|point| point.storage.ln()).sum::<f64>() / points.len() as f64;
+        Loading {
+            modulus: mean.exp() * if is_shear { 2.7 } else { 1.0 },
+            strain: AMPLITUDE,
+            is_confined: false,
+            time_steps: 0,
+            is_ramp: false,
+            coverage: Coverage { young: !is_shear, shear: is_shear, ..Coverage::default() },
+        }
+    }
+
+    /// An oscillation probes times near `1/ω`.
+    fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
+        range(
+            self.test.points().map(|at| 1.0 / (at.frequency * shift_factor(shift, at.temperature))),
+        )
+    }
+
+    fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
+        Ok(self.response.values(law)?.plus(-1.0, &self.target))
+    }
+
+    fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
+        Some([self.shared(), self.shared()])
+    }
+
+    fn reduced_response(&self, _: usize) -> Arc<dyn Response> {
+        self.shared()
+    }
+
+    fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
+        Ok(resampled(residual, self.test.isotherms.len().div_ceil(8)))
+    }
+
+    fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {
+        let time = self.time_span(law.shift.as_ref());
+        let (max_strain_rate, area_strain) = (AMPLITUDE / time[0], [-AMPLITUDE, AMPLITUDE]);
+        Ok(CalibratedRange { max_strain: AMPLITUDE, max_strain_rate, area_strain, time })
+    }
+
+    fn covered_strains(&self) -> Vec<[[f64; 2]; 3]> {
+        Vec::new()
+    }
+
+    fn fits(&self, law: &Law, _: Option<&Law>) -> Result<Vec<TestFit>, Diverged> {
+        Ok(vec![TestFit::Sweep(self.moduli_fit(law))])
+    }
+}

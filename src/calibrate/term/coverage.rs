@@ -1,0 +1,44 @@
+//! Which properties of a material a set of tests can show at all.
+
+use super::Terms;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(in crate::calibrate) struct Coverage {
+    /// Whether the change of volume is measured or prescribed.
+    pub volume: bool,
+    /// Whether Young's modulus is seen directly, and whether the shear modulus is.
+    pub young: bool,
+    pub shear: bool,
+    /// Whether there is a history of strain, which may show a nonlinearity. DMA has none.
+    pub histories: bool,
+    /// For each of `Mode::ALL`, whether the material is stretched in that way. Uniaxial compression
+    /// is equibiaxial stretch across its axis, and simple shear is planar.
+    pub modes: [bool; 3],
+}
+
+impl Coverage {
+    /// Of a full-field test.
+    pub const ALL: Self =
+        Self { volume: true, young: true, shear: true, histories: true, modes: [true; 3] };
+
+    pub fn of(terms: &Terms) -> Self {
+        terms.iter().map(|term| term.loading().coverage).fold(Self::default(), Self::union)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            volume: self.volume || other.volume,
+            young: self.young || other.young,
+            shear: self.shear || other.shear,
+            histories: self.histories || other.histories,
+            modes: [0, 1, 2].map(|k| self.modes[k] || other.modes[k]),
+        }
+    }
+
+    /// Which of `Mode::ALL` is tested, if no other is. The two invariants of a finite strain then
+    /// rise together, and cannot be told apart.
+    pub fn only_mode(&self) -> Option<usize> {
+        let count = self.modes.iter().filter(|&&is_tested| is_tested).count();
+        self.modes.iter().position(|&is_tested| is_tested).filter(|_| count == 1)
+    }
+}

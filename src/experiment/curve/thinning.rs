@@ -1,0 +1,126 @@
+//! Thinning a long log to rows that are evenly spaced in what the material sees: in strain along a
+//! ramp, and in the logarithm of time after each change of speed.
+
+use std::ops::RangeInclusive;
+
+use super::{Control, Rows};
+use crate::math::statistics::{extent, peak};
+
+/// Rows to a ramp over the whole range, and to a decade of time.
+const PER_RAMP: f64 = 50.0;
+const PER_DECADE: f64 = 10.0;
+/// With many ramps the rows are spread to keep about this many, but no further than `SPARSEST`.
+const MOST_KEPT: f64 = 600.0;
+const SPARSEST: f64 = 0.2;
+/// A change of this many kelvins counts as a ramp over the whole range.
+const KELVINS: f64 = 100.0;
+/// Of the whole range: straight lines follow the programme this closely, unless noise hides that.
+const STRAIGHT: f64 = 2e-3;
+/// Of the whole range: a straight piece that moves less is a hold.
+const MOVING: f64 = 0.02;
+
+/// A prescribed signal as a share of its range, and the deviation from a line that is significant.
+struct Channel {
+    values: Vec<f64>,
+    tolerance: f64,
+}
+
+/// Each kept row takes the value there of a straight line through the rows around it.
+pub(super) fn thin(rows: &mut Rows, control: Control) {
+    let prescribed = rows.prescribed(control);
+    let channels = [(prescribed, peak(prescribed)), (&rows.temperatures, KELVINS)];
+    let channels = channels.into_iter().filter(|(values, _)| !values.is_empty());
+    let channels: Vec<_> = channels
+        .map(|(values, range)| Channel {
+            values: values.iter().map(|value| value / range).collect(),
+            tolerance: STRAIGHT.max(6.0 * rows.noise(values) / range),
+        })
+        .collect();
+    let corners = corners(&rows.times, &channels);
+    let progress = progress(&rows.times, &channels, &corners);
+    let spacing = (progress[rows.len() - 1] / MOST_KEPT).clamp(1.0, 1.0 / SPARSEST);
+    let mut kept = vec![0];
+    for row in 1..rows.len() {
+        let is_far = progress[row] - progress[kept[kept.len() - 1]] >= spacing;
+        if is_far || corners.binary_search(&row).is_ok() {
+            kept.push(row);
+        }
+    }
+    let window = |(index, &row): (usize, &usize)| {
+        let first = (kept[index.saturating_sub(1)] + row).div_ceil(2);
+        // No line runs through a corner.
+        let next = kept.get(index + 1).filter(|_| corners.binary_search(&row).is_err());
+        (row, first..=next.map_or(row, |next| (row + next - 1) / 2))
+    };
+    let (windows, times): (Vec<_>, _) =
+        (kept.iter().enumerate().map(window).collect(), rows.times.clone());
+    for column in rows.columns_mut().skip(1) {
+        *column = windows.iter().map(|(row, rows)| on_line(&times, column, rows, *row)).collect();
+    }
+    rows.times = kept.iter().map(|&row| times[row]).collect();
+}
+
+/// The rising rows between which all channels are straight in time (Douglas and Peucker).
+fn corners(times: &[f64], channels: &[Channel]) -> Vec<usize> {
+    let (mut corners, mut ends) = (vec![0], vec![times.len() - 1]);
+    while let Some(&last) = ends.last() {
+        let first = corners[corners.len() - 1];
+        let deviation = |row: usize| {
+            let share = match times[last] - times[first] {
+                0.0 => (row - first) as f64 / (last - first) as f64,
+                span => (times[row] - times[first]) / span,
+            };
+            let of = |Channel { values, tolerance }: &Channel| {
+                (values[row] - values[first] - share * (values[last] - values[first])).abs()
+                    / tolerance
+            };
+            (channels.iter().map(of).fold(0.0, f64::max), row)
+        };
+        match (first + 1..last).map(deviation).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((deviation, row)) if deviation > 1.0 => ends.push(row),
+            _ => corners.extend(ends.pop()),
+        }
+    }
+    corners
+}
+
+/// At each row, how many rows should have been kept so far.
+fn progress(times: &[f64], channels: &[Channel], corners: &[usize]) -> Vec<f64> {
+    let mut progress = vec![0.0];
+    // Logarithmic time counts from the latest change of speed, and starts at `lead`.
+    let (mut since, mut lead, mut before) = (times[0], 0.0, None::<[f64; 2]>);
+    for pair in corners.windows(2) {
+        let (first, last) = (pair[0], pair[1]);
+        let changes = channels.iter().map(|channel| channel.values[last] - channel.values[first]);
+        let (travel, duration) =
+            (changes.clone().map(f64::abs).sum::<f64>(), times[last] - times[first]);
+        let ramp = (travel > MOVING).then(|| [changes.sum::<f64>() / duration, duration]);
+        let goes_on = ramp.zip(before).is_some_and(|(a, b)| (0.67..1.5).contains(&(a[0] / b[0])));
+        let durations = ramp.iter().chain(&before).map(|[_, duration]| *duration);
+        if let Some(shortest) = durations.reduce(f64::min).filter(|_| !goes_on) {
+            (since, lead) = (times[first], shortest / 8.0);
+        }
+        before = ramp;
+        for row in first + 1..=last {
+            let step = times[row] - times[row - 1];
+            let share = if duration > 0.0 { step / duration } else { 1.0 / (last - first) as f64 };
+            let age = (times[row - 1] - since + lead).max(step).max(f64::MIN_POSITIVE);
+            let gain = PER_RAMP * travel * share + PER_DECADE * (step / age).ln_1p() / 10_f64.ln();
+            progress.push(progress[row - 1] + gain);
+        }
+    }
+    progress
+}
+
+/// The least-squares line through these rows, at the time of `row`.
+fn on_line(times: &[f64], values: &[f64], rows: &RangeInclusive<usize>, row: usize) -> f64 {
+    let (at, times, values) = (times[row], &times[rows.clone()], &values[rows.clone()]);
+    if extent(times.iter().copied()) == 0.0 || extent(values.iter().copied()) == 0.0 {
+        return values[row - rows.start()];
+    }
+    let [time, value] = [times, values].map(|all| all.iter().sum::<f64>() / all.len() as f64);
+    let moment = |of: &[f64], mean: f64| -> f64 {
+        times.iter().zip(of).map(|(t, v)| (t - time) * (v - mean)).sum()
+    };
+    value + (at - time) * moment(values, value) / moment(times, time)
+}

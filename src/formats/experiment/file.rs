@@ -1,0 +1,122 @@
+//! The top level of the experiment file: its units, and the tests that it holds.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::curve::CurveKeys;
+use super::description::{
+    BoundaryKeys, Description, DisplacementKeys, ForceKeys, MeshKeys, UNKNOWN_THICKNESS,
+};
+use super::sweep::SweepKeys;
+use crate::experiment::check_substeps;
+use crate::formats::temperature::Stated;
+use crate::formats::{table, versioned_toml};
+use crate::material::PlaneState;
+use crate::units::Units;
+use crate::{Error, Result};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Keys {
+    #[serde(rename = "version")]
+    _version: i64,
+    name: Option<String>,
+    thickness: Option<f64>,
+    substeps: Option<i64>,
+    state: Option<PlaneState>,
+    temperature: Option<Stated>,
+    units: Units,
+    mesh: Option<MeshKeys>,
+    displacements: Option<DisplacementKeys>,
+    forces: Option<ForceKeys>,
+    #[serde(default)]
+    boundary: Vec<BoundaryKeys>,
+    #[serde(default)]
+    curve: Vec<CurveKeys>,
+    #[serde(default)]
+    dma: Vec<SweepKeys>,
+}
+
+/// What holds for all tests of a file.
+#[derive(Debug, Clone)]
+pub(super) struct Common {
+    /// The experiment file itself.
+    pub path: PathBuf,
+    pub name: String,
+    pub units: Units,
+    pub substeps: Option<i64>,
+    /// In °C, of each test that states none of its own.
+    pub temperature: Option<f64>,
+}
+
+pub(super) struct ExperimentFile {
+    pub common: Common,
+    pub field: Option<Description>,
+    pub curves: Vec<CurveKeys>,
+    pub sweeps: Vec<SweepKeys>,
+}
+
+impl Common {
+    /// The path of a file that the experiment file names, with either kind of slash.
+    pub fn locate(&self, file: &str) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"))
+    }
+}
+
+impl ExperimentFile {
+    /// With the checks that need no other file.
+    pub fn read(path: &Path) -> Result<Self> {
+        if path.is_dir() {
+            return Err(Error::input("this is a folder, not an experiment file")
+                .remedy("name its experiment.toml, or write one with `viscogap init`"));
+        }
+        let text = table::text::read(path, None)?;
+        let keys: Keys = versioned_toml::parse(&text)?;
+        check_substeps(keys.substeps)?;
+        let common = Common {
+            path: path.to_owned(),
+            name: keys.name.unwrap_or_else(|| name_of_file(path)),
+            units: keys.units.checked()?,
+            substeps: keys.substeps,
+            temperature: keys.temperature.as_ref().map(Stated::constant).transpose()?,
+        };
+        let Keys { thickness, state, mesh, displacements, forces, boundary, curve, dma, .. } = keys;
+        let has_field = displacements.is_some()
+            || forces.is_some()
+            || mesh.is_some()
+            || !boundary.is_empty()
+            || (curve.is_empty() && dma.is_empty());
+        if !has_field && state == Some(PlaneState::PlaneStrain) {
+            return Err(Error::of_key("state", "applies to a full-field test only")
+                .remedy("give a curve `mode = \"planar\"` if its width is held"));
+        }
+        let missing = |key: &str| {
+            Error::input(format!("missing key `{key}`")).remedy(
+                "a full-field test needs it; curves go into [[curve]], and sweeps into [[dma]]",
+            )
+        };
+        let field = || {
+            let description = Description {
+                common: common.clone(),
+                thickness: thickness.ok_or_else(|| missing("thickness"))?,
+                state: state.unwrap_or_default(),
+                mesh,
+                displacements: displacements.ok_or_else(|| missing("displacements"))?,
+                forces: forces.ok_or_else(|| missing("forces"))?,
+                boundaries: boundary,
+                has_unknown_thickness: text.contains(UNKNOWN_THICKNESS),
+            };
+            description.check_sources().map(|()| description)
+        };
+        Ok(Self { field: has_field.then(field).transpose()?, common, curves: curve, sweeps: dma })
+    }
+}
+
+/// An `experiment.toml` goes by the name of its folder.
+fn name_of_file(path: &Path) -> String {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let stem = path.file_stem().filter(|&stem| stem != "experiment");
+    let found = stem.or_else(|| path.parent()?.file_name());
+    found.map_or("experiment".to_owned(), |name| name.to_string_lossy().into_owned())
+}

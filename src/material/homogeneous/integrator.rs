@@ -1,0 +1,339 @@
+//! One time step of a vector of homogeneous tests.
+//!
+//! The axial strain `x` and the lateral strain `u` give the deformation `F = exp(x A + u L)`, with the
+//! mode's directions `A` and `L`. Newton's method on those two, around the step solver, meets
+//!
+//! ```text
+//! x = goal, or S = goal       with the measured stress S = τ₁₁ / λ₁, τ₁₁ / J or τ₁₂
+//! τ : L = 0                   on the free faces
+//! ```
+//!
+//! All quantities are divided by the law's scales.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::{CurveMode, Increment, Programme};
+use crate::material::kinematics::StepKinematics;
+use crate::material::step::{Need, Step, THICKNESS};
+use crate::material::{Diverged, Kinematics, Law};
+use crate::math::{Axes, Principal, Real, Tensor, exp_m1, logarithmic_mean};
+
+/// The last correction is still applied, so the error left is about the square of this.
+const TOLERANCE: f64 = 1e-4;
+const MAX_ITERATIONS: usize = 60;
+/// A continuation from rest costs about a hundred steps. A law that needs more is rejected.
+const MAX_CONTINUATIONS: usize = 10;
+/// Of a strain in one iteration.
+const LONGEST_MOVE: f64 = 0.3;
+
+/// What a step prescribes.
+pub(super) struct Drive<T> {
+    /// In reduced time.
+    dt: T,
+    goal: T,
+    /// One where the goal is a stress, and zero where it is a strain.
+    pub is_stress: T,
+    /// The derivative of `ln a_T` with respect to each parameter of the shift.
+    pub shift_slopes: Vec<T>,
+}
+
+impl<T: Real> Drive<T> {
+    pub fn at_rest(law: &Law) -> Self {
+        let count = law.shift.as_ref().map_or(0, |shift| shift.parameters().len());
+        let zero = T::zero();
+        Self { dt: zero, goal: zero, is_stress: zero, shift_slopes: vec![zero; count] }
+    }
+
+    pub fn set_goal(&mut self, lane: usize, law: &Law, step: &Increment, dt: f64) {
+        (self.goal.lanes_mut()[lane], self.is_stress.lanes_mut()[lane]) = match step.stress {
+            None => (step.strain / law.strain_scale, 0.0),
+            Some(stress) => (stress / law.stress_scale, 1.0),
+        };
+        self.dt.lanes_mut()[lane] = dt;
+    }
+
+    pub fn set_temperature(&mut self, lane: usize, law: &Law, temperature: Option<f64>) {
+        let Some(shift) = &law.shift else { return };
+        let slopes = shift.parameter_slopes(temperature.unwrap_or(shift.reference));
+        for (all, own) in self.shift_slopes.iter_mut().zip(slopes) {
+            all.lanes_mut()[lane] = own;
+        }
+    }
+}
+
+/// The tensor with these normal components along `axes`, and this shear between them.
+#[inline(always)]
+pub(super) fn along_axes<T: Real>(axes: &Axes<T>, normal: &Tensor<T, 3>, shear: T) -> Tensor<T, 4> {
+    axes.sheared(axes.tensor(normal), shear)
+}
+
+pub(super) struct Integrator<T: Real, K: StepKinematics> {
+    pub step: Step<T, 3, K>,
+    pub strain_scale: f64,
+    /// The symmetric parts of `A` and `L`.
+    pub directions: [Tensor<T, 4>; 2],
+    /// The measured stress is `gauge : τ`, times `exp(−shrinkage · [x, u])`.
+    pub gauge: Tensor<T, 4>,
+    shrinkage: [T; 2],
+    /// One where no face is free, so that `u` stays zero.
+    is_confined: T,
+    /// `x` and `u`.
+    unknowns: [T; 2],
+    /// `∂u/∂x` at the latest step.
+    contraction: T,
+    /// Before and after the step.
+    pub configurations: [K::Configuration<T>; 2],
+    strain: Tensor<T, 4>,
+    pub axes: Axes<T>,
+    pub branches: Vec<BranchState<T>>,
+    /// `S`, or `x` where `S` is prescribed; and `u`.
+    pub answer: [T; 2],
+    continuations: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct BranchState<T> {
+    /// The elastic strain, before the step and at the latest iterate.
+    pub before: Principal<T>,
+    elastic: Tensor<T, 4>,
+    trial: Principal<T>,
+    /// `∂e/∂x` and `∂e/∂u`.
+    pub response: [Tensor<T, 4>; 2],
+}
+
+impl<T: Real> BranchState<T> {
+    #[inline(always)]
+    pub fn axes(&self) -> Axes<T> {
+        self.trial.axes
+    }
+}
+
+/// The stresses at an iterate, and their derivatives with respect to `x` and `u`.
+pub(super) struct Tangent<T> {
+    /// `S` and `τ : L`.
+    stresses: [T; 2],
+    pub of_measured: [T; 2],
+    of_lateral: [T; 2],
+    /// `S / (gauge : τ)`
+    pub area_factor: T,
+}
+
+impl<T: Real> Tangent<T> {
+    /// The inverse of the Jacobian of the two conditions, by rows.
+    #[inline(always)]
+    pub fn inverse(&self, is_stress: T) -> [[T; 2]; 2] {
+        let a = is_stress.mul_add(self.of_measured[0], T::splat(1.0) - is_stress);
+        let (b, [c, d]) = (is_stress * self.of_measured[1], self.of_lateral);
+        let inverse = T::splat(1.0) / b.mul_sub_from(c, a * d);
+        [[d * inverse, T::zero() - b * inverse], [T::zero() - c * inverse, a * inverse]]
+    }
+}
+
+impl<T: Real, K: StepKinematics> Integrator<T, K> {
+    /// `programmes` has one for each lane.
+    pub fn new(law: &Law, programmes: &[&Programme]) -> Self {
+        let (zero, rest) = (Tensor::zero(), K::configuration(&K::zero(), law.strain_scale));
+        let at_rest = Principal::of(&zero);
+        let branch =
+            BranchState { before: at_rest, elastic: zero, trial: at_rest, response: [zero; 2] };
+        let mut new = Self {
+            step: Step::new(law),
+            strain_scale: law.strain_scale,
+            directions: [zero; 2],
+            gauge: zero,
+            shrinkage: [T::zero(); 2],
+            is_confined: T::zero(),
+            unknowns: [T::zero(); 2],
+            contraction: T::zero(),
+            configurations: [rest; 2],
+            strain: zero,
+            axes: at_rest.axes,
+            branches: vec![branch; law.branches()],
+            answer: [T::zero(); 2],
+            continuations: 0,
+        };
+        new.step.is_plane_stress = false;
+        for (lane, &&Programme { mode, is_true_stress, .. }) in programmes.iter().enumerate() {
+            for (j, [a, b, c, shear]) in mode.directions().into_iter().enumerate() {
+                for (i, value) in [a, b, c, FRAC_1_SQRT_2 * shear].into_iter().enumerate() {
+                    new.directions[j][i].lanes_mut()[lane] = value;
+                }
+                let of_area =
+                    if is_true_stress || mode == CurveMode::Volumetric { b + c } else { 0.0 };
+                if K::KINEMATICS == Kinematics::Finite {
+                    new.shrinkage[j].lanes_mut()[lane] = law.strain_scale * (a + of_area);
+                }
+            }
+            match mode {
+                CurveMode::SimpleShear => new.gauge[3].lanes_mut()[lane] = FRAC_1_SQRT_2,
+                _ => new.gauge[0].lanes_mut()[lane] = 1.0,
+            }
+            new.is_confined.lanes_mut()[lane] = f64::from(!mode.has_lateral());
+            new.contraction.lanes_mut()[lane] = mode.isochoric_ratio();
+        }
+        new
+    }
+
+    /// The configuration and the strain that the unknowns make.
+    #[inline(always)]
+    fn deform(&self) -> (K::Configuration<T>, Tensor<T, 4>, Principal<T>) {
+        let ([x, u], scale) = (self.unknowns, self.strain_scale);
+        let sum = self.directions[0].times(x).plus(u, &self.directions[1]);
+        let mut deformation = K::zero();
+        let components = deformation.as_mut();
+        (components[0], components[1], components[2]) = (sum[0], sum[1], sum[3]);
+        if K::KINEMATICS == Kinematics::Finite {
+            for i in 0..2 {
+                components[i] = exp_m1(sum[i].times(scale)).times(1.0 / scale);
+            }
+            // F₂₁ = 0: simple shear spins as fast as it shears.
+            components[3] = T::zero() - sum[3];
+        }
+        let configuration = K::configuration(&deformation, scale);
+        let (strain, principal) = K::strain(&configuration, sum[THICKNESS]);
+        (configuration, strain, principal)
+    }
+
+    /// The change of a strain that is carried along with a unit of the unknown `j`: its normal
+    /// components, and its shear. At finite strain, `δb = l b + b lᵀ` with `l = δF F⁻¹`.
+    #[inline(always)]
+    pub fn carried(&self, strain: &Principal<T>, j: usize) -> (Tensor<T, 3>, T) {
+        let direction = &self.directions[j];
+        let (normal, shear) = (strain.axes.normal(direction), strain.axes.shear(direction));
+        if K::KINEMATICS == Kinematics::Small {
+            return (normal, shear);
+        }
+        // δe₁₂ = d₁₂ Δ coth Δ − w₁₂ Δ, with Δ = e₁ − e₂.
+        let (one, gap) =
+            (T::splat(1.0), (strain.values[0] - strain.values[1]).times(self.strain_scale));
+        let ratio = exp_m1(gap + gap) + one;
+        let factor = (ratio + one) / logarithmic_mean(ratio, one, gap + gap).times(2.0);
+        (normal, direction[3].mul_sub_from(gap, shear * factor))
+    }
+
+    /// Solves the branches at the present unknowns.
+    #[inline(always)]
+    fn solve_branches(&mut self) -> Result<(), Diverged> {
+        let (configuration, strain, principal) = self.deform();
+        (self.configurations[1], self.axes) = (configuration, principal.axes);
+        let (step, path) = (&mut self.step, [&self.configurations[0], &self.configurations[1]]);
+        step.strain = principal.values;
+        for (branch, state) in step.branches.iter_mut().zip(&mut self.branches) {
+            let additive = state.before.axes.tensor(&state.before.values) + strain - self.strain;
+            state.trial = K::trial_strain(path, &state.before, &additive);
+            branch.previous = step.strain - state.trial.values;
+            branch.elastic = state.trial.axes.normal(&state.elastic);
+        }
+        if step.solve(TOLERANCE, Need::Tangent).is_ok() {
+            return Ok(());
+        }
+        self.continuations += 1;
+        if self.continuations > MAX_CONTINUATIONS {
+            return Err(Diverged);
+        }
+        step.continue_from_rest(&principal.values, TOLERANCE)
+    }
+
+    /// Of the latest solve. It also finds each branch's `response`.
+    #[inline(never)]
+    pub fn tangent(&mut self) -> Tangent<T> {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let Step { equilibrium, strain, branches, .. } = &self.step;
+                let total = Principal { axes: self.axes, values: *strain };
+                let (hessian, spring) =
+                    (equilibrium.hessian_at(strain), equilibrium.shear_hessian(strain, [0, 1]));
+                let mut stress = self.axes.tensor(&equilibrium.gradient);
+                let (mut changes, mut context) = ([Tensor::zero(); 2], [[T::zero(); 3]; 2]);
+                for j in 0..2 {
+                    let (normal, shear) = self.carried(&total, j);
+                    changes[j] = along_axes(&self.axes, &hessian.apply(&normal), spring * shear);
+                    context[j] = equilibrium.invariants.along(&normal);
+                }
+                for (index, branch) in branches.iter().enumerate() {
+                    let (trial, [spring, jacobian]) =
+                        (self.branches[index].trial, branch.in_shear([0, 1]));
+                    stress = stress + trial.axes.tensor(&branch.energy.gradient);
+                    for j in 0..2 {
+                        let (normal, shear) = self.carried(&trial, j);
+                        let (normal, shear) =
+                            (branch.elastic_change(normal, context[j]), shear / jacobian);
+                        self.branches[index].response[j] = along_axes(&trial.axes, &normal, shear);
+                        let force = branch.energy.hessian.apply(&normal);
+                        changes[j] = changes[j] + along_axes(&trial.axes, &force, spring * shear);
+                    }
+                }
+                let ([x, u], [of_x, of_u]) = (self.unknowns, self.shrinkage);
+                let area_factor = exp_m1(T::zero() - x.mul_add(of_x, u * of_u)) + T::splat(1.0);
+                let (measured, lateral) =
+                    (area_factor * self.gauge.dot(&stress), &self.directions[1]);
+                Tangent {
+                    stresses: [measured, lateral.dot(&stress)],
+                    of_measured: [
+                        measured.mul_sub_from(of_x, area_factor * self.gauge.dot(&changes[0])),
+                        measured.mul_sub_from(of_u, area_factor * self.gauge.dot(&changes[1])),
+                    ],
+                    of_lateral: [
+                        lateral.dot(&changes[0]),
+                        lateral.dot(&changes[1]) + self.is_confined,
+                    ],
+                    area_factor,
+                }
+            },
+        )
+    }
+
+    /// Takes a step, and leaves its `answer`.
+    #[inline(never)]
+    pub fn advance(&mut self, drive: &Drive<T>) -> Result<(), Diverged> {
+        T::vectorized(
+            #[inline(always)]
+            || {
+                let (zero, one, is_stress) = (T::zero(), T::splat(1.0), drive.is_stress);
+                (self.configurations[0], self.strain, _) = self.deform();
+                for state in &mut self.branches {
+                    state.before = Principal::of(&state.elastic);
+                }
+                self.step.set_time_step(drive.dt);
+                let stride = (one - is_stress) * (drive.goal - self.unknowns[0]);
+                self.unknowns[0] += stride;
+                self.unknowns[1] += stride * self.contraction;
+                for _ in 0..MAX_ITERATIONS {
+                    self.solve_branches()?;
+                    let tangent = self.tangent();
+                    let [measured, lateral] = tangent.stresses;
+                    let (excess, inverse) =
+                        (is_stress * (measured - drive.goal), tangent.inverse(is_stress));
+                    let mut moves = [zero; 2];
+                    for j in 0..2 {
+                        moves[j] = zero - inverse[j][0].mul_add(excess, inverse[j][1] * lateral);
+                    }
+                    let size = moves[0].mul_add(moves[0], moves[1] * moves[1]).sqrt();
+                    let longest = T::splat(LONGEST_MOVE / self.strain_scale);
+                    let share = size.if_less(longest, one, longest / size);
+                    for j in 0..2 {
+                        moves[j] = moves[j] * share;
+                        self.unknowns[j] += moves[j];
+                    }
+                    for (branch, state) in self.step.branches.iter().zip(&mut self.branches) {
+                        state.elastic = (state.trial.axes.tensor(&branch.elastic))
+                            .plus(moves[0], &state.response[0])
+                            .plus(moves[1], &state.response[1]);
+                    }
+                    let [x, u] = self.unknowns;
+                    let limit = T::splat(1e-9).plus(TOLERANCE, x.mul_add(x, u * u).sqrt());
+                    // NaN is not below the limit either.
+                    if size.if_less(limit, zero, one).greatest_lane() == 0.0 {
+                        let [of_x, of_u] = tangent.of_measured;
+                        let stress = moves[0].mul_add(of_x, moves[1].mul_add(of_u, measured));
+                        self.answer = [zero.if_less(is_stress, x, stress), u];
+                        self.contraction = zero - tangent.of_lateral[0] / tangent.of_lateral[1];
+                        return Ok(());
+                    }
+                }
+                Err(Diverged)
+            },
+        )
+    }
+}

@@ -1,0 +1,173 @@
+//! Time-temperature superposition: at a temperature `T`, every relaxation time is `a_T` times that
+//! at the reference temperature `T₀`. So a time step `Δt` acts as the reduced step `Δt / a_T`.
+
+use std::f64::consts::LN_10;
+
+use serde::{Deserialize, Serialize};
+
+/// In °C.
+pub(crate) const ABSOLUTE_ZERO: f64 = -273.15;
+/// In kJ / (mol K).
+const GAS_CONSTANT: f64 = 8.314_462_618e-3;
+/// `log₁₀ a_T` is cut off here, which keeps it finite at and below the pole of WLF.
+const MOST_DECADES: f64 = 40.0;
+
+/// Temperatures are in °C.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Shift {
+    pub reference: f64,
+    /// The coldest and the warmest test.
+    pub range: [f64; 2],
+    pub form: ShiftForm,
+}
+
+/// No parameter is negative, so warmer never means slower.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "lowercase")]
+pub(crate) enum ShiftForm {
+    /// `ln a_T = E / R (1/T − 1/T₀)` in kelvins, with `E` in kJ/mol.
+    Arrhenius { activation_energy: f64 },
+    /// Williams, Landel and Ferry: `log₁₀ a_T = −C₁ (T − T₀) / (C₂ + T − T₀)`.
+    Wlf { c1: f64, c2: f64 },
+    /// The slope `−d log₁₀ a_T / dT` at rising temperatures. It is linear between them, and constant
+    /// beyond.
+    Spline { temperatures: Vec<f64>, slopes: Vec<f64> },
+}
+
+impl Shift {
+    /// `a_T`
+    pub fn factor(&self, temperature: f64) -> f64 {
+        10_f64.powf(self.decades(temperature))
+    }
+
+    /// `log₁₀ a_T`
+    pub fn decades(&self, temperature: f64) -> f64 {
+        self.uncut(temperature).0.clamp(-MOST_DECADES, MOST_DECADES)
+    }
+
+    /// The derivative of `ln a_T` with respect to each parameter.
+    pub fn parameter_slopes(&self, temperature: f64) -> Vec<f64> {
+        let (decades, slopes) = self.uncut(temperature);
+        let natural = |slope: f64| if decades.abs() < MOST_DECADES { LN_10 * slope } else { 0.0 };
+        slopes.into_iter().map(natural).collect()
+    }
+
+    /// `log₁₀ a_T`, and its derivative with respect to each parameter.
+    fn uncut(&self, temperature: f64) -> (f64, Vec<f64>) {
+        let rise = temperature - self.reference;
+        match &self.form {
+            ShiftForm::Arrhenius { activation_energy } => {
+                let inverse = |celsius: f64| 1.0 / (celsius - ABSOLUTE_ZERO).max(1e-3);
+                let slope = (inverse(temperature) - inverse(self.reference)) / GAS_CONSTANT / LN_10;
+                (activation_energy * slope, vec![slope])
+            }
+            ShiftForm::Wlf { c1, c2 } => {
+                let above_pole = (c2 + rise).max(1e-100);
+                let slope = -rise / above_pole;
+                (c1 * slope, vec![slope, -c1 * slope / above_pole])
+            }
+            ShiftForm::Spline { temperatures, slopes } => {
+                let weight = |knot: usize| {
+                    hat_area(temperatures, knot, self.reference)
+                        - hat_area(temperatures, knot, temperature)
+                };
+                let weights: Vec<f64> = (0..slopes.len()).map(weight).collect();
+                (weights.iter().zip(slopes).map(|(weight, slope)| weight * slope).sum(), weights)
+            }
+        }
+    }
+
+    pub fn parameters(&self) -> Vec<f64> {
+        self.clone().parameters_mut().into_iter().map(|value| *value).collect()
+    }
+
+    pub fn parameters_mut(&mut self) -> Vec<&mut f64> {
+        match &mut self.form {
+            ShiftForm::Arrhenius { activation_energy } => vec![activation_energy],
+            ShiftForm::Wlf { c1, c2 } => vec![c1, c2],
+            ShiftForm::Spline { slopes, .. } => slopes.iter_mut().collect(),
+        }
+    }
+}
+
+#[cfg(feature = "train")]
+impl std::fmt::Display for Shift {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let number = |value: &f64| crate::text::significant(*value, 4);
+        match &self.form {
+            ShiftForm::Arrhenius { activation_energy } => write!(
+                f,
+                "Arrhenius's law with an activation energy of {} kJ/mol",
+                number(activation_energy)
+            ),
+            ShiftForm::Wlf { c1, c2 } => {
+                write!(f, "the WLF equation with C₁ = {} and C₂ = {} K", number(c1), number(c2))
+            }
+            ShiftForm::Spline { slopes, .. } => {
+                write!(f, "a smooth monotone curve through {} slopes", slopes.len())
+            }
+        }?;
+        write!(f, ", from a reference of {} °C", crate::text::rounded(self.reference))
+    }
+}
+
+/// `a_T`, which is one without a shift, and for a test that states no temperature.
+pub(crate) fn shift_factor(shift: Option<&Shift>, temperature: Option<f64>) -> f64 {
+    shift.zip(temperature).map_or(1.0, |(shift, temperature)| shift.factor(temperature))
+}
+
+/// The integral from that knot to `end` of the function that is one at the knot and zero at all others.
+fn hat_area(knots: &[f64], knot: usize, end: f64) -> f64 {
+    let distance = end - knots[knot];
+    let neighbour = if distance < 0.0 { knot.checked_sub(1) } else { Some(knot + 1) };
+    match neighbour.and_then(|neighbour| knots.get(neighbour)) {
+        Some(neighbour) => {
+            let width = neighbour - knots[knot];
+            let share = (distance / width).min(1.0);
+            width * share * (1.0 - share / 2.0)
+        }
+        None => distance,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shift(form: ShiftForm) -> Shift {
+        Shift { reference: 20.0, range: [0.0, 60.0], form }
+    }
+
+    fn all_forms() -> [Shift; 3] {
+        let (temperatures, slopes) = (vec![0.0, 40.0, 60.0], vec![0.3, 0.1, 0.05]);
+        [
+            ShiftForm::Arrhenius { activation_energy: 100.0 },
+            ShiftForm::Wlf { c1: 17.44, c2: 51.6 },
+            ShiftForm::Spline { temperatures, slopes },
+        ]
+        .map(shift)
+    }
+
+    #[test]
+    fn each_form_matches_a_calculation_by_hand() {
+        let [arrhenius, wlf, spline] = all_forms();
+        // exp(100 000 / 8.314463 × (1/313.15 − 1/293.15))
+        assert!((arrhenius.factor(40.0) - 0.072_780).abs() < 1e-5);
+        assert!((wlf.decades(71.6) + 17.44 / 2.0).abs() < 1e-12);
+        // Trapezoids under the slope, which is 0.2 at the reference.
+        assert!((spline.decades(70.0) + 3.0 + 1.5 + 0.5).abs() < 1e-12);
+        assert!((spline.decades(-10.0) - 5.0 - 3.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn every_form_is_finite_and_falls_from_absolute_zero_on() {
+        for shift in all_forms() {
+            let factors: Vec<f64> =
+                (0..10_000).map(|n| shift.factor(ABSOLUTE_ZERO + 0.05 * f64::from(n))).collect();
+            assert!(factors.iter().all(|factor| factor.is_normal()));
+            assert!(factors.is_sorted_by(|colder, warmer| colder >= warmer));
+            assert_eq!(shift.factor(20.0), 1.0);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The curves and DMA sweeps of an experiment, as training will see them.
+
+use std::f64::consts::TAU;
+
+use serde_json::json;
+
+use super::{Summary, span};
+use crate::experiment::{CurveTest, Experiment, SweepPoint, SweepTest};
+use crate::report::curve_section::{strain_axis, stress_axis, temperature_text, time_axis};
+use crate::report::figure::{Axis, BLUE, Mark, ORANGE, Panel, Spacing, extent};
+use crate::report::sweep_section::{isotherm_dots, modulus_axes};
+use crate::units::{Dimension, ModelUnits};
+
+fn temperatures(all: &[f64]) -> Option<[f64; 2]> {
+    (!all.is_empty()).then(|| extent(all))
+}
+
+/// What turns an angular frequency into hertz.
+fn hertz(units: &ModelUnits) -> f64 {
+    1.0 / (TAU * Dimension::Time.size(&units.time).unwrap_or(1.0))
+}
+
+pub(super) fn summarise(summary: &mut Summary, experiment: &Experiment) {
+    let units = experiment.units.model_units();
+    let (facts, rows): (Vec<_>, Vec<_>) = experiment.curves.iter().map(curve).unzip();
+    let (time, stress) = (format!("Time ({})", units.time), format!("Stress ({})", units.stress));
+    summary.table(&["Curve", "Mode", "Rows", &time, "Strain", &stress, "Temperature"], &rows);
+    summary.fact("curves", facts);
+
+    let (facts, rows): (Vec<_>, Vec<_>) =
+        experiment.sweeps.iter().map(|test| sweep(test, &units)).unzip();
+    let storage = format!("Storage ({})", units.stress);
+    summary.table(&["DMA", "Mode", "Points", "Frequency (Hz)", &storage, "Temperature"], &rows);
+    summary.fact("dma", facts);
+}
+
+fn curve(test: &CurveTest) -> (serde_json::Value, Vec<String>) {
+    let CurveTest { name, mode, control, rows, .. } = test;
+    let [time, strain, stress] =
+        [&rows.times, &rows.strains, &rows.stresses].map(|all| extent(all));
+    let (count, temperature) = (test.taut_rows().count(), temperatures(&rows.temperatures));
+    let facts = json!({
+        "name": name, "mode": mode, "control": control, "rows": count,
+        "time": time, "strain": strain, "stress": stress, "temperature": temperature,
+    });
+    let mut row = vec![name.clone(), mode.name().into(), count.to_string()];
+    row.extend([time, strain, stress].map(span));
+    row.push(temperature_text(temperature));
+    (facts, row)
+}
+
+fn sweep(test: &SweepTest, units: &ModelUnits) -> (serde_json::Value, Vec<String>) {
+    let ends = |of: &dyn Fn(&SweepPoint) -> f64| extent(&test.points().map(of).collect::<Vec<_>>());
+    let (frequency, storage) = (ends(&|at| hertz(units) * at.frequency), ends(&|at| at.storage));
+    let temperature =
+        temperatures(&test.points().filter_map(|at| at.temperature).collect::<Vec<_>>());
+    let (name, mode, count) = (&test.name, json!(test.mode), test.points().count());
+    let facts = json!({
+        "name": name, "mode": mode, "points": count, "isotherms": test.isotherms.len(),
+        "frequency": frequency, "storage": storage, "loss": ends(&|at| at.loss), "temperature": temperature,
+    });
+    let mode = mode.as_str().unwrap_or_default().to_owned();
+    let row = [
+        name.clone(),
+        mode,
+        count.to_string(),
+        span(frequency),
+        span(storage),
+        temperature_text(temperature),
+    ];
+    (facts, row.into())
+}
+
+/// Two for each curve, and two for each sweep.
+pub(super) fn panels(experiment: &Experiment) -> Vec<Panel> {
+    let (units, mut panels) = (experiment.units.model_units(), Vec::new());
+    for CurveTest { name, mode, is_true_stress, rows, slack, .. } in &experiment.curves {
+        let (time, elapsed) = time_axis(&rows.times, &units);
+        for (x, along) in [(strain_axis(*mode), &rows.strains), (time, &elapsed)] {
+            let kinds = [("used", BLUE, false), ("left out as slack", ORANGE, true)];
+            let kinds = kinds.into_iter().filter(|(.., is_slack)| slack.contains(is_slack));
+            let marks = kinds.map(|(label, colour, is_slack)| {
+                let own = (0..rows.len()).filter(|&row| slack[row] == is_slack);
+                Mark::dots(label, colour, own.map(|row| [along[row], rows.stresses[row]]).collect())
+            });
+            panels.push(Panel::new(name, x, stress_axis(*is_true_stress, &units), marks.collect()));
+        }
+    }
+    for SweepTest { name, mode, isotherms, .. } in &experiment.sweeps {
+        for (k, y) in modulus_axes(*mode, &units).into_iter().enumerate() {
+            let marks = isotherms.iter().enumerate().map(|(index, points)| {
+                let moduli = points
+                    .iter()
+                    .map(|at| [hertz(&units) * at.frequency, [at.storage, at.loss][k]]);
+                isotherm_dots(index, isotherms.len(), points[0].temperature, moduli.collect())
+            });
+            let x = Axis::new("Frequency", "Hz", Spacing::Logarithmic);
+            panels.push(Panel::new(name, x, y, marks.collect()));
+        }
+    }
+    panels
+}
