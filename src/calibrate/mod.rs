@@ -2,6 +2,8 @@
 
 mod assess;
 mod budget;
+#[cfg(test)]
+mod curve_tests;
 mod curves;
 pub(crate) mod findings;
 mod gap;
@@ -79,11 +81,11 @@ pub(crate) fn prepare<'a>(
 /// What [`prepare`] chose and assumed.
 pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<Notice> {
     let assumed = Temperatures::of(experiments).map(|tested| tested.assumptions(experiments));
-    assumed
-        .into_iter()
-        .flatten()
-        .chain([choose_kinematics(experiments, settings).1.into()])
-        .collect()
+    // DMA states no strain.
+    let is_strained =
+        experiments.iter().any(|each| each.field.is_some() || !each.curves.is_empty());
+    let kinematics = is_strained.then(|| choose_kinematics(experiments, settings).1.into());
+    assumed.into_iter().flatten().chain(kinematics).collect()
 }
 
 /// With the note that says why.

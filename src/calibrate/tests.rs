@@ -3,7 +3,8 @@
 use super::findings::Termination;
 use super::tape::{Networks, Optimizer};
 use super::*;
-use crate::fem::samples::{COUPON, experiment, linear_material};
+use crate::experiment::FieldTest;
+use crate::fem::samples::{self, COUPON, linear_material};
 use crate::material::tests::{assert_close, random_model};
 use crate::material::{Batch, Law, Prony, PronyBranch, Schedule};
 use crate::math::Matrix;
@@ -13,7 +14,7 @@ pub(super) fn starts(calibration: &dyn Calibration, settings: &Settings) -> Vec<
     (0..settings.start_count()).map(|index| calibration.start(index, &())).collect()
 }
 
-fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
+pub(super) fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
     let calibration = prepare(experiments, settings, usize::MAX).unwrap();
     calibration.finish(&starts(&*calibration, settings), &()).unwrap()
 }
@@ -24,6 +25,7 @@ pub(super) fn quick(starts: usize) -> Settings {
 
 /// The relative error of the stress, at the specimen's strains run backwards and slower.
 fn error(model: &Model, truth: &Law, experiment: &Experiment) -> f64 {
+    let experiment = field(experiment);
     let (mesh, frames) = (&experiment.mesh, experiment.times.len());
     let backwards: Vec<usize> = (0..frames).map(|frame| (frames - frame) % frames).collect();
     let strain = mesh
@@ -33,6 +35,18 @@ fn error(model: &Model, truth: &Law, experiment: &Experiment) -> f64 {
     let batch = Batch::new(Kinematics::Small, experiment.state, strain, Schedule::new(&times, 1));
     let [got, want] = [&Law::from(model), truth].map(|law| batch.stress(law).unwrap());
     (got.plus(-1.0, &want).squared_norm() / want.squared_norm()).sqrt()
+}
+
+fn experiment(recipe: &str, law: &Law, noise: Option<(u64, f64)>) -> Experiment {
+    samples::experiment(recipe, law, noise).into()
+}
+
+fn field(experiment: &Experiment) -> &FieldTest {
+    experiment.field.as_ref().unwrap()
+}
+
+pub(super) fn unsynchronised(experiment: Experiment) -> Experiment {
+    FieldTest { synchronised: false, ..experiment.field.unwrap() }.into()
 }
 
 pub(super) fn coupon(law: &Law, noise: Option<(u64, f64)>) -> Experiment {
@@ -109,7 +123,7 @@ fn noise_is_measured_and_does_not_soften_the_law_however_few_the_frames() {
     let elastic = Law::from(&Prony { branches: Vec::new(), ..linear_material() });
     let fine = COUPON.replace("size = 3.0", "size = 1.0");
     let (clean, noisy) =
-        (experiment(&fine, &elastic, None), experiment(&fine, &elastic, Some((3, NOISE))));
+        (experiment(&fine, &elastic, None), samples::experiment(&fine, &elastic, Some((3, NOISE))));
     let force = noisy.measured_boundaries().next().unwrap().1;
     let top = (0..force.len()).max_by(|&a, &b| force[a].total_cmp(&force[b])).unwrap();
     for frames in [vec![top], vec![0, top / 2, top], (0..force.len()).collect()] {
@@ -119,8 +133,12 @@ fn noise_is_measured_and_does_not_soften_the_law_however_few_the_frames() {
         for values in forces.chain([&mut data.times]) {
             *values = frames.iter().map(|&frame| values[frame]).collect();
         }
-        let (model, findings) = train(&[data], &quick(1));
-        assert_close(&[findings.experiments[0].displacement_noise], &[NOISE], 0.1);
+        let (model, findings) = train(&[data.into()], &quick(1));
+        assert_close(
+            &[findings.experiments[0].as_field().unwrap().displacement_noise],
+            &[NOISE],
+            0.1,
+        );
         assert!(error(&model, &elastic, &clean) < 0.01, "{} frames", frames.len());
     }
 }
@@ -133,7 +151,7 @@ fn experiments_train_together() {
     let (model, findings) = train(&data, &quick(1));
     assert!(error(&model, &truth, &coupon(&truth, None)) < 0.01);
     assert!(findings.ending.contains("noise floor"), "{}", findings.ending);
-    assert_eq!(findings.range.time[1], data[1].times[data[1].times.len() - 1]);
+    assert_eq!(findings.range.time[1], *field(&data[1]).times.last().unwrap());
 }
 
 /// Prints the rate that docs/results.md states.
@@ -159,13 +177,17 @@ fn the_bands_hold_the_true_relaxation_curve_about_as_often_as_they_claim() {
 #[test]
 fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
     let truth = Law::from(&linear_material());
-    let mut damaged = coupon(&truth, None);
+    let mut damaged = samples::experiment(COUPON, &truth, None);
     for force in damaged.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
         force[15..35].iter_mut().for_each(|force| *force *= 0.6);
     }
-    assert!(says(&train(&[damaged], &quick(0)).1, "does not fit"));
+    assert!(says(&train(&[damaged.into()], &quick(0)).1, "does not fit"));
 
-    let mut ramp = coupon(&Law::from(&Prony { branches: Vec::new(), ..linear_material() }), None);
+    let mut ramp = samples::experiment(
+        COUPON,
+        &Law::from(&Prony { branches: Vec::new(), ..linear_material() }),
+        None,
+    );
     let (shape, times) = (ramp.displacements.column(20), ramp.times.clone());
     ramp.displacements =
         Matrix::from_fn(shape.len(), times.len(), |row, frame| shape[row] * times[frame]);
@@ -173,20 +195,20 @@ fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
         *force = times.iter().map(|time| force[20] * time).collect();
     }
     assert!(says(
-        &train(&[ramp], &quick(0)).1,
+        &train(&[ramp.into()], &quick(0)).1,
         "One ramp does not determine long relaxation times"
     ));
 
-    let unsynchronised = Experiment { synchronised: false, ..coupon(&truth, None) };
+    let unsynchronised = unsynchronised(coupon(&truth, None));
     assert!(says(&train(&[unsynchronised], &quick(0)).1, "a delay looks like viscosity"));
 }
 
 #[test]
 fn reversed_forces_are_refused() {
-    let mut data = coupon(&Law::from(&linear_material()), None);
+    let mut data = samples::experiment(COUPON, &Law::from(&linear_material()), None);
     let forces = data.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
     forces.flatten().for_each(|force| *force = -*force);
-    let error = prepare(&[data], &quick(1), 0).err().unwrap();
+    let error = prepare(&[data.into()], &quick(1), 0).err().unwrap();
     assert!(error.is_bad_input() && error.to_string().contains("tension must be positive"));
 }
 
@@ -199,8 +221,8 @@ fn representative_points_give_the_gap_of_all_points() {
     let [_, denoised] = term.linear_responses().unwrap();
     for (response, law, tolerance) in [
         (denoised, Law::from(&network.small_strain()), 1e-9),
-        (term.reduced_response(1000), Law::from(&network), 1e-6),
-        (term.reduced_response(64), Law::from(&network), 0.05),
+        (term.reduced_response(1000, usize::MAX), Law::from(&network), 1e-6),
+        (term.reduced_response(64, usize::MAX), Law::from(&network), 0.05),
     ] {
         let exact = term.residual(&law).unwrap().plus(1.0, term.target());
         assert_close(response.values(&law).unwrap().values(), exact.values(), tolerance);
@@ -242,9 +264,14 @@ fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
             { side = 'right', force = 0.4, course = 'up' },
         ]";
     let data = [experiment(bar, &Law::from(&linear_material()), None)];
-    let gap = EquilibriumGap::new(&data[0], Kinematics::Small).unwrap();
-    let map = gap.fit(&Law::from(&linear_material()), None).unwrap().stress.unwrap();
-    assert_eq!((map.time, map.values.len()), (2.0, data[0].mesh.elements.len()));
+    let gap = EquilibriumGap::new(field(&data[0]), Kinematics::Small).unwrap();
+    let map = gap.fits(&Law::from(&linear_material()), None).unwrap()[0]
+        .as_field()
+        .unwrap()
+        .stress
+        .clone()
+        .unwrap();
+    assert_eq!((map.time, map.values.len()), (2.0, field(&data[0]).mesh.elements.len()));
     // 0.4 N on 4 × 2 mm.
     map.values.iter().for_each(|stress| assert_close(stress, &[0.05, 0.0, 0.0], 1e-8));
 }
@@ -252,8 +279,14 @@ fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
 #[test]
 fn slsqp_descends_from_a_badly_scaled_point() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective =
-        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
+    let objective = published::objective(
+        &data.each_ref().map(field),
+        Kinematics::Small,
+        0.0,
+        usize::MAX,
+        usize::MAX,
+    )
+    .unwrap();
     let mut model = random_model(0, &[2], 1);
     // A nearly dead neuron with a huge input, as a first stage can leave it.
     model.equilibrium.hidden[0].input[1][1] = 1e9;
@@ -284,8 +317,14 @@ fn each_optimizer_trains_in_the_papers_protocol() {
 #[test]
 fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective =
-        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
+    let objective = published::objective(
+        &data.each_ref().map(field),
+        Kinematics::Small,
+        0.0,
+        usize::MAX,
+        usize::MAX,
+    )
+    .unwrap();
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let count = shape.parameters().len();
     let all = |weight: f64| shape.with_parameters(&vec![weight; count]);
@@ -310,9 +349,15 @@ fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
 #[test]
 fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
     let mut data = [(); 2].map(|()| coupon(&Law::from(&linear_material()), None));
-    data[1].displacements.values_mut().fill(f64::NAN);
-    let objective =
-        published::objective(&data, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap();
+    data[1].field.as_mut().unwrap().displacements.values_mut().fill(f64::NAN);
+    let objective = published::objective(
+        &data.each_ref().map(field),
+        Kinematics::Small,
+        0.0,
+        usize::MAX,
+        usize::MAX,
+    )
+    .unwrap();
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let model = shape.with_parameters(&vec![0.05; shape.parameters().len()]);
     assert!(objective.evaluate(&Networks::from(&model)).is_err());

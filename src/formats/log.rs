@@ -184,7 +184,7 @@ pub(crate) fn times(table: &Table, column: &Column, unit: &str) -> Result<Vec<f6
             time = (midnight + seconds) * second;
         }
         if time < latest {
-            return Err(backwards(table, row, [latest, time]));
+            return Err(backwards(table, row, [latest, time], table.name_of(column)));
         }
         latest = latest.max(time);
         times.push(time);
@@ -192,9 +192,9 @@ pub(crate) fn times(table: &Table, column: &Column, unit: &str) -> Result<Vec<f6
     Ok(times)
 }
 
-pub(crate) fn backwards(table: &Table, row: usize, [from, to]: [f64; 2]) -> Error {
+pub(crate) fn backwards(table: &Table, row: usize, [from, to]: [f64; 2], column: &str) -> Error {
     table
-        .error_at(row, format!("time runs backwards, from {from} to {to}"))
+        .error_at(row, format!("time runs backwards, from {from} to {to}, in column `{column}`"))
         .remedy("put the rows in the order of their times")
 }
 

@@ -107,7 +107,11 @@ impl Stated {
     pub fn in_rows(&self, table: &Table) -> Result<Vec<f64>> {
         match (self, self.constant()) {
             (Self::Text(name), Err(_)) => of_column(table, table.column(name)?),
-            (_, constant) => Ok(vec![constant?; table.rows()]),
+            (Self::Text(_), Ok(constant)) => Ok(vec![constant; table.rows()]),
+            (Self::Celsius(value), _) => {
+                let place = format!("key `temperature` of {}", table.path.display());
+                Ok(vec![parse(&value.to_string()).map_err(|error| error.at(place))?; table.rows()])
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use super::*;
 use crate::calibrate::findings::{
     Candidate, Curve, Curves, ExperimentFit, ForceFit, Stage, StartHistory, StressMap,
 };
+use crate::calibrate::test_fits::TestFit;
 use crate::material::{Prony, PronyBranch};
 use crate::notice::{Note, Notices, Warning};
 use crate::units::ModelUnits;
@@ -67,7 +68,8 @@ fn findings(experiment: ExperimentFit) -> Findings {
         law: None,
         termination: None,
         notices: Notices::from_iter([Warning::BulkUndetermined { factor: 2.0, relaxes: true }]),
-        experiments: vec![experiment],
+        experiments: vec![TestFit::Field(experiment)],
+        shift: None,
         starts: (0..10).map(start).collect(),
         best_start: 0,
         small_strain: prony.clone(),
@@ -120,7 +122,7 @@ fn a_run_is_stored_exactly_and_drawn_again() {
 fn the_page_warns_first_and_keeps_names_as_text() {
     let name = "<img src=x onerror=alert(1)>";
     let mut findings = findings(experiment(2, 5));
-    let fit = &mut findings.experiments[0];
+    let TestFit::Field(fit) = &mut findings.experiments[0] else { unreachable!() };
     for text in [&mut fit.name, &mut fit.forces[0].boundary, &mut fit.force_unit] {
         *text = name.into();
     }

@@ -2,6 +2,7 @@
 
 mod columns;
 mod commands;
+mod curves;
 mod export;
 mod finite;
 mod generate;

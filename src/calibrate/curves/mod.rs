@@ -104,7 +104,7 @@ impl DataTerm for Curves<'_> {
     }
 
     /// One time step to a row.
-    fn reduced_response(&self, _: usize) -> Arc<dyn Response> {
+    fn reduced_response(&self, _: usize, _: usize) -> Arc<dyn Response> {
         self.response(|_| 1)
     }
 

@@ -7,7 +7,7 @@ use super::{EquilibriumGap, tensor_at};
 use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::{Isothermal, Response};
 use crate::experiment::FieldTest;
-use crate::material::{Batch, Diverged, Law, Shift};
+use crate::material::{Batch, Diverged, Law, Schedule, Shift};
 use crate::math::{Matrix, plane_norm};
 
 /// `weightsᵀ σ`, of a law without a shift.
@@ -49,28 +49,35 @@ impl EquilibriumGap<'_> {
     pub(super) fn superposed(&self, strain: Matrix) -> VirtualWork {
         let weights =
             Matrix::from_fn(strain.rows(), self.target.rows(), |i, j| f64::from(i / 3 == j));
-        self.virtual_work(strain, weights)
+        self.virtual_work(strain, weights, usize::MAX)
     }
 
     /// Approximate for any law, from the mean deformations of at most this many groups of points.
-    pub(super) fn clustered(&self, groups: usize) -> VirtualWork {
+    pub(super) fn clustered(&self, groups: usize, substeps: usize) -> VirtualWork {
         let points = &self.equilibrium.points;
         let operator = self.experiment.mesh.deformation_operator(self.kinematics, points);
         let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
         let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
         let clusters = cluster(self.kinematics, &keys, &areas, groups);
         let deformation = clusters.mean.compose(&operator).apply(self.displacements());
-        self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()))
+        self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()), substeps)
     }
 
     pub(super) fn at_own_temperature(&self, work: VirtualWork) -> Arc<dyn Response> {
         Arc::new(Isothermal { response: Arc::new(work), temperature: self.experiment.temperature })
     }
 
-    fn virtual_work(&self, deformation: Matrix, weights: Matrix) -> VirtualWork {
-        let batch = self.batch(deformation);
-        let batch = Arc::new(Batch { schedule: batch.schedule.rough(), ..batch });
-        VirtualWork { batch, weights, times: self.experiment.times.clone() }
+    fn virtual_work(
+        &self,
+        deformation: Matrix,
+        weights: Matrix,
+        most_substeps: usize,
+    ) -> VirtualWork {
+        let FieldTest { times, state, .. } = &*self.experiment;
+        let schedule =
+            Schedule::new(times, self.experiment.time_steps_per_frame().min(most_substeps));
+        let batch = Arc::new(Batch::new(self.kinematics, *state, deformation, schedule.rough()));
+        VirtualWork { batch, weights, times: times.clone() }
     }
 }
 

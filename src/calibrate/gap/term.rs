@@ -75,8 +75,8 @@ impl DataTerm for EquilibriumGap<'_> {
         Some([&self.experiment.displacements, self.displacements()].map(response))
     }
 
-    fn reduced_response(&self, points: usize) -> Arc<dyn Response> {
-        self.at_own_temperature(self.clustered(points))
+    fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response> {
+        self.at_own_temperature(self.clustered(points, substeps))
     }
 
     /// White noise in the displacements gives the superposed strains `Mᵀ u` the covariance `Mᵀ M`.

@@ -14,12 +14,13 @@ use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Classical, Diverged, Law};
 
-pub(super) const MOST_BRANCHES: usize = 8;
+const MOST_BRANCHES: usize = 8;
 
 pub(super) struct Baseline {
     pub coordinates: ClassicalCoordinates,
     pub fitter: Fitter,
-    /// The best fit with no branch, with one, and so on; or a spectrum alone.
+    /// The best fit with no branch, with one, and so on; or a spectrum, and perhaps one of
+    /// more branches for the networks to start from.
     pub fits: Vec<Fit>,
     pub chosen: usize,
     pub is_spectrum: bool,
@@ -34,12 +35,11 @@ impl Baseline {
         temperatures: Option<&Temperatures>,
         branches: Option<usize>,
     ) -> Result<Self, Diverged> {
-        let has_sweeps = terms.iter().any(|term| !term.loading().coverage.histories);
-        let is_spectrum = branches != Some(0) && (has_sweeps || temperatures.is_some());
+        let is_spectrum = spectrum::is_needed(terms, temperatures, branches);
         let mut baseline = Self { coordinates, fitter, fits: Vec::new(), chosen: 0, is_spectrum };
         if is_spectrum {
             let Self { coordinates, fitter, fits, .. } = &mut baseline;
-            fits.push(spectrum::fit(terms, coordinates, fitter, temperatures, branches)?);
+            *fits = spectrum::fit(terms, coordinates, fitter, temperatures, branches)?;
         } else {
             baseline.grow_all(terms, branches)?;
         }

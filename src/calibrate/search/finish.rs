@@ -247,9 +247,15 @@ fn classical_law(search: &Search) -> Chosen {
     if let Some(last) = widths.last_mut().filter(|_| classical.hyperelastic.is_some()) {
         *last = 2.max(*last);
     }
-    let model =
-        initial_weights::from_classical(&classical, &coordinates, units, coarse, &widths, None)
-            .model;
+    let model = initial_weights::from_classical(
+        &classical,
+        &coordinates,
+        units,
+        coarse,
+        [&widths, &search.branch_widths(&classical)],
+        None,
+    )
+    .model;
     Chosen { model, fit, uncertainty: uncertainty.ok(), bulk, baseline: classical }
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Effort {
     /// Of a descent.
     pub iterations: usize,
     /// Descents of a fit, each anchored at the end of the one before.
-    rounds: usize,
+    pub rounds: usize,
     /// By all points, at most.
     corrections: usize,
 }
@@ -58,8 +58,10 @@ impl Fitter {
     pub fn rough(terms: &Terms) -> Self {
         const POINTS: usize = 64;
         Self::new(terms, || {
-            let few =
-                LeastSquares::new(terms, terms.iter().map(|term| term.reduced_response(POINTS)));
+            let few = LeastSquares::new(
+                terms,
+                terms.iter().map(|term| term.reduced_response(POINTS, usize::MAX)),
+            );
             [few.clone(), few]
         })
     }

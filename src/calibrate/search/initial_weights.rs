@@ -3,7 +3,6 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::baseline::MOST_BRANCHES;
 use super::bulk::{self, Bulk, LINEAR_INPUT};
 use super::classical_coordinates::ClassicalCoordinates;
 use crate::calibrate::term::LeastSquares;
@@ -26,13 +25,14 @@ pub(super) struct InitialWeights {
     pub sizes: Vec<f64>,
 }
 
-/// Without `random`, the network equals the classical law.
+/// Without `random`, the network equals the classical law. The hidden layers are those of the
+/// equilibrium spring, and those of the branches.
 pub(super) fn from_classical(
     classical: &Classical,
     coordinates: &ClassicalCoordinates,
     units: &ModelUnits,
     sample: &LeastSquares,
-    widths: &[usize],
+    [widths, of_branches]: [&[usize]; 2],
     mut random: Option<&mut ChaCha8Rng>,
 ) -> InitialWeights {
     let (prony, kinematics) = (&classical.prony, classical.kinematics());
@@ -40,8 +40,6 @@ pub(super) fn from_classical(
     let strain = elastic_strain(f64::INFINITY);
     let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
-    // No test sees more than a few branches of a wide spectrum, so one neuron to each is enough.
-    let of_branches = if times.len() > MOST_BRANCHES { &[1] } else { widths };
     let mut model = Model {
         equilibrium: Network::zeros(ENERGY_INPUTS, widths),
         shift: classical.shift.clone(),

@@ -35,12 +35,15 @@ use super::temperatures::Temperatures;
 use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
 use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
-use crate::material::{Diverged, Kinematics, Model};
+use crate::material::{Classical, Diverged, Kinematics, Model};
 use crate::units::ModelUnits;
 
 /// Representative points: the time steps of all of them together, and the limits of their number.
 const COARSE: (usize, [usize; 2]) = (8_000, [32, 256]);
 const FINE: (usize, [usize; 2]) = (64_000, [128, 2048]);
+/// The derivatives of a step cost the square of the number of branches, so a spectrum's representative
+/// points take few steps. All points correct their error.
+const SPECTRUM_SUBSTEPS: usize = 2;
 /// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
 const ROUNDS: [usize; 2] = [8, 10];
 
@@ -67,9 +70,14 @@ impl<'a> Search<'a> {
         let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
         // A finite-strain step costs about twice as much.
         let fine = (if kinematics == Kinematics::Finite { FINE.0 / 2 } else { FINE.0 }, FINE.1);
+        let is_spectrum = spectrum::is_needed(&terms, temperatures, settings.branches);
+        let substeps = if is_spectrum { SPECTRUM_SUBSTEPS } else { usize::MAX };
         let [coarse, fine] = [COARSE, fine].map(|(work, [least, most])| {
             let points = (work / steps.max(1)).clamp(least, most).next_multiple_of(32);
-            LeastSquares::new(&terms, terms.iter().map(|term| term.reduced_response(points)))
+            LeastSquares::new(
+                &terms,
+                terms.iter().map(|term| term.reduced_response(points, substeps)),
+            )
         });
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
         let coordinates = ClassicalCoordinates::new(&terms, kinematics, bulk);
@@ -100,11 +108,24 @@ impl<'a> Search<'a> {
     /// network does, since they mimic the nonlinearity.
     fn fit_of(&self, index: usize) -> usize {
         let count = self.baseline.chosen;
+        if self.baseline.is_spectrum {
+            return if index % 3 == 2 { count } else { self.baseline.fits.len() - 1 };
+        }
         let least = count.min(1);
         let counts =
             [count, least, count.saturating_sub(1), count + 1, count.div_ceil(2), count.max(2)];
         let count = counts[index % counts.len()].clamp(least, self.baseline.fits.len() - 1);
         if self.settings.branches.is_some() { self.baseline.chosen } else { count }
+    }
+
+    /// The hidden layers of a branch's networks. A spectrum has so many branches that one neuron to each
+    /// is enough, beside one for the bulk modulus.
+    fn branch_widths(&self, Classical { prony, .. }: &Classical) -> Vec<usize> {
+        const FEW: usize = 4;
+        if !self.baseline.is_spectrum || prony.branches.len() <= FEW {
+            return self.settings.hidden.clone();
+        }
+        vec![1 + usize::from(self.baseline.coordinates.bulk == Bulk::Relaxing)]
     }
 
     /// The second stage of a start.
@@ -155,7 +176,7 @@ impl Calibration for Search<'_> {
             &self.baseline.coordinates,
             &self.units,
             &self.coarse,
-            hidden,
+            [hidden, &self.branch_widths(&classical)],
             Some(&mut random),
         );
         if self.has_only_sweeps() {

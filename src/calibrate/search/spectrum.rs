@@ -14,6 +14,7 @@ use super::fitter::Fitter;
 use super::marquardt::Fit;
 use super::shift_coordinates::{ShiftCoordinates, ShiftKind, USUAL_SLOPE};
 use crate::calibrate::Settings;
+use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{BEST_ACCURACY, Terms};
 use crate::material::Diverged;
@@ -25,6 +26,8 @@ const MOST_ROUNDS: usize = 4;
 const DENSE: f64 = 1.6;
 /// Merging branches may raise the squares by this factor in all.
 const MERGING_LOSS: f64 = 1.1;
+/// A poor classical fit says little of how many branches the networks need, so they get this many.
+const FOR_NETWORKS: usize = 6;
 
 /// A fit with the coordinates that it is in.
 #[derive(Clone)]
@@ -42,14 +45,27 @@ struct Problem<'a> {
     branches: Option<usize>,
 }
 
-/// Leaves the coordinates of the fit in `coordinates`. Sweeps come last among `terms`.
+/// Whether the tests span too many decades for a law that grows branch by branch.
+pub(super) fn is_needed(
+    terms: &Terms,
+    temperatures: Option<&Temperatures>,
+    branches: Option<usize>,
+) -> bool {
+    let has_sweeps = terms.iter().any(|term| !term.loading().coverage.histories);
+    branches != Some(0) && (has_sweeps || temperatures.is_some())
+}
+
+/// The best fit and, if that is poor and has few branches, one with more. Leaves their coordinates in
+/// `coordinates`. Sweeps come last among `terms`.
 pub(super) fn fit(
     terms: &Terms,
     coordinates: &mut ClassicalCoordinates,
     fitter: &mut Fitter,
     temperatures: Option<&Temperatures>,
     branches: Option<usize>,
-) -> Result<Fit, Diverged> {
+) -> Result<Vec<Fit>, Diverged> {
+    // Each fit starts close to its end, so that one more anchoring is enough.
+    fitter.effort.rounds = fitter.effort.rounds.min(2);
     let is_bulk_measured = coordinates.bulk == Bulk::Relaxing;
     if is_bulk_measured {
         // No test shows the bulk modulus over so many decades, and in polymers it relaxes little.
@@ -73,24 +89,32 @@ pub(super) fn fit(
     } else {
         all.with_best_shift(coordinates, &shifts)?
     };
+    let mut wider = None;
     if branches.is_none() {
         if !sweeps.is_empty() && !best.fit.misfit.is_noise() {
             let dense = Problem { per_decade: DENSE, ..all };
             let dense = dense.settle(best.coordinates.clone(), best.fit.position.clone());
             best = dense.ok().filter(|dense| dense.fit.beats(&best.fit)).unwrap_or(best);
         }
-        best = all.merge(best);
+        let lowest = best.fit.misfit.floored();
+        if histories > 0 && best.fit.misfit.systematic() > POOR_FIT {
+            best = all.merge(best, lowest, FOR_NETWORKS);
+            wider = Some(best.fit.clone());
+        }
+        best = all.merge(best, lowest, 1);
     }
     if is_bulk_measured {
         let (mut relaxing, elastic) = (best.coordinates.clone(), &best.fit);
         let position = relaxing.with_relaxing_bulk(&elastic.position);
         relaxing.bulk = Bulk::Relaxing;
         if let Some(fit) = fitter.refit(&relaxing, position).ok().filter(|fit| fit.beats(elastic)) {
-            best = Spectrum { coordinates: relaxing, fit };
+            (best, wider) = (Spectrum { coordinates: relaxing, fit }, None);
         }
     }
     *coordinates = best.coordinates;
-    fitter.converge(terms, coordinates, best.fit.position)
+    let fit = fitter.converge(terms, coordinates, best.fit.position)?;
+    let wider = wider.filter(|wider| wider.position.len() > fit.position.len());
+    Ok([fit].into_iter().chain(wider).collect())
 }
 
 impl Problem<'_> {
@@ -191,13 +215,22 @@ impl Problem<'_> {
         )
     }
 
-    /// Merges the most alike neighbours, many at a time and then fewer, while the fit stays as good.
-    fn merge(self, Spectrum { coordinates, mut fit }: Spectrum) -> Spectrum {
-        let limit = (MERGING_LOSS * fit.misfit.floored()).max((BEST_ACCURACY / 10.0).powi(2));
+    /// Merges the most alike neighbours, many at a time and then fewer, while the squares stay near
+    /// `lowest` and at least `least` branches remain.
+    fn merge(
+        self,
+        Spectrum { coordinates, mut fit }: Spectrum,
+        lowest: f64,
+        least: usize,
+    ) -> Spectrum {
+        let limit = (MERGING_LOSS * lowest).max((BEST_ACCURACY / 10.0).powi(2));
         let mut pairs = coordinates.spectrum(&fit.position).1.len().div_ceil(4);
         while pairs > 0 {
             let (equilibrium, mut branches) = coordinates.spectrum(&fit.position);
-            pairs = pairs.min(branches.len() - 1);
+            pairs = pairs.min(branches.len().saturating_sub(least));
+            if pairs == 0 {
+                break;
+            }
             (0..pairs).for_each(|_| merge_nearest(equilibrium, &mut branches));
             let position = coordinates.with_spectrum(&fit.position, equilibrium, branches);
             match self.fitter.refit(&coordinates, position) {

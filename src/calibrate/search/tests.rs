@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::marquardt::Fit;
 use super::*;
 use crate::calibrate::data_terms;
-use crate::calibrate::findings::ExperimentFit;
 use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::{Loading, NoiseModel, Response};
-use crate::calibrate::tests::{coupon, quick, says, starts};
+use crate::calibrate::test_fits::TestFit;
+use crate::calibrate::tests::{coupon, quick, says, starts, unsynchronised};
 use crate::experiment::Experiment;
 use crate::fem::samples::linear_material;
 use crate::material::tests::random_model;
-use crate::material::{CalibratedRange, Law};
+use crate::material::{CalibratedRange, Law, Shift};
 use crate::math::Matrix;
 
 type Solved<T> = std::result::Result<T, Diverged>;
@@ -33,6 +33,14 @@ enum Fault {
 struct Faulty<T>(T, Fault);
 
 impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
+        self.0.time_span(shift)
+    }
+
     fn target(&self) -> &Matrix {
         self.0.target()
     }
@@ -65,8 +73,8 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         )
     }
 
-    fn reduced_response(&self, points: usize) -> Arc<dyn Response> {
-        self.0.reduced_response(points)
+    fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response> {
+        self.0.reduced_response(points, substeps)
     }
 
     fn noise_model(&self, law: &Law, residual: &Matrix) -> Solved<NoiseModel<'_>> {
@@ -77,16 +85,16 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         self.0.change_by_delay()
     }
 
-    fn range(&self) -> CalibratedRange {
-        self.0.range()
+    fn range(&self, law: &Law) -> Solved<CalibratedRange> {
+        self.0.range(law)
     }
 
-    fn covered_strains(&self) -> [[f64; 2]; 3] {
+    fn covered_strains(&self) -> Vec<[[f64; 2]; 3]> {
         self.0.covered_strains()
     }
 
-    fn fit(&self, law: &Law, baseline: Option<&Law>) -> Solved<ExperimentFit> {
-        self.0.fit(law, baseline)
+    fn fits(&self, law: &Law, baseline: Option<&Law>) -> Solved<Vec<TestFit>> {
+        self.0.fits(law, baseline)
     }
 }
 
@@ -115,8 +123,8 @@ impl Response for Faulty<Arc<dyn Response>> {
         }
     }
 
-    fn peak_elastic_strains(&self, relaxation_time: f64) -> Vec<f64> {
-        self.0.peak_elastic_strains(relaxation_time)
+    fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64> {
+        self.0.peak_elastic_strains(relaxation_time, shift)
     }
 }
 
@@ -140,6 +148,7 @@ fn search_with(
         faulty_terms(data, fault),
         data[0].units.model_units(),
         Kinematics::Small,
+        None,
         settings,
     )?;
     let mut starts = starts(&search, settings);
@@ -159,6 +168,7 @@ fn descent_with(fault: Fault, iterations: usize) -> Fit {
         faulty_terms(&data, Fault::None),
         data[0].units.model_units(),
         Kinematics::Small,
+        None,
         &settings,
     );
     let baseline = sound.unwrap().baseline;
@@ -253,7 +263,7 @@ fn finalists_that_fail_are_named_and_the_law_is_not_called_linear() {
 #[test]
 fn a_failed_estimate_of_the_uncertainty_is_reported_with_the_checks_that_it_takes_along() {
     let [data] = noisy_linear();
-    let data = [Experiment { synchronised: false, ..data }];
+    let data = [unsynchronised(data)];
     for law in [LawChoice::Linear, LawChoice::Networks] {
         let findings =
             search_with(&data, &Settings { law, ..quick(1) }, Fault::NoiseModel, |_| ()).unwrap();

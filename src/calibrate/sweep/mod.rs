@@ -100,7 +100,7 @@ impl DataTerm for Sweep<'_> {
         Some([self.shared(), self.shared()])
     }
 
-    fn reduced_response(&self, _: usize) -> Arc<dyn Response> {
+    fn reduced_response(&self, _: usize, _: usize) -> Arc<dyn Response> {
         self.shared()
     }
 

@@ -160,7 +160,8 @@ fn a_descent_keeps_its_parameters_and_their_shapes() {
         shapes.0
     };
     let data = [experiment(COUPON, &Law::from(&linear_material()), None)];
-    let objective = published::objective(&data, Kinematics::Small, 0.0, 10, usize::MAX).unwrap();
+    let objective =
+        published::objective(&data.each_ref(), Kinematics::Small, 0.0, 10, usize::MAX).unwrap();
     let model = random_model(0, &[2, 4], 0);
     let sizes = vec![1.0; model.parameters().len()];
     for descend in [slsqp::descend, adam::descend, lbfgs::descend] {

@@ -72,8 +72,9 @@ pub(super) trait DataTerm: Sync {
     /// where responses cannot be superposed, as at finite strain.
     fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]>;
 
-    /// An approximate response for any law, from at most this many material points.
-    fn reduced_response(&self, points: usize) -> Arc<dyn Response>;
+    /// An approximate response for any law, from at most this many material points, and this many time
+    /// steps to a sample.
+    fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response>;
 
     /// `residual` is that which `law` leaves.
     fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged>;

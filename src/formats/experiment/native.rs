@@ -129,7 +129,7 @@ fn frame_times(table: &Table, stamps: &[f64]) -> Result<Vec<f64>> {
     times.dedup();
     match stamps.windows(2).position(|pair| pair[1] < pair[0]) {
         Some(row) if blocks == times.len() => {
-            Err(log::backwards(table, row + 1, [stamps[row], stamps[row + 1]]))
+            Err(log::backwards(table, row + 1, [stamps[row], stamps[row + 1]], "time"))
         }
         _ => Ok(times),
     }

@@ -8,7 +8,7 @@ use crate::math::Matrix3;
 const FRAMES: usize = 6;
 const TIMES: [f64; FRAMES] = [0.0, 0.1, 0.25, 0.3, 0.9, 1.0];
 
-fn rubbers() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
+pub(super) fn rubbers() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
     models().take(2 * SHAPES.len()).map(|(model, mut random)| {
         let mut model = Model { strain_scale: 0.6, ..model }.with_kinematics(Kinematics::Finite);
         for (role, weight) in model.parameters_mut() {

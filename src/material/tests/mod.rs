@@ -8,6 +8,7 @@ use crate::math::{InstructionSet, Matrix};
 use crate::units::ModelUnits;
 
 mod finite;
+mod homogeneous;
 
 /// Hidden widths and branches that between them reach every path of the kernel.
 const SHAPES: [(&[usize], usize); 5] =

@@ -5,7 +5,7 @@ use std::fs;
 use tempfile::TempDir;
 
 use super::load_from;
-use crate::experiment::Experiment;
+use crate::experiment::FieldTest;
 
 const FRAMES: usize = 12;
 const POISSON: f64 = 0.3;
@@ -69,13 +69,13 @@ impl Lab {
         folder
     }
 
-    fn load(&self) -> Experiment {
+    fn load(&self) -> FieldTest {
         load_from(&self.write()).unwrap()
     }
 }
 
 /// Every point of every frame has the strain that goes with the frame's force.
-fn assert_is_the_bar(experiment: &Experiment) {
+fn assert_is_the_bar(experiment: &FieldTest) {
     let force = experiment.boundaries[1].force.as_ref().unwrap();
     for (frame, force) in force.iter().enumerate() {
         let (displacement, expected) = (experiment.displacements.column(frame), force / 2e4);
@@ -87,7 +87,7 @@ fn assert_is_the_bar(experiment: &Experiment) {
     }
 }
 
-fn sizes(experiment: &Experiment) -> Vec<usize> {
+fn sizes(experiment: &FieldTest) -> Vec<usize> {
     experiment.boundaries.iter().map(|boundary| boundary.nodes.len()).collect()
 }
 

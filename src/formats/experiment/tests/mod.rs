@@ -5,6 +5,7 @@ use std::fs;
 use polars::prelude::{DataFrame, ParquetWriter};
 use tempfile::TempDir;
 
+use crate::experiment::FieldTest;
 use crate::{Experiment, Result};
 
 mod altered;
@@ -46,8 +47,9 @@ fn folder(changes: &[(&str, &str, &str)]) -> TempDir {
     folder
 }
 
-fn load_from(folder: &TempDir) -> Result<Experiment> {
+fn load_from(folder: &TempDir) -> Result<FieldTest> {
     Experiment::load(folder.path().join("experiment.toml"))
+        .map(|experiment| experiment.field.unwrap())
 }
 
 #[test]
@@ -137,5 +139,5 @@ fn usual_mistakes_are_warned_of() {
         assert!(warnings.len() == 1 && warnings[0].contains(words), "{words}: {warnings:?}");
     }
     let stretched = load_from(&folder(&[("displacements.csv", "µm", "cm")])).unwrap();
-    assert!(stretched.notices().iter().any(|notice| notice.code() == "strains-finite"));
+    assert!(stretched.notices.all().iter().any(|notice| notice.code() == "strains-finite"));
 }
