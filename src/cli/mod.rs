@@ -53,7 +53,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write an experiment file for a folder of DIC frames and a machine's log
+    /// Write an experiment file for a folder of DIC frames, machine logs or DMA sweeps
     Init(init::Arguments),
     /// Say what was understood of a data file, an experiment or a model
     Inspect(inspect::Arguments),
