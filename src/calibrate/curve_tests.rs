@@ -221,6 +221,16 @@ fn sweeps_give_the_spectrum_and_the_form_of_the_shift_back() {
 }
 
 #[test]
+fn tension_and_shear_together_give_the_bulk_modulus_of_a_compressible_material() {
+    let truth = solid(false, 6.0, None);
+    let shear = curve(&truth, CurveMode::SimpleShear, Control::Strain, None);
+    let (model, findings) =
+        train(&lab(None, vec![without_lateral(&truth, "bar", 1.0), shear], vec![]), &quick(0));
+    assert_close(&[model.small_strain().bulk], &[6.0], 0.01);
+    assert!(notice(&findings, "bulk-unmeasured").is_none());
+}
+
+#[test]
 fn isotherms_that_do_not_superpose_are_warned_of() {
     let complex = sweep(&polymer(WLF), SweepMode::Tension, |celsius| {
         [1.0, 1.0 + 0.15 * (celsius / 4.0).sin()]

@@ -160,6 +160,18 @@ pub(crate) enum Warning {
     )]
     TravelReversed,
     #[display(
+        "At rest the force is {} of its peak. {}",
+        percent(*share, 2),
+        if *is_kept {
+            "It falls to zero once the specimen is slack, so that is a preload. It is \
+             added back, with the strain that it takes."
+        } else {
+            "That is taken for the load cell's zero. If it is a preload, the law's stresses are \
+             too low by as much."
+        }
+)]
+    Preload { share: f64, is_kept: bool },
+    #[display(
         "The crosshead first moves by {} of the length without any force. That is taken for slack, \
          and the strain counts from where the force sets in.",
         percent(strain.abs(), 2)

@@ -1,7 +1,7 @@
 //! What both reports say of a law against curves.
 
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, extent,
+    Axis, BLACK, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, extent, pairs,
 };
 use super::html::Html;
 use super::panels::baseline_label;
@@ -128,7 +128,7 @@ impl<'a> CurveSection<'a> {
         if fit.slack.contains(&true) {
             marks.push(Mark::dots("left out as slack", ORANGE, points(&values.measured, true)));
         }
-        let line = |of: &[f64]| super::figure::pairs(along, of);
+        let line = |of: &[f64]| pairs(along, of);
         if let Some(baseline) = &values.baseline {
             marks.push(Mark::line(
                 baseline_label(self.kinematics),

@@ -16,7 +16,7 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
         &figure(findings),
         "Loading from rest at constant rates of logarithmic strain. Nominal stress is force over \
          initial area. In shaded parts no sizeable share of the specimen was strained in that mode, \
-         so the curves rest on the form of the law, and the bands do not cover that.",
+         so the curves rest on the form of the law. The bands allow for that only where a warning says so.",
     )?;
     page.element("h3", "Stability");
     let header = ["Test", "Stretches covered", "Checked", "Force rises", "Elliptic"];

@@ -194,6 +194,11 @@ fn bad_curves_and_sweeps_are_refused_by_file_and_column() {
         (strain.clone(), "time,x,y\n0,0,0\n1,20,1\n2,40,2\n", &["`x`", "per cent"]),
         (strain.clone(), "time,x,y\n0,0,0\n1,0.1,-1\n2,0.2,-2\n", &["`x`", "`y`", "works against"]),
         (strain, "time,x,y\n0,0,0\n1,0.1,high\n2,0.2,2\n", &["line 3", "`high`", "`y`"]),
+        (
+            curve("travel = \"x\"\nlength = 9.0\nstress = \"y\""),
+            "time,x,y\n0,5,0\n1,5,0\n2,5,0\n3,5,0\n4,5,0\n5,0,0\n6,0.1,1\n7,0.2,2\n8,0.3,3\n9,0.4,4\n10,0.5,5\n11,0.6,6\n",
+            &["`x`", "zeroed during the log"],
+        ),
         (curve("stretch = \"x\"\nforce = \"y\""), sound, &["`y`", "without `area`"]),
         (curve("travel = \"x\"\nstress = \"y\""), sound, &["`x`", "without `length`"]),
         (curve("stress = \"y\""), sound, &["exactly one of `stretch`"]),

@@ -1,6 +1,6 @@
 //! One curve in the measures of a law: its programme, its weight, and what it covers.
 
-use crate::calibrate::term::{Coverage, effective_noise};
+use crate::calibrate::term::{Coverage, effective_noise, is_ramp};
 use crate::calibrate::test_fits::{Comparison, CurveFit};
 use crate::experiment::{Control, CurveTest, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
@@ -185,7 +185,10 @@ impl<'a> Curve<'a> {
 
     /// As `DataTerm::covered_strains`.
     pub fn covered_strains(&self) -> [[f64; 2]; 3] {
-        let [least, most] = range(self.test.taut_rows().map(|row| self.strains[row]).chain([0.0]));
+        let ends = range(self.test.taut_rows().map(|row| self.strains[row]));
+        // Noise about zero is no compression.
+        let [least, most] = [ends[0].min(0.0), ends[1].max(0.0)]
+            .map(|end| if end.abs() > 0.02 * peak(&ends) { end } else { 0.0 });
         let (none, shear) = ([0.0; 2], (most.max(-least) / 2.0).asinh());
         match self.test.mode {
             CurveMode::Uniaxial => [[least, most], none, [0.0, -least / 2.0]],
@@ -229,6 +232,6 @@ impl<'a> Curve<'a> {
     pub fn is_ramp(&self) -> bool {
         let rows = &self.test.rows;
         let course: Vec<f64> = rows.prescribed(self.test.control).iter().map(|v| v.abs()).collect();
-        crate::calibrate::term::is_ramp(&rows.times, &course)
+        is_ramp(&rows.times, &course)
     }
 }

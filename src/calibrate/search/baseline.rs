@@ -35,7 +35,8 @@ impl Baseline {
         temperatures: Option<&Temperatures>,
         branches: Option<usize>,
     ) -> Result<Self, Diverged> {
-        let is_spectrum = spectrum::is_needed(terms, temperatures, branches);
+        let (is_spectrum, first) =
+            (spectrum::is_needed(terms, temperatures, branches), coordinates.clone());
         let mut baseline = Self { coordinates, fitter, fits: Vec::new(), chosen: 0, is_spectrum };
         if is_spectrum {
             let Self { coordinates, fitter, fits, .. } = &mut baseline;
@@ -49,7 +50,13 @@ impl Baseline {
                 baseline.make_bulk_elastic(terms)?;
             }
             // Two moduli give the third, if the material is clearly compressible.
-            Bulk::Typical(_) if coverage.young && coverage.shear => baseline.try_own_bulk(terms)?,
+            Bulk::Typical(_)
+                if coverage.young && coverage.shear && baseline.needs_own_bulk()? =>
+            {
+                let mut elastic = first;
+                elastic.bulk = Bulk::Elastic;
+                return Self::new(terms, elastic, baseline.fitter, temperatures, branches);
+            }
             _ => {}
         }
         Ok(baseline)
@@ -118,15 +125,11 @@ impl Baseline {
         Ok(())
     }
 
-    /// Fits the bulk modulus instead of assuming it, if the tests clearly ask for that.
-    fn try_own_bulk(&mut self, terms: &Terms) -> Result<(), Diverged> {
+    /// Whether the tests clearly ask for another bulk modulus than the assumed one.
+    fn needs_own_bulk(&self) -> Result<bool, Diverged> {
         let mut free = self.coordinates.clone();
         free.bulk = Bulk::Elastic;
         let fitted = self.fitter.refit(&free, free.with_usual_bulk(&self.best().position))?;
-        if bulk::is_needed(&free.law(&fitted.position), &fitted, self.best()) {
-            self.make_bulk_elastic(terms)?;
-            self.fits[self.chosen] = self.converge(terms, fitted.position)?;
-        }
-        Ok(())
+        Ok(bulk::is_needed(&free.law(&fitted.position), &fitted, self.best()))
     }
 }

@@ -21,8 +21,7 @@ use crate::material::Diverged;
 
 /// Of laying out the branches and fitting them.
 const MOST_ROUNDS: usize = 4;
-/// A branch to a decade leaves a ripple of several per cent in the loss modulus. Where that shows, this
-/// many are tried.
+/// A branch to a decade leaves a ripple of several per cent in the loss modulus. So this many are tried too.
 const DENSE: f64 = 1.6;
 /// Merging branches may raise the squares by this factor in all.
 const MERGING_LOSS: f64 = 1.1;
@@ -91,7 +90,9 @@ pub(super) fn fit(
     };
     let mut wider = None;
     if branches.is_none() {
-        if !sweeps.is_empty() && !best.fit.misfit.is_noise() {
+        // Between few frequencies a ripple looks like noise, so only a field's cost stands against the trial.
+        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        if !sweeps.is_empty() && (is_cheap || !best.fit.misfit.is_noise()) {
             let dense = Problem { per_decade: DENSE, ..all };
             let dense = dense.settle(best.coordinates.clone(), best.fit.position.clone());
             best = dense.ok().filter(|dense| dense.fit.beats(&best.fit)).unwrap_or(best);

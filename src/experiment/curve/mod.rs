@@ -17,6 +17,9 @@ use crate::{Error, Result};
 /// A curve with more rows than this is thinned.
 const MOST_ROWS: usize = 200;
 const LEAST_ROWS: usize = 3;
+/// Of the peak stress: a reading at rest above the first may be a preload, and above the second matters.
+const PRELOAD: f64 = 0.02;
+const LARGE_OFFSET: f64 = 0.05;
 
 /// What the machine prescribed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,7 +107,13 @@ impl CurveTest {
         if extent(rows.times.iter().copied()) == 0.0 {
             return Err(Error::input("time stands still").remedy("name the clock with `time`"));
         }
-        notices.add_all(zero::tare(rows, *control, is_travel, &units.stress));
+        let [strain, stress] = zero::tare(rows, *control, is_travel);
+        let unit = units.stress.clone();
+        notices.add_all(([strain, stress] != [0.0; 2]).then_some(Note::CurveZeroed {
+            strain,
+            stress,
+            unit,
+        }));
         if peak(&rows.strains) == 0.0 || peak(&rows.stresses) == 0.0 {
             return Err(Error::input("the strain or the stress never leaves zero")
                 .remedy("check the columns that the curve names"));
@@ -122,6 +131,12 @@ impl CurveTest {
         if is_travel && *control == Control::Strain {
             notices.add_all(zero::take_up_slack(rows));
         }
+        if zero::is_opposed(rows) {
+            return Err(Error::input(
+                "the first loading has a strain of the other sign than its stress",
+            )
+            .remedy("if a channel was zeroed during the log, delete the rows before that"));
+        }
         if let Some(row) = slack::rupture(rows) {
             notices.add(Warning::BreakLeftOut { time: rows.times[row], unit: units.time.clone() });
             rows.keep(0..row);
@@ -131,10 +146,20 @@ impl CurveTest {
             thinning::thin(rows, *control);
             notices.add(Note::CurveThinned { rows: logged, kept: rows.len() });
         }
-        *slack = match (*control, mode.has_lateral()) {
-            (Control::Strain, true) => slack::find(rows),
-            _ => vec![false; rows.len()],
-        };
+        let may_be_slack = *control == Control::Strain && mode.has_lateral();
+        // Slack where the load cell reads zero shows that it was zeroed well.
+        let share = stress.abs() / peak(&rows.stresses);
+        let is_preload = may_be_slack
+            && share > PRELOAD
+            && slack::plateau(rows).is_some_and(|at| (at + stress).abs() < 0.25 * stress.abs());
+        if is_preload {
+            zero::restore_preload(rows, stress);
+        }
+        let is_in_doubt = share > LARGE_OFFSET && !(may_be_slack && slack::plateau(rows).is_some());
+        notices.add_all(
+            (is_preload || is_in_doubt).then_some(Warning::Preload { share, is_kept: is_preload }),
+        );
+        *slack = if may_be_slack { slack::find(rows) } else { vec![false; rows.len()] };
         if let Some(first) = slack.iter().position(|&is_slack| is_slack) {
             let (time, unit) = (rows.times[first], units.time.clone());
             let share = slack.iter().filter(|&&is| is).count() as f64 / rows.len() as f64;

@@ -1,7 +1,7 @@
 //! Rows whose force is not the material's: the specimen is slack, buckled or broken.
 
 use super::Rows;
-use crate::math::statistics::peak;
+use crate::math::statistics::{peak, range};
 
 /// Of the peak stress: less counts as none.
 const NO_STRESS: f64 = 0.015;
@@ -9,17 +9,49 @@ const NO_STRESS: f64 = 0.015;
 const UNLOADING: f64 = 0.12;
 /// A slack specimen has less than this share of that stiffness.
 const LIMP: f64 = 0.25;
+/// Of the peak stress: where the force of a slack specimen may lie.
+const PLATEAU: std::ops::Range<f64> = -0.25..0.05;
 
-/// Strains and stresses, with the sign that makes the largest stress positive.
+/// That of the largest stress.
+fn sign(rows: &Rows) -> f64 {
+    if rows.stresses.contains(&peak(&rows.stresses)) { 1.0 } else { -1.0 }
+}
+
+/// Strains and stresses, times that sign.
 fn oriented(rows: &Rows) -> [Vec<f64>; 2] {
-    let sign = if rows.stresses.contains(&peak(&rows.stresses)) { 1.0 } else { -1.0 };
+    let sign = sign(rows);
     [&rows.strains, &rows.stresses].map(|column| column.iter().map(|value| sign * value).collect())
 }
 
 /// For each row, whether it lies in a stretch of time in which the grips close in and the force stays
 /// near zero, where the material would push back.
 pub(super) fn find(rows: &Rows) -> Vec<bool> {
-    let [strains, stresses] = oriented(rows);
+    let (near_zero, near_floor) =
+        (find_near(rows, 0.0), floor(rows).map(|at| find_near(rows, sign(rows) * at)));
+    (0..rows.len())
+        .map(|row| near_zero[row] || near_floor.as_ref().is_some_and(|all| all[row]))
+        .collect()
+}
+
+/// The stress at which the specimen is slack, if it ever is: a load cell drifts, and its zero may have
+/// hidden a preload.
+pub(super) fn plateau(rows: &Rows) -> Option<f64> {
+    floor(rows).filter(|&at| find_near(rows, sign(rows) * at).contains(&true))
+}
+
+/// The stress furthest from its peak after that, if it is near enough to zero.
+fn floor(rows: &Rows) -> Option<f64> {
+    let [_, stresses] = oriented(rows);
+    let top = peak(&stresses);
+    let unloading = stresses.iter().skip_while(|&&stress| stress < 0.3 * top);
+    let [least, _] = range(unloading.copied());
+    PLATEAU.contains(&(least / top)).then_some(sign(rows) * least)
+}
+
+/// `zero` is oriented.
+fn find_near(rows: &Rows, zero: f64) -> Vec<bool> {
+    let [strains, mut stresses] = oriented(rows);
+    stresses.iter_mut().for_each(|stress| *stress -= zero);
     let top = peak(&stresses);
     let level = (NO_STRESS * top).max(3.0 * rows.noise(&stresses));
     let is_slack = |first: usize, end: usize| {

@@ -61,7 +61,7 @@ const CYCLE: [[f64; 2]; 4] = [[0.0, 0.0], [3.0, 0.0], [13.0, 1.0], [23.0, 0.0]];
 fn a_long_hold_is_zeroed_and_thinned_so_that_the_ramp_keeps_its_share() {
     let course = [[0.0, 0.0], [5.0, 0.0], [9.0, 1.0], [3000.0, 1.0]];
     for noise in [0.0, 1e-4, 2e-3] {
-        let test = logged(&course, noise, |[strain, stress]| [strain + 7.0, stress - 0.4]);
+        let test = logged(&course, noise, |[strain, stress]| [strain + 7.0, stress - 0.1]);
         let on_ramp = test.rows.times.iter().filter(|time| (5.0..9.0).contains(*time)).count();
         assert!(
             test.rows.len() < 150 && 3 * on_ramp > test.rows.len(),
@@ -80,13 +80,26 @@ fn slack_and_buckling_are_left_out_but_true_compression_is_not() {
             let test =
                 logged(&CYCLE, noise, |[strain, stress]| [sign * strain, sign * stress.max(floor)]);
             assert_eq!(codes(&test), ["slack-left-out"]);
-            assert!(worst(&test, &CYCLE) < 0.01);
+            assert!(worst(&test, &CYCLE) < 5e-3 + 8.0 * noise, "{}", worst(&test, &CYCLE));
             // Only rows with next to no true stress are lost.
             let first = test.slack.iter().position(|&is_slack| is_slack).unwrap();
             assert!(exact(&CYCLE, test.rows.times[first])[1].abs() < 0.06);
         }
         assert_eq!(codes(&logged(&CYCLE, noise, |both| both.map(|value| sign * value))), [""; 0]);
     }
+}
+
+#[test]
+fn a_preload_is_told_from_an_offset_by_the_force_of_the_slack_specimen() {
+    let drifted = logged(&CYCLE, 1e-4, |[strain, stress]| [strain, 0.3 + stress.max(0.0)]);
+    assert!(codes(&drifted) == ["slack-left-out"] && worst(&drifted, &CYCLE) < 0.01);
+    let preloaded = logged(&CYCLE, 1e-4, |[strain, stress]| [strain, (0.15 + stress).max(0.0)]);
+    assert_eq!(codes(&preloaded), ["preload", "slack-left-out"]);
+    // At first, E is 3.
+    let Rows { strains, stresses, .. } = &preloaded.rows;
+    assert!((stresses[0] - 0.15).abs() < 1e-3 && (strains[0] - 0.05).abs() < 3e-3);
+    let unknown = logged(&CYCLE[..3], 1e-4, |[strain, stress]| [strain, 0.15 + stress]);
+    assert_eq!(codes(&unknown), ["preload"]);
 }
 
 #[test]

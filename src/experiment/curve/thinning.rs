@@ -16,6 +16,8 @@ const SPARSEST: f64 = 0.2;
 const KELVINS: f64 = 100.0;
 /// Of the whole range: straight lines follow the programme this closely, unless noise hides that.
 const STRAIGHT: f64 = 2e-3;
+/// In standard deviations, the width that the noise of a long log fills.
+const NOISE_BAND: f64 = 9.0;
 /// Of the whole range: a straight piece that moves less is a hold.
 const MOVING: f64 = 0.02;
 
@@ -33,7 +35,7 @@ pub(super) fn thin(rows: &mut Rows, control: Control) {
     let channels: Vec<_> = channels
         .map(|(values, range)| Channel {
             values: values.iter().map(|value| value / range).collect(),
-            tolerance: STRAIGHT.max(6.0 * rows.noise(values) / range),
+            tolerance: STRAIGHT.max(NOISE_BAND * rows.noise(values) / range),
         })
         .collect();
     let corners = corners(&rows.times, &channels);
@@ -87,8 +89,10 @@ fn corners(times: &[f64], channels: &[Channel]) -> Vec<usize> {
 /// At each row, how many rows should have been kept so far.
 fn progress(times: &[f64], channels: &[Channel], corners: &[usize]) -> Vec<f64> {
     let mut progress = vec![0.0];
-    // Logarithmic time counts from the latest change of speed, and starts at `lead`.
-    let (mut since, mut lead, mut before) = (times[0], 0.0, None::<[f64; 2]>);
+    // Logarithmic time counts from the latest change of speed, and starts at `lead`. Nothing happens
+    // during a wait without load.
+    let lead = if channels[0].values[0].abs() > MOVING { 0.0 } else { f64::INFINITY };
+    let (mut since, mut lead, mut before) = (times[0], lead, None::<[f64; 2]>);
     for pair in corners.windows(2) {
         let (first, last) = (pair[0], pair[1]);
         let changes = channels.iter().map(|channel| channel.values[last] - channel.values[first]);

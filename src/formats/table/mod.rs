@@ -241,6 +241,9 @@ impl Table {
     pub fn cells_of<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
         match (0..self.rows()).find(|&row| column.is_garbled(row)) {
             Some(row) => Err(self.bad_cell(column, row)),
+            None if column.values.iter().all(|value| value.is_nan()) => {
+                Err(self.column_error(column, "the column holds no number").remedy("name another"))
+            }
             None => Ok(&column.values),
         }
     }
