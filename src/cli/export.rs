@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::{console, options, progress};
-use crate::formats::temperature;
+use crate::formats::temperature::{self, Source};
 use crate::material::Model;
 use crate::{Error, Result, export, run};
 
@@ -49,7 +49,8 @@ enum Format {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut model = Model::load(&arguments.model)?;
     if let Some(text) = &arguments.temperature {
-        let celsius = temperature::parse(text).map_err(|error| error.at("--temperature"))?;
+        let celsius = temperature::parse(text, Source::UseOfLaw)
+            .map_err(|error| error.at("--temperature"))?;
         model.temperature_notices(&[celsius]).iter().for_each(console::show);
         model = model.at(Some(celsius));
     }

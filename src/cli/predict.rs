@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueEnum};
 
 use super::console;
+use crate::formats::dynamic;
 use crate::formats::loading::{self, Loading};
 use crate::formats::table::{self, Table};
-use crate::formats::{dynamic, temperature};
+use crate::formats::temperature::{self, Source};
 use crate::material::Model;
 use crate::material::drivers::Load;
 use crate::material::predict::{PointHistories, dynamic_moduli, hold_times};
@@ -108,16 +109,18 @@ fn temperatures(
     let temperatures = match (table.zip(column), &arguments.temperature) {
         (Some((table, column)), None) => {
             table.numbers("temperature")?;
-            Some(temperature::of_column(table, column)?)
+            Some(temperature::of_column(table, column, Source::UseOfLaw)?)
         }
         (Some((table, column)), Some(_)) => {
             return Err(table
                 .column_error(column, "--temperature is given too")
                 .remedy("leave one of them out"));
         }
-        (None, Some(text)) => {
-            Some(vec![temperature::parse(text).map_err(|error| error.at("--temperature"))?; rows])
-        }
+        (None, Some(text)) => Some(vec![
+            temperature::parse(text, Source::UseOfLaw)
+                .map_err(|error| error.at("--temperature"))?;
+            rows
+        ]),
         (None, None) => None,
     };
     model

@@ -33,7 +33,9 @@ pub(crate) fn angular_frequencies(
 ) -> Result<Vec<f64>> {
     let factor = radians_per_second(table, column)? * Dimension::Time.factor(time_unit, "s")?;
     let values = table.cells_of(column)?;
-    if let Some(row) = values.iter().position(|&value| value < 1e-30 || value > 1e30) {
+    if let Some(row) =
+        values.iter().position(|&value| !(value.is_nan() || (1e-30..=1e30).contains(&value)))
+    {
         let (value, name) = (rounded(values[row]), table.name_of(column));
         let cause = format!("the frequency {value} in column `{name}` is out of range");
         return Err(table

@@ -180,6 +180,8 @@ fn bad_curves_and_sweeps_are_refused_by_file_and_column() {
         ["stretch", "strain"].map(|key| curve(&format!("{key} = \"x\"\nstress = \"y\"")));
     let (sound, dma) =
         ("time,x,y\n0,1,0\n1,1.1,1\n2,1.2,2\n", "[[dma]]\nfile = \"data.csv\"".to_owned());
+    let rows = (1..40).map(|row| format!("{},{},{}\n", row + 1, 0.01 * f64::from(row), row));
+    let zeroed_late = "time,x,y\n0,5,0\n1,5,0\n".to_owned() + &rows.collect::<String>();
     let cases = [
         (
             stretch.clone(),
@@ -196,7 +198,7 @@ fn bad_curves_and_sweeps_are_refused_by_file_and_column() {
         (strain, "time,x,y\n0,0,0\n1,0.1,high\n2,0.2,2\n", &["line 3", "`high`", "`y`"]),
         (
             curve("travel = \"x\"\nlength = 9.0\nstress = \"y\""),
-            "time,x,y\n0,5,0\n1,5,0\n2,5,0\n3,5,0\n4,5,0\n5,0,0\n6,0.1,1\n7,0.2,2\n8,0.3,3\n9,0.4,4\n10,0.5,5\n11,0.6,6\n",
+            &zeroed_late,
             &["`x`", "zeroed during the log"],
         ),
         (curve("stretch = \"x\"\nforce = \"y\""), sound, &["`y`", "without `area`"]),

@@ -79,7 +79,10 @@ pub(super) fn fit(
     let all = Problem { terms, fitter, per_decade: 1.0, branches };
     let mut best = if is_guided {
         let (fitter, mut held) = (&Fitter::rough(sweeps), coordinates.clone());
-        held.bulk = if is_bulk_measured { Bulk::Typical(0.0) } else { held.bulk };
+        if is_bulk_measured {
+            // Sweeps show no bulk modulus, so meanwhile it is that of a glass.
+            held.bulk = Bulk::Typical(0.0);
+        }
         let guide = Problem { terms: sweeps, fitter, ..all }.with_best_shift(&held, &shifts)?;
         let position = guide.coordinates.with_elastic_bulk(&guide.fit.position);
         let mut free = guide.coordinates;

@@ -99,44 +99,15 @@ impl CurveTest {
     /// Zeroes and thins the rows as they were logged, and finds where the specimen was slack or broken.
     /// `is_travel` says that the strains count from an arbitrary position.
     pub fn prepared(mut self, is_travel: bool, units: &ModelUnits) -> Result<Self> {
-        let Self { rows, notices, control, mode, slack, .. } = &mut self;
-        if rows.len() < LEAST_ROWS {
-            return Err(Error::input(format!("the curve has only {} rows", rows.len()))
+        if self.rows.len() < LEAST_ROWS {
+            return Err(Error::input(format!("the curve has only {} rows", self.rows.len()))
                 .remedy(format!("at least {LEAST_ROWS} are needed")));
         }
-        if extent(rows.times.iter().copied()) == 0.0 {
+        if extent(self.rows.times.iter().copied()) == 0.0 {
             return Err(Error::input("time stands still").remedy("name the clock with `time`"));
         }
-        let [strain, stress] = zero::tare(rows, *control, is_travel);
-        let unit = units.stress.clone();
-        notices.add_all(([strain, stress] != [0.0; 2]).then_some(Note::CurveZeroed {
-            strain,
-            stress,
-            unit,
-        }));
-        if peak(&rows.strains) == 0.0 || peak(&rows.stresses) == 0.0 {
-            return Err(Error::input("the strain or the stress never leaves zero")
-                .remedy("check the columns that the curve names"));
-        }
-        if zero::is_reversed(rows) {
-            if !is_travel {
-                return Err(Error::input(
-                    "the stress works against the strain, which no material does",
-                )
-                .remedy("tension must be positive in both columns"));
-            }
-            rows.strains.iter_mut().for_each(|strain| *strain = -*strain);
-            notices.add(Warning::TravelReversed);
-        }
-        if is_travel && *control == Control::Strain {
-            notices.add_all(zero::take_up_slack(rows));
-        }
-        if zero::is_opposed(rows) {
-            return Err(Error::input(
-                "the first loading has a strain of the other sign than its stress",
-            )
-            .remedy("if a channel was zeroed during the log, delete the rows before that"));
-        }
+        let offset = self.set_zero(is_travel, &units.stress)?;
+        let Self { rows, notices, control, .. } = &mut self;
         if let Some(row) = slack::rupture(rows) {
             notices.add(Warning::BreakLeftOut { time: rows.times[row], unit: units.time.clone() });
             rows.keep(0..row);
@@ -146,26 +117,70 @@ impl CurveTest {
             thinning::thin(rows, *control);
             notices.add(Note::CurveThinned { rows: logged, kept: rows.len() });
         }
-        let may_be_slack = *control == Control::Strain && mode.has_lateral();
-        // Slack where the load cell reads zero shows that it was zeroed well.
-        let share = stress.abs() / peak(&rows.stresses);
-        let is_preload = may_be_slack
-            && share > PRELOAD
-            && slack::plateau(rows).is_some_and(|at| (at + stress).abs() < 0.25 * stress.abs());
-        if is_preload {
-            zero::restore_preload(rows, stress);
+        self.mark_slack(offset, &units.time);
+        Ok(self)
+    }
+
+    /// Returns the stress that it subtracted.
+    fn set_zero(&mut self, is_travel: bool, unit: &str) -> Result<f64> {
+        let Self { rows, notices, control, .. } = self;
+        let [strain, stress] = zero::tare(rows, *control, is_travel);
+        if [strain, stress] != [0.0; 2] {
+            notices.add(Note::CurveZeroed { strain, stress, unit: unit.to_owned() });
         }
-        let is_in_doubt = share > LARGE_OFFSET && !(may_be_slack && slack::plateau(rows).is_some());
-        notices.add_all(
-            (is_preload || is_in_doubt).then_some(Warning::Preload { share, is_kept: is_preload }),
-        );
+        let refuse = |cause: &str, remedy: &str| Err(Error::input(cause).remedy(remedy));
+        if peak(&rows.strains) == 0.0 || peak(&rows.stresses) == 0.0 {
+            return refuse(
+                "the strain or the stress never leaves zero",
+                "check the columns that the curve names",
+            );
+        }
+        if zero::is_reversed(rows) {
+            if !is_travel {
+                return refuse(
+                    "the stress works against the strain, which no material does",
+                    "tension must be positive in both columns",
+                );
+            }
+            rows.strains.iter_mut().for_each(|strain| *strain = -*strain);
+            notices.add(Warning::TravelReversed);
+        }
+        if is_travel && *control == Control::Strain {
+            notices.add_all(zero::take_up_slack(rows));
+        }
+        if zero::is_opposed(rows) {
+            return refuse(
+                "the first loading has a strain of the other sign than its stress",
+                "if a channel was zeroed during the log, delete the rows before that",
+            );
+        }
+        Ok(stress)
+    }
+
+    /// The force of a slack specimen is the load cell's true zero, so it also shows whether the
+    /// subtracted `offset` was a preload.
+    fn mark_slack(&mut self, offset: f64, time_unit: &str) {
+        let Self { rows, notices, control, mode, slack, .. } = self;
+        let may_be_slack = *control == Control::Strain && mode.has_lateral();
+        let (plateau, share) =
+            (slack::plateau(rows).filter(|_| may_be_slack), offset.abs() / peak(&rows.stresses));
+        let is_kept =
+            share > PRELOAD && plateau.is_some_and(|at| (at + offset).abs() < 0.25 * offset.abs());
+        if is_kept {
+            zero::restore_preload(rows, offset);
+        }
+        if is_kept || (share > LARGE_OFFSET && plateau.is_none()) {
+            notices.add(Warning::Preload { share, is_kept });
+        }
         *slack = if may_be_slack { slack::find(rows) } else { vec![false; rows.len()] };
         if let Some(first) = slack.iter().position(|&is_slack| is_slack) {
-            let (time, unit) = (rows.times[first], units.time.clone());
             let share = slack.iter().filter(|&&is| is).count() as f64 / rows.len() as f64;
-            notices.add(Warning::SlackLeftOut { time, unit, share });
+            notices.add(Warning::SlackLeftOut {
+                time: rows.times[first],
+                unit: time_unit.to_owned(),
+                share,
+            });
         }
-        Ok(self)
     }
 
     /// The rows that count as the material's.

@@ -54,12 +54,18 @@ fn find_near(rows: &Rows, zero: f64) -> Vec<bool> {
     stresses.iter_mut().for_each(|stress| *stress -= zero);
     let top = peak(&stresses);
     let level = (NO_STRESS * top).max(3.0 * rows.noise(&stresses));
+    // In a hold the stress may relax to nothing too, so the grips must clearly move.
+    let moved = 6.0 * rows.noise(&strains) + 1e-4 * peak(&strains);
     let is_slack = |first: usize, end: usize| {
         let before = (0..first).rfind(|&row| stresses[row] > level + UNLOADING * top)?;
         let last = (before + 1).max(first - 1);
-        let stiffness = (stresses[before] - stresses[last]) / (strains[before] - strains[last]);
         let least = |values: &[f64]| values[first..end].iter().copied().fold(f64::MAX, f64::min);
-        let expected = stiffness * (strains[first] - least(&strains));
+        let (unloading, closing) =
+            (strains[before] - strains[last], strains[first] - least(&strains));
+        if unloading.min(closing) <= moved {
+            return None;
+        }
+        let expected = (stresses[before] - stresses[last]) * closing / unloading;
         // A material with a toe has as little stress there on its first loading.
         let loading = strains.iter().position(|&strain| strain >= strains[first])?;
         let fall = stresses[first].min(0.0) - least(&stresses);

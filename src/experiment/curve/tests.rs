@@ -28,17 +28,21 @@ fn logged(course: &[[f64; 2]], noise: f64, read: impl Fn([f64; 2]) -> [f64; 2]) 
     let mut noisy = |value: f64| value + noise * random.sample::<f64, _>(StandardNormal);
     let (strains, stresses) =
         times.iter().map(|&time| read(exact(course, time)).map(&mut noisy).into()).unzip();
+    prepared(Rows { times, strains, stresses, ..Rows::default() }, true).unwrap()
+}
+
+fn prepared(rows: Rows, is_travel: bool) -> Result<CurveTest> {
     let test = CurveTest {
         name: "log".into(),
         mode: CurveMode::Uniaxial,
         control: Control::Strain,
         is_true_stress: false,
         substeps: None,
-        rows: Rows { times, strains, stresses, ..Rows::default() },
+        rows,
         slack: Vec::new(),
         notices: Notices::default(),
     };
-    test.prepared(true, &Units::default().model_units()).unwrap()
+    test.prepared(is_travel, &Units::default().model_units())
 }
 
 fn codes(test: &CurveTest) -> Vec<&str> {
@@ -77,9 +81,11 @@ fn a_long_hold_is_zeroed_and_thinned_so_that_the_ramp_keeps_its_share() {
 fn slack_and_buckling_are_left_out_but_true_compression_is_not() {
     for (noise, sign) in [(0.0, 1.0), (2e-3, 1.0), (2e-3, -1.0)] {
         for floor in [0.0, -0.03] {
-            let test =
+            let mut test =
                 logged(&CYCLE, noise, |[strain, stress]| [sign * strain, sign * stress.max(floor)]);
             assert_eq!(codes(&test), ["slack-left-out"]);
+            let Rows { strains, stresses, .. } = &mut test.rows;
+            strains.iter_mut().chain(stresses).for_each(|value| *value *= sign);
             assert!(worst(&test, &CYCLE) < 5e-3 + 8.0 * noise, "{}", worst(&test, &CYCLE));
             // Only rows with next to no true stress are lost.
             let first = test.slack.iter().position(|&is_slack| is_slack).unwrap();
@@ -111,7 +117,11 @@ fn a_second_cycle_counts_again_once_the_specimen_is_taut() {
 }
 
 #[test]
-fn the_toe_of_a_stiffening_material_is_no_slack() {
+fn neither_a_toe_nor_relaxation_to_nothing_is_slack() {
+    let fluid = logged(&[[0.0, 0.0], [1.0, 1.0], [200.0, 1.0]], 1e-3, |[strain, stress]| {
+        [strain, stress - strain]
+    });
+    assert_eq!(codes(&fluid), [""; 0]);
     let test = logged(&CYCLE, 1e-4, |[strain, _]| [strain, (5.0 * strain).exp_m1() / 100.0]);
     assert_eq!(codes(&test), [""; 0]);
 }
@@ -129,4 +139,32 @@ fn slack_at_the_start_a_reversed_travel_and_a_break_are_mended_and_named() {
     let broken =
         logged(&ramp, 1e-3, |[strain, stress]| [strain, if strain < 0.8 { stress } else { 0.0 }]);
     assert!(codes(&broken) == ["break-left-out"] && worst(&broken, &ramp) < 0.01);
+}
+
+#[test]
+fn any_rows_give_an_error_or_a_curve_of_finite_numbers_in_the_order_of_time() {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    for case in 0..3000 {
+        let count = [3, 4, 7, 30, 260][case % 5];
+        // Random walks that often stand still, and sometimes jump.
+        let [times, strains, stresses] = [0.0, -1.0, -1.0].map(|least| {
+            let (still, mut value) = (random.random_range(0.0..1.0), 0.0);
+            let mut step = |_| {
+                let moves = f64::from(random.random::<f64>() > still);
+                value += moves * random.random_range(least..2.0_f64).powi(5);
+                value
+            };
+            (0..count).map(&mut step).collect()
+        });
+        let rows = Rows { times, strains, stresses, ..Rows::default() };
+        let Ok(mut test) = prepared(rows, case % 2 == 0) else { continue };
+        assert!(test.rows.times.is_sorted() && test.taut_rows().count() > 0, "case {case}");
+        let count = test.slack.len();
+        for column in test.rows.columns_mut() {
+            assert!(
+                column.len() == count && column.iter().all(|value| value.is_finite()),
+                "case {case}"
+            );
+        }
+    }
 }

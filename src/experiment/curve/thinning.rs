@@ -49,10 +49,13 @@ pub(super) fn thin(rows: &mut Rows, control: Control) {
         }
     }
     let window = |(index, &row): (usize, &usize)| {
-        let first = (kept[index.saturating_sub(1)] + row).div_ceil(2);
-        // No line runs through a corner.
-        let next = kept.get(index + 1).filter(|_| corners.binary_search(&row).is_err());
-        (row, first..=next.map_or(row, |next| (row + next - 1) / 2))
+        let (before, next) = (kept[index.saturating_sub(1)], kept.get(index + 1).copied());
+        let first = (before + row).div_ceil(2);
+        match next.filter(|_| corners.binary_search(&row).is_err()) {
+            Some(next) => (row, first..=(row + next - 1) / 2),
+            // No line runs through a corner. Noise may misplace one, so its line is short too.
+            None => (row, first.max(next.map_or(0, |next| (2 * row).saturating_sub(next)))..=row),
+        }
     };
     let (windows, times): (Vec<_>, _) =
         (kept.iter().enumerate().map(window).collect(), rows.times.clone());

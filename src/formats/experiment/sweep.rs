@@ -6,7 +6,7 @@ use super::description::table_options;
 use super::file::Common;
 use crate::experiment::{SweepPoint, SweepTest};
 use crate::formats::table::{self, Column, DecimalMark, Table};
-use crate::formats::temperature::{self, Stated};
+use crate::formats::temperature::{self, Source, Stated};
 use crate::formats::{dynamic, log};
 use crate::material::SweepMode;
 use crate::notice::{Note, Notices};
@@ -85,7 +85,7 @@ impl SweepKeys {
                         .add(Note::TemperatureColumn { column: table.name_of(found).to_owned() });
                     found
                 });
-                Some(temperature::of_column(&table, column)?)
+                Some(temperature::of_column(&table, column, Source::Test)?)
             }
             (None, None) => common.temperature.map(|value| vec![value; table.rows()]),
         };

@@ -3,7 +3,7 @@
 use crate::experiment::Side;
 use crate::formats::dic::{Field, Point};
 use crate::formats::table::{self, Table};
-use crate::formats::temperature;
+use crate::formats::temperature::{self, Source};
 use crate::math::statistics::extent;
 use crate::units::Dimension;
 
@@ -19,11 +19,11 @@ pub(super) fn temperature(log: &Table) -> Option<f64> {
         let value = &line[line.find(|c: char| c.is_ascii_digit() || c == '-')?..];
         let (number, unit) = value.split_at(value.rfind(|c: char| c.is_ascii_digit())? + 1);
         let unit = unit.trim_matches([',', ';', '\t', ' ', '"']);
-        temperature::parse(&format!("{} {unit}", number.replace(',', "."))).ok()
+        temperature::parse(&format!("{} {unit}", number.replace(',', ".")), Source::Test).ok()
     });
     let name = log.path.file_stem()?.to_string_lossy().replace("minus", "-");
     let mut named = name.split(['_', ' ']).filter(|word| word.ends_with('C'));
-    stated.next().or_else(|| named.find_map(|word| temperature::parse(word).ok()))
+    stated.next().or_else(|| named.find_map(|word| temperature::parse(word, Source::Test).ok()))
 }
 
 /// A length in mm from a line above a log, such as `"Probendicke a0";3,2;"mm"`.
