@@ -305,7 +305,8 @@ C     rest instead, through growing shares of LOCKED.
       TYPE(DERIVS) EL, VI
       REAL(DP) H, TOTAL(3), C(3), SLOPES(3,3), INV(3,3), FLOW(3,3),
      1 STEP(3), LENGTH, LONGEST, ANCHOR(3), REACHED, GOAL, STRIDE
-      H = DTIME*RATES(B+1)
+C     A longer step relaxes no further, and is lost to round-off.
+      H = MIN(DTIME*RATES(B+1), 1.0E10_DP)
       CALL INVARIANTS(TOTAL, C, SLOPES)
       CALL ATREST(DASHPOT, 2*B-1, C)
       ANCHOR = 0

@@ -360,7 +360,8 @@ static inline int vg_solve(vg_spring *springs, double dt, int plane_stress, int 
     for (int iteration = 0; iteration < VG_ITERATIONS; iteration++) {
         double stress = 0, slope = 0, size = 0, left = 0;
         for (int b = 0; b < VG_SPRINGS; b++) {
-            const double h = dt * vg_rates[b];
+            /* A longer step relaxes no further, and is lost to round-off. */
+            const double h = fmin(dt * vg_rates[b], 1e10);
             if (b == 0 || !(h > 0)) vg_hold(springs + b);
             else left += vg_relax(springs + b, b, h, springs[0].locked, hurry ? 1 : VG_ITERATIONS);
             stress += springs[b].force[2];

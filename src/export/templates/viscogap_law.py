@@ -88,7 +88,8 @@ def _update(strain: Array, dt: float, state: Array) -> Response:
     springs = [_Spring(MODEL["equilibrium"], None, 0.0, strain / e0)]
     for b, branch in enumerate(MODEL["branches"]):
         locked = (strain - state[:, 6 * b : 6 * b + 6]) / e0
-        h = dt / branch["time_scale"]
+        # A longer step relaxes no further, and is lost to round-off.
+        h = min(dt / branch["time_scale"], 1e10)
         springs.append(_Spring(branch["energy"], branch["dissipation"], h, locked))
     if plane:
         _free_thickness(springs)

@@ -22,6 +22,7 @@ pub fn all() -> Vec<(&'static str, Value)> {
     models.push(("trained", trained(2, &[3], 3)));
     models.push(("seven-branch", trained(7, &[2], 7)));
     models.push(("kinked", kinked()));
+    models.push(("spectrum", spectrum()));
     // So many weights need several Fortran statements.
     models.push(("trained-deep", trained(3, &[7, 1, 6], 1)));
     models
@@ -40,6 +41,21 @@ pub fn trained(seed: u64, widths: &[usize], branches: i32) -> Value {
         "strain_scale": STRAIN, "stress_scale": 40.0,
         "equilibrium": equilibrium, "branches": (0..branches).map(branch).collect::<Vec<_>>(),
     })
+}
+
+/// Linear branches that relax in shear alone, with narrower networks than the equilibrium spring's.
+fn spectrum() -> Value {
+    let mut model = trained(5, &[3], 3);
+    for branch in model["branches"].as_array_mut().unwrap() {
+        for (network, inputs) in [("energy", 3), ("dissipation", 6)] {
+            let (hidden, skip) = (
+                json!([{"input": [vec![0.0; inputs]], "bias": [0.0]}]),
+                [0.0, 0.5, 0.0, 0.0, 0.0, 0.0],
+            );
+            branch[network] = json!({"hidden": hidden, "output": [0.0], "skip": skip[..inputs]});
+        }
+    }
+    model
 }
 
 /// A spring that stiffens, and a dashpot that gives way, many times over and almost at once.

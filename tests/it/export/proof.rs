@@ -63,9 +63,19 @@ impl Proof<'_> {
             self.energies_are_those_of_the_stresses(&history, &answers);
             self.the_tangent_matches_finite_differences(&history);
         }
+        self.takes_a_step_of_any_length();
         if GOLDEN.contains(&self.name) {
             self.matches_the_golden_answers();
         }
+    }
+
+    /// A wide spectrum has branches that are twenty decades faster than a step.
+    fn takes_a_step_of_any_length(&self) {
+        let strain = [1.0, -0.3, 0.2, 0.0, 0.0, 0.0].map(|share| share * STRAIN);
+        let got = self.ask(&[Call { action: START, dt: 1e30, strain: strain.into() }]);
+        let want =
+            self.model.point().solid(strain, 1e30, &mut vec![0.0; 6 * self.model.branch_count()]);
+        assert_close(&got[0].stress, &want.unwrap().stress, 1e-8, self.name);
     }
 
     fn ask(&self, calls: &[Call]) -> Vec<Answer> {
