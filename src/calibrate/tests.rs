@@ -45,6 +45,11 @@ fn field(experiment: &Experiment) -> &FieldTest {
     experiment.field.as_ref().unwrap()
 }
 
+fn published_loss(data: &[Experiment]) -> tape::Objective {
+    let fields: Vec<_> = data.iter().map(field).collect();
+    published::objective(&fields, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap()
+}
+
 pub(super) fn unsynchronised(experiment: Experiment) -> Experiment {
     FieldTest { synchronised: false, ..experiment.field.unwrap() }.into()
 }
@@ -279,14 +284,7 @@ fn the_stress_map_is_that_of_a_bar_in_uniform_tension() {
 #[test]
 fn slsqp_descends_from_a_badly_scaled_point() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective = published::objective(
-        &data.each_ref().map(field),
-        Kinematics::Small,
-        0.0,
-        usize::MAX,
-        usize::MAX,
-    )
-    .unwrap();
+    let objective = published_loss(&data);
     let mut model = random_model(0, &[2], 1);
     // A nearly dead neuron with a huge input, as a first stage can leave it.
     model.equilibrium.hidden[0].input[1][1] = 1e9;
@@ -317,14 +315,7 @@ fn each_optimizer_trains_in_the_papers_protocol() {
 #[test]
 fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
     let data = [coupon(&Law::from(&linear_material()), None)];
-    let objective = published::objective(
-        &data.each_ref().map(field),
-        Kinematics::Small,
-        0.0,
-        usize::MAX,
-        usize::MAX,
-    )
-    .unwrap();
+    let objective = published_loss(&data);
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let count = shape.parameters().len();
     let all = |weight: f64| shape.with_parameters(&vec![weight; count]);
@@ -350,14 +341,7 @@ fn a_descent_that_cannot_start_goes_back_to_earlier_weights() {
 fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
     let mut data = [(); 2].map(|()| coupon(&Law::from(&linear_material()), None));
     data[1].field.as_mut().unwrap().displacements.values_mut().fill(f64::NAN);
-    let objective = published::objective(
-        &data.each_ref().map(field),
-        Kinematics::Small,
-        0.0,
-        usize::MAX,
-        usize::MAX,
-    )
-    .unwrap();
+    let objective = published_loss(&data);
     let shape = Model::zeros(data[0].units.model_units(), [1.0; 2], &[1.0], &[2]);
     let model = shape.with_parameters(&vec![0.05; shape.parameters().len()]);
     assert!(objective.evaluate(&Networks::from(&model)).is_err());

@@ -1,6 +1,6 @@
 //! The sweeps of a dynamic mechanical analysis (DMA): moduli over frequency and temperature.
 
-use crate::material::SweepMode;
+use crate::material::{Shift, SweepMode, shift_factor};
 use crate::math::statistics::{median, scatter};
 use crate::notice::Notices;
 
@@ -31,13 +31,23 @@ pub(crate) struct SweepPoint {
 }
 
 impl SweepPoint {
+    /// `ω a_T`
+    pub fn reduced_frequency(&self, shift: Option<&Shift>) -> f64 {
+        self.frequency * shift_factor(shift, self.temperature)
+    }
+
+    /// `ln(predicted / measured)` of the storage (0) or the loss modulus (1).
+    pub fn log_ratio(&self, predicted: &[f64; 2], k: usize) -> f64 {
+        ((predicted[k] + self.resolution()[k]) / self.resolved()[k]).ln()
+    }
+
     /// What is added to the storage and to the loss modulus before their logarithms are compared.
     pub fn resolution(&self) -> [f64; 2] {
         [0.0, LEAST_TAN_DELTA * self.storage]
     }
 
     /// The storage and the loss modulus, each with its resolution added.
-    pub fn resolved(&self) -> [f64; 2] {
+    fn resolved(&self) -> [f64; 2] {
         [self.storage, self.loss + self.resolution()[1]]
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::FieldTest;
 use crate::math::dot;
-use crate::math::statistics::peak;
+use crate::math::statistics::{line, peak};
 use crate::notice::Note;
 
 /// The shares of the peak force between which the first loading is taken for straight.
@@ -30,11 +30,14 @@ impl FieldTest {
         }
         let lines = |frames: Range<usize>| -> (Vec<f64>, Vec<f64>) {
             let rows = 0..self.displacements.rows();
-            rows.map(|row| line(&loads, self.displacements.row(row), frames.clone())).unzip()
+            rows.map(|row| {
+                line(&loads[frames.clone()], &self.displacements.row(row)[frames.clone()])
+            })
+            .unzip()
         };
         let ((offsets, compliances), (_, later)) = (lines(first..end), lines(end..rising));
         let share = |field: &[f64]| dot(field, &compliances) / dot(&compliances, &compliances);
-        let (toe, start) = (share(&offsets), line(&loads, &self.times, first..end).0);
+        let (toe, start) = (share(&offsets), line(&loads[first..end], &self.times[first..end]).0);
         if !(toe > LEAST_TOE * top && share(&later) > 0.98 && start < self.times[first]) {
             return;
         }
@@ -47,15 +50,6 @@ impl FieldTest {
         let (force_unit, time_unit) = (self.units.force.clone(), self.units.time.clone());
         self.notices.add(Note::ToeRemoved { force: toe, force_unit, start, time_unit });
     }
-}
-
-/// The intercept and the slope of `y` over `x`, by least squares.
-fn line(x: &[f64], y: &[f64], range: Range<usize>) -> (f64, f64) {
-    let (x, y) = (&x[range.clone()], &y[range]);
-    let [mean_x, mean_y] = [x, y].map(|values| values.iter().sum::<f64>() / values.len() as f64);
-    let centred: Vec<f64> = x.iter().map(|x| x - mean_x).collect();
-    let slope = dot(&centred, y) / dot(&centred, &centred);
-    (mean_y - slope * mean_x, slope)
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use faer::c64;
 
 use super::finite_strain::FiniteStrain;
 use super::kinematics::{SmallStrain, StepKinematics};
-use super::law::LOCKED;
+use super::law::{LOCKED, is_dashpot};
 use super::potential::{Definition, Potential};
 use super::{Kinematics, Law, Prony, PronyBranch};
 use crate::math::Tensor;
@@ -96,14 +96,16 @@ impl AtRest {
 
 impl Linearisation {
     pub fn new(law: &Law) -> Self {
-        let at_rest = |(index, definition): (usize, &Definition)| match (
-            index > 0 && index.is_multiple_of(2),
-            law.kinematics,
-        ) {
-            (true, _) => AtRest::new::<SmallStrain, 6>(definition, law.strain_scale),
-            (_, Kinematics::Small) => AtRest::new::<SmallStrain, 3>(definition, law.strain_scale),
-            (_, Kinematics::Finite) => AtRest::new::<FiniteStrain, 3>(definition, law.strain_scale),
-        };
+        let at_rest =
+            |(index, definition): (usize, &Definition)| match (is_dashpot(index), law.kinematics) {
+                (true, _) => AtRest::new::<SmallStrain, 6>(definition, law.strain_scale),
+                (_, Kinematics::Small) => {
+                    AtRest::new::<SmallStrain, 3>(definition, law.strain_scale)
+                }
+                (_, Kinematics::Finite) => {
+                    AtRest::new::<FiniteStrain, 3>(definition, law.strain_scale)
+                }
+            };
         Self {
             prony: law.small_strain(),
             modulus: law.stress_scale / law.strain_scale,

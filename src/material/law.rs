@@ -81,6 +81,11 @@ impl From<&Classical> for Law {
     }
 }
 
+/// Whether this place among a law's `potentials` holds a dissipation potential.
+pub(super) fn is_dashpot(index: usize) -> bool {
+    index > 0 && index.is_multiple_of(2)
+}
+
 /// `1 / viscosity`. A branch without a spring exerts no force, so there any value will do.
 fn fluidity(viscosity: f64) -> f64 {
     if viscosity > 0.0 { 1.0 / viscosity } else { 0.0 }
@@ -108,7 +113,7 @@ impl Law {
     /// potential is linear in its output and skip weights, so those change by minus their value.
     pub fn slowing(&self) -> Vec<f64> {
         let change = |(index, definition): (usize, &Definition)| match definition.clone() {
-            _ if index == 0 || index % 2 == 1 => vec![0.0; definition.parameters().len()],
+            _ if !is_dashpot(index) => vec![0.0; definition.parameters().len()],
             Definition::Network(mut network) => (network.parameters_mut())
                 .map(
                     |(role, w)| {
@@ -135,7 +140,7 @@ impl Law {
     pub fn small_strain(&self) -> Prony {
         let at_rest = |index: usize| {
             let (definition, scale) = (&self.potentials[index], self.strain_scale);
-            match (index > 0 && index.is_multiple_of(2), self.kinematics) {
+            match (is_dashpot(index), self.kinematics) {
                 (true, _) => Potential::<f64, 3>::moduli_at_rest::<6>(definition, scale),
                 (false, Kinematics::Small) => {
                     Potential::<f64, 3>::moduli_at_rest::<3>(definition, scale)

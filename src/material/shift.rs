@@ -46,9 +46,9 @@ impl Shift {
         self.uncut(temperature).0.clamp(-MOST_DECADES, MOST_DECADES)
     }
 
-    /// The derivative of `ln a_T` with respect to each parameter.
-    pub fn parameter_slopes(&self, temperature: f64) -> Vec<f64> {
-        let (decades, slopes) = self.uncut(temperature);
+    /// The derivative of `ln a_T` with respect to each parameter. `None` is the reference temperature.
+    pub fn parameter_slopes(&self, temperature: Option<f64>) -> Vec<f64> {
+        let (decades, slopes) = self.uncut(temperature.unwrap_or(self.reference));
         let natural = |slope: f64| if decades.abs() < MOST_DECADES { LN_10 * slope } else { 0.0 };
         slopes.into_iter().map(natural).collect()
     }

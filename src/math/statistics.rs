@@ -1,5 +1,7 @@
 //! Summaries of many numbers.
 
+use super::dot;
+
 /// The value below which this share of the values lies; zero if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();
@@ -8,6 +10,18 @@ pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64
     }
     let rank = ((values.len() as f64 * share) as usize).min(values.len() - 1);
     *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The intercept and the slope of `y` over `x`, by least squares.
+pub(crate) fn line(x: &[f64], y: &[f64]) -> (f64, f64) {
+    let (mean_x, mean_y) = (mean(x), mean(y));
+    let centred: Vec<f64> = x.iter().map(|x| x - mean_x).collect();
+    let slope = dot(&centred, y) / dot(&centred, &centred);
+    (mean_y - slope * mean_x, slope)
 }
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {

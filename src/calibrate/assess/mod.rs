@@ -69,11 +69,9 @@ pub(super) fn describe(
     let experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?.concat();
     let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
     // A sweep's level is a result of the training.
-    let notes = experiments.iter().filter_map(TestFit::as_sweep).flat_map(|fit| {
-        let levels = fit.notices.notes().filter(|note| note.value("factor").is_some());
-        levels.map(|note| note.clone().of_test(&fit.name))
-    });
-    notices.add_all(notes);
+    notices.add_all(experiments.iter().filter_map(TestFit::as_sweep).filter_map(|fit| {
+        Some(Notice::from(Note::LevelFitted { factor: fit.level? }).of_test(&fit.name))
+    }));
     notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
     let mut modes = match model.is_finite_strain() {
         true => stretch::modes(terms, &law, classical.as_ref(), uncertainty, &range),

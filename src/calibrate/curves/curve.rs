@@ -118,14 +118,24 @@ impl<'a> Curve<'a> {
 
     pub fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<CurveFit, Diverged> {
         let CurveTest { name, mode, control, is_true_stress, rows, slack, notices, .. } = self.test;
-        let compare = |measured: &Vec<f64>, control: Control, k: usize| {
-            let is_logarithm = k > 0 && self.is_logarithmic();
-            let predict = |law: &Law| -> Result<Vec<f64>, Diverged> {
-                let states = self.states(law, control)?.into_iter();
-                Ok(states.map(|at| if is_logarithm { at[k].exp_m1() } else { at[k] }).collect())
+        // The stress is that at the measured strain; the strains are those under the test's own control.
+        let predict = |law: &Law| -> Result<[Vec<f64>; 3], Diverged> {
+            let strained = self.states(law, Control::Strain)?;
+            let crept =
+                (*control == Control::Stress).then(|| self.states(law, *control)).transpose()?;
+            let engineering = |k: usize| {
+                let states = crept.as_ref().unwrap_or(&strained).iter();
+                states
+                    .map(|at| if self.is_logarithmic() { at[k].exp_m1() } else { at[k] })
+                    .collect()
             };
-            let (predicted, baseline) = (predict(law)?, baseline.map(predict).transpose()?);
-            Ok(Comparison { measured: measured.clone(), predicted, baseline })
+            Ok([strained.iter().map(|at| at[0]).collect(), engineering(1), engineering(2)])
+        };
+        let (predicted, baseline) = (predict(law)?, baseline.map(predict).transpose()?);
+        let compare = |measured: &[f64], k: usize| Comparison {
+            measured: measured.to_vec(),
+            predicted: predicted[k].clone(),
+            baseline: baseline.as_ref().map(|all| all[k].clone()),
         };
         let (mut notices, strain) = (notices.clone(), self.test.high_strain());
         if self.kinematics == Kinematics::Small && strain > SMALL_STRAIN {
@@ -140,11 +150,9 @@ impl<'a> Curve<'a> {
             temperature: self.temperature(0).map(|_| range(rows.temperatures.iter().copied())),
             times: rows.times.clone(),
             slack: slack.clone(),
-            stress: compare(&rows.stresses, Control::Strain, 0)?,
-            strain: compare(&rows.strains, *control, 1)?,
-            lateral: (!rows.lateral.is_empty())
-                .then(|| compare(&rows.lateral, *control, 2))
-                .transpose()?,
+            stress: compare(&rows.stresses, 0),
+            strain: compare(&rows.strains, 1),
+            lateral: (!rows.lateral.is_empty()).then(|| compare(&rows.lateral, 2)),
         })
     }
 

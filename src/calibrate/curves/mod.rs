@@ -11,11 +11,14 @@ use std::sync::Arc;
 use curve::Curve;
 use response::CurveResponse;
 
-use super::term::{Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, resampled};
+use super::term::{
+    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, resampled, run_length,
+};
 use super::test_fits::TestFit;
 use crate::experiment::CurveTest;
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
 use crate::math::Matrix;
+use crate::math::statistics::mean;
 
 pub(super) struct Curves<'a> {
     curves: Vec<Curve<'a>>,
@@ -81,7 +84,7 @@ impl DataTerm for Curves<'_> {
             curves().filter(|curve| !is_volumetric(curve) || curves().all(|c| is_volumetric(&c)));
         let moduli: Vec<f64> = typical.map(|curve| curve.secant_modulus().ln()).collect();
         Loading {
-            modulus: (moduli.iter().sum::<f64>() / moduli.len() as f64).exp(),
+            modulus: mean(&moduli).exp(),
             strain: curves().map(Curve::distortion).fold(0.0, f64::max),
             is_confined: curves().any(|curve| is_volumetric(&curve)),
             time_steps: 0,
@@ -109,7 +112,7 @@ impl DataTerm for Curves<'_> {
     }
 
     fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
-        Ok(resampled(residual, self.curves.len()))
+        Ok(resampled(residual, run_length(residual, self.curves.len())))
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

@@ -86,7 +86,7 @@ impl DataTerm for EquilibriumGap<'_> {
     /// frame's are multiplied by a random number instead (the wild bootstrap).
     fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
         if self.kinematics == Kinematics::Finite {
-            return Ok(resampled(residual, residual.columns()));
+            return Ok(resampled(residual, 1));
         }
         let (map, law) =
             (self.superposition(), Law::from(&law.at(self.experiment.temperature).small_strain()));

@@ -25,8 +25,7 @@ impl Sweep<'_> {
         let (factor, mut moduli) = (level.unwrap_or(1.0), moduli.into_iter());
         let isotherms = test.isotherms.iter().map(|points| {
             let fit = |(point, moduli): (&SweepPoint, [f64; 2])| PointFit {
-                reduced_frequency: point.frequency
-                    * shift_factor(law.shift.as_ref(), point.temperature),
+                reduced_frequency: point.reduced_frequency(law.shift.as_ref()),
                 measured: [point.storage, point.loss],
                 predicted: moduli.map(|modulus| factor * modulus),
             };
@@ -87,7 +86,7 @@ impl Sweep<'_> {
         });
         let excess = |(k, noise): (usize, f64)| {
             let residual = |((_, fit), point): ((usize, &PointFit), &SweepPoint)| {
-                ((fit.predicted[k] + point.resolution()[k]) / point.resolved()[k]).ln()
+                point.log_ratio(&fit.predicted, k)
             };
             let squares = pairs.clone().map(|pair| (residual(pair[1]) - residual(pair[0])).powi(2));
             let variance = squares.sum::<f64>() / (2 * pairs.clone().count()) as f64;

@@ -12,11 +12,11 @@ use response::SweepResponse;
 
 use super::term::{
     Coverage, DataTerm, Explicit, ExplicitResponse, Loading, NoiseModel, Response, effective_noise,
-    resampled,
+    resampled, run_length,
 };
 use super::test_fits::TestFit;
 use crate::experiment::SweepTest;
-use crate::material::{CalibratedRange, Diverged, Law, Shift, SweepMode, shift_factor};
+use crate::material::{CalibratedRange, Diverged, Law, Shift, SweepMode};
 use crate::math::Matrix;
 use crate::math::statistics::range;
 
@@ -87,9 +87,7 @@ impl DataTerm for Sweep<'_> {
 
     /// An oscillation probes times near `1/ω`.
     fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
-        range(
-            self.test.points().map(|at| 1.0 / (at.frequency * shift_factor(shift, at.temperature))),
-        )
+        range(self.test.points().map(|at| 1.0 / at.reduced_frequency(shift)))
     }
 
     fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
@@ -105,7 +103,8 @@ impl DataTerm for Sweep<'_> {
     }
 
     fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
-        Ok(resampled(residual, self.test.isotherms.len().div_ceil(8)))
+        // A smooth error of the master curve spans several isotherms, so eight count as one test.
+        Ok(resampled(residual, run_length(residual, self.test.isotherms.len().div_ceil(8))))
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

@@ -4,7 +4,7 @@ use faer::c64;
 
 use crate::calibrate::term::ExplicitResponse;
 use crate::experiment::SweepPoint;
-use crate::material::{Diverged, Law, Linearisation, Shift, SweepMode, shift_factor};
+use crate::material::{Diverged, Law, Linearisation, Shift, SweepMode};
 use crate::math::Matrix;
 
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub(super) struct SweepResponse {
 }
 
 fn reduced(law: &Law, point: &SweepPoint) -> c64 {
-    c64::new(0.0, point.frequency * shift_factor(law.shift.as_ref(), point.temperature))
+    c64::new(0.0, point.reduced_frequency(law.shift.as_ref()))
 }
 
 impl SweepResponse {
@@ -34,8 +34,7 @@ impl SweepResponse {
     pub fn logarithms(&self, moduli: &[[f64; 2]]) -> Matrix {
         Matrix::from_fn(2 * moduli.len(), 1, |row, _| {
             let (k, index) = (row / moduli.len(), row % moduli.len());
-            let point = &self.points[index];
-            ((moduli[index][k] + point.resolution()[k]) / point.resolved()[k]).ln()
+            self.points[index].log_ratio(&moduli[index], k)
         })
     }
 
@@ -54,23 +53,29 @@ impl SweepResponse {
             self.weights[row / self.points.len()] * (offset + levelled)
         })
     }
-}
 
-impl ExplicitResponse for SweepResponse {
-    fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
-        let values = self.weighted(&self.logarithms(&self.moduli(law)), 1.0);
+    /// Laid out like the target.
+    fn values_of(&self, moduli: &[[f64; 2]]) -> Result<Matrix, Diverged> {
+        let values = self.weighted(&self.logarithms(moduli), 1.0);
         let is_finite = values.squared_norm().is_finite();
         is_finite
             .then(|| Matrix::from_values(self.points.len(), values.into_values()))
             .ok_or(Diverged)
     }
+}
+
+impl ExplicitResponse for SweepResponse {
+    fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
+        self.values_of(&self.moduli(law))
+    }
 
     fn with_jacobian(&self, law: &Law) -> Result<[Matrix; 2], Diverged> {
         let (linearisation, mut rows) = (Linearisation::new(law), [Vec::new(), Vec::new()]);
-        for (point, moduli) in self.points.iter().zip(self.moduli(law)) {
+        let moduli = self.moduli(law);
+        for (point, moduli) in self.points.iter().zip(&moduli) {
             let (mut slopes, of_frequency) = linearisation.slopes(self.mode, reduced(law, point));
             if let Some(shift) = &law.shift {
-                let of_shift = shift.parameter_slopes(point.temperature.unwrap_or(shift.reference));
+                let of_shift = shift.parameter_slopes(point.temperature);
                 slopes.extend(of_shift.iter().map(|slope| slope * of_frequency));
             }
             rows[0].extend(slopes.iter().map(|slope| slope.re / moduli[0]));
@@ -78,7 +83,7 @@ impl ExplicitResponse for SweepResponse {
                 .extend(slopes.iter().map(|slope| slope.im / (moduli[1] + point.resolution()[1])));
         }
         let jacobian = Matrix::from_values(law.parameters().len(), rows.concat());
-        Ok([self.values(law)?, self.weighted(&jacobian, 0.0)])
+        Ok([self.values_of(&moduli)?, self.weighted(&jacobian, 0.0)])
     }
 
     fn peak_elastic_strains(&self, _: f64, _: Option<&Shift>) -> Vec<f64> {

@@ -23,7 +23,7 @@ impl Isothermal {
     /// For each parameter of the shift, the change of the potentials' parameters that acts alike.
     fn equivalents(&self, law: &Law) -> Vec<Vec<f64>> {
         let Some(shift) = &law.shift else { return Vec::new() };
-        let slopes = shift.parameter_slopes(self.temperature.unwrap_or(shift.reference));
+        let slopes = shift.parameter_slopes(self.temperature);
         let slowing = law.slowing();
         slopes.iter().map(|slope| slowing.iter().map(|change| slope * change).collect()).collect()
     }

@@ -9,6 +9,7 @@ mod explicit;
 mod isothermal;
 mod least_squares;
 mod misfit;
+mod noise;
 
 use std::sync::Arc;
 
@@ -17,9 +18,8 @@ pub(super) use explicit::{Explicit, ExplicitResponse};
 pub(super) use isothermal::Isothermal;
 pub(super) use least_squares::LeastSquares;
 pub(super) use misfit::{Misfit, Residuals};
-use rand::RngExt;
+pub(super) use noise::{effective_noise, resampled, run_length};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 
 use super::tape::Kernel;
 use super::test_fits::TestFit;
@@ -134,27 +134,6 @@ pub(super) fn is_ramp(times: &[f64], course: &[f64]) -> bool {
     let late = times.partition_point(|time| 3.0 * time <= times[0] + 2.0 * times[last]);
     let never_falls = (0..=last).all(|frame| course[frame] > peak(&course[..frame]) - 0.05 * top);
     never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top
-}
-
-/// The noise of one of a curve's or a sweep's `count` values of about this `size`. A per cent of
-/// systematic error is added, as dimensions and alignment leave it. That does not average out, so
-/// more rows give a test no more weight.
-pub(super) fn effective_noise(noise: f64, size: f64, count: usize) -> f64 {
-    noise.hypot(0.01 * size * (count as f64 / 100.0).sqrt())
-}
-
-/// The residuals, with each column multiplied by a random number (the wild bootstrap). Where they are
-/// smooth, neighbours share their number, so that each of so many `tests` has about ten.
-pub(super) fn resampled(residual: &Matrix, tests: usize) -> NoiseModel<'static> {
-    let (residual, columns) = (residual.clone(), residual.columns());
-    let is_smooth = Misfit::of(std::slice::from_ref(&residual)).smooth_share > 0.5;
-    let run = if is_smooth { columns.div_ceil(10 * tests) } else { 1 };
-    Box::new(move |random| {
-        let factors: Vec<f64> =
-            (0..columns.div_ceil(run)).map(|_| random.sample(StandardNormal)).collect();
-        let drawn = |row, column| factors[column / run] * residual[(row, column)];
-        Ok(Matrix::from_fn(residual.rows(), columns, drawn))
-    })
 }
 
 /// The part of a term's residual that is not random from sample to sample, as a share of its target.

@@ -26,8 +26,7 @@ fn oriented(rows: &Rows) -> [Vec<f64>; 2] {
 /// For each row, whether it lies in a stretch of time in which the grips close in and the force stays
 /// near zero, where the material would push back.
 pub(super) fn find(rows: &Rows) -> Vec<bool> {
-    let (near_zero, near_floor) =
-        (find_near(rows, 0.0), floor(rows).map(|at| find_near(rows, sign(rows) * at)));
+    let (near_zero, near_floor) = (find_near(rows, 0.0), floor(rows).map(|at| find_near(rows, at)));
     (0..rows.len())
         .map(|row| near_zero[row] || near_floor.as_ref().is_some_and(|all| all[row]))
         .collect()
@@ -36,19 +35,19 @@ pub(super) fn find(rows: &Rows) -> Vec<bool> {
 /// The stress at which the specimen is slack, if it ever is: a load cell drifts, and its zero may have
 /// hidden a preload.
 pub(super) fn plateau(rows: &Rows) -> Option<f64> {
-    floor(rows).filter(|&at| find_near(rows, sign(rows) * at).contains(&true))
+    floor(rows).filter(|&at| find_near(rows, at).contains(&true)).map(|at| sign(rows) * at)
 }
 
-/// The stress furthest from its peak after that, if it is near enough to zero.
+/// The least oriented stress once the specimen has been loaded, if it is near enough to zero.
 fn floor(rows: &Rows) -> Option<f64> {
     let [_, stresses] = oriented(rows);
     let top = peak(&stresses);
     let unloading = stresses.iter().skip_while(|&&stress| stress < 0.3 * top);
     let [least, _] = range(unloading.copied());
-    PLATEAU.contains(&(least / top)).then_some(sign(rows) * least)
+    PLATEAU.contains(&(least / top)).then_some(least)
 }
 
-/// `zero` is oriented.
+/// As [`find`], with the oriented stress `zero` taken for no force.
 fn find_near(rows: &Rows, zero: f64) -> Vec<bool> {
     let [strains, mut stresses] = oriented(rows);
     stresses.iter_mut().for_each(|stress| *stress -= zero);

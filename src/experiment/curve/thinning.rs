@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Control, Rows};
-use crate::math::statistics::{extent, peak};
+use crate::math::statistics::{extent, line, peak};
 
 /// Rows to a ramp over the whole range, and to a decade of time.
 const PER_RAMP: f64 = 50.0;
@@ -125,9 +125,5 @@ fn on_line(times: &[f64], values: &[f64], rows: &RangeInclusive<usize>, row: usi
     if extent(times.iter().copied()) == 0.0 || extent(values.iter().copied()) == 0.0 {
         return values[row - rows.start()];
     }
-    let [time, value] = [times, values].map(|all| all.iter().sum::<f64>() / all.len() as f64);
-    let moment = |of: &[f64], mean: f64| -> f64 {
-        times.iter().zip(of).map(|(t, v)| (t - time) * (v - mean)).sum()
-    };
-    value + (at - time) * moment(values, value) / moment(times, time)
+    line(&times.iter().map(|time| time - at).collect::<Vec<_>>(), values).0
 }

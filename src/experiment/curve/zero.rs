@@ -2,15 +2,11 @@
 
 use super::{Control, Rows};
 
-use crate::math::statistics::{extent, peak};
+use crate::math::statistics::{extent, mean, peak};
 use crate::notice::Warning;
 
 /// A signal within this many standard deviations of its noise has not changed.
 const STILL: f64 = 3.0;
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
 
 /// How many leading values equal the first, but for noise.
 fn resting(values: &[f64], noise: f64) -> usize {
@@ -27,13 +23,13 @@ pub(super) fn tare(rows: &mut Rows, control: Control, is_travel: bool) -> [f64; 
     if rest == rows.len() {
         return [0.0; 2];
     }
-    // The last resting rows may already hold the start of the loading, hidden in the noise.
-    // A test that starts under load creeps or relaxes meanwhile.
+    // A test that starts under load creeps or relaxes, so the other signal must rest too.
     let (answer, noise_of_answer) = if control == Control::Strain {
         (&rows.stresses, noise[1])
     } else {
         (&rows.strains, noise[0])
     };
+    // Only the first half counts, since noise may hide the start of the loading in the second.
     let count = rest
         .min(resting(answer, noise_of_answer.max(5e-3 * extent(answer.iter().copied()))))
         .div_ceil(2);

@@ -54,7 +54,7 @@ impl<T: Real> Drive<T> {
 
     pub fn set_temperature(&mut self, lane: usize, law: &Law, temperature: Option<f64>) {
         let Some(shift) = &law.shift else { return };
-        let slopes = shift.parameter_slopes(temperature.unwrap_or(shift.reference));
+        let slopes = shift.parameter_slopes(temperature);
         for (all, own) in self.shift_slopes.iter_mut().zip(slopes) {
             all.lanes_mut()[lane] = own;
         }

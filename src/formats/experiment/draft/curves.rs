@@ -7,7 +7,7 @@ use crate::formats::table::Table;
 use crate::notice::Warning;
 
 /// The tables that are curves or sweeps, but for those of an experiment in a subfolder and for the
-/// histories that `predict` reads and writes.
+/// truth.csv that `generate` writes.
 pub(super) fn find<'a>(
     found: &'a FolderContents,
     folder: &std::path::Path,
