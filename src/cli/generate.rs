@@ -17,20 +17,21 @@ use crate::{Error, Result};
 #[command(after_help = "Examples:
   viscogap generate coupon --out runs/coupon
   viscogap generate my-specimen.toml --noise --seed 3
+  viscogap generate rig --seed 3
 
 The folder holds a copy of the recipe, recipe.toml, from which to start one of your own.")]
 pub(super) struct Arguments {
-    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber.
-    /// Or `curves`, for the tensile logs and DMA sweeps of an elastomer
+    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber,
+    /// rig. Or `curves`, for the tensile logs and DMA sweeps of an elastomer
     recipe: PathBuf,
     #[command(flatten)]
     destination: Destination,
-    /// Add the recipe's measurement noise, by default the paper's
+    /// Add the recipe's measurement noise, by default the paper's; a [rig] always adds its own
     #[arg(long)]
     noise: bool,
-    /// The seed of the noise; load courses have theirs in the recipe
-    #[arg(long, value_name = "N", default_value_t = 0, requires = "noise")]
-    seed: u64,
+    /// The seed of the noise; load courses have theirs in the recipe [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// The material instead of the recipe's: a model file, or TOML with a [material] table
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
@@ -39,14 +40,26 @@ pub(super) struct Arguments {
     csv: bool,
 }
 
+impl Arguments {
+    fn noise_seed(&self, has_rig: bool) -> Result<Option<u64>> {
+        let is_noisy = self.noise || has_rig;
+        if self.seed.is_some() && !is_noisy {
+            return Err(Error::input("there is no noise to seed")
+                .at("--seed")
+                .remedy("add --noise, or leave it out"));
+        }
+        Ok(is_noisy.then(|| self.seed.unwrap_or(0)))
+    }
+}
+
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let noise_seed = arguments.noise.then_some(arguments.seed);
     if arguments.recipe.as_os_str() == generate::CURVES && !arguments.recipe.is_file() {
         if arguments.model.is_some() {
             return Err(Error::input("the example `curves` has a material of its own")
                 .at("--model")
                 .remedy("leave it out"));
         }
+        let noise_seed = arguments.noise_seed(false)?;
         let path = generate::curves_into(
             &arguments.destination.into(),
             noise_seed,
@@ -55,6 +68,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         return console::print(format!("{}\n", path.display()));
     }
     let file = RecipeFile::read(&arguments.recipe)?;
+    let noise_seed = arguments.noise_seed(file.recipe.rig.is_some())?;
     let material = arguments.model.map(|path| recipe::read_material(&path, &file.recipe.units));
     let options = Options { noise_seed, material: material.transpose()?, csv: arguments.csv };
     let path =

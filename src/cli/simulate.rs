@@ -24,7 +24,8 @@ use crate::{Error, Experiment, Result};
 
 A material is a model file, or a TOML file with a [material] table: a recipe or a truth.toml.")]
 pub(super) struct Arguments {
-    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber
+    /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber,
+    /// rig
     #[arg(group = "specimen")]
     recipe: Option<PathBuf>,
     /// Instead of a recipe: move an experiment's boundaries as measured, and compare with it

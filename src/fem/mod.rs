@@ -1,8 +1,10 @@
 //! The virtual lab: specimens, a forward solver and measurement noise.
 //!
 //! A [`Recipe`] gives a [`Problem`], which a [`Solver`] steps through with a law. From that come
-//! a synthetic experiment ([`Problem::measure`]) or a comparison of two laws ([`Simulation`]).
+//! a synthetic experiment ([`Problem::measure`]), a flawed rig's record of it ([`Rig::record`]) or
+//! a comparison of two laws ([`Simulation`]).
 
+mod anisotropy;
 mod assembly;
 mod course;
 mod drawing;
@@ -18,6 +20,7 @@ mod problem;
 mod recipe;
 pub(crate) mod record;
 mod replay;
+mod rig;
 #[cfg(test)]
 pub(crate) mod samples;
 mod simulation;
@@ -36,6 +39,7 @@ pub(crate) use error_sums::ErrorSums;
 pub(crate) use problem::Problem;
 pub(crate) use recipe::{Recipe, even_times};
 pub(crate) use replay::{Replay, ReplayDifferences};
+pub(crate) use rig::{Rig, RigRecording};
 pub(crate) use simulation::Simulation;
 use solver::Solver;
 pub(crate) use synthetic::Truth;

@@ -36,8 +36,7 @@ impl Noise {
     }
 
     pub fn add_to(&self, experiment: &mut FieldTest, seed: u64) {
-        // Two specimens get different noise from one seed.
-        let draws = experiment.name.bytes().fold(Draws(seed), |draws, byte| draws.at(byte.into()));
+        let draws = Draws::of_specimen(&experiment.name, seed);
         self.disturb_displacements(experiment, draws.at(0));
         // Two grips carry the same force, which a single load cell reads.
         let one_cell = experiment.boundaries.len() == 2;
@@ -80,11 +79,16 @@ impl Noise {
 /// Random numbers addressed by a path of indices, so that a field needs no storage and the order
 /// of evaluation does not matter.
 #[derive(Clone, Copy)]
-struct Draws(u64);
+pub(super) struct Draws(u64);
 
 impl Draws {
+    /// Two specimens get different noise from one seed.
+    pub fn of_specimen(name: &str, seed: u64) -> Self {
+        name.bytes().fold(Self(seed), |draws, byte| draws.at(byte.into()))
+    }
+
     /// The mixing function of SplitMix64.
-    fn at(self, index: u64) -> Self {
+    pub fn at(self, index: u64) -> Self {
         let mut z = self.0.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -92,12 +96,12 @@ impl Draws {
     }
 
     /// In `(0, 1]`.
-    fn uniform(self) -> f64 {
+    pub fn uniform(self) -> f64 {
         ((self.0 >> 11) + 1) as f64 / (1u64 << 53) as f64
     }
 
     /// The Box–Muller transform.
-    fn normal_pair(self) -> [f64; 2] {
+    pub fn normal_pair(self) -> [f64; 2] {
         let radius = (-2.0 * self.uniform().ln()).sqrt();
         let (sin, cos) = (std::f64::consts::TAU * self.at(0).uniform()).sin_cos();
         [radius * cos, radius * sin]

@@ -1,5 +1,6 @@
 //! A boundary value problem: a mesh, and what its grips do over time.
 
+use super::anisotropy::Anisotropy;
 use crate::material::PlaneState;
 use crate::mesh::{Mesh, QuadraturePoint, span_of};
 use crate::units::Units;
@@ -11,6 +12,7 @@ pub(crate) struct Problem {
     pub units: Units,
     pub thickness: f64,
     pub state: PlaneState,
+    pub anisotropy: Option<Anisotropy>,
     pub mesh: Mesh,
     /// The mesh's. Their areas may include material beyond it.
     pub quadrature: Vec<QuadraturePoint>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::drawing::position_of_largest;
 use super::problem::subdivide;
-use super::{Course, GripLoad, Noise, Problem};
+use super::{Course, GripLoad, Noise, Problem, Rig};
 use crate::material::PlaneState;
 use crate::mesh::{ElementKind, MeshedShape, Shape};
 use crate::units::Units;
@@ -27,6 +27,8 @@ pub(crate) struct Recipe {
     pub courses: BTreeMap<String, Course>,
     pub grips: Vec<GripLoad>,
     pub noise: Noise,
+    /// Records the test instead of an ideal camera with `noise`.
+    pub rig: Option<Rig>,
 }
 
 /// `count` times, `step` apart from zero on.
@@ -55,6 +57,7 @@ impl Recipe {
             units: self.units.clone(),
             thickness: self.thickness,
             state: self.state,
+            anisotropy: None,
             quadrature: mesh.quadrature(),
             mesh,
             times,

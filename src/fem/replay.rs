@@ -33,6 +33,7 @@ impl Problem {
             units: experiment.units.clone(),
             thickness: experiment.thickness,
             state: experiment.state,
+            anisotropy: None,
             mesh: experiment.mesh.clone(),
             quadrature: experiment.quadrature_with_strip(),
             times: subdivide(&experiment.times, substeps),

@@ -83,9 +83,14 @@ impl<'a> Solver<'a> {
 
     /// Solves up to the next frame.
     pub fn advance(&mut self) -> Result<()> {
+        self.advance_by_steps(|_| ())
+    }
+
+    /// The same, with a call after each step.
+    pub fn advance_by_steps(&mut self, mut on_step: impl FnMut(&Self)) -> Result<()> {
         self.effort.iterations.push(0);
         let steps = if self.steps_done == 0 { 1 } else { self.problem.substeps };
-        (0..steps).try_for_each(|_| self.step())
+        (0..steps).try_for_each(|_| self.step().map(|()| on_step(self)))
     }
 
     /// The resultant along each grip's outward normal.
@@ -170,7 +175,14 @@ impl<'a> Solver<'a> {
     }
 
     fn evaluate(&mut self, displacement: Vec<f64>, dt: f64) -> Result<State> {
-        let responses = self.material.trial(&self.assembly.gradients(&displacement), dt)?.to_vec();
+        let gradients = self.assembly.gradients(&displacement);
+        let responses = match &self.problem.anisotropy {
+            None => self.material.trial(&gradients, dt)?.to_vec(),
+            Some(sheet) => {
+                let mapped: Vec<_> = gradients.into_iter().map(|each| sheet.map(each)).collect();
+                self.material.trial(&mapped, dt)?.iter().map(|&law| sheet.pull_back(law)).collect()
+            }
+        };
         Ok(State { displacement, forces: self.assembly.forces(&responses), responses })
     }
 

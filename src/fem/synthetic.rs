@@ -23,7 +23,17 @@ pub(crate) struct Truth {
 
 impl Problem {
     /// The ideal experiment. `on_frame` is called after each frame.
-    pub fn measure(&self, law: &Law, mut on_frame: impl FnMut()) -> Result<FieldTest> {
+    pub fn measure(&self, law: &Law, on_frame: impl FnMut()) -> Result<FieldTest> {
+        self.measure_steps(law, |_| (), on_frame)
+    }
+
+    /// The same, with a call after each solver step.
+    pub(super) fn measure_steps(
+        &self,
+        law: &Law,
+        mut on_step: impl FnMut(&Solver),
+        mut on_frame: impl FnMut(),
+    ) -> Result<FieldTest> {
         let (times, rows) = (self.frame_times(), 2 * self.mesh.nodes.len());
         // What could not be read again is not worth solving.
         let sizes =
@@ -35,7 +45,7 @@ impl Problem {
         let (mut forces, mut strain) = (Vec::new(), 0.0_f64);
         let mut solver = Solver::new(self, law);
         for frame in 0..times.len() {
-            solver.advance()?;
+            solver.advance_by_steps(&mut on_step)?;
             for (row, &value) in solver.state.displacement.iter().enumerate() {
                 displacements[(row, frame)] = value;
             }

@@ -29,6 +29,7 @@ fn driven(
         units: Default::default(),
         thickness: 1.5,
         state: Default::default(),
+        anisotropy: None,
         held: dofs.map(course).collect(),
         quadrature: meshed.mesh.quadrature(),
         mesh: meshed.mesh,

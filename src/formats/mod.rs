@@ -38,6 +38,8 @@ pub(crate) mod synthetic;
 #[cfg(feature = "train")]
 pub(crate) mod synthetic_curves;
 #[cfg(feature = "train")]
+pub(crate) mod synthetic_rig;
+#[cfg(feature = "train")]
 pub(crate) mod table;
 #[cfg(feature = "train")]
 pub(crate) mod temperature;

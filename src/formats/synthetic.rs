@@ -38,7 +38,7 @@ pub(crate) fn write_experiment(
     let (file, contents) = if as_csv {
         ("displacements.csv", csv::numbers("time,node,ux,uy", samples(experiment)).into_bytes())
     } else {
-        ("displacements.parquet", parquet(experiment)?)
+        ("displacements.parquet", parquet(columns(experiment))?)
     };
     atomic::write(&folder.join(file), contents)?;
     let path = folder.join(EXPERIMENT);
@@ -60,14 +60,16 @@ fn samples(experiment: &FieldTest) -> impl Iterator<Item = [f64; 4]> {
     })
 }
 
-fn parquet(experiment: &FieldTest) -> Result<Vec<u8>> {
+fn columns(experiment: &FieldTest) -> Vec<Column> {
     let column = |name: &str, index: usize| {
         Column::new(name.into(), samples(experiment).map(|row| row[index]).collect::<Vec<_>>())
     };
     let ids: Vec<_> = experiment.mesh.node_ids.repeat(experiment.times.len());
-    let rows = ids.len();
-    let columns =
-        vec![column("time", 0), Column::new("node".into(), ids), column("ux", 2), column("uy", 3)];
+    vec![column("time", 0), Column::new("node".into(), ids), column("ux", 2), column("uy", 3)]
+}
+
+pub(super) fn parquet(columns: Vec<Column>) -> Result<Vec<u8>> {
+    let rows = columns[0].len();
     let mut bytes = Vec::new();
     let writer = ParquetWriter::new(&mut bytes)
         .with_compression(ParquetCompression::Zstd(None))
@@ -78,22 +80,33 @@ fn parquet(experiment: &FieldTest) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn units_table(Units { length, force, time }: &Units) -> String {
+pub(super) fn units_table(Units { length, force, time }: &Units) -> String {
     format!("[units]\nlength = \"{length}\"\nforce = \"{force}\"\ntime = \"{time}\"\n")
 }
 
-fn description(experiment: &FieldTest, displacements: &str) -> String {
+pub(super) fn quoted(text: &str) -> toml::Value {
+    text.into()
+}
+
+/// The keys before the first table.
+pub(super) fn preamble(experiment: &FieldTest) -> String {
     let state =
         if experiment.state == PlaneState::PlaneStrain { "state = \"plane-strain\"\n" } else { "" };
-    let quoted = |text: &str| toml::Value::from(text);
-    let mut text = format!(
-        "version = 1\nname = {}\nthickness = {:?}\nsubsteps = {}\n{state}\n{}\n\
-         [mesh]\nnodes = \"nodes.csv\"\nelements = \"elements.csv\"\n\n\
-         [displacements]\nfile = \"{displacements}\"\n\n\
-         [forces]\nfile = \"forces.csv\"\n",
+    format!(
+        "version = 1\nname = {}\nthickness = {:?}\nsubsteps = {}\n{state}",
         quoted(&experiment.name),
         experiment.thickness,
         experiment.substeps.unwrap_or(1),
+    )
+}
+
+fn description(experiment: &FieldTest, displacements: &str) -> String {
+    let mut text = format!(
+        "{}\n{}\n\
+         [mesh]\nnodes = \"nodes.csv\"\nelements = \"elements.csv\"\n\n\
+         [displacements]\nfile = \"{displacements}\"\n\n\
+         [forces]\nfile = \"forces.csv\"\n",
+        preamble(experiment),
         units_table(&experiment.units),
     );
     for boundary in &experiment.boundaries {

@@ -106,17 +106,46 @@ impl Mesh {
         })
     }
 
+    /// Each node of the element with its shape function's value at `point`; `None` outside it.
+    pub(super) fn shape_values(&self, index: usize, point: [f64; 2]) -> Option<Vec<(usize, f64)>> {
+        const TOLERANCE: f64 = 1e-9;
+        let element = self.elements[index];
+        let is_quadrilateral = matches!(element, Element::Quadrilateral4(_));
+        let [mut r, mut s] = [if is_quadrilateral { 0.0 } else { 1.0 / 3.0 }; 2];
+        // Newton's method on x(r, s) = point.
+        for _ in 0..12 {
+            let [[x, x_r, x_s], [y, y_r, y_s]] = self.coordinates(&element, &element.shapes(r, s));
+            let (dx, dy, determinant) = (point[0] - x, point[1] - y, x_r * y_s - x_s * y_r);
+            let [dr, ds] = [y_s * dx - x_s * dy, x_r * dy - y_r * dx].map(|d| d / determinant);
+            (r, s) = (r + dr, s + ds);
+            if dr.abs() + ds.abs() < TOLERANCE {
+                let depth = match is_quadrilateral {
+                    true => 1.0 - r.abs().max(s.abs()),
+                    false => r.min(s).min(1.0 - r - s),
+                };
+                let values = element.nodes().iter().zip(element.shapes(r, s));
+                let values = values.map(|(&node, [value, ..])| (node, value));
+                return (depth > -TOLERANCE).then(|| values.collect());
+            }
+        }
+        None
+    }
+
+    /// x and y, each with its slopes in the natural coordinates.
+    fn coordinates(&self, element: &Element, shapes: &[Shape]) -> [Shape; 2] {
+        [0, 1].map(|axis| {
+            std::array::from_fn(|k| {
+                let terms = shapes.iter().zip(element.nodes());
+                terms.map(|(shape, &node)| shape[k] * self.nodes[node][axis]).sum()
+            })
+        })
+    }
+
     fn signed_quadrature(&self, index: usize) -> impl Iterator<Item = QuadraturePoint> {
         let element = self.elements[index];
         element.rule().iter().map(move |&[r, s, weight]| {
             let shapes = element.shapes(r, s);
-            let interpolate = |axis: usize| -> Shape {
-                std::array::from_fn(|k| {
-                    let terms = shapes.iter().zip(element.nodes());
-                    terms.map(|(shape, &node)| shape[k] * self.nodes[node][axis]).sum()
-                })
-            };
-            let ([x, x_r, x_s], [y, y_r, y_s]) = (interpolate(0), interpolate(1));
+            let [[x, x_r, x_s], [y, y_r, y_s]] = self.coordinates(&element, &shapes);
             let determinant = x_r * y_s - x_s * y_r;
             let mut gradients = [[0.0; 2]; 6];
             for (gradient, [_, n_r, n_s]) in gradients.iter_mut().zip(shapes) {

@@ -1,6 +1,7 @@
 //! Plane meshes: elements, quadrature, operators and meshing.
 
 mod element;
+mod locate;
 mod mesher;
 mod operators;
 mod shape;
@@ -9,8 +10,9 @@ mod topology;
 use std::collections::{BTreeMap, HashMap};
 
 pub(crate) use element::{Element, QuadraturePoint};
+pub(crate) use locate::Locator;
 pub(crate) use mesher::{ElementKind, MeshedShape};
-pub(crate) use shape::{Shape, box_around, separation, span_of};
+pub(crate) use shape::{Shape, box_around, distance_to_segment, separation, span_of};
 pub(crate) use topology::OutlineEdge;
 
 /// Elements and sets refer to nodes by their position in `nodes`.

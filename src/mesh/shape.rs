@@ -55,7 +55,7 @@ pub(crate) fn separation(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
+pub(crate) fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
     let along = (point[0] - a[0]) * (b[0] - a[0]) + (point[1] - a[1]) * (b[1] - a[1]);
     separation(point, between(a, b, (along / separation(a, b).powi(2)).clamp(0.0, 1.0)))
 }
@@ -120,6 +120,23 @@ impl Shape {
     pub fn area(&self) -> f64 {
         let holes = self.holes.iter().map(|hole| TAU / 2.0 * hole.radii[0] * hole.radii[1]);
         self.outline_area().abs() - holes.sum::<f64>()
+    }
+
+    /// The narrowest width of the outline across `axis`.
+    pub fn waist(&self, axis: usize) -> f64 {
+        let mut stations: Vec<_> = self.outline.iter().map(|corner| corner[axis]).collect();
+        stations.sort_by(f64::total_cmp);
+        // Between two stations the width is linear, so it is least at one of them.
+        let least = 1e-9 * span_of(&self.outline);
+        let slabs = stations.windows(2).filter(|ends| ends[1] - ends[0] > least);
+        let width = |ends: &[f64], at: f64| {
+            let middle = (ends[0] + ends[1]) / 2.0;
+            let spanning = self.edges().filter(|[a, b]| (a[axis] < middle) != (b[axis] < middle));
+            let cut = |[a, b]: [Point; 2]| between(a, b, (at - a[axis]) / (b[axis] - a[axis]));
+            let [low, high] = box_around(spanning.map(cut));
+            high[1 - axis] - low[1 - axis]
+        };
+        slabs.flat_map(|ends| ends.iter().map(|&at| width(ends, at))).fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn edges(&self) -> impl Iterator<Item = [Point; 2]> {

@@ -7,7 +7,7 @@ use super::{Event, Observer, Progress, Task, during};
 use crate::fem::Material;
 use crate::fem::elastomer::Elastomer;
 use crate::formats::recipe::RecipeFile;
-use crate::formats::{atomic, synthetic, synthetic_curves};
+use crate::formats::{atomic, synthetic, synthetic_curves, synthetic_rig};
 use crate::material::Kinematics;
 use crate::math::statistics::peak;
 use crate::notice::Warning;
@@ -20,6 +20,7 @@ pub(crate) const CURVES: &str = "curves";
 
 #[derive(Default)]
 pub(crate) struct Options {
+    /// A rig has its noise even without one, from the seed 0.
     pub noise_seed: Option<u64>,
     /// Instead of the recipe's.
     pub material: Option<Material>,
@@ -69,11 +70,18 @@ pub(super) fn generate(
         done += 1;
         observer(Event::Progress(Progress::of_frames(done, frames)));
     };
-    let (experiment, truth) = during(Task::Generating(&problem.name), observer, || {
-        rayon::join(|| problem.measure(&law, on_frame), || file.recipe.truth(&law))
+    let measure = || match &file.recipe.rig {
+        None => problem.measure(&law, on_frame).map(|ideal| (ideal, None)),
+        Some(rig) => rig
+            .record(&file.recipe, &problem, &law, options.noise_seed.unwrap_or(0), on_frame)
+            .map(|(ideal, recording)| (ideal, Some(recording))),
+    };
+    let (measured, truth) = during(Task::Generating(&problem.name), observer, || {
+        rayon::join(measure, || file.recipe.truth(&law))
     });
-    let mut experiment = experiment.map_err(|error| error.in_file(&file.path))?;
-    let noise = options.noise_seed.map(|seed| (file.recipe.noise, seed));
+    let (mut experiment, recording) = measured.map_err(|error| error.in_file(&file.path))?;
+    let noise =
+        options.noise_seed.filter(|_| recording.is_none()).map(|seed| (file.recipe.noise, seed));
     let record = problem.disturb_and_record(&mut experiment, law.kinematics, noise);
 
     let truth =
@@ -81,7 +89,10 @@ pub(super) fn generate(
     synthetic::write_truth(folder, &material, &problem.units, &truth)?;
     atomic::write(&folder.join("recipe.toml"), &file.text)?;
     report::write_specimen(folder, &record)?;
-    let path = synthetic::write_experiment(folder, &experiment, options.csv)?;
+    let path = match &recording {
+        None => synthetic::write_experiment(folder, &experiment, options.csv)?,
+        Some(recording) => synthetic_rig::write(folder, &experiment, recording, options.csv)?,
+    };
     observer(Event::Generated(&experiment, &record));
     let strain = peak(record.ideal_strain.as_flattened());
     if law.kinematics == Kinematics::Small && strain > LARGE_STRAIN {

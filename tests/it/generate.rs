@@ -150,3 +150,61 @@ fn a_faulty_recipe_is_refused_with_its_place_and_leaves_nothing_behind() {
     refuse(folder.path(), &["generate", &golden("experiment.toml")], &["not a recipe"]);
     assert!(!folder.path().join("runs").exists());
 }
+
+fn rigged(keys: &str) -> String {
+    format!("{}\n[rig]\n{keys}\n", coupon(&[("frames = 50", "frames = 10\nsubsteps = 3")]))
+}
+
+#[test]
+fn a_rig_writes_points_and_a_log_of_every_step() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    let generate = |out: &str, keys: &str, options: &[&str]| {
+        fs::write(folder.join("rig.toml"), rigged(&format!("spacing = 1\nnoise = 1e-4\n{keys}")))
+            .unwrap();
+        succeed(folder, &[&["generate", "rig.toml", "--out", out], options].concat());
+    };
+    let read = |file: &str, out: &str| fs::read_to_string(folder.join(out).join(file)).unwrap();
+    generate("a", "", &["--csv"]);
+    generate("b", "delay = 0.0", &["--csv", "--noise", "--seed", "0", "--threads", "1"]);
+    generate("c", "", &["--csv", "--seed", "1"]);
+    generate("d", "", &[]);
+    assert!(read("frames.csv", "a").starts_with("time,x,y,u,v\n0,3,1,0,0\n"));
+    assert!(read("frames.csv", "a") == read("frames.csv", "b"));
+    assert!(read("frames.csv", "a") != read("frames.csv", "c"));
+    assert!(read("machine.csv", "a").starts_with("time,force\n"));
+    assert_eq!(read("machine.csv", "a").lines().count(), 1 + 28);
+    assert!(!read("experiment.toml", "b").contains("delay"));
+
+    let text = read("experiment.toml", "d");
+    assert!(text.contains("substeps = 3\nwidth = 24.0\n") && text.contains("delay = 0.0\n"));
+    let path = folder.join("d/experiment.toml");
+    fs::write(&path, text.replace("width = 24.0\n", "")).unwrap();
+    viscogap::Experiment::load(path).unwrap();
+}
+
+#[test]
+fn a_rig_that_cannot_record_is_refused() {
+    let folder = tempdir().unwrap();
+    let folder = folder.path();
+    let finite = "[material]\nkinematics = 'finite'";
+    for (text, words) in [
+        (rigged("noise = 0.1"), ["missing", "spacing"]),
+        (rigged("spacing = 0"), ["rig.spacing", "positive"]),
+        (rigged("spacing = 1e-20"), ["rig.spacing", "wider"]),
+        (rigged("spacing = 30"), ["sees 0 points", "smaller"]),
+        (rigged("spacing = 1\nsubset = 100"), ["rig.subset", "30 spacings"]),
+        (rigged("spacing = 1\nout_of_plane = 400"), ["rig.out_of_plane", "4e-4"]),
+        (rigged("spacing = 1\nwarm_up = 1e-4"), ["rig.warm_up_time", "no time"]),
+        (rigged("spacing = 1\n[noise]"), ["noise", "force_noise"]),
+        (rigged("spacing = 1").replace("side = \"left\"", "edge = 4"), ["grip 1", "`side`"]),
+        (
+            rigged("spacing = 1\nanisotropy = 0.1").replace("[material]", finite),
+            ["rig.anisotropy", "small strain"],
+        ),
+    ] {
+        fs::write(folder.join("rig.toml"), text).unwrap();
+        refuse(folder, &["generate", "rig.toml"], &words);
+    }
+    refuse(folder, &["generate", "coupon", "--seed", "1"], &["--seed", "--noise"]);
+}

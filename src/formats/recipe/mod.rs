@@ -1,6 +1,7 @@
 //! Recipe files, the recipes built into the program, and files that hold a material.
 
 mod material;
+mod rig;
 mod tables;
 
 use std::path::{Path, PathBuf};
@@ -15,13 +16,14 @@ use crate::material::Model;
 use crate::units::{Dimension, ModelUnits, Units};
 use crate::{Error, Result};
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("uniaxial", include_str!("../../../datasets/uniaxial.toml")),
     ("biaxial", include_str!("../../../datasets/biaxial.toml")),
     ("validation", include_str!("../../../datasets/validation.toml")),
     ("coupon", include_str!("../../../datasets/coupon.toml")),
     ("rubber", include_str!("../../../datasets/rubber.toml")),
     ("nonlinear", include_str!("../../../datasets/nonlinear/recipe.toml")),
+    ("rig", include_str!("../../../datasets/rig.toml")),
 ];
 /// The one model file that a built-in recipe names.
 const BUILT_IN_MODEL: &str = include_str!("../../../datasets/nonlinear/truth.model.json");

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::beside;
 use super::material::MaterialTable;
+use super::rig::RigTable;
 use crate::fem::{Course, GripLoad, Noise, Recipe, Wave, even_times};
 use crate::formats::table;
 use crate::formats::versioned_toml::SideName;
@@ -39,8 +40,8 @@ pub(super) struct RecipeTables {
     #[serde(default, rename = "grip")]
     grips: Vec<GripTable>,
     pub material: Option<MaterialTable>,
-    #[serde(default)]
-    noise: NoiseTable,
+    noise: Option<NoiseTable>,
+    rig: Option<RigTable>,
 }
 
 #[derive(Default, Deserialize)]
@@ -126,7 +127,12 @@ impl RecipeTables {
         if self.thickness <= 0.0 {
             return Err(Error::input("the thickness must be positive").at("thickness"));
         }
-        let (units, noise) = (self.units.resolve()?, self.noise.resolve()?);
+        if self.noise.is_some() && self.rig.is_some() {
+            return Err(Error::input("a recipe with a `[rig]` takes its noise from there")
+                .at("noise")
+                .remedy("leave `[noise]` out, and give `noise` and `force_noise` in `[rig]`"));
+        }
+        let (units, noise) = (self.units.resolve()?, self.noise.unwrap_or_default().resolve()?);
         let (frames, substeps) = self.time.resolve().map_err(|error| error.at("time"))?;
         let courses = self
             .courses
@@ -145,6 +151,7 @@ impl RecipeTables {
             courses: courses.collect::<Result<_>>()?,
             grips: self.grips.into_iter().map(GripTable::resolve).collect(),
             noise,
+            rig: self.rig.map(RigTable::resolve).transpose()?,
             units,
         })
     }
