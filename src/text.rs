@@ -41,6 +41,11 @@ pub(crate) fn percent(share: f64, digits: usize) -> String {
     format!("{} %", significant(100.0 * share, digits))
 }
 
+/// Such as "−400 ± 30 µε".
+pub(crate) fn microstrain(strain: f64, half_width: f64) -> String {
+    with_minus(format!("{:.0} ± {:.0} µε", (1e6 * strain).round() + 0.0, (1e6 * half_width).ceil()))
+}
+
 /// Such as "1 branch" or "2 branches".
 pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })

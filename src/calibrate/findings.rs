@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::LawChoice;
+use super::rig::{BandPart, FlawFit, Source};
 use super::test_fits::TestFit;
 use crate::material::{
     CalibratedRange, Classical, Kinematics, Mode, Prony, Shift, StabilityLimits,
@@ -43,6 +44,12 @@ pub struct Findings {
     /// All times, rates and frequencies above are those at its reference temperature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shift: Option<Shift>,
+    /// Those that the full-field tests may have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) flaws: Vec<FlawFit>,
+    /// The largest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) band_parts: Vec<BandPart>,
 }
 
 /// Why the search for a law ended.
@@ -91,6 +98,12 @@ impl Findings {
     /// `None` in the paper's protocol, whose stages have budgets but no test of convergence.
     pub fn termination(&self) -> Option<Termination> {
         self.termination
+    }
+
+    /// The tolerances that no test states.
+    pub(crate) fn sources_left_out(&self) -> impl Iterator<Item = Source> {
+        let stated = [Source::Thickness, Source::Width, Source::LoadCell].into_iter();
+        stated.filter(|&source| self.band_parts.iter().all(|part| part.source != source))
     }
 
     pub(crate) fn kinematics(&self) -> Kinematics {

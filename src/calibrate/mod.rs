@@ -9,6 +9,7 @@ pub(crate) mod findings;
 mod gap;
 mod paper;
 pub(crate) mod published;
+pub(crate) mod rig;
 mod search;
 mod settings;
 mod sweep;
@@ -19,6 +20,8 @@ pub(crate) mod test_fits;
 #[cfg(test)]
 mod tests;
 pub(crate) mod validation;
+
+use std::sync::Arc;
 
 pub(crate) use budget::Monitor;
 use curves::Curves;
@@ -105,7 +108,7 @@ fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinema
 fn data_terms(
     experiments: &[Experiment],
     kinematics: Kinematics,
-) -> Result<Vec<Box<dyn DataTerm + '_>>> {
+) -> Result<Vec<Arc<dyn DataTerm + '_>>> {
     let mut terms: Vec<Box<dyn DataTerm>> = Vec::new();
     for field in experiments.iter().flat_map(|each| &each.field) {
         terms.push(Box::new(EquilibriumGap::new(field, kinematics)?));
@@ -119,5 +122,5 @@ fn data_terms(
         terms.push(Box::new(Sweep::new(sweep, is_level_fixed)));
     }
     term::weigh_by_noise(&mut terms);
-    Ok(terms)
+    Ok(terms.into_iter().map(Arc::from).collect())
 }

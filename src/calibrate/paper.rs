@@ -2,6 +2,8 @@
 
 use rand::RngExt;
 
+use std::sync::Arc;
+
 use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory};
 use super::tape::{Descent, Objective};
@@ -19,7 +21,7 @@ pub(super) struct Paper<'a> {
     experiments: &'a [Experiment],
     kinematics: Kinematics,
     /// For the report alone.
-    terms: Vec<Box<dyn DataTerm + 'a>>,
+    terms: Vec<Arc<dyn DataTerm + 'a>>,
     settings: &'a Settings,
     stages: [PaperStage; 2],
 }

@@ -27,7 +27,7 @@ pub(super) struct Arguments {
     /// The specimen's thickness [default: from the log's header]
     #[arg(long, value_name = "MM", value_parser = positive)]
     thickness: Option<f64>,
-    /// The specimen's width where the measured points end [default: from the log's header]
+    /// The width of the specimen's narrowest section [default: from the log's header]
     #[arg(long, value_name = "MM", value_parser = positive)]
     width: Option<f64>,
     /// The length between the grips, for curves of travel [default: from the log's header]

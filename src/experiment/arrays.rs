@@ -134,6 +134,19 @@ impl ExperimentBuilder {
         self
     }
 
+    /// The true width of the narrowest section, where the measured points stop short of the edges.
+    pub fn width(mut self, width: f64) -> Self {
+        self.setup.width = Some(width);
+        self
+    }
+
+    /// Whether a single camera may have added a dilatation to the displacements, which training then looks
+    /// for. By default it may, unless they are nodal and free of noise.
+    pub fn apparent_dilatation(mut self, may_dilate: bool) -> Self {
+        self.setup.may_dilate = Some(may_dilate);
+        self
+    }
+
     /// Adds a boundary. At least one must have a force.
     pub fn boundary(mut self, boundary: Boundary) -> Self {
         self.setup.boundaries.push(boundary.setup);

@@ -1,7 +1,9 @@
 //! Aligning the camera's clock with the machine's.
 
+use super::cloud::Cloud;
 use super::{ForceLog, Setup, Signal, delay};
 use crate::Result;
+use crate::math::statistics::peak;
 use crate::notice::{Note, Notices, Warning};
 
 #[derive(Debug, Clone)]
@@ -37,6 +39,7 @@ impl CameraClock {
         &self,
         setup: &Setup,
         forces: &ForceLog,
+        cloud: &Cloud,
         notices: &mut Notices,
     ) -> Result<Alignment> {
         let (times, unit) = (&self.times, &setup.units.time);
@@ -54,7 +57,12 @@ impl CameraClock {
         let known = forces.delay.or(self.is_shared.then_some(0.0));
         let known = known.or_else(|| self.measure_delay(&order, unit, notices));
         let mut delay = known.unwrap_or(0.0);
-        if known.is_none() && covered(0.0).len() * 2 < wanted.len() {
+        let of_response =
+            known.is_none().then(|| self.delay_of_response(wanted, forces, cloud)).flatten();
+        if let Some(found) = of_response {
+            delay = found;
+            notices.add(Note::DelayEstimated { delay, unit: unit.clone() });
+        } else if known.is_none() && covered(0.0).len() * 2 < wanted.len() {
             // Clocks that do not overlap have different origins; ones that do may differ in unit.
             let (camera, machine) =
                 (rising[0], forces.times.iter().copied().fold(f64::INFINITY, f64::min));
@@ -71,6 +79,15 @@ impl CameraClock {
         Ok(Alignment { delay, synchronised: known.is_some(), frames })
     }
 
+    /// From how the greatest force follows the strain in these `frames`.
+    fn delay_of_response(&self, frames: &[usize], forces: &ForceLog, cloud: &Cloud) -> Option<f64> {
+        let course = cloud.strain_course();
+        let (times, values) =
+            frames.iter().filter_map(|&frame| Some((self.times[frame], course[frame]?))).unzip();
+        let log = forces.signals().max_by(|a, b| peak(&a.values).total_cmp(&peak(&b.values)))?;
+        delay::of_response(&Signal { times, values }, log)
+    }
+
     /// From the common signal that fixes it best.
     fn measure_delay(&self, order: &[usize], unit: &str, notices: &mut Notices) -> Option<f64> {
         let estimates = self.common_signals.iter().filter_map(|signal| {
@@ -78,7 +95,7 @@ impl CameraClock {
                 Some((self.times[frame], *signal.camera.get(frame).filter(|v| !v.is_nan())?))
             };
             let (times, values) = order.iter().filter_map(sample).unzip();
-            Some((delay::estimate(&Signal { times, values }, &signal.log)?, signal))
+            Some((delay::of_common_signal(&Signal { times, values }, &signal.log)?, signal))
         });
         let (delay, signal) =
             estimates.min_by(|a, b| a.0.standard_error.total_cmp(&b.0.standard_error))?;

@@ -1,7 +1,8 @@
-//! The delay between two clocks, from a signal that both devices logged.
+//! The delay between two clocks, from a signal that both devices logged, or from how the force follows the strain.
 
 use super::signal::Signal;
-use crate::math::statistics::median;
+use crate::math::Matrix;
+use crate::math::statistics::{mean, median, peak};
 
 /// The share of a signal's variance that may stay unexplained if it is to count as the same.
 const UNEXPLAINED: f64 = 0.02;
@@ -19,19 +20,53 @@ pub(crate) struct Delay {
 
 /// The two signals may differ in gain and offset, as volts and newtons do. `None` if they are not
 /// the same signal, or if its course fits many delays, as that of a steady ramp does.
-pub(crate) fn estimate(camera: &Signal, log: &Signal) -> Option<Delay> {
-    if camera.times.len() < 6 {
+pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
+    estimate(&camera.times, std::slice::from_ref(&camera.values), log)
+}
+
+/// The delay at which the force is most like the response of some material to the `strain`: of a cubic
+/// spring beside Maxwell branches that are slower than the frames. It is good to about a tenth of a frame,
+/// so it is `None` if it is less, or if no delay fits nearly as well.
+pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
+    const BRANCHES: usize = 4;
+    let Signal { times, values } = strain;
+    let interval = median(times.windows(2).map(|pair| pair[1] - pair[0]));
+    let changes: Vec<f64> = values.iter().map(|value| value - values[0]).collect();
+    let size = peak(&changes);
+    let power = |power: i32| changes.iter().map(|change| (change / size).powi(power)).collect();
+    let branch = |index: usize| {
+        let time =
+            2.0 * interval * (times.len() as f64 / 4.0).powf(index as f64 / (BRANCHES - 1) as f64);
+        let mut elastic = vec![0.0; times.len()];
+        for k in 1..times.len() {
+            // Exact for a strain that is linear between the frames.
+            let (x, change) =
+                ((times[k] - times[k - 1]) / time, (changes[k] - changes[k - 1]) / size);
+            elastic[k] = elastic[k - 1] * (-x).exp() - change * (-x).exp_m1() / x;
+        }
+        elastic
+    };
+    let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
+    let found = estimate(times, &parts, log)?.value;
+    let left = |delay| misfit(times, &parts, log, delay).map_or(f64::INFINITY, |(share, _)| share);
+    (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
+}
+
+/// The delay at which the log is most nearly a sum of the `parts`, each of which has a value at the `times`.
+fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal) -> Option<Delay> {
+    if times.len() < 3 * (parts.len() + 1) {
         return None;
     }
-    let ([first, last], [start, end]) = (camera.span(), log.span());
-    let interval = median(camera.times.windows(2).map(|pair| pair[1] - pair[0]));
+    let ([first, last], [start, end]) = ([times[0], times[times.len() - 1]], log.span());
+    let interval = median(times.windows(2).map(|pair| pair[1] - pair[0]));
     let spare = (1.0 - OVERLAP) * (last - first);
     let (low, high) = (start - first - spare, end - last + spare);
     let step = (interval / 2.0).max((high - low) / MOST_TRIALS);
     if !(step > 0.0 && low < high) {
         return None;
     }
-    let misfit = |delay: f64| misfit(camera, log, delay).map_or(f64::INFINITY, |(share, _)| share);
+    let misfit =
+        |delay: f64| misfit(times, parts, log, delay).map_or(f64::INFINITY, |(share, _)| share);
     let trials: Vec<_> = (0..=((high - low) / step) as usize)
         .map(|trial| low + trial as f64 * step)
         .map(|delay| (delay, misfit(delay)))
@@ -49,30 +84,37 @@ pub(crate) fn estimate(camera: &Signal, log: &Signal) -> Option<Delay> {
         .filter(|&&(_, misfit)| misfit <= 1.5 * least + 1e-12)
         .min_by(|a, b| (a.0 - expected).abs().total_cmp(&(b.0 - expected).abs()))?;
 
-    let (_, samples) = self::misfit(camera, log, value)?;
+    let (_, samples) = self::misfit(times, parts, log, value)?;
     let rise = misfit(value - interval).min(misfit(value + interval)) - share;
-    let standard_error = interval * (share / (samples - 3.0) / rise).sqrt();
+    let standard_error = interval * (share / (samples - 2.0 - parts.len() as f64) / rise).sqrt();
     let sharp = rise > share + 1e-9 && standard_error < interval / 4.0;
     (share < UNEXPLAINED && sharp).then_some(Delay { value, standard_error })
 }
 
-/// One less the squared correlation at this delay, and the number of samples behind it.
-fn misfit(camera: &Signal, log: &Signal, delay: f64) -> Option<(f64, f64)> {
+/// The share of the log's variance that the `parts` leave at this delay, and the number of samples behind it.
+fn misfit(times: &[f64], parts: &[Vec<f64>], log: &Signal, delay: f64) -> Option<(f64, f64)> {
     let [start, end] = log.span();
-    let samples = camera.times.iter().zip(&camera.values);
-    let samples = samples.step_by(camera.times.len().div_ceil(MOST_SAMPLES));
-    let offered = samples.len() as f64;
-    let pairs: Vec<_> = samples
-        .filter(|&(time, _)| (start..=end).contains(&(time + delay)))
-        .map(|(time, &value)| [value, log.at(time + delay)])
-        .collect();
-    let count = pairs.len() as f64;
-    let mean = [0, 1].map(|k| pairs.iter().map(|pair| pair[k]).sum::<f64>() / count);
-    let moment = |i: usize, j: usize| -> f64 {
-        pairs.iter().map(|pair| (pair[i] - mean[i]) * (pair[j] - mean[j])).sum()
+    let offered = (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES));
+    let least = OVERLAP * offered.len() as f64;
+    let samples: Vec<usize> =
+        offered.filter(|&at| (start..=end).contains(&(times[at] + delay))).collect();
+    let centred = |value: &dyn Fn(usize) -> f64| {
+        let values: Vec<f64> = samples.iter().map(|&at| value(at)).collect();
+        let middle = mean(&values);
+        values.into_iter().map(move |value| value - middle)
     };
-    let share = 1.0 - moment(0, 1).powi(2) / (moment(0, 0) * moment(1, 1));
-    (count >= OVERLAP * offered && share.is_finite()).then_some((share.max(0.0), count))
+    if (samples.len() as f64) < least {
+        return None;
+    }
+    let logged = Matrix::from_values(1, centred(&|at| log.at(times[at] + delay)).collect());
+    let parts = parts.iter().flat_map(|part| centred(&|at| part[at])).collect();
+    let parts = Matrix::from_values(samples.len(), parts);
+    let (normal, moments) = (parts.times_transposed(&parts), parts.times(&logged));
+    // Parts that are alike need a little damping.
+    let damping = 1e-12 * peak(normal.values());
+    let weights = normal.plus(damping, &Matrix::identity(parts.rows())).solve(&moments)?;
+    let share = 1.0 - weights.transposed_times(&moments)[(0, 0)] / logged.squared_norm();
+    share.is_finite().then_some((share.max(0.0), samples.len() as f64))
 }
 
 /// The minimum within `reach` of `centre`, by ternary search.
@@ -104,7 +146,7 @@ mod tests {
         let log = sampled(0.0, 0.01, 1500, |time| 250.0 * load(time));
         for (start, delay) in [(0.0, 0.337), (789.0, -788.46), (1.0, -1.25)] {
             let camera = sampled(start, 0.2, 60, |time| 0.3 - load(time + delay));
-            let found = estimate(&camera, &log).unwrap();
+            let found = of_common_signal(&camera, &log).unwrap();
             assert!((found.value - delay).abs() < 1e-4, "{found:?} for {delay}");
         }
     }
@@ -112,7 +154,8 @@ mod tests {
     #[test]
     fn cycles_give_the_delay_nearest_to_none() {
         let log = sampled(0.0, 0.01, 5000, f64::sin);
-        let found = estimate(&sampled(0.0, 0.3, 70, |time| (time + 0.2).sin()), &log).unwrap();
+        let found =
+            of_common_signal(&sampled(0.0, 0.3, 70, |time| (time + 0.2).sin()), &log).unwrap();
         assert!((found.value - 0.2).abs() < 1e-4, "{found:?}");
     }
 
@@ -120,8 +163,10 @@ mod tests {
     fn a_ramp_or_another_signal_gives_none() {
         let ramp = sampled(0.0, 0.01, 2000, |time| 3.0 * time);
         let noisy = sampled(0.0, 0.2, 50, |time| time + 0.01 * (977.0 * time).sin());
-        assert!(estimate(&noisy, &ramp).is_none());
-        assert!(estimate(&sampled(0.0, 0.2, 50, |time| time + 1.0), &ramp).is_none());
-        assert!(estimate(&sampled(0.0, 0.2, 50, |time| (3.0 * time).sin()), &ramp).is_none());
+        assert!(of_common_signal(&noisy, &ramp).is_none());
+        assert!(of_common_signal(&sampled(0.0, 0.2, 50, |time| time + 1.0), &ramp).is_none());
+        assert!(
+            of_common_signal(&sampled(0.0, 0.2, 50, |time| (3.0 * time).sin()), &ramp).is_none()
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! A full-field test: a mesh, with its displacements and boundary forces in each frame.
 
+use super::Rig;
 use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
@@ -23,10 +24,11 @@ pub(crate) struct FieldTest {
     /// Time steps between two frames; `None` leaves the choice to training.
     pub substeps: Option<usize>,
     /// `Some` where the mesh joins measured points, so that its outline is not the specimen's:
-    /// the width of the strip of material between its outer rim and the free edges.
+    /// the mean width of the strip between its outer rim and the free edges, where a width is stated.
     pub unseen_strip: Option<f64>,
     /// False where the forces come from another clock whose delay was neither given nor measured.
     pub synchronised: bool,
+    pub rig: Rig,
     /// In °C.
     pub temperature: Option<f64>,
     pub notices: Notices,

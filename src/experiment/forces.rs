@@ -28,7 +28,7 @@ pub(crate) struct ForceChannel {
 }
 
 impl ForceLog {
-    fn signals(&self) -> impl Iterator<Item = &Signal> {
+    pub(super) fn signals(&self) -> impl Iterator<Item = &Signal> {
         self.channels.iter().flatten().map(|channel| &channel.signal)
     }
 
@@ -50,18 +50,27 @@ impl ForceLog {
         })
     }
 
-    /// Gives the boundaries their forces at `times`, one for each frame, on the machine's clock.
-    pub(super) fn apply(&self, experiment: &mut FieldTest, times: &[f64]) {
-        let offset = self.offset.unwrap_or(0.0);
+    /// Gives the boundaries their force in each frame. Where the `delay` is not certain, the rig keeps the logs.
+    pub(super) fn apply(&self, experiment: &mut FieldTest, delay: f64) {
+        let (offset, times) = (self.offset.unwrap_or(0.0), &experiment.times);
         for (boundary, channel) in experiment.boundaries.iter_mut().zip(&self.channels) {
-            let at_frames =
-                |each: &ForceChannel| times.iter().map(|&t| each.signal.at(t) - offset).collect();
+            let at_frames = |each: &ForceChannel| {
+                times.iter().map(|&t| each.signal.at(t + delay) - offset).collect()
+            };
             boundary.force = channel.as_ref().map(at_frames);
+        }
+        if !experiment.synchronised {
+            let shifted = |Signal { times, values }: &Signal| Signal {
+                times: times.iter().map(|time| time - delay).collect(),
+                values: values.clone(),
+            };
+            (experiment.rig.logs, experiment.rig.delay) =
+                (self.signals().map(shifted).collect(), delay);
         }
     }
 
     /// Makes force and displacement count from the same state, unless `offset` says where that is.
-    /// `times` are those of [`Self::apply`].
+    /// `times` are those of the frames, on the machine's clock.
     pub(super) fn find_zero(&self, setup: &Setup, experiment: &mut FieldTest, times: &[f64]) {
         if self.offset.is_some() || times.len() == 1 {
             return;

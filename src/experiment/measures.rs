@@ -74,6 +74,7 @@ impl FieldTest {
         lengths.for_each(|value| *value *= length);
         self.known_forces().flatten().for_each(|value| *value *= force);
         self.times.iter_mut().for_each(|value| *value *= time);
+        self.rig.rescale(length, force, time);
         self.units = units.clone();
         Ok(self)
     }

@@ -39,7 +39,7 @@ impl NodalMotion {
             nearest.any(|other| (time - other).abs() <= 1e-6 * (end - start))
         };
         experiment.synchronised = delay.is_some() || times.iter().all(is_logged);
-        forces.apply(&mut experiment, &times);
+        forces.apply(&mut experiment, delay.unwrap_or(0.0));
         Ok(experiment)
     }
 }

@@ -33,7 +33,8 @@ impl PointMotion {
         forces: &ForceLog,
         notices: &mut Notices,
     ) -> Result<FieldTest> {
-        let alignment = self.clock.align(setup, forces, notices)?;
+        let alignment = self.clock.align(setup, forces, &self.cloud, notices)?;
+        let is_stereo = self.cloud.is_stereo();
         self.cloud.select_frames(&alignment.frames);
         self.keep_frames(&alignment.frames);
         self.crop(setup)?;
@@ -61,9 +62,10 @@ impl PointMotion {
                 .remedy("check that they are displacements, not positions"));
         }
 
+        experiment.rig.may_dilate.get_or_insert(!is_stereo);
         experiment.synchronised = alignment.synchronised;
         let logged: Vec<_> = experiment.times.iter().map(|time| time + alignment.delay).collect();
-        forces.apply(&mut experiment, &logged);
+        forces.apply(&mut experiment, alignment.delay);
         forces.find_zero(setup, &mut experiment, &logged);
         Ok(experiment)
     }

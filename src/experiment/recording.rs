@@ -1,6 +1,6 @@
 //! A test as it was measured, and the way from there to an experiment.
 
-use super::{FieldTest, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup, unseen};
+use super::{FieldTest, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup};
 use crate::Result;
 use crate::notice::{Note, Notices};
 
@@ -27,7 +27,7 @@ impl Recording {
             Motion::Points(motion) => motion.build(&setup, &forces, &mut notices)?,
         };
         forces.check_loaded(&mut experiment)?;
-        unseen::measure_strip(&setup, &mut experiment);
+        experiment.measure_strip();
         let strain = experiment.high_strain();
         let implausible = experiment.implausibilities(strain);
         notices.add_all(experiment.notices);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FieldTest, Side};
+use super::{FieldTest, Rig, Side, Tolerances};
 use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
@@ -19,6 +19,11 @@ pub(crate) struct Setup {
     pub name: String,
     pub units: Units,
     pub thickness: f64,
+    /// Of the narrowest section.
+    pub width: Option<f64>,
+    pub tolerances: Tolerances,
+    /// Whether the displacements may hold an apparent dilatation; `None` leaves it to the kind of data.
+    pub may_dilate: Option<bool>,
     pub state: PlaneState,
     /// In °C.
     pub temperature: Option<f64>,
@@ -76,8 +81,10 @@ impl Setup {
     /// The checks that need no measurement.
     pub fn check(&self) -> Result<()> {
         Error::unless_positive("thickness", self.thickness)?;
-        let mut widths = self.boundaries.iter().filter_map(|boundary| boundary.width);
-        widths.try_for_each(|width| Error::unless_positive("boundary.width", width))?;
+        self.width.map_or(Ok(()), |width| Error::unless_positive("width", width))?;
+        let widths = self.boundaries.iter().filter_map(|boundary| boundary.width);
+        widths.clone().try_for_each(|width| Error::unless_positive("boundary.width", width))?;
+        self.tolerances.check(self.thickness, widths.chain(self.width).reduce(f64::min))?;
         check_substeps(self.substeps)?;
         if self.region.iter().flatten().any(|[low, high]| low >= high) {
             return Err(Error::of_key("displacements.region", "a range must run from low to high"));
@@ -128,6 +135,13 @@ impl Setup {
             substeps: self.substeps.map(|count| count as usize),
             unseen_strip: None,
             synchronised: true,
+            rig: Rig {
+                may_dilate: self.may_dilate,
+                width: self.width,
+                boundary_widths: self.boundaries.iter().map(|boundary| boundary.width).collect(),
+                tolerances: self.tolerances,
+                ..Rig::default()
+            },
             temperature: self.temperature,
             notices: Notices::default(),
         }

@@ -6,7 +6,7 @@ use super::cloud::{Cloud, Neighbours, Transfer, Triangulation, straighten};
 use super::cut::{join_cuts, join_gaps, retain_elements};
 use super::nearest::Nearest;
 use super::sides::side_nodes;
-use super::{FieldTest, LoadedBoundary, Selection, Setup, boundaries};
+use super::{FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::Note;
@@ -44,6 +44,8 @@ impl MendedPoints {
         }
         mesh.node_ids = labels.unwrap_or_else(|| (1..).take(mesh.nodes.len()).collect());
 
+        let edges =
+            mesh.outline().iter().map(|edge| edge.ends.map(|node| mesh.nodes[node])).collect();
         // Where lost points only fray an edge it stays free; further in, material is unseen.
         let edge = Nearest::new(outline_nodes(&mesh).into_iter().map(|node| mesh.nodes[node]));
         let used: BTreeSet<_> = mesh.elements.iter().flat_map(|e| e.nodes()).copied().collect();
@@ -64,6 +66,7 @@ impl MendedPoints {
         let mut experiment = setup.experiment(mesh, times, transfer.apply(cloud));
         experiment.boundaries = found;
         experiment.unseen_strip = Some(0.0);
+        experiment.rig.outline = Some(SeenOutline { edges, spacing });
         experiment.notices.add(Note::PointsJoined {
             spacing,
             unit: setup.units.length.clone(),

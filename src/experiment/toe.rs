@@ -80,6 +80,7 @@ mod tests {
             substeps: None,
             unseen_strip: None,
             synchronised: true,
+            rig: Default::default(),
             temperature: None,
             notices: Default::default(),
         }

@@ -88,6 +88,7 @@ impl Problem {
             substeps: Some(self.substeps),
             unseen_strip: None,
             synchronised: true,
+            rig: Default::default(),
             temperature: None,
             notices: Default::default(),
         })

@@ -96,6 +96,12 @@ impl Law {
         self.time_scales.len()
     }
 
+    /// Whether it is a Prony series in closed form.
+    #[cfg(feature = "train")]
+    pub fn is_linear(&self) -> bool {
+        self.potentials.iter().all(|each| matches!(each, Definition::Quadratic(_)))
+    }
+
     /// The numbers that gradients and sensitivities refer to.
     pub fn parameters(&self) -> Vec<f64> {
         let of_shift = self.shift.iter().flat_map(Shift::parameters);

@@ -1,5 +1,7 @@
 //! The time steps that lead through a sequence of frames.
 
+use crate::math::lagrange_weights;
+
 /// A polynomial through two intervals oscillates if one is more than this many times the other.
 const UNEVEN: f64 = 3.0;
 const TOLERANCE: f64 = 1e-5;
@@ -27,6 +29,30 @@ pub(super) struct ScheduledStep {
 impl Schedule {
     /// The first frame is reached from rest in no time; between frames strains follow a cubic.
     pub fn new(frames: &[f64], substeps: usize) -> Self {
+        Self::through(frames, substeps, |centred| centred)
+    }
+
+    /// With each cubic through those neighbouring frames over which `course` bends least, so that none spans a
+    /// corner of the loading (essentially non-oscillatory interpolation).
+    #[cfg(feature = "train")]
+    pub fn around_corners(frames: &[f64], substeps: usize, course: &[f64]) -> Self {
+        let third_difference = |first: &usize| {
+            let knots = *first..first + 4;
+            let others = |k: usize| {
+                knots.clone().filter(move |&j| j != k).map(move |j| frames[k] - frames[j])
+            };
+            knots.clone().map(|k| course[k] / others(k).product::<f64>()).sum::<f64>().abs()
+        };
+        Self::through(frames, substeps, |[from, to]| {
+            let firsts = (from.saturating_sub(1)..from + 2)
+                .filter(|first| to == from + 3 && first + 3 < frames.len());
+            let best = firsts.min_by(|a, b| third_difference(a).total_cmp(&third_difference(b)));
+            best.map_or([from, to], |first| [first, first + 3])
+        })
+    }
+
+    /// `knots` gives the first and the last frame of an interval's polynomial, from the centred ones.
+    fn through(frames: &[f64], substeps: usize, knots: impl Fn([usize; 2]) -> [usize; 2]) -> Self {
         let mut times = vec![frames[0]];
         let first = ScheduledStep {
             dt: 0.0,
@@ -42,6 +68,7 @@ impl Schedule {
                 |frame: usize| UNEVEN * (frames[frame] - frames[frame - 1]) > dt * substeps as f64;
             let from = if end >= 2 && is_even(end - 1) { end - 2 } else { end - 1 };
             let to = if end + 1 < frames.len() && is_even(end + 1) { end + 1 } else { end };
+            let [from, to] = knots([from, to]);
             for substep in 1..=substeps {
                 let time = frames[end - 1] + dt * substep as f64;
                 let frame = (substep == substeps).then_some(end);
@@ -88,12 +115,4 @@ fn extrapolation(past: &[f64], time: f64) -> [f64; 3] {
     let even = past.windows(2).rev().take(2).take_while(|pair| UNEVEN * (pair[1] - pair[0]) > dt);
     let weights = lagrange_weights(&past[past.len() - 1 - even.count()..], time);
     std::array::from_fn(|age| weights.iter().rev().nth(age).copied().unwrap_or(0.0))
-}
-
-fn lagrange_weights(knots: &[f64], at: f64) -> Vec<f64> {
-    let weight = |(i, own): (usize, &f64)| {
-        let others = knots.iter().enumerate().filter(|&(j, _)| j != i);
-        others.map(|(_, other)| (at - other) / (own - other)).product()
-    };
-    knots.iter().enumerate().map(weight).collect()
 }

@@ -27,15 +27,17 @@ const WINDOW: usize = 4;
 const TASKS: usize = 8;
 
 impl Batch {
-    /// `[J r]ᵀ [J r]`, where `r = weightsᵀ σ − target` and `J` is its derivative with respect to
+    /// `[J Q r]ᵀ [J Q r]`, where `r = weightsᵀ σ − target` and `J` is its derivative with respect to
     /// the law's parameters. `weights` has the stress's rows and a column for each row of `target`.
+    /// `Q` has a column for each of the `further` matrices, which are laid out like `target`.
     pub fn normal_equations(
         &self,
         law: &Law,
         weights: &Matrix,
         target: &Matrix,
+        further: &[Matrix],
     ) -> Result<Matrix, Diverged> {
-        self.run(NormalEquations { batch: self, law, weights, target })
+        self.run(NormalEquations { batch: self, law, weights, target, further })
     }
 }
 
@@ -247,6 +249,7 @@ struct NormalEquations<'a> {
     law: &'a Law,
     weights: &'a Matrix,
     target: &'a Matrix,
+    further: &'a [Matrix],
 }
 
 impl BatchJob for NormalEquations<'_> {
@@ -258,20 +261,23 @@ impl BatchJob for NormalEquations<'_> {
         let chunks: Vec<usize> = (0..self.batch.points().div_ceil(CHUNK)).collect();
         let runs = chunks.chunks(chunks.len().div_ceil(TASKS).max(4));
         let mut tasks: Vec<_> = runs.map(|run| Task::<T, K>::new(&self, run, columns)).collect();
-        let mut normal = Matrix::zeros(columns, columns);
+        let size = columns + self.further.len();
+        let mut normal = Matrix::zeros(size, size);
         for first in (0..schedule.frames()).step_by(WINDOW) {
             let end = schedule.frames().min(first + WINDOW);
             let steps = schedule.steps_to(first..end);
             tasks.par_iter_mut().try_for_each(|task| task.advance_window(steps))?;
-            let mut window = Matrix::zeros(columns, WINDOW * fields);
+            let mut window = Matrix::zeros(size, WINDOW * fields);
             for task in &tasks {
                 let sums = window.values_mut().iter_mut().zip(&task.projected);
                 sums.for_each(|(sum, part)| *sum += part);
             }
-            for (frame, residual) in
-                (first..end).zip(window.row_mut(columns - 1).chunks_mut(fields))
-            {
-                (0..fields).for_each(|field| residual[field] -= self.target[(field, frame)]);
+            for place in 0..(end - first) * fields {
+                let entry = (place % fields, first + place / fields);
+                window[(size - 1, place)] = window[(columns - 1, place)] - self.target[entry];
+                for (row, further) in (columns - 1..).zip(self.further) {
+                    window[(row, place)] = further[entry];
+                }
             }
             let filled = window.view().subcols(0, (end - first) * fields);
             add_product(normal.values_mut(), filled, filled.transpose());

@@ -44,6 +44,11 @@ impl Matrix {
         product(self.view().transpose(), other.view())
     }
 
+    /// `self · otherᵀ`
+    pub fn times_transposed(&self, other: &Self) -> Self {
+        product(self.view(), other.view().transpose())
+    }
+
     /// `self + factor · other`, where rows that `other` lacks are zero.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         let pairs = self.values_mut().iter_mut().zip(other.values());
@@ -54,6 +59,11 @@ impl Matrix {
     pub fn scaled(mut self, factor: f64) -> Self {
         self.values_mut().iter_mut().for_each(|value| *value *= factor);
         self
+    }
+
+    /// The sum of the products of all entries.
+    pub fn dot(&self, other: &Self) -> f64 {
+        dot(self.values(), other.values())
     }
 
     pub fn squared_norm(&self) -> f64 {
@@ -70,6 +80,12 @@ impl Matrix {
         let eigen = self.view().self_adjoint_eigen(Side::Lower).ok()?;
         let values = eigen.S().column_vector().iter().rev().copied().collect();
         Some((values, Self::from_view(eigen.U().reverse_cols())))
+    }
+
+    /// As [`Self::solve`], with as little added to the diagonal as round-off demands.
+    pub fn solve_damped(&self, right: &Self) -> Option<Self> {
+        let identity = Self::identity(self.rows());
+        (-4..12).find_map(|n| self.clone().plus(10f64.powi(n), &identity).solve(right))
     }
 
     /// `self⁻¹ · right`; `None` unless `self` is positive definite.

@@ -6,6 +6,7 @@
 mod activation;
 mod axes;
 mod elementary;
+mod interpolation;
 mod invariants;
 mod matrix3;
 mod real;
@@ -15,6 +16,7 @@ mod tensor;
 pub(crate) use activation::{sigmoid, softplus};
 pub(crate) use axes::{Axes, Principal};
 pub(crate) use elementary::{exp_m1, ln_1p, logarithmic_mean};
+pub(crate) use interpolation::lagrange_weights;
 pub(crate) use invariants::Invariants;
 pub(crate) use matrix3::Matrix3;
 pub(crate) use real::Real;

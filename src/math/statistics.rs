@@ -2,6 +2,9 @@
 
 use super::dot;
 
+/// Of a normal distribution, in standard deviations.
+pub(crate) const HALF_OF_95_PERCENT: f64 = 1.96;
+
 /// The value below which this share of the values lies; zero if there are none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();

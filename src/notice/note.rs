@@ -3,7 +3,7 @@
 use derive_more::Display;
 use serde::Serialize;
 
-use crate::text::{counted, percent, rounded};
+use crate::text::{counted, percent, rounded, significant};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -54,6 +54,12 @@ pub(crate) enum Note {
         camera_column: String,
         column: String,
     },
+    #[display(
+        "The force follows the strain best if the log's clock is the camera's plus {} {unit}, so the log was \
+         shifted by that. Training refines it; if the delay is known, give `delay` under [forces].",
+        significant(*delay, 3)
+    )]
+    DelayEstimated { delay: f64, unit: String },
     #[display(
         "The specimen is tilted by {}° against the x-y plane, and was turned into it.",
         rounded(*degrees)
@@ -255,6 +261,22 @@ pub(crate) enum Note {
         first_frames: Option<usize>,
     },
 
+    // The rig and the bands.
+    #[display(
+        "{boundaries} carry no measurable load ({} of the stress along them), and count as free edges.",
+        percent(*traction, 1)
+    )]
+    SidesFree { boundaries: String, traction: f64 },
+    #[display("The delay between the clocks was fitted with the law, and is under {} {unit}.", significant(*half_width, 1))]
+    ClocksAgree { half_width: f64, unit: String },
+    #[display(
+        "The largest part of the band of Young's modulus, ±{}, comes from {source}; {remedy}.",
+        percent(*half_width, 2)
+    )]
+    BandsMostlyFrom { source: String, half_width: f64, remedy: String },
+    #[display("The bands leave out errors of: {sources}. State them under [tolerances].")]
+    BandsLeaveOut { sources: String },
+
     // Using a law, and writing results.
     #[display(
         "The model file does not list its training data, so see for yourself that these tests are \
@@ -325,7 +347,8 @@ impl Note {
             Self::OffsetSubtracted { .. } | Self::SlackRemoved { .. } | Self::ToeRemoved { .. } => {
                 "key `forces.offset`".to_owned()
             }
-            Self::UnseenStrip { .. } => "key `boundary.width`".to_owned(),
+            Self::UnseenStrip { .. } => "key `width`".to_owned(),
+            Self::DelayEstimated { .. } => "key `forces.delay`".to_owned(),
             Self::FileKept { file, .. } => file.clone(),
             _ => return None,
         })

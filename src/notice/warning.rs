@@ -4,7 +4,7 @@ use derive_more::Display;
 use serde::Serialize;
 
 use super::note::{baseline_name, instability, readings_listed};
-use crate::text::{percent, rounded, significant};
+use crate::text::{microstrain, percent, rounded, significant};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -97,7 +97,22 @@ pub(crate) enum Warning {
     )]
     WidthMismatch { boundary: String, measured: f64, width: f64, unit: String },
     #[display(
-        "No boundary has a `width`, so the measured points are taken to span the whole section. \
+        "The specimen is waisted: its points span {} {unit} at `{boundary}`, and {} {unit} where they are \
+         narrowest. A boundary's `width` is that at the boundary, where it fixes the stresses less well. Give the \
+         gauge's `width` at the top of the file instead.",
+        rounded(*measured),
+        rounded(*neck)
+    )]
+    WidthMisleads { boundary: String, measured: f64, neck: f64, unit: String },
+    #[display(
+        "The points span {} {unit} where they are narrowest, but `width` is {} {unit}. Check the width, \
+         the sides, and whether pixels were taken for {unit} (`pixel_size`).",
+        rounded(*measured),
+        rounded(*width)
+    )]
+    NarrowestMismatch { measured: f64, width: f64, unit: String },
+    #[display(
+        "No `width` is given, so the measured points are taken to span the whole section. \
          If they stop short of the edges, the material will seem too stiff."
     )]
     WidthUnknown,
@@ -301,12 +316,56 @@ baseline_name(*finite),
     )]
     Unstable { mode: String, stretch: f64, ellipticity: bool },
     #[display(
-        "The delay between the clocks of camera and machine is unknown, and a delay looks like \
-         viscosity: one frame of it would change the relaxation modulus by up to {}. If it is \
-         known, give `delay` under [forces], even as 0.",
+        "The delay between the clocks of camera and machine is unknown, and this test cannot tell it from \
+         viscosity. The bands allow for it, with {} of Young's modulus. If it is known, give `delay` under \
+         [forces], even as 0.",
         percent(*change, 2)
     )]
     DelayUnknown { change: f64 },
+    #[display(
+        "The clocks differ: the log's is the camera's plus {} ± {} {unit}. That was fitted with the law. \
+         Relaxation much faster than the frames would look the same, so give `delay` under [forces] if it is known.",
+        significant(*delay, 3), significant(*half_width, 1)
+    )]
+    DelayFitted { delay: f64, half_width: f64, unit: String },
+    #[display(
+        "The specimen moves towards or away from the camera under load, which adds an apparent strain of up to {}. \
+         That was fitted with the law and taken out; it would have changed Young's modulus by {}. Two cameras or a \
+         telecentric lens avoid it.",
+        microstrain(*strain, *half_width), percent(change.abs(), 2)
+    )]
+    OutOfPlaneMotion { strain: f64, half_width: f64, change: f64 },
+    #[display(
+        "The images drift in scale, as when a camera warms up, by an apparent strain of up to {}. That was fitted \
+         with the law and taken out; it would have changed Young's modulus by {}. Let the camera warm up first.",
+        microstrain(*strain, *half_width), percent(change.abs(), 2)
+    )]
+    CameraDrift { strain: f64, half_width: f64, change: f64 },
+    #[display(
+        "The strains are too even to tell motion towards a single camera from the bulk modulus, as in any plain \
+         bar. None is assumed, and the bands allow for it, with {} of Young's modulus. If the rig has two cameras or \
+         a telecentric lens, set `apparent_dilatation = false` in [displacements]; otherwise a hole would tell.",
+        percent(*change, 2)
+    )]
+    DilatationUndetermined { change: f64 },
+    #[display(
+        "{boundaries} seem to carry an even traction of {} of the stress along them. An apparent dilatation looks \
+         the same, and they were taken for free edges. If they are pressed or pulled, set `apparent_dilatation = \
+         false` in [displacements].",
+        percent(*traction, 2)
+    )]
+    SidesTakenAsFree { boundaries: String, traction: f64 },
+    #[display(
+        "The material is anisotropic: Young's modulus is greatest at {degrees:.0}° anticlockwise from x, and there \
+         {ratio:.2} times its least. The law is isotropic, and holds the mean over all directions in the plane; its \
+         bands reach the extremes."
+    )]
+    Anisotropic { ratio: f64, degrees: f64 },
+    #[display(
+        "The search for flaws of the rig failed or did not settle, so the law may have absorbed one. Look at the \
+         fit of each test."
+    )]
+    RigUnsettled,
     #[display(
         "No test measures the change of volume, so the bulk modulus is assumed: {} {unit}, which does \
          not relax and makes Poisson's ratio {} at first. The bands allow for any ratio from 0.2 to \
@@ -433,6 +492,7 @@ impl Warning {
             | Self::ForceZero { column } => format!("column `{column}`"),
             Self::CutTouchesBoundary { boundary, .. }
             | Self::WidthMismatch { boundary, .. }
+            | Self::WidthMisleads { boundary, .. }
             | Self::StartsUnderLoad { boundary, .. } => format!("boundary `{boundary}`"),
             Self::StartBrokeDown { start }
             | Self::StartUnranked { start }
@@ -450,13 +510,18 @@ impl Warning {
             }
             Self::ClocksStartApart { .. }
             | Self::FramesOutsideLog { .. }
+            | Self::DelayFitted { .. }
             | Self::DelayUnknown { .. } => key("forces.delay"),
+            Self::OutOfPlaneMotion { .. }
+            | Self::CameraDrift { .. }
+            | Self::DilatationUndetermined { .. }
+            | Self::SidesTakenAsFree { .. } => key("displacements.apparent_dilatation"),
             Self::ScaleMissing | Self::ForceReversed => key("forces.scale"),
             Self::LargeOffset { .. } => key("forces.offset"),
             Self::ThicknessPlaceholder | Self::TooThick { .. } => key("thickness"),
             Self::BoundariesGuessed => key("boundary"),
             Self::TemperatureAssumed { .. } => key("temperature"),
-            Self::WidthUnknown => key("boundary.width"),
+            Self::WidthUnknown | Self::NarrowestMismatch { .. } => key("width"),
             Self::ImplausibleModulus { .. } => key("units"),
             _ => return None,
         })

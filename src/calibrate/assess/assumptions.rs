@@ -71,3 +71,13 @@ pub(super) fn allow_for_second_invariant(modes: &mut [ModeResponse], tested: Mod
         }
     }
 }
+
+/// For moduli that may all be greater or less by this factor.
+pub(super) fn allow_for_factor(curves: &mut Curves, modes: &mut [ModeResponse], factor: f64) {
+    let Curves { relaxation, shear_relaxation, creep, storage, loss, .. } = curves;
+    let stretched =
+        modes.iter_mut().flat_map(|mode| &mut mode.curves).map(|curve| &mut curve.nominal);
+    for curve in [relaxation, shear_relaxation, creep, storage, loss].into_iter().chain(stretched) {
+        widen(curve, |_| [1.0 / factor, factor]);
+    }
+}

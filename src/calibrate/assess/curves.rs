@@ -7,14 +7,14 @@ use faer::c64;
 use super::{PERTURBATION, Uncertainty};
 use crate::calibrate::findings::{Curve, Curves};
 use crate::material::{Prony, SweepMode};
+use crate::math::statistics::HALF_OF_95_PERCENT;
 
 /// Of a curve: at least so many, and so many to a decade.
 const POINTS: usize = 61;
 const PER_DECADE: f64 = 6.0;
 /// The curves reach this factor beyond the times of the test.
 const REACH: f64 = 10.0;
-/// Of a normal distribution, in standard deviations.
-const HALF_OF_95_PERCENT: f64 = 1.96;
+
 const WIDEST_BAND: f64 = 1e3;
 
 /// A positive quantity of a law, at a time or a frequency.
@@ -59,6 +59,14 @@ pub(super) fn curves(
     }
 }
 
+/// Times from the shortest to the longest that the data covers.
+pub(super) fn covered_times([first, last]: [f64; 2]) -> Vec<f64> {
+    if last == 0.0 {
+        return vec![1.0];
+    }
+    (0..=8).map(|index| first * (last / first).powf(f64::from(index) / 8.0)).collect()
+}
+
 /// The 95 % interval runs from the value divided by this to the value times this.
 pub(super) fn band_factor(
     quantity: Quantity,
@@ -71,9 +79,8 @@ pub(super) fn band_factor(
 }
 
 /// That factor, from the draws' changes of the value's logarithm.
-pub(super) fn band_of(changes: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = changes.len() as f64;
-    let deviation = (changes.map(|change| change * change).sum::<f64>() / count).sqrt();
+pub(super) fn band_of(changes: impl Iterator<Item = f64>) -> f64 {
+    let deviation = changes.map(|change| change * change).sum::<f64>().sqrt();
     (HALF_OF_95_PERCENT * deviation).exp().min(WIDEST_BAND)
 }
 

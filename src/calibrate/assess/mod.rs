@@ -2,6 +2,7 @@
 
 mod assumptions;
 mod curves;
+mod rig;
 mod stretch;
 mod warnings;
 
@@ -9,6 +10,7 @@ pub(super) use warnings::POOR_FIT;
 
 use super::LawChoice;
 use super::findings::Findings;
+use super::rig::{FlawFit, Source};
 use super::search::Bulk;
 use super::term::{Coverage, Misfit, Terms};
 use super::test_fits::TestFit;
@@ -20,20 +22,28 @@ use crate::notice::{Note, Notice, Notices, Warning};
 /// are derivatives.
 pub(super) const PERTURBATION: f64 = 1e-4;
 
-/// Laws near the trained one.
+/// Laws near the trained one. The squares of their changes of any quantity add up to its variance.
 pub(super) struct Uncertainty {
-    /// Towards what other noise would have given.
     laws: Vec<Law>,
     /// Their responses to small strains.
-    pub draws: Vec<Prony>,
-    /// Towards what a delay of one frame would have given, where the clocks may differ.
-    pub delayed: Option<Prony>,
+    draws: Vec<Prony>,
+    /// The same from each source alone.
+    parts: Vec<(Source, Vec<Prony>)>,
+    flaws: Vec<FlawEstimate>,
+}
+
+pub(super) struct FlawEstimate {
+    /// As yet without its effect on the law.
+    pub fit: FlawFit,
+    /// Towards the law that would have been found had the flaw been ignored.
+    pub ignored: Prony,
 }
 
 impl Uncertainty {
-    pub fn new(laws: Vec<Law>, delayed: Option<Law>) -> Self {
-        let draws = laws.iter().map(Law::small_strain).collect();
-        Self { laws, draws, delayed: delayed.as_ref().map(Law::small_strain) }
+    pub fn new(laws: Vec<Law>, parts: Vec<(Source, Vec<Law>)>, flaws: Vec<FlawEstimate>) -> Self {
+        let at_rest = |laws: &[Law]| laws.iter().map(Law::small_strain).collect();
+        let parts = parts.iter().map(|(source, laws)| (*source, at_rest(laws))).collect();
+        Self { draws: at_rest(&laws), laws, parts, flaws }
     }
 }
 
@@ -111,7 +121,10 @@ pub(super) fn describe(
         candidates: Vec::new(),
         baseline,
         range,
+        flaws: Vec::new(),
+        band_parts: Vec::new(),
     };
+    uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
     warnings::add(&mut findings, terms, evidence.as_ref());
     Ok(findings)
 }

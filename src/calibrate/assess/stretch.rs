@@ -15,8 +15,6 @@ const DRAWN: f64 = 1.25;
 const LEAST_DRAWN: f64 = 0.5;
 /// Time steps of a curve in tension or in compression.
 const STEPS: u32 = 50;
-/// Of the uncertainty's draws; so many give a band's width to a tenth.
-const DRAWS: usize = 50;
 
 pub(super) fn modes(
     terms: &Terms,
@@ -99,8 +97,7 @@ fn curve(
     };
     let values = whole(law).unwrap_or_default();
     let band = uncertainty.and_then(|uncertainty| {
-        let draws: Vec<_> =
-            uncertainty.laws.iter().take(DRAWS).map(whole).collect::<Option<_>>()?;
+        let draws: Vec<_> = uncertainty.laws.iter().map(whole).collect::<Option<_>>()?;
         let ends = |(at, &value): (usize, &f64)| {
             let factor = band_of(draws.iter().map(|draw| log_change(value.abs(), draw[at].abs())));
             let [a, b] = [value / factor, value * factor];

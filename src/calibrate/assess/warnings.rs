@@ -1,6 +1,6 @@
 //! Finding what the data does not determine, and what the law does not fit.
 
-use super::curves::{Quantity, band_factor, bulk_relaxation, log_change, relaxation};
+use super::curves::{Quantity, band_factor, bulk_relaxation, covered_times, relaxation};
 use super::{Evidence, Uncertainty};
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::Findings;
@@ -9,7 +9,7 @@ use crate::calibrate::sweep::AMPLITUDE;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::calibrate::test_fits::TestFit;
 use crate::material::Moduli;
-use crate::math::statistics::{peak, relative_error};
+use crate::math::statistics::relative_error;
 use crate::notice::{Note, Notice, Warning};
 
 /// A modulus whose 95 % interval is wider than this factor either way is undetermined.
@@ -32,7 +32,6 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
             let [young, bulk] = undetermined_moduli(findings, uncertainty);
             let is_typical = matches!(evidence, Some(Evidence { bulk: Bulk::Typical(_), .. }));
             warnings.extend([young, bulk.filter(|_| !is_typical)]);
-            warnings.push(delay(findings, uncertainty));
         }
         Some(None) => warnings.push(Some(Warning::NoUncertainty)),
         // The paper's protocol estimates none, and its report says so.
@@ -58,15 +57,6 @@ fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
         }
         Bulk::Given(bulk) => Note::BulkGiven { bulk, unit }.into(),
     })
-}
-
-/// Times from the shortest to the longest that the data covers.
-fn covered_times(findings: &Findings) -> Vec<f64> {
-    let [first, last] = findings.range.time;
-    if last == 0.0 {
-        return vec![1.0];
-    }
-    (0..=8).map(|index| first * (last / first).powf(f64::from(index) / 8.0)).collect()
 }
 
 fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<Warning> {
@@ -96,14 +86,14 @@ fn long_times(findings: &Findings, terms: &Terms) -> Option<Warning> {
 }
 
 fn toe(findings: &Findings) -> Option<Warning> {
-    let time = covered_times(findings)[0];
+    let time = covered_times(findings.range.time)[0];
     let share = relaxation(&findings.small_strain, time)
         / relaxation(&findings.baseline.as_ref()?.prony, time);
     (share < TOE).then_some(Warning::SoftAtRest { share })
 }
 
 fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Option<Warning>; 2] {
-    let (law, times) = (&findings.small_strain, covered_times(findings));
+    let (law, times) = (&findings.small_strain, covered_times(findings.range.time));
     let widest = |quantity: Quantity| {
         let factors = times.iter().map(|&at| band_factor(quantity, law, uncertainty, at));
         Some(factors.fold(1.0, f64::max)).filter(|&factor| factor > UNDETERMINED)
@@ -113,11 +103,4 @@ fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Optio
         widest(relaxation).map(|factor| Warning::YoungUndetermined { factor }),
         widest(bulk_relaxation).map(|factor| Warning::BulkUndetermined { factor, relaxes }),
     ]
-}
-
-fn delay(findings: &Findings, uncertainty: &Uncertainty) -> Option<Warning> {
-    let (law, delayed) = (&findings.small_strain, uncertainty.delayed.as_ref()?);
-    let change = |&at: &f64| log_change(relaxation(law, at), relaxation(delayed, at));
-    let changes: Vec<f64> = covered_times(findings).iter().map(change).collect();
-    Some(Warning::DelayUnknown { change: peak(&changes) })
 }

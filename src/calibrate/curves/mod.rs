@@ -11,9 +11,8 @@ use std::sync::Arc;
 use curve::Curve;
 use response::CurveResponse;
 
-use super::term::{
-    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, resampled, run_length,
-};
+use super::rig::Source;
+use super::term::{Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, along_columns};
 use super::test_fits::TestFit;
 use crate::experiment::CurveTest;
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
@@ -111,8 +110,8 @@ impl DataTerm for Curves<'_> {
         self.response(|_| 1)
     }
 
-    fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
-        Ok(resampled(residual, run_length(residual, self.curves.len())))
+    fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
+        vec![along_columns(residual, self.curves.len())]
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {
@@ -129,7 +128,7 @@ impl DataTerm for Curves<'_> {
         self.curves.iter().map(|curve| curve.fit(law, baseline).map(TestFit::Curve)).collect()
     }
 
-    fn separated(&self) -> Vec<Box<dyn DataTerm + '_>> {
-        self.curves.iter().map(|curve| Box::new(Self::of(vec![curve.clone()])) as _).collect()
+    fn separated(&self) -> Vec<Arc<dyn DataTerm + '_>> {
+        self.curves.iter().map(|curve| Arc::new(Self::of(vec![curve.clone()])) as _).collect()
     }
 }

@@ -3,7 +3,7 @@
 //! A linear elastic reference law gives `equations = A u`. White noise in `u` then gives them the
 //! covariance `C = A Aᵀ`.
 
-use crate::experiment::FieldTest;
+use crate::experiment::{FieldTest, Unseen};
 use crate::material::Kinematics;
 use crate::math::{Cholesky, Matrix, Sparse};
 use crate::mesh::QuadraturePoint;
@@ -15,6 +15,7 @@ const POISSON: f64 = 0.35;
 const FORCE_VARIANCE: f64 = 0.01;
 
 pub(super) struct Equilibrium {
+    pub unseen: Unseen,
     /// Areas along the rim include the unseen strip.
     pub points: Vec<QuadraturePoint>,
     /// From nodal forces to equations: the resultants on measured boundaries, then the forces
@@ -34,9 +35,17 @@ pub(super) struct Equilibrium {
 }
 
 impl Equilibrium {
-    pub fn new(experiment: &FieldTest) -> Result<Self> {
-        let (mesh, points) = (&experiment.mesh, experiment.quadrature_with_strip());
-        let (equations, is_free) = equations(experiment);
+    pub fn new(
+        experiment: &FieldTest,
+        kinematics: Kinematics,
+        are_sides_free: bool,
+    ) -> Result<Self> {
+        let (mesh, unseen) = (&experiment.mesh, experiment.unseen(are_sides_free));
+        let mut points = mesh.quadrature();
+        unseen.add_areas(&mut points, |_| 0.0);
+        let loaded =
+            if are_sides_free { experiment.gripped_nodes() } else { experiment.loaded_nodes() };
+        let (equations, is_free) = equations(experiment, kinematics, &unseen, &loaded);
         let resultants = experiment.measured_boundaries().count();
 
         let forces = mesh.force_operator(Kinematics::Small, &points, experiment.thickness);
@@ -58,6 +67,7 @@ impl Equilibrium {
         let inverse = selection.transposed_times(&solved).solve(&Matrix::identity(resultants));
         let estimators = solved.times(&inverse.ok_or_else(singular)?);
         Ok(Self {
+            unseen,
             points,
             equations,
             resultants,
@@ -84,26 +94,41 @@ impl Equilibrium {
     }
 }
 
-/// Unseen material rings a hole and estimators on its rim, but with no net force or moment.
-fn equations(experiment: &FieldTest) -> (Sparse, Vec<bool>) {
-    let (nodes, loaded) = (&experiment.mesh.nodes, experiment.loaded_nodes());
-    let mut rows: Vec<Vec<(usize, [f64; 2])>> = (experiment.measured_boundaries())
-        .map(|(boundary, _)| boundary.nodes.iter().map(|&node| (node, boundary.normal)).collect())
-        .collect();
+/// Unseen material pulls on a chain of nodes. It passes on the force of the boundary that it touches, and
+/// otherwise has no net force or moment.
+fn equations(
+    experiment: &FieldTest,
+    kinematics: Kinematics,
+    unseen: &Unseen,
+    loaded: &[bool],
+) -> (Sparse, Vec<bool>) {
+    let (nodes, mut rows) = (&experiment.mesh.nodes, Vec::<Vec<(usize, [f64; 2])>>::new());
+    for (index, boundary) in
+        experiment.boundaries.iter().enumerate().filter(|(_, b)| b.force.is_some())
+    {
+        let joined = unseen.chains.iter().filter(|(_, touched)| *touched == Some(index));
+        let joined = joined.flat_map(|(chain, _)| chain).filter(|&&node| !loaded[node]);
+        rows.push(
+            boundary.nodes.iter().chain(joined).map(|&node| (node, boundary.normal)).collect(),
+        );
+    }
     let mut is_free: Vec<bool> = loaded.iter().map(|loaded| !loaded).collect();
-    for rim in experiment.unseen_hole_rims() {
-        rim.iter().for_each(|&node| is_free[node] = false);
-        if rim.iter().any(|&node| loaded[node]) {
+    for (chain, touched) in &unseen.chains {
+        chain.iter().for_each(|&node| is_free[node] = false);
+        if touched.is_some() {
             continue;
         }
         let reach =
-            rim.iter().map(|&node| experiment.mesh.distance(node, rim[0])).fold(0.0, f64::max);
+            chain.iter().map(|&node| experiment.mesh.distance(node, chain[0])).fold(0.0, f64::max);
         let turn = |node: usize| {
-            let [x, y] = [0, 1].map(|axis| (nodes[node][axis] - nodes[rim[0]][axis]) / reach);
+            let [x, y] = [0, 1].map(|axis| (nodes[node][axis] - nodes[chain[0]][axis]) / reach);
             (node, [-y, x])
         };
-        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| rim.iter().map(|&n| (n, way)).collect()));
-        rows.push(rim.iter().copied().map(turn).collect());
+        rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| chain.iter().map(|&n| (n, way)).collect()));
+        // At finite strain the arms of the moment change from frame to frame.
+        rows.extend(
+            (kinematics == Kinematics::Small).then(|| chain.iter().copied().map(turn).collect()),
+        );
     }
     for node in (0..nodes.len()).filter(|&node| is_free[node]) {
         rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| vec![(node, way)]));

@@ -13,7 +13,7 @@ impl EquilibriumGap<'_> {
         baseline: Option<&Law>,
     ) -> Result<ExperimentFit, Diverged> {
         let (experiment, equilibrium, at) =
-            (&*self.experiment, &self.equilibrium, self.displacements());
+            (&**self.experiment, &self.equilibrium, self.displacements());
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
         let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
         let nodal = self.nodal_forces(law, at, |points, histories| {
@@ -32,14 +32,16 @@ impl EquilibriumGap<'_> {
             |nodal: &Matrix| equilibrium.boundary_forces(&equilibrium.equations.apply(nodal));
         let baseline = baseline.map(|law| self.nodal_forces(law, at, |_, _| ())).transpose()?;
         let (predicted, baseline) = (resultants(&nodal), baseline.as_ref().map(resultants));
+        let measured = self.forces();
         let forces =
-            experiment.measured_boundaries().enumerate().map(|(row, (boundary, force))| ForceFit {
+            experiment.measured_boundaries().enumerate().map(|(row, (boundary, _))| ForceFit {
                 boundary: boundary.name.clone(),
-                measured: force.to_vec(),
+                measured: measured.row(row).to_vec(),
                 predicted: predicted.row(row).to_vec(),
                 baseline: baseline.as_ref().map(|forces| forces.row(row).to_vec()),
             });
         let mut notices = experiment.notices.clone();
+        notices.add_all(self.of_sides.clone());
         notices.add_all(experiment.exceeds(self.kinematics));
         Ok(ExperimentFit {
             name: experiment.name.clone(),
@@ -62,7 +64,7 @@ impl EquilibriumGap<'_> {
     fn relative_gap(&self, nodal: &Matrix) -> Vec<Option<f64>> {
         let mesh = &self.experiment.mesh;
         let mut areas = vec![0.0; mesh.nodes.len()];
-        for point in &self.equilibrium.points {
+        for point in self.points.iter() {
             let nodes = mesh.elements[point.element].nodes();
             nodes.iter().for_each(|&node| areas[node] += point.area / nodes.len() as f64);
         }

@@ -5,21 +5,27 @@
 mod clusters;
 mod equations;
 mod fit;
+mod flaws;
 mod noise;
 mod range;
 mod response;
+mod sides;
+mod slopes;
 mod term;
 mod virtual_fields;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use equations::Equilibrium;
 use virtual_fields::tensor_at;
 
+use super::term::{Flaw, Projection};
 use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
 use crate::math::{Matrix, dot, plane_norm};
 use crate::mesh::QuadraturePoint;
+use crate::notice::{Note, Notice, Warning};
 use crate::{Error, Result};
 
 /// Points whose histories are in memory together.
@@ -27,16 +33,28 @@ const BLOCK: usize = 4096;
 /// Points that are sampled to compare frames.
 const SAMPLE: usize = 1000;
 
+#[derive(Clone)]
 pub(super) struct EquilibriumGap<'a> {
-    experiment: Cow<'a, FieldTest>,
+    experiment: Arc<Cow<'a, FieldTest>>,
     kinematics: Kinematics,
-    equilibrium: Equilibrium,
+    equilibrium: Arc<Equilibrium>,
+    /// That sides of unknown traction were taken for free edges.
+    of_sides: Option<Notice>,
+    /// The data below is corrected for these.
+    flaws: Vec<Flaw>,
+    projection: Option<Arc<Projection>>,
+    /// Areas along the rim include the unseen strip.
+    points: Arc<Vec<QuadraturePoint>>,
+    /// The measured displacements, where they differ from the experiment's.
+    undilated: Option<Arc<Matrix>>,
     /// The standard deviation of the noise in one displacement component.
     noise: f64,
-    denoised: Option<Matrix>,
+    denoised: Option<Arc<Matrix>>,
     key_frames: Vec<usize>,
     /// A column of nodal displacements for each field.
-    virtual_fields: Matrix,
+    virtual_fields: Arc<Matrix>,
+    /// The same of the measured boundaries.
+    on_forces: Matrix,
     /// The virtual work of the measured forces: a row for each field, a column for each frame.
     target: Matrix,
     /// The Young's modulus of an elastic law that carries about the measured forces.
@@ -51,7 +69,23 @@ impl<'a> EquilibriumGap<'a> {
         let unusable = |cause: &str, remedy: &str| {
             Error::input(cause).at(format!("experiment {}", experiment.name)).remedy(remedy)
         };
-        let equilibrium = Equilibrium::new(&experiment)?;
+        let mut equilibrium = Equilibrium::new(&experiment, kinematics, false)?;
+        let traction = sides::slight_traction(&experiment, &equilibrium);
+        if traction.is_some() {
+            equilibrium = Equilibrium::new(&experiment, kinematics, true)?;
+        }
+        let of_sides = traction.map(|traction| {
+            let names: Vec<_> = experiment
+                .sides()
+                .iter()
+                .map(|&side| format!("`{}`", experiment.boundaries[side].name))
+                .collect();
+            let boundaries = names.join(" and ");
+            match traction < sides::NEGLIGIBLE {
+                true => Note::SidesFree { boundaries, traction }.into(),
+                false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
+            }
+        });
         let denoised = noise::denoise(&equilibrium, &experiment.displacements);
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
         let stride = equilibrium.points.len().div_ceil(SAMPLE);
@@ -78,10 +112,8 @@ impl<'a> EquilibriumGap<'a> {
                 unusable("the displacements hold no strain", "check their columns and their unit")
             })?;
 
-        let forces = experiment.measured_boundaries().flat_map(|(_, force)| force).copied();
-        let forces = Matrix::from_values(experiment.times.len(), forces.collect());
-        let of_resultants = Matrix::from_view(weights.view().subrows(0, equilibrium.resultants));
-        let target = of_resultants.transposed_times(&forces);
+        let on_forces = Matrix::from_view(weights.view().subrows(0, equilibrium.resultants));
+        let target = on_forces.transposed_times(&experiment.forces_delayed_by(0.0));
         let elastic =
             equilibrium.stiffness.transposed().apply(&weights).transposed_times(displacements);
         let modulus = (target.squared_norm() / elastic.squared_norm()).sqrt();
@@ -91,23 +123,35 @@ impl<'a> EquilibriumGap<'a> {
                 "tension must be positive and normals outward; `viscogap inspect` draws both",
             ));
         }
-        Ok(Self {
-            experiment,
+        let mut gap = Self {
+            experiment: Arc::new(experiment),
             kinematics,
-            virtual_fields: equilibrium.equations.transposed().apply(&weights),
-            equilibrium,
+            virtual_fields: Arc::new(equilibrium.equations.transposed().apply(&weights)),
+            on_forces,
+            points: Arc::new(equilibrium.points.clone()),
+            equilibrium: Arc::new(equilibrium),
+            of_sides,
+            flaws: Vec::new(),
+            projection: None,
+            undilated: None,
             noise: denoised.deviation,
-            denoised: denoised.displacements,
+            denoised: denoised.displacements.map(Arc::new),
             key_frames,
             target,
             modulus,
             strain_course,
-        })
+        };
+        gap.flaws = gap.possible_flaws();
+        Ok(gap)
+    }
+
+    fn measured(&self) -> &Matrix {
+        self.undilated.as_deref().unwrap_or(&self.experiment.displacements)
     }
 
     /// With as little noise as can be had.
     fn displacements(&self) -> &Matrix {
-        self.denoised.as_ref().unwrap_or(&self.experiment.displacements)
+        self.denoised.as_deref().unwrap_or(self.measured())
     }
 
     fn batch(&self, deformation: Matrix) -> Batch {
@@ -122,10 +166,7 @@ impl<'a> EquilibriumGap<'a> {
         displacements: &Matrix,
     ) -> impl Iterator<Item = (&[QuadraturePoint], Matrix)> {
         let operator = |points| self.experiment.mesh.deformation_operator(self.kinematics, points);
-        self.equilibrium
-            .points
-            .chunks(BLOCK)
-            .map(move |points| (points, operator(points).apply(displacements)))
+        self.points.chunks(BLOCK).map(move |points| (points, operator(points).apply(displacements)))
     }
 
     /// At the displacements `at`. `on_stress` sees each block of points with its deformations and stresses.
@@ -135,7 +176,7 @@ impl<'a> EquilibriumGap<'a> {
         at: &Matrix,
         mut on_stress: impl FnMut(&[QuadraturePoint], [&Matrix; 2]),
     ) -> std::result::Result<Matrix, Diverged> {
-        let FieldTest { mesh, thickness, temperature, .. } = &*self.experiment;
+        let FieldTest { mesh, thickness, temperature, .. } = &**self.experiment;
         let law = &law.at(*temperature);
         self.deformations(at).try_fold(
             Matrix::zeros(at.rows(), at.columns()),
@@ -153,6 +194,7 @@ impl<'a> EquilibriumGap<'a> {
 
     fn residual_at(&self, law: &Law, at: &Matrix) -> std::result::Result<Matrix, Diverged> {
         let forces = self.nodal_forces(law, at, |_, _| ())?;
-        Ok(self.virtual_fields.transposed_times(&forces).plus(-1.0, &self.target))
+        let residual = self.virtual_fields.transposed_times(&forces).plus(-1.0, &self.target);
+        Ok(self.projection.iter().fold(residual, |residual, each| each.of_residual(residual)))
     }
 }

@@ -5,24 +5,55 @@ use std::sync::Arc;
 use super::clusters::cluster;
 use super::{EquilibriumGap, tensor_at};
 use crate::calibrate::tape::{Kernel, Pullback};
-use crate::calibrate::term::{Isothermal, Response};
+use crate::calibrate::term::{Isothermal, Projection, Response};
 use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Law, Schedule, Shift};
 use crate::math::{Matrix, plane_norm};
 
-/// `weightsᵀ σ`, of a law without a shift.
+/// `weightsᵀ σ`, of a law without a shift, less what the fitted flaws explain of its gap to the target.
+#[derive(Clone)]
 pub(super) struct VirtualWork {
     batch: Arc<Batch>,
     /// A row for each of the stress's, and a column for each virtual field.
     weights: Matrix,
     times: Vec<f64>,
+    /// With the target.
+    projection: Option<(Arc<Projection>, Matrix)>,
+}
+
+impl VirtualWork {
+    /// With no flaw fitted.
+    pub fn held(self) -> Self {
+        Self { projection: None, ..self }
+    }
+
+    pub fn deformation(&self) -> &Matrix {
+        &self.batch.deformation
+    }
+
+    pub fn with_deformation(&self, deformation: Matrix) -> Self {
+        Self { batch: Arc::new(Batch { deformation, ..(*self.batch).clone() }), ..self.clone() }
+    }
+
+    pub fn with_schedule(&self, schedule: Schedule) -> Self {
+        Self {
+            batch: Arc::new(Batch { schedule: schedule.rough(), ..(*self.batch).clone() }),
+            ..self.clone()
+        }
+    }
+
+    fn work(&self, stress: &Matrix) -> Matrix {
+        let work = self.weights.transposed_times(stress);
+        let Some((projection, target)) = &self.projection else { return work };
+        projection.of_residual(work.plus(-1.0, target)).plus(1.0, target)
+    }
 }
 
 impl EquilibriumGap<'_> {
     /// The weights of each virtual field on the stresses of all points.
-    fn stress_weights(&self) -> Matrix {
-        let FieldTest { mesh, thickness, .. } = &*self.experiment;
-        let forces = mesh.force_operator(self.kinematics, &self.equilibrium.points, *thickness);
+    pub(super) fn stress_weights(&self) -> Matrix {
+        let FieldTest { mesh, thickness, .. } = &**self.experiment;
+        let forces = mesh.force_operator(self.kinematics, &self.points, *thickness);
         forces.transposed().apply(&self.virtual_fields)
     }
 
@@ -38,11 +69,7 @@ impl EquilibriumGap<'_> {
             let deviatoric = [(w11 - w22) / 2.0, (w22 - w11) / 2.0, w12];
             if column % 3 < 2 { spherical[row % 3] } else { deviatoric[row % 3] }
         });
-        self.experiment
-            .mesh
-            .strain_operator(&self.equilibrium.points)
-            .transposed()
-            .apply(&on_strains)
+        self.experiment.mesh.strain_operator(&self.points).transposed().apply(&on_strains)
     }
 
     /// Exact for linear laws, given the strains of [`Self::superposition`].
@@ -54,7 +81,7 @@ impl EquilibriumGap<'_> {
 
     /// Approximate for any law, from the mean deformations of at most this many groups of points.
     pub(super) fn clustered(&self, groups: usize, substeps: usize) -> VirtualWork {
-        let points = &self.equilibrium.points;
+        let points = &self.points;
         let operator = self.experiment.mesh.deformation_operator(self.kinematics, points);
         let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
         let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
@@ -73,11 +100,13 @@ impl EquilibriumGap<'_> {
         weights: Matrix,
         most_substeps: usize,
     ) -> VirtualWork {
-        let FieldTest { times, state, .. } = &*self.experiment;
+        let FieldTest { times, state, .. } = &**self.experiment;
         let schedule =
             Schedule::new(times, self.experiment.time_steps_per_frame().min(most_substeps));
         let batch = Arc::new(Batch::new(self.kinematics, *state, deformation, schedule.rough()));
-        VirtualWork { batch, weights, times: times.clone() }
+        let projection =
+            self.projection.clone().map(|projection| (projection, self.target.clone()));
+        VirtualWork { batch, weights, times: times.clone(), projection }
     }
 }
 
@@ -88,18 +117,29 @@ impl Kernel for VirtualWork {
         memory: usize,
     ) -> Result<(Matrix, Pullback), Diverged> {
         let (stress, adjoint) = self.batch.clone().with_pullback(law, memory)?;
-        let work = self.weights.transposed_times(&stress);
-        Ok((work, Box::new(move |seed| adjoint(&self.weights.times(seed)))))
+        let work = self.work(&stress);
+        let pullback = move |seed: &Matrix| {
+            let projected =
+                self.projection.as_ref().map(|(projection, _)| projection.of_change(seed));
+            adjoint(&self.weights.times(projected.as_ref().unwrap_or(seed)))
+        };
+        Ok((work, Box::new(pullback)))
     }
 }
 
 impl Response for VirtualWork {
     fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
-        Ok(self.weights.transposed_times(&self.batch.stress(law)?))
+        Ok(self.work(&self.batch.stress(law)?))
     }
 
     fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged> {
-        self.batch.normal_equations(law, &self.weights, target)
+        let Some((projection, own)) = &self.projection else {
+            return self.batch.normal_equations(law, &self.weights, target, &[]);
+        };
+        let moved = target.clone().plus(1.0, &projection.applied);
+        let products =
+            self.batch.normal_equations(law, &self.weights, &moved, &projection.directions)?;
+        Ok(projection.normal_equations(&products, &own.clone().plus(-1.0, target)))
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64, _: Option<&Shift>) -> Vec<f64> {

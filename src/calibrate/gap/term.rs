@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
-
 use super::EquilibriumGap;
+use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
-    Coverage, DataTerm, Loading, NoiseModel, Response, is_ramp, resampled,
+    Coverage, DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp,
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{
     CalibratedRange, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
 };
 use crate::math::Matrix;
-use crate::math::statistics::{median, peak};
+use crate::math::statistics::peak;
+
+/// The share of the work that a mesh of measured points leaves out of balance, whatever the law.
+const MESH_ERROR: f64 = 5e-4;
 
 impl DataTerm for EquilibriumGap<'_> {
     fn name(&self) -> &str {
@@ -31,8 +32,8 @@ impl DataTerm for EquilibriumGap<'_> {
     }
 
     fn scale(&mut self, factor: f64) {
-        let values = self.virtual_fields.values_mut().iter_mut().chain(self.target.values_mut());
-        values.for_each(|value| *value *= factor);
+        let all = [Arc::make_mut(&mut self.virtual_fields), &mut self.on_forces, &mut self.target];
+        all.into_iter().flat_map(Matrix::values_mut).for_each(|value| *value *= factor);
     }
 
     fn loading(&self) -> Loading {
@@ -62,55 +63,51 @@ impl DataTerm for EquilibriumGap<'_> {
     /// bias, yet keeps the noise out of the law's curvature.
     fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged> {
         const STEP: f64 = 1e-2;
-        let Some(denoised) = self.denoised.clone() else {
+        let Some(denoised) = self.denoised.as_deref().cloned() else {
             return Ok(Matrix::zeros(residual.rows(), residual.columns()));
         };
-        let moved = denoised.scaled(1.0 - STEP).plus(STEP, &self.experiment.displacements);
+        let moved = denoised.scaled(1.0 - STEP).plus(STEP, self.measured());
         Ok(self.residual_at(law, &moved)?.plus(-1.0, residual).scaled(1.0 / STEP))
     }
 
     fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
         let map = (self.kinematics == Kinematics::Small).then(|| self.superposition())?;
         let response = |each| self.at_own_temperature(self.superposed(map.transposed_times(each)));
-        Some([&self.experiment.displacements, self.displacements()].map(response))
+        Some([self.measured(), self.displacements()].map(response))
     }
 
     fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response> {
         self.at_own_temperature(self.clustered(points, substeps))
     }
 
-    /// White noise in the displacements gives the superposed strains `Mᵀ u` the covariance `Mᵀ M`.
-    /// They are drawn from its root, and passed through the law.
-    ///
-    /// At finite strain, how noise passes depends on the stretch. The residuals show that, so each
-    /// frame's are multiplied by a random number instead (the wild bootstrap).
-    fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
-        if self.kinematics == Kinematics::Finite {
-            return Ok(resampled(residual, 1));
-        }
-        let (map, law) =
-            (self.superposition(), Law::from(&law.at(self.experiment.temperature).small_strain()));
-        let (values, vectors) = map.transposed_times(&map).eigen().ok_or(Diverged)?;
-        let (size, frames) = (values.len(), self.target.columns());
-        let root = Matrix::from_fn(size, size, |i, j| vectors[(i, j)] * values[j].max(0.0).sqrt());
-        Ok(Box::new(move |random| {
-            let white = Matrix::from_fn(size, frames, |_, _| random.sample(StandardNormal));
-            self.superposed(root.times(&white)).values(&law)
-        }))
+    fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
+        across_rows(residual)
     }
 
-    /// The usual interval between frames, times the target's rate.
-    fn change_by_delay(&self) -> Option<Matrix> {
-        let (times, target) = (&self.experiment.times, &self.target);
-        let (delay, last) =
-            (median(times.windows(2).map(|pair| pair[1] - pair[0])), times.len() - 1);
-        let change = |field, frame: usize| {
-            let (before, after) = (frame.saturating_sub(1), last.min(frame + 1));
-            delay * (target[(field, after)] - target[(field, before)])
-                / (times[after] - times[before])
-        };
-        (!self.experiment.synchronised && last > 0)
-            .then(|| Matrix::from_fn(target.rows(), last + 1, change))
+    fn flaws(&self) -> &[Flaw] {
+        &self.flaws
+    }
+
+    fn slopes(&self, law: &Law) -> Result<Slopes, Diverged> {
+        self.slopes_at(law)
+    }
+
+    fn corrected<'a>(
+        &self,
+        flaws: Vec<Flaw>,
+        slopes: &[Vec<Matrix>],
+        deviation: f64,
+    ) -> Option<Arc<dyn DataTerm + 'a>>
+    where
+        Self: 'a,
+    {
+        Some(Arc::new(self.with_flaws(flaws, slopes, deviation)))
+    }
+
+    fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {
+        let of_mesh = self.experiment.rig.outline.as_ref().map_or(0.0, |_| MESH_ERROR.powi(2));
+        // Another path shows the size of the error, not all of it.
+        Ok(of_mesh * self.target.squared_norm() + 2.0 * self.between_frames(law)?)
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

@@ -5,6 +5,7 @@ use crate::material::{Law, Model, Role};
 
 /// `z = asinh(weight / scale)`: linear near zero, where weights meet their bound, and logarithmic
 /// beyond. The loss depends on products of weights, whose level sets are then straight lines.
+#[derive(Clone)]
 pub(super) struct AsinhCoordinates {
     shape: Model,
     /// Each parameter's role, and the scale at which its coordinate turns logarithmic. Zero holds

@@ -16,6 +16,7 @@ use crate::material::{Classical, Diverged, Law};
 
 const MOST_BRANCHES: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct Baseline {
     pub coordinates: ClassicalCoordinates,
     pub fitter: Fitter,
@@ -62,6 +63,13 @@ impl Baseline {
         Ok(baseline)
     }
 
+    /// With the best fit moved to `terms`, which differ little from those that it was found for.
+    pub fn refitted(self, terms: &Terms, fitter: Fitter) -> Result<Self, Diverged> {
+        let mut baseline = Self { fitter, ..self };
+        baseline.fits[self.chosen] = baseline.converge(terms, baseline.best().position.clone())?;
+        Ok(baseline)
+    }
+
     pub fn best(&self) -> &Fit {
         &self.fits[self.chosen]
     }
@@ -87,8 +95,11 @@ impl Baseline {
         let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
         for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
             let (smaller, grown) = (&self.fits[count - 1], self.grow(&self.fits[count - 1])?);
-            let is_better = branches.is_some()
-                || grown.beats(&self.fitter.remeasured(&self.coordinates, smaller)?);
+            let (smaller, law) = (
+                self.fitter.remeasured(&self.coordinates, smaller)?,
+                self.coordinates.law(&grown.position),
+            );
+            let is_better = branches.is_some() || grown.resolves(&smaller, terms, &law)?;
             let fit = self.converge(terms, grown.position)?;
             self.fits.push(fit);
             if !is_better {

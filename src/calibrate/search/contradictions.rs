@@ -1,5 +1,7 @@
 //! Tests that the law of all misses, though a classical law of their own fits them.
 
+use std::sync::Arc;
+
 use super::Search;
 use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
@@ -22,7 +24,7 @@ pub(super) fn find(search: &Search, law: &Law) -> Result<Option<Warning>, Diverg
         true => std::slice::from_ref(whole),
         false => parts,
     });
-    let tests: Vec<&Box<dyn DataTerm + '_>> = tests.collect();
+    let tests: Vec<&Arc<dyn DataTerm + '_>> = tests.collect();
     let (mut missed, mut others, mut alone) = (Vec::new(), Vec::new(), 0.0_f64);
     for &test in tests.iter().filter(|_| tests.len() > 1) {
         let (name, error) = (test.name(), systematic_error(&**test, law)?);

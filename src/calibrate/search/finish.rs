@@ -6,7 +6,7 @@ use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::quadratic_model::QuadraticModel;
 use super::refine::{NetworkFit, Refinement};
-use super::{Search, contradictions, initial_weights, summary, uncertainty};
+use super::{Search, contradictions, initial_weights, summary, survey, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
 use crate::calibrate::term::Misfit;
@@ -32,9 +32,10 @@ struct Chosen {
     baseline: Classical,
 }
 
-struct Finish<'a> {
-    search: &'a Search<'a>,
-    monitor: &'a dyn Monitor,
+struct Finish<'a, 'b> {
+    /// Corrected for the flaws that the chosen law shows.
+    search: Search<'a>,
+    monitor: &'b dyn Monitor,
     histories: Vec<StartHistory>,
     /// A warning for each start that failed on the way.
     failures: Notices,
@@ -47,12 +48,14 @@ pub(super) fn finish(
 ) -> Result<(Model, Findings)> {
     let Search { terms, baseline, settings, .. } = search;
     let histories = starts.iter().map(|start| start.history.clone()).collect();
-    let mut finish = Finish { search, monitor, histories, failures: Notices::default() };
+    let mut finish =
+        Finish { search: search.clone(), monitor, histories, failures: Notices::default() };
     let ranked = if search.has_only_sweeps() { Vec::new() } else { finish.rank(starts) };
     let most_promising = ranked.first().map_or(0, |first| first.start);
     let finalists = finish.refine_finalists(ranked);
     let best = finalists.first();
-    let networks_are_better = best.is_some_and(|best| best.fit.beats(baseline.best()));
+    let resolves = |best: &NetworkFit| best.fit.resolves(baseline.best(), terms, &baseline.law());
+    let networks_are_better = best.map(resolves).transpose()?.unwrap_or(false);
     let winner = best.filter(|_| networks_are_better || settings.law == LawChoice::Networks);
     let Chosen { mut model, mut fit, uncertainty, bulk, baseline: classical } = match winner {
         Some(winner) => finish.networks(winner),
@@ -62,7 +65,7 @@ pub(super) fn finish(
         }
         None => classical_law(search),
     };
-    let is_cut_short = monitor.interrupted();
+    let (search, is_cut_short) = (&finish.search, monitor.interrupted());
     if is_cut_short {
         fit.termination = Termination::Interrupted;
     }
@@ -71,6 +74,7 @@ pub(super) fn finish(
     let is_complete =
         search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
     let mut notices = finish.failures;
+    notices.add_all((!search.is_rig_settled && !is_cut_short).then_some(Warning::RigUnsettled));
     notices.add(summary::choice(search, &model, networks_are_better, is_complete));
     notices
         .add_all(model.shift.as_ref().map(|shift| Note::ShiftChosen { form: shift.to_string() }));
@@ -95,12 +99,12 @@ pub(super) fn finish(
         starts: finish.histories,
         best_start: best.map_or(most_promising, |best| best.start),
         candidates: summary::candidates(baseline, &finalists, winner.is_some()),
-        ..assess::describe(terms, &mut model, Some(evidence), summary::ending(&fit))?
+        ..assess::describe(&search.terms, &mut model, Some(evidence), summary::ending(&fit))?
     };
     Ok((model, findings))
 }
 
-impl Finish<'_> {
+impl Finish<'_, '_> {
     /// The starts that can be evaluated, the most promising first.
     fn rank(&mut self, starts: &[Start]) -> Vec<NetworkFit> {
         let mut ranked = Vec::new();
@@ -133,10 +137,10 @@ impl Finish<'_> {
 
     /// The best first. The next in rank takes the place of one that fails.
     fn refine_finalists(&mut self, ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
-        let (search, mut finalists, mut sound) = (self.search, Vec::new(), 0);
+        let (search, mut finalists, mut sound) = (&self.search.clone(), Vec::new(), 0);
         for networks in ranked.into_iter().filter(|_| !search.needs_no_networks()) {
             let refined = Refinement::FINALIST.run(search, &networks, ROUND_WORK, self.monitor);
-            let fit = self.record(networks.start, refined.map(|(fit, _)| fit));
+            let fit = self.record(networks.start, refined);
             let Some(fit) = fit else { continue };
             let has_failed = fit.termination == Termination::Failed;
             // Where the best start found nothing beyond the baseline, the others will not.
@@ -185,7 +189,7 @@ impl Finish<'_> {
         let coordinates = AsinhCoordinates::new(&model, &sizes);
         let fit = Fit { position: coordinates.position(&model), ..winner.fit.clone() };
         let held = NetworkFit { start, sizes, coordinates, fit };
-        let (fit, _) = Refinement::FINALIST.run(self.search, &held, 0.0, self.monitor)?;
+        let fit = Refinement::FINALIST.run(&self.search, &held, 0.0, self.monitor)?;
         Ok((!bulk::is_needed(&law, &winner.fit, &fit)).then_some(NetworkFit { fit, ..held }))
     }
 
@@ -205,17 +209,39 @@ impl Finish<'_> {
             bulk = Bulk::Relaxing;
         }
         let winner = held.as_ref().unwrap_or(winner);
-        let (search, coordinates) = (self.search, &winner.coordinates);
-        let refined = Refinement::WINNER.run(search, winner, ROUND_WORK, self.monitor);
-        let uncertainty = refined.as_ref().ok().and_then(|(fit, residuals)| {
-            let problem =
-                search.coarse.anchored(&coordinates.law(&fit.position), residuals).ok()?;
-            uncertainty::estimate(search, coordinates, &problem, fit).ok()
-        });
-        let fit = self.record(winner.start, refined.map(|(fit, _)| fit));
-        let fit = fit.unwrap_or(Fit { termination: Termination::Failed, ..winner.fit.clone() });
-        let baseline = search.baseline.classical(search.baseline.chosen);
-        Chosen { model: coordinates.model(&fit.position), fit, uncertainty, bulk, baseline }
+        let fit = self.refine_winner(winner);
+        let Search { baseline, .. } = &self.search;
+        let uncertainty = uncertainty::estimate(&self.search, &winner.coordinates, &fit).ok();
+        let baseline = baseline.classical(baseline.chosen);
+        Chosen { model: winner.coordinates.model(&fit.position), fit, uncertainty, bulk, baseline }
+    }
+
+    /// The flaws were found with the baseline, whose misfit may have hidden some and feigned others.
+    fn refine_winner(&mut self, winner: &NetworkFit) -> Fit {
+        let mut winner = winner.clone();
+        for round in 0..survey::ROUNDS {
+            let work = if round == 0 { ROUND_WORK } else { 0.0 };
+            let refined = Refinement::WINNER.run(&self.search, &winner, work, self.monitor);
+            let Some(fit) = self.record(winner.start, refined) else {
+                return Fit { termination: Termination::Failed, ..winner.fit };
+            };
+            winner.fit = fit;
+            if self.monitor.interrupted() {
+                break;
+            }
+            let Search { terms, reduction, settings, .. } = &self.search;
+            let found =
+                survey::survey(terms, (reduction, settings), &winner.coordinates, &winner.fit);
+            let far = found.map(|found| found.filter(|found| found.is_far));
+            self.search.is_rig_settled = matches!(far, Ok(None));
+            match far {
+                Ok(Some(found)) if round + 1 < survey::ROUNDS => {
+                    self.search = self.search.with_terms(found.terms)
+                }
+                _ => break,
+            }
+        }
+        winner.fit
     }
 }
 
@@ -233,8 +259,7 @@ fn classical_law(search: &Search) -> Chosen {
             (coordinates, fit) = (held, assumed);
         }
     }
-    let uncertainty = (baseline.fitter.problem(&coordinates.law(&fit.position)))
-        .and_then(|problem| uncertainty::estimate(search, &coordinates, &problem, &fit));
+    let uncertainty = uncertainty::estimate(search, &coordinates, &fit);
     let classical = coordinates.classical(&fit.position);
     // A fitted modulus that the tests show needs no remark.
     let bulk = if coordinates.bulk == Bulk::Elastic && !is_hidden {

@@ -26,6 +26,7 @@ pub(super) struct Effort {
 const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0 };
 const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6 };
 
+#[derive(Clone)]
 pub(super) struct Fitter {
     pub effort: Effort,
     is_superposed: bool,

@@ -7,8 +7,8 @@ use super::parametrisation::Parametrisation;
 use super::quadratic_model::QuadraticModel;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::{LeastSquares, Misfit, Residuals};
-use crate::material::Diverged;
+use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
+use crate::material::{Diverged, Law};
 use crate::math::dot;
 
 /// The descent has converged after `IDLE` iterations in a row that each gain less than this.
@@ -44,6 +44,12 @@ impl Fit {
     pub fn has_levelled_off(&self) -> bool {
         let gain = |first: &f64| self.misfit.evidence() * (first / self.misfit.floored()).ln();
         self.losses.first().is_some_and(|first| gain(first) < SIGNIFICANT)
+    }
+
+    /// Whether it [`Self::beats`] a simpler fit by more than the `terms` leave unresolved of `law`.
+    pub fn resolves(&self, simpler: &Self, terms: &Terms, law: &Law) -> Result<bool, Diverged> {
+        let unresolved = || terms.iter().map(|term| term.unresolved(law)).sum::<Result<f64, _>>();
+        Ok(self.beats(simpler) && simpler.misfit.squares - self.misfit.squares > unresolved()?)
     }
 
     pub fn beats(&self, other: &Self) -> bool {

@@ -8,16 +8,21 @@ mod contradictions;
 mod finish;
 mod fitter;
 mod initial_weights;
+mod joint_model;
 mod marquardt;
 mod parametrisation;
 mod quadratic_model;
+mod reduction;
 mod refine;
 mod shift_coordinates;
 mod spectrum;
 mod summary;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
+
+use std::sync::Arc;
 
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
@@ -27,31 +32,30 @@ use fitter::Fitter;
 use initial_weights::InitialWeights;
 use marquardt::descend;
 use parametrisation::Parametrisation;
+use reduction::Reduction;
 
 use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory, Termination};
 use super::tape::Descent;
 use super::temperatures::Temperatures;
-use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
+use super::term::{Coverage, DataTerm, LeastSquares, Residuals, Terms};
 use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
 use crate::material::{Classical, Diverged, Kinematics, Model};
 use crate::units::ModelUnits;
 
-/// Representative points: the time steps of all of them together, and the limits of their number.
-const COARSE: (usize, [usize; 2]) = (8_000, [32, 256]);
-const FINE: (usize, [usize; 2]) = (64_000, [128, 2048]);
-/// The derivatives of a step cost the square of the number of branches, so a spectrum's representative
-/// points take few steps. All points correct their error.
-const SPECTRUM_SUBSTEPS: usize = 2;
 /// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
 const ROUNDS: [usize; 2] = [8, 10];
 
+#[derive(Clone)]
 pub(super) struct Search<'a> {
     settings: &'a Settings,
     units: ModelUnits,
-    terms: Vec<Box<dyn DataTerm + 'a>>,
+    terms: Vec<Arc<dyn DataTerm + 'a>>,
+    /// False if the last survey of the rigs failed, or still changed much.
+    is_rig_settled: bool,
     baseline: Baseline,
+    reduction: Reduction,
     /// What denoising took from the baseline's residual. All candidates are compared with this
     /// same noise, so that none wins by making less of it.
     noise: Residuals,
@@ -61,36 +65,69 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        terms: Vec<Box<dyn DataTerm + 'a>>,
+        terms: Vec<Arc<dyn DataTerm + 'a>>,
         units: ModelUnits,
         kinematics: Kinematics,
         temperatures: Option<&Temperatures>,
         settings: &'a Settings,
     ) -> Result<Self> {
-        let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
-        // A finite-strain step costs about twice as much.
-        let fine = (if kinematics == Kinematics::Finite { FINE.0 / 2 } else { FINE.0 }, FINE.1);
         let is_spectrum = spectrum::is_needed(&terms, temperatures, settings.branches);
-        let substeps = if is_spectrum { SPECTRUM_SUBSTEPS } else { usize::MAX };
-        let [coarse, fine] = [COARSE, fine].map(|(work, [least, most])| {
-            let points = (work / steps.max(1)).clamp(least, most).next_multiple_of(32);
-            LeastSquares::new(
-                &terms,
-                terms.iter().map(|term| term.reduced_response(points, substeps)),
-            )
-        });
+        let reduction = Reduction::new(&terms, kinematics, is_spectrum);
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
-        let coordinates = ClassicalCoordinates::new(&terms, kinematics, bulk);
-        let fitter = Fitter::new(&terms, || [fine.clone(), coarse.clone()]);
-        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, settings.branches)?;
+        let first = ClassicalCoordinates::new(&terms, kinematics, bulk);
+        let mut terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
+        let fitter =
+            |terms: &Terms| Fitter::new(terms, || [reduction.fine(terms), reduction.coarse(terms)]);
+        let grow = |terms: &Terms| {
+            Baseline::new(terms, first.clone(), fitter(terms), temperatures, settings.branches)
+        };
+        let (mut baseline, mut is_rig_settled) = (grow(&terms)?, false);
+        for _ in 0..survey::ROUNDS {
+            let found = survey::survey(
+                &terms,
+                (&reduction, settings),
+                &baseline.coordinates,
+                baseline.best(),
+            );
+            let Ok(found) = found else { break };
+            is_rig_settled = found.as_ref().is_none_or(|found| !found.is_far);
+            if let Some(corrected) = found {
+                terms = corrected.terms;
+                baseline = if is_rig_settled {
+                    baseline.refitted(&terms, fitter(&terms))?
+                } else {
+                    grow(&terms)?
+                };
+            }
+            if is_rig_settled {
+                break;
+            }
+        }
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
+        let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));
         let (coarse, fine) = (coarse.anchored(&law, &residuals)?, fine.anchored(&law, &residuals)?);
-        let search = Self { settings, units, terms, baseline, noise, coarse, fine };
+        let search = Self {
+            settings,
+            units,
+            terms,
+            is_rig_settled,
+            baseline,
+            reduction,
+            noise,
+            coarse,
+            fine,
+        };
         let branches = |index| search.baseline.classical(search.fit_of(index)).prony.branches.len();
         let most_branches = (0..settings.starts).map(branches).max();
         settings.check_size(most_branches.unwrap_or(0))?;
         Ok(search)
+    }
+
+    /// For refining a law on data that is corrected for other flaws.
+    fn with_terms(&self, terms: Vec<Arc<dyn DataTerm + 'a>>) -> Self {
+        let (coarse, fine) = (self.reduction.coarse(&terms), self.reduction.fine(&terms));
+        Self { terms, coarse, fine, ..self.clone() }
     }
 
     /// Whether the tests cannot show a nonlinearity, and the user does not ask for networks.

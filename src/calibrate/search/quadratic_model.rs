@@ -20,7 +20,7 @@ pub(super) struct QuadraticModel {
     slopes: Matrix,
     pub prior_slopes: Matrix,
     /// `w`
-    weight: f64,
+    pub weight: f64,
     /// `w Jᵀ J` and `w Jᵀ r`.
     data: [Matrix; 2],
     /// `H` and `g`.
@@ -65,8 +65,7 @@ impl QuadraticModel {
 
     /// `hessian⁻¹ right`, with as little damping as round-off allows.
     pub fn solve(&self, right: &Matrix) -> Option<Matrix> {
-        let identity = Matrix::identity(self.hessian.rows());
-        (-4..12).find_map(|n| self.hessian.clone().plus(10f64.powi(n), &identity).solve(right))
+        self.hessian.solve_damped(right)
     }
 
     /// `tr(H⁻¹ w Jᵀ J)`: the number of coordinates that the data determines, rather than the prior.

@@ -14,6 +14,7 @@ use crate::material::{Diverged, Law};
 const ITERATIONS: usize = 7;
 
 /// The networks of one start.
+#[derive(Clone)]
 pub(super) struct NetworkFit {
     pub start: usize,
     /// The typical size of each weight.
@@ -42,7 +43,7 @@ impl Refinement {
     /// With its own noise, the unbiased law need not have the least squares.
     pub const WINNER: Self = Self { noise: NoiseOf::OwnLaw, rounds: 8, slack: 1.1 };
 
-    /// The best fit, and its residuals from all points. Each round counts as `work`. It is an error
+    /// The best fit. Each round counts as `work`. It is an error
     /// only if the first weights cannot be solved at all points.
     pub fn run(
         &self,
@@ -50,10 +51,10 @@ impl Refinement {
         NetworkFit { coordinates, fit, .. }: &NetworkFit,
         work: f64,
         monitor: &dyn Monitor,
-    ) -> Result<(Fit, Residuals), Diverged> {
+    ) -> Result<Fit, Diverged> {
         let mut position = fit.position.clone();
         let mut exact = self.residuals(search, &coordinates.law(&position))?;
-        let mut best = (Fit { misfit: Misfit::of(&exact), ..fit.clone() }, exact.clone());
+        let mut best = Fit { misfit: Misfit::of(&exact), ..fit.clone() };
         let (mut losses, mut rejected) = (Vec::new(), 0);
         let mut termination = Termination::OutOfBudget;
         for round in 0..self.rounds {
@@ -73,8 +74,8 @@ impl Refinement {
             losses.append(&mut fit.losses);
             rejected += fit.rejected;
             (position, fit.misfit, exact) = (fit.position.clone(), Misfit::of(&found), found);
-            let gains_little = round > 0 && fit.misfit.squares > 0.8 * best.0.misfit.squares;
-            let is_accepted = fit.misfit.squares <= self.slack * best.0.misfit.squares;
+            let gains_little = round > 0 && fit.misfit.squares > 0.8 * best.misfit.squares;
+            let is_accepted = fit.misfit.squares <= self.slack * best.misfit.squares;
             termination = match fit.termination {
                 ending @ (Termination::Failed | Termination::Interrupted) => ending,
                 ending if is_accepted => ending,
@@ -82,15 +83,15 @@ impl Refinement {
                 _ => Termination::Stalled,
             };
             if is_accepted {
-                best = (fit, exact.clone());
+                best = fit;
             }
             // Under noise the squares cannot fall much, though the law may still change.
-            let is_unsettled = termination == Termination::OutOfBudget && best.0.misfit.is_noise();
+            let is_unsettled = termination == Termination::OutOfBudget && best.misfit.is_noise();
             if (gains_little && !is_unsettled) || monitor.interrupted() {
                 break;
             }
         }
-        Ok((Fit { losses, rejected, termination, ..best.0 }, best.1))
+        Ok(Fit { losses, rejected, termination, ..best })
     }
 
     fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {

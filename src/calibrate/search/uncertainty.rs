@@ -1,113 +1,169 @@
-//! How far the fitted law would move under other noise, or another delay between the clocks.
+//! How far the fitted law would move under other errors of the data, and what is known of each flaw.
 //!
-//! In the symbols of `quadratic_model.rs`, noise `δr` in the residuals and `δp` in the prior move the
-//! minimum by `δz = −H⁻¹ (w Jᵀ δr + Pᵀ δp)`. The sign does not matter to a band.
+//! In the symbols of `joint_model.rs`, a change `δg` of the law's gradient and the error `δa` that goes with it
+//! move the law by `δz = −H⁻¹ δg − X δa`. A flaw that was not found is free in that too, since it may be there.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
+use std::collections::BTreeMap;
 
 use super::Search;
+use super::joint_model::{JointModel, Unknown, root_mean_square};
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
-use super::quadratic_model::QuadraticModel;
-use crate::calibrate::assess::{PERTURBATION, Uncertainty};
-use crate::calibrate::term::{LeastSquares, NoiseModel, Residuals, Terms};
+use super::survey::{Held, SIGNIFICANT};
+use crate::calibrate::assess::{FlawEstimate, PERTURBATION, Uncertainty};
+use crate::calibrate::rig::{FlawFit, FlawKind, Source, Verdict};
 use crate::material::{Diverged, Law};
-use crate::math::{Matrix, dot};
+use crate::math::Matrix;
+use crate::math::statistics::HALF_OF_95_PERCENT;
 
-const DRAWS: usize = 200;
-const DRAWS_TOGETHER: usize = 20;
-/// With fewer frames, all rows of a term share one level of noise.
-const FRAMES_FOR_OWN_LEVEL: usize = 20;
+/// Of each kind of noise.
+const DRAWS: usize = 120;
+/// A flaw is undetermined if the data leaves more than this share of its deviation.
+const UNDETERMINED: f64 = 0.4;
 
-/// `problem` is the one that `fit` solves.
+/// The covariance of the law's coordinates, in all and from each source.
+struct Covariances {
+    total: Matrix,
+    parts: BTreeMap<Source, Matrix>,
+}
+
+impl Covariances {
+    /// `parts` are moves of the coordinates that happen together, a column for each event.
+    fn add(&mut self, parts: &[(Source, Matrix)]) {
+        let add =
+            |sum: &mut Matrix, moves: &Matrix| *sum = moves.times_transposed(moves).plus(1.0, sum);
+        let mut of_sources: BTreeMap<Source, Matrix> = BTreeMap::new();
+        for (source, moves) in parts {
+            let sum = of_sources.entry(*source).or_insert_with(|| moves.clone().scaled(0.0));
+            *sum = moves.clone().plus(1.0, sum);
+        }
+        let size = self.total.rows();
+        for (source, moves) in &of_sources {
+            add(self.parts.entry(*source).or_insert_with(|| Matrix::zeros(size, size)), moves);
+        }
+        of_sources
+            .into_values()
+            .reduce(|sum, moves| sum.plus(1.0, &moves))
+            .iter()
+            .for_each(|all| add(&mut self.total, all));
+    }
+}
+
+/// `−X δa`, for the part of these changes of the coefficients that belongs to one flaw.
+fn answer(joint: &JointModel, Unknown { places, .. }: &Unknown, changes: &Matrix) -> Matrix {
+    let (first, count) = (places.start, places.len());
+    crate::math::product(
+        joint.answers.view().subcols(first, count),
+        changes.view().subrows(first, count),
+    )
+    .scaled(-1.0)
+}
+
 pub(super) fn estimate(
     search: &Search,
     coordinates: &dyn Parametrisation,
-    problem: &LeastSquares,
     fit: &Fit,
 ) -> Result<Uncertainty, Diverged> {
-    let (terms, mut random) = (&search.terms, search.settings.random(usize::MAX));
-    let model = QuadraticModel::new(coordinates, problem, &fit.position, &fit.misfit)?;
-    let noise = Noise::new(terms, &model.law, &problem.residuals(&model.law)?, fit)?;
-    let laws = |gradients: Matrix| -> Result<Vec<_>, Diverged> {
-        let moves = model
-            .solve(&gradients)
-            .filter(|moves| moves.squared_norm().is_finite())
-            .ok_or(Diverged)?;
-        let law = |draw| {
-            let moved =
-                fit.position.iter().zip(moves.column(draw)).map(|(z, dz)| z + PERTURBATION * dz);
-            coordinates.law(&moved.collect::<Vec<_>>())
-        };
-        Ok((0..moves.columns()).map(law).collect())
-    };
-    let mut draws = Vec::new();
-    while draws.len() < DRAWS {
-        let changes = noise.draws(&mut random)?;
-        let prior = Matrix::from_fn(model.prior_slopes.rows(), DRAWS_TOGETHER, |_, _| {
-            random.sample(StandardNormal)
-        });
-        let of_prior = model.prior_slopes.transposed_times(&prior);
-        draws.extend(laws(model.gradient_changes(problem, &changes)?.plus(1.0, &of_prior))?);
-    }
-
-    let delays: Vec<_> = terms.iter().map(|term| term.change_by_delay()).collect();
-    if delays.iter().all(Option::is_none) {
-        return Ok(Uncertainty::new(draws, None));
-    }
-    let changes = delays.into_iter().zip(terms);
-    let changes =
-        changes.map(|(change, term)| change.unwrap_or_else(|| term.target().clone().scaled(0.0)));
-    let delayed = laws(model.gradient_changes(problem, &[changes.collect()])?)?.pop();
-    Ok(Uncertainty::new(draws, delayed))
-}
-
-/// The terms' noise as the law passes it on, at the level of the true residuals.
-struct Noise<'a> {
-    models: Vec<NoiseModel<'a>>,
-    /// For each term, a factor for each row.
-    levels: Vec<Vec<f64>>,
-}
-
-impl<'a> Noise<'a> {
-    fn new(terms: &'a Terms, law: &Law, residuals: &[Matrix], fit: &Fit) -> Result<Self, Diverged> {
-        let models =
-            terms.iter().zip(residuals).map(|(term, residual)| term.noise_model(law, residual));
-        let models = models.collect::<Result<_, _>>()?;
-        let levels = residuals.iter().map(|residual| vec![1.0; residual.rows()]).collect();
-        let mut noise = Self { models, levels };
-
-        let draws = noise.draws(&mut ChaCha8Rng::seed_from_u64(0))?;
-        // The fit has absorbed `freedom` of the residuals' degrees of freedom, and residuals that
-        // are smooth in time do not average out.
-        let misfit = &fit.misfit;
-        let inflation = misfit.count / (misfit.count - fit.freedom).max(1.0) * misfit.repetition();
-        for (index, (levels, residual)) in noise.levels.iter_mut().zip(residuals).enumerate() {
-            for (row, level) in levels.iter_mut().enumerate() {
-                let power = |values: &Matrix| match values.columns() {
-                    FRAMES_FOR_OWN_LEVEL.. => dot(values.row(row), values.row(row)),
-                    _ => values.squared_norm(),
-                };
-                let drawn =
-                    draws.iter().map(|draw| power(&draw[index])).sum::<f64>() / draws.len() as f64;
-                *level = (inflation * power(residual) / drawn.max(f64::MIN_POSITIVE)).sqrt();
-            }
-        }
-        Ok(noise)
-    }
-
-    fn draws(&self, random: &mut ChaCha8Rng) -> Result<Vec<Residuals>, Diverged> {
-        let mut draw = |(model, levels): (&NoiseModel, &Vec<f64>)| {
-            let mut noise = model(random)?;
-            for (row, level) in levels.iter().enumerate() {
-                noise.row_mut(row).iter_mut().for_each(|value| *value *= level);
-            }
-            Ok(noise)
-        };
-        (0..DRAWS_TOGETHER)
-            .map(|_| self.models.iter().zip(&self.levels).map(&mut draw).collect())
+    let (terms, position) = (&search.terms, &fit.position);
+    let held = Held::new(terms, &search.reduction, &coordinates.law(position), &fit.misfit)?;
+    let residuals = held.projected(terms, &fit.misfit);
+    let draws = (DRAWS, search.settings.random(usize::MAX));
+    let joint = JointModel::new(
+        &held.linearisation(&residuals, fit.freedom),
+        coordinates,
+        position,
+        draws,
+    )?;
+    let fitted: Vec<bool> =
+        terms.iter().flat_map(|term| term.flaws()).map(|flaw| flaw.is_fitted).collect();
+    // The law claims to be isotropic, unless the data says otherwise.
+    let is_free =
+        |(each, &is_fitted): (&Unknown, &bool)| is_fitted || each.flaw.kind != FlawKind::Anisotropy;
+    let free: Vec<bool> = joint.unknowns.iter().zip(&fitted).map(is_free).collect();
+    let answers = |changes: &Matrix| -> Vec<_> {
+        joint
+            .unknowns
+            .iter()
+            .map(|each| (each.flaw.kind.source(), answer(&joint, each, changes)))
             .collect()
+    };
+
+    let size = position.len();
+    let mut covariances = Covariances { total: Matrix::zeros(size, size), parts: BTreeMap::new() };
+    for disturbance in &joint.disturbances {
+        let own = joint.model.solve(&disturbance.of_law).ok_or(Diverged)?.scaled(-1.0);
+        let mut parts = answers(&joint.errors(&free, disturbance)?);
+        // What a flaw passes on of an error that acts like another modulus counts as that error.
+        if !matches!(disturbance.source, Source::Noise | Source::Misfit | Source::Untested) {
+            parts.iter_mut().for_each(|(source, _)| *source = disturbance.source);
+        }
+        parts.push((disturbance.source, own));
+        covariances.add(&parts);
     }
+    // What the data suggests of a flaw that was not found may be true.
+    let (taken, suggested) = (joint.estimate(&fitted)?, joint.estimate(&free)?);
+    covariances.add(&answers(&suggested.clone().plus(-1.0, &taken)));
+
+    let law = |change: &[f64]| {
+        let moved = position.iter().zip(change).map(|(z, dz)| z + PERTURBATION * dz);
+        coordinates.law(&moved.collect::<Vec<_>>())
+    };
+    let laws = |covariance: &Matrix| -> Result<Vec<Law>, Diverged> {
+        let (variances, ways) = covariance.eigen().ok_or(Diverged)?;
+        let kept = (0..size).filter(|&k| variances[k] > 1e-14 * variances[0]);
+        Ok(kept
+            .map(|k| {
+                law(&ways.column(k).iter().map(|way| way * variances[k].sqrt()).collect::<Vec<_>>())
+            })
+            .collect())
+    };
+    let all = vec![true; free.len()];
+    let estimates = [
+        (&taken, joint.deviations(&free)?),
+        (&suggested, joint.deviations(&free)?),
+        (&joint.estimate(&all)?, joint.deviations(&all)?),
+    ];
+    let flaws = joint.unknowns.iter().enumerate().map(|(k, each)| {
+        let (coefficients, deviations) =
+            &estimates[usize::from(!fitted[k]) + usize::from(!free[k])];
+        let Unknown { flaw, places, term } = each;
+        // A delay that was estimated as the experiment was built counts too.
+        let mut whole = (*coefficients).clone();
+        if flaw.kind == FlawKind::Delay {
+            whole[(places.start, 0)] += flaw.base[0] / flaw.shapes[(0, 0)];
+        }
+        let is_found = match flaw.kind {
+            FlawKind::Delay => each.significance(coefficients, &deviations[k]) >= SIGNIFICANT,
+            _ => fitted[k],
+        };
+        let assumed = (flaw.shapes.squared_norm() / flaw.shapes.rows() as f64).sqrt();
+        let verdict = match root_mean_square(&deviations[k]) / assumed {
+            _ if is_found => Verdict::Found,
+            share if share > UNDETERMINED => Verdict::Undetermined,
+            _ => Verdict::NotFound,
+        };
+        let fit = FlawFit {
+            test: terms[*term].name().to_owned(),
+            kind: flaw.kind,
+            verdict,
+            values: each.values(coefficients),
+            half_widths: deviations[k]
+                .iter()
+                .map(|deviation| HALF_OF_95_PERCENT * deviation)
+                .collect(),
+            young_change: 0.0,
+            poisson_change: 0.0,
+        };
+        FlawEstimate {
+            fit,
+            ignored: law(answer(&joint, each, &whole).scaled(-1.0).values()).small_strain(),
+        }
+    });
+    let parts =
+        covariances.parts.iter().map(|(source, covariance)| Ok((*source, laws(covariance)?)));
+    Ok(Uncertainty::new(
+        laws(&covariances.total)?,
+        parts.collect::<Result<_, _>>()?,
+        flaws.collect(),
+    ))
 }

@@ -10,9 +10,10 @@ use std::sync::Arc;
 
 use response::SweepResponse;
 
+use super::rig::Source;
 use super::term::{
-    Coverage, DataTerm, Explicit, ExplicitResponse, Loading, NoiseModel, Response, effective_noise,
-    resampled, run_length,
+    Coverage, DataTerm, Explicit, ExplicitResponse, Loading, NoiseModel, Response, along_columns,
+    effective_noise,
 };
 use super::test_fits::TestFit;
 use crate::experiment::SweepTest;
@@ -102,9 +103,9 @@ impl DataTerm for Sweep<'_> {
         self.shared()
     }
 
-    fn noise_model(&self, _: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged> {
+    fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
         // A smooth error of the master curve spans several isotherms, so eight count as one test.
-        Ok(resampled(residual, run_length(residual, self.test.isotherms.len().div_ceil(8))))
+        vec![along_columns(residual, self.test.isotherms.len().div_ceil(8))]
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

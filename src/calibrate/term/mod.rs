@@ -6,6 +6,7 @@
 
 mod coverage;
 mod explicit;
+mod flaw;
 mod isothermal;
 mod least_squares;
 mod misfit;
@@ -15,12 +16,13 @@ use std::sync::Arc;
 
 pub(super) use coverage::Coverage;
 pub(super) use explicit::{Explicit, ExplicitResponse};
+pub(super) use flaw::{Flaw, Projection, Slopes};
 pub(super) use isothermal::Isothermal;
 pub(super) use least_squares::LeastSquares;
 pub(super) use misfit::{Misfit, Residuals};
-pub(super) use noise::{effective_noise, resampled, run_length};
-use rand_chacha::ChaCha8Rng;
+pub(super) use noise::{NoiseModel, across_rows, along_columns, effective_noise};
 
+use super::rig::Source;
 use super::tape::Kernel;
 use super::test_fits::TestFit;
 use crate::material::{CalibratedRange, Diverged, Law, Shift};
@@ -30,12 +32,9 @@ use crate::math::statistics::peak;
 /// No test counts as more exact than this share of its signal.
 pub(super) const BEST_ACCURACY: f64 = 1e-3;
 
-pub(super) type Terms<'a> = [Box<dyn DataTerm + 'a>];
+pub(super) type Terms<'a> = [Arc<dyn DataTerm + 'a>];
 
-/// Draws what other noise would add to a term's residuals, up to a factor.
-pub(super) type NoiseModel<'a> = Box<dyn Fn(&mut ChaCha8Rng) -> Result<Matrix, Diverged> + 'a>;
-
-pub(super) trait DataTerm: Sync {
+pub(super) trait DataTerm: Send + Sync {
     /// That of its test, or of the first of them.
     fn name(&self) -> &str;
 
@@ -76,12 +75,36 @@ pub(super) trait DataTerm: Sync {
     /// steps to a sample.
     fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response>;
 
-    /// `residual` is that which `law` leaves.
-    fn noise_model(&self, law: &Law, residual: &Matrix) -> Result<NoiseModel<'_>, Diverged>;
+    /// From the `residual` that a fit leaves; one for each source at most.
+    fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)>;
 
-    /// What reading the target one sample later would add to it; `None` where the clocks agree.
-    fn change_by_delay(&self) -> Option<Matrix> {
+    /// Those that its rig may have. Residuals and responses allow for those that are fitted.
+    fn flaws(&self) -> &[Flaw] {
+        &[]
+    }
+
+    /// At the flaws' present coefficients.
+    fn slopes(&self, _law: &Law) -> Result<Slopes, Diverged> {
+        Ok(Slopes::default())
+    }
+
+    /// The same test with these `flaws` for its own, if it has any. `deviation` is that of one independent residual.
+    fn corrected<'a>(
+        &self,
+        _flaws: Vec<Flaw>,
+        _slopes: &[Vec<Matrix>],
+        _deviation: f64,
+    ) -> Option<Arc<dyn DataTerm + 'a>>
+    where
+        Self: 'a,
+    {
         None
+    }
+
+    /// The squares that the test's coarseness in space and time may leave of the true law's residual. A richer law
+    /// must gain more than that.
+    fn unresolved(&self, _law: &Law) -> Result<f64, Diverged> {
+        Ok(0.0)
     }
 
     /// `law` gives the strains that were not measured, and the reduced time.
@@ -95,7 +118,7 @@ pub(super) trait DataTerm: Sync {
     fn fits(&self, law: &Law, baseline: Option<&Law>) -> Result<Vec<TestFit>, Diverged>;
 
     /// A term for each of its tests, if it may hold several.
-    fn separated(&self) -> Vec<Box<dyn DataTerm + '_>> {
+    fn separated(&self) -> Vec<Arc<dyn DataTerm + '_>> {
         Vec::new()
     }
 }
@@ -144,7 +167,7 @@ pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Di
 }
 
 /// Weighs each term by its noise, and all so that the squares of their targets add up to one.
-pub(super) fn weigh_by_noise(terms: &mut Terms) {
+pub(super) fn weigh_by_noise(terms: &mut [Box<dyn DataTerm + '_>]) {
     for term in terms.iter_mut() {
         let signal = (term.target().squared_norm() / term.target().values().len() as f64).sqrt();
         term.scale(1.0 / term.noise_level().hypot(BEST_ACCURACY * signal));

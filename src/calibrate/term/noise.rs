@@ -1,10 +1,15 @@
-//! The noise of tests that have no model of it: its size, and other draws of it.
+//! Other draws of a test's errors, made from the residual that the law leaves.
 
 use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::{Misfit, NoiseModel};
+use super::Misfit;
+use crate::calibrate::rig::Source;
 use crate::math::Matrix;
+
+/// Draws what other errors would add to a term's residuals.
+pub(in crate::calibrate) type NoiseModel = Box<dyn Fn(&mut ChaCha8Rng) -> Matrix>;
 
 /// `√(noise² + (0.01 size)² count / 100)`, for each of a curve's or a sweep's `count` values of about
 /// this `size`. The second term is a per cent of systematic error, as dimensions and alignment leave it.
@@ -13,20 +18,61 @@ pub(in crate::calibrate) fn effective_noise(noise: f64, size: f64, count: usize)
     noise.hypot(0.01 * size * (count as f64 / 100.0).sqrt())
 }
 
-/// The residuals, with each `run` of columns multiplied by a random number (the wild bootstrap).
-pub(in crate::calibrate) fn resampled(residual: &Matrix, run: usize) -> NoiseModel<'static> {
-    let (residual, columns) = (residual.clone(), residual.columns());
+/// The residuals, with each `run` of columns multiplied by a random number (the wild bootstrap). That keeps
+/// whatever correlation the rows have.
+fn resampled(residual: Matrix, run: usize) -> NoiseModel {
     Box::new(move |random| {
+        let columns = residual.columns();
         let factors: Vec<f64> =
             (0..columns.div_ceil(run)).map(|_| random.sample(StandardNormal)).collect();
         let drawn = |row, column| factors[column / run] * residual[(row, column)];
-        Ok(Matrix::from_fn(residual.rows(), columns, drawn))
+        Matrix::from_fn(residual.rows(), columns, drawn)
     })
 }
 
-/// How many columns err together: one where the residuals are random, and where they are smooth, a
-/// tenth of each of so many `tests`.
-pub(in crate::calibrate) fn run_length(residual: &Matrix, tests: usize) -> usize {
-    let is_smooth = Misfit::of(std::slice::from_ref(residual)).smooth_share > 0.5;
-    if is_smooth { residual.columns().div_ceil(10 * tests) } else { 1 }
+/// For so many `tests` that follow each other in the columns. Where the residuals are smooth, a tenth of each
+/// errs together.
+pub(in crate::calibrate) fn along_columns(residual: &Matrix, tests: usize) -> (Source, NoiseModel) {
+    let misfit = Misfit::of(std::slice::from_ref(residual));
+    let scaled = residual.clone().scaled(misfit.repetition().sqrt());
+    if misfit.smooth_share > 0.5 {
+        (Source::Misfit, resampled(scaled, residual.columns().div_ceil(10 * tests)))
+    } else {
+        (Source::Noise, resampled(scaled, 1))
+    }
+}
+
+/// For rows that are alike but for chance, as virtual fields are, with a column for each frame.
+///
+/// What is random from frame to frame is resampled. What is smooth in time comes from the mesh, the
+/// reference image or the law's form. The fit has absorbed that where it could, so each of its courses in time is
+/// drawn anew on all rows.
+pub(in crate::calibrate) fn across_rows(residual: &Matrix) -> Vec<(Source, NoiseModel)> {
+    /// Chance gives a random course about this smooth share, times the root of the frames.
+    const CHANCE: f64 = 3.0;
+    /// The rows whose smooth errors a law absorbs: of its two moduli, and of the rig.
+    const ABSORBED: usize = 3;
+    let (rows, frames) = (residual.rows(), residual.columns());
+    let patterns =
+        residual.times_transposed(residual).eigen().map_or(Matrix::identity(rows), |e| e.1);
+    let courses = patterns.transposed_times(residual);
+    let share = |row: usize| {
+        let course = Matrix::from_values(frames, courses.row(row).to_vec());
+        let share =
+            Misfit::of(&[course.clone().scaled(course.squared_norm().max(1e-300).powf(-0.5))])
+                .smooth_share;
+        if share > (CHANCE / (frames as f64).sqrt()).min(0.7) { share } else { 0.0 }
+    };
+    let shares: Vec<f64> = (0..rows).map(share).collect();
+    let part = |weight: &dyn Fn(f64) -> f64| {
+        Matrix::from_fn(rows, frames, |row, frame| {
+            weight(shares[row]).sqrt() * courses[(row, frame)]
+        })
+    };
+    let smooth = part(&|share| share / rows.saturating_sub(ABSORBED).max(1) as f64);
+    let mixed = move |random: &mut ChaCha8Rng| {
+        Matrix::from_fn(rows, rows, |_, _| random.sample(StandardNormal)).times(&smooth)
+    };
+    let rough = resampled(patterns.times(&part(&|share| 1.0 - share)), 1);
+    vec![(Source::Noise, rough), (Source::Misfit, Box::new(mixed))]
 }

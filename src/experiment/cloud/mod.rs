@@ -1,5 +1,6 @@
 //! Points that a camera followed, and the way from them to displacements on a mesh.
 
+mod course;
 mod fit;
 mod history;
 mod matching;

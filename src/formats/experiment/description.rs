@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::file::Common;
-use crate::experiment::{BoundarySetup, Selection, Setup};
+use crate::experiment::{BoundarySetup, Selection, Setup, Tolerances};
 use crate::formats::dic::Mapping;
 use crate::formats::pvd;
 use crate::formats::table::{self, DecimalMark};
@@ -20,6 +20,8 @@ pub(super) const UNKNOWN_THICKNESS: &str =
 pub(super) struct Description {
     pub common: Common,
     pub thickness: f64,
+    pub width: Option<f64>,
+    pub tolerances: Tolerances,
     pub state: PlaneState,
     pub mesh: Option<MeshKeys>,
     pub displacements: DisplacementKeys,
@@ -57,6 +59,8 @@ pub(super) struct DisplacementKeys {
     /// The times of the first and the last frame to use.
     pub start: Option<f64>,
     pub end: Option<f64>,
+    /// Whether a single camera may have added one.
+    pub apparent_dilatation: Option<bool>,
     /// The unit of lengths for which the files name none.
     pub unit: Option<String>,
     pub decimal: Option<DecimalMark>,
@@ -142,6 +146,9 @@ impl Description {
             name: self.common.name.clone(),
             units: self.common.units.clone(),
             thickness: self.thickness,
+            width: self.width,
+            tolerances: self.tolerances,
+            may_dilate: self.displacements.apparent_dilatation,
             state: self.state,
             temperature: self.common.temperature,
             substeps: self.common.substeps.or(file.is_some().then_some(1)),

@@ -9,7 +9,7 @@ use super::description::{
     BoundaryKeys, Description, DisplacementKeys, ForceKeys, MeshKeys, UNKNOWN_THICKNESS,
 };
 use super::sweep::SweepKeys;
-use crate::experiment::check_substeps;
+use crate::experiment::{Tolerances, check_substeps};
 use crate::formats::temperature::Stated;
 use crate::formats::{table, versioned_toml};
 use crate::material::PlaneState;
@@ -23,6 +23,8 @@ struct Keys {
     _version: i64,
     name: Option<String>,
     thickness: Option<f64>,
+    width: Option<f64>,
+    tolerances: Option<Tolerances>,
     substeps: Option<i64>,
     state: Option<PlaneState>,
     temperature: Option<Stated>,
@@ -81,7 +83,19 @@ impl ExperimentFile {
             substeps: keys.substeps,
             temperature: keys.temperature.as_ref().map(Stated::constant).transpose()?,
         };
-        let Keys { thickness, state, mesh, displacements, forces, boundary, curve, dma, .. } = keys;
+        let Keys {
+            thickness,
+            width,
+            tolerances,
+            state,
+            mesh,
+            displacements,
+            forces,
+            boundary,
+            curve,
+            dma,
+            ..
+        } = keys;
         let has_field = displacements.is_some()
             || forces.is_some()
             || mesh.is_some()
@@ -90,6 +104,10 @@ impl ExperimentFile {
         if !has_field && state == Some(PlaneState::PlaneStrain) {
             return Err(Error::of_key("state", "applies to a full-field test only")
                 .remedy("give a curve `mode = \"planar\"` if its width is held"));
+        }
+        if !has_field && tolerances.is_some() {
+            return Err(Error::of_key("tolerances", "apply to a full-field test only")
+                .remedy("remove the table"));
         }
         let missing = |key: &str| {
             Error::input(format!("missing key `{key}`")).remedy(
@@ -100,6 +118,8 @@ impl ExperimentFile {
             let description = Description {
                 common: common.clone(),
                 thickness: thickness.ok_or_else(|| missing("thickness"))?,
+                width,
+                tolerances: tolerances.unwrap_or_default(),
                 state: state.unwrap_or_default(),
                 mesh,
                 displacements: displacements.ok_or_else(|| missing("displacements"))?,

@@ -73,7 +73,7 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let log =
         choose_log(&found, files, timed).ok_or_else(|| lacking("table with a force column"))?;
 
-    draft.specimen(known, log);
+    draft.specimen(known, log, nodal);
     let sides = if nodal {
         draft.nodal(&found, native).unwrap_or_else(|| Err(lacking("mesh for the displacements")))?
     } else {
@@ -82,8 +82,7 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
         clues::loaded_sides(&probes)
     };
     draft.forces(&found, log);
-    let width = known.width.or_else(|| clues::dimension(log, &clues::WIDTH));
-    draft.boundaries(log, sides, (!nodal).then_some(width));
+    draft.boundaries(log, sides);
     // Beside a full-field test, a curve is most likely that test's own log.
     for (table, roles) in curves.iter().filter(|(_, roles)| !roles.is_curve) {
         draft.curve_or_sweep(table, roles, known);
@@ -162,12 +161,21 @@ impl Draft {
         self.key(&format!("{key} = {}", quoted(&self.name(path))), comment);
     }
 
-    fn specimen(&mut self, known: Known, log: &Table) {
+    fn specimen(&mut self, known: Known, log: &Table, is_nodal: bool) {
         self.line("# One test of one specimen. Paths start from this file's folder.\nversion = 1");
         match (known.thickness, clues::dimension(log, &clues::THICKNESS)) {
             (Some(given), _) => self.number("thickness", Some(given), 0.0, "of the specimen"),
             (None, Some(logged)) => self.number("thickness", Some(logged), 0.0, "from the log"),
             (None, None) => self.line(UNKNOWN_THICKNESS),
+        }
+        if !is_nodal {
+            let width = known.width.or_else(|| clues::dimension(log, &clues::WIDTH));
+            self.number(
+                "width",
+                width,
+                12.0,
+                "of the narrowest section; the points stop short of its edges",
+            );
         }
         self.number("temperature", clues::temperature(log), 23.0, "°C");
         self.units();
@@ -281,8 +289,7 @@ impl Draft {
         }
     }
 
-    /// `width` is `None` where it is of no use.
-    fn boundaries(&mut self, log: &Table, sides: [Side; 2], width: Option<Option<f64>>) {
+    fn boundaries(&mut self, log: &Table, sides: [Side; 2]) {
         let mut forces: Vec<_> =
             forces_by_side(log).into_iter().map(|(side, c)| (side, Some(c))).collect();
         match forces[..] {
@@ -302,14 +309,6 @@ impl Draft {
                 self.key(
                     &format!("force = {}", quoted(log.name_of(column))),
                     "column, tension positive",
-                );
-            }
-            if let Some(width) = width {
-                self.number(
-                    "width",
-                    width,
-                    12.0,
-                    "of the specimen here; the points stop short of its edges",
                 );
             }
         }

@@ -1,0 +1,100 @@
+//! What the user is told of the rig: its flaws, their effect on the law, and where the bands come from.
+
+use super::curves::{band_of, covered_times, log_change, relaxation};
+use super::{FlawEstimate, PERTURBATION, Uncertainty};
+use crate::calibrate::findings::Findings;
+use crate::calibrate::rig::{BandPart, FlawFit, FlawKind, Source, Verdict};
+use crate::material::Prony;
+use crate::math::statistics::{median, peak};
+use crate::notice::{Note, Notice, Warning};
+
+/// A flaw that widens the band of E(t) by less than this is not worth a warning.
+const MINOR: f64 = 0.01;
+
+pub(super) fn add(findings: &mut Findings, uncertainty: &Uncertainty) {
+    let (law, times) = (&findings.small_strain, covered_times(findings.range.time));
+    let change =
+        |other: &Prony, time: f64| log_change(relaxation(law, time), relaxation(other, time));
+    let part = |(source, laws): &(Source, Vec<Prony>)| {
+        let factor = |&time: &f64| band_of(laws.iter().map(|other| change(other, time)));
+        BandPart { source: *source, half_width: median(times.iter().map(factor)) - 1.0 }
+    };
+    let flaw = |FlawEstimate { fit, ignored }: &FlawEstimate| {
+        let changes: Vec<f64> = times.iter().map(|&time| change(ignored, time)).collect();
+        let young_change =
+            changes.iter().copied().find(|c| c.abs() == peak(&changes)).unwrap_or(0.0);
+        let poisson = ignored.instantaneous().poisson() - law.instantaneous().poisson();
+        FlawFit { young_change, poisson_change: poisson / PERTURBATION, ..fit.clone() }
+    };
+    findings.flaws = uncertainty.flaws.iter().map(flaw).collect();
+    findings.band_parts = uncertainty.parts.iter().map(part).collect();
+    allow_for_anisotropy(findings);
+    findings.band_parts.sort_by(|a, b| b.half_width.total_cmp(&a.half_width));
+
+    let of_flaws =
+        findings.flaws.iter().filter_map(|fit| Some(notice(findings, fit)?.of_test(&fit.test)));
+    let notices: Vec<Notice> = of_flaws.chain(band_notes(findings).map(Notice::from)).collect();
+    findings.notices.add_all(notices);
+}
+
+/// The law is the mean over all directions in the plane, and its bands reach the least and the greatest.
+fn allow_for_anisotropy(findings: &mut Findings) {
+    let found = findings
+        .flaws
+        .iter()
+        .filter(|fit| fit.kind == FlawKind::Anisotropy && fit.verdict == Verdict::Found);
+    let Some(half_width) = found.map(|fit| peak(&fit.values).exp_m1()).reduce(f64::max) else {
+        return;
+    };
+    super::assumptions::allow_for_factor(
+        &mut findings.curves,
+        &mut findings.modes,
+        1.0 + half_width,
+    );
+    findings.band_parts.retain(|part| part.source != Source::Anisotropy);
+    findings.band_parts.push(BandPart { source: Source::Anisotropy, half_width });
+}
+
+fn notice(findings: &Findings, fit: &FlawFit) -> Option<Notice> {
+    let own = findings.band_parts.iter().find(|part| part.source == fit.kind.source());
+    let band = own.map_or(0.0, |part| part.half_width);
+    let (value, half_width) = (fit.values[fit.peak()], fit.half_widths[fit.peak()]);
+    let (change, unit) = (fit.young_change, findings.units.time.clone());
+    Some(match (fit.kind, fit.verdict) {
+        (FlawKind::OutOfPlane, Verdict::Found) => {
+            Warning::OutOfPlaneMotion { strain: value, half_width, change }.into()
+        }
+        (FlawKind::WarmUp, Verdict::Found) => {
+            Warning::CameraDrift { strain: value, half_width, change }.into()
+        }
+        (FlawKind::OutOfPlane, Verdict::Undetermined) if band > MINOR => {
+            Warning::DilatationUndetermined { change: band }.into()
+        }
+        (FlawKind::Delay, Verdict::Found) => {
+            Warning::DelayFitted { delay: value, half_width, unit }.into()
+        }
+        (FlawKind::Delay, Verdict::Undetermined) => Warning::DelayUnknown { change: band }.into(),
+        (FlawKind::Delay, Verdict::NotFound) => {
+            Note::ClocksAgree { half_width: value.abs() + half_width, unit }.into()
+        }
+        (FlawKind::Anisotropy, Verdict::Found) => {
+            let (degrees, ratio) = fit.stiffest();
+            Warning::Anisotropic { ratio, degrees }.into()
+        }
+        _ => return None,
+    })
+}
+
+fn band_notes(findings: &Findings) -> impl Iterator<Item = Note> {
+    let largest =
+        findings.band_parts.first().map(|&BandPart { source, half_width }| Note::BandsMostlyFrom {
+            source: source.name().to_owned(),
+            half_width,
+            remedy: source.remedy().to_owned(),
+        });
+    let has_field = findings.experiments.iter().any(|fit| fit.as_field().is_some());
+    let left_out: Vec<_> = findings.sources_left_out().map(Source::name).collect();
+    let left_out = (has_field && !left_out.is_empty())
+        .then(|| Note::BandsLeaveOut { sources: left_out.join(", ") });
+    largest.into_iter().chain(left_out)
+}

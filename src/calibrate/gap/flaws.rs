@@ -1,0 +1,162 @@
+//! The flaws that a full-field test may have, and its data corrected for them.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::EquilibriumGap;
+use crate::calibrate::rig::FlawKind;
+use crate::calibrate::term::{Flaw, Projection};
+use crate::experiment::{FieldTest, Unseen};
+use crate::math::Matrix;
+use crate::math::statistics::{median, peak};
+
+/// The standard deviation of an apparent strain, before any data is seen. A specimen that moves by 0.25 mm at
+/// 800 mm from the lens gives about this, and so does a camera that warms up.
+const DILATATION: f64 = 3e-4;
+/// Likewise of Young's modulus from one direction to another.
+pub(super) const ANISOTROPY: f64 = 0.05;
+/// What the mesh and the time steps can feign: a share of the peak strain, of a frame, and of Young's modulus.
+const FEIGNED_DILATATION: f64 = 1e-3;
+const FEIGNED_DELAY: f64 = 0.01;
+const FEIGNED_ANISOTROPY: f64 = 2e-3;
+/// The times in which a camera may warm up, as shares of the test.
+const WARM_UP_TIMES: [f64; 4] = [0.05, 0.15, 0.45, 3.0];
+const DIRECTIONS: usize = 180;
+
+/// A column for each course, with this peak.
+fn courses(frames: usize, all: &[(Vec<f64>, f64)]) -> Matrix {
+    let factors: Vec<f64> =
+        all.iter().map(|(course, size)| size / peak(course).max(1e-300)).collect();
+    Matrix::from_fn(frames, all.len(), |frame, k| factors[k] * all[k].0[frame])
+}
+
+/// How much of the most loaded frame's displacements each frame holds, up to a factor.
+pub(super) fn travel(test: &FieldTest, displacements: &Matrix) -> Vec<f64> {
+    let loaded = Matrix::from_values(1, displacements.column(test.most_loaded_frame()));
+    displacements.transposed_times(&loaded).into_values()
+}
+
+/// The specimen moves with the force, the square of the force (as it straightens), or the travel.
+fn out_of_plane(test: &FieldTest, displacements: &Matrix) -> Matrix {
+    let mut forces: Vec<&[f64]> = test.measured_boundaries().map(|(_, force)| force).collect();
+    forces.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
+    forces.dedup();
+
+    let square = forces[0].iter().map(|force| force * force).collect();
+    let size = DILATATION / (forces.len() as f64).sqrt();
+    let mut all: Vec<_> = forces.iter().map(|force| (force.to_vec(), size)).collect();
+    all.extend([(square, DILATATION / 4.0), (travel(test, displacements), DILATATION / 4.0)]);
+    courses(test.times.len(), &all)
+}
+
+/// `1 − exp(−t / τ)`
+fn warm_up(test: &FieldTest) -> Matrix {
+    let (times, [_, duration]) = (&test.times, test.time_span());
+    let course = |share: f64| {
+        times.iter().map(|t| -((times[0] - t) / (share * duration)).exp_m1()).collect()
+    };
+    courses(times.len(), &WARM_UP_TIMES.map(|share| (course(share), DILATATION / 2.0)))
+}
+
+/// With the stiffnesses of `slopes.rs` at a Poisson's ratio of 0.4:
+/// `δE/E = √(1 − ν²) (c₁ cos 2φ + c₂ sin 2φ) + (1 + ν)/2 (c₃ cos 4φ + c₄ sin 4φ)`.
+fn anisotropy() -> Matrix {
+    Matrix::from_fn(DIRECTIONS, 4, |direction, k| {
+        let angle = (2 + k / 2 * 2) as f64 * PI * direction as f64 / DIRECTIONS as f64;
+        ANISOTROPY * [0.917, 0.7][k / 2] * if k % 2 == 0 { angle.cos() } else { angle.sin() }
+    })
+}
+
+fn edges(Unseen { pieces, shown, .. }: &Unseen) -> Option<Flaw> {
+    let mut shapes = (!shown.is_empty()).then(|| Matrix::zeros(pieces.len(), shown.len()))?;
+    for (k, error) in shown.iter().enumerate() {
+        error.iter().for_each(|&(piece, change)| shapes[(piece, k)] = change);
+    }
+    let base = pieces.iter().map(|piece| piece.width).collect();
+    Some(Flaw { base, ..Flaw::new(FlawKind::Edges, shapes, 0.0) })
+}
+
+impl EquilibriumGap<'_> {
+    /// As yet none is fitted or corrected for.
+    pub(super) fn possible_flaws(&self) -> Vec<Flaw> {
+        let (test, mut flaws) = (&**self.experiment, Vec::new());
+        let is_history = test.times.len() > 2;
+        if test.rig.may_dilate.unwrap_or(self.denoised.is_some()) {
+            let feigned = FEIGNED_DILATATION * peak(&self.strain_course);
+            flaws.push(Flaw::new(
+                FlawKind::OutOfPlane,
+                out_of_plane(test, self.displacements()),
+                feigned,
+            ));
+            flaws.extend(is_history.then(|| Flaw::new(FlawKind::WarmUp, warm_up(test), feigned)));
+        }
+        if !test.synchronised && is_history {
+            let interval = median(test.times.windows(2).map(|pair| pair[1] - pair[0]));
+            let delay = Flaw::new(
+                FlawKind::Delay,
+                Matrix::from_values(1, vec![interval]),
+                FEIGNED_DELAY * interval,
+            );
+            flaws.push(Flaw { base: vec![test.rig.delay], ..delay });
+        }
+        flaws.extend(edges(&self.equilibrium.unseen));
+        flaws.push(Flaw::new(FlawKind::Anisotropy, anisotropy(), FEIGNED_ANISOTROPY));
+        flaws
+    }
+
+    /// The sum of the corrections for the flaws of these kinds; empty without one.
+    pub(super) fn correction(&self, kinds: &[FlawKind]) -> Vec<f64> {
+        let changes = self.flaws.iter().filter(|flaw| kinds.contains(&flaw.kind));
+        let add =
+            |sum: Vec<f64>, more: Vec<f64>| sum.iter().zip(more).map(|(a, b)| a + b).collect();
+        changes.map(|flaw| flaw.change(&flaw.coefficients)).reduce(add).unwrap_or_default()
+    }
+
+    /// The same test with other `flaws`. The virtual fields stay, since any will do.
+    pub(super) fn with_flaws(
+        &self,
+        flaws: Vec<Flaw>,
+        slopes: &[Vec<Matrix>],
+        deviation: f64,
+    ) -> Self {
+        const DILATATIONS: [FlawKind; 2] = [FlawKind::OutOfPlane, FlawKind::WarmUp];
+        let projection = Projection::new(&flaws, slopes, deviation).map(Arc::new);
+        let mut gap = Self { flaws, projection, ..self.clone() };
+        let test = &**self.experiment;
+
+        let [before, after] = [self, &gap].map(|each| each.correction(&DILATATIONS));
+        if before != after {
+            // The camera sees `x (1 + d)`.
+            let undilated = |displacements: &Matrix| {
+                Arc::new(Matrix::from_fn(displacements.rows(), after.len(), |row, frame| {
+                    let position = test.mesh.nodes[row / 2][row % 2] + displacements[(row, frame)];
+                    displacements[(row, frame)]
+                        + position * (before[frame] - after[frame]) / (1.0 + after[frame])
+                }))
+            };
+            gap.undilated = Some(undilated(self.measured()));
+            gap.denoised = self.denoised.as_deref().map(undilated);
+        }
+
+        let (wider, mut points) = (gap.correction(&[FlawKind::Edges]), test.mesh.quadrature());
+        self.equilibrium
+            .unseen
+            .add_areas(&mut points, |piece| wider.get(piece).copied().unwrap_or(0.0));
+        gap.points = Arc::new(points);
+
+        gap.target = self.on_forces.transposed_times(&gap.forces());
+        // An isotropic law cannot hold it, so its work is taken from that of the forces.
+        for (flaw, slopes) in
+            gap.flaws.iter().zip(slopes).filter(|(f, _)| f.kind == FlawKind::Anisotropy)
+        {
+            let parts = flaw.coefficients.iter().zip(slopes);
+            gap.target = parts.fold(gap.target, |target, (c, slope)| target.plus(-c, slope));
+        }
+        gap
+    }
+
+    /// A row for each measured boundary, at the fitted delay.
+    pub(super) fn forces(&self) -> Matrix {
+        self.experiment.forces_delayed_by(self.correction(&[FlawKind::Delay]).iter().sum())
+    }
+}

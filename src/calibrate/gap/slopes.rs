@@ -1,0 +1,162 @@
+//! How the gap of a law changes with each flaw, and with the errors that no fit can show.
+
+use super::EquilibriumGap;
+use super::response::VirtualWork;
+use crate::calibrate::rig::{FlawKind, Source};
+use crate::calibrate::term::{Flaw, Response, Slopes};
+use crate::experiment::StripError;
+use crate::material::{Diverged, Kinematics, Law, Moduli, Schedule};
+use crate::math::statistics::HALF_OF_95_PERCENT;
+use crate::math::{Matrix, product};
+
+/// Representative points. A linear law responds to a dilatation alike on any number.
+const POINTS: usize = 128;
+/// Of a forward difference, in standard deviations of the flaw.
+const STEP: f64 = 0.25;
+
+/// The virtual work of the stresses at all points, in parts.
+struct Works {
+    /// At each point of an unseen strip, that of a unit of area.
+    of_points: std::collections::BTreeMap<usize, Matrix>,
+    /// That of a unit of each anisotropic stiffness.
+    of_anisotropy: Vec<Matrix>,
+}
+
+/// What anisotropy adds to a plane stress `m I + [[a, b], [b, −a]]`, as the changes of `m`, `a` and `b`. The first two
+/// couple the change of area with a shear; `ratio` is the root of the ratio of their moduli.
+fn anisotropic([m, a, b]: [f64; 3], ratio: f64) -> [[f64; 3]; 4] {
+    [[ratio * a, m / ratio, 0.0], [ratio * b, 0.0, m / ratio], [0.0, a, -b], [0.0, b, a]]
+}
+
+impl EquilibriumGap<'_> {
+    pub(super) fn slopes_at(&self, law: &Law) -> Result<Slopes, Diverged> {
+        let (works, own) = (self.works(law)?, &law.at(self.experiment.temperature));
+        let few = self.clustered(POINTS, usize::MAX).held();
+        let work = few.values(own)?;
+        let change = |other: VirtualWork| Ok(other.values(own)?.plus(-1.0, &work));
+        let of_strips = |error: &StripError| {
+            let mut sum = self.target.clone().scaled(0.0);
+            for &(piece, change) in error {
+                let piece = &self.equilibrium.unseen.pieces[piece];
+                let points = piece.points(&self.points);
+                let area = change * piece.length / points.len() as f64;
+                sum = points.fold(sum, |sum, point| sum.plus(area, &works.of_points[&point]));
+            }
+            sum
+        };
+        let of_flaw = |flaw: &Flaw| -> Result<Vec<Matrix>, Diverged> {
+            let shapes = (0..flaw.shapes.columns()).map(|k| flaw.shapes.column(k));
+            Ok(match flaw.kind {
+                FlawKind::OutOfPlane | FlawKind::WarmUp => {
+                    let slope = |shape: Vec<f64>| {
+                        change(self.shrunk(&few, &shape)).map(|m| m.scaled(1.0 / STEP))
+                    };
+                    shapes.map(slope).collect::<Result<_, _>>()?
+                }
+                FlawKind::Delay => vec![self.delay_slope(flaw)],
+                FlawKind::Edges => self.equilibrium.unseen.shown.iter().map(of_strips).collect(),
+                FlawKind::Anisotropy => {
+                    let size = super::flaws::ANISOTROPY;
+                    works.of_anisotropy.iter().map(|work| work.clone().scaled(size)).collect()
+                }
+            })
+        };
+        let mut hidden = self.tolerances();
+        hidden.extend(
+            self.equilibrium.unseen.hidden.iter().map(|error| (Source::Edges, of_strips(error))),
+        );
+        // Halving the steps of implicit Euler shows half of its error. A single step is part of the user's model.
+        let substeps = self.experiment.time_steps_per_frame();
+        if substeps > 1 {
+            hidden.push((
+                Source::TimeSteps,
+                change(few.with_schedule(self.around_corners(2 * substeps)))?,
+            ));
+        }
+        Ok(Slopes { flaws: self.flaws.iter().map(of_flaw).collect::<Result<_, _>>()?, hidden })
+    }
+
+    /// The squares of what the path of the strains between the frames leaves open of this law's gap.
+    pub(super) fn between_frames(&self, law: &Law) -> Result<f64, Diverged> {
+        let (substeps, law) =
+            (self.experiment.time_steps_per_frame(), &law.at(self.experiment.temperature));
+        if substeps == 1 {
+            return Ok(0.0);
+        }
+        let few = self.clustered(POINTS / 4, usize::MAX).held();
+        let other = few.with_schedule(self.around_corners(substeps)).values(law)?;
+        Ok(other.plus(-1.0, &few.values(law)?).squared_norm())
+    }
+
+    fn around_corners(&self, substeps: usize) -> Schedule {
+        let travel = super::flaws::travel(&self.experiment, self.displacements());
+        Schedule::around_corners(&self.experiment.times, substeps, &travel)
+    }
+
+    /// Each changes all stresses by one factor.
+    fn tolerances(&self) -> Vec<(Source, Matrix)> {
+        let (test, tolerances) = (&self.experiment, self.experiment.rig.tolerances);
+        let seen = test.measured_boundaries().map(|(boundary, _)| test.measured_width(boundary));
+        let width = test.stated_width().unwrap_or_else(|| seen.fold(0.0, f64::max));
+        let shares = [
+            (Source::Thickness, tolerances.thickness, test.thickness),
+            (Source::Width, tolerances.width, width),
+            (Source::LoadCell, tolerances.load_cell, 1.0),
+        ];
+        let change = |(source, tolerance, whole): (Source, Option<f64>, f64)| {
+            Some((source, self.target.clone().scaled(tolerance? / whole / HALF_OF_95_PERCENT)))
+        };
+        shares.into_iter().filter_map(change).collect()
+    }
+
+    /// By a central difference that is wide enough to pass over a log's noise.
+    fn delay_slope(&self, flaw: &Flaw) -> Matrix {
+        let [earlier, later] = [-STEP, STEP].map(|step| {
+            self.experiment.forces_delayed_by(flaw.change(&[flaw.coefficients[0] + step])[0])
+        });
+        self.on_forces.transposed_times(&earlier.plus(-1.0, &later)).scaled(0.5 / STEP)
+    }
+
+    /// With `STEP` times this apparent strain taken out of each frame.
+    fn shrunk(&self, work: &VirtualWork, strain: &[f64]) -> VirtualWork {
+        let (count, old) = (self.kinematics.components().len(), work.deformation());
+        let share = f64::from(self.kinematics == Kinematics::Finite);
+        work.with_deformation(Matrix::from_fn(old.rows(), old.columns(), |row, frame| {
+            let gradient = f64::from(row % count < 2) + share * old[(row, frame)];
+            old[(row, frame)] - STEP * strain[frame] * gradient
+        }))
+    }
+
+    fn works(&self, law: &Law) -> Result<Works, Diverged> {
+        let (count, weights) = (self.kinematics.components().len(), self.stress_weights());
+        let moduli: Moduli = law.small_strain().instantaneous();
+        let ratio = ((1.0 + moduli.poisson()) / (1.0 - moduli.poisson())).sqrt().max(1.0);
+        let pieces = self.equilibrium.unseen.pieces.iter();
+        let in_strips: std::collections::BTreeSet<usize> =
+            pieces.flat_map(|each| each.points(&self.points)).collect();
+        let mut works = Works {
+            of_points: Default::default(),
+            of_anisotropy: vec![self.target.clone().scaled(0.0); 4],
+        };
+        let mut first = 0;
+        self.nodal_forces(law, self.displacements(), |points, [_, stress]| {
+            let own = weights.view().subrows(count * first, stress.rows()).transpose();
+            for &point in in_strips.range(first..first + points.len()) {
+                let row = count * (point - first);
+                let work = product(own.subcols(row, count), stress.view().subrows(row, count));
+                works.of_points.insert(point, work.scaled(1.0 / self.points[point].area));
+            }
+            for (k, sum) in works.of_anisotropy.iter_mut().enumerate() {
+                let added = Matrix::from_fn(stress.rows(), stress.columns(), |row, frame| {
+                    let [s11, s22, s12, _] = self.kinematics.at(stress, row / count, frame);
+                    let [m, a, b] =
+                        anisotropic([(s11 + s22) / 2.0, (s11 - s22) / 2.0, s12], ratio)[k];
+                    [m + a, m - a, b, 0.0][row % count]
+                });
+                crate::math::add_product(sum.values_mut(), own, added.view());
+            }
+            first += points.len();
+        })?;
+        Ok(works)
+    }
+}

@@ -1,0 +1,261 @@
+//! Gauss-Newton's quadratic model for the law and the flaws of the rigs together.
+//!
+//! In the symbols of `quadratic_model.rs` and `term/flaw.rs`, the law's best answer to a change `δa` of the
+//! flaws is `δz = −X δa`. That leaves a small problem for the flaws alone:
+//!
+//! ```text
+//! X = H⁻¹ w Jᵀ D        S = w DᵀD + I − w Dᵀ J X        S δa = −(w Dᵀ r + a₀ − Xᵀ g)
+//! ```
+//!
+//! Errors of the data or of a prior change the two gradients, and so move both. Their signs do not matter.
+
+use std::ops::Range;
+
+use rand_chacha::ChaCha8Rng;
+
+use super::parametrisation::Parametrisation;
+use super::quadratic_model::QuadraticModel;
+use crate::calibrate::rig::Source;
+use crate::calibrate::term::{Flaw, LeastSquares, Misfit, Residuals, Slopes, Terms};
+use crate::material::Diverged;
+use crate::math::Matrix;
+use crate::math::statistics::mean;
+
+/// Draws that are in memory together.
+const TOGETHER: usize = 20;
+
+/// A flaw of one of the terms.
+pub(super) struct Unknown {
+    pub term: usize,
+    pub flaw: Flaw,
+    /// The places of its coefficients among all.
+    pub places: Range<usize>,
+}
+
+/// Changes of the gradients from one source, a column each. Their squares add up to its variance.
+pub(super) struct Disturbance {
+    pub source: Source,
+    /// Of `g`.
+    pub of_law: Matrix,
+    /// Of the right side for `δa`.
+    of_flaws: Matrix,
+}
+
+pub(super) struct JointModel {
+    pub model: QuadraticModel,
+    pub unknowns: Vec<Unknown>,
+    /// The columns of `D`.
+    slopes: Vec<Residuals>,
+    /// `X`, `S`, and the right side.
+    pub answers: Matrix,
+    reduced: Matrix,
+    gradient: Matrix,
+    pub disturbances: Vec<Disturbance>,
+}
+
+/// What a [`JointModel`] is made of.
+pub(super) struct Linearisation<'a> {
+    pub terms: &'a Terms<'a>,
+    pub slopes: &'a [Slopes],
+    /// With no flaw fitted.
+    pub problem: &'a LeastSquares,
+    /// What the law and the flaws leave.
+    pub residuals: &'a [Matrix],
+    /// The coordinates that the data determines.
+    pub freedom: f64,
+}
+
+fn overlap(a: &[Matrix], b: &[Matrix]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a.dot(b)).sum()
+}
+
+impl JointModel {
+    /// With so many `draws` of each kind of noise.
+    pub fn new(
+        at: &Linearisation,
+        coordinates: &dyn Parametrisation,
+        position: &[f64],
+        (draws, mut random): (usize, ChaCha8Rng),
+    ) -> Result<Self, Diverged> {
+        let (misfit, problem) = (Misfit::of(at.residuals), at.problem);
+        let model = QuadraticModel::new(coordinates, problem, position, &misfit)?;
+        let zeros: Residuals = at.residuals.iter().map(|r| r.clone().scaled(0.0)).collect();
+        let of_term = |term: usize, change: &Matrix| {
+            let mut all = zeros.clone();
+            all[term] = change.clone();
+            all
+        };
+        let (mut unknowns, mut slopes) = (Vec::new(), Vec::new());
+        for (term, (own, own_slopes)) in at.terms.iter().zip(at.slopes).enumerate() {
+            for (flaw, columns) in own.flaws().iter().zip(&own_slopes.flaws) {
+                let places = slopes.len()..slopes.len() + columns.len();
+                unknowns.push(Unknown { term, flaw: flaw.clone(), places });
+                slopes.extend(columns.iter().map(|column| of_term(term, column)));
+            }
+        }
+        // A matrix needs a column, and a flaw without effect changes nothing.
+        if slopes.is_empty() {
+            slopes.push(zeros.clone());
+        }
+        let count = slopes.len();
+        let coupling = model.gradient_changes(problem, &slopes)?;
+        let answers = model.solve(&coupling).ok_or(Diverged)?;
+        let reduced =
+            Matrix::from_fn(count, count, |i, j| model.weight * overlap(&slopes[i], &slopes[j]))
+                .plus(-1.0, &coupling.transposed_times(&answers))
+                .plus(1.0, &Matrix::identity(count));
+        let gradient = Matrix::zeros(count, 1);
+        let mut joint =
+            Self { model, unknowns, slopes, answers, reduced, gradient, disturbances: Vec::new() };
+        let residuals = problem.residuals(&joint.model.law)?;
+        joint.gradient =
+            joint.right_side(&[residuals], &joint.model.gradient).plus(1.0, &joint.applied());
+
+        // The fit has absorbed some of the residuals' degrees of freedom.
+        let factor = (misfit.count / (misfit.count - at.freedom).max(1.0) / draws as f64).sqrt();
+        let models: Vec<_> =
+            at.terms.iter().zip(at.residuals).map(|(term, r)| term.noise_models(r)).collect();
+        for source in [Source::Noise, Source::Misfit] {
+            let own: Vec<_> =
+                models.iter().map(|all| all.iter().find(|(of, _)| *of == source)).collect();
+            for _ in (0..draws / TOGETHER).filter(|_| own.iter().any(Option::is_some)) {
+                let mut draw = |(model, zero): (&Option<&(Source, _)>, &Matrix)| match model {
+                    Some((_, model)) => {
+                        crate::calibrate::term::NoiseModel::as_ref(model)(&mut random)
+                            .scaled(factor)
+                    }
+                    None => zero.clone(),
+                };
+                let changes: Vec<Residuals> = (0..TOGETHER)
+                    .map(|_| own.iter().zip(&zeros).map(&mut draw).collect())
+                    .collect();
+                joint.disturb(source, problem, &changes)?;
+            }
+        }
+        for (term, Slopes { hidden, .. }) in at.slopes.iter().enumerate() {
+            for (source, change) in hidden {
+                joint.disturb(*source, problem, &[of_term(term, change)])?;
+            }
+        }
+        joint.disturb_priors();
+        Ok(joint)
+    }
+
+    /// `w Dᵀ change − Xᵀ of_law`
+    fn right_side(&self, changes: &[Residuals], of_law: &Matrix) -> Matrix {
+        let own = |k: usize, column: usize| {
+            self.model.weight * overlap(&self.slopes[k], &changes[column])
+        };
+        Matrix::from_fn(self.slopes.len(), changes.len(), own)
+            .plus(-1.0, &self.answers.transposed_times(of_law))
+    }
+
+    fn disturb(
+        &mut self,
+        source: Source,
+        problem: &LeastSquares,
+        changes: &[Residuals],
+    ) -> Result<(), Diverged> {
+        let of_law = self.model.gradient_changes(problem, changes)?;
+        self.disturbances.push(Disturbance {
+            source,
+            of_flaws: self.right_side(changes, &of_law),
+            of_law,
+        });
+        Ok(())
+    }
+
+    fn disturb_priors(&mut self) {
+        let of_law = Matrix::from_view(self.model.prior_slopes.view().transpose());
+        let (size, of_flaws) = (of_law.rows(), self.answers.transposed_times(&of_law).scaled(-1.0));
+        self.disturbances.push(Disturbance { source: Source::Untested, of_law, of_flaws });
+        for Unknown { flaw, places, .. } in &self.unknowns {
+            let of_flaws = Matrix::from_fn(self.slopes.len(), places.len(), |k, own| {
+                f64::from(k == places.start + own)
+            });
+            let of_law = Matrix::zeros(size, places.len());
+            self.disturbances.push(Disturbance { source: flaw.kind.source(), of_law, of_flaws });
+        }
+    }
+
+    /// `a₀`
+    pub fn applied(&self) -> Matrix {
+        let all = self.unknowns.iter().flat_map(|each| &each.flaw.coefficients).copied();
+        Matrix::zeros(self.slopes.len(), 1).plus(1.0, &Matrix::from_values(1, all.collect()))
+    }
+
+    /// `−S⁻¹ right` for the flaws that are `fitted`, and zero for the others.
+    fn solve(&self, fitted: &[bool], right: &Matrix) -> Result<Matrix, Diverged> {
+        let mut is_free = vec![false; self.slopes.len()];
+        self.unknowns
+            .iter()
+            .zip(fitted)
+            .for_each(|(each, &is)| is_free[each.places.clone()].fill(is));
+        let (count, entry) = (is_free.len(), |i: usize, j: usize| {
+            (self.reduced[(i, j)] + self.reduced[(j, i)]) / 2.0
+        });
+        let matrix = Matrix::from_fn(count, count, |i, j| {
+            if is_free[i] && is_free[j] { entry(i, j) } else { f64::from(i == j) }
+        });
+        let right = Matrix::from_fn(count, right.columns(), |k, column| {
+            if is_free[k] { -right[(k, column)] } else { 0.0 }
+        });
+        matrix.solve_damped(&right).filter(|found| found.squared_norm().is_finite()).ok_or(Diverged)
+    }
+
+    /// The best coefficients, if the flaws that are not `fitted` are absent.
+    pub fn estimate(&self, fitted: &[bool]) -> Result<Matrix, Diverged> {
+        self.solve(fitted, &self.gradient.clone().plus(-1.0, &self.reduced.times(&self.applied())))
+    }
+
+    /// How a disturbance moves that estimate.
+    pub fn errors(&self, fitted: &[bool], of: &Disturbance) -> Result<Matrix, Diverged> {
+        self.solve(fitted, &of.of_flaws)
+    }
+
+    /// For each flaw, the standard deviation of each of its values.
+    pub fn deviations(&self, fitted: &[bool]) -> Result<Vec<Vec<f64>>, Diverged> {
+        let mut covariance = Matrix::zeros(self.slopes.len(), self.slopes.len());
+        for disturbance in &self.disturbances {
+            let errors = self.errors(fitted, disturbance)?;
+            covariance = covariance.plus(1.0, &errors.times_transposed(&errors));
+        }
+        let of_flaw = |Unknown { flaw, places, .. }: &Unknown| {
+            let (first, count) = (places.start, places.len());
+            let spread = flaw
+                .shapes
+                .times(&Matrix::from_view(covariance.view().submatrix(first, first, count, count)));
+            let variance =
+                |row: usize| crate::math::dot(spread.row(row), flaw.shapes.row(row)).max(0.0);
+            (0..spread.rows()).map(|row| variance(row).sqrt().hypot(flaw.resolution)).collect()
+        };
+        Ok(self.unknowns.iter().map(of_flaw).collect())
+    }
+
+    /// `|D change|²`
+    pub fn squares_of(&self, change: &Matrix) -> f64 {
+        let pairs = (0..change.rows()).flat_map(|i| (0..change.rows()).map(move |j| (i, j)));
+        pairs
+            .map(|(i, j)| {
+                change[(i, 0)] * change[(j, 0)] * overlap(&self.slopes[i], &self.slopes[j])
+            })
+            .sum()
+    }
+}
+
+impl Unknown {
+    /// Its values, from the coefficients of all flaws.
+    pub fn values(&self, all: &Matrix) -> Vec<f64> {
+        let change = self.flaw.change(&all.values()[self.places.clone()]);
+        change.iter().zip(&self.flaw.base).map(|(change, base)| base + change).collect()
+    }
+
+    /// By how many standard deviations its values differ from zero, in the root mean square.
+    pub fn significance(&self, all: &Matrix, deviations: &[f64]) -> f64 {
+        root_mean_square(&self.values(all)) / root_mean_square(deviations).max(f64::MIN_POSITIVE)
+    }
+}
+
+pub(super) fn root_mean_square(values: &[f64]) -> f64 {
+    mean(&values.iter().map(|value| value * value).collect::<Vec<_>>()).sqrt()
+}

@@ -1,0 +1,219 @@
+//! Finding which flaws a rig has, and correcting the data for them.
+//!
+//! The law is fitted once more with every flaw free. Those that need evidence and have too little are then
+//! dropped, the weakest first.
+
+use std::sync::Arc;
+
+use super::joint_model::{JointModel, Linearisation};
+use super::marquardt::{Fit, descend};
+use super::parametrisation::Parametrisation;
+use super::reduction::Reduction;
+use crate::calibrate::Settings;
+use crate::calibrate::budget::Budget;
+use crate::calibrate::rig::FlawKind;
+use crate::calibrate::term::{
+    DataTerm, Flaw, LeastSquares, Misfit, Projection, Residuals, Slopes, Terms,
+};
+use crate::material::{Diverged, Law};
+
+/// In standard deviations.
+pub(super) const SIGNIFICANT: f64 = 3.5;
+/// Surveys of one law, at most.
+pub(super) const ROUNDS: usize = 5;
+const ITERATIONS: usize = 10;
+/// Enough to give a standard deviation to a tenth.
+const DRAWS: usize = 40;
+
+type Solved<T> = Result<T, Diverged>;
+
+/// The terms at one law, with their flaws held where they are.
+pub(super) struct Held<'a> {
+    pub terms: Vec<Arc<dyn DataTerm + 'a>>,
+    pub slopes: Vec<Slopes>,
+    residuals: Residuals,
+    pub problem: LeastSquares,
+}
+
+pub(super) struct Corrected<'a> {
+    pub terms: Vec<Arc<dyn DataTerm + 'a>>,
+    /// Whether they differ so much that the law must be sought again.
+    pub is_far: bool,
+}
+
+/// `change` gives each flaw of each term anew. `deviation` is that of one independent residual.
+fn with_flaws<'a>(
+    terms: &Terms<'a>,
+    slopes: &[Slopes],
+    deviation: f64,
+    mut change: impl FnMut(&Flaw) -> Flaw,
+) -> Vec<Arc<dyn DataTerm + 'a>> {
+    let corrected = |(term, slopes): (&Arc<dyn DataTerm + 'a>, &Slopes)| {
+        let flaws = term.flaws().iter().map(&mut change).collect();
+        term.corrected(flaws, &slopes.flaws, deviation).unwrap_or_else(|| term.clone())
+    };
+    terms.iter().zip(slopes).map(corrected).collect()
+}
+
+/// An unknown delay is fitted from the start, or the first law would take it for a fast dashpot. `law` is any guess.
+pub(super) fn with_delays<'a>(
+    terms: Vec<Arc<dyn DataTerm + 'a>>,
+    law: &Law,
+) -> Solved<Vec<Arc<dyn DataTerm + 'a>>> {
+    /// Of a residual, until a fit has shown it.
+    const DEVIATION: f64 = 1e-4;
+    let is_delay = |flaw: &Flaw| flaw.kind == FlawKind::Delay;
+    if !terms.iter().flat_map(|term| term.flaws()).any(is_delay) {
+        return Ok(terms);
+    }
+    let slopes: Vec<Slopes> = terms.iter().map(|term| term.slopes(law)).collect::<Solved<_>>()?;
+    Ok(with_flaws(&terms, &slopes, DEVIATION, |flaw| Flaw {
+        is_fitted: is_delay(flaw),
+        ..flaw.clone()
+    }))
+}
+
+impl<'a> Held<'a> {
+    pub fn new(
+        terms: &Terms<'a>,
+        reduction: &Reduction,
+        law: &Law,
+        misfit: &Misfit,
+    ) -> Solved<Self> {
+        let slopes: Vec<Slopes> =
+            terms.iter().map(|term| term.slopes(law)).collect::<Solved<_>>()?;
+        let terms = with_flaws(terms, &slopes, misfit.deviation(), |flaw| Flaw {
+            is_fitted: false,
+            ..flaw.clone()
+        });
+        let residuals: Residuals =
+            terms.iter().map(|term| term.noisy_residual(law)).collect::<Solved<_>>()?;
+        let problem = reduction.cheapest(&terms, law).anchored(law, &residuals)?;
+        Ok(Self { terms, slopes, residuals, problem })
+    }
+
+    /// The residuals, with the flaws for which `is_fitted` holds fitted at this law.
+    pub fn projected(&self, terms: &Terms, misfit: &Misfit) -> Residuals {
+        let parts = terms.iter().zip(&self.slopes).zip(self.residuals.iter().cloned());
+        let projected = parts.map(|((term, slopes), residual)| {
+            let projection = Projection::new(term.flaws(), &slopes.flaws, misfit.deviation());
+            projection.iter().fold(residual, |residual, each| each.of_residual(residual))
+        });
+        projected.collect()
+    }
+
+    pub fn linearisation<'b>(
+        &'b self,
+        residuals: &'b [crate::math::Matrix],
+        freedom: f64,
+    ) -> Linearisation<'b> {
+        Linearisation {
+            terms: &self.terms,
+            slopes: &self.slopes,
+            problem: &self.problem,
+            residuals,
+            freedom,
+        }
+    }
+}
+
+/// `fit` is one to `terms`. `None` if they can have no flaw.
+pub(super) fn survey<'a>(
+    terms: &Terms<'a>,
+    (reduction, settings): (&Reduction, &Settings),
+    coordinates: &dyn Parametrisation,
+    fit: &Fit,
+) -> Solved<Option<Corrected<'a>>> {
+    if fit.misfit.is_exact() || terms.iter().all(|term| term.flaws().is_empty()) {
+        return Ok(None);
+    }
+    let law = coordinates.law(&fit.position);
+    let held = Held::new(terms, reduction, &law, &fit.misfit)?;
+    let free = with_flaws(&held.terms, &held.slopes, fit.misfit.deviation(), |flaw| Flaw {
+        is_fitted: true,
+        ..flaw.clone()
+    });
+    let problem =
+        reduction.cheapest(&free, &law).anchored(&law, &held.projected(&free, &fit.misfit))?;
+    let best =
+        descend(coordinates, &problem, fit.position.clone(), Budget::new(&(), ITERATIONS, 0.0))?;
+    let residuals = problem.residuals(&coordinates.law(&best.position))?;
+    let at = held.linearisation(&residuals, best.freedom);
+    let joint =
+        JointModel::new(&at, coordinates, &best.position, (DRAWS, settings.random(usize::MAX)))?;
+
+    let fitted = supported(&joint)?;
+    let estimate = joint.estimate(&fitted)?;
+    let was_fitted: Vec<bool> =
+        terms.iter().flat_map(|term| term.flaws()).map(|flaw| flaw.is_fitted).collect();
+    let has_switched = (joint.unknowns.iter().zip(&fitted).zip(&was_fitted))
+        .any(|((each, now), before)| each.flaw.kind.needs_evidence() && now != before);
+    if !fitted.iter().chain(&was_fitted).any(|&is| is) {
+        return Ok(None);
+    }
+    let change = joint.squares_of(&estimate.clone().plus(-1.0, &joint.applied()));
+    if std::env::var("DBG").is_ok() {
+        eprintln!(
+            "DBG survey misfit {:.2e} -> {:.2e} smooth {:.2} change {:.2e} fitted {:?} n {}",
+            fit.misfit.squares.sqrt(),
+            best.misfit.squares.sqrt(),
+            best.misfit.smooth_share,
+            change.sqrt(),
+            fitted,
+            fit.position.len()
+        );
+    }
+    let mut found = joint.unknowns.iter().zip(fitted).map(|(each, is_fitted)| {
+        let coefficients = estimate.values()[each.places.clone()].to_vec();
+        Flaw { coefficients, is_fitted, ..each.flaw.clone() }
+    });
+    let terms = with_flaws(terms, &held.slopes, best.misfit.deviation(), |flaw| {
+        found.next().unwrap_or_else(|| flaw.clone())
+    });
+    Ok(Some(Corrected { terms, is_far: has_switched || change > best.misfit.floored() }))
+}
+
+/// For each flaw, whether it is to be fitted.
+fn supported(joint: &JointModel) -> Solved<Vec<bool>> {
+    let mut fitted = vec![true; joint.unknowns.len()];
+    loop {
+        let (estimate, deviations) = (joint.estimate(&fitted)?, joint.deviations(&fitted)?);
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "DBG   {}",
+                joint
+                    .unknowns
+                    .iter()
+                    .enumerate()
+                    .filter(|(k, _)| fitted[*k])
+                    .map(|(k, u)| {
+                        let v = u.flaw.change(&estimate.values()[u.places.clone()]);
+                        let i = (0..v.len())
+                            .max_by(|a, b| v[*a].abs().total_cmp(&v[*b].abs()))
+                            .unwrap();
+                        format!(
+                            "{:?} {:.2e}±{:.1e} z{:.1}",
+                            u.flaw.kind,
+                            v[i],
+                            deviations[k][i],
+                            u.significance(&estimate, &deviations[k])
+                        )
+                    })
+                    .collect::<Vec<_>>()
+                    .join(" | ")
+            );
+        }
+        let weak = (joint.unknowns.iter().enumerate())
+            .filter(|(k, each)| fitted[*k] && each.flaw.kind.needs_evidence())
+            .map(|(k, each)| (k, each.flaw.kind, each.significance(&estimate, &deviations[k])))
+            .filter(|&(.., significance)| significance < SIGNIFICANT);
+        // Where anisotropy and a camera explain the same, the camera is the more likely.
+        let rank = |&(_, kind, significance): &(usize, FlawKind, f64)| {
+            if kind == FlawKind::Anisotropy { -1.0 } else { significance }
+        };
+        match weak.min_by(|a, b| rank(a).total_cmp(&rank(b))) {
+            Some((weakest, ..)) => fitted[weakest] = false,
+            None => return Ok(fitted),
+        }
+    }
+}
