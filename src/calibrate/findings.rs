@@ -44,9 +44,7 @@ pub struct Findings {
     /// All times, rates and frequencies above are those at its reference temperature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shift: Option<Shift>,
-    /// Those that the full-field tests may have.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) flaws: Vec<FlawFit>,
+
     /// The largest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) band_parts: Vec<BandPart>,
@@ -148,6 +146,9 @@ pub(crate) struct ExperimentFit {
     pub gap: Vec<Option<f64>>,
     /// `None` where a stored run has none.
     pub stress: Option<StressMap>,
+    /// Those that its rig may have, where training looked for them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flaws: Vec<FlawFit>,
 }
 
 impl ExperimentFit {

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::statistics::range;
+
 /// A way in which a test may differ from its description.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -12,9 +14,11 @@ pub(crate) enum FlawKind {
     WarmUp,
     /// The log's clock minus the camera's.
     Delay,
+    /// The standard deviation of the noise that is the same in all frames.
+    ReferenceNoise,
     /// The width of the unseen strip beside each edge of the mesh.
     Edges,
-    /// The share by which Young's modulus exceeds its mean, in directions that are evenly spaced over 180°.
+    /// The share by which Young's modulus exceeds its mean, at each degree from 0 to 179.
     Anisotropy,
 }
 
@@ -50,7 +54,6 @@ pub(crate) enum Verdict {
 /// One flaw of one test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FlawFit {
-    pub test: String,
     pub kind: FlawKind,
     pub verdict: Verdict,
     /// As `kind` says, each with the half-width of its 95 % interval.
@@ -75,6 +78,7 @@ impl FlawKind {
         match self {
             Self::OutOfPlane | Self::WarmUp => Source::Dilatation,
             Self::Delay => Source::Delay,
+            Self::ReferenceNoise => Source::Noise,
             Self::Edges => Source::Edges,
             Self::Anisotropy => Source::Anisotropy,
         }
@@ -82,7 +86,7 @@ impl FlawKind {
 
     /// Whether it is fitted only if the data shows it. The others are never exactly as stated.
     pub fn needs_evidence(self) -> bool {
-        !matches!(self, Self::Delay | Self::Edges)
+        !matches!(self, Self::Delay | Self::ReferenceNoise | Self::Edges)
     }
 }
 
@@ -130,8 +134,8 @@ impl FlawFit {
     /// Of an anisotropy: the direction of the greatest Young's modulus in degrees from x, and that modulus over
     /// the least.
     pub fn stiffest(&self) -> (f64, f64) {
-        let [least, most] = crate::math::statistics::range(self.values.iter().copied());
+        let [least, most] = range(self.values.iter().copied());
         let place = self.values.iter().position(|&value| value == most).unwrap_or(0);
-        (180.0 * place as f64 / self.values.len() as f64, (most - least).exp())
+        (place as f64, (most - least).exp())
     }
 }

@@ -50,10 +50,14 @@ impl CameraClock {
         }
         let rising: Vec<_> = order.iter().map(|&frame| times[frame]).collect();
         let (wanted, span) = (&order[setup.frames_within(&rising)?], forces.span());
-        let covered = |delay: f64| -> Vec<usize> {
-            let within = |frame: &usize| (span[0]..=span[1]).contains(&(times[*frame] + delay));
-            wanted.iter().copied().filter(within).collect()
+        let within = |[start, end]: [f64; 2], delay: f64| -> Vec<usize> {
+            wanted
+                .iter()
+                .copied()
+                .filter(|&frame| (start..=end).contains(&(times[frame] + delay)))
+                .collect()
         };
+        let covered = |delay: f64| within(span, delay);
         let known = forces.delay.or(self.is_shared.then_some(0.0));
         let known = known.or_else(|| self.measure_delay(&order, unit, notices));
         let mut delay = known.unwrap_or(0.0);
@@ -69,7 +73,10 @@ impl CameraClock {
             delay = machine - camera;
             notices.add(Warning::ClocksStartApart { camera, machine, unit: unit.clone() });
         }
-        let frames = covered(delay);
+        let frames = match of_response {
+            Some(_) => within(forces.span_around(&rising), delay),
+            None => covered(delay),
+        };
         if frames.len() * 2 < wanted.len() {
             return Err(forces.uncovered(&rising, unit));
         }

@@ -21,7 +21,7 @@ pub(crate) struct Delay {
 /// The two signals may differ in gain and offset, as volts and newtons do. `None` if they are not
 /// the same signal, or if its course fits many delays, as that of a steady ramp does.
 pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
-    estimate(&camera.times, std::slice::from_ref(&camera.values), log)
+    estimate(&camera.times, std::slice::from_ref(&camera.values), log, 1.5)
 }
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
@@ -47,13 +47,15 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
         elastic
     };
     let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
-    let found = estimate(times, &parts, log)?.value;
+    // Half a cycle later, the force fits as well with its sign reversed.
+    let found = estimate(times, &parts, log, 30.0)?.value;
     let left = |delay| misfit(times, &parts, log, delay).map_or(f64::INFINITY, |(share, _)| share);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
 }
 
 /// The delay at which the log is most nearly a sum of the `parts`, each of which has a value at the `times`.
-fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal) -> Option<Delay> {
+/// Delays whose misfits are within a factor of `tie` fit alike.
+fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal, tie: f64) -> Option<Delay> {
     if times.len() < 3 * (parts.len() + 1) {
         return None;
     }
@@ -81,7 +83,7 @@ fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal) -> Option<Delay> {
     let expected = if (low..high).contains(&0.0) { 0.0 } else { start - first };
     let (value, share) = *refined
         .iter()
-        .filter(|&&(_, misfit)| misfit <= 1.5 * least + 1e-12)
+        .filter(|&&(_, misfit)| misfit <= (tie * least + 1e-12).min(UNEXPLAINED).max(least))
         .min_by(|a, b| (a.0 - expected).abs().total_cmp(&(b.0 - expected).abs()))?;
 
     let (_, samples) = self::misfit(times, parts, log, value)?;

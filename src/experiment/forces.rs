@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::plausibility::LOADED;
 use super::{FieldTest, Setup, Signal};
-use crate::math::statistics::{peak, range};
+use crate::math::statistics::{median, peak, range};
 use crate::notice::Warning;
 use crate::text::rounded;
 use crate::{Error, Result};
@@ -48,6 +48,19 @@ impl ForceLog {
             let margin = (end - start) / (2 * signal.times.len()).max(200) as f64;
             [span[0].max(start - margin), span[1].min(end + margin)]
         })
+    }
+
+    /// That span, widened by the error of a delay that was estimated from these `frames`. A log that starts at
+    /// rest also tells the force before, where the reference image may lie.
+    pub(super) fn span_around(&self, frames: &[f64]) -> [f64; 2] {
+        let ([start, end], interval) =
+            (self.span(), median(frames.windows(2).map(|pair| pair[1] - pair[0])));
+        let is_at_rest = |log: &Signal| {
+            (log.at(start + interval / 2.0) - log.at(start)).abs() <= 0.005 * peak(&log.values)
+        };
+        let first =
+            if self.signals().all(is_at_rest) { f64::NEG_INFINITY } else { start - interval / 4.0 };
+        [first, end + interval / 10.0]
     }
 
     /// Gives the boundaries their force in each frame. Where the `delay` is not certain, the rig keeps the logs.

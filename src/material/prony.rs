@@ -26,6 +26,13 @@ pub(crate) struct Moduli {
 }
 
 impl Prony {
+    /// `G(t)`
+    #[cfg(feature = "train")]
+    pub fn shear_relaxation(&self, time: f64) -> f64 {
+        self.shear
+            + self.branches.iter().map(|b| b.shear * (-time / b.shear_time).exp()).sum::<f64>()
+    }
+
     /// Before any branch has relaxed.
     pub fn instantaneous(&self) -> Moduli {
         Moduli {

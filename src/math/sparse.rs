@@ -54,6 +54,14 @@ impl Sparse {
         Self::new(self.columns, self.rows(), swapped.collect())
     }
 
+    /// `self + other`
+    pub fn plus(self, other: &Self) -> Self {
+        if other.entries.is_empty() {
+            return self;
+        }
+        Self::new(self.rows(), self.columns, self.triplets().chain(other.triplets()).collect())
+    }
+
     /// The matrix product `self · other`.
     pub fn compose(&self, other: &Self) -> Self {
         let (mut starts, mut entries) = (vec![0], Vec::<(usize, f64)>::new());

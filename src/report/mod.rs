@@ -9,6 +9,7 @@ mod lab_figures;
 
 mod each_test;
 mod panels;
+mod rig_section;
 mod run_figures;
 mod run_page;
 mod stretch_section;

@@ -4,7 +4,7 @@ use super::constants::{Constants, Table};
 use super::each_test::EachTest;
 use super::html::Html;
 use super::panels::baseline_label;
-use super::{run_figures, stretch_section};
+use super::{rig_section, run_figures, stretch_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
@@ -18,6 +18,7 @@ pub(super) fn render(findings: &Findings) -> Result<String> {
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
+    rig_section::add(&mut page, findings)?;
     coverage(&mut page, findings);
     EachTest::of_training(findings).add(&mut page)?;
     search(&mut page, findings)?;

@@ -46,7 +46,7 @@ pub(super) fn curves(
     };
     Curves {
         relaxation: curve(relaxation, &times),
-        shear_relaxation: curve(shear_relaxation, &times),
+        shear_relaxation: curve(Prony::shear_relaxation, &times),
         bulk_relaxation: curve(bulk_relaxation, &times),
         creep: curve(|law, time| invert(|s| young(law, s).inv() / s, time), &times),
         storage: curve(|law, frequency| young(law, c64::new(0.0, frequency)).re, &frequencies),
@@ -92,10 +92,6 @@ pub(super) fn log_change(value: f64, perturbed: f64) -> f64 {
 /// Young's modulus in a relaxation test.
 pub(super) fn relaxation(law: &Prony, time: f64) -> f64 {
     invert(|s| young(law, s) / s, time).max(0.0)
-}
-
-fn shear_relaxation(law: &Prony, time: f64) -> f64 {
-    law.shear + law.branches.iter().map(|b| b.shear * (-time / b.shear_time).exp()).sum::<f64>()
 }
 
 pub(super) fn bulk_relaxation(law: &Prony, time: f64) -> f64 {

@@ -33,6 +33,7 @@ pub(super) struct Uncertainty {
 }
 
 pub(super) struct FlawEstimate {
+    pub term: usize,
     /// As yet without its effect on the law.
     pub fit: FlawFit,
     /// Towards the law that would have been found had the flaw been ignored.
@@ -76,7 +77,13 @@ pub(super) fn describe(
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
     let classical = baseline.as_ref().map(Law::from);
     let experiments = terms.iter().map(|term| term.fits(&law, classical.as_ref()));
-    let experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?.concat();
+    let mut experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?;
+    for estimate in uncertainty.iter().flat_map(|uncertainty| &uncertainty.flaws) {
+        if let [TestFit::Field(fit)] = &mut experiments[estimate.term][..] {
+            fit.flaws.push(rig::with_effects(estimate, &small_strain, range.time));
+        }
+    }
+    let experiments = experiments.concat();
     let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
     // A sweep's level is a result of the training.
     notices.add_all(experiments.iter().filter_map(TestFit::as_sweep).filter_map(|fit| {
@@ -121,7 +128,6 @@ pub(super) fn describe(
         candidates: Vec::new(),
         baseline,
         range,
-        flaws: Vec::new(),
         band_parts: Vec::new(),
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));

@@ -4,6 +4,7 @@ use super::curves::{band_of, covered_times, log_change, relaxation};
 use super::{FlawEstimate, PERTURBATION, Uncertainty};
 use crate::calibrate::findings::Findings;
 use crate::calibrate::rig::{BandPart, FlawFit, FlawKind, Source, Verdict};
+use crate::calibrate::test_fits::TestFit;
 use crate::material::Prony;
 use crate::math::statistics::{median, peak};
 use crate::notice::{Note, Notice, Warning};
@@ -11,37 +12,48 @@ use crate::notice::{Note, Notice, Warning};
 /// A flaw that widens the band of E(t) by less than this is not worth a warning.
 const MINOR: f64 = 0.01;
 
+fn young_change(law: &Prony, other: &Prony, time: f64) -> f64 {
+    log_change(relaxation(law, time), relaxation(other, time))
+}
+
+/// `span` holds the times that the tests cover.
+pub(super) fn with_effects(
+    FlawEstimate { fit, ignored, .. }: &FlawEstimate,
+    law: &Prony,
+    span: [f64; 2],
+) -> FlawFit {
+    let changes = covered_times(span).into_iter().map(|time| young_change(law, ignored, time));
+    let young_change = changes.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+    let poisson = ignored.instantaneous().poisson() - law.instantaneous().poisson();
+    FlawFit { young_change, poisson_change: poisson / PERTURBATION, ..fit.clone() }
+}
+
 pub(super) fn add(findings: &mut Findings, uncertainty: &Uncertainty) {
     let (law, times) = (&findings.small_strain, covered_times(findings.range.time));
-    let change =
-        |other: &Prony, time: f64| log_change(relaxation(law, time), relaxation(other, time));
     let part = |(source, laws): &(Source, Vec<Prony>)| {
-        let factor = |&time: &f64| band_of(laws.iter().map(|other| change(other, time)));
+        let factor = |&time: &f64| band_of(laws.iter().map(|other| young_change(law, other, time)));
         BandPart { source: *source, half_width: median(times.iter().map(factor)) - 1.0 }
     };
-    let flaw = |FlawEstimate { fit, ignored }: &FlawEstimate| {
-        let changes: Vec<f64> = times.iter().map(|&time| change(ignored, time)).collect();
-        let young_change =
-            changes.iter().copied().find(|c| c.abs() == peak(&changes)).unwrap_or(0.0);
-        let poisson = ignored.instantaneous().poisson() - law.instantaneous().poisson();
-        FlawFit { young_change, poisson_change: poisson / PERTURBATION, ..fit.clone() }
-    };
-    findings.flaws = uncertainty.flaws.iter().map(flaw).collect();
     findings.band_parts = uncertainty.parts.iter().map(part).collect();
     allow_for_anisotropy(findings);
     findings.band_parts.sort_by(|a, b| b.half_width.total_cmp(&a.half_width));
 
     let of_flaws =
-        findings.flaws.iter().filter_map(|fit| Some(notice(findings, fit)?.of_test(&fit.test)));
+        flaws(findings).filter_map(|(test, fit)| Some(notice(findings, fit)?.of_test(test)));
     let notices: Vec<Notice> = of_flaws.chain(band_notes(findings).map(Notice::from)).collect();
     findings.notices.add_all(notices);
 }
 
+/// Each with the name of its test.
+fn flaws(findings: &Findings) -> impl Iterator<Item = (&str, &FlawFit)> {
+    let fields = findings.experiments.iter().filter_map(TestFit::as_field);
+    fields.flat_map(|test| test.flaws.iter().map(|flaw| (&*test.name, flaw)))
+}
+
 /// The law is the mean over all directions in the plane, and its bands reach the least and the greatest.
 fn allow_for_anisotropy(findings: &mut Findings) {
-    let found = findings
-        .flaws
-        .iter()
+    let found = flaws(findings)
+        .map(|(_, fit)| fit)
         .filter(|fit| fit.kind == FlawKind::Anisotropy && fit.verdict == Verdict::Found);
     let Some(half_width) = found.map(|fit| peak(&fit.values).exp_m1()).reduce(f64::max) else {
         return;

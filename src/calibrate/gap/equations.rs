@@ -3,7 +3,9 @@
 //! A linear elastic reference law gives `equations = A u`. White noise in `u` then gives them the
 //! covariance `C = A Aᵀ`.
 
-use crate::experiment::{FieldTest, Unseen};
+use std::ops::Range;
+
+use crate::experiment::{Chain, FieldTest, Unseen, strip_forces};
 use crate::material::Kinematics;
 use crate::math::{Cholesky, Matrix, Sparse};
 use crate::mesh::QuadraturePoint;
@@ -16,7 +18,7 @@ const FORCE_VARIANCE: f64 = 0.01;
 
 pub(super) struct Equilibrium {
     pub unseen: Unseen,
-    /// Areas along the rim include the unseen strip.
+
     pub points: Vec<QuadraturePoint>,
     /// From nodal forces to equations: the resultants on measured boundaries, then the forces
     /// that must vanish.
@@ -41,14 +43,18 @@ impl Equilibrium {
         are_sides_free: bool,
     ) -> Result<Self> {
         let (mesh, unseen) = (&experiment.mesh, experiment.unseen(are_sides_free));
-        let mut points = mesh.quadrature();
-        unseen.add_areas(&mut points, |_| 0.0);
+        let points = mesh.quadrature();
         let loaded =
             if are_sides_free { experiment.gripped_nodes() } else { experiment.loaded_nodes() };
         let (equations, is_free) = equations(experiment, kinematics, &unseen, &loaded);
         let resultants = experiment.measured_boundaries().count();
 
-        let forces = mesh.force_operator(Kinematics::Small, &points, experiment.thickness);
+        let forces = force_operator(
+            experiment,
+            Kinematics::Small,
+            (&points, 0..points.len()),
+            (&unseen, &[]),
+        );
         let stress = elasticity(points.len()).compose(&mesh.strain_operator(&points));
         let stiffness = equations.compose(&forces).compose(&stress);
         let covariance = stiffness.compose(&stiffness.transposed());
@@ -79,6 +85,16 @@ impl Equilibrium {
         })
     }
 
+    /// From the small-strain stresses of all points to nodal forces.
+    pub fn forces(&self, experiment: &FieldTest) -> Sparse {
+        force_operator(
+            experiment,
+            Kinematics::Small,
+            (&self.points, 0..self.points.len()),
+            (&self.unseen, &[]),
+        )
+    }
+
     /// The boundary forces that best explain the values of the equations.
     pub fn boundary_forces(&self, equations: &Matrix) -> Matrix {
         self.estimators.transposed_times(equations)
@@ -94,8 +110,27 @@ impl Equilibrium {
     }
 }
 
+/// From the stresses of a block of the points to nodal forces, those of the unseen strips included. The pieces of
+/// these are `wider` than stated by so much, if that is not empty.
+pub(super) fn force_operator(
+    experiment: &FieldTest,
+    kinematics: Kinematics,
+    (points, block): (&[QuadraturePoint], Range<usize>),
+    (unseen, wider): (&Unseen, &[f64]),
+) -> Sparse {
+    let FieldTest { mesh, thickness, .. } = experiment;
+    let more = wider.iter().copied().chain(std::iter::repeat(0.0));
+    let pieces = unseen
+        .pieces
+        .iter()
+        .zip(more)
+        .map(|(piece, more)| (piece, thickness * (piece.width + more)));
+    let of_mesh = mesh.force_operator(kinematics, &points[block.clone()], *thickness);
+    of_mesh.plus(&strip_forces(mesh, kinematics, block, pieces))
+}
+
 /// Unseen material pulls on a chain of nodes. It passes on the force of the boundary that it touches, and
-/// otherwise has no net force or moment.
+/// otherwise has no net force, and around a hole no moment.
 fn equations(
     experiment: &FieldTest,
     kinematics: Kinematics,
@@ -106,16 +141,16 @@ fn equations(
     for (index, boundary) in
         experiment.boundaries.iter().enumerate().filter(|(_, b)| b.force.is_some())
     {
-        let joined = unseen.chains.iter().filter(|(_, touched)| *touched == Some(index));
-        let joined = joined.flat_map(|(chain, _)| chain).filter(|&&node| !loaded[node]);
+        let joined = unseen.chains.iter().filter(|chain| chain.boundary == Some(index));
+        let joined = joined.flat_map(|chain| &chain.nodes).filter(|&&node| !loaded[node]);
         rows.push(
             boundary.nodes.iter().chain(joined).map(|&node| (node, boundary.normal)).collect(),
         );
     }
     let mut is_free: Vec<bool> = loaded.iter().map(|loaded| !loaded).collect();
-    for (chain, touched) in &unseen.chains {
+    for Chain { nodes: chain, boundary, is_closed } in &unseen.chains {
         chain.iter().for_each(|&node| is_free[node] = false);
-        if touched.is_some() {
+        if boundary.is_some() {
             continue;
         }
         let reach =
@@ -127,7 +162,8 @@ fn equations(
         rows.extend([[1.0, 0.0], [0.0, 1.0]].map(|way| chain.iter().map(|&n| (n, way)).collect()));
         // At finite strain the arms of the moment change from frame to frame.
         rows.extend(
-            (kinematics == Kinematics::Small).then(|| chain.iter().copied().map(turn).collect()),
+            (*is_closed && kinematics == Kinematics::Small)
+                .then(|| chain.iter().copied().map(turn).collect()),
         );
     }
     for node in (0..nodes.len()).filter(|&node| is_free[node]) {

@@ -16,8 +16,8 @@ impl EquilibriumGap<'_> {
             (&**self.experiment, &self.equilibrium, self.displacements());
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
         let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
-        let nodal = self.nodal_forces(law, at, |points, histories| {
-            for (index, point) in points.iter().enumerate() {
+        let nodal = self.nodal_forces(law, at, |block, histories| {
+            for (index, point) in equilibrium.points[block].iter().enumerate() {
                 let (integral, area) = &mut integrals[point.element];
                 let [deformation, stress] =
                     histories.map(|each| self.kinematics.at(each, index, frame));
@@ -55,6 +55,7 @@ impl EquilibriumGap<'_> {
             forces: forces.collect(),
             nodes: mesh.nodes.clone(),
             elements: mesh.elements.iter().map(|element| element.corners().to_vec()).collect(),
+            flaws: Vec::new(),
             gap: self.relative_gap(&nodal),
             stress: Some(StressMap { time: experiment.times[frame], values: means.collect() }),
         })
@@ -64,7 +65,7 @@ impl EquilibriumGap<'_> {
     fn relative_gap(&self, nodal: &Matrix) -> Vec<Option<f64>> {
         let mesh = &self.experiment.mesh;
         let mut areas = vec![0.0; mesh.nodes.len()];
-        for point in self.points.iter() {
+        for point in self.equilibrium.points.iter() {
             let nodes = mesh.elements[point.element].nodes();
             nodes.iter().for_each(|&node| areas[node] += point.area / nodes.len() as f64);
         }

@@ -99,6 +99,10 @@ impl EquilibriumGap<'_> {
             );
             flaws.push(Flaw { base: vec![test.rig.delay], ..delay });
         }
+        flaws.extend(self.of_reference.iter().map(|(deviation, works)| Flaw {
+            base: vec![*deviation],
+            ..Flaw::new(FlawKind::ReferenceNoise, Matrix::zeros(1, works.columns()), 0.0)
+        }));
         flaws.extend(edges(&self.equilibrium.unseen));
         flaws.push(Flaw::new(FlawKind::Anisotropy, anisotropy(), FEIGNED_ANISOTROPY));
         flaws
@@ -138,16 +142,13 @@ impl EquilibriumGap<'_> {
             gap.denoised = self.denoised.as_deref().map(undilated);
         }
 
-        let (wider, mut points) = (gap.correction(&[FlawKind::Edges]), test.mesh.quadrature());
-        self.equilibrium
-            .unseen
-            .add_areas(&mut points, |piece| wider.get(piece).copied().unwrap_or(0.0));
-        gap.points = Arc::new(points);
-
         gap.target = self.on_forces.transposed_times(&gap.forces());
-        // An isotropic law cannot hold it, so its work is taken from that of the forces.
-        for (flaw, slopes) in
-            gap.flaws.iter().zip(slopes).filter(|(f, _)| f.kind == FlawKind::Anisotropy)
+        // The work of these is taken from that of the forces.
+        for (flaw, slopes) in gap
+            .flaws
+            .iter()
+            .zip(slopes)
+            .filter(|(f, _)| matches!(f.kind, FlawKind::Anisotropy | FlawKind::ReferenceNoise))
         {
             let parts = flaw.coefficients.iter().zip(slopes);
             gap.target = parts.fold(gap.target, |target, (c, slope)| target.plus(-c, slope));

@@ -8,6 +8,7 @@ mod fit;
 mod flaws;
 mod noise;
 mod range;
+mod reference;
 mod response;
 mod sides;
 mod slopes;
@@ -15,16 +16,18 @@ mod term;
 mod virtual_fields;
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use equations::Equilibrium;
 use virtual_fields::tensor_at;
 
+use super::rig::FlawKind;
 use super::term::{Flaw, Projection};
 use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
-use crate::math::{Matrix, dot, plane_norm};
-use crate::mesh::QuadraturePoint;
+use crate::math::{Matrix, Sparse, dot, plane_norm};
+
 use crate::notice::{Note, Notice, Warning};
 use crate::{Error, Result};
 
@@ -43,8 +46,7 @@ pub(super) struct EquilibriumGap<'a> {
     /// The data below is corrected for these.
     flaws: Vec<Flaw>,
     projection: Option<Arc<Projection>>,
-    /// Areas along the rim include the unseen strip.
-    points: Arc<Vec<QuadraturePoint>>,
+
     /// The measured displacements, where they differ from the experiment's.
     undilated: Option<Arc<Matrix>>,
     /// The standard deviation of the noise in one displacement component.
@@ -55,6 +57,8 @@ pub(super) struct EquilibriumGap<'a> {
     virtual_fields: Arc<Matrix>,
     /// The same of the measured boundaries.
     on_forces: Matrix,
+    /// Where the reference image has noise: its deviation, and the work of each independent part of it.
+    of_reference: Option<(f64, Matrix)>,
     /// The virtual work of the measured forces: a row for each field, a column for each frame.
     target: Matrix,
     /// The Young's modulus of an elastic law that carries about the measured forces.
@@ -114,8 +118,8 @@ impl<'a> EquilibriumGap<'a> {
 
         let on_forces = Matrix::from_view(weights.view().subrows(0, equilibrium.resultants));
         let target = on_forces.transposed_times(&experiment.forces_delayed_by(0.0));
-        let elastic =
-            equilibrium.stiffness.transposed().apply(&weights).transposed_times(displacements);
+        let on_displacements = equilibrium.stiffness.transposed().apply(&weights);
+        let elastic = on_displacements.transposed_times(displacements);
         let modulus = (target.squared_norm() / elastic.squared_norm()).sqrt();
         if !(modulus.is_finite() && dot(target.values(), elastic.values()) > 0.0) {
             return Err(unusable(
@@ -123,12 +127,27 @@ impl<'a> EquilibriumGap<'a> {
                 "tension must be positive and normals outward; `viscogap inspect` draws both",
             ));
         }
+        let of_reference = denoised.displacements.as_ref().and_then(|_| {
+            let courses = [
+                experiment.measured_boundaries().next()?.1,
+                &flaws::travel(&experiment, displacements),
+            ];
+            let size =
+                reference::share_of_noise(&equilibrium, &experiment.displacements, courses)?.sqrt();
+            let noise =
+                on_displacements.transposed_times(&experiment.displacements).plus(-1.0, &elastic);
+            Some((
+                size * denoised.deviation,
+                reference::covariance_root(&noise)?.scaled(size * modulus),
+            ))
+        });
         let mut gap = Self {
+            of_reference,
             experiment: Arc::new(experiment),
             kinematics,
             virtual_fields: Arc::new(equilibrium.equations.transposed().apply(&weights)),
             on_forces,
-            points: Arc::new(equilibrium.points.clone()),
+
             equilibrium: Arc::new(equilibrium),
             of_sides,
             flaws: Vec::new(),
@@ -161,12 +180,26 @@ impl<'a> EquilibriumGap<'a> {
     }
 
     /// The deformations of all points, a block at a time.
-    fn deformations(
-        &self,
-        displacements: &Matrix,
-    ) -> impl Iterator<Item = (&[QuadraturePoint], Matrix)> {
-        let operator = |points| self.experiment.mesh.deformation_operator(self.kinematics, points);
-        self.points.chunks(BLOCK).map(move |points| (points, operator(points).apply(displacements)))
+    fn deformations(&self, displacements: &Matrix) -> impl Iterator<Item = (Range<usize>, Matrix)> {
+        let points = &self.equilibrium.points;
+        (0..points.len()).step_by(BLOCK).map(move |first| {
+            let block = first..points.len().min(first + BLOCK);
+            let operator =
+                self.experiment.mesh.deformation_operator(self.kinematics, &points[block.clone()]);
+            (block, operator.apply(displacements))
+        })
+    }
+
+    /// From the stresses of a block of the points to nodal forces.
+    fn force_operator(&self, block: Range<usize>) -> Sparse {
+        let (Equilibrium { points, unseen, .. }, wider) =
+            (&*self.equilibrium, self.correction(&[FlawKind::Edges]));
+        equations::force_operator(
+            &self.experiment,
+            self.kinematics,
+            (points, block),
+            (unseen, &wider),
+        )
     }
 
     /// At the displacements `at`. `on_stress` sees each block of points with its deformations and stresses.
@@ -174,20 +207,16 @@ impl<'a> EquilibriumGap<'a> {
         &self,
         law: &Law,
         at: &Matrix,
-        mut on_stress: impl FnMut(&[QuadraturePoint], [&Matrix; 2]),
+        mut on_stress: impl FnMut(Range<usize>, [&Matrix; 2]),
     ) -> std::result::Result<Matrix, Diverged> {
-        let FieldTest { mesh, thickness, temperature, .. } = &**self.experiment;
-        let law = &law.at(*temperature);
+        let law = &law.at(self.experiment.temperature);
         self.deformations(at).try_fold(
             Matrix::zeros(at.rows(), at.columns()),
-            |sum, (points, deformation)| {
+            |sum, (block, deformation)| {
                 let batch = self.batch(deformation);
                 let stress = batch.stress(law)?;
-                on_stress(points, [&batch.deformation, &stress]);
-                Ok(sum.plus(
-                    1.0,
-                    &mesh.force_operator(self.kinematics, points, *thickness).apply(&stress),
-                ))
+                on_stress(block.clone(), [&batch.deformation, &stress]);
+                Ok(sum.plus(1.0, &self.force_operator(block).apply(&stress)))
             },
         )
     }

@@ -10,6 +10,10 @@ const WINDOW: usize = 400;
 const FRAMES_FOR_SPECTRUM: usize = 16;
 /// The median magnitude of a standard normal number.
 const MEDIAN_MAGNITUDE: f64 = 0.6745;
+/// Of the semicircle distribution, in radii.
+const QUARTILE: f64 = 0.404;
+/// Singular values of noise have a lower quartile above this share of their median; those of a signal fall faster.
+const FLAT: f64 = 0.6;
 /// Noise below this share of the displacements is rounding.
 const NEGLIGIBLE: f64 = 1e-6;
 
@@ -35,9 +39,13 @@ pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised 
     let variances = equilibrium.covariance.diagonal();
     let of_space = from_equilibrium(equilibrium, &variances, measured);
     let of_time = median(spectra.iter().map(from_spectrum));
-    // Both estimates are too high where signal enters them. That from equilibrium is too low where neighbouring
+    // Both estimates are too high where signal enters them. That from equilibrium is far too low where neighbouring
     // points share their noise, as overlapping subsets do.
-    let has_plateau = frames >= FRAMES_FOR_SPECTRUM && of_time < 10.0 * of_space;
+    let is_flat = spectra
+        .iter()
+        .map(|(_, values, _)| lower_half(values))
+        .all(|[middle, low]| low > FLAT * middle);
+    let has_plateau = frames >= FRAMES_FOR_SPECTRUM && (is_flat || of_time < 10.0 * of_space);
     let deviation = if has_plateau { of_time } else { of_time.min(of_space) };
     let size = (measured.squared_norm() / measured.values().len() as f64).sqrt();
     if deviation <= NEGLIGIBLE * size || spectra.len() < frames.div_ceil(length) {
@@ -46,8 +54,13 @@ pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised 
 
     let (mut truncated, mut rank) = (Matrix::zeros(measured.rows(), frames), 0);
     for (index, (window, values, vectors)) in spectra.into_iter().enumerate() {
-        let edge =
-            1.1 * deviation * ((window.rows() as f64).sqrt() + (window.columns() as f64).sqrt());
+        let of_white =
+            deviation * ((window.rows() as f64).sqrt() + (window.columns() as f64).sqrt());
+        // Noise that is correlated or uneven spreads its singular values further, but still about as a semicircle.
+        let [middle, low] = lower_half(&values);
+        let of_spread =
+            if has_plateau && is_flat { middle + (middle - low) / QUARTILE } else { 0.0 };
+        let edge = 1.1 * of_white.max(of_spread);
         let kept = values.iter().filter(|&&value| value > edge * edge).count().max(1);
         let courses = vectors.view().subcols(0, kept);
         let smooth = product(product(window.view(), courses).view(), courses.transpose());
@@ -75,6 +88,11 @@ fn from_equilibrium(equilibrium: &Equilibrium, variances: &[f64], measured: &Mat
         forces.row(row).iter().map(move |force| force.abs() / variances[row].sqrt())
     });
     median(scaled) / MEDIAN_MAGNITUDE
+}
+
+/// The median and the lower quartile of the singular values, from their squares in falling order.
+fn lower_half(squares: &[f64]) -> [f64; 2] {
+    [2, 3].map(|quarters| squares[quarters * squares.len() / 4].max(0.0).sqrt())
 }
 
 /// From the median of the Marchenko-Pastur distribution.

@@ -52,8 +52,7 @@ impl VirtualWork {
 impl EquilibriumGap<'_> {
     /// The weights of each virtual field on the stresses of all points.
     pub(super) fn stress_weights(&self) -> Matrix {
-        let FieldTest { mesh, thickness, .. } = &**self.experiment;
-        let forces = mesh.force_operator(self.kinematics, &self.points, *thickness);
+        let forces = self.force_operator(0..self.equilibrium.points.len());
         forces.transposed().apply(&self.virtual_fields)
     }
 
@@ -69,7 +68,11 @@ impl EquilibriumGap<'_> {
             let deviatoric = [(w11 - w22) / 2.0, (w22 - w11) / 2.0, w12];
             if column % 3 < 2 { spherical[row % 3] } else { deviatoric[row % 3] }
         });
-        self.experiment.mesh.strain_operator(&self.points).transposed().apply(&on_strains)
+        self.experiment
+            .mesh
+            .strain_operator(&self.equilibrium.points)
+            .transposed()
+            .apply(&on_strains)
     }
 
     /// Exact for linear laws, given the strains of [`Self::superposition`].
@@ -81,7 +84,7 @@ impl EquilibriumGap<'_> {
 
     /// Approximate for any law, from the mean deformations of at most this many groups of points.
     pub(super) fn clustered(&self, groups: usize, substeps: usize) -> VirtualWork {
-        let points = &self.points;
+        let points = &self.equilibrium.points;
         let operator = self.experiment.mesh.deformation_operator(self.kinematics, points);
         let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
         let areas: Vec<f64> = points.iter().map(|point| point.area).collect();

@@ -5,7 +5,7 @@
 
 use super::{Equilibrium, tensor_at};
 use crate::experiment::FieldTest;
-use crate::material::Kinematics;
+
 use crate::math::{Matrix, dot};
 
 /// Each side is judged in so many parts.
@@ -27,7 +27,7 @@ pub(super) fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Op
         let mean = (e11 + e22) / 2.0;
         [[mean, mean, 0.0], [e11 - mean, e22 - mean, e12]][part][row % 3]
     });
-    let forces = mesh.force_operator(Kinematics::Small, points, 1.0).apply(&parts);
+    let forces = equilibrium.forces(test).apply(&parts);
     let equations = equilibrium.equations.apply(&forces);
     let interior = equations.clone().plus(-1.0, &equilibrium.boundary_forces(&equations));
     let products = interior.transposed_times(&equilibrium.factors.solve(interior.clone()));

@@ -1,24 +1,25 @@
 //! How the gap of a law changes with each flaw, and with the errors that no fit can show.
 
 use super::EquilibriumGap;
+use super::flaws::{ANISOTROPY, travel};
 use super::response::VirtualWork;
 use crate::calibrate::rig::{FlawKind, Source};
 use crate::calibrate::term::{Flaw, Response, Slopes};
-use crate::experiment::StripError;
-use crate::material::{Diverged, Kinematics, Law, Moduli, Schedule};
+use crate::experiment::strip_forces;
+use crate::material::{Diverged, Kinematics, Law, Schedule};
 use crate::math::statistics::HALF_OF_95_PERCENT;
-use crate::math::{Matrix, product};
+use crate::math::{Matrix, add_product};
 
 /// Representative points. A linear law responds to a dilatation alike on any number.
 const POINTS: usize = 128;
 /// Of a forward difference, in standard deviations of the flaw.
 const STEP: f64 = 0.25;
 
-/// The virtual work of the stresses at all points, in parts.
+/// Virtual work that needs the stresses at all points.
 struct Works {
-    /// At each point of an unseen strip, that of a unit of area.
-    of_points: std::collections::BTreeMap<usize, Matrix>,
-    /// That of a unit of each anisotropic stiffness.
+    /// Of the strips' errors: those that equilibrium shows, and the hidden ones.
+    of_strips: [Vec<Matrix>; 2],
+    /// Of a standard deviation of each anisotropic stiffness.
     of_anisotropy: Vec<Matrix>,
 }
 
@@ -34,16 +35,6 @@ impl EquilibriumGap<'_> {
         let few = self.clustered(POINTS, usize::MAX).held();
         let work = few.values(own)?;
         let change = |other: VirtualWork| Ok(other.values(own)?.plus(-1.0, &work));
-        let of_strips = |error: &StripError| {
-            let mut sum = self.target.clone().scaled(0.0);
-            for &(piece, change) in error {
-                let piece = &self.equilibrium.unseen.pieces[piece];
-                let points = piece.points(&self.points);
-                let area = change * piece.length / points.len() as f64;
-                sum = points.fold(sum, |sum, point| sum.plus(area, &works.of_points[&point]));
-            }
-            sum
-        };
         let of_flaw = |flaw: &Flaw| -> Result<Vec<Matrix>, Diverged> {
             let shapes = (0..flaw.shapes.columns()).map(|k| flaw.shapes.column(k));
             Ok(match flaw.kind {
@@ -54,17 +45,13 @@ impl EquilibriumGap<'_> {
                     shapes.map(slope).collect::<Result<_, _>>()?
                 }
                 FlawKind::Delay => vec![self.delay_slope(flaw)],
-                FlawKind::Edges => self.equilibrium.unseen.shown.iter().map(of_strips).collect(),
-                FlawKind::Anisotropy => {
-                    let size = super::flaws::ANISOTROPY;
-                    works.of_anisotropy.iter().map(|work| work.clone().scaled(size)).collect()
-                }
+                FlawKind::Edges => works.of_strips[0].clone(),
+                FlawKind::Anisotropy => works.of_anisotropy.clone(),
+                FlawKind::ReferenceNoise => self.reference_slopes(own),
             })
         };
         let mut hidden = self.tolerances();
-        hidden.extend(
-            self.equilibrium.unseen.hidden.iter().map(|error| (Source::Edges, of_strips(error))),
-        );
+        hidden.extend(works.of_strips[1].iter().map(|work| (Source::Edges, work.clone())));
         // Halving the steps of implicit Euler shows half of its error. A single step is part of the user's model.
         let substeps = self.experiment.time_steps_per_frame();
         if substeps > 1 {
@@ -89,7 +76,7 @@ impl EquilibriumGap<'_> {
     }
 
     fn around_corners(&self, substeps: usize) -> Schedule {
-        let travel = super::flaws::travel(&self.experiment, self.displacements());
+        let travel = travel(&self.experiment, self.displacements());
         Schedule::around_corners(&self.experiment.times, substeps, &travel)
     }
 
@@ -127,35 +114,60 @@ impl EquilibriumGap<'_> {
         }))
     }
 
+    /// That noise is a step of strain after the first frame, whose stress relaxes.
+    fn reference_slopes(&self, law: &Law) -> Vec<Matrix> {
+        let (times, prony) = (&self.experiment.times, law.small_strain());
+        let step = (times[0] + times[1]) / 2.0;
+        let has_reference =
+            self.experiment.displacements.column(0).iter().all(|u| u.abs() < 1e-3 * self.noise);
+        let course = |frame: usize| match frame == 0 && has_reference {
+            true => 0.0,
+            false => prony.shear_relaxation((times[frame] - step).max(0.0)) * 2.7 / self.modulus,
+        };
+        let course: Vec<f64> = (0..times.len()).map(course).collect();
+        let slope = |works: &Matrix, k| {
+            Matrix::from_fn(works.rows(), times.len(), |row, frame| works[(row, k)] * course[frame])
+        };
+        self.of_reference
+            .iter()
+            .flat_map(|(_, works)| (0..works.columns()).map(|k| slope(works, k)))
+            .collect()
+    }
+
     fn works(&self, law: &Law) -> Result<Works, Diverged> {
         let (count, weights) = (self.kinematics.components().len(), self.stress_weights());
-        let moduli: Moduli = law.small_strain().instantaneous();
-        let ratio = ((1.0 + moduli.poisson()) / (1.0 - moduli.poisson())).sqrt().max(1.0);
-        let pieces = self.equilibrium.unseen.pieces.iter();
-        let in_strips: std::collections::BTreeSet<usize> =
-            pieces.flat_map(|each| each.points(&self.points)).collect();
-        let mut works = Works {
-            of_points: Default::default(),
-            of_anisotropy: vec![self.target.clone().scaled(0.0); 4],
-        };
-        let mut first = 0;
-        self.nodal_forces(law, self.displacements(), |points, [_, stress]| {
-            let own = weights.view().subrows(count * first, stress.rows()).transpose();
-            for &point in in_strips.range(first..first + points.len()) {
-                let row = count * (point - first);
-                let work = product(own.subcols(row, count), stress.view().subrows(row, count));
-                works.of_points.insert(point, work.scaled(1.0 / self.points[point].area));
+        let poisson = law.small_strain().instantaneous().poisson();
+        let ratio = ((1.0 + poisson) / (1.0 - poisson)).sqrt().max(1.0);
+        let (test, unseen) = (&self.experiment, &self.equilibrium.unseen);
+        let (errors, zeros) =
+            ([&unseen.shown, &unseen.hidden], |count| vec![self.target.clone().scaled(0.0); count]);
+        let mut works =
+            Works { of_strips: errors.map(|errors| zeros(errors.len())), of_anisotropy: zeros(4) };
+        self.nodal_forces(law, self.displacements(), |block, [_, stress]| {
+            for (error, sum) in
+                errors.into_iter().flatten().zip(works.of_strips.iter_mut().flatten())
+            {
+                let pieces = error
+                    .iter()
+                    .map(|&(piece, change)| (&unseen.pieces[piece], change * test.thickness));
+                let forces =
+                    strip_forces(&test.mesh, self.kinematics, block.clone(), pieces).apply(stress);
+                add_product(
+                    sum.values_mut(),
+                    self.virtual_fields.view().transpose(),
+                    forces.view(),
+                );
             }
+            let own = weights.view().subrows(count * block.start, stress.rows()).transpose();
             for (k, sum) in works.of_anisotropy.iter_mut().enumerate() {
                 let added = Matrix::from_fn(stress.rows(), stress.columns(), |row, frame| {
                     let [s11, s22, s12, _] = self.kinematics.at(stress, row / count, frame);
                     let [m, a, b] =
                         anisotropic([(s11 + s22) / 2.0, (s11 - s22) / 2.0, s12], ratio)[k];
-                    [m + a, m - a, b, 0.0][row % count]
+                    ANISOTROPY * [m + a, m - a, b, 0.0][row % count]
                 });
-                crate::math::add_product(sum.values_mut(), own, added.view());
+                add_product(sum.values_mut(), own, added.view());
             }
-            first += points.len();
         })?;
         Ok(works)
     }

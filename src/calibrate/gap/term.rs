@@ -11,11 +11,21 @@ use crate::calibrate::test_fits::TestFit;
 use crate::material::{
     CalibratedRange, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
 };
-use crate::math::Matrix;
 use crate::math::statistics::peak;
+use crate::math::{Matrix, dot};
 
 /// The share of the work that a mesh of measured points leaves out of balance, whatever the law.
 const MESH_ERROR: f64 = 5e-4;
+
+impl EquilibriumGap<'_> {
+    fn of_mesh(&self) -> f64 {
+        self.experiment
+            .rig
+            .outline
+            .as_ref()
+            .map_or(0.0, |_| MESH_ERROR.powi(2) * self.target.squared_norm())
+    }
+}
 
 impl DataTerm for EquilibriumGap<'_> {
     fn name(&self) -> &str {
@@ -33,7 +43,10 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn scale(&mut self, factor: f64) {
         let all = [Arc::make_mut(&mut self.virtual_fields), &mut self.on_forces, &mut self.target];
-        all.into_iter().flat_map(Matrix::values_mut).for_each(|value| *value *= factor);
+        all.into_iter()
+            .chain(self.of_reference.as_mut().map(|(_, works)| works))
+            .flat_map(Matrix::values_mut)
+            .for_each(|value| *value *= factor);
     }
 
     fn loading(&self) -> Loading {
@@ -81,7 +94,9 @@ impl DataTerm for EquilibriumGap<'_> {
     }
 
     fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
-        across_rows(residual)
+        let size = |row: &usize| dot(self.target.row(*row), self.target.row(*row));
+        let most = (0..self.target.rows()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
+        across_rows(residual, self.target.row(most), self.of_mesh())
     }
 
     fn flaws(&self) -> &[Flaw] {
@@ -105,9 +120,8 @@ impl DataTerm for EquilibriumGap<'_> {
     }
 
     fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {
-        let of_mesh = self.experiment.rig.outline.as_ref().map_or(0.0, |_| MESH_ERROR.powi(2));
         // Another path shows the size of the error, not all of it.
-        Ok(of_mesh * self.target.squared_norm() + 2.0 * self.between_frames(law)?)
+        Ok(self.of_mesh() + 2.0 * self.between_frames(law)?)
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

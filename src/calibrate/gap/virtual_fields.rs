@@ -5,7 +5,7 @@
 
 use super::Equilibrium;
 use crate::experiment::FieldTest;
-use crate::material::Kinematics;
+
 use crate::math::statistics::quantile;
 use crate::math::{Matrix, dot, plane_norm};
 
@@ -48,11 +48,7 @@ pub(super) fn virtual_fields(
 ) -> Option<Matrix> {
     let (mesh, points) = (&experiment.mesh, &equilibrium.points);
     let strain = mesh.strain_operator(points).apply(&equilibrium.equilibrated(keys));
-    let assembly = equilibrium.equations.compose(&mesh.force_operator(
-        Kinematics::Small,
-        points,
-        experiment.thickness,
-    ));
+    let assembly = equilibrium.equations.compose(&equilibrium.forces(experiment));
     let parts: Vec<Matrix> = (0..strain.columns())
         .map(|frame| assembly.apply(&trial_stresses(&strain, frame)))
         .collect();

@@ -4,7 +4,7 @@
 //! flaws is `δz = −X δa`. That leaves a small problem for the flaws alone:
 //!
 //! ```text
-//! X = H⁻¹ w Jᵀ D        S = w DᵀD + I − w Dᵀ J X        S δa = −(w Dᵀ r + a₀ − Xᵀ g)
+//! X = H⁻¹ w Jᵀ D        S = w (DᵀD + s² I − Dᵀ J X)        S δa = −w (Dᵀ r + s² a₀) + Xᵀ g
 //! ```
 //!
 //! Errors of the data or of a prior change the two gradients, and so move both. Their signs do not matter.
@@ -16,7 +16,7 @@ use rand_chacha::ChaCha8Rng;
 use super::parametrisation::Parametrisation;
 use super::quadratic_model::QuadraticModel;
 use crate::calibrate::rig::Source;
-use crate::calibrate::term::{Flaw, LeastSquares, Misfit, Residuals, Slopes, Terms};
+use crate::calibrate::term::{Flaw, LeastSquares, Misfit, NoiseModel, Residuals, Slopes, Terms};
 use crate::material::Diverged;
 use crate::math::Matrix;
 use crate::math::statistics::mean;
@@ -63,6 +63,8 @@ pub(super) struct Linearisation<'a> {
     pub residuals: &'a [Matrix],
     /// The coordinates that the data determines.
     pub freedom: f64,
+    /// `s`, which may exceed what the residuals show.
+    pub deviation: f64,
 }
 
 fn overlap(a: &[Matrix], b: &[Matrix]) -> f64 {
@@ -97,19 +99,19 @@ impl JointModel {
         if slopes.is_empty() {
             slopes.push(zeros.clone());
         }
-        let count = slopes.len();
+        let (count, prior) = (slopes.len(), model.weight * at.deviation.powi(2));
         let coupling = model.gradient_changes(problem, &slopes)?;
         let answers = model.solve(&coupling).ok_or(Diverged)?;
         let reduced =
             Matrix::from_fn(count, count, |i, j| model.weight * overlap(&slopes[i], &slopes[j]))
                 .plus(-1.0, &coupling.transposed_times(&answers))
-                .plus(1.0, &Matrix::identity(count));
+                .plus(prior, &Matrix::identity(count));
         let gradient = Matrix::zeros(count, 1);
         let mut joint =
             Self { model, unknowns, slopes, answers, reduced, gradient, disturbances: Vec::new() };
         let residuals = problem.residuals(&joint.model.law)?;
         joint.gradient =
-            joint.right_side(&[residuals], &joint.model.gradient).plus(1.0, &joint.applied());
+            joint.right_side(&[residuals], &joint.model.gradient).plus(prior, &joint.applied());
 
         // The fit has absorbed some of the residuals' degrees of freedom.
         let factor = (misfit.count / (misfit.count - at.freedom).max(1.0) / draws as f64).sqrt();
@@ -119,13 +121,11 @@ impl JointModel {
             let own: Vec<_> =
                 models.iter().map(|all| all.iter().find(|(of, _)| *of == source)).collect();
             for _ in (0..draws / TOGETHER).filter(|_| own.iter().any(Option::is_some)) {
-                let mut draw = |(model, zero): (&Option<&(Source, _)>, &Matrix)| match model {
-                    Some((_, model)) => {
-                        crate::calibrate::term::NoiseModel::as_ref(model)(&mut random)
-                            .scaled(factor)
-                    }
-                    None => zero.clone(),
-                };
+                let mut draw =
+                    |(model, zero): (&Option<&(Source, NoiseModel)>, &Matrix)| match model {
+                        Some((_, model)) => model(&mut random).scaled(factor),
+                        None => zero.clone(),
+                    };
                 let changes: Vec<Residuals> = (0..TOGETHER)
                     .map(|_| own.iter().zip(&zeros).map(&mut draw).collect())
                     .collect();
@@ -137,7 +137,7 @@ impl JointModel {
                 joint.disturb(*source, problem, &[of_term(term, change)])?;
             }
         }
-        joint.disturb_priors();
+        joint.disturb_priors(prior);
         Ok(joint)
     }
 
@@ -165,13 +165,14 @@ impl JointModel {
         Ok(())
     }
 
-    fn disturb_priors(&mut self) {
+    /// `prior` is `w s²`.
+    fn disturb_priors(&mut self, prior: f64) {
         let of_law = Matrix::from_view(self.model.prior_slopes.view().transpose());
         let (size, of_flaws) = (of_law.rows(), self.answers.transposed_times(&of_law).scaled(-1.0));
         self.disturbances.push(Disturbance { source: Source::Untested, of_law, of_flaws });
         for Unknown { flaw, places, .. } in &self.unknowns {
             let of_flaws = Matrix::from_fn(self.slopes.len(), places.len(), |k, own| {
-                f64::from(k == places.start + own)
+                prior * f64::from(k == places.start + own)
             });
             let of_law = Matrix::zeros(size, places.len());
             self.disturbances.push(Disturbance { source: flaw.kind.source(), of_law, of_flaws });

@@ -16,6 +16,7 @@ use crate::calibrate::term::{
     DataTerm, Flaw, LeastSquares, Misfit, Projection, Residuals, Slopes, Terms,
 };
 use crate::material::{Diverged, Law};
+use crate::math::Matrix;
 
 /// In standard deviations.
 pub(super) const SIGNIFICANT: f64 = 3.5;
@@ -33,6 +34,8 @@ pub(super) struct Held<'a> {
     pub slopes: Vec<Slopes>,
     residuals: Residuals,
     pub problem: LeastSquares,
+    /// The squares that the terms leave unresolved.
+    unresolved: f64,
 }
 
 pub(super) struct Corrected<'a> {
@@ -74,45 +77,44 @@ pub(super) fn with_delays<'a>(
 }
 
 impl<'a> Held<'a> {
-    pub fn new(
-        terms: &Terms<'a>,
-        reduction: &Reduction,
-        law: &Law,
-        misfit: &Misfit,
-    ) -> Solved<Self> {
+    pub fn new(terms: &Terms<'a>, reduction: &Reduction, law: &Law) -> Solved<Self> {
         let slopes: Vec<Slopes> =
             terms.iter().map(|term| term.slopes(law)).collect::<Solved<_>>()?;
-        let terms = with_flaws(terms, &slopes, misfit.deviation(), |flaw| Flaw {
-            is_fitted: false,
-            ..flaw.clone()
-        });
+        let terms =
+            with_flaws(terms, &slopes, 0.0, |flaw| Flaw { is_fitted: false, ..flaw.clone() });
         let residuals: Residuals =
             terms.iter().map(|term| term.noisy_residual(law)).collect::<Solved<_>>()?;
         let problem = reduction.cheapest(&terms, law).anchored(law, &residuals)?;
-        Ok(Self { terms, slopes, residuals, problem })
+        let unresolved = terms.iter().map(|term| term.unresolved(law)).sum::<Solved<f64>>()?;
+        Ok(Self { terms, slopes, residuals, problem, unresolved })
+    }
+
+    /// Of one independent residual. Where the fit is closer than the tests resolve, it is by luck or by their evenness,
+    /// and no evidence of a flaw.
+    fn deviation(&self, misfit: &Misfit) -> f64 {
+        /// The independent numbers that the unresolved squares are worth.
+        const PARTS: f64 = 10.0;
+        (misfit.floored() / misfit.evidence() + self.unresolved / PARTS).sqrt()
     }
 
     /// The residuals, with the flaws for which `is_fitted` holds fitted at this law.
     pub fn projected(&self, terms: &Terms, misfit: &Misfit) -> Residuals {
         let parts = terms.iter().zip(&self.slopes).zip(self.residuals.iter().cloned());
         let projected = parts.map(|((term, slopes), residual)| {
-            let projection = Projection::new(term.flaws(), &slopes.flaws, misfit.deviation());
+            let projection = Projection::new(term.flaws(), &slopes.flaws, self.deviation(misfit));
             projection.iter().fold(residual, |residual, each| each.of_residual(residual))
         });
         projected.collect()
     }
 
-    pub fn linearisation<'b>(
-        &'b self,
-        residuals: &'b [crate::math::Matrix],
-        freedom: f64,
-    ) -> Linearisation<'b> {
+    pub fn linearisation<'b>(&'b self, residuals: &'b [Matrix], freedom: f64) -> Linearisation<'b> {
         Linearisation {
             terms: &self.terms,
             slopes: &self.slopes,
             problem: &self.problem,
             residuals,
             freedom,
+            deviation: self.deviation(&Misfit::of(residuals)),
         }
     }
 }
@@ -128,8 +130,8 @@ pub(super) fn survey<'a>(
         return Ok(None);
     }
     let law = coordinates.law(&fit.position);
-    let held = Held::new(terms, reduction, &law, &fit.misfit)?;
-    let free = with_flaws(&held.terms, &held.slopes, fit.misfit.deviation(), |flaw| Flaw {
+    let held = Held::new(terms, reduction, &law)?;
+    let free = with_flaws(&held.terms, &held.slopes, held.deviation(&fit.misfit), |flaw| Flaw {
         is_fitted: true,
         ..flaw.clone()
     });
@@ -167,10 +169,13 @@ pub(super) fn survey<'a>(
         let coefficients = estimate.values()[each.places.clone()].to_vec();
         Flaw { coefficients, is_fitted, ..each.flaw.clone() }
     });
-    let terms = with_flaws(terms, &held.slopes, best.misfit.deviation(), |flaw| {
+    let terms = with_flaws(terms, &held.slopes, held.deviation(&best.misfit), |flaw| {
         found.next().unwrap_or_else(|| flaw.clone())
     });
-    Ok(Some(Corrected { terms, is_far: has_switched || change > best.misfit.floored() }))
+    Ok(Some(Corrected {
+        terms,
+        is_far: has_switched || change > best.misfit.floored() + held.unresolved,
+    }))
 }
 
 /// For each flaw, whether it is to be fitted.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::marquardt::Fit;
 use super::*;
 use crate::calibrate::data_terms;
+use crate::calibrate::rig::Source;
 use crate::calibrate::tape::{Kernel, Pullback};
+use crate::calibrate::term::Slopes;
 use crate::calibrate::term::{Loading, NoiseModel, Response};
 use crate::calibrate::test_fits::TestFit;
 use crate::calibrate::tests::{coupon, quick, says, starts, unsynchronised};
@@ -26,13 +28,13 @@ enum Fault {
     Jacobian,
     /// The Jacobian has the wrong sign, so that every step leads uphill.
     Uphill,
-    NoiseModel,
+    Slopes,
 }
 
 /// A data term or a response that is sound but for its fault.
 struct Faulty<T>(T, Fault);
 
-impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
+impl DataTerm for Faulty<Arc<dyn DataTerm + '_>> {
     fn name(&self) -> &str {
         self.0.name()
     }
@@ -49,8 +51,8 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         self.0.noise_level()
     }
 
-    fn scale(&mut self, factor: f64) {
-        self.0.scale(factor);
+    fn scale(&mut self, _: f64) {
+        unreachable!("the terms are weighed already")
     }
 
     fn loading(&self) -> Loading {
@@ -77,12 +79,12 @@ impl DataTerm for Faulty<Box<dyn DataTerm + '_>> {
         self.0.reduced_response(points, substeps)
     }
 
-    fn noise_model(&self, law: &Law, residual: &Matrix) -> Solved<NoiseModel<'_>> {
-        if self.1 == Fault::NoiseModel { Err(Diverged) } else { self.0.noise_model(law, residual) }
+    fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
+        self.0.noise_models(residual)
     }
 
-    fn change_by_delay(&self) -> Option<Matrix> {
-        self.0.change_by_delay()
+    fn slopes(&self, _: &Law) -> Solved<Slopes> {
+        if self.1 == Fault::Slopes { Err(Diverged) } else { Ok(Slopes::default()) }
     }
 
     fn range(&self, law: &Law) -> Solved<CalibratedRange> {
@@ -128,9 +130,9 @@ impl Response for Faulty<Arc<dyn Response>> {
     }
 }
 
-fn faulty_terms(data: &[Experiment], fault: Fault) -> Vec<Box<dyn DataTerm + '_>> {
+fn faulty_terms(data: &[Experiment], fault: Fault) -> Vec<Arc<dyn DataTerm + '_>> {
     let terms = data_terms(data, Kinematics::Small).unwrap().into_iter();
-    terms.map(|term| Box::new(Faulty(term, fault)) as Box<dyn DataTerm>).collect()
+    terms.map(|term| Arc::new(Faulty(term, fault)) as Arc<dyn DataTerm>).collect()
 }
 
 fn noisy_linear() -> [Experiment; 1] {
@@ -266,7 +268,7 @@ fn a_failed_estimate_of_the_uncertainty_is_reported_with_the_checks_that_it_take
     let data = [unsynchronised(data)];
     for law in [LawChoice::Linear, LawChoice::Networks] {
         let findings =
-            search_with(&data, &Settings { law, ..quick(1) }, Fault::NoiseModel, |_| ()).unwrap();
+            search_with(&data, &Settings { law, ..quick(1) }, Fault::Slopes, |_| ()).unwrap();
         assert!(
             says(&findings, "could not be estimated")
                 && says(&findings, "a delay between the clocks")

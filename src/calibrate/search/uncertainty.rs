@@ -65,7 +65,7 @@ pub(super) fn estimate(
     fit: &Fit,
 ) -> Result<Uncertainty, Diverged> {
     let (terms, position) = (&search.terms, &fit.position);
-    let held = Held::new(terms, &search.reduction, &coordinates.law(position), &fit.misfit)?;
+    let held = Held::new(terms, &search.reduction, &coordinates.law(position))?;
     let residuals = held.projected(terms, &fit.misfit);
     let draws = (DRAWS, search.settings.random(usize::MAX));
     let joint = JointModel::new(
@@ -143,7 +143,6 @@ pub(super) fn estimate(
             _ => Verdict::NotFound,
         };
         let fit = FlawFit {
-            test: terms[*term].name().to_owned(),
             kind: flaw.kind,
             verdict,
             values: each.values(coefficients),
@@ -155,6 +154,7 @@ pub(super) fn estimate(
             poisson_change: 0.0,
         };
         FlawEstimate {
+            term: *term,
             fit,
             ignored: law(answer(&joint, each, &whole).scaled(-1.0).values()).small_strain(),
         }

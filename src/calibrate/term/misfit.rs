@@ -57,11 +57,6 @@ impl Misfit {
         self.distinct.min(SMOOTH_EVIDENCE / self.smooth_share)
     }
 
-    /// The standard deviation of one of those.
-    pub fn deviation(&self) -> f64 {
-        (self.floored() / self.evidence()).sqrt()
-    }
-
     /// Whether most of the misfit is random from frame to frame.
     pub fn is_noise(&self) -> bool {
         self.smooth_share < 0.5 && !self.is_exact()

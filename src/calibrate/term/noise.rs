@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 
 use super::Misfit;
 use crate::calibrate::rig::Source;
-use crate::math::Matrix;
+use crate::math::{Matrix, dot};
 
 /// Draws what other errors would add to a term's residuals.
 pub(in crate::calibrate) type NoiseModel = Box<dyn Fn(&mut ChaCha8Rng) -> Matrix>;
@@ -44,35 +44,53 @@ pub(in crate::calibrate) fn along_columns(residual: &Matrix, tests: usize) -> (S
 
 /// For rows that are alike but for chance, as virtual fields are, with a column for each frame.
 ///
-/// What is random from frame to frame is resampled. What is smooth in time comes from the mesh, the
-/// reference image or the law's form. The fit has absorbed that where it could, so each of its courses in time is
-/// drawn anew on all rows.
-pub(in crate::calibrate) fn across_rows(residual: &Matrix) -> Vec<(Source, NoiseModel)> {
+/// What is random from frame to frame is resampled. What follows the `load`, or is otherwise smooth in time, comes
+/// from the mesh or from the law's form. The fit has absorbed that where it could, so each of its courses in time
+/// is drawn anew on all rows. That of the load has at least the squares `floor`.
+pub(in crate::calibrate) fn across_rows(
+    residual: &Matrix,
+    load: &[f64],
+    floor: f64,
+) -> Vec<(Source, NoiseModel)> {
     /// Chance gives a random course about this smooth share, times the root of the frames.
     const CHANCE: f64 = 3.0;
-    /// The rows whose smooth errors a law absorbs: of its two moduli, and of the rig.
-    const ABSORBED: usize = 3;
+    /// The share of the rows whose smooth errors the law and the flaws absorb.
+    const ABSORBED: f64 = 0.2;
     let (rows, frames) = (residual.rows(), residual.columns());
-    let patterns =
-        residual.times_transposed(residual).eigen().map_or(Matrix::identity(rows), |e| e.1);
-    let courses = patterns.transposed_times(residual);
+    let unit = |course: &[f64]| {
+        Matrix::from_values(frames, course.to_vec())
+            .scaled(dot(course, course).max(1e-300).powf(-0.5))
+    };
+    let load = unit(load);
+    let along = residual.times_transposed(&load);
+    let rest = residual.clone().plus(-1.0, &along.times(&load));
+
+    let patterns = rest
+        .times_transposed(&rest)
+        .eigen()
+        .map_or(Matrix::identity(rows), |(_, patterns)| patterns);
+    let courses = patterns.transposed_times(&rest);
     let share = |row: usize| {
-        let course = Matrix::from_values(frames, courses.row(row).to_vec());
-        let share =
-            Misfit::of(&[course.clone().scaled(course.squared_norm().max(1e-300).powf(-0.5))])
-                .smooth_share;
+        let share = Misfit::of(&[unit(courses.row(row))]).smooth_share;
         if share > (CHANCE / (frames as f64).sqrt()).min(0.7) { share } else { 0.0 }
     };
     let shares: Vec<f64> = (0..rows).map(share).collect();
-    let part = |weight: &dyn Fn(f64) -> f64| {
+    let part = |weight: fn(f64) -> f64| {
         Matrix::from_fn(rows, frames, |row, frame| {
             weight(shares[row]).sqrt() * courses[(row, frame)]
         })
     };
-    let smooth = part(&|share| share / rows.saturating_sub(ABSORBED).max(1) as f64);
+    let rough = patterns.times(&part(|share| 1.0 - share));
+
+    let beyond_noise = along.squared_norm() - rough.squared_norm() / (frames - 1).max(1) as f64;
+    let of_load = load.scaled(beyond_noise.max(floor).sqrt());
+    let smooth = Matrix::from_values(
+        frames,
+        [of_load.into_values(), part(|share| share).into_values()].concat(),
+    );
+    let smooth = smooth.scaled((rows as f64 * (1.0 - ABSORBED)).powf(-0.5));
     let mixed = move |random: &mut ChaCha8Rng| {
-        Matrix::from_fn(rows, rows, |_, _| random.sample(StandardNormal)).times(&smooth)
+        Matrix::from_fn(rows, rows + 1, |_, _| random.sample(StandardNormal)).times(&smooth)
     };
-    let rough = resampled(patterns.times(&part(&|share| 1.0 - share)), 1);
-    vec![(Source::Noise, rough), (Source::Misfit, Box::new(mixed))]
+    vec![(Source::Noise, resampled(rough, 1)), (Source::Misfit, Box::new(mixed))]
 }

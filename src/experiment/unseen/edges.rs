@@ -1,11 +1,12 @@
 //! What unseen material does to the equations of equilibrium.
 //!
-//! Along a section, it is a strip that strains like the elements beside it. Elsewhere its shape is not
+//! Along a section, it is a strip that carries the stress of the rim. Elsewhere its shape is not
 //! known. There the rim moves rigidly in every virtual field, so that the material beyond does no work.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::sections::{Section, narrowest};
+use super::strip::Piece;
 use crate::experiment::FieldTest;
 use crate::math::dot;
 use crate::math::statistics::line;
@@ -18,16 +19,9 @@ const HIDDEN: f64 = 0.35;
 /// Standard deviations, as shares of a strip: from edge to edge, and of the force in one of known width.
 const UNEVEN: f64 = 0.2;
 const INEXACT: f64 = 0.03;
-/// Towards a concave edge of curvature `κ`, the stress rises by about this times `κ` to a unit of length.
-const CONCENTRATION: f64 = 2.0;
 
-/// The strip beside one edge of the mesh.
-#[derive(Debug, Clone)]
-pub(crate) struct Piece {
-    pub element: usize,
-    pub length: f64,
-    pub width: f64,
-}
+/// The outer rim of a mesh, and its quadrature points.
+type Meshed<'a> = (&'a [OutlineEdge], &'a [QuadraturePoint]);
 
 /// One standard deviation of a way in which the strips may be wrong: the change of each piece's width.
 pub(crate) type StripError = Vec<(usize, f64)>;
@@ -39,20 +33,20 @@ pub(crate) struct Unseen {
     pub shown: Vec<StripError>,
     /// Those that it cannot, since they act like another modulus.
     pub hidden: Vec<StripError>,
-    /// Chains of nodes that carry an unknown traction, with the boundary whose force they share, if any.
-    pub chains: Vec<(Vec<usize>, Option<usize>)>,
+    pub chains: Vec<Chain>,
+}
+
+/// Nodes on which unseen material of unknown shape pulls.
+#[derive(Debug, Clone)]
+pub(crate) struct Chain {
+    pub nodes: Vec<usize>,
+    /// That whose force it shares, if it touches one.
+    pub boundary: Option<usize>,
+    /// Whether it rings a hole, so that no strip puts a moment on it.
+    pub is_closed: bool,
 }
 
 impl Unseen {
-    /// Adds each piece's area to the points of its element. `more` widens the pieces.
-    pub fn add_areas(&self, points: &mut [QuadraturePoint], more: impl Fn(usize) -> f64) {
-        for (index, piece) in self.pieces.iter().enumerate() {
-            let own = piece.points(points);
-            let area = (piece.width + more(index)).max(0.0) * piece.length / own.len() as f64;
-            points[own].iter_mut().for_each(|point| point.area += area);
-        }
-    }
-
     /// Returns the places of the new pieces.
     fn add_pieces(&mut self, pieces: impl IntoIterator<Item = Piece>) -> std::ops::Range<usize> {
         let first = self.pieces.len();
@@ -61,54 +55,49 @@ impl Unseen {
     }
 }
 
-impl Piece {
-    /// The places of its element's points among all.
-    pub fn points(&self, all: &[QuadraturePoint]) -> std::ops::Range<usize> {
-        all.partition_point(|point| point.element < self.element)
-            ..all.partition_point(|point| point.element <= self.element)
-    }
-}
-
 impl FieldTest {
     /// `are_sides_free` says whether the [`Self::sides`] are taken for free edges.
     pub(crate) fn unseen(&self, are_sides_free: bool) -> Unseen {
-        let rim = self.outer_rim();
+        let (rim, points) = (self.outer_rim(), self.mesh.quadrature());
         let has_unknown_sides = !are_sides_free && !self.sides().is_empty();
         let sections = match self.rig.outline.is_some() && !has_unknown_sides {
             true => self.sections(&rim),
             false => Vec::new(),
         };
         let mut unseen = if sections.is_empty() {
-            let mut unseen = self.even_strip();
-            let deviation = self.strip_deviation(self.unseen_strip.unwrap_or(0.0));
-            unseen.hidden.push((0..unseen.pieces.len()).map(|piece| (piece, deviation)).collect());
-            unseen
+            let width = self.unseen_strip.unwrap_or(0.0);
+            let pieces: Vec<_> =
+                self.strip_edges().iter().map(|edge| self.piece(&points, edge, width)).collect();
+            let of_level =
+                (0..pieces.len()).map(|piece| (piece, self.strip_deviation(width))).collect();
+            Unseen {
+                hidden: Vec::from_iter((!pieces.is_empty()).then_some(of_level)),
+                pieces,
+                ..Unseen::default()
+            }
         } else {
-            self.by_sections(&rim, &sections)
+            self.by_sections((&rim, &points), &sections)
         };
         let loaded = self.loaded_nodes();
         for hole in self.unseen_hole_rims() {
             let holds = |nodes: &Vec<usize>| hole.iter().any(|&n| loaded[n] && nodes.contains(&n));
             let boundary = self.boundaries.iter().position(|boundary| holds(&boundary.nodes));
-            unseen.chains.push((hole, boundary));
+            unseen.chains.push(Chain { nodes: hole, boundary, is_closed: true });
         }
         unseen
     }
 
-    /// One strip along all free edges of the outer rim.
-    pub(crate) fn even_strip(&self) -> Unseen {
-        let (gripped, width) = (self.gripped_nodes(), self.unseen_strip.unwrap_or(0.0));
-        let rim = self.outer_rim().into_iter().filter(|_| self.unseen_strip.is_some());
-        let free = rim.filter(|edge| !edge.ends.iter().all(|&node| gripped[node]));
-        Unseen { pieces: free.map(|edge| self.piece(&edge, width)).collect(), ..Unseen::default() }
-    }
-
-    fn piece(&self, edge: &OutlineEdge, width: f64) -> Piece {
-        Piece {
-            element: edge.element,
-            length: self.mesh.distance(edge.ends[0], edge.ends[1]),
-            width,
-        }
+    /// One that runs along its edge.
+    fn piece(&self, points: &[QuadraturePoint], edge: &OutlineEdge, width: f64) -> Piece {
+        let ([from, to], length) =
+            (edge.ends.map(|n| self.mesh.nodes[n]), self.mesh.distance(edge.ends[0], edge.ends[1]));
+        Piece::new(
+            &self.mesh,
+            points,
+            edge,
+            [0, 1].map(|k| (to[k] - from[k]) / length),
+            [width, self.spacing()],
+        )
     }
 
     /// Of the strips whose width fixes the level of all stresses.
@@ -116,7 +105,7 @@ impl FieldTest {
         if self.stated_width().is_some() { INEXACT * strip } else { UNSTATED * self.spacing() }
     }
 
-    fn by_sections(&self, rim: &[OutlineEdge], sections: &[Section]) -> Unseen {
+    fn by_sections(&self, mesh @ (rim, points): Meshed, sections: &[Section]) -> Unseen {
         let stated = sections.iter().filter(|section| section.width.is_some());
         let gauge = narrowest(stated).or(narrowest(sections)).unwrap_or(&sections[0]);
         let margins = gauge.width.map_or(0.0, |width| (width - gauge.seen()).max(0.0));
@@ -126,7 +115,7 @@ impl FieldTest {
         for section in sections {
             let width = section.width.unwrap_or(section.seen() + margins);
             let (pieces, places): (Vec<_>, Vec<_>) =
-                self.pieces_of(section, width, rim, &mut taken).into_iter().unzip();
+                self.pieces_of(section, width, mesh, &mut taken).into_iter().unzip();
             let added = unseen.add_pieces(pieces);
             let error = |size: f64, shape: fn([f64; 2]) -> f64| -> StripError {
                 added.clone().zip(&places).map(|(piece, &at)| (piece, size * shape(at))).collect()
@@ -136,7 +125,8 @@ impl FieldTest {
             unseen.shown.push(error(deviation, |[along, side]| along * side));
             if section.width.is_some() || std::ptr::eq(section, gauge) {
                 let strip = (width - section.meshed()).max(0.0) / 2.0;
-                let of_neck = self.concentration(section, strip) * strip / 2.0;
+                // Beside a curved edge the stress is not linear across the strip.
+                let of_neck = section.curvature * (strip + self.spacing()) * strip / 3.0;
                 of_level.extend(error(self.strip_deviation(strip).hypot(of_neck), |_| 1.0));
             } else {
                 unseen.shown.push(error(deviation, |_| 1.0));
@@ -155,19 +145,15 @@ impl FieldTest {
                 && touched.iter().any(|&grip| self.boundaries[grip].force.is_some())
             {
                 // Moving it with one grip would move the other too, so it keeps a strip.
-                let added =
-                    unseen.add_pieces(chain.iter().map(|edge| self.piece(edge, margins / 2.0)));
+                let added = unseen
+                    .add_pieces(chain.iter().map(|edge| self.piece(points, edge, margins / 2.0)));
                 unseen.hidden.push(added.map(|piece| (piece, deviation)).collect());
             } else {
-                unseen.chains.push((nodes.into_iter().collect(), touched.first().copied()));
+                let (nodes, boundary) = (nodes.into_iter().collect(), touched.first().copied());
+                unseen.chains.push(Chain { nodes, boundary, is_closed: false });
             }
         }
         unseen
-    }
-
-    /// By what share the stress in the middle of a strip exceeds that in the element beside it.
-    fn concentration(&self, section: &Section, strip: f64) -> f64 {
-        CONCENTRATION * section.curvature * (strip + self.spacing()) / 2.0
     }
 
     /// The strips of a section of this true `width`, beside the edges that are not `taken` yet. With each
@@ -176,7 +162,7 @@ impl FieldTest {
         &self,
         section: &Section,
         width: f64,
-        rim: &[OutlineEdge],
+        (rim, points): Meshed,
         taken: &mut BTreeSet<usize>,
     ) -> Vec<(Piece, [f64; 2])> {
         let (axis, [start, end]) = (section.axis, section.span());
@@ -187,7 +173,9 @@ impl FieldTest {
         let slope = if is_long { line(&places, &middles).1 } else { 0.0 };
         let middle =
             section.mean_of(|at| (at.crossings[0].0 + at.crossings[1].0) / 2.0 - slope * at.place);
-        let gain = 1.0 + self.concentration(section, (width - section.meshed()).max(0.0) / 2.0);
+
+        let along = [axis[0] - slope * axis[1], axis[1] + slope * axis[0]]
+            .map(|part| part / slope.hypot(1.0));
         let mut pieces = Vec::new();
         for (index, side) in [-1.0, 1.0].into_iter().enumerate() {
             let crossed = section.stations.iter().map(|at| rim[at.crossings[index].1]);
@@ -202,10 +190,13 @@ impl FieldTest {
                     ends.iter().map(|end| dot(end, &[-axis[1], axis[0]]) / 2.0).sum::<f64>();
                 let place = (from + to) / 2.0;
                 let inside = side * (height - middle - slope * place);
-                let width = gain * (width / 2.0 * slope.hypot(1.0) - inside).max(0.0);
+                let flare = section.curvature * (place - (start + end) / 2.0).powi(2) / 2.0;
+                let width = (width / 2.0 * slope.hypot(1.0) + flare - inside).max(0.0);
+                // The rim runs anticlockwise.
+                let direction = along.map(|part| -side * part);
                 let along = (2.0 * place - start - end) / (end - start).max(self.spacing());
                 pieces.push((
-                    Piece { element: edge.element, length: (to - from).abs(), width },
+                    Piece::new(&self.mesh, points, &edge, direction, [width, self.spacing()]),
                     [along, side],
                 ));
             }

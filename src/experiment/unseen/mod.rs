@@ -3,9 +3,11 @@
 mod edges;
 mod profile;
 mod sections;
+mod strip;
 
-pub(crate) use edges::{StripError, Unseen};
+pub(crate) use edges::{Chain, Unseen};
 use sections::{Section, narrowest};
+pub(crate) use strip::strip_forces;
 
 use super::{FieldTest, LoadedBoundary};
 use crate::math::dot;
@@ -123,10 +125,24 @@ impl FieldTest {
         self.mesh.rims().into_iter().filter(|rim| !self.is_hole(rim)).flatten().collect()
     }
 
-    /// The mesh's quadrature points, with the area of an even strip added along the free edges.
+    /// The free edges of the outer rim, if a strip lies beyond it.
+    fn strip_edges(&self) -> Vec<OutlineEdge> {
+        let (gripped, rim) =
+            (self.gripped_nodes(), self.unseen_strip.iter().flat_map(|_| self.outer_rim()));
+        rim.filter(|edge| !edge.ends.iter().all(|&node| gripped[node])).collect()
+    }
+
+    /// The mesh's quadrature points for a solve, in which an even strip strains like the element beside it. So its
+    /// area, strip × length, is added to that element's points.
     pub(crate) fn quadrature_with_strip(&self) -> Vec<QuadraturePoint> {
-        let mut points = self.mesh.quadrature();
-        self.even_strip().add_areas(&mut points, |_| 0.0);
+        let (mut points, strip) = (self.mesh.quadrature(), self.unseen_strip.unwrap_or(0.0));
+        for edge in self.strip_edges() {
+            let first = points.partition_point(|point| point.element < edge.element);
+            let end = points.partition_point(|point| point.element <= edge.element);
+            let area =
+                strip * self.mesh.distance(edge.ends[0], edge.ends[1]) / (end - first) as f64;
+            points[first..end].iter_mut().for_each(|point| point.area += area);
+        }
         points
     }
 

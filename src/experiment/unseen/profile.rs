@@ -63,8 +63,16 @@ impl Profile {
         };
         let stations: Vec<_> = (0..((last - first) / step).round() as usize).map(station).collect();
         let profile = |stations: &[Option<Station>]| {
-            let stations: Vec<Station> = stations.iter().flatten().copied().collect();
-            let widths: Vec<f64> = stations.iter().map(|station| station.seen).collect();
+            let mut stations: Vec<Station> = stations.iter().flatten().copied().collect();
+            // Near a grip that lies askew to the grid, a station crosses only part of the points.
+            let inner = |at: usize| {
+                let end = (2 * PER_SPACING).min((stations.len() - 1) / 2);
+                at.clamp(end, stations.len() - 1 - end)
+            };
+            let widths: Vec<f64> = (0..stations.len())
+                .map(|at| stations[at].seen.max(stations[inner(at)].seen))
+                .collect();
+            stations.iter_mut().zip(&widths).for_each(|(station, &width)| station.seen = width);
             let smooth = |at: usize| {
                 let reach = (2 * PER_SPACING).min(at).min(widths.len() - 1 - at);
                 mean(&widths[at - reach..=at + reach])
@@ -105,7 +113,7 @@ impl Profile {
         let level = mean(&self.smooth[stretch.clone()]);
         let before = self.smooth[stretch.start.saturating_sub(stretch.len())] - level;
         let after = self.smooth[(stretch.end + stretch.len()).min(self.smooth.len() - 1)] - level;
-        before * after > -(self.spacing / 2.0).powi(2)
+        before * after > 0.0 || before.abs().min(after.abs()) < self.spacing
     }
 
     /// A shoulder begins well before the grid shows it. Its departure `d` from the level grows as the

@@ -347,7 +347,7 @@ fn assert_normal_equations_match_finite_differences(
     let expected = Matrix::from_fn(columns.len(), columns.len(), |i, j| {
         crate::math::dot(columns[i].values(), columns[j].values())
     });
-    let normal = batch.normal_equations(&Law::from(model), &weights, &target).unwrap();
+    let normal = batch.normal_equations(&Law::from(model), &weights, &target, &[]).unwrap();
     assert_close(normal.values(), expected.values(), 1e-6);
 }
 
