@@ -46,6 +46,8 @@ pub(crate) enum Source {
 pub(crate) enum Verdict {
     /// It stands out of its uncertainty, and the law allows for it.
     Found,
+    /// It is more likely than not, and the law allows for it.
+    Likely,
     NotFound,
     /// The test says little more of it than was assumed.
     Undetermined,
@@ -125,6 +127,10 @@ impl Source {
 }
 
 impl FlawFit {
+    /// Whether it is of this kind, and taken to be there.
+    pub fn is_present(&self, kind: FlawKind) -> bool {
+        self.kind == kind && matches!(self.verdict, Verdict::Found | Verdict::Likely)
+    }
     /// The place of the value of the greatest magnitude.
     pub fn peak(&self) -> usize {
         let size = |at: &usize| self.values[*at].abs();

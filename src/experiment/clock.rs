@@ -73,9 +73,9 @@ impl CameraClock {
             delay = machine - camera;
             notices.add(Warning::ClocksStartApart { camera, machine, unit: unit.clone() });
         }
-        let frames = match of_response {
-            Some(_) => within(forces.span_around(&rising), delay),
-            None => covered(delay),
+        let frames = match known {
+            Some(_) => covered(delay),
+            None => within(forces.span_around(&rising), delay),
         };
         if frames.len() * 2 < wanted.len() {
             return Err(forces.uncovered(&rising, unit));

@@ -8,6 +8,8 @@ use crate::math::statistics::{mean, median, peak};
 const UNEXPLAINED: f64 = 0.02;
 /// The share of the camera's samples that must fall within the log.
 const OVERLAP: f64 = 0.7;
+/// In frames: of dips in the misfit this near to each other, only the deepest counts.
+const NEAR: f64 = 3.0;
 const MOST_TRIALS: f64 = 20_000.0;
 const MOST_SAMPLES: usize = 1000;
 
@@ -18,14 +20,23 @@ pub(crate) struct Delay {
     pub standard_error: f64,
 }
 
+/// What the log is fitted by: a constant, and a multiple of each part. A part has a value at each of the times.
+struct Regression<'a> {
+    times: &'a [f64],
+    parts: &'a [Vec<f64>],
+    /// So many of the last parts must act in the same sense as the first.
+    one_sided: usize,
+}
+
 /// The two signals may differ in gain and offset, as volts and newtons do. `None` if they are not
 /// the same signal, or if its course fits many delays, as that of a steady ramp does.
 pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
-    estimate(&camera.times, std::slice::from_ref(&camera.values), log, 1.5)
+    let parts = std::slice::from_ref(&camera.values);
+    estimate(&Regression { times: &camera.times, parts, one_sided: 0 }, log, 1.5)
 }
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
-/// spring beside Maxwell branches that are slower than the frames. It is good to about a tenth of a frame,
+/// spring beside Maxwell branches that are slower than the frames. It is good to a tenth of a frame at best,
 /// so it is `None` if it is less, or if no delay fits nearly as well.
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     const BRANCHES: usize = 4;
@@ -47,15 +58,18 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
         elastic
     };
     let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
+    // A branch of negative stiffness would pass for a delay.
+    let regression = Regression { times, parts: &parts, one_sided: BRANCHES };
     // Half a cycle later, the force fits as well with its sign reversed.
-    let found = estimate(times, &parts, log, 30.0)?.value;
-    let left = |delay| misfit(times, &parts, log, delay).map_or(f64::INFINITY, |(share, _)| share);
+    let found = estimate(&regression, log, 30.0)?.value;
+    let left = |delay| regression.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
 }
 
-/// The delay at which the log is most nearly a sum of the `parts`, each of which has a value at the `times`.
+/// The delay at which the log is fitted best.
 /// Delays whose misfits are within a factor of `tie` fit alike.
-fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal, tie: f64) -> Option<Delay> {
+fn estimate(regression: &Regression, log: &Signal, tie: f64) -> Option<Delay> {
+    let Regression { times, parts, .. } = *regression;
     if times.len() < 3 * (parts.len() + 1) {
         return None;
     }
@@ -68,7 +82,7 @@ fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal, tie: f64) -> Option
         return None;
     }
     let misfit =
-        |delay: f64| misfit(times, parts, log, delay).map_or(f64::INFINITY, |(share, _)| share);
+        |delay: f64| regression.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share);
     let trials: Vec<_> = (0..=((high - low) / step) as usize)
         .map(|trial| low + trial as f64 * step)
         .map(|delay| (delay, misfit(delay)))
@@ -83,40 +97,56 @@ fn estimate(times: &[f64], parts: &[Vec<f64>], log: &Signal, tie: f64) -> Option
     let expected = if (low..high).contains(&0.0) { 0.0 } else { start - first };
     let (value, share) = *refined
         .iter()
+        .filter(|&&(delay, misfit)| {
+            refined
+                .iter()
+                .all(|other| (other.0 - delay).abs() > NEAR * interval || other.1 >= misfit)
+        })
         .filter(|&&(_, misfit)| misfit <= (tie * least + 1e-12).min(UNEXPLAINED).max(least))
         .min_by(|a, b| (a.0 - expected).abs().total_cmp(&(b.0 - expected).abs()))?;
 
-    let (_, samples) = self::misfit(times, parts, log, value)?;
+    let (_, samples) = regression.misfit(log, value)?;
     let rise = misfit(value - interval).min(misfit(value + interval)) - share;
     let standard_error = interval * (share / (samples - 2.0 - parts.len() as f64) / rise).sqrt();
     let sharp = rise > share + 1e-9 && standard_error < interval / 4.0;
     (share < UNEXPLAINED && sharp).then_some(Delay { value, standard_error })
 }
 
-/// The share of the log's variance that the `parts` leave at this delay, and the number of samples behind it.
-fn misfit(times: &[f64], parts: &[Vec<f64>], log: &Signal, delay: f64) -> Option<(f64, f64)> {
-    let [start, end] = log.span();
-    let offered = (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES));
-    let least = OVERLAP * offered.len() as f64;
-    let samples: Vec<usize> =
-        offered.filter(|&at| (start..=end).contains(&(times[at] + delay))).collect();
-    let centred = |value: &dyn Fn(usize) -> f64| {
-        let values: Vec<f64> = samples.iter().map(|&at| value(at)).collect();
-        let middle = mean(&values);
-        values.into_iter().map(move |value| value - middle)
-    };
-    if (samples.len() as f64) < least {
-        return None;
+impl Regression<'_> {
+    /// The share of the log's variance that the fit leaves at this delay, and the number of samples behind it.
+    fn misfit(&self, log: &Signal, delay: f64) -> Option<(f64, f64)> {
+        let (times, [start, end]) = (self.times, log.span());
+        let offered = (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES));
+        let least = OVERLAP * offered.len() as f64;
+        let samples: Vec<usize> =
+            offered.filter(|&at| (start..=end).contains(&(times[at] + delay))).collect();
+        if (samples.len() as f64) < least {
+            return None;
+        }
+        let centred = |value: &dyn Fn(usize) -> f64| {
+            let values: Vec<f64> = samples.iter().map(|&at| value(at)).collect();
+            let middle = mean(&values);
+            values.into_iter().map(move |value| value - middle)
+        };
+        let logged = Matrix::from_values(1, centred(&|at| log.at(times[at] + delay)).collect());
+        let parts = self.parts.iter().flat_map(|part| centred(&|at| part[at])).collect();
+        let parts = Matrix::from_values(samples.len(), parts);
+        let (mut normal, moments) = (parts.times_transposed(&parts), parts.times(&logged));
+        // Parts that are alike need a little damping.
+        let size = peak(normal.values());
+        normal = normal.plus(1e-12 * size, &Matrix::identity(parts.rows()));
+        let mut one_sided: Vec<usize> = (parts.rows() - self.one_sided..parts.rows()).collect();
+        loop {
+            let weights = normal.solve(&moments)?;
+            let sense = |part: &usize| weights[(*part, 0)] * moments[(0, 0)];
+            one_sided.sort_by(|a, b| sense(b).total_cmp(&sense(a)));
+            let Some(wrong) = one_sided.pop_if(|part| sense(part) < 0.0) else {
+                let share = 1.0 - weights.dot(&moments) / logged.squared_norm();
+                return share.is_finite().then_some((share.max(0.0), samples.len() as f64));
+            };
+            normal[(wrong, wrong)] += 1e12 * size;
+        }
     }
-    let logged = Matrix::from_values(1, centred(&|at| log.at(times[at] + delay)).collect());
-    let parts = parts.iter().flat_map(|part| centred(&|at| part[at])).collect();
-    let parts = Matrix::from_values(samples.len(), parts);
-    let (normal, moments) = (parts.times_transposed(&parts), parts.times(&logged));
-    // Parts that are alike need a little damping.
-    let damping = 1e-12 * peak(normal.values());
-    let weights = normal.plus(damping, &Matrix::identity(parts.rows())).solve(&moments)?;
-    let share = 1.0 - weights.transposed_times(&moments)[(0, 0)] / logged.squared_norm();
-    share.is_finite().then_some((share.max(0.0), samples.len() as f64))
 }
 
 /// The minimum within `reach` of `centre`, by ternary search.

@@ -50,16 +50,20 @@ impl ForceLog {
         })
     }
 
-    /// That span, widened by the error of a delay that was estimated from these `frames`. A log that starts at
+    /// That span, widened for a delay that is not known to within a part of the `frames`. A log that starts at
     /// rest also tells the force before, where the reference image may lie.
     pub(super) fn span_around(&self, frames: &[f64]) -> [f64; 2] {
         let ([start, end], interval) =
             (self.span(), median(frames.windows(2).map(|pair| pair[1] - pair[0])));
         let is_at_rest = |log: &Signal| {
-            (log.at(start + interval / 2.0) - log.at(start)).abs() <= 0.005 * peak(&log.values)
+            let (idle, limit) = (log.at(start), LOADED * peak(&log.values));
+            idle.abs() <= limit && (log.at(start + interval / 2.0) - idle).abs() <= limit
         };
-        let first =
-            if self.signals().all(is_at_rest) { f64::NEG_INFINITY } else { start - interval / 4.0 };
+        let first = if self.signals().all(is_at_rest) {
+            start - 3.0 * interval
+        } else {
+            start - interval / 4.0
+        };
         [first, end + interval / 10.0]
     }
 

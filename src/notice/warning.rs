@@ -329,22 +329,22 @@ baseline_name(*finite),
     )]
     DelayFitted { delay: f64, half_width: f64, unit: String },
     #[display(
-        "The specimen moves towards or away from the camera under load, which adds an apparent strain of up to {}. \
+        "The specimen seems to move towards or away from the camera under load, which adds an apparent strain of up to {}. \
          That was fitted with the law and taken out; it would have changed Young's modulus by {}. Two cameras or a \
          telecentric lens avoid it.",
         microstrain(*strain, *half_width), percent(change.abs(), 2)
     )]
     OutOfPlaneMotion { strain: f64, half_width: f64, change: f64 },
     #[display(
-        "The images drift in scale, as when a camera warms up, by an apparent strain of up to {}. That was fitted \
+        "The images seem to drift in scale, as when a camera warms up, by an apparent strain of up to {}. That was fitted \
          with the law and taken out; it would have changed Young's modulus by {}. Let the camera warm up first.",
         microstrain(*strain, *half_width), percent(change.abs(), 2)
     )]
     CameraDrift { strain: f64, half_width: f64, change: f64 },
     #[display(
-        "The strains are too even to tell motion towards a single camera from the bulk modulus, as in any plain \
-         bar. None is assumed, and the bands allow for it, with {} of Young's modulus. If the rig has two cameras or \
-         a telecentric lens, set `apparent_dilatation = false` in [displacements]; otherwise a hole would tell.",
+        "This test cannot tell motion towards a single camera from the bulk modulus, and no plain \
+         bar can. None is assumed, and the bands allow for it, with {} of Young's modulus. If the rig has two cameras or \
+         a telecentric lens, set `apparent_dilatation = false` in [displacements]; otherwise a hole, or less noise, would tell.",
         percent(*change, 2)
     )]
     DilatationUndetermined { change: f64 },

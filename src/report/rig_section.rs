@@ -27,7 +27,7 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
     page.element(
         "p",
         "Each flaw was fitted with the law, and is given with its 95 % interval. The law is corrected for \
-         those that were found, and the bands allow for all but an anisotropy that was not. The last two columns \
+         those that are found or likely, and the bands allow for all but an anisotropy that is neither. The last two columns \
          say how E(t) and the instantaneous Poisson's ratio would differ had the estimate been ignored, to first order.",
     );
     for test in &tests {
@@ -41,7 +41,7 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
     if figure.panels.is_empty() {
         return Ok(());
     }
-    page.figure(&figure, "The flaws that were found, with their 95 % bands.")
+    page.figure(&figure, "The flaws that the law is corrected for, with their 95 % bands.")
 }
 
 fn band_parts(page: &mut Html, findings: &Findings) {
@@ -101,6 +101,7 @@ fn row(flaw: &FlawFit, test: &ExperimentFit, time_unit: &str) -> Vec<String> {
         (Verdict::Undetermined, FlawKind::Edges) => "as stated",
         (_, FlawKind::Edges) => "fitted",
         (Verdict::Found, _) => "found",
+        (Verdict::Likely, _) => "likely",
         (Verdict::NotFound, _) => "not found",
         (Verdict::Undetermined, _) => "cannot be told",
     };
@@ -118,9 +119,7 @@ pub(super) fn figure(findings: &Findings) -> Figure {
         };
         let marks =
             |kind: FlawKind, label: &str, colour, places: &dyn Fn(usize) -> f64, factor: f64| {
-                let Some(flaw) =
-                    test.flaws.iter().find(|f| f.kind == kind && f.verdict == Verdict::Found)
-                else {
+                let Some(flaw) = test.flaws.iter().find(|f| f.is_present(kind)) else {
                     return Vec::new();
                 };
                 let x: Vec<f64> = (0..flaw.values.len()).map(places).collect();

@@ -11,6 +11,8 @@ use crate::notice::{Note, Notice, Warning};
 
 /// A flaw that widens the band of E(t) by less than this is not worth a warning.
 const MINOR: f64 = 0.01;
+/// One that widens it by more than this is, however much the test says of it.
+const MAJOR: f64 = 0.03;
 
 fn young_change(law: &Prony, other: &Prony, time: f64) -> f64 {
     log_change(relaxation(law, time), relaxation(other, time))
@@ -52,9 +54,8 @@ fn flaws(findings: &Findings) -> impl Iterator<Item = (&str, &FlawFit)> {
 
 /// The law is the mean over all directions in the plane, and its bands reach the least and the greatest.
 fn allow_for_anisotropy(findings: &mut Findings) {
-    let found = flaws(findings)
-        .map(|(_, fit)| fit)
-        .filter(|fit| fit.kind == FlawKind::Anisotropy && fit.verdict == Verdict::Found);
+    let found =
+        flaws(findings).map(|(_, fit)| fit).filter(|fit| fit.is_present(FlawKind::Anisotropy));
     let Some(half_width) = found.map(|fit| peak(&fit.values).exp_m1()).reduce(f64::max) else {
         return;
     };
@@ -73,13 +74,15 @@ fn notice(findings: &Findings, fit: &FlawFit) -> Option<Notice> {
     let (value, half_width) = (fit.values[fit.peak()], fit.half_widths[fit.peak()]);
     let (change, unit) = (fit.young_change, findings.units.time.clone());
     Some(match (fit.kind, fit.verdict) {
-        (FlawKind::OutOfPlane, Verdict::Found) => {
+        (FlawKind::OutOfPlane, Verdict::Found | Verdict::Likely) => {
             Warning::OutOfPlaneMotion { strain: value, half_width, change }.into()
         }
-        (FlawKind::WarmUp, Verdict::Found) => {
+        (FlawKind::WarmUp, Verdict::Found | Verdict::Likely) => {
             Warning::CameraDrift { strain: value, half_width, change }.into()
         }
-        (FlawKind::OutOfPlane, Verdict::Undetermined) if band > MINOR => {
+        (FlawKind::OutOfPlane, verdict)
+            if band > if verdict == Verdict::Undetermined { MINOR } else { MAJOR } =>
+        {
             Warning::DilatationUndetermined { change: band }.into()
         }
         (FlawKind::Delay, Verdict::Found) => {
@@ -89,7 +92,7 @@ fn notice(findings: &Findings, fit: &FlawFit) -> Option<Notice> {
         (FlawKind::Delay, Verdict::NotFound) => {
             Note::ClocksAgree { half_width: value.abs() + half_width, unit }.into()
         }
-        (FlawKind::Anisotropy, Verdict::Found) => {
+        (FlawKind::Anisotropy, Verdict::Found | Verdict::Likely) => {
             let (degrees, ratio) = fit.stiffest();
             Warning::Anisotropic { ratio, degrees }.into()
         }

@@ -16,9 +16,9 @@ const DILATATION: f64 = 3e-4;
 /// Likewise of Young's modulus from one direction to another.
 pub(super) const ANISOTROPY: f64 = 0.05;
 /// What the mesh and the time steps can feign: a share of the peak strain, of a frame, and of Young's modulus.
-const FEIGNED_DILATATION: f64 = 1e-3;
+const FEIGNED_DILATATION: f64 = 2e-3;
 const FEIGNED_DELAY: f64 = 0.01;
-const FEIGNED_ANISOTROPY: f64 = 2e-3;
+const FEIGNED_ANISOTROPY: f64 = 5e-3;
 /// The times in which a camera may warm up, as shares of the test.
 const WARM_UP_TIMES: [f64; 4] = [0.05, 0.15, 0.45, 3.0];
 const DIRECTIONS: usize = 180;

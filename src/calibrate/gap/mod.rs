@@ -90,7 +90,8 @@ impl<'a> EquilibriumGap<'a> {
                 false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
             }
         });
-        let denoised = noise::denoise(&equilibrium, &experiment.displacements);
+        let mut denoised = noise::denoise(&equilibrium, &experiment.displacements);
+        let reference_share = reference::remove(&experiment, &equilibrium, &mut denoised);
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
         let stride = equilibrium.points.len().div_ceil(SAMPLE);
         let sample: Vec<_> = equilibrium.points.iter().step_by(stride).cloned().collect();
@@ -127,13 +128,7 @@ impl<'a> EquilibriumGap<'a> {
                 "tension must be positive and normals outward; `viscogap inspect` draws both",
             ));
         }
-        let of_reference = denoised.displacements.as_ref().and_then(|_| {
-            let courses = [
-                experiment.measured_boundaries().next()?.1,
-                &flaws::travel(&experiment, displacements),
-            ];
-            let size =
-                reference::share_of_noise(&equilibrium, &experiment.displacements, courses)?.sqrt();
+        let of_reference = reference_share.and_then(|size| {
             let noise =
                 on_displacements.transposed_times(&experiment.displacements).plus(-1.0, &elastic);
             Some((

@@ -118,8 +118,7 @@ impl EquilibriumGap<'_> {
     fn reference_slopes(&self, law: &Law) -> Vec<Matrix> {
         let (times, prony) = (&self.experiment.times, law.small_strain());
         let step = (times[0] + times[1]) / 2.0;
-        let has_reference =
-            self.experiment.displacements.column(0).iter().all(|u| u.abs() < 1e-3 * self.noise);
+        let has_reference = super::reference::starts_at_zero(&self.experiment, self.noise);
         let course = |frame: usize| match frame == 0 && has_reference {
             true => 0.0,
             false => prony.shear_relaxation((times[frame] - step).max(0.0)) * 2.7 / self.modulus,

@@ -14,12 +14,12 @@ use std::ops::Range;
 use rand_chacha::ChaCha8Rng;
 
 use super::parametrisation::Parametrisation;
+use super::posterior::Posterior;
 use super::quadratic_model::QuadraticModel;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{Flaw, LeastSquares, Misfit, NoiseModel, Residuals, Slopes, Terms};
 use crate::material::Diverged;
 use crate::math::Matrix;
-use crate::math::statistics::mean;
 
 /// Draws that are in memory together.
 const TOGETHER: usize = 20;
@@ -65,6 +65,8 @@ pub(super) struct Linearisation<'a> {
     pub freedom: f64,
     /// `s`, which may exceed what the residuals show.
     pub deviation: f64,
+    /// The share of its weight with which the law's prior bears on the flaws.
+    pub prior_share: f64,
 }
 
 fn overlap(a: &[Matrix], b: &[Matrix]) -> f64 {
@@ -101,7 +103,8 @@ impl JointModel {
         }
         let (count, prior) = (slopes.len(), model.weight * at.deviation.powi(2));
         let coupling = model.gradient_changes(problem, &slopes)?;
-        let answers = model.solve(&coupling).ok_or(Diverged)?;
+        let [hessian, of_law] = model.with_prior_share(at.prior_share);
+        let answers = hessian.solve_damped(&coupling).ok_or(Diverged)?;
         let reduced =
             Matrix::from_fn(count, count, |i, j| model.weight * overlap(&slopes[i], &slopes[j]))
                 .plus(-1.0, &coupling.transposed_times(&answers))
@@ -110,8 +113,7 @@ impl JointModel {
         let mut joint =
             Self { model, unknowns, slopes, answers, reduced, gradient, disturbances: Vec::new() };
         let residuals = problem.residuals(&joint.model.law)?;
-        joint.gradient =
-            joint.right_side(&[residuals], &joint.model.gradient).plus(prior, &joint.applied());
+        joint.gradient = joint.right_side(&[residuals], &of_law).plus(prior, &joint.applied());
 
         // The fit has absorbed some of the residuals' degrees of freedom.
         let factor = (misfit.count / (misfit.count - at.freedom).max(1.0) / draws as f64).sqrt();
@@ -137,7 +139,7 @@ impl JointModel {
                 joint.disturb(*source, problem, &[of_term(term, change)])?;
             }
         }
-        joint.disturb_priors(prior);
+        joint.disturb_priors(prior, at.prior_share);
         Ok(joint)
     }
 
@@ -166,9 +168,10 @@ impl JointModel {
     }
 
     /// `prior` is `w s²`.
-    fn disturb_priors(&mut self, prior: f64) {
+    fn disturb_priors(&mut self, prior: f64, prior_share: f64) {
         let of_law = Matrix::from_view(self.model.prior_slopes.view().transpose());
-        let (size, of_flaws) = (of_law.rows(), self.answers.transposed_times(&of_law).scaled(-1.0));
+        let (size, of_flaws) =
+            (of_law.rows(), self.answers.transposed_times(&of_law).scaled(-prior_share.sqrt()));
         self.disturbances.push(Disturbance { source: Source::Untested, of_law, of_flaws });
         for Unknown { flaw, places, .. } in &self.unknowns {
             let of_flaws = Matrix::from_fn(self.slopes.len(), places.len(), |k, own| {
@@ -214,21 +217,25 @@ impl JointModel {
         self.solve(fitted, &of.of_flaws)
     }
 
-    /// For each flaw, the standard deviation of each of its values.
-    pub fn deviations(&self, fitted: &[bool]) -> Result<Vec<Vec<f64>>, Diverged> {
-        let mut covariance = Matrix::zeros(self.slopes.len(), self.slopes.len());
+    /// What is known of each flaw, if those that are not `fitted` are absent.
+    pub fn posteriors(&self, fitted: &[bool]) -> Result<Vec<Posterior>, Diverged> {
+        let (estimate, mut covariance) =
+            (self.estimate(fitted)?, Matrix::zeros(self.slopes.len(), self.slopes.len()));
         for disturbance in &self.disturbances {
             let errors = self.errors(fitted, disturbance)?;
             covariance = covariance.plus(1.0, &errors.times_transposed(&errors));
         }
         let of_flaw = |Unknown { flaw, places, .. }: &Unknown| {
             let (first, count) = (places.start, places.len());
-            let spread = flaw
-                .shapes
-                .times(&Matrix::from_view(covariance.view().submatrix(first, first, count, count)));
-            let variance =
-                |row: usize| crate::math::dot(spread.row(row), flaw.shapes.row(row)).max(0.0);
-            (0..spread.rows()).map(|row| variance(row).sqrt().hypot(flaw.resolution)).collect()
+            let covariance =
+                Matrix::from_view(covariance.view().submatrix(first, first, count, count));
+            Posterior {
+                flaw: Flaw {
+                    coefficients: estimate.values()[places.clone()].to_vec(),
+                    ..flaw.clone()
+                },
+                covariance,
+            }
         };
         Ok(self.unknowns.iter().map(of_flaw).collect())
     }
@@ -242,21 +249,4 @@ impl JointModel {
             })
             .sum()
     }
-}
-
-impl Unknown {
-    /// Its values, from the coefficients of all flaws.
-    pub fn values(&self, all: &Matrix) -> Vec<f64> {
-        let change = self.flaw.change(&all.values()[self.places.clone()]);
-        change.iter().zip(&self.flaw.base).map(|(change, base)| base + change).collect()
-    }
-
-    /// By how many standard deviations its values differ from zero, in the root mean square.
-    pub fn significance(&self, all: &Matrix, deviations: &[f64]) -> f64 {
-        root_mean_square(&self.values(all)) / root_mean_square(deviations).max(f64::MIN_POSITIVE)
-    }
-}
-
-pub(super) fn root_mean_square(values: &[f64]) -> f64 {
-    mean(&values.iter().map(|value| value * value).collect::<Vec<_>>()).sqrt()
 }

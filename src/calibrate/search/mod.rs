@@ -11,6 +11,7 @@ mod initial_weights;
 mod joint_model;
 mod marquardt;
 mod parametrisation;
+mod posterior;
 mod quadratic_model;
 mod reduction;
 mod refine;

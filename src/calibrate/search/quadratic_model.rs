@@ -68,6 +68,12 @@ impl QuadraticModel {
         self.hessian.solve_damped(right)
     }
 
+    /// `H` and `g`, had the prior only this share of its weight.
+    pub fn with_prior_share(&self, share: f64) -> [Matrix; 2] {
+        [(&self.hessian, &self.data[0]), (&self.gradient, &self.data[1])]
+            .map(|(all, data)| all.clone().scaled(share).plus(1.0 - share, data))
+    }
+
     /// `tr(H⁻¹ w Jᵀ J)`: the number of coordinates that the data determines, rather than the prior.
     pub fn freedom(&self) -> f64 {
         let shares = self.solve(&self.data[0]);

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::joint_model::{JointModel, Linearisation};
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
+use super::posterior::Posterior;
 use super::reduction::Reduction;
 use crate::calibrate::Settings;
 use crate::calibrate::budget::Budget;
@@ -18,8 +19,10 @@ use crate::calibrate::term::{
 use crate::material::{Diverged, Law};
 use crate::math::Matrix;
 
-/// In standard deviations.
-pub(super) const SIGNIFICANT: f64 = 3.5;
+/// The odds against a flaw that needs evidence, before any data is seen. A camera often has one, but few materials
+/// that are taken for isotropic are not.
+const AGAINST_DILATATION: f64 = 3.0;
+const AGAINST_ANISOTROPY: f64 = 30.0;
 /// Surveys of one law, at most.
 pub(super) const ROUNDS: usize = 5;
 const ITERATIONS: usize = 10;
@@ -115,6 +118,7 @@ impl<'a> Held<'a> {
             residuals,
             freedom,
             deviation: self.deviation(&Misfit::of(residuals)),
+            prior_share: 1.0,
         }
     }
 }
@@ -182,41 +186,60 @@ pub(super) fn survey<'a>(
 fn supported(joint: &JointModel) -> Solved<Vec<bool>> {
     let mut fitted = vec![true; joint.unknowns.len()];
     loop {
-        let (estimate, deviations) = (joint.estimate(&fitted)?, joint.deviations(&fitted)?);
+        let posteriors = joint.posteriors(&fitted)?;
         if std::env::var("DBG").is_ok() {
             eprintln!(
                 "DBG   {}",
-                joint
-                    .unknowns
+                posteriors
                     .iter()
                     .enumerate()
-                    .filter(|(k, _)| fitted[*k])
-                    .map(|(k, u)| {
-                        let v = u.flaw.change(&estimate.values()[u.places.clone()]);
+                    .filter(|(k, u)| fitted[*k]
+                        && u.flaw.kind != FlawKind::ReferenceNoise
+                        && u.flaw.kind != FlawKind::Edges)
+                    .map(|(_, u)| {
+                        let v = u.values();
                         let i = (0..v.len())
                             .max_by(|a, b| v[*a].abs().total_cmp(&v[*b].abs()))
                             .unwrap();
                         format!(
-                            "{:?} {:.2e}±{:.1e} z{:.1}",
+                            "{:?} {:.2e}±{:.1e} z{:.1} B{:.1} {}",
                             u.flaw.kind,
                             v[i],
-                            deviations[k][i],
-                            u.significance(&estimate, &deviations[k])
+                            u.deviations()[i],
+                            u.evidence().significance,
+                            u.evidence().log_factor,
+                            if u.flaw.kind == FlawKind::Anisotropy {
+                                (0..4)
+                                    .map(|k| {
+                                        format!(
+                                            "{:.1}({:.1})",
+                                            5.0 * u.flaw.coefficients[k],
+                                            5.0 * u.covariance[(k, k)].sqrt()
+                                        )
+                                    })
+                                    .collect::<Vec<_>>()
+                                    .join(" ")
+                            } else {
+                                String::new()
+                            }
                         )
                     })
                     .collect::<Vec<_>>()
                     .join(" | ")
             );
         }
-        let weak = (joint.unknowns.iter().enumerate())
-            .filter(|(k, each)| fitted[*k] && each.flaw.kind.needs_evidence())
-            .map(|(k, each)| (k, each.flaw.kind, each.significance(&estimate, &deviations[k])))
-            .filter(|&(.., significance)| significance < SIGNIFICANT);
-        // Where anisotropy and a camera explain the same, the camera is the more likely.
-        let rank = |&(_, kind, significance): &(usize, FlawKind, f64)| {
-            if kind == FlawKind::Anisotropy { -1.0 } else { significance }
+        let odds = |(k, each): (usize, &Posterior)| {
+            let is_material = each.flaw.kind == FlawKind::Anisotropy;
+            let against = if is_material { AGAINST_ANISOTROPY } else { AGAINST_DILATATION };
+            (k, is_material, each.evidence().log_factor - against.ln())
         };
-        match weak.min_by(|a, b| rank(a).total_cmp(&rank(b))) {
+        let tested = posteriors
+            .iter()
+            .enumerate()
+            .filter(|(k, each)| fitted[*k] && each.flaw.kind.needs_evidence());
+        // Where anisotropy and a camera explain the same, anisotropy goes first.
+        let unlikely = tested.map(odds).filter(|&(.., odds)| odds < 0.0);
+        match unlikely.min_by(|a, b| b.1.cmp(&a.1).then(a.2.total_cmp(&b.2))) {
             Some((weakest, ..)) => fitted[weakest] = false,
             None => return Ok(fitted),
         }

@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 
 use super::Search;
-use super::joint_model::{JointModel, Unknown, root_mean_square};
+use super::joint_model::{JointModel, Linearisation, Unknown};
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
-use super::survey::{Held, SIGNIFICANT};
+use super::survey::Held;
 use crate::calibrate::assess::{FlawEstimate, PERTURBATION, Uncertainty};
 use crate::calibrate::rig::{FlawFit, FlawKind, Source, Verdict};
 use crate::material::{Diverged, Law};
@@ -18,6 +18,8 @@ use crate::math::statistics::HALF_OF_95_PERCENT;
 
 /// Of each kind of noise.
 const DRAWS: usize = 120;
+/// In standard deviations.
+const SIGNIFICANT: f64 = 3.5;
 /// A flaw is undetermined if the data leaves more than this share of its deviation.
 const UNDETERMINED: f64 = 0.4;
 
@@ -65,11 +67,14 @@ pub(super) fn estimate(
     fit: &Fit,
 ) -> Result<Uncertainty, Diverged> {
     let (terms, position) = (&search.terms, &fit.position);
-    let held = Held::new(terms, &search.reduction, &coordinates.law(position))?;
+    let law = coordinates.law(position);
+    let held = Held::new(terms, &search.reduction, &law)?;
     let residuals = held.projected(terms, &fit.misfit);
     let draws = (DRAWS, search.settings.random(usize::MAX));
+    // A dilatation may have driven the bulk modulus so high that its prior seems to rule the dilatation out.
+    let prior_share = if law.is_linear() { 1e-3 } else { 1.0 };
     let joint = JointModel::new(
-        &held.linearisation(&residuals, fit.freedom),
+        &Linearisation { prior_share, ..held.linearisation(&residuals, fit.freedom) },
         coordinates,
         position,
         draws,
@@ -117,36 +122,34 @@ pub(super) fn estimate(
             })
             .collect())
     };
-    let all = vec![true; free.len()];
-    let estimates = [
-        (&taken, joint.deviations(&free)?),
-        (&suggested, joint.deviations(&free)?),
-        (&joint.estimate(&all)?, joint.deviations(&all)?),
+    let posteriors = [
+        joint.posteriors(&fitted)?,
+        joint.posteriors(&free)?,
+        joint.posteriors(&vec![true; free.len()])?,
     ];
     let flaws = joint.unknowns.iter().enumerate().map(|(k, each)| {
-        let (coefficients, deviations) =
-            &estimates[usize::from(!fitted[k]) + usize::from(!free[k])];
         let Unknown { flaw, places, term } = each;
+        // A fitted flaw has the value that the law was fitted with, and the errors that the bands have.
+        let own = &posteriors[usize::from(!fitted[k]) + usize::from(!free[k])][k];
+        let errors = &posteriors[1 + usize::from(!free[k])][k];
+        let mut whole = joint.applied();
+        whole.values_mut()[places.clone()].copy_from_slice(&own.flaw.coefficients);
         // A delay that was estimated as the experiment was built counts too.
-        let mut whole = (*coefficients).clone();
         if flaw.kind == FlawKind::Delay {
             whole[(places.start, 0)] += flaw.base[0] / flaw.shapes[(0, 0)];
         }
-        let is_found = match flaw.kind {
-            FlawKind::Delay => each.significance(coefficients, &deviations[k]) >= SIGNIFICANT,
-            _ => fitted[k],
-        };
-        let assumed = (flaw.shapes.squared_norm() / flaw.shapes.rows() as f64).sqrt();
-        let verdict = match root_mean_square(&deviations[k]) / assumed {
-            _ if is_found => Verdict::Found,
-            share if share > UNDETERMINED => Verdict::Undetermined,
+        let verdict = match own.evidence().significance {
+            significance if fitted[k] && significance >= SIGNIFICANT => Verdict::Found,
+            _ if fitted[k] && flaw.kind.needs_evidence() => Verdict::Likely,
+            _ if errors.share_left() > UNDETERMINED => Verdict::Undetermined,
             _ => Verdict::NotFound,
         };
         let fit = FlawFit {
             kind: flaw.kind,
             verdict,
-            values: each.values(coefficients),
-            half_widths: deviations[k]
+            values: own.values(),
+            half_widths: errors
+                .deviations()
                 .iter()
                 .map(|deviation| HALF_OF_95_PERCENT * deviation)
                 .collect(),

@@ -125,8 +125,7 @@ impl FieldTest {
             unseen.shown.push(error(deviation, |[along, side]| along * side));
             if section.width.is_some() || std::ptr::eq(section, gauge) {
                 let strip = (width - section.meshed()).max(0.0) / 2.0;
-                // Beside a curved edge the stress is not linear across the strip.
-                let of_neck = section.curvature * (strip + self.spacing()) * strip / 3.0;
+                let of_neck = self.concentration(section, strip) * strip * 0.6;
                 of_level.extend(error(self.strip_deviation(strip).hypot(of_neck), |_| 1.0));
             } else {
                 unseen.shown.push(error(deviation, |_| 1.0));
@@ -156,6 +155,12 @@ impl FieldTest {
         unseen
     }
 
+    /// The stress peaks at the root of a concave edge, so that a plane through the points nearby falls short of it.
+    /// This is by what share, as solves of notched strips show.
+    fn concentration(&self, section: &Section, strip: f64) -> f64 {
+        (section.curvature * (strip + self.spacing()) / 4.0).min(0.5)
+    }
+
     /// The strips of a section of this true `width`, beside the edges that are not `taken` yet. With each
     /// piece its place along the section and its side, both from −1 to 1.
     fn pieces_of(
@@ -176,6 +181,7 @@ impl FieldTest {
 
         let along = [axis[0] - slope * axis[1], axis[1] + slope * axis[0]]
             .map(|part| part / slope.hypot(1.0));
+        let gain = 1.0 + self.concentration(section, (width - section.meshed()).max(0.0) / 2.0);
         let mut pieces = Vec::new();
         for (index, side) in [-1.0, 1.0].into_iter().enumerate() {
             let crossed = section.stations.iter().map(|at| rim[at.crossings[index].1]);
@@ -191,7 +197,7 @@ impl FieldTest {
                 let place = (from + to) / 2.0;
                 let inside = side * (height - middle - slope * place);
                 let flare = section.curvature * (place - (start + end) / 2.0).powi(2) / 2.0;
-                let width = (width / 2.0 * slope.hypot(1.0) + flare - inside).max(0.0);
+                let width = gain * (width / 2.0 * slope.hypot(1.0) + flare - inside).max(0.0);
                 // The rim runs anticlockwise.
                 let direction = along.map(|part| -side * part);
                 let along = (2.0 * place - start - end) / (end - start).max(self.spacing());
