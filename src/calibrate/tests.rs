@@ -50,10 +50,6 @@ fn published_loss(data: &[Experiment]) -> tape::Objective {
     published::objective(&fields, Kinematics::Small, 0.0, usize::MAX, usize::MAX).unwrap()
 }
 
-pub(super) fn unsynchronised(experiment: Experiment) -> Experiment {
-    FieldTest { synchronised: false, ..experiment.field.unwrap() }.into()
-}
-
 pub(super) fn coupon(law: &Law, noise: Option<(u64, f64)>) -> Experiment {
     experiment(COUPON, law, noise)
 }
@@ -180,7 +176,7 @@ fn the_bands_hold_the_true_relaxation_curve_about_as_often_as_they_claim() {
 }
 
 #[test]
-fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
+fn damage_and_a_ramp_are_warned_of() {
     let truth = Law::from(&linear_material());
     let mut damaged = samples::experiment(COUPON, &truth, None);
     for force in damaged.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut()) {
@@ -203,9 +199,6 @@ fn damage_a_ramp_and_an_unknown_delay_are_warned_of() {
         &train(&[ramp.into()], &quick(0)).1,
         "One ramp does not determine long relaxation times"
     ));
-
-    let unsynchronised = unsynchronised(coupon(&truth, None));
-    assert!(says(&train(&[unsynchronised], &quick(0)).1, "a delay looks like viscosity"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Telling whether two experiments are the same.
 
-use super::{CurveTest, Experiment, FieldTest, Rows};
+use super::{CurveTest, Experiment, FieldTest, Rows, Tolerances};
 use crate::material::{PlaneState, TrainingTest};
 use crate::units::{Dimension, ModelUnits};
 
@@ -99,18 +99,23 @@ impl FieldTest {
     }
 
     fn words(&self) -> impl Iterator<Item = u64> {
-        let boundaries = self.boundaries.iter();
+        let (boundaries, Tolerances { thickness, width, load_cell }) =
+            (self.boundaries.iter(), &self.rig.tolerances);
         let numbers = (self.mesh.nodes.as_flattened().iter())
             .chain(self.displacements.values())
             .chain(&self.times)
             .chain([&self.thickness])
             .chain(&self.unseen_strip)
             .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)))
-            .chain(&self.temperature);
+            .chain(&self.temperature)
+            .chain([&self.rig.width, thickness, width, load_cell].into_iter().flatten());
         let indices = (self.mesh.elements.iter().flat_map(|element| element.nodes()))
             .chain(boundaries.flat_map(|boundary| &boundary.nodes))
             .chain(&self.substeps)
             .chain((self.state == PlaneState::PlaneStrain).then_some(&usize::MAX));
-        numbers.map(|x| x.to_bits()).chain(indices.map(|&index| index as u64))
+        numbers
+            .map(|x| x.to_bits())
+            .chain(indices.map(|&index| index as u64))
+            .chain(self.rig.may_dilate.map(u64::from))
     }
 }

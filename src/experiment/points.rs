@@ -62,7 +62,7 @@ impl PointMotion {
                 .remedy("check that they are displacements, not positions"));
         }
 
-        experiment.rig.may_dilate.get_or_insert(!is_stereo);
+        experiment.rig.is_stereo = Some(is_stereo);
         experiment.synchronised = alignment.synchronised;
         let logged: Vec<_> = experiment.times.iter().map(|time| time + alignment.delay).collect();
         forces.apply(&mut experiment, alignment.delay);

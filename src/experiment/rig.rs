@@ -8,9 +8,10 @@ use crate::{Error, Result};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Rig {
-    /// Whether the displacements may hold an apparent dilatation. `None` leaves it to their noise, as
-    /// nodal data without any comes from a simulation.
+    /// Whether the user says that the displacements may hold an apparent dilatation.
     pub may_dilate: Option<bool>,
+    /// `None` for nodal data.
+    pub is_stereo: Option<bool>,
     /// Where the clocks may differ, the log of each measured boundary, shifted by `delay`.
     pub logs: Vec<Signal>,
     /// The log's clock minus the camera's, as far as the forces allow for it.
@@ -63,6 +64,10 @@ impl Tolerances {
 }
 
 impl Rig {
+    /// Nodal data without noise comes from a simulation.
+    pub fn has_one_camera(&self, is_noisy: bool) -> bool {
+        self.may_dilate.or(self.is_stereo.map(|is_stereo| !is_stereo)).unwrap_or(is_noisy)
+    }
     /// Multiplies lengths, forces and times.
     pub(super) fn rescale(&mut self, length: f64, force: f64, time: f64) {
         let outline = self.outline.iter_mut().flat_map(|SeenOutline { edges, spacing }| {

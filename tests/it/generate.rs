@@ -178,9 +178,7 @@ fn a_rig_writes_points_and_a_log_of_every_step() {
 
     let text = read("experiment.toml", "d");
     assert!(text.contains("substeps = 3\nwidth = 24.0\n") && text.contains("delay = 0.0\n"));
-    let path = folder.join("d/experiment.toml");
-    fs::write(&path, text.replace("width = 24.0\n", "")).unwrap();
-    viscogap::Experiment::load(path).unwrap();
+    viscogap::Experiment::load(folder.join("d/experiment.toml")).unwrap();
 }
 
 #[test]

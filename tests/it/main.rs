@@ -12,6 +12,7 @@ mod library;
 mod loss;
 mod predict;
 mod reproduce;
+mod rig;
 mod simulate;
 mod support;
 mod tools;

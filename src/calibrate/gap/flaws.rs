@@ -81,7 +81,7 @@ impl EquilibriumGap<'_> {
     pub(super) fn possible_flaws(&self) -> Vec<Flaw> {
         let (test, mut flaws) = (&**self.experiment, Vec::new());
         let is_history = test.times.len() > 2;
-        if test.rig.may_dilate.unwrap_or(self.denoised.is_some()) {
+        if test.rig.has_one_camera(self.denoised.is_some()) {
             let feigned = FEIGNED_DILATATION * peak(&self.strain_course);
             flaws.push(Flaw::new(
                 FlawKind::OutOfPlane,

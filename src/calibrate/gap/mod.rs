@@ -13,6 +13,8 @@ mod response;
 mod sides;
 mod slopes;
 mod term;
+#[cfg(test)]
+mod tests;
 mod virtual_fields;
 
 use std::borrow::Cow;

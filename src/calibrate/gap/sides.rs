@@ -61,6 +61,6 @@ pub(super) fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Op
     }
     let even = means.iter().map(|[normal, _]| normal).sum::<f64>() / means.len() as f64;
     let is_even = means.iter().all(|[normal, shear]| (normal - even).hypot(*shear) < UNEVEN);
-    let limit = if test.rig.may_dilate == Some(true) { EVEN } else { NEGLIGIBLE };
+    let limit = if test.rig.has_one_camera(false) { EVEN } else { NEGLIGIBLE };
     (is_even && even.abs() < limit).then_some(even.abs())
 }

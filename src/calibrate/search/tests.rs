@@ -10,7 +10,7 @@ use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::Slopes;
 use crate::calibrate::term::{Loading, NoiseModel, Response};
 use crate::calibrate::test_fits::TestFit;
-use crate::calibrate::tests::{coupon, quick, says, starts, unsynchronised};
+use crate::calibrate::tests::{coupon, quick, says, starts};
 use crate::experiment::Experiment;
 use crate::fem::samples::linear_material;
 use crate::material::tests::random_model;
@@ -264,8 +264,7 @@ fn finalists_that_fail_are_named_and_the_law_is_not_called_linear() {
 
 #[test]
 fn a_failed_estimate_of_the_uncertainty_is_reported_with_the_checks_that_it_takes_along() {
-    let [data] = noisy_linear();
-    let data = [unsynchronised(data)];
+    let data = noisy_linear();
     for law in [LawChoice::Linear, LawChoice::Networks] {
         let findings =
             search_with(&data, &Settings { law, ..quick(1) }, Fault::Slopes, |_| ()).unwrap();
