@@ -61,8 +61,9 @@ impl CameraClock {
         let known = forces.delay.or(self.is_shared.then_some(0.0));
         let known = known.or_else(|| self.measure_delay(&order, unit, notices));
         let mut delay = known.unwrap_or(0.0);
+        let is_estimated = known.is_none() && !setup.keeps_clocks;
         let of_response =
-            known.is_none().then(|| self.delay_of_response(wanted, forces, cloud)).flatten();
+            is_estimated.then(|| self.delay_of_response(wanted, forces, cloud)).flatten();
         if let Some(found) = of_response {
             delay = found;
             notices.add(Note::DelayEstimated { delay, unit: unit.clone() });
@@ -73,10 +74,7 @@ impl CameraClock {
             delay = machine - camera;
             notices.add(Warning::ClocksStartApart { camera, machine, unit: unit.clone() });
         }
-        let frames = match known {
-            Some(_) => covered(delay),
-            None => within(forces.span_around(&rising), delay),
-        };
+        let frames = within(if is_estimated { forces.span_around(&rising) } else { span }, delay);
         if frames.len() * 2 < wanted.len() {
             return Err(forces.uncovered(&rising, unit));
         }

@@ -29,6 +29,8 @@ pub(crate) struct Setup {
     pub temperature: Option<f64>,
     /// Time steps between two frames; `None` leaves the choice to training.
     pub substeps: Option<i64>,
+    /// Whether clocks of unknown delay are taken as they stand, and frames before the log left out.
+    pub keeps_clocks: bool,
     /// The range of x and of y to keep, in the axes of the measurement.
     pub region: [Option<[f64; 2]>; 2],
     /// The times of the first and the last frame to use.

@@ -54,6 +54,17 @@ impl Sparse {
         Self::new(self.columns, self.rows(), swapped.collect())
     }
 
+    /// These rows alone.
+    pub fn block(&self, rows: std::ops::Range<usize>) -> Self {
+        let first = self.starts[rows.start];
+        let starts = self.starts[rows.start..=rows.end].iter().map(|start| start - first).collect();
+        Self {
+            columns: self.columns,
+            starts,
+            entries: self.entries[first..self.starts[rows.end]].to_vec(),
+        }
+    }
+
     /// `self + other`
     pub fn plus(self, other: &Self) -> Self {
         if other.entries.is_empty() {

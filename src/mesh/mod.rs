@@ -4,6 +4,7 @@ mod element;
 mod locate;
 mod mesher;
 mod operators;
+mod recovery;
 mod shape;
 mod topology;
 

@@ -12,11 +12,10 @@ impl EquilibriumGap<'_> {
         law: &Law,
         baseline: Option<&Law>,
     ) -> Result<ExperimentFit, Diverged> {
-        let (experiment, equilibrium, at) =
-            (&**self.experiment, &self.equilibrium, self.displacements());
+        let (experiment, equilibrium) = (&**self.experiment, &self.equilibrium);
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
         let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
-        let nodal = self.nodal_forces(law, at, |block, histories| {
+        let nodal = self.nodal_forces(law, None, |block, histories| {
             for (index, point) in equilibrium.points[block].iter().enumerate() {
                 let (integral, area) = &mut integrals[point.element];
                 let [deformation, stress] =
@@ -30,7 +29,7 @@ impl EquilibriumGap<'_> {
 
         let resultants =
             |nodal: &Matrix| equilibrium.boundary_forces(&equilibrium.equations.apply(nodal));
-        let baseline = baseline.map(|law| self.nodal_forces(law, at, |_, _| ())).transpose()?;
+        let baseline = baseline.map(|law| self.nodal_forces(law, None, |_, _| ())).transpose()?;
         let (predicted, baseline) = (resultants(&nodal), baseline.as_ref().map(resultants));
         let measured = self.forces();
         let forces =

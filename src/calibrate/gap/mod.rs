@@ -43,6 +43,9 @@ pub(super) struct EquilibriumGap<'a> {
     experiment: Arc<Cow<'a, FieldTest>>,
     kinematics: Kinematics,
     equilibrium: Arc<Equilibrium>,
+    /// From the denoised displacements to the deformations of all points. The noise takes the plain way, for which
+    /// the virtual fields are made.
+    to_deformations: Arc<Sparse>,
     /// That sides of unknown traction were taken for free edges.
     of_sides: Option<Notice>,
     /// The data below is corrected for these.
@@ -138,7 +141,12 @@ impl<'a> EquilibriumGap<'a> {
                 reference::covariance_root(&noise)?.scaled(size * modulus),
             ))
         });
+        let to_deformations = match experiment.rig.outline.is_some() {
+            true => experiment.mesh.recovered_operator(kinematics, &equilibrium.points),
+            false => experiment.mesh.deformation_operator(kinematics, &equilibrium.points),
+        };
         let mut gap = Self {
+            to_deformations: Arc::new(to_deformations),
             of_reference,
             experiment: Arc::new(experiment),
             kinematics,
@@ -165,6 +173,11 @@ impl<'a> EquilibriumGap<'a> {
         self.undilated.as_deref().unwrap_or(&self.experiment.displacements)
     }
 
+    /// What denoising took from the measured displacements.
+    fn removed(&self) -> Option<Matrix> {
+        self.denoised.as_ref().map(|denoised| self.measured().clone().plus(-1.0, denoised))
+    }
+
     /// With as little noise as can be had.
     fn displacements(&self) -> &Matrix {
         self.denoised.as_deref().unwrap_or(self.measured())
@@ -177,13 +190,13 @@ impl<'a> EquilibriumGap<'a> {
     }
 
     /// The deformations of all points, a block at a time.
-    fn deformations(&self, displacements: &Matrix) -> impl Iterator<Item = (Range<usize>, Matrix)> {
+    fn deformations(&self) -> impl Iterator<Item = (Range<usize>, Matrix)> {
         let points = &self.equilibrium.points;
         (0..points.len()).step_by(BLOCK).map(move |first| {
             let block = first..points.len().min(first + BLOCK);
-            let operator =
-                self.experiment.mesh.deformation_operator(self.kinematics, &points[block.clone()]);
-            (block, operator.apply(displacements))
+            let count = self.kinematics.components().len();
+            let operator = self.to_deformations.block(count * block.start..count * block.end);
+            (block, operator.apply(self.displacements()))
         })
     }
 
@@ -199,18 +212,30 @@ impl<'a> EquilibriumGap<'a> {
         )
     }
 
-    /// At the displacements `at`. `on_stress` sees each block of points with its deformations and stresses.
+    /// At the denoised displacements, and any `noise` more. `on_stress` sees each block of points with its deformations
+    /// and stresses.
     fn nodal_forces(
         &self,
         law: &Law,
-        at: &Matrix,
+        noise: Option<&Matrix>,
         mut on_stress: impl FnMut(Range<usize>, [&Matrix; 2]),
     ) -> std::result::Result<Matrix, Diverged> {
+        let (mesh, at) = (&self.experiment.mesh, self.displacements());
         let law = &law.at(self.experiment.temperature);
-        self.deformations(at).try_fold(
+        self.deformations().try_fold(
             Matrix::zeros(at.rows(), at.columns()),
             |sum, (block, deformation)| {
-                let batch = self.batch(deformation);
+                let plain = || {
+                    mesh.deformation_operator(
+                        self.kinematics,
+                        &self.equilibrium.points[block.clone()],
+                    )
+                };
+                let batch = self.batch(
+                    noise
+                        .iter()
+                        .fold(deformation, |sum, noise| sum.plus(1.0, &plain().apply(noise))),
+                );
                 let stress = batch.stress(law)?;
                 on_stress(block.clone(), [&batch.deformation, &stress]);
                 Ok(sum.plus(1.0, &self.force_operator(block).apply(&stress)))
@@ -218,8 +243,12 @@ impl<'a> EquilibriumGap<'a> {
         )
     }
 
-    fn residual_at(&self, law: &Law, at: &Matrix) -> std::result::Result<Matrix, Diverged> {
-        let forces = self.nodal_forces(law, at, |_, _| ())?;
+    fn residual_with(
+        &self,
+        law: &Law,
+        noise: Option<&Matrix>,
+    ) -> std::result::Result<Matrix, Diverged> {
+        let forces = self.nodal_forces(law, noise, |_, _| ())?;
         let residual = self.virtual_fields.transposed_times(&forces).plus(-1.0, &self.target);
         Ok(self.projection.iter().fold(residual, |residual, each| each.of_residual(residual)))
     }

@@ -36,7 +36,7 @@ fn covered(mut peaks: Vec<(f64, f64)>) -> f64 {
 impl EquilibriumGap<'_> {
     /// Calls `visit` for each point, with its area and its strain in each frame.
     fn visit_points(&self, mut visit: impl FnMut(f64, &[[f64; 3]])) {
-        for (block, deformations) in self.deformations(self.displacements()) {
+        for (block, deformations) in self.deformations() {
             for (index, point) in self.equilibrium.points[block].iter().enumerate() {
                 let strain =
                     |frame| self.kinematics.strain(self.kinematics.at(&deformations, index, frame));

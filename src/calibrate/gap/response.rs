@@ -8,7 +8,7 @@ use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::{Isothermal, Projection, Response};
 use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Law, Schedule, Shift};
-use crate::math::{Matrix, plane_norm};
+use crate::math::{Matrix, Sparse, plane_norm};
 
 /// `weightsᵀ σ`, of a law without a shift, less what the fitted flaws explain of its gap to the target.
 #[derive(Clone)]
@@ -56,11 +56,11 @@ impl EquilibriumGap<'_> {
         forces.transposed().apply(&self.virtual_fields)
     }
 
-    /// The transpose of the map from displacements to one strain for each virtual field. A linear
+    /// One strain for each virtual field, of the measured and of the denoised displacements. A linear
     /// isotropic law acts on the spherical and the deviatoric strain separately, so each part can be
     /// summed over the points before the law is applied: the field's work is `σ₁₁ + σ₂₂ + σ₁₂` of that
     /// strain.
-    pub(super) fn superposition(&self) -> Matrix {
+    pub(super) fn superposed_strains(&self) -> [Matrix; 2] {
         let weights = self.stress_weights();
         let on_strains = Matrix::from_fn(weights.rows(), 3 * weights.columns(), |row, column| {
             let [w11, w22, w12] = tensor_at(&weights, row / 3, column / 3);
@@ -68,14 +68,19 @@ impl EquilibriumGap<'_> {
             let deviatoric = [(w11 - w22) / 2.0, (w22 - w11) / 2.0, w12];
             if column % 3 < 2 { spherical[row % 3] } else { deviatoric[row % 3] }
         });
-        self.experiment
-            .mesh
-            .strain_operator(&self.equilibrium.points)
-            .transposed()
-            .apply(&on_strains)
+        let of = |operator: &Sparse, displacements| {
+            operator.transposed().apply(&on_strains).transposed_times(displacements)
+        };
+        let denoised = of(&self.to_deformations, self.displacements());
+        let noise = self.removed();
+        let plain = || self.experiment.mesh.strain_operator(&self.equilibrium.points);
+        [
+            noise.iter().fold(denoised.clone(), |sum, noise| sum.plus(1.0, &of(&plain(), noise))),
+            denoised,
+        ]
     }
 
-    /// Exact for linear laws, given the strains of [`Self::superposition`].
+    /// Exact for linear laws, given the strains of [`Self::superposed_strains`].
     pub(super) fn superposed(&self, strain: Matrix) -> VirtualWork {
         let weights =
             Matrix::from_fn(strain.rows(), self.target.rows(), |i, j| f64::from(i / 3 == j));
@@ -85,11 +90,11 @@ impl EquilibriumGap<'_> {
     /// Approximate for any law, from the mean deformations of at most this many groups of points.
     pub(super) fn clustered(&self, groups: usize, substeps: usize) -> VirtualWork {
         let points = &self.equilibrium.points;
-        let operator = self.experiment.mesh.deformation_operator(self.kinematics, points);
+        let operator = &self.to_deformations;
         let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
         let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
         let clusters = cluster(self.kinematics, &keys, &areas, groups);
-        let deformation = clusters.mean.compose(&operator).apply(self.displacements());
+        let deformation = clusters.mean.compose(operator).apply(self.displacements());
         self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()), substeps)
     }
 

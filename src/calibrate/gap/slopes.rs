@@ -142,7 +142,7 @@ impl EquilibriumGap<'_> {
             ([&unseen.shown, &unseen.hidden], |count| vec![self.target.clone().scaled(0.0); count]);
         let mut works =
             Works { of_strips: errors.map(|errors| zeros(errors.len())), of_anisotropy: zeros(4) };
-        self.nodal_forces(law, self.displacements(), |block, [_, stress]| {
+        self.nodal_forces(law, None, |block, [_, stress]| {
             for (error, sum) in
                 errors.into_iter().flatten().zip(works.of_strips.iter_mut().flatten())
             {

@@ -69,24 +69,25 @@ impl DataTerm for EquilibriumGap<'_> {
     }
 
     fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
-        self.residual_at(law, self.displacements())
+        self.residual_with(law, None)
     }
 
     /// `∂r/∂u · (measured − denoised)`, by a forward difference. Adding it back undoes the filters'
     /// bias, yet keeps the noise out of the law's curvature.
     fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged> {
         const STEP: f64 = 1e-2;
-        let Some(denoised) = self.denoised.as_deref().cloned() else {
+        let Some(noise) = self.removed() else {
             return Ok(Matrix::zeros(residual.rows(), residual.columns()));
         };
-        let moved = denoised.scaled(1.0 - STEP).plus(STEP, self.measured());
-        Ok(self.residual_at(law, &moved)?.plus(-1.0, residual).scaled(1.0 / STEP))
+        Ok(self
+            .residual_with(law, Some(&noise.scaled(STEP)))?
+            .plus(-1.0, residual)
+            .scaled(1.0 / STEP))
     }
 
     fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
-        let map = (self.kinematics == Kinematics::Small).then(|| self.superposition())?;
-        let response = |each| self.at_own_temperature(self.superposed(map.transposed_times(each)));
-        Some([self.measured(), self.displacements()].map(response))
+        let strains = (self.kinematics == Kinematics::Small).then(|| self.superposed_strains())?;
+        Some(strains.map(|strain| self.at_own_temperature(self.superposed(strain))))
     }
 
     fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response> {

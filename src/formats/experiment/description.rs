@@ -152,6 +152,7 @@ impl Description {
             state: self.state,
             temperature: self.common.temperature,
             substeps: self.common.substeps.or(file.is_some().then_some(1)),
+            keeps_clocks: false,
             region: [x, y],
             start: *start,
             end: *end,

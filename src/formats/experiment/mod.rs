@@ -22,11 +22,16 @@ use file::ExperimentFile;
 use forces::ForceTable;
 
 use crate::Result;
-use crate::experiment::{Experiment, Motion, PointMotion, Recording};
+use crate::experiment::{Experiment, Motion, PointMotion, Recording, Setup};
 use crate::notice::{Notices, Warning};
 
 /// An error without a file of its own concerns the experiment file.
 pub(crate) fn read(path: &Path) -> Result<Experiment> {
+    read_with(path, false)
+}
+
+/// `keeps_clocks` is that of [`Setup`].
+pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
     let ExperimentFile { common, field, curves, sweeps } = ExperimentFile::read(path)?;
     let mut taken: Vec<String> = field.iter().map(|_| common.name.clone()).collect();
     // A curve or a sweep goes by the name of its file, with a number if another has that name.
@@ -41,12 +46,13 @@ pub(crate) fn read(path: &Path) -> Result<Experiment> {
     let curves = curves.collect::<Result<_>>()?;
     let sweeps = sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file), &common));
     let sweeps = sweeps.collect::<Result<_>>()?;
-    let field = field.map(|description| recording(description)?.build()).transpose()?;
+    let field =
+        field.map(|description| recording(description, keeps_clocks)?.build()).transpose()?;
     Ok(Experiment::new(common.name, common.units, field, curves, sweeps))
 }
 
-fn recording(description: Description) -> Result<Recording> {
-    let setup = description.setup()?;
+fn recording(description: Description, keeps_clocks: bool) -> Result<Recording> {
+    let setup = Setup { keeps_clocks, ..description.setup()? };
     let mut table = ForceTable::read(&description)?;
     // A misnamed column should not wait until all frames have been read.
     table.columns()?;

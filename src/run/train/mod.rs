@@ -127,14 +127,26 @@ impl Request<'_> {
         let absolute = |path: &PathBuf| {
             std::path::absolute(path).unwrap_or_else(|_| path.clone()).display().to_string().into()
         };
+        let fingerprint = |each: &Experiment| format!("{:016x}", each.fingerprint());
+        let mut fingerprints: Vec<String> = experiments.iter().map(fingerprint).collect();
+        // A run folder of release 1 knows its data without an estimated delay.
+        for ((own, stored), path) in fingerprints
+            .iter_mut()
+            .zip(stored.iter().flat_map(|plan| &plan.fingerprints))
+            .zip(paths)
+        {
+            let unaligned = || {
+                crate::formats::experiment::read_with(path, true)?.converted(&experiments[0].units)
+            };
+            if own != stored && unaligned().is_ok_and(|each| fingerprint(&each) == *stored) {
+                own.clone_from(stored);
+            }
+        }
         let plan = Plan {
             settings,
             experiments: paths.iter().map(absolute).collect(),
             example: example.map(str::to_owned),
-            fingerprints: experiments
-                .iter()
-                .map(|each| format!("{:016x}", each.fingerprint()))
-                .collect(),
+            fingerprints,
         };
         Ok((plan, experiments))
     }
