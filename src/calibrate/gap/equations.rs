@@ -13,6 +13,8 @@ use crate::{Error, Result};
 
 /// Of the reference law. It only sets weights, so a law with another ratio is found all the same.
 const POISSON: f64 = 0.35;
+/// The share by which the true law's modulus for a change of area may differ.
+const OTHER_BULK: f64 = 0.1;
 /// A load cell's variance, as a share of what the camera leaves on a force.
 const FORCE_VARIANCE: f64 = 0.01;
 
@@ -55,9 +57,16 @@ impl Equilibrium {
             (&points, 0..points.len()),
             (&unseen, &[]),
         );
-        let stress = elasticity(points.len()).compose(&mesh.strain_operator(&points));
-        let stiffness = equations.compose(&forces).compose(&stress);
-        let covariance = stiffness.compose(&stiffness.transposed());
+        let (assembly, strain) = (equations.compose(&forces), mesh.strain_operator(&points));
+        let stiffness_of =
+            |moduli| assembly.compose(&elasticity(points.len(), moduli).compose(&strain));
+        let stiffness = stiffness_of([0.5 / (1.0 - POISSON), 0.5 / (1.0 + POISSON)]);
+        let mut covariance = stiffness.compose(&stiffness.transposed());
+        // Strips make `A` unsymmetric. Some wild fields then have little noise, but only for the reference law.
+        if !unseen.pieces.is_empty() {
+            let other = stiffness_of([OTHER_BULK * 0.5 / (1.0 - POISSON), 0.0]);
+            covariance = covariance.plus(&other.compose(&other.transposed()));
+        }
         let of_force = FORCE_VARIANCE * experiment.thickness.powi(2) / mesh.nodes.len() as f64;
         let shift: Vec<f64> = (0..equations.rows())
             .map(|row| if row < resultants { of_force } else { 0.0 })
@@ -176,10 +185,9 @@ fn equations(
     (Sparse::new(rows.len(), 2 * nodes.len(), triplets), is_free)
 }
 
-/// Plane stress with a Young's modulus of one, at each of `points`.
-fn elasticity(points: usize) -> Sparse {
-    let normal = 1.0 / (1.0 - POISSON * POISSON);
-    let (lateral, shear) = (POISSON * normal, 1.0 / (1.0 + POISSON));
+/// At each of `points`, from the moduli for a change of area and for shear.
+fn elasticity(points: usize, [area, shear]: [f64; 2]) -> Sparse {
+    let (normal, lateral, shear) = (area + shear, area - shear, 2.0 * shear);
     let block = [(0, 0, normal), (1, 1, normal), (0, 1, lateral), (1, 0, lateral), (2, 2, shear)];
     let triplets =
         (0..points).flat_map(|p| block.map(|(i, j, value)| (3 * p + i, 3 * p + j, value)));

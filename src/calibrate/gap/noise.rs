@@ -14,6 +14,8 @@ const MEDIAN_MAGNITUDE: f64 = 0.6745;
 const QUARTILE: f64 = 0.404;
 /// Singular values of noise have a lower quartile above this share of their median; those of a signal fall faster.
 const FLAT: f64 = 0.6;
+/// A frame with a greater share in its own fit is too unlike the others to do without it.
+const OWN: f64 = 0.5;
 /// Noise below this share of the displacements is rounding.
 const NEGLIGIBLE: f64 = 1e-6;
 
@@ -64,9 +66,19 @@ pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised 
         let kept = values.iter().filter(|&&value| value > edge * edge).count().max(1);
         let courses = vectors.view().subcols(0, kept);
         let smooth = product(product(window.view(), courses).view(), courses.transpose());
+        // A frame's own noise is taken out of its fit (the jackknife), so that the law's slopes do not know the noise
+        // of its residual. Otherwise a softer law would gain, most of all where a flaw can make up for it.
+        let own_share =
+            |frame: usize| Some(courses.row(frame).squared_norm_l2()).filter(|&share| share < OWN);
+        let shares: Vec<f64> =
+            (0..window.columns()).map(|frame| own_share(frame).unwrap_or(0.0)).collect();
         for row in 0..smooth.rows() {
-            truncated.row_mut(row)[index * length..][..smooth.columns()]
-                .copy_from_slice(smooth.row(row));
+            for (frame, value) in
+                truncated.row_mut(row)[index * length..][..shares.len()].iter_mut().enumerate()
+            {
+                *value = (smooth[(row, frame)] - shares[frame] * window[(row, frame)])
+                    / (1.0 - shares[frame]);
+            }
         }
         rank += kept;
     }

@@ -25,7 +25,7 @@ struct Works {
 
 /// What anisotropy adds to a plane stress `m I + [[a, b], [b, −a]]`, as the changes of `m`, `a` and `b`. The first two
 /// couple the change of area with a shear; `ratio` is the root of the ratio of their moduli.
-fn anisotropic([m, a, b]: [f64; 3], ratio: f64) -> [[f64; 3]; 4] {
+pub(super) fn anisotropic([m, a, b]: [f64; 3], ratio: f64) -> [[f64; 3]; 4] {
     [[ratio * a, m / ratio, 0.0], [ratio * b, 0.0, m / ratio], [0.0, a, -b], [0.0, b, a]]
 }
 

@@ -4,6 +4,7 @@
 //! `Pᵀ C⁻¹ P`, the fields are `C⁻¹ P V Λ^(−1/2)`, and so have unit, independent noise.
 
 use super::Equilibrium;
+use super::slopes::anisotropic;
 use crate::experiment::FieldTest;
 
 use crate::math::statistics::quantile;
@@ -49,17 +50,48 @@ pub(super) fn virtual_fields(
     let (mesh, points) = (&experiment.mesh, &equilibrium.points);
     let strain = mesh.strain_operator(points).apply(&equilibrium.equilibrated(keys));
     let assembly = equilibrium.equations.compose(&equilibrium.forces(experiment));
-    let parts: Vec<Matrix> = (0..strain.columns())
+    let mut parts: Vec<Matrix> = (0..strain.columns())
         .map(|frame| assembly.apply(&trial_stresses(&strain, frame)))
         .collect();
-    let patterns = Matrix::from_fn(assembly.rows(), parts.len() * TRIALS, |row, column| {
-        parts[column / TRIALS][(row, column % TRIALS)]
-    });
-    let weighted = equilibrium.factors.solve(patterns.clone());
+    if experiment.rig.outline.is_some() {
+        parts.push(Matrix::from_fn(assembly.rows(), equilibrium.resultants, |i, j| {
+            f64::from(i == j)
+        }));
+        parts.push(assembly.apply(&of_flaws(&strain)));
+    }
+    let columns: Vec<_> =
+        parts.iter().flat_map(|part| (0..part.columns()).map(move |k| (part, k))).collect();
+    let mut patterns =
+        Matrix::from_fn(assembly.rows(), columns.len(), |row, k| columns[k].0[(row, columns[k].1)]);
+    let mut weighted = equilibrium.factors.solve(patterns.clone());
+    // Noise makes strong patterns too, which must not crowd out those of the forces and the flaws.
+    let (trials, powers) = (strain.columns() * TRIALS, patterns.transposed_times(&weighted));
+    let of_trials: f64 = (0..trials).map(|k| powers[(k, k)]).sum();
+    for k in (trials..columns.len()).filter(|&k| powers[(k, k)] > 0.0) {
+        let factor = (of_trials / powers[(k, k)]).sqrt();
+        for matrix in [&mut patterns, &mut weighted] {
+            (0..matrix.rows()).for_each(|row| matrix[(row, k)] *= factor);
+        }
+    }
     let (powers, mixes) = patterns.transposed_times(&weighted).eigen()?;
     let count = powers.iter().take(MOST_FIELDS).filter(|&&power| power > FAINT * powers[0]).count();
     let whitening = |row: usize, field: usize| mixes[(row, field)] / powers[field].sqrt();
     (count > 0).then(|| weighted.times(&Matrix::from_fn(mixes.rows(), count, whitening)))
+}
+
+/// In the first frame: the stresses of a dilatation, of another Poisson's ratio, and of each anisotropy.
+fn of_flaws(strain: &Matrix) -> Matrix {
+    Matrix::from_fn(strain.rows(), 6, |row, column| {
+        let [e11, e22, e12] = tensor_at(strain, row / 3, 0);
+        // At a Poisson's ratio of 1/3, the mean strain counts twice.
+        let stress = [e11 + e22, (e11 - e22) / 2.0, e12];
+        let [m, a, b] = match column {
+            0 => [1.0, 0.0, 0.0],
+            1 => [stress[0], 0.0, 0.0],
+            _ => anisotropic(stress, 2.0_f64.sqrt())[column - 2],
+        };
+        [m + a, m - a, b][row % 3]
+    })
 }
 
 const SIZE_POWERS: [i32; 4] = [0, 1, 2, 4];

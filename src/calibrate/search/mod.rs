@@ -94,7 +94,8 @@ impl<'a> Search<'a> {
             is_rig_settled = found.as_ref().is_none_or(|found| !found.is_far);
             if let Some(corrected) = found {
                 terms = corrected.terms;
-                baseline = if is_rig_settled {
+                // A spectrum has its branches whatever the fit.
+                baseline = if is_rig_settled || (is_spectrum && !corrected.has_switched) {
                     baseline.refitted(&terms, fitter(&terms))?
                 } else {
                     grow(&terms)?

@@ -3,6 +3,11 @@
 use crate::calibrate::term::Flaw;
 use crate::math::{Matrix, dot};
 
+/// In standard deviations.
+const SIGNIFICANT: f64 = 3.5;
+/// The share of its assumed deviation that a flaw may keep, and count as determined.
+const LEFT: f64 = 0.45;
+
 pub(super) struct Posterior {
     /// With its best coefficients.
     pub flaw: Flaw,
@@ -14,9 +19,15 @@ pub(super) struct Posterior {
 #[derive(Default)]
 pub(super) struct Evidence {
     /// By how many standard deviations its values differ from zero.
-    pub significance: f64,
+    significance: f64,
     /// The logarithm of Bayes's factor for it: of the prior's density at zero over the posterior's.
     pub log_factor: f64,
+}
+
+impl Evidence {
+    pub fn is_significant(&self) -> bool {
+        self.significance >= SIGNIFICANT
+    }
 }
 
 impl Posterior {
@@ -33,11 +44,10 @@ impl Posterior {
         (0..shapes.rows()).map(|row| variance(row).sqrt().hypot(*resolution)).collect()
     }
 
-    /// The share of its assumed deviation that the data leaves.
-    pub fn share_left(&self) -> f64 {
+    /// Whether the data leaves little of the deviation that was assumed.
+    pub fn is_determined(&self) -> bool {
         let deviations = self.deviations();
-        (dot(&deviations, &deviations) / self.flaw.shapes.squared_norm().max(f64::MIN_POSITIVE))
-            .sqrt()
+        dot(&deviations, &deviations) <= LEFT * LEFT * self.flaw.shapes.squared_norm()
     }
 
     /// From the independent patterns of its values, each with a root mean square of one.

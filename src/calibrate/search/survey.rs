@@ -43,7 +43,9 @@ pub(super) struct Held<'a> {
 
 pub(super) struct Corrected<'a> {
     pub terms: Vec<Arc<dyn DataTerm + 'a>>,
-    /// Whether they differ so much that the law must be sought again.
+    /// Whether a flaw was found or dropped.
+    pub has_switched: bool,
+    /// That, or they differ by more than the misfit.
     pub is_far: bool,
 }
 
@@ -158,17 +160,6 @@ pub(super) fn survey<'a>(
         return Ok(None);
     }
     let change = joint.squares_of(&estimate.clone().plus(-1.0, &joint.applied()));
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "DBG survey misfit {:.2e} -> {:.2e} smooth {:.2} change {:.2e} fitted {:?} n {}",
-            fit.misfit.squares.sqrt(),
-            best.misfit.squares.sqrt(),
-            best.misfit.smooth_share,
-            change.sqrt(),
-            fitted,
-            fit.position.len()
-        );
-    }
     let mut found = joint.unknowns.iter().zip(fitted).map(|(each, is_fitted)| {
         let coefficients = estimate.values()[each.places.clone()].to_vec();
         Flaw { coefficients, is_fitted, ..each.flaw.clone() }
@@ -178,6 +169,7 @@ pub(super) fn survey<'a>(
     });
     Ok(Some(Corrected {
         terms,
+        has_switched,
         is_far: has_switched || change > best.misfit.floored() + held.unresolved,
     }))
 }
@@ -187,51 +179,17 @@ fn supported(joint: &JointModel) -> Solved<Vec<bool>> {
     let mut fitted = vec![true; joint.unknowns.len()];
     loop {
         let posteriors = joint.posteriors(&fitted)?;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG   {}",
-                posteriors
-                    .iter()
-                    .enumerate()
-                    .filter(|(k, u)| fitted[*k]
-                        && u.flaw.kind != FlawKind::ReferenceNoise
-                        && u.flaw.kind != FlawKind::Edges)
-                    .map(|(_, u)| {
-                        let v = u.values();
-                        let i = (0..v.len())
-                            .max_by(|a, b| v[*a].abs().total_cmp(&v[*b].abs()))
-                            .unwrap();
-                        format!(
-                            "{:?} {:.2e}±{:.1e} z{:.1} B{:.1} {}",
-                            u.flaw.kind,
-                            v[i],
-                            u.deviations()[i],
-                            u.evidence().significance,
-                            u.evidence().log_factor,
-                            if u.flaw.kind == FlawKind::Anisotropy {
-                                (0..4)
-                                    .map(|k| {
-                                        format!(
-                                            "{:.1}({:.1})",
-                                            5.0 * u.flaw.coefficients[k],
-                                            5.0 * u.covariance[(k, k)].sqrt()
-                                        )
-                                    })
-                                    .collect::<Vec<_>>()
-                                    .join(" ")
-                            } else {
-                                String::new()
-                            }
-                        )
-                    })
-                    .collect::<Vec<_>>()
-                    .join(" | ")
-            );
-        }
         let odds = |(k, each): (usize, &Posterior)| {
             let is_material = each.flaw.kind == FlawKind::Anisotropy;
             let against = if is_material { AGAINST_ANISOTROPY } else { AGAINST_DILATATION };
-            (k, is_material, each.evidence().log_factor - against.ln())
+            let evidence = each.evidence();
+            // Where the data says little, a slight bias would decide.
+            let is_told = each.is_determined() || evidence.is_significant();
+            (
+                k,
+                is_material,
+                if is_told { evidence.log_factor - against.ln() } else { -against.ln() },
+            )
         };
         let tested = posteriors
             .iter()

@@ -18,10 +18,6 @@ use crate::math::statistics::HALF_OF_95_PERCENT;
 
 /// Of each kind of noise.
 const DRAWS: usize = 120;
-/// In standard deviations.
-const SIGNIFICANT: f64 = 3.5;
-/// A flaw is undetermined if the data leaves more than this share of its deviation.
-const UNDETERMINED: f64 = 0.4;
 
 /// The covariance of the law's coordinates, in all and from each source.
 struct Covariances {
@@ -138,10 +134,10 @@ pub(super) fn estimate(
         if flaw.kind == FlawKind::Delay {
             whole[(places.start, 0)] += flaw.base[0] / flaw.shapes[(0, 0)];
         }
-        let verdict = match own.evidence().significance {
-            significance if fitted[k] && significance >= SIGNIFICANT => Verdict::Found,
-            _ if fitted[k] && flaw.kind.needs_evidence() => Verdict::Likely,
-            _ if errors.share_left() > UNDETERMINED => Verdict::Undetermined,
+        let verdict = match fitted[k] {
+            true if own.evidence().is_significant() => Verdict::Found,
+            true if flaw.kind.needs_evidence() => Verdict::Likely,
+            _ if !errors.is_determined() => Verdict::Undetermined,
             _ => Verdict::NotFound,
         };
         let fit = FlawFit {

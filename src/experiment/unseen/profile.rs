@@ -93,15 +93,17 @@ impl Profile {
     pub fn parallel_stretches(&self) -> Vec<Range<usize>> {
         let mut seeds: Vec<usize> = (0..self.smooth.len()).collect();
         seeds.sort_by(|&a, &b| self.smooth[a].total_cmp(&self.smooth[b]));
-        let mut found: Vec<Range<usize>> = Vec::new();
+        let (mut found, mut taken) = (Vec::new(), Vec::<Range<usize>>::new());
         for seed in seeds {
             let rough = self.around(seed, self.smooth[seed], ROUGHNESS);
             let level = median(self.smooth[rough.clone()].iter().copied());
-            let stretch = self.without_curves(rough, level);
-            let is_new = found.iter().all(|o| o.end <= stretch.start || stretch.end <= o.start);
+            let stretch = self.without_curves(rough.clone(), level);
+            let is_new =
+                taken.iter().all(|other| other.end <= rough.start || rough.end <= other.start);
             // Where the width changes steadily, the grid's steps can look like a short stretch.
             if is_new && stretch.len() >= SHORTEST * PER_SPACING && self.is_level(&stretch) {
                 found.push(stretch);
+                taken.push(rough);
             }
         }
         found
