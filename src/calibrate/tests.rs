@@ -163,7 +163,10 @@ fn the_bands_hold_the_true_relaxation_curve_about_as_often_as_they_claim() {
     let exact = train(&[coupon(&truth, None)], &settings).1.curves.relaxation.values;
     let mut holds = Vec::new();
     for seed in 0..60 {
-        let curves = train(&[coupon(&truth, Some((seed, 5e-3)))], &settings).1.curves;
+        let mut data = samples::experiment(COUPON, &truth, Some((seed, 5e-3)));
+        // Otherwise the bands would allow for a flaw that no draw has.
+        data.rig.may_dilate = Some(false);
+        let curves = train(&[data.into()], &settings).1.curves;
         let pairs = curves.times.iter().zip(curves.relaxation.band.unwrap()).zip(&exact);
         let tested = pairs.filter(|((time, _), _)| (0.1..5.0).contains(*time));
         holds

@@ -50,7 +50,9 @@ impl Run {
     }
 
     fn notice(&self, code: &str) -> Option<&Value> {
-        self.0["notices"].as_array().unwrap().iter().find(|notice| notice["code"] == code)
+        let lists =
+            [&self.0, &self.0["experiments"][0]].map(|of| of["notices"].as_array().unwrap());
+        lists.into_iter().flatten().find(|notice| notice["code"] == code)
     }
 
     fn value(&self, code: &str, name: &str) -> f64 {

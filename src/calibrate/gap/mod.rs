@@ -95,7 +95,7 @@ impl<'a> EquilibriumGap<'a> {
                 false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
             }
         });
-        let mut denoised = noise::denoise(&equilibrium, &experiment.displacements);
+        let mut denoised = noise::denoise(&equilibrium, &experiment);
         let reference_share = reference::remove(&experiment, &equilibrium, &mut denoised);
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
         let stride = equilibrium.points.len().div_ceil(SAMPLE);

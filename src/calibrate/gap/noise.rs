@@ -1,6 +1,7 @@
 //! The level of noise in measured displacements, and displacements with less of it.
 
 use super::Equilibrium;
+use crate::experiment::FieldTest;
 use crate::math::statistics::median;
 use crate::math::{Cholesky, Matrix, product};
 
@@ -29,7 +30,8 @@ pub(super) struct Denoised {
 /// A window's frames, and the eigenvalues and eigenvectors of their products.
 type Spectrum = (Matrix, Vec<f64>, Matrix);
 
-pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised {
+pub(super) fn denoise(equilibrium: &Equilibrium, test: &FieldTest) -> Denoised {
+    let (measured, is_of_points) = (&test.displacements, test.rig.outline.is_some());
     let frames = measured.columns();
     let length = frames.div_ceil(frames.div_ceil(WINDOW));
     let spectrum = |first: usize| {
@@ -67,9 +69,10 @@ pub(super) fn denoise(equilibrium: &Equilibrium, measured: &Matrix) -> Denoised 
         let courses = vectors.view().subcols(0, kept);
         let smooth = product(product(window.view(), courses).view(), courses.transpose());
         // A frame's own noise is taken out of its fit (the jackknife), so that the law's slopes do not know the noise
-        // of its residual. Otherwise a softer law would gain, most of all where a flaw can make up for it.
-        let own_share =
-            |frame: usize| Some(courses.row(frame).squared_norm_l2()).filter(|&share| share < OWN);
+        // of its residual. Otherwise a softer law would gain, where unseen edges and a flaw can make up for it.
+        let own_share = |frame: usize| {
+            Some(courses.row(frame).squared_norm_l2()).filter(|&share| is_of_points && share < OWN)
+        };
         let shares: Vec<f64> =
             (0..window.columns()).map(|frame| own_share(frame).unwrap_or(0.0)).collect();
         for row in 0..smooth.rows() {

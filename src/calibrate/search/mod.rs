@@ -10,6 +10,7 @@ mod fitter;
 mod initial_weights;
 mod joint_model;
 mod marquardt;
+mod opening;
 mod parametrisation;
 mod posterior;
 mod quadratic_model;
@@ -28,10 +29,10 @@ use std::sync::Arc;
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
 pub(super) use bulk::Bulk;
-use classical_coordinates::ClassicalCoordinates;
-use fitter::Fitter;
+
 use initial_weights::InitialWeights;
 use marquardt::descend;
+use opening::Opening;
 use parametrisation::Parametrisation;
 use reduction::Reduction;
 
@@ -39,7 +40,7 @@ use super::budget::Budget;
 use super::findings::{Findings, Stage, StartHistory, Termination};
 use super::tape::Descent;
 use super::temperatures::Temperatures;
-use super::term::{Coverage, DataTerm, LeastSquares, Residuals, Terms};
+use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
 use super::{Calibration, LawChoice, Monitor, Settings, Start};
 use crate::Result;
 use crate::material::{Classical, Diverged, Kinematics, Model};
@@ -72,39 +73,9 @@ impl<'a> Search<'a> {
         temperatures: Option<&Temperatures>,
         settings: &'a Settings,
     ) -> Result<Self> {
-        let is_spectrum = spectrum::is_needed(&terms, temperatures, settings.branches);
-        let reduction = Reduction::new(&terms, kinematics, is_spectrum);
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
-        let first = ClassicalCoordinates::new(&terms, kinematics, bulk);
-        let mut terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
-        let fitter =
-            |terms: &Terms| Fitter::new(terms, || [reduction.fine(terms), reduction.coarse(terms)]);
-        let grow = |terms: &Terms| {
-            Baseline::new(terms, first.clone(), fitter(terms), temperatures, settings.branches)
-        };
-        let (mut baseline, mut is_rig_settled) = (grow(&terms)?, false);
-        for _ in 0..survey::ROUNDS {
-            let found = survey::survey(
-                &terms,
-                (&reduction, settings),
-                &baseline.coordinates,
-                baseline.best(),
-            );
-            let Ok(found) = found else { break };
-            is_rig_settled = found.as_ref().is_none_or(|found| !found.is_far);
-            if let Some(corrected) = found {
-                terms = corrected.terms;
-                // A spectrum has its branches whatever the fit.
-                baseline = if is_rig_settled || (is_spectrum && !corrected.has_switched) {
-                    baseline.refitted(&terms, fitter(&terms))?
-                } else {
-                    grow(&terms)?
-                };
-            }
-            if is_rig_settled {
-                break;
-            }
-        }
+        let Opening { terms, reduction, baseline, is_rig_settled } =
+            Opening::new(terms, (kinematics, bulk), temperatures, settings)?;
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));

@@ -12,11 +12,12 @@ use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::marquardt::Fit;
+use super::parametrisation::Parametrisation;
 use super::shift_coordinates::{ShiftCoordinates, ShiftKind, USUAL_SLOPE};
 use crate::calibrate::Settings;
 use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
-use crate::calibrate::term::{BEST_ACCURACY, Terms};
+use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms};
 use crate::material::Diverged;
 
 /// Of laying out the branches and fitting them.
@@ -111,7 +112,18 @@ pub(super) fn fit(
         let (mut relaxing, elastic) = (best.coordinates.clone(), &best.fit);
         let position = relaxing.with_relaxing_bulk(&elastic.position);
         relaxing.bulk = Bulk::Relaxing;
-        if let Some(fit) = fitter.refit(&relaxing, position).ok().filter(|fit| fit.beats(elastic)) {
+        // The sweeps have no say, since further terms would only smooth the ripple of their loss modulus.
+        let on_histories = |coordinates: &ClassicalCoordinates, fit: &Fit| {
+            let law = coordinates.law(&fit.position);
+            let residuals =
+                fitter.problem(&law).and_then(|problem| problem.residuals(&law)).ok()?;
+            Some(Fit { misfit: Misfit::of(&residuals[..histories]), ..fit.clone() })
+        };
+        let is_better = |fit: &Fit| {
+            let pair = on_histories(&relaxing, fit).zip(on_histories(&best.coordinates, elastic));
+            fit.beats(elastic) && pair.is_some_and(|(relaxing, elastic)| relaxing.beats(&elastic))
+        };
+        if let Some(fit) = fitter.refit(&relaxing, position).ok().filter(is_better) {
             (best, wider) = (Spectrum { coordinates: relaxing, fit }, None);
         }
     }

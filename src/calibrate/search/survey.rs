@@ -43,9 +43,7 @@ pub(super) struct Held<'a> {
 
 pub(super) struct Corrected<'a> {
     pub terms: Vec<Arc<dyn DataTerm + 'a>>,
-    /// Whether a flaw was found or dropped.
-    pub has_switched: bool,
-    /// That, or they differ by more than the misfit.
+    /// Whether a flaw was found or dropped, or they differ by more than the misfit.
     pub is_far: bool,
 }
 
@@ -169,7 +167,6 @@ pub(super) fn survey<'a>(
     });
     Ok(Some(Corrected {
         terms,
-        has_switched,
         is_far: has_switched || change > best.misfit.floored() + held.unresolved,
     }))
 }
