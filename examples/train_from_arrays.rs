@@ -33,8 +33,9 @@ fn tension_test(name: &str, ramp: f64) -> viscogap::Result<Experiment> {
     Experiment::from_points(&times, &points, &displacements)
         .name(name)
         .thickness(THICKNESS)
-        .boundary(Boundary::side(Side::Left).force(&force).width(WIDTH))
-        .boundary(Boundary::side(Side::Right).force(&force).width(WIDTH))
+        .width(WIDTH)
+        .boundary(Boundary::side(Side::Left).force(&force))
+        .boundary(Boundary::side(Side::Right).force(&force))
         .build()
 }
 

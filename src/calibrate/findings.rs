@@ -44,7 +44,6 @@ pub struct Findings {
     /// All times, rates and frequencies above are those at its reference temperature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shift: Option<Shift>,
-
     /// The largest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) band_parts: Vec<BandPart>,

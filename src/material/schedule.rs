@@ -34,7 +34,6 @@ impl Schedule {
 
     /// With each cubic through those neighbouring frames over which `course` bends least, so that none spans a
     /// corner of the loading (essentially non-oscillatory interpolation).
-    #[cfg(feature = "train")]
     pub fn around_corners(frames: &[f64], substeps: usize, course: &[f64]) -> Self {
         let third_difference = |first: &usize| {
             let knots = *first..first + 4;

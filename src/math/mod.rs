@@ -6,7 +6,6 @@
 mod activation;
 mod axes;
 mod elementary;
-mod interpolation;
 mod invariants;
 mod matrix3;
 mod real;
@@ -16,7 +15,6 @@ mod tensor;
 pub(crate) use activation::{sigmoid, softplus};
 pub(crate) use axes::{Axes, Principal};
 pub(crate) use elementary::{exp_m1, ln_1p, logarithmic_mean};
-pub(crate) use interpolation::lagrange_weights;
 pub(crate) use invariants::Invariants;
 pub(crate) use matrix3::Matrix3;
 pub(crate) use real::Real;
@@ -26,6 +24,8 @@ pub(crate) use tensor::{Factors, Tensor, TensorMap};
 mod cholesky;
 #[cfg(feature = "train")]
 mod dense;
+#[cfg(feature = "train")]
+mod interpolation;
 #[cfg(feature = "train")]
 mod lanes;
 #[cfg(feature = "train")]
@@ -39,6 +39,7 @@ pub(crate) mod statistics;
 pub(crate) use {
     cholesky::Cholesky,
     dense::{add_product, dot, product},
+    interpolation::lagrange_weights,
     lanes::{InstructionSet, Job},
     matrix::Matrix,
     sparse::Sparse,

@@ -20,7 +20,6 @@ const FORCE_VARIANCE: f64 = 0.01;
 
 pub(super) struct Equilibrium {
     pub unseen: Unseen,
-
     pub points: Vec<QuadraturePoint>,
     /// From nodal forces to equations: the resultants on measured boundaries, then the forces
     /// that must vanish.
@@ -30,7 +29,7 @@ pub(super) struct Equilibrium {
     pub is_free: Vec<bool>,
     /// `A`, for a modulus of one.
     pub stiffness: Sparse,
-    /// `C`, for unit noise.
+    /// `C`, for unit noise. With strips it is a little more than `A Aᵀ`.
     pub covariance: Sparse,
     pub factors: Cholesky,
     /// `C⁻¹ S (Sᵀ C⁻¹ S)⁻¹`, where `S` selects the resultants. Each column is the sum of equations

@@ -29,8 +29,7 @@ use super::term::{Flaw, Projection};
 use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
 use crate::math::{Matrix, Sparse, dot, plane_norm};
-
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::Notice;
 use crate::{Error, Result};
 
 /// Points whose histories are in memory together.
@@ -48,10 +47,9 @@ pub(super) struct EquilibriumGap<'a> {
     to_deformations: Arc<Sparse>,
     /// That sides of unknown traction were taken for free edges.
     of_sides: Option<Notice>,
-    /// The data below is corrected for these.
+    /// Displacements, strips and target are corrected for these.
     flaws: Vec<Flaw>,
     projection: Option<Arc<Projection>>,
-
     /// The measured displacements, where they differ from the experiment's.
     undilated: Option<Arc<Matrix>>,
     /// The standard deviation of the noise in one displacement component.
@@ -78,23 +76,7 @@ impl<'a> EquilibriumGap<'a> {
         let unusable = |cause: &str, remedy: &str| {
             Error::input(cause).at(format!("experiment {}", experiment.name)).remedy(remedy)
         };
-        let mut equilibrium = Equilibrium::new(&experiment, kinematics, false)?;
-        let traction = sides::slight_traction(&experiment, &equilibrium);
-        if traction.is_some() {
-            equilibrium = Equilibrium::new(&experiment, kinematics, true)?;
-        }
-        let of_sides = traction.map(|traction| {
-            let names: Vec<_> = experiment
-                .sides()
-                .iter()
-                .map(|&side| format!("`{}`", experiment.boundaries[side].name))
-                .collect();
-            let boundaries = names.join(" and ");
-            match traction < sides::NEGLIGIBLE {
-                true => Note::SidesFree { boundaries, traction }.into(),
-                false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
-            }
-        });
+        let (equilibrium, of_sides) = sides::equilibrium(&experiment, kinematics)?;
         let mut denoised = noise::denoise(&equilibrium, &experiment);
         let reference_share = reference::remove(&experiment, &equilibrium, &mut denoised);
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
@@ -152,7 +134,6 @@ impl<'a> EquilibriumGap<'a> {
             kinematics,
             virtual_fields: Arc::new(equilibrium.equations.transposed().apply(&weights)),
             on_forces,
-
             equilibrium: Arc::new(equilibrium),
             of_sides,
             flaws: Vec::new(),

@@ -4,19 +4,36 @@
 //! moduli. So sides on which the interior equations find no traction count as free.
 
 use super::{Equilibrium, tensor_at};
+use crate::Result;
 use crate::experiment::FieldTest;
-
 use crate::math::{Matrix, dot};
+use crate::notice::{Note, Notice, Warning};
 
 /// Each side is judged in so many parts.
 const PARTS: usize = 3;
 /// Shares of the stress along the sides. An even traction of up to the first is what a dilatation feigns.
 const EVEN: f64 = 0.25;
 const UNEVEN: f64 = 0.06;
-pub(super) const NEGLIGIBLE: f64 = 0.03;
+const NEGLIGIBLE: f64 = 0.03;
+
+/// With the notice, if sides are taken for free edges.
+pub(super) fn equilibrium(
+    test: &FieldTest,
+    kinematics: Kinematics,
+) -> Result<(Equilibrium, Option<Notice>)> {
+    let stated = Equilibrium::new(test, kinematics, false)?;
+    let Some(traction) = slight_traction(test, &stated) else { return Ok((stated, None)) };
+    let name = |side: usize| format!("`{}`", test.boundaries[side].name);
+    let boundaries = test.sides().into_iter().map(name).collect::<Vec<_>>().join(" and ");
+    let notice = match traction < NEGLIGIBLE {
+        true => Note::SidesFree { boundaries, traction }.into(),
+        false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
+    };
+    Ok((Equilibrium::new(test, kinematics, true)?, Some(notice)))
+}
 
 /// The even traction on the sides, as a share of the stress along them. `None` if they are loaded, or there are none.
-pub(super) fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Option<f64> {
+fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Option<f64> {
     let (sides, mesh, points) = (test.sides(), &test.mesh, &equilibrium.points);
     let (_, force) = test.measured_boundaries().next().filter(|_| !sides.is_empty())?;
     // Weighted by the force, the sum of all frames is about the field of an elastic law, with little noise.

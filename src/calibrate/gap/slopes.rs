@@ -2,6 +2,7 @@
 
 use super::EquilibriumGap;
 use super::flaws::{ANISOTROPY, travel};
+use super::reference::starts_at_zero;
 use super::response::VirtualWork;
 use crate::calibrate::rig::{FlawKind, Source};
 use crate::calibrate::term::{Flaw, Response, Slopes};
@@ -12,7 +13,9 @@ use crate::math::{Matrix, add_product};
 
 /// Representative points. A linear law responds to a dilatation alike on any number.
 const POINTS: usize = 128;
-/// Of a forward difference, in standard deviations of the flaw.
+/// `E / G` of the reference law.
+const YOUNG_TO_SHEAR: f64 = 2.7;
+/// Of a difference, in standard deviations of the flaw.
 const STEP: f64 = 0.25;
 
 /// Virtual work that needs the stresses at all points.
@@ -118,10 +121,13 @@ impl EquilibriumGap<'_> {
     fn reference_slopes(&self, law: &Law) -> Vec<Matrix> {
         let (times, prony) = (&self.experiment.times, law.small_strain());
         let step = (times[0] + times[1]) / 2.0;
-        let has_reference = super::reference::starts_at_zero(&self.experiment, self.noise);
+        let has_reference = starts_at_zero(&self.experiment, self.noise);
         let course = |frame: usize| match frame == 0 && has_reference {
             true => 0.0,
-            false => prony.shear_relaxation((times[frame] - step).max(0.0)) * 2.7 / self.modulus,
+            false => {
+                prony.shear_relaxation((times[frame] - step).max(0.0)) * YOUNG_TO_SHEAR
+                    / self.modulus
+            }
         };
         let course: Vec<f64> = (0..times.len()).map(course).collect();
         let slope = |works: &Matrix, k| {

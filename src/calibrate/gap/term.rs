@@ -55,7 +55,6 @@ impl DataTerm for EquilibriumGap<'_> {
             modulus: self.modulus,
             strain: peak(course),
             is_confined: self.experiment.state == PlaneState::PlaneStrain,
-
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
             is_ramp: is_ramp(times, course),
             coverage: Coverage::ALL,

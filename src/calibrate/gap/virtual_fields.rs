@@ -6,7 +6,6 @@
 use super::Equilibrium;
 use super::slopes::anisotropic;
 use crate::experiment::FieldTest;
-
 use crate::math::statistics::quantile;
 use crate::math::{Matrix, dot, plane_norm};
 

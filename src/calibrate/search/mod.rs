@@ -48,6 +48,8 @@ use crate::units::ModelUnits;
 
 /// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
 const ROUNDS: [usize; 2] = [8, 10];
+/// A start with more than this share of the baseline's squares has gained nothing yet.
+const LEVEL: f64 = 0.9;
 
 #[derive(Clone)]
 pub(super) struct Search<'a> {
@@ -151,7 +153,7 @@ impl<'a> Search<'a> {
         let coordinates = AsinhCoordinates::new(&start.model, &start.sizes);
         let mut stage = Stage { name: "Gauss-Newton, reduced data".into(), losses: Vec::new() };
         let mut has_failed = false;
-        for iterations in ROUNDS {
+        for (round, iterations) in ROUNDS.into_iter().enumerate() {
             let position = coordinates.position(&start.model);
             let law = coordinates.law(&position);
             let problem = self.coarse.anchored(&law, &self.fine.residuals(&law)?)?;
@@ -161,6 +163,16 @@ impl<'a> Search<'a> {
             start.history.rejected += fit.rejected;
             stage.losses.extend(fit.losses);
             has_failed = fit.termination == Termination::Failed;
+            // The networks of a spectrum are costly, and go on only if they have left the baseline behind.
+            let is_level = fit.misfit.squares > LEVEL * self.baseline.best().misfit.squares;
+            if round == 0
+                && self.baseline.is_spectrum
+                && is_level
+                && self.settings.law == LawChoice::Auto
+            {
+                monitor.advance(0.4, None);
+                break;
+            }
         }
         start.history.stages.push(stage);
         if has_failed { Err(Diverged) } else { Ok(()) }

@@ -19,8 +19,8 @@ use crate::calibrate::term::{
 use crate::material::{Diverged, Law};
 use crate::math::Matrix;
 
-/// The odds against a flaw that needs evidence, before any data is seen. A camera often has one, but few materials
-/// that are taken for isotropic are not.
+/// The odds against a flaw that needs evidence, before any data is seen. Most materials that are taken for
+/// isotropic are so.
 const AGAINST_DILATATION: f64 = 3.0;
 const AGAINST_ANISOTROPY: f64 = 30.0;
 /// Surveys of one law, at most.
@@ -100,7 +100,7 @@ impl<'a> Held<'a> {
         (misfit.floored() / misfit.evidence() + self.unresolved / PARTS).sqrt()
     }
 
-    /// The residuals, with the flaws for which `is_fitted` holds fitted at this law.
+    /// The residuals, less what the flaws that are fitted in `terms` explain.
     pub fn projected(&self, terms: &Terms, misfit: &Misfit) -> Residuals {
         let parts = terms.iter().zip(&self.slopes).zip(self.residuals.iter().cloned());
         let projected = parts.map(|((term, slopes), residual)| {
@@ -123,7 +123,7 @@ impl<'a> Held<'a> {
     }
 }
 
-/// `fit` is one to `terms`. `None` if they can have no flaw.
+/// `fit` is one to `terms`. `None` if nothing is to be corrected.
 pub(super) fn survey<'a>(
     terms: &Terms<'a>,
     (reduction, settings): (&Reduction, &Settings),

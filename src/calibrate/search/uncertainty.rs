@@ -13,8 +13,8 @@ use super::survey::Held;
 use crate::calibrate::assess::{FlawEstimate, PERTURBATION, Uncertainty};
 use crate::calibrate::rig::{FlawFit, FlawKind, Source, Verdict};
 use crate::material::{Diverged, Law};
-use crate::math::Matrix;
 use crate::math::statistics::HALF_OF_95_PERCENT;
+use crate::math::{Matrix, product};
 
 /// Of each kind of noise.
 const DRAWS: usize = 120;
@@ -50,11 +50,8 @@ impl Covariances {
 /// `−X δa`, for the part of these changes of the coefficients that belongs to one flaw.
 fn answer(joint: &JointModel, Unknown { places, .. }: &Unknown, changes: &Matrix) -> Matrix {
     let (first, count) = (places.start, places.len());
-    crate::math::product(
-        joint.answers.view().subcols(first, count),
-        changes.view().subrows(first, count),
-    )
-    .scaled(-1.0)
+    product(joint.answers.view().subcols(first, count), changes.view().subrows(first, count))
+        .scaled(-1.0)
 }
 
 pub(super) fn estimate(
@@ -136,6 +133,7 @@ pub(super) fn estimate(
         }
         let verdict = match fitted[k] {
             true if own.evidence().is_significant() => Verdict::Found,
+            true if flaw.kind == FlawKind::ReferenceNoise => Verdict::Found,
             true if flaw.kind.needs_evidence() => Verdict::Likely,
             _ if !errors.is_determined() => Verdict::Undetermined,
             _ => Verdict::NotFound,

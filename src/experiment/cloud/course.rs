@@ -1,8 +1,8 @@
 //! How the deformation of a whole cloud changes from frame to frame.
 
 use super::{Cloud, is_lost};
-use crate::math::Matrix;
 use crate::math::statistics::extent;
+use crate::math::{Matrix, dot};
 
 impl Cloud {
     /// Whether any point moves out of the plane, which only two cameras can see.
@@ -32,7 +32,7 @@ impl Cloud {
             }
         }
         let tangents = moments.solve(&motions)?.plus(1.0, &Matrix::identity(3));
-        let c = |i: usize, j: usize| crate::math::dot(tangents.row(i), tangents.row(j));
+        let c = |i: usize, j: usize| dot(tangents.row(i), tangents.row(j));
         Some([(c(0, 0) + c(1, 1)) / 2.0, (c(0, 0) - c(1, 1)) / 2.0, c(0, 1)])
     }
 }

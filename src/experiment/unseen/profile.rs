@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::math::dot;
-use crate::math::statistics::{mean, median};
+use crate::math::statistics::{mean, median, range};
 
 /// Stations to a spacing of the points.
 const PER_SPACING: usize = 2;
@@ -52,7 +52,7 @@ impl Profile {
         axis: [f64; 2],
         spacing: f64,
     ) -> Vec<Self> {
-        let [first, last] = crate::math::statistics::range(rim.iter().map(|e| dot(&e[0], &axis)));
+        let [first, last] = range(rim.iter().map(|e| dot(&e[0], &axis)));
         let step = spacing / PER_SPACING as f64;
         let station = |index: usize| {
             let place = first + (index as f64 + 0.5) * step;
@@ -109,8 +109,7 @@ impl Profile {
         found
     }
 
-    /// Whether the outline does not rise on one side of `stretch` and fall on the other, unless the stretch
-    /// is the longer.
+    /// False where the width is less some way before `stretch`, and greater some way after it, or the reverse.
     fn is_level(&self, stretch: &Range<usize>) -> bool {
         let level = mean(&self.smooth[stretch.clone()]);
         let before = self.smooth[stretch.start.saturating_sub(stretch.len())] - level;
@@ -129,7 +128,7 @@ impl Profile {
             let far = beyond(5.0).unwrap_or(outwards.len() - 1);
             let [at_near, at_far] = [near, far].map(|at| departure(at).sqrt());
             let back = (far - near) as f64 * at_near / (at_far - at_near).max(0.3);
-            // The smoothing moves the start outwards no further.
+            // A spacing more allows for the smoothing.
             near.saturating_sub(back.ceil() as usize + PER_SPACING)
         };
         let backwards: Vec<f64> = self.smooth[..middle].iter().rev().copied().collect();
