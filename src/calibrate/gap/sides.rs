@@ -6,6 +6,7 @@
 use super::{Equilibrium, tensor_at};
 use crate::Result;
 use crate::experiment::FieldTest;
+use crate::material::Kinematics;
 use crate::math::{Matrix, dot};
 use crate::notice::{Note, Notice, Warning};
 
