@@ -68,6 +68,13 @@ impl Error {
         self
     }
 
+    /// Puts a larger place, such as a sheet, before the one that the error names.
+    #[cfg(feature = "train")]
+    pub(crate) fn within(mut self, place: &str) -> Self {
+        self.place = Some(self.place.map_or(place.to_owned(), |own| format!("{place}, {own}")));
+        self
+    }
+
     pub(crate) fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.remedy = Some(remedy.into());
         self

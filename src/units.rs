@@ -52,20 +52,22 @@ const LENGTHS: &[Unit] = &[
 ];
 const FORCES: &[Unit] = &[
     (&["N", "newton", "newtons", "Н"], 1.0),
-    (&["kN", "kilonewton", "кН"], 1e3),
+    (&["kN", "kilonewton", "kilonewtons", "кН"], 1e3),
     (&["mN"], 1e-3),
     (&["MN"], 1e6),
     (&["µN", "μN", "uN"], 1e-6),
     (&["cN"], 1e-2),
     (&["daN"], 10.0),
-    (&["lbf", "lb", "lbs"], POUND),
+    (&["lbf", "lb", "lbs", "pound", "pounds"], POUND),
     (&["kip", "kips"], 1e3 * POUND),
-    (&["kgf", "kp"], 9.806_65),
+    (&["ozf", "oz"], POUND / 16.0),
+    (&["kgf", "kp", "kg"], 9.806_65),
+    (&["tf", "tonf"], 9806.65),
     (&["gf"], 9.806_65e-3),
 ];
 const TIMES: &[Unit] = &[
     (&["s", "sec", "secs", "second", "seconds", "sek", "с"], 1.0),
-    (&["ms", "msec"], 1e-3),
+    (&["ms", "msec", "millisecond", "milliseconds"], 1e-3),
     (&["µs", "μs", "us"], 1e-6),
     (&["min", "minute", "minutes"], 60.0),
     (&["h", "hr", "hour", "hours"], 3600.0),
@@ -156,6 +158,28 @@ pub(crate) fn ratio_size(unit: &str) -> Option<f64> {
         "µε" | "με" | "microstrain" => Some(1e-6),
         ratio => ratio.split_once('/').and_then(|(a, b)| Dimension::Length.factor(a, b).ok()),
     }
+}
+
+/// Whether two spellings are known to stand for different units.
+pub(crate) fn disagree(one: &str, other: &str) -> bool {
+    // What a unit measures, and its size.
+    let meaning = |unit: &str| match unit.to_lowercase().as_str() {
+        _ if let Some(dimension) = Dimension::of(unit) => {
+            Some((dimension.to_string(), dimension.size(unit)?))
+        }
+        "" | "-" => None,
+        _ if let Some(size) = ratio_size(unit) => Some(("ratio".into(), size)),
+        _ if is_pixels(unit) => Some(("pixel".into(), 1.0)),
+        volts if is_volts(unit) => {
+            Some(("volt".into(), if volts.starts_with('m') { 1e-3 } else { 1.0 }))
+        }
+        "°c" | "degc" | "℃" => Some(("°c".into(), 1.0)),
+        own @ ("hz" | "rad/s" | "°f" | "k") => Some((own.into(), 1.0)),
+        _ => None,
+    };
+    meaning(one)
+        .zip(meaning(other))
+        .is_some_and(|(a, b)| a.0 != b.0 || (a.1 / b.1 - 1.0).abs() > 1e-9)
 }
 
 pub(crate) fn is_pixels(unit: &str) -> bool {

@@ -63,7 +63,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut remarks = draft.open;
     match Experiment::load(&out) {
         Ok(experiment) => remarks.add_all(experiment.notices),
-        Err(error) if remarks.all().iter().all(|open| *open == Warning::CurvesGuessed.into()) => {
+        Err(error) if remarks.all().iter().all(|open| open.code().ends_with("-guessed")) => {
             remarks.add(Warning::DraftIncomplete { cause: error.to_string() })
         }
         Err(_) => {}

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{console, options};
 use crate::formats::detect::{self, Kind};
+use crate::formats::table::SheetKey;
 use crate::formats::{dic, log, mesh, pvd};
 use crate::notice::Warning;
 use crate::report::inspection;
@@ -13,11 +14,15 @@ use crate::{Experiment, Model, Result};
 #[command(after_help = "Examples:
   viscogap inspect experiment.toml
   viscogap inspect dic/frame_010.csv
+  viscogap inspect results.xlsx --sheet Values
   viscogap inspect specimen.inp --out figures
   viscogap inspect runs/plate/model.json --json")]
 pub(super) struct Arguments {
     /// A DIC export, a machine log, a mesh, a PVD series, an experiment or a model
     file: PathBuf,
+    /// The sheet of a workbook, by name or by position from 1 [default: the longest with a test or a field]
+    #[arg(long)]
+    sheet: Option<String>,
     /// Print a JSON object instead of text
     #[arg(long)]
     json: bool,
@@ -28,7 +33,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { file, json, out } = &arguments;
+    let Arguments { file, sheet, json, out } = &arguments;
     let mut drawing = None;
     let summary = match detect::kind(file)? {
         Kind::Experiment => {
@@ -39,16 +44,22 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         }
         Kind::Model => inspection::model(&Model::load(file)?),
         Kind::Series => {
-            let series = pvd::read(file)?;
+            let (series, notices) = pvd::read(file)?;
             drawing = draw_mesh(&series.mesh, &arguments);
-            inspection::series(&series)
+            inspection::series(&series, notices)
         }
-        Kind::Field => inspection::field(&dic::read(file)?),
-        Kind::Log => inspection::log(&log::read(file)?),
+        Kind::Table => {
+            let mut tables = detect::tables(file, sheet.clone().map(SheetKey::Name))?;
+            let longest = (0..tables.len()).rev().max_by_key(|&at| tables[at].rows());
+            match tables.swap_remove(longest.unwrap_or(0)) {
+                table if dic::is_field(&table) => inspection::field(&dic::last_frame(&table)?),
+                table => inspection::log(&log::summarise(&table)?),
+            }
+        }
         Kind::Mesh => {
-            let mesh = mesh::read(file)?;
+            let (mesh, notices) = mesh::read(file)?;
             drawing = draw_mesh(&mesh, &arguments);
-            inspection::mesh(&mesh)
+            inspection::mesh(&mesh, notices)
         }
     };
     console::print(if *json { summary.json() } else { summary.text().to_owned() })?;

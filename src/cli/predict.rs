@@ -7,7 +7,7 @@ use clap::{ArgGroup, ValueEnum};
 use super::console;
 use crate::formats::dynamic;
 use crate::formats::loading::{self, Loading};
-use crate::formats::table::{self, Table};
+use crate::formats::table::{self, SheetKey, Table};
 use crate::formats::temperature::{self, Source};
 use crate::material::Model;
 use crate::material::drivers::Load;
@@ -34,6 +34,9 @@ pub(super) struct Arguments {
     /// A table with `time`, the columns of the mode, and optionally `point` and `temperature`
     #[arg(group = "load")]
     history: Option<PathBuf>,
+    /// The history's sheet of a workbook, by name or by position from 1
+    #[arg(long, requires = "history")]
+    sheet: Option<String>,
     /// What the history prescribes
     #[arg(long, value_enum, default_value_t = Mode::PlaneStress, conflicts_with_all = ["creep", "relaxation"])]
     mode: Mode,
@@ -72,7 +75,12 @@ enum Mode {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let model = Model::load(&arguments.model)?;
-    let table = arguments.history.as_deref().map(table::read).transpose()?;
+    let options =
+        table::Options { sheet: arguments.sheet.clone().map(SheetKey::Name), ..Default::default() };
+    let first = if arguments.mode == Mode::Dma { "frequency" } else { "time" };
+    let read_table = |path| table::read(path, &options, &|table| table.has([first]));
+    let table = arguments.history.as_deref().map(read_table).transpose()?;
+    table.iter().flat_map(|table| table.notices.all()).for_each(console::show);
     let rows = table.as_ref().map_or(arguments.steps as usize + 1, Table::rows);
     let temperatures = temperatures(&arguments, &model, table.as_ref(), rows)?;
     let temperatures = temperatures.as_deref();

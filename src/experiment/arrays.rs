@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::cloud::Cloud;
 use super::{
     BoundarySetup, CameraClock, Experiment, ForceChannel, ForceLog, Motion, NodalMotion,
-    PointMotion, Recording, Selection, Setup, Side, Signal, limits,
+    PointMotion, Recording, Reference, Selection, Setup, Side, Signal, limits,
 };
 use crate::material::PlaneState;
 use crate::math::Matrix;
@@ -92,6 +92,7 @@ impl Experiment {
                 cloud: Cloud::plane(points, displacements),
                 clock,
                 frame_names: (0..times.len()).map(|frame| format!("frame {frame}")).collect(),
+                reference: Some(Reference::First),
                 y_down: Some(false),
                 usually_y_down: false,
                 mesh: None,

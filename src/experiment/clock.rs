@@ -35,6 +35,12 @@ pub(super) struct Alignment {
 }
 
 impl CameraClock {
+    /// The frames in the order of time.
+    pub fn order(&self) -> Vec<usize> {
+        let mut order: Vec<_> = (0..self.times.len()).collect();
+        order.sort_by(|&a, &b| self.times[a].total_cmp(&self.times[b]));
+        order
+    }
     pub(super) fn align(
         &self,
         setup: &Setup,
@@ -43,8 +49,7 @@ impl CameraClock {
         notices: &mut Notices,
     ) -> Result<Alignment> {
         let (times, unit) = (&self.times, &setup.units.time);
-        let mut order: Vec<_> = (0..times.len()).collect();
-        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+        let order = self.order();
         if !order.is_sorted() {
             notices.add(Note::FramesReordered);
         }
@@ -86,7 +91,7 @@ impl CameraClock {
 
     /// From how the greatest force follows the strain in these `frames`.
     fn delay_of_response(&self, frames: &[usize], forces: &ForceLog, cloud: &Cloud) -> Option<f64> {
-        let course = cloud.strain_course();
+        let (course, _) = cloud.strain_course();
         let (times, values) =
             frames.iter().filter_map(|&frame| Some((self.times[frame], course[frame]?))).unzip();
         let log = forces.signals().max_by(|a, b| peak(&a.values).total_cmp(&peak(&b.values)))?;

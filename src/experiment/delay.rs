@@ -36,8 +36,8 @@ pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
 }
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
-/// spring beside Maxwell branches that are slower than the frames. It is good to a tenth of a frame at best,
-/// so it is `None` if it is less, or if no delay fits nearly as well.
+/// spring beside Maxwell branches that are slower than the frames. It is good to a tenth of a frame at best.
+/// `None` if it is less than that, or unless it halves the misfit of no delay.
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     const BRANCHES: usize = 4;
     let Signal { times, values } = strain;
@@ -48,14 +48,7 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     let branch = |index: usize| {
         let time =
             2.0 * interval * (times.len() as f64 / 4.0).powf(index as f64 / (BRANCHES - 1) as f64);
-        let mut elastic = vec![0.0; times.len()];
-        for k in 1..times.len() {
-            // Exact for a strain that is linear between the frames.
-            let (x, change) =
-                ((times[k] - times[k - 1]) / time, (changes[k] - changes[k - 1]) / size);
-            elastic[k] = elastic[k - 1] * (-x).exp() - change * (-x).exp_m1() / x;
-        }
-        elastic
+        elastic_strain(times, &changes, size, time)
     };
     let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
     // A branch of negative stiffness would pass for a delay.
@@ -64,6 +57,17 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     let found = estimate(&regression, log, 30.0)?.value;
     let left = |delay| regression.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
+}
+
+/// The strain in the spring of a Maxwell branch of this relaxation `time`, over `size`.
+pub(super) fn elastic_strain(times: &[f64], strains: &[f64], size: f64, time: f64) -> Vec<f64> {
+    let mut elastic = vec![strains[0] / size; times.len()];
+    for k in 1..times.len() {
+        // Exact for a strain that is linear between the frames.
+        let (x, change) = ((times[k] - times[k - 1]) / time, (strains[k] - strains[k - 1]) / size);
+        elastic[k] = elastic[k - 1] * (-x).exp() - change * (-x).exp_m1() / x;
+    }
+    elastic
 }
 
 /// The delay at which the log is fitted best.
@@ -131,21 +135,27 @@ impl Regression<'_> {
         let logged = Matrix::from_values(1, centred(&|at| log.at(times[at] + delay)).collect());
         let parts = self.parts.iter().flat_map(|part| centred(&|at| part[at])).collect();
         let parts = Matrix::from_values(samples.len(), parts);
-        let (mut normal, moments) = (parts.times_transposed(&parts), parts.times(&logged));
-        // Parts that are alike need a little damping.
-        let size = peak(normal.values());
-        normal = normal.plus(1e-12 * size, &Matrix::identity(parts.rows()));
-        let mut one_sided: Vec<usize> = (parts.rows() - self.one_sided..parts.rows()).collect();
-        loop {
-            let weights = normal.solve(&moments)?;
-            let sense = |part: &usize| weights[(*part, 0)] * moments[(0, 0)];
-            one_sided.sort_by(|a, b| sense(b).total_cmp(&sense(a)));
-            let Some(wrong) = one_sided.pop_if(|part| sense(part) < 0.0) else {
-                let share = 1.0 - weights.dot(&moments) / logged.squared_norm();
-                return share.is_finite().then_some((share.max(0.0), samples.len() as f64));
-            };
-            normal[(wrong, wrong)] += 1e12 * size;
-        }
+        Some((unexplained_share(&parts, &logged, self.one_sided)?, samples.len() as f64))
+    }
+}
+
+/// The share of the squares of the column `logged` that multiples of the rows of `parts` leave. The last
+/// `one_sided` of them must act in the sense in which the first follows the log.
+pub(super) fn unexplained_share(parts: &Matrix, logged: &Matrix, one_sided: usize) -> Option<f64> {
+    let (mut normal, moments) = (parts.times_transposed(parts), parts.times(logged));
+    // Parts that are alike need a little damping.
+    let size = peak(normal.values());
+    normal = normal.plus(1e-12 * size, &Matrix::identity(parts.rows()));
+    let mut one_sided: Vec<usize> = (parts.rows() - one_sided..parts.rows()).collect();
+    loop {
+        let weights = normal.solve(&moments)?;
+        let sense = |part: &usize| weights[(*part, 0)] * moments[(0, 0)];
+        one_sided.sort_by(|a, b| sense(b).total_cmp(&sense(a)));
+        let Some(wrong) = one_sided.pop_if(|part| sense(part) < 0.0) else {
+            let share = 1.0 - weights.dot(&moments) / logged.squared_norm();
+            return share.is_finite().then_some(share.max(0.0));
+        };
+        normal[(wrong, wrong)] += 1e12 * size;
     }
 }
 

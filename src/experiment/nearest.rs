@@ -24,6 +24,20 @@ impl Nearest {
         self.find(position, reach, -1.0)
     }
 
+    /// The indices of all points within `reach`.
+    pub fn all_within(&self, position: [f64; 2], reach: f64) -> Vec<usize> {
+        let (mut found, mut ranges) = (Vec::new(), vec![(&self.0[..], 0)]);
+        while let Some((points, axis)) = ranges.pop() {
+            let middle = points.len() / 2;
+            let Some(&(point, index)) = points.get(middle) else { continue };
+            found.extend((crate::mesh::separation(point, position) <= reach).then_some(index));
+            let offset = position[axis] - point[axis];
+            ranges.extend((offset <= reach).then_some((&points[..middle], 1 - axis)));
+            ranges.extend((offset >= -reach).then_some((&points[middle + 1..], 1 - axis)));
+        }
+        found
+    }
+
     /// The usual distance from a point to the next; zero if all are in one place.
     pub fn spacing(&self) -> f64 {
         let sample = self.0.iter().step_by(self.0.len().div_ceil(1000).max(1));

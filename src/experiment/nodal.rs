@@ -1,10 +1,11 @@
-//! Displacements that are given at the nodes of a mesh. They are taken exactly as they stand.
+//! Displacements that are given at the nodes of a mesh. They are taken as they stand, once seams are welded.
 
 use super::cut::join_cuts;
-use super::{FieldTest, ForceLog, Setup, boundaries};
+use super::{FieldTest, ForceLog, Setup, boundaries, seams};
 use crate::Result;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
+use crate::notice::Notices;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct NodalMotion {
@@ -16,11 +17,20 @@ pub(crate) struct NodalMotion {
 }
 
 impl NodalMotion {
-    pub(super) fn build(self, setup: &Setup, forces: &ForceLog) -> Result<FieldTest> {
+    pub(super) fn build(
+        mut self,
+        setup: &Setup,
+        forces: &ForceLog,
+        notices: &mut Notices,
+    ) -> Result<FieldTest> {
+        let setup =
+            &seams::weld(&mut self.mesh, Some((&self.times, &self.displacements)), setup, notices);
+        let pieces = seams::pieces(&self.mesh);
         let mut experiment = setup.experiment(self.mesh, self.times, self.displacements);
         experiment.keep_frames(setup.frames_within(&experiment.times)?);
         experiment.boundaries = boundaries::resolve(setup, &experiment.mesh, 0.0)?;
         let cuts = boundaries::cut_to_region(setup, &mut experiment.mesh, false)?;
+        seams::refuse_loose_pieces(&experiment.mesh, &pieces)?;
         join_cuts(&experiment.mesh, &mut experiment.boundaries, cuts);
         boundaries::drop_unused(setup, &mut experiment)?;
 

@@ -10,18 +10,9 @@ use crate::units::Dimension;
 /// Thickness over the narrower side.
 const THIN: f64 = 1.0 / 3.0;
 /// The share of the peak force that counts as a load.
-pub(crate) const LOADED: f64 = 0.05;
-/// Analogue outputs span ±10 V.
-pub(crate) const FULL_SCALE_VOLTS: f64 = 10.5;
+pub(super) const LOADED: f64 = 0.05;
 /// From a gel to diamond, in Pa.
 const MODULI: std::ops::Range<f64> = 1e3..1.5e12;
-
-/// A warning if a force in newtons, or without a unit, is as small as a voltage would be.
-pub(crate) fn volts_for_newtons(column: &str, unit: Option<&str>, peak: f64) -> Option<Warning> {
-    let newtons = unit.is_none_or(|unit| Dimension::Force.size(unit) == Some(1.0));
-    (newtons && peak > 0.0 && peak <= FULL_SCALE_VOLTS)
-        .then(|| Warning::ForceMayBeVolts { column: column.to_owned(), peak })
-}
 
 impl FieldTest {
     /// A warning for each mistake that the data suggests. `strain` is [`Self::high_strain`].

@@ -3,7 +3,9 @@
 use super::cloud::{Cloud, Neighbours, triangulate};
 use super::nearest::Nearest;
 use super::surface::MendedPoints;
-use super::{CameraClock, FieldTest, ForceLog, Setup, boundaries, limits};
+use super::{
+    CameraClock, FieldTest, ForceLog, Reference, Setup, boundaries, limits, reference, seams,
+};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::{Note, Notices, Warning};
@@ -17,6 +19,8 @@ pub(crate) struct PointMotion {
     /// In the camera's axes.
     pub cloud: Cloud,
     pub clock: CameraClock,
+    /// `None` if it is to be found from the force.
+    pub reference: Option<Reference>,
     /// What notices call each frame.
     pub frame_names: Vec<String>,
     /// Whether the camera's y points down: as the user states, and as is usual for the program.
@@ -33,6 +37,16 @@ impl PointMotion {
         forces: &ForceLog,
         notices: &mut Notices,
     ) -> Result<FieldTest> {
+        notices.add_all(self.cloud.remove_masked_zeros());
+        reference::count_from_first(
+            &mut self.cloud,
+            self.reference.as_ref(),
+            &self.clock,
+            forces,
+            notices,
+        )?;
+        let welded = self.mesh.as_mut().map(|(mesh, _)| seams::weld(mesh, None, setup, notices));
+        let setup = welded.as_ref().unwrap_or(setup);
         let alignment = self.clock.align(setup, forces, &self.cloud, notices)?;
         let is_stereo = self.cloud.is_stereo();
         self.cloud.select_frames(&alignment.frames);

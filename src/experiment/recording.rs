@@ -23,7 +23,7 @@ impl Recording {
     pub fn build(self) -> Result<FieldTest> {
         let Self { setup, motion, forces, mut notices } = self;
         let mut experiment = match motion {
-            Motion::Nodal(motion) => motion.build(&setup, &forces)?,
+            Motion::Nodal(motion) => motion.build(&setup, &forces, &mut notices)?,
             Motion::Points(motion) => motion.build(&setup, &forces, &mut notices)?,
         };
         forces.check_loaded(&mut experiment)?;

@@ -6,7 +6,7 @@ use super::cloud::{Cloud, Neighbours, Transfer, Triangulation, straighten};
 use super::cut::{join_cuts, join_gaps, retain_elements};
 use super::nearest::Nearest;
 use super::sides::side_nodes;
-use super::{FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries};
+use super::{FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries, seams};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::Note;
@@ -87,6 +87,7 @@ impl MendedPoints {
         flipped: bool,
     ) -> Result<FieldTest> {
         let transfer = Transfer::new(&self.cloud, &self.neighbours, &self.complete, &mesh.nodes);
+        let pieces = seams::pieces(&mesh);
         let mut found = boundaries::resolve(setup, &mesh, 0.0)?;
         let cuts = boundaries::cut_to_region(setup, &mut mesh, flipped)?;
         join_cuts(&mesh, &mut found, cuts);
@@ -106,6 +107,7 @@ impl MendedPoints {
             )
             .remedy("set `origin` and `unit` in [mesh], and `y_axis` in [displacements]"));
         }
+        seams::refuse_loose_pieces(&mesh, &pieces)?;
         // The force of an unseen grip enters through the side of the seen part that faces it.
         let roughness = ROUGHNESS * mesh.mean_edge_length();
         for LoadedBoundary { nodes, normal, .. } in &mut found {

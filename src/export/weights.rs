@@ -4,6 +4,7 @@ use safetensors::Dtype;
 use safetensors::tensor::TensorView;
 
 use super::{Files, fill};
+use crate::formats::csv::Writer;
 use crate::material::{Model, Network};
 use crate::{Error, Result};
 
@@ -46,14 +47,18 @@ fn add_network(tensors: &mut Vec<Tensor>, prefix: &str, network: &Network) {
 }
 
 fn csv(tensors: &[Tensor]) -> String {
-    let mut text = String::from("tensor,row,column,value\n");
+    let mut table = Writer::new(["tensor", "row", "column", "value"]);
     for (name, shape, values) in tensors {
         let columns = shape.get(1).copied().unwrap_or(1);
-        for (index, value) in values.iter().enumerate() {
-            text += &format!("{name},{},{},{value:?}\n", index / columns, index % columns);
+        for (index, &value) in values.iter().enumerate() {
+            table.text(name);
+            table.number(index / columns);
+            table.number(index % columns);
+            table.reals([value]);
+            table.end_row();
         }
     }
-    text
+    table.finish()
 }
 
 fn pack(

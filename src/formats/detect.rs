@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{dic, mesh, pvd, table};
+use super::table::{self, SheetKey, Table};
+use super::{dic, log, mesh, pvd};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,9 +12,8 @@ pub(crate) enum Kind {
     Model,
     Series,
     Mesh,
-    Field,
-    /// Any other table.
-    Log,
+    /// A field, a log, or nothing that is known.
+    Table,
 }
 
 /// The error says why a file is none of these.
@@ -40,10 +40,14 @@ pub(crate) fn kind(path: &Path) -> Result<Kind> {
             Kind::Series
         } else if mesh::is_mesh(path) {
             Kind::Mesh
-        } else if dic::is_field(&table::read(path)?) {
-            Kind::Field
         } else {
-            Kind::Log
+            Kind::Table
         },
     )
+}
+
+/// The tables of a file that are fields or tests, or else its largest; one for each sheet.
+pub(crate) fn tables(path: &Path, sheet: Option<SheetKey>) -> Result<Vec<Table>> {
+    let options = table::Options { sheet, ..Default::default() };
+    table::read_all(path, &options, &|table| dic::is_field(table) || log::is_test(table))
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::csv;
 use super::table::{Column, Table};
 use crate::Result;
 use crate::text::rounded;
@@ -52,13 +53,13 @@ pub(crate) fn with_moduli(
     moduli: &[[f64; 2]],
 ) -> Result<String> {
     let hertz = radians_per_second(table, table.column("frequency")?)? / TAU;
-    let mut csv =
-        format!("frequency{},storage,loss\n", temperatures.map_or("", |_| ",temperature"));
-    for (row, (frequency, [storage, loss])) in
-        table.numbers("frequency")?.iter().zip(moduli).enumerate()
-    {
-        let temperature = temperatures.map_or(String::new(), |all| format!(",{:?}", all[row]));
-        csv += &format!("{:?}{temperature},{storage:?},{loss:?}\n", hertz * frequency);
+    let names = ["frequency"].into_iter().chain(temperatures.map(|_| "temperature"));
+    let mut csv = csv::Writer::new(names.chain(["storage", "loss"]));
+    for (row, (frequency, &moduli)) in table.numbers("frequency")?.iter().zip(moduli).enumerate() {
+        csv.reals(
+            [hertz * frequency].into_iter().chain(temperatures.map(|all| all[row])).chain(moduli),
+        );
+        csv.end_row();
     }
-    Ok(csv)
+    Ok(csv.finish())
 }

@@ -2,20 +2,23 @@
 
 use std::path::Path;
 
-use super::atomic;
+use super::{atomic, csv};
 use crate::Result;
 use crate::calibrate::findings::StartHistory;
 
 /// Starts count from 0, and evaluations from 1 in each stage.
 pub(crate) fn write(path: &Path, starts: &[StartHistory]) -> Result<()> {
-    let mut table = String::from("start,stage,evaluation,loss\n");
+    let mut table = csv::Writer::new(["start", "stage", "evaluation", "loss"]);
     for (index, start) in starts.iter().enumerate() {
         for stage in &start.stages {
-            let name = stage.name.replace('"', "\"\"");
             for (evaluation, loss) in (1..).zip(&stage.losses) {
-                table += &format!("{index},\"{name}\",{evaluation},{loss:e}\n");
+                table.number(index);
+                table.text(&stage.name);
+                table.number(evaluation);
+                table.number(format_args!("{loss:e}"));
+                table.end_row();
             }
         }
     }
-    atomic::write(path, table)
+    atomic::write(path, table.finish())
 }

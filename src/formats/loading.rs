@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::csv::cell;
+use super::csv;
 use super::table::Table;
 use crate::material::check_gradient;
 use crate::material::drivers::{Load, Sample};
@@ -47,7 +47,7 @@ impl Loading {
         let times = table.quantity("time", Dimension::Time, time_unit)?;
         let points = table.find("point")?.map(|column| {
             let label = |row| match column.text(row) {
-                Some(text) => Ok(text.nfc().collect()),
+                Some(text) => Ok(csv::unguarded(text).nfc().collect()),
                 None if column.values[row].is_nan() => Err(table.bad_cell(column, row)),
                 None => Ok(column.values[row].to_string()),
             };
@@ -81,28 +81,29 @@ impl Loading {
             Load::Solid(_) => (&[0, 1, 2, 3, 4, 5], &[0, 1, 2, 3, 4, 5]),
             _ => (&[0, 1, 3, 2], &[0, 1, 3]),
         };
-        let mut csv = String::from(if self.points.is_some() { "point,time" } else { "time" });
-        csv.extend(strains.iter().map(|&k| format!(",e{}", COMPONENTS[k])));
-        csv.extend(stresses.iter().map(|&k| format!(",s{}", COMPONENTS[k])));
         let is_axial = !matches!(self.loads.steps[0], Load::Solid(_) | Load::PlaneStress(_));
-        csv += if is_axial { ",stretch,nominal" } else { "" };
+        let mut names: Vec<String> = self.points.iter().map(|_| "point".into()).collect();
+        names.push("time".into());
+        names.extend(strains.iter().map(|&k| format!("e{}", COMPONENTS[k])));
+        names.extend(stresses.iter().map(|&k| format!("s{}", COMPONENTS[k])));
+        names.extend(["stretch", "nominal"].map(String::from).into_iter().filter(|_| is_axial));
+        let mut csv = csv::Writer::new(names);
         for (row, &Sample { strain, stress, nominal }) in samples.iter().enumerate() {
             let turned = |rotation: &Matrix3| {
                 rotation.push_forward(&Matrix3::symmetric(&stress)).components()
             };
             let stress = self.loads.rotations.get(row).map_or(stress, turned);
-            csv += &match self.point(row) {
-                Some(label) => format!("\n{},", cell(label)),
-                None => "\n".into(),
-            };
-            csv += &format!("{:?}", self.times[row]);
-            csv.extend(strains.iter().map(|&k| format!(",{:?}", strain[k])));
-            csv.extend(stresses.iter().map(|&k| format!(",{:?}", stress[k])));
+            self.point(row).into_iter().for_each(|label| csv.text(label));
+            csv.reals([self.times[row]]);
+            csv.reals(
+                strains.iter().map(|&k| strain[k]).chain(stresses.iter().map(|&k| stress[k])),
+            );
             if is_axial {
-                csv += &format!(",{:?},{nominal:?}", 1.0 + strain[0]);
+                csv.reals([1.0 + strain[0], nominal]);
             }
+            csv.end_row();
         }
-        csv + "\n"
+        csv.finish()
     }
 }
 

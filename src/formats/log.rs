@@ -1,48 +1,19 @@
 //! Logs of testing machines: which column is the time, which the force, and what they span.
 
-use std::path::Path;
-
 use super::roles::Roles;
-use super::table::{self, Column, Heading, Table};
-use crate::experiment::plausibility::volts_for_newtons;
+use super::stamps;
+use super::table::vocabulary::{FORCE, STRESS, TIME, TRUE};
+use super::table::{Column, Heading, Table};
 use crate::math::statistics::{peak, range};
 use crate::notice::{Note, Notices, Warning};
 use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
 
-const TIME_WORDS: [&str; 12] = [
-    "time",
-    "zeit",
-    "temps",
-    "tiempo",
-    "tempo",
-    "czas",
-    "tijd",
-    "время",
-    "时间",
-    "時間",
-    "시간",
-    "elapsed",
-];
+/// Analogue outputs span ±10 V.
+const FULL_SCALE_VOLTS: f64 = 10.5;
 /// Times that start again, or that are no clock at all.
 const OTHER_TIMES: [&str; 7] =
     ["cycle", "zyklus", "step", "segment", "exposure", "illumination", "belichtung"];
-const FORCE_WORDS: [&str; 14] = [
-    "force",
-    "load",
-    "kraft",
-    "last",
-    "charge",
-    "fuerza",
-    "carga",
-    "forza",
-    "siła",
-    "sila",
-    "сила",
-    "нагрузка",
-    "荷",
-    "力",
-];
 /// Forces that were asked for or derived, not measured.
 const OTHER_FORCES: [&str; 9] =
     ["soll", "command", "cmd", "setpoint", "demand", "target", "error", "rate", "elast"];
@@ -51,6 +22,9 @@ const OTHER_FORCES: [&str; 9] =
 #[derive(Debug, Clone)]
 pub(crate) struct Log {
     pub rows: usize,
+    pub sheet: Option<String>,
+    /// The first and the last line of the rows, and the number of blocks that they come in.
+    pub lines: Option<([u32; 2], usize)>,
     /// The columns that hold numbers, in the file's units.
     pub columns: Vec<Channel>,
     /// The name of the column that looks like the clock.
@@ -65,63 +39,80 @@ pub(crate) struct Log {
 #[derive(Debug, Clone)]
 pub(crate) struct Channel {
     pub name: String,
+    /// Counted from 1.
+    pub position: usize,
     pub unit: Option<String>,
     pub min: f64,
     pub max: f64,
 }
 
-pub(crate) fn read(path: &Path) -> Result<Log> {
-    let table = table::read(path)?;
-    refuse_bare_header(&table)?;
-    let mut notices = Notices::from_iter(passed_over(&table));
+pub(crate) fn summarise(table: &Table) -> Result<Log> {
+    refuse_bare_header(table)?;
+    let (time, force, roles) = (time_column(table), force_column(table), Roles::of(table));
+    let of_roles =
+        roles.iter().flat_map(|roles| &roles.keys).filter_map(|(_, name)| table.column(name).ok());
+    time.into_iter()
+        .chain(force)
+        .chain(of_roles)
+        .try_for_each(|column| table.check_unit(column))?;
+    let mut notices = table.notices.clone();
     let mut columns = Vec::new();
-    for column in &table.columns {
+    for (position, column) in (1..).zip(&table.columns) {
         let (name, unit) = (column.heading.name.clone(), column.heading.unit.clone());
         let [min, max] = range(column.values.iter().copied());
         if min > max {
             notices.add(Note::ColumnWithoutNumbers { column: table.name_of(column).to_owned() });
             continue;
         }
-        if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
-            let cause = table.bad_cell(column, row).to_string();
-            notices.add(Warning::BadCell { column: table.name_of(column).to_owned(), cause });
+        let garbled = (0..table.rows()).find(|&row| column.is_garbled(row));
+        if let Some(error) =
+            garbled.map(|row| table.bad_cell(column, row)).or(table.check_unit(column).err())
+        {
+            notices.add(Warning::BadCell {
+                column: table.name_of(column).to_owned(),
+                cause: error.to_string(),
+            });
         }
-        columns.push(Channel { name, unit, min, max });
+        columns.push(Channel { name, position, unit, min, max });
     }
-    let force = force_column(&table);
     notices.add_all(force.and_then(|column| {
-        let (name, unit) = (table.name_of(column), column.heading.unit.as_deref());
-        if unit.is_some_and(is_volts) {
-            return Some(Warning::ForceInVolts { column: name.to_owned() });
+        match column.heading.unit.as_deref().is_some_and(is_volts) {
+            true => Some(Warning::ForceInVolts { column: table.name_of(column).to_owned() }),
+            false => volts_for_newtons(table, column),
         }
-        unit.and(volts_for_newtons(name, unit, peak(&column.values)))
     }));
+    // Times that run backwards are refused by an experiment; here the columns are still worth showing.
+    time.zip(force)
+        .and_then(|(time, force)| times(table, time, &changes(force), "s", &mut notices).ok());
     let name = |column: &Column| table.name_of(column).to_owned();
-    let (time, force) = (time_column(&table).map(name), force.map(name));
-    Ok(Log { rows: table.rows(), columns, time, force, roles: Roles::of(&table), notices })
+    let (sheet, lines) = (table.sheet.clone(), table.line_span());
+    Ok(Log {
+        rows: table.rows(),
+        sheet,
+        lines,
+        columns,
+        time: time.map(name),
+        force: force.map(name),
+        roles,
+        notices,
+    })
+}
+
+/// Whether a table has a load over time, or is a curve or a sweep.
+pub(crate) fn is_test(table: &Table) -> bool {
+    (time_column(table).is_some() && load_column(table).is_some()) || Roles::of(table).is_some()
 }
 
 /// Refuses the log of a test that recorded nothing.
 pub(crate) fn refuse_bare_header(table: &Table) -> Result<()> {
     let is_log = |table: &Table| {
         force_column(table).is_some()
-            && table.columns.iter().any(|column| mentions(&column.heading, &TIME_WORDS))
+            && table.columns.iter().any(|column| column.heading.mentions(&TIME))
     };
     if force_column(table).is_some() { Ok(()) } else { table.refuse_bare_header(is_log) }
 }
 
-/// A note on rows that were not read.
-pub(crate) fn passed_over(table: &Table) -> Option<Note> {
-    let (file, line) = (table.path.file_name()?.display(), table.foreign_block?);
-    Some(Note::BlockPassedOver { file: file.to_string(), line })
-}
-
-pub(super) fn mentions(heading: &Heading, words: &[&str]) -> bool {
-    let key = heading.key();
-    words.iter().any(|word| key.contains(&table::key(word)))
-}
-
-pub(super) fn is_in(column: &Column, dimension: Dimension) -> bool {
+pub(crate) fn is_in(column: &Column, dimension: Dimension) -> bool {
     column.heading.unit.as_ref().is_some_and(|unit| dimension.size(unit).is_some())
 }
 
@@ -132,11 +123,13 @@ fn best<'a>(table: &'a Table, merit: &dyn Fn(&Column) -> u8) -> Option<&'a Colum
 
 pub(crate) fn time_column(table: &Table) -> Option<&Column> {
     best(table, &|column| {
-        let named = mentions(&column.heading, &TIME_WORDS) || column.heading.key() == "t";
-        let clues = 2 * u8::from(named) + u8::from(is_in(column, Dimension::Time));
+        let named = column.heading.names_time();
+        // A count of seconds is finer than a clock beside it.
+        let clues = 2 * u8::from(named)
+            + u8::from(is_in(column, Dimension::Time) && !(named && column.is_clock));
         let [low, high] = range(column.values.iter().copied());
-        let runs = low < high || table.rows() == 1 || column.text(0).and_then(clock).is_some();
-        match (runs, mentions(&column.heading, &OTHER_TIMES)) {
+        let runs = low < high || table.rows() == 1;
+        match (runs, column.heading.mentions(&OTHER_TIMES)) {
             (false, _) => 0,
             (true, true) => clues.min(1),
             (true, false) => 2 * clues,
@@ -146,48 +139,131 @@ pub(crate) fn time_column(table: &Table) -> Option<&Column> {
 
 pub(crate) fn force_column(table: &Table) -> Option<&Column> {
     best(table, &|column| {
-        let named = mentions(&column.heading, &FORCE_WORDS) || column.heading.key() == "f";
+        let named = column.heading.mentions(&FORCE) || column.heading.key() == "f";
         match column.heading.unit.as_deref() {
-            _ if mentions(&column.heading, &OTHER_FORCES) => {
+            _ if column.heading.mentions(&OTHER_FORCES) => {
                 u8::from(is_in(column, Dimension::Force))
             }
+            Some("kg") if !named => 1,
             _ if is_in(column, Dimension::Force) => 4 + u8::from(named),
             None => 3 * u8::from(named),
-            Some(unit) => 2 * u8::from(named && is_volts(unit)),
+            Some(unit) => {
+                2 * u8::from(named && (is_volts(unit) || is_in(column, Dimension::Stress)))
+            }
         }
     })
+}
+
+/// The force, or else a nominal stress.
+pub(crate) fn load_column(table: &Table) -> Option<&Column> {
+    let is_stress = |column: &&Column| {
+        let heading = &column.heading;
+        is_in(column, Dimension::Stress) && heading.mentions(&STRESS) && !heading.mentions(&TRUE)
+    };
+    force_column(table).or_else(|| table.columns.iter().find(is_stress))
+}
+
+/// Whether values that claim to be newtons are as small as a voltage, and come from an analogue input.
+pub(crate) fn may_be_volts(heading: &Heading, preamble: &[String], peak: f64) -> bool {
+    let is_input = |text: &str| {
+        let text = text.to_lowercase();
+        let mut words = text
+            .split(|c: char| !c.is_alphanumeric())
+            .map(|word| word.trim_end_matches(char::is_numeric));
+        words.any(|word| {
+            word.starts_with("analog")
+                || ["adc", "ai", "daq", "volt", "volts", "voltage"].contains(&word)
+        })
+    };
+    // MatchID calls its analogue inputs `ext.`.
+    let is_analogue = heading.text.starts_with("ext.")
+        || is_input(&heading.text)
+        || preamble.iter().any(|line| is_input(line));
+    let is_newtons =
+        heading.unit.as_deref().is_none_or(|unit| Dimension::Force.size(unit) == Some(1.0));
+    is_newtons && is_analogue && peak > 0.0 && peak <= FULL_SCALE_VOLTS
+}
+
+/// A warning if a force in newtons, or without a unit, may be a voltage. Soft specimens bear as little.
+pub(crate) fn volts_for_newtons(table: &Table, column: &Column) -> Option<Warning> {
+    let peak = peak(&column.values);
+    let is_same_in_volts = |other: &Column| {
+        other.heading.unit.as_deref().is_some_and(is_volts)
+            && other.values == column.values
+            && peak > 0.0
+    };
+    (may_be_volts(&column.heading, &table.preamble, peak)
+        || table.columns.iter().any(is_same_in_volts))
+    .then(|| Warning::ForceMayBeVolts { column: table.name_of(column).to_owned(), peak })
 }
 
 /// Whether a column may carry the machine's force into the camera's files, in any unit.
 pub(crate) fn may_be_force(heading: &Heading) -> bool {
     let is_force = |unit: &str| Dimension::Force.size(unit).is_some() || is_volts(unit);
-    mentions(heading, &FORCE_WORDS)
-        || mentions(heading, &["analog", "adc"])
+    heading.mentions(&FORCE)
+        || heading.mentions(&["analog", "adc"])
         || heading.unit.as_deref().is_some_and(is_force)
 }
 
-/// A column of times in `unit`, never falling; NaN where a cell is empty. Times of day count
-/// from the midnight before the first.
-pub(crate) fn times(table: &Table, column: &Column, unit: &str) -> Result<Vec<f64>> {
-    const DAY: f64 = 86_400.0;
+/// The clock of the `measured` columns: the one named, or `time`, or whichever looks like it.
+pub(crate) fn clock<'a>(
+    table: &'a Table,
+    name: Option<&str>,
+    measured: &[&Column],
+) -> Result<Option<&'a Column>> {
+    let beside = |anchor: &Column| match (name, table.find_beside(name.unwrap_or("time"), anchor)?)
+    {
+        (Some(name), None) => table.column(name).map(Some),
+        (_, found) => Ok(found.or_else(|| Some(table.twin_beside(time_column(table)?, anchor)))),
+    };
+    let clocks: Vec<_> = measured.iter().map(|column| beside(column)).collect::<Result<_>>()?;
+    let bits = |clock: Option<&'a Column>| {
+        clock.into_iter().flat_map(|c| &c.values).map(|time| time.to_bits())
+    };
+    match clocks.iter().position(|&other| !bits(other).eq(bits(clocks[0]))) {
+        None => Ok(clocks.first().copied().flatten()),
+        Some(other) => {
+            let cause = format!("it has other times than `{}`", table.name_of(measured[0]));
+            Err(table
+                .column_error(measured[other], cause)
+                .remedy("name columns of one specimen and one clock"))
+        }
+    }
+}
+
+/// Whether two rows hold different readings of a column. Channels that were logged apart come in
+/// rows of their own, and leave the others empty.
+pub(crate) fn changes(column: &Column) -> impl Fn([usize; 2]) -> bool {
+    |[earlier, later]| (column.values[later] - column.values[earlier]).abs() > 0.0
+}
+
+/// A column of times in `unit`, never falling; NaN where a cell is empty. Where many rows that
+/// `differ` share a time stamp, they get times of their own.
+pub(crate) fn times(
+    table: &Table,
+    column: &Column,
+    differ: &dyn Fn([usize; 2]) -> bool,
+    unit: &str,
+    notices: &mut Notices,
+) -> Result<Vec<f64>> {
     let factor = table.factor(column, Dimension::Time, unit)?;
-    let second = Dimension::Time.factor("s", unit)?;
-    let (mut times, mut latest, mut midnight) = (Vec::new(), f64::NEG_INFINITY, 0.0);
-    for (row, value) in column.values.iter().enumerate() {
-        let mut time = value * factor;
-        if column.is_garbled(row) {
-            let read = column.text(row).and_then(clock);
-            let seconds = read.ok_or_else(|| table.bad_cell(column, row))?;
-            if (midnight + seconds + DAY / 2.0) * second < latest {
-                midnight += DAY;
-            }
-            time = (midnight + seconds) * second;
-        }
-        if time < latest {
-            return Err(backwards(table, row, [latest, time], table.name_of(column)));
-        }
-        latest = latest.max(time);
-        times.push(time);
+    if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
+        return Err(table.bad_cell(column, row));
+    }
+    let mut times: Vec<_> = column.values.iter().map(|value| value * factor).collect();
+    let rows: Vec<_> = (0..times.len()).filter(|&row| !times[row].is_nan()).collect();
+    if let Some(pair) = rows.windows(2).find(|pair| times[pair[1]] < times[pair[0]]) {
+        return Err(backwards(
+            table,
+            pair[1],
+            [times[pair[0]], times[pair[1]]],
+            table.name_of(column),
+        ));
+    }
+    let mut stamps: Vec<_> = rows.iter().map(|&row| times[row]).collect();
+    if let Some(step) = stamps::spread(&mut stamps, |at| differ([rows[at - 1], rows[at]])) {
+        rows.into_iter().zip(stamps).for_each(|(row, time)| times[row] = time);
+        notices.add(Note::StampsSpread { file: table.file_name(), step, unit: unit.to_owned() });
     }
     Ok(times)
 }
@@ -196,15 +272,4 @@ pub(crate) fn backwards(table: &Table, row: usize, [from, to]: [f64; 2], column:
     table
         .error_at(row, format!("time runs backwards, from {from} to {to}, in column `{column}`"))
         .remedy("put the rows in the order of their times")
-}
-
-/// The seconds in `10:00:02.5`, which may follow a date.
-fn clock(text: &str) -> Option<f64> {
-    let word = text.rsplit([' ', 'T']).next()?.trim_end_matches('Z').replace(',', ".");
-    let parts: Option<Vec<f64>> = word.split(':').map(|part| part.parse().ok()).collect();
-    match parts?[..] {
-        [hours, minutes, seconds] => Some(3600.0 * hours + 60.0 * minutes + seconds),
-        _ => None,
-    }
-    .filter(|seconds| seconds.is_finite())
 }

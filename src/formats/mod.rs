@@ -2,6 +2,8 @@
 
 pub(crate) mod atomic;
 #[cfg(feature = "train")]
+mod binary;
+#[cfg(feature = "train")]
 pub(crate) mod checkpoint;
 #[cfg(feature = "train")]
 pub(crate) mod csv;
@@ -34,6 +36,8 @@ pub(crate) mod roles;
 #[cfg(feature = "train")]
 pub(crate) mod run;
 #[cfg(feature = "train")]
+mod stamps;
+#[cfg(feature = "train")]
 pub(crate) mod synthetic;
 #[cfg(feature = "train")]
 pub(crate) mod synthetic_curves;
@@ -43,5 +47,9 @@ pub(crate) mod synthetic_rig;
 pub(crate) mod table;
 #[cfg(feature = "train")]
 pub(crate) mod temperature;
+#[cfg(all(test, feature = "train"))]
+mod tests;
+#[cfg(feature = "train")]
+mod unread;
 #[cfg(feature = "train")]
 mod versioned_toml;

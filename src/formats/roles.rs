@@ -1,24 +1,11 @@
 //! Telling from the names and units of its columns whether a table is a curve or a DMA sweep.
 
+use super::table::vocabulary::{FORCE, STRAIN, STRESS, TRAVEL, TRUE};
 use super::table::{Column, Table};
 use super::{log, temperature};
 use crate::units::Dimension;
 
 const STRETCH: [&str; 3] = ["stretch", "lambda", "λ"];
-const STRAIN: [&str; 5] = ["strain", "dehnung", "deformation", "deformacion", "ε"];
-const TRAVEL: [&str; 9] = [
-    "travel",
-    "extension",
-    "displacement",
-    "position",
-    "stroke",
-    "crosshead",
-    "elongation",
-    "weg",
-    "deplacement",
-];
-const STRESS: [&str; 6] = ["stress", "nominal", "spannung", "contrainte", "tension", "σ"];
-const TRUE: [&str; 4] = ["true", "cauchy", "wahre", "log"];
 const LATERAL: [&str; 3] = ["lateral", "transverse", "quer"];
 /// Columns that are derived or asked for, not measured.
 const OTHERS: [&str; 6] = ["rate", "speed", "command", "setpoint", "soll", "modul"];
@@ -48,7 +35,7 @@ impl Roles {
 }
 
 fn says(column: &Column, words: &[&str]) -> bool {
-    log::mentions(&column.heading, words)
+    column.heading.mentions(words)
 }
 
 fn first<'a>(table: &'a Table, is_wanted: &dyn Fn(&Column) -> bool) -> Option<&'a Column> {
@@ -87,9 +74,14 @@ fn curve(table: &Table) -> Option<Vec<(&'static str, &Column)>> {
         ]
     };
     let stress = |is_true| {
-        named(&STRESS, false, &|column| {
-            is_in(column, Dimension::Stress) && says(column, &TRUE) == is_true
-        })
+        let is_kind = |column: &Column| says(column, &TRUE) == is_true;
+        // Some machines call a stress "force", and only its unit tells.
+        named(&STRESS, false, &|column| is_in(column, Dimension::Stress) && is_kind(column))
+            .or_else(|| {
+                named(&FORCE, false, &|column| {
+                    log::is_in(column, Dimension::Stress) && is_kind(column)
+                })
+            })
     };
     let loads = [
         ("stress", stress(false)),

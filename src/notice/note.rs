@@ -10,8 +10,41 @@ use crate::text::{counted, percent, rounded, significant};
 #[serde(tag = "code", content = "values", rename_all = "kebab-case")]
 pub(crate) enum Note {
     // Reading files.
-    #[display("In {file}, the block with other columns from line {line} on was passed over.")]
-    BlockPassedOver { file: String, line: usize },
+    #[display("Read from {source}: {columns}.")]
+    ColumnsRead { source: String, columns: String },
+    #[display("Of {file}, `{sheet}` was read, and not {others}.")]
+    SheetChosen { file: String, sheet: String, others: String },
+    #[display("Each of {count} sheets is a frame.")]
+    SheetsAsFrames { count: usize },
+    #[display(
+        "In {file}, {} with other columns passed over, from line {line} on.",
+        counted(*rows, "row", "rows") + if *rows == 1 { " was" } else { " were" }
+    )]
+    BlockPassedOver { file: String, line: usize, rows: usize },
+    #[display(
+        "In {file}, {} passed over as a remark, a summary or a row in a comment, from line {line} on.",
+        counted(*count, "line was", "lines were")
+    )]
+    LinesPassedOver { file: String, count: usize, line: usize },
+    #[display("In {file}, these are no arrays of real numbers, and were passed over: {variables}.")]
+    VariablesPassedOver { file: String, variables: String },
+    #[display("In {file}, a unit comes from the line `{line}`.")]
+    UnitsFromHeader { file: String, line: String },
+    #[display("The times of {file} follow from `X0` and `Delta_X`.")]
+    TimesCounted { file: String },
+    #[display(
+        "The clock of {file} ticks only every {} {unit}, so readings that share a time stamp were spread evenly.",
+        rounded(*step)
+    )]
+    StampsSpread { file: String, step: f64, unit: String },
+    #[display("`{column}` is a stress, and was multiplied by a section of {} {unit}².", rounded(*area))]
+    ForceFromStress { column: String, area: f64, unit: String },
+    #[display("Left out of the mesh: {}.", counted(*count, &format!("{kind} element"), &format!("{kind} elements")))]
+    ElementsLeftOut { count: usize, kind: &'static str },
+    #[display("{} cut down to the corners.", counted(*count, "element of higher order was", "elements of higher order were"))]
+    ElementsReduced { count: usize },
+    #[display("{} defined more than once, and the last definition counts; the first is node {first}.", counted(*nodes, "node is", "nodes are"))]
+    NodesRedefined { nodes: usize, first: i64 },
     #[display("Column `{column}` holds no numbers.")]
     ColumnWithoutNumbers { column: String },
     #[display(
@@ -36,10 +69,36 @@ pub(crate) enum Note {
         if *deformed { "deformed" } else { "reference" }
     )]
     FramesRead { program: &'static str, deformed: bool },
+    #[display(
+        "The displacements are each point's position less that in the first frame.{}",
+        if *left_out > 0 { format!(" Points that this frame lacks were left out: up to {left_out}.") } else { String::new() }
+    )]
+    DisplacementsFromPositions { left_out: usize },
+    #[display(
+        "The positions show {}, so the displacements were summed to count from the first.",
+        counted(*references, "new reference image", "new reference images")
+    )]
+    ReferenceFollowed { references: usize },
     #[display("The frame times come from {source}.")]
     FrameTimes { source: TimeSource },
 
     // Building an experiment.
+    #[display(
+        "Displacements of exactly zero, at which the field jumps, were taken for masked: {} of {}.",
+        counted(*values, "value", "values"), counted(*points, "point", "points")
+    )]
+    ZerosMasked { points: usize, values: usize },
+    #[display(
+        "The displacements were summed over {}, in which {mended} lost values and outliers were mended first.",
+        counted(*references, "reference frame", "reference frames")
+    )]
+    DisplacementsSummed { references: usize, mended: usize },
+    #[display("{} welded to others in the same place, which closes a seam.", counted(*nodes, "node was", "nodes were"))]
+    NodesWelded { nodes: usize },
+    #[display(
+        "Doubled nodes that move apart are kept as a crack with free faces: {nodes}, the first of them node {first}."
+    )]
+    CrackKept { nodes: usize, first: i64 },
     #[display("The frames were put in the order of their times, not their names.")]
     FramesReordered,
     #[display(
@@ -339,8 +398,12 @@ impl Note {
     /// In the words that errors use for a place.
     pub(super) fn place(&self) -> Option<String> {
         Some(match self {
-            Self::BlockPassedOver { file, line } => format!("{file}, line {line}"),
-            Self::ColumnWithoutNumbers { column } | Self::DelayMeasured { column, .. } => {
+            Self::BlockPassedOver { file, line, .. } | Self::LinesPassedOver { file, line, .. } => {
+                format!("{file}, line {line}")
+            }
+            Self::ColumnWithoutNumbers { column }
+            | Self::ForceFromStress { column, .. }
+            | Self::DelayMeasured { column, .. } => {
                 format!("column `{column}`")
             }
             Self::UnknownTraction { boundary, .. } => format!("boundary `{boundary}`"),
@@ -349,7 +412,12 @@ impl Note {
             }
             Self::UnseenStrip { .. } => "key `width`".to_owned(),
             Self::DelayEstimated { .. } => "key `forces.delay`".to_owned(),
-            Self::FileKept { file, .. } => file.clone(),
+            Self::FileKept { file, .. }
+            | Self::SheetChosen { file, .. }
+            | Self::VariablesPassedOver { file, .. }
+            | Self::UnitsFromHeader { file, .. }
+            | Self::TimesCounted { file }
+            | Self::StampsSpread { file, .. } => file.clone(),
             _ => return None,
         })
     }

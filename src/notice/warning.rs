@@ -14,6 +14,10 @@ pub(crate) enum Warning {
     #[display("{cause}.")]
     BadCell { column: String, cause: String },
     #[display(
+        "In {file}, `{line}` names no known unit. Write the units into the names of the columns, as in `Load [lbf]`."
+    )]
+    UnitsNotUnderstood { file: String, line: String },
+    #[display(
         "The positions have no unit and are large whole numbers, so they may be pixels; if they \
          are, set `pixel_size` in [displacements]."
     )]
@@ -33,8 +37,8 @@ pub(crate) enum Warning {
     #[display("`{column}` is in volts; set `scale` in [forces] to the force per volt.")]
     ForceInVolts { column: String },
     #[display(
-        "The force in `{column}` reaches only {}, so it may be in volts, not newtons; if it is, \
-         set `scale` in [forces] to the force per volt.",
+        "The force in `{column}` comes from an analogue input and reaches only {}, so it may be in volts, not \
+         newtons; if it is, set `scale` in [forces] to the force per volt.",
         rounded(*peak)
     )]
     ForceMayBeVolts { column: String, peak: f64 },
@@ -62,10 +66,38 @@ pub(crate) enum Warning {
         "Check each curve's `mode`, `control` and `temperature`, which were guessed from its file."
     )]
     CurvesGuessed,
+    #[display("{file} may hold several specimens. Check that {taken} is the right one.")]
+    SpecimenGuessed { file: String, taken: String },
     #[display("It does not load yet: {cause}.")]
     DraftIncomplete { cause: String },
 
     // Building an experiment.
+    #[display(
+        "The displacements seem to be increments from frame to frame, and were summed: that lowers the misfit of the \
+         force from {} to {}. Set `reference = \"previous\"` in \
+         [displacements] if so, and `reference = \"first\"` if they are totals.",
+        percent(*misfit, 2), percent(*summed, 2)
+    )]
+    IncrementsSummed { misfit: f64, summed: f64 },
+    #[display(
+        "The displacements start again from zero while the force goes on, as when the reference image changes, so \
+         these increments were summed. That lowers the misfit of the force from {} to {}. Set `reference = {times:?}` \
+         in [displacements] if the frames at those times became the reference, and `reference = \"first\"` if none did.",
+        percent(*misfit, 2), percent(*summed, 2)
+    )]
+    ReferenceChanged { times: Vec<f64>, misfit: f64, summed: f64 },
+    #[display(
+        "The increments were summed point by point, to a strain of {}. That is right only if the program's points \
+         move with the material. If they stay in place in the image, the strains are too low by up to {} of \
+         themselves; export total displacements instead.",
+        percent(*strain, 2), percent(strain / 2.0, 1)
+    )]
+    SummedAtLargeStrain { strain: f64 },
+    #[display(
+        "The mesh has doubled nodes, which act as a crack with free faces: {nodes}, the first of them node {first}. \
+         If the specimen has no crack there, merge them."
+    )]
+    CrackAssumed { nodes: usize, first: i64 },
     #[display(
         "The camera's clock starts at {} {unit} and the machine's at {} {unit}. Both are taken to \
          have started together; set `delay` in [forces] if they did not.",
@@ -503,6 +535,13 @@ impl Warning {
             Self::PositionsMayBePixels | Self::PixelSizeUnused { .. } | Self::PixelSizeMissing => {
                 key("displacements.pixel_size")
             }
+            Self::UnitsNotUnderstood { file, .. } | Self::SpecimenGuessed { file, .. } => {
+                file.clone()
+            }
+            Self::IncrementsSummed { .. }
+            | Self::ReferenceChanged { .. }
+            | Self::SummedAtLargeStrain { .. } => key("displacements.reference"),
+            Self::CrackAssumed { .. } => key("mesh"),
             Self::UnitAssumed { .. } => key("displacements.unit"),
             Self::ImagesSkipped | Self::FrameRateMissing => key("displacements.frame_rate"),
             Self::ManyPointsLost | Self::LargeStrain { .. } | Self::NoDeformation => {

@@ -109,7 +109,7 @@ fn a_run_is_stored_exactly_and_drawn_again() {
     assert_eq!(run::read(folder).unwrap(), Some(findings));
     let history = fs::read_to_string(folder.join("history.csv")).unwrap();
     assert_eq!(history.lines().count(), 1 + 10 * 2 * 500);
-    assert_eq!(history.lines().nth(2), Some("0,\"first 50 steps\",2,2.5e-1"));
+    assert_eq!(history.lines().nth(2), Some("0,first 50 steps,2,2.5e-1"));
     let paths = redraw(folder, &folder.join("again"), ImageFormat::Svg).unwrap();
     let names: Vec<_> = paths.iter().map(|path| path.file_stem().unwrap()).collect();
     assert_eq!(names, ["loss", "response", "moduli", "force", "gap", "stress"]);

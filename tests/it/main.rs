@@ -1,9 +1,11 @@
 //! Tests of the binary as a user runs it, linked as one program.
 
+mod bar;
 mod columns;
 mod commands;
 mod curves;
 mod export;
+mod files;
 mod finite;
 mod generate;
 mod inspect;

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 use tempfile::{TempDir, tempdir};
 
+use crate::bar::Bar;
 use crate::columns::{Columns, assert_close};
 use crate::support::{project, refuse, succeed};
 
@@ -184,49 +185,31 @@ fn anisotropy_is_named_with_its_direction_and_is_no_nonlinearity() {
     assert!((run.value("anisotropic", "ratio") - 1.2).abs() < 0.06);
 }
 
-/// A standard linear solid with ν = 0.35 and τ = 2 s, whose modulus falls from 3000 MPa to `relaxed`.
-struct Bar {
-    relaxed: f64,
+/// A test of the bar in closed form.
+struct Filmed {
+    bar: Bar,
     /// The log's clock minus the camera's.
     delay: f64,
     is_stereo: bool,
 }
 
-impl Bar {
-    /// When the strain rate changes, and by how much.
-    const CORNERS: [[f64; 2]; 6] =
-        [[2.0, 3e-3], [4.0, -3e-3], [9.0, 2e-3], [11.0, -2e-3], [15.0, -3e-3], [17.0, 3e-3]];
-
-    fn young(&self, time: f64) -> f64 {
-        self.relaxed + (3000.0 - self.relaxed) * (-time / 2.0).exp()
-    }
-
-    /// 8 × 2 mm, filmed twice a second for 20 s.
+impl Filmed {
     fn write(&self) -> TempDir {
-        let sum = |time: f64, of_ramp: &dyn Fn(f64) -> f64| -> f64 {
-            Self::CORNERS.iter().map(|[start, rate]| rate * of_ramp((time - start).max(0.0))).sum()
-        };
         let mut frames =
             if self.is_stereo { "time,x,y,z,u,v,w\n" } else { "time,x,y,u,v\n" }.to_owned();
-        for (time, point) in
-            (0..=40).flat_map(|frame| (0..65).map(move |point| (0.5 * f64::from(frame), point)))
+        for (time, [x, y]) in
+            Bar::frame_times().flat_map(|time| Bar::points().map(move |point| (time, point)))
         {
-            let (x, y, strain) = (
-                2.0 * f64::from(point % 13),
-                0.8 + 1.6 * f64::from(point / 13),
-                sum(time, &|age| age),
-            );
-            let (u, v) = (strain * x, -0.35 * strain * y);
+            let strain = Bar::strain(time);
+            let (u, v) = (strain * x, -Bar::POISSON * strain * y);
             frames += &match self.is_stereo {
-                true => format!("{time},{x},{y},0,{u},{v},{}\n", -0.35 * strain),
+                true => format!("{time},{x},{y},0,{u},{v},{}\n", -Bar::POISSON * strain),
                 false => format!("{time},{x},{y},{u},{v}\n"),
             };
         }
-        let stress = |age: f64| self.relaxed * age + 2.0 * (3000.0 - self.young(age));
         let rows = (0..=440).map(|row| 0.05 * f64::from(row));
-        let log: String = rows
-            .map(|time| format!("{time},{}\n", 16.0 * sum(time - self.delay, &stress)))
-            .collect();
+        let log: String =
+            rows.map(|time| format!("{time},{}\n", self.bar.force(time - self.delay))).collect();
         let boundaries = ["left", "right"].map(|side| {
             format!("[[boundary]]\nname = \"{side}\"\nside = \"{side}\"\nforce = \"force\"\n")
         });
@@ -254,8 +237,8 @@ fn constants(run: &Run) -> [f64; 3] {
 #[test]
 fn a_force_that_leads_or_lags_is_a_delay_and_no_dashpot() {
     for delay in [-0.1, 0.02, 1.3] {
-        let bar = Bar { relaxed: 1500.0, delay, is_stereo: true };
-        let run = Run::linear(bar.write().path());
+        let (bar, test) = (Bar::SOLID, Filmed { bar: Bar::SOLID, delay, is_stereo: true });
+        let run = Run::linear(test.write().path());
         // The curve begins at 0.05 s.
         assert_close(&constants(&run)[..2], &[bar.young(0.05), 1500.0], 0.01, "E");
         assert_eq!(constants(&run)[2], 1.0);
@@ -268,22 +251,23 @@ fn a_force_that_leads_or_lags_is_a_delay_and_no_dashpot() {
 
 #[test]
 fn corners_of_the_load_do_not_make_a_maxwell_liquid_nonlinear() {
-    let bar = Bar { relaxed: 0.0, delay: 0.0, is_stereo: false };
-    let run = Run::new(bar.write().path(), "--starts=3");
+    let bar = Bar { relaxed: 0.0 };
+    let test = Filmed { bar, delay: 0.0, is_stereo: false };
+    let run = Run::new(test.write().path(), "--starts=3");
     assert!(run.notice("law-linear").is_some() && run.flaws().is_empty(), "{:?}", run.flaws());
     assert_close(&constants(&run), &[bar.young(0.05), 0.0, 1.0], 0.015, "E");
 }
 
 #[test]
 fn a_plain_bar_cannot_tell_dilatation_unless_the_user_or_a_second_camera_does() {
-    let bar = Bar { relaxed: 1500.0, delay: 0.0, is_stereo: false };
-    let folder = bar.write();
+    let test = Filmed { bar: Bar::SOLID, delay: 0.0, is_stereo: false };
+    let folder = test.write();
     // 310 µε are assumed at a strain of 1 %, and the peak force comes at 0.6 % or later.
     let change = Run::linear(folder.path()).value("dilatation-undetermined", "change");
     assert!((0.03..0.12).contains(&change), "{change}");
 
     edit(folder.path(), |text| text.replace("[forces]", "apparent_dilatation = false\n[forces]"));
-    for folder in [folder, Bar { is_stereo: true, ..bar }.write()] {
+    for folder in [folder, Filmed { is_stereo: true, ..test }.write()] {
         let run = Run::linear(folder.path());
         assert!(
             run.notice("dilatation-undetermined").is_none()
@@ -294,8 +278,8 @@ fn a_plain_bar_cannot_tell_dilatation_unless_the_user_or_a_second_camera_does() 
 
 #[test]
 fn tolerances_widen_the_band_by_their_shares() {
-    let bar = Bar { relaxed: 1500.0, delay: 0.0, is_stereo: true };
-    let folder = bar.write();
+    let (bar, test) = (Bar::SOLID, Filmed { bar: Bar::SOLID, delay: 0.0, is_stereo: true });
+    let folder = test.write();
     let before = Run::linear(folder.path());
     assert!(before.notice("bands-leave-out").is_some());
     edit(folder.path(), |text| {

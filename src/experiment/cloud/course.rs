@@ -12,12 +12,25 @@ impl Cloud {
 
     /// A measure of the mean strain in each frame; `None` where too few points are tracked. It is the
     /// larger part of the deviator, which motion towards the camera leaves alone, unless that is slight.
-    pub fn strain_course(&self) -> Vec<Option<f64>> {
+    /// With it comes its value at rest.
+    pub fn strain_course(&self) -> (Vec<Option<f64>>, f64) {
         let strains: Vec<_> = self.frames.iter().map(|frame| self.mean_strain(frame)).collect();
         let size = |part: usize| extent(strains.iter().flatten().map(|strain| strain[part]));
         let deviator = if size(1) > size(2) { 1 } else { 2 };
         let part = if size(deviator) > 0.3 * size(0) { deviator } else { 0 };
-        strains.iter().map(|strain| strain.map(|strain| strain[part])).collect()
+        (
+            strains.iter().map(|strain| strain.map(|strain| strain[part])).collect(),
+            f64::from(part == 0),
+        )
+    }
+
+    /// The greatest principal strain of the affine motions that fit the frames best.
+    pub fn greatest_mean_strain(&self) -> f64 {
+        let strains = self.frames.iter().filter_map(|frame| self.mean_strain(frame));
+        let squares = strains.flat_map(|[mean, half, shear]| {
+            [1.0, -1.0].map(|sign| mean + sign * half.hypot(shear))
+        });
+        squares.map(|square| (square.sqrt() - 1.0).abs()).fold(0.0, f64::max)
     }
 
     /// `(C₁₁ + C₂₂) / 2`, `(C₁₁ − C₂₂) / 2` and `C₁₂` of the affine motion that fits a frame best.

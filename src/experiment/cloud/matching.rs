@@ -1,9 +1,10 @@
 //! Matching points across frames by their reference positions, whatever the order of the rows.
 
-use super::{Cloud, LOST};
+use super::{Cloud, LOST, is_lost};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
 use crate::math::dot;
+use crate::math::statistics::median;
 use crate::{Error, Result};
 
 /// Positions this close, as a share of the spacing, are the same point.
@@ -19,19 +20,71 @@ pub(crate) struct Sample {
 
 pub(crate) struct PointMatcher {
     cloud: Cloud,
+    /// Where each point lies in the present reference image.
+    places: Vec<[f64; 2]>,
     known: Nearest,
     reach: f64,
     plane: Plane,
+    /// Whether positions may show a new reference image, and how often they have.
+    may_follow: bool,
+    pub new_references: usize,
 }
 
 impl PointMatcher {
     /// `typical` is any frame that has most of the points.
-    pub fn new(typical: &[Sample]) -> Self {
+    pub fn new(typical: &[Sample], may_follow: bool) -> Self {
         let plane = Plane::through(typical);
         let flat =
             typical.iter().map(|sample| plane.place(sample.position)).map(|[x, y, _]| [x, y]);
         let reach = SAME_POINT * Nearest::new(flat).spacing();
-        Self { cloud: Cloud::default(), known: Nearest::new([]), reach, plane }
+        let (cloud, places, known) = (Cloud::default(), Vec::new(), Nearest::new([]));
+        Self { cloud, places, known, reach, plane, may_follow, new_references: 0 }
+    }
+
+    /// Whether a frame's points start from where the last frame left them. Its displacements then
+    /// count from that frame.
+    fn starts_from_last(&self, samples: &[Sample]) -> bool {
+        const PROBES: usize = 9;
+        let Some(last) = self.cloud.frames.last().filter(|_| self.may_follow) else { return false };
+        let probes = || samples.iter().step_by(samples.len().div_ceil(PROBES).max(1));
+        let place = |sample: &Sample, moved: f64| {
+            let ([x, y, _], [u, v, _]) =
+                (self.plane.place(sample.position), self.plane.turn(sample.displacement));
+            [x - moved * u, y - moved * v]
+        };
+        let from_reference = |moved: f64| {
+            median(probes().filter_map(|sample| {
+                Some(self.known.within(place(sample, moved), f64::INFINITY)?.1)
+            }))
+        };
+        let from_last = |sample: &Sample| {
+            let [x, y] = place(sample, 0.0);
+            let squares = self
+                .cloud
+                .points
+                .iter()
+                .zip(last)
+                .map(|(p, u)| (p[0] + u[0] - x).powi(2) + (p[1] + u[1] - y).powi(2));
+            squares.fold(f64::INFINITY, f64::min).sqrt()
+        };
+        // Deformed positions that were taken for reference positions lie there too, during a hold.
+        let stale = from_reference(0.0).min(from_reference(1.0));
+        stale > 1e-9 * self.reach && median(probes().map(from_last)) < 0.1 * stale.min(self.reach)
+    }
+
+    /// Makes the last frame the reference. A point that it has lost moves as the nearest other did.
+    fn follow_last(&mut self) {
+        let Cloud { points, frames, .. } = &self.cloud;
+        let last = &frames[frames.len() - 1];
+        let found: Vec<_> = (0..last.len()).filter(|&point| !is_lost(&last[point])).collect();
+        let search = Nearest::new(found.iter().map(|&point| points[point]));
+        let now = |point: usize| {
+            let (near, _) = search.within(points[point], f64::INFINITY)?;
+            Some([0, 1].map(|i| points[point][i] + last[found[near]][i]))
+        };
+        self.places = (0..points.len()).map(|point| now(point).unwrap_or(points[point])).collect();
+        self.known = Nearest::new(self.places.iter().copied());
+        self.new_references += 1;
     }
 
     /// The angle between the specimen and the x-y plane of the files, in degrees.
@@ -40,35 +93,48 @@ impl PointMatcher {
     }
 
     pub fn add_frame(&mut self, samples: &[Sample]) -> Result<()> {
+        if self.starts_from_last(samples) {
+            self.follow_last();
+        }
         let Cloud { points, heights, ids, frames } = &mut self.cloud;
         let known = points.len();
         let mut frame = vec![LOST; known];
-        let mut next = 0;
+        let (mut next, mut matched) = (0, 0);
         for sample in samples {
             let [x, y, height] = self.plane.place(sample.position);
-            let displacement = self.plane.turn(sample.displacement);
+            let displacement @ [u, v, w] = self.plane.turn(sample.displacement);
             // Most programs keep the order of their rows.
-            let is_next = points[..known].get(next).is_some_and(|point| {
+            let is_next = self.places[..known].get(next).is_some_and(|point| {
                 (point[0] - x).abs().max((point[1] - y).abs()) <= 0.01 * self.reach
             });
             let nearest = || self.known.within([x, y], self.reach).map(|(point, _)| point);
-            match is_next.then_some(next).or_else(nearest) {
-                Some(point) => (frame[point], next) = (displacement, point + 1),
-                None => {
+            match (is_next.then_some(next).or_else(nearest), self.new_references) {
+                (Some(point), references) => {
+                    let total = [
+                        x + u - points[point][0],
+                        y + v - points[point][1],
+                        height + w - heights[point],
+                    ];
+                    frame[point] = if references == 0 { displacement } else { total };
+                    (next, matched) = (point + 1, matched + 1);
+                }
+                (None, 0) => {
                     points.push([x, y]);
+                    self.places.push([x, y]);
                     heights.push(height);
                     ids.push(sample.id);
                     frame.push(displacement);
                 }
+                // Where it lay in the first image is not known.
+                (None, _) => {}
             }
         }
-        let matched = samples.len() - (points.len() - known);
         if 2 * matched < samples.len().min(known) {
             return Err(Error::input(format!(
                 "only {matched} of its {} points lie where those of the earlier frames do",
                 samples.len()
             ))
-            .remedy("export all frames of one analysis, each against the same reference image"));
+            .remedy("export all frames of one analysis, each against the first image; increments are summed (`reference` in [displacements]) only for the same points"));
         }
         limits::POINTS.check(points.len())?;
         limits::SAMPLES.check(points.len() * (frames.len() + 1))?;

@@ -41,11 +41,9 @@ impl Cloud {
         let count = self.points.len();
         let scarce = self.scarce_points();
         let points = &self.points;
-        let fit = |point: usize| weights(points, neighbours.of(point), points[point]);
-        let fits = (0..count).into_par_iter().map(fit).collect();
         let strains: Vec<_> =
             self.frames.iter().map(|frame| self.strain(frame, neighbours)).collect();
-        let mender = Mender { points, neighbours, fits, large: peak(&strains) > MODERATE_STRAIN };
+        let mender = Mender::new(points, neighbours, peak(&strains) > MODERATE_STRAIN);
         let mut mended: Vec<_> =
             self.frames.par_iter_mut().map(|frame| mender.mend(frame)).collect();
         if mender.large {
@@ -78,6 +76,16 @@ impl Cloud {
         let filled = frames.iter().map(|&frame| mended[frame].filled).sum();
         let outliers = frames.iter().map(|&frame| mended[frame].outliers.len()).sum();
         Repairs { filled, outliers, frames, complete }
+    }
+
+    /// Mends the `chosen` frames, each on its own, and returns how many values it changed.
+    pub(super) fn mend_only(&mut self, chosen: &[bool], neighbours: &Neighbours) -> usize {
+        let mender = Mender::new(&self.points, neighbours, false);
+        let frames = self.frames.par_iter_mut().zip(chosen).filter(|(_, chosen)| **chosen);
+        frames
+            .map(|(frame, _)| mender.mend(frame))
+            .map(|mended| mended.filled + mended.outliers.len())
+            .sum()
     }
 
     /// The strain that a quarter of the lines between near points exceed, seen along z. A specimen
@@ -144,7 +152,16 @@ struct Mender<'a> {
     large: bool,
 }
 
-impl Mender<'_> {
+impl<'a> Mender<'a> {
+    fn new(points: &'a [[f64; 2]], neighbours: &'a Neighbours, large: bool) -> Self {
+        let fit = |point: usize| weights(points, neighbours.of(point), points[point]);
+        Self {
+            points,
+            neighbours,
+            fits: (0..points.len()).into_par_iter().map(fit).collect(),
+            large,
+        }
+    }
     fn mend(&self, frame: &mut [[f64; 3]]) -> Mended {
         if is_still(frame) {
             frame.fill([0.0; 3]);

@@ -3,6 +3,8 @@
 mod course;
 mod fit;
 mod history;
+mod increments;
+mod masked;
 mod matching;
 mod mend;
 mod rigid;
@@ -13,6 +15,7 @@ mod transfer;
 mod triangulate;
 
 pub(crate) use fit::Neighbours;
+pub(crate) use masked::masked_zeros;
 pub(crate) use matching::{PointMatcher, Sample};
 use rayon::prelude::*;
 pub(crate) use rim::straighten;

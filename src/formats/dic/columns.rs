@@ -3,24 +3,32 @@
 use serde::Deserialize;
 
 use super::Unit;
-use super::dialect::{DIALECTS, Dialect, Implied, Lost, PLAIN};
+use super::dialect::{DIALECTS, Dialect, Implied, Lost, PLAIN, POSITIONS_ONLY};
 use crate::Result;
-use crate::formats::table::{Column, Table, key};
-use crate::math::statistics::{median, peak};
+use crate::formats::table::{Column, ColumnKey, Table, key};
+use crate::math::dot;
+use crate::math::statistics::{mean, median, peak};
 use crate::units::{Dimension, is_pixels};
 
 /// The user's names for the columns of a program that has no dialect.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Mapping {
-    x: String,
-    y: String,
-    z: Option<String>,
-    u: String,
-    v: String,
-    w: Option<String>,
+    x: ColumnKey,
+    y: ColumnKey,
+    z: Option<ColumnKey>,
+    /// Without them, the positions move with the specimen.
+    u: Option<ColumnKey>,
+    v: Option<ColumnKey>,
+    w: Option<ColumnKey>,
     /// Positive where a point was measured.
-    valid: Option<String>,
+    valid: Option<ColumnKey>,
+}
+
+impl Mapping {
+    pub fn fits(&self, table: &Table) -> bool {
+        table.has([&*self.x, &*self.y].into_iter().chain(self.u.as_deref()))
+    }
 }
 
 /// The columns of x, y and perhaps z, each with what converts it to `unit`.
@@ -32,8 +40,11 @@ pub(super) struct Vector<'a> {
 pub(super) struct Columns<'a> {
     pub dialect: &'static Dialect,
     pub position: Vector<'a>,
+    /// It has no components where a file holds positions only.
     pub displacement: Vector<'a>,
     pub deformed: bool,
+    /// The same points in the image, where `position` is in lengths.
+    pixels: Option<[&'a Column; 2]>,
     valid: Option<&'a Column>,
 }
 
@@ -60,6 +71,7 @@ fn in_pixels(column: &Column) -> bool {
 
 impl<'a> Vector<'a> {
     fn new(table: &Table, columns: &[&'a Column], implied: Implied) -> Result<Self> {
+        columns.iter().try_for_each(|column| table.check_unit(column))?;
         let unit = match (columns[0].heading.unit.as_deref(), implied) {
             (Some(unit), _) if is_pixels(unit) => Unit::Pixels,
             (Some(unit), _) => Unit::Stated(
@@ -132,14 +144,39 @@ fn candidates<'a>(table: &'a Table, patterns: &[(&'static str, Implied)]) -> Vec
 impl<'a> Columns<'a> {
     /// `None` if the table is no displacement field.
     pub fn detect(table: &'a Table) -> Option<Result<Self>> {
-        DIALECTS.iter().find_map(|dialect| {
+        let is_signed = |dialect: &&Dialect| {
             let shows = |sign: &&str| {
                 named(table, sign).is_some()
                     || table.columns.iter().any(|c| c.heading.text == *sign)
             };
-            let signed = dialect.signs.is_empty() || dialect.signs.iter().any(shows);
-            signed.then(|| Self::of_dialect(table, dialect)).flatten()
+            dialect.signs.is_empty() || dialect.signs.iter().any(shows)
+        };
+        let found =
+            DIALECTS.iter().filter(is_signed).find_map(|dialect| Self::of_dialect(table, dialect));
+        found.or_else(|| {
+            let mut positions = candidates(table, POSITIONS_ONLY.positions).into_iter();
+            let position = positions.next().filter(|_| is_signed(&&POSITIONS_ONLY))?;
+            Some(
+                Vector::new(table, &position.columns, position.implied)
+                    .map(|found| Self::of_positions(found, None)),
+            )
         })
+    }
+
+    fn of_positions(position: Vector<'a>, valid: Option<&'a Column>) -> Self {
+        let displacement = Vector { components: Vec::new(), unit: position.unit };
+        Self {
+            dialect: &POSITIONS_ONLY,
+            position,
+            displacement,
+            deformed: true,
+            pixels: None,
+            valid,
+        }
+    }
+
+    pub fn has_displacements(&self) -> bool {
+        !self.displacement.components.is_empty()
     }
 
     fn of_dialect(table: &'a Table, dialect: &'static Dialect) -> Option<Result<Self>> {
@@ -164,28 +201,64 @@ impl<'a> Columns<'a> {
             spatial.for_each(|position| position.implied = Implied::Millimetres);
         }
         let unlike = |position: &Candidate| position.in_pixels() != displacement.in_pixels();
-        let position = positions.into_iter().min_by_key(unlike)?;
+        let position =
+            positions.remove((0..positions.len()).min_by_key(|&at| unlike(&positions[at]))?);
+        let in_image = positions
+            .iter()
+            .find(|other| !position.in_pixels() && (other.in_pixels() || other.is_whole()));
+        let pixels = in_image.map(|other| [other.columns[0], other.columns[1]]);
         let deformed = dialect.deformed.contains(&position.pattern) && !position.in_pixels();
         let vector = |found: &Candidate<'a>| Vector::new(table, &found.columns, found.implied);
         Some(vector(&position).and_then(|position| {
             let displacement = vector(&displacement)?;
-            Ok(Self { dialect, position, displacement, deformed, valid: None })
+            Ok(Self { dialect, position, displacement, deformed, pixels, valid: None })
         }))
     }
 
     pub fn mapped(table: &'a Table, mapping: &Mapping) -> Result<Self> {
         let Mapping { x, y, z, u, v, w, valid } = mapping;
-        let vector = |x: &String, y: &String, z: &Option<String>| {
+        let vector = |x: &ColumnKey, y: &ColumnKey, z: &Option<ColumnKey>| {
             let columns = [x, y].into_iter().chain(z).map(|name| table.column(name));
             Vector::new(table, &columns.collect::<Result<Vec<_>>>()?, Implied::Nothing)
         };
-        Ok(Self {
-            dialect: &PLAIN,
-            position: vector(x, y, z)?,
-            displacement: vector(u, v, w)?,
-            deformed: false,
-            valid: valid.as_ref().map(|name| table.column(name)).transpose()?,
-        })
+        let (position, valid) =
+            (vector(x, y, z)?, valid.as_ref().map(|name| table.column(name)).transpose()?);
+        match (u, v, w) {
+            (Some(u), Some(v), _) => Ok(Self {
+                dialect: &PLAIN,
+                position,
+                displacement: vector(u, v, w)?,
+                deformed: false,
+                pixels: None,
+                valid,
+            }),
+            (None, None, None) => Ok(Self::of_positions(position, valid)),
+            _ => Err(crate::Error::of_key(
+                "displacements.columns",
+                "needs both `u` and `v`, or neither",
+            )),
+        }
+    }
+
+    /// Whether y points down when x points right. Pixels do, so lengths do if they are no mirror
+    /// image of them. The program's habit decides only where the file has no pixels.
+    pub fn is_y_down(&self, rows: &[usize]) -> bool {
+        let Some(pixels) = self.pixels else { return self.dialect.y_down };
+        let rows: Vec<_> = rows
+            .iter()
+            .filter(|&&row| pixels.iter().all(|axis| !axis.values[row].is_nan()))
+            .collect();
+        let centred = |value: &dyn Fn(usize) -> f64| {
+            let values: Vec<_> = rows.iter().map(|&&row| value(row)).collect();
+            let middle = mean(&values);
+            values.into_iter().map(|value| value - middle).collect::<Vec<_>>()
+        };
+        let [x, y] = [0, 1].map(|axis| centred(&|row| self.position.at(row)[axis]));
+        let [across, down] = pixels.map(|axis| centred(&|row| axis.values[row]));
+        let determinant = dot(&x, &across) * dot(&y, &down) - dot(&x, &down) * dot(&y, &across);
+        let size: f64 =
+            [&x, &y, &across, &down].iter().map(|values| dot(values, values).sqrt()).product();
+        if determinant.abs() > 1e-3 * size { determinant > 0.0 } else { self.dialect.y_down }
     }
 
     /// For each row, whether its point was measured.
@@ -199,6 +272,11 @@ impl<'a> Columns<'a> {
         let mut strike = |lost: &dyn Fn(usize) -> bool| {
             valid.iter_mut().enumerate().for_each(|(row, valid)| *valid &= !lost(row));
         };
+        // Others write a row of nines.
+        strike(&|row| {
+            let [u, v, _] = self.displacement.at(row);
+            u == v && [999.0, 9999.0, 99_999.0, 999_999.0].contains(&u.abs())
+        });
         let blank = |row| numbers(row).all(|x| x == 0.0);
         if rows.clone().filter(|&row| blank(row)).count() > 1 {
             strike(&blank);
@@ -210,7 +288,12 @@ impl<'a> Columns<'a> {
             let values = |name| named(table, name).map(|column| &column.values);
             match mark {
                 Lost::MinusOne(name) => values(name).iter().for_each(|v| strike(&|r| v[r] == -1.0)),
-                Lost::Zero(name) => values(name).iter().for_each(|v| strike(&|r| v[r] == 0.0)),
+                Lost::Zero(name) => named(table, name).iter().for_each(|flags| {
+                    let is_false = |row| {
+                        flags.text(row).is_some_and(|text| text.eq_ignore_ascii_case("false"))
+                    };
+                    strike(&|row| flags.values[row] == 0.0 || is_false(row));
+                }),
                 Lost::Uncorrelated(name) => values(name).iter().for_each(|values| {
                     let usual = median(values.iter().copied().filter(|&value| value > 0.0));
                     let least = (usual - 0.05).clamp(0.0, GOOD_MATCH);

@@ -45,7 +45,29 @@ pub(super) const TIMES: [&str; 5] = ["time", "t", "relativetime", "timestamp", "
 pub(super) const COUNTERS: [&str; 3] = ["frame", "step", "stage"];
 
 /// The first that fits a table reads it.
-pub(super) const DIALECTS: [Dialect; 7] = [
+pub(super) const DIALECTS: [Dialect; 9] = [
+    Dialect {
+        program: "pyvale",
+        signs: &["subsetx"],
+        positions: &[("stereo#", Millimetres), ("subset#", Pixels)],
+        deformed: &["stereo#"],
+        displacements: &[
+            ("stereodispu stereodispv stereodispw", Millimetres),
+            ("dispu dispv", Pixels),
+            ("displacementu displacementv", Pixels),
+        ],
+        lost: &[Lost::Zero("converged"), Lost::Zero("stereoconverged")],
+        y_down: true,
+    },
+    Dialect {
+        program: "ARAMIS node map",
+        signs: &["xundef", "xundf", "xundeformed"],
+        positions: &[("#undef", Millimetres), ("#undf", Millimetres), ("#undeformed", Millimetres)],
+        deformed: &[],
+        displacements: &[("u v w", Millimetres), ("u#", Millimetres), ("disp#", Millimetres)],
+        lost: &[],
+        y_down: false,
+    },
     Dialect {
         program: "DICe",
         signs: &["subsetid", "COORDINATE_X", "vsgstrainxx", "statusflag"],
@@ -121,6 +143,17 @@ pub(super) const DIALECTS: [Dialect; 7] = [
     },
     PLAIN,
 ];
+
+/// Points with ids and no displacements. Those follow from where each id lies in the first frame.
+pub(super) const POSITIONS_ONLY: Dialect = Dialect {
+    program: "positions only",
+    signs: &["id", "pointid"],
+    positions: PLAIN.positions,
+    deformed: &[],
+    displacements: &[],
+    lost: PLAIN.lost,
+    y_down: false,
+};
 
 pub(super) const PLAIN: Dialect = Dialect {
     program: "plain table",

@@ -1,36 +1,35 @@
-//! Units and times that stand above the table, or in the file's name.
+//! The time and the signals of a frame that stand above its table, or in its file's name.
 
 use std::path::Path;
 
-use crate::Result;
-use crate::formats::table::{self, Table};
-use crate::units::Dimension;
+use crate::formats::table::{self, Heading, Table};
 
-/// What ZEISS/GOM writes above the table.
-pub(super) struct Header {
-    pub length: Option<&'static str>,
-    pub time: Option<(f64, Option<&'static str>)>,
+/// The lines of the form `# name : value`, as node maps and MATLAB's single numbers have them. A
+/// node map has the kind of a signal between the two.
+pub(super) fn values(table: &Table) -> Vec<(Heading, f64)> {
+    let value = |line: &String| {
+        let (name, rest) = line.trim_start_matches(['#', ' ']).split_once(':')?;
+        let (kind, value) = rest.rsplit_once(':').unwrap_or(("_", rest));
+        Some((Heading::parse(name.trim(), None), number(value).filter(|_| kind.contains('_'))?))
+    };
+    table.preamble.iter().filter_map(value).collect()
 }
 
-impl Header {
-    pub fn read(table: &Table) -> Result<Self> {
-        let unit = |dimension: Dimension| {
-            let mut words =
-                table.preamble.iter().flat_map(|line| line.split([' ', ';', ',', '\t', '"']));
-            let named = words.find_map(|word| word.strip_prefix(&format!("{dimension}:")));
-            let symbol = named.filter(|unit| !unit.is_empty()).map(|unit| dimension.symbol(unit));
-            symbol.transpose().map_err(|error| error.in_file(&table.path).at("header"))
-        };
-        let lines: Vec<_> = table.preamble.iter().filter(|line| !line.trim().is_empty()).collect();
-        let time = lines.windows(2).find_map(|pair| {
-            let separator = [';', '\t', ','].into_iter().find(|&c| pair[0].contains(c))?;
-            let at =
-                pair[0].split(separator).position(|name| table::key(name) == "relativetime")?;
-            number(table::cells(pair[1], separator as u8).get(at)?)
-        });
-        let time_unit = unit(Dimension::Time)?;
-        Ok(Self { length: unit(Dimension::Length)?, time: time.map(|time| (time, time_unit)) })
-    }
+/// The frame's time: ZEISS/GOM's `relative_time`, in a little table or in a line of its own.
+pub(super) fn time(table: &Table) -> Option<f64> {
+    let lines: Vec<_> = table.preamble.iter().filter(|line| !line.trim().is_empty()).collect();
+    let in_table = lines.windows(2).find_map(|pair| {
+        let separator = [';', '\t', ','].into_iter().find(|&c| pair[0].contains(c))?;
+        let at = pair[0].split(separator).position(|name| table::key(name) == "relativetime")?;
+        number(table::cells(pair[1], separator as u8).get(at)?)
+    });
+    // Above a text, a bare `time` may be how long the correlation took.
+    let is_time = |name: &Heading| {
+        name.key() == "currentstagerelativedate"
+            || (table.line_span().is_none() && name.text == "time")
+    };
+    let in_line = || values(table).into_iter().find(|(name, _)| is_time(name));
+    in_table.or_else(|| Some(in_line()?.1))
 }
 
 fn number(text: &str) -> Option<f64> {

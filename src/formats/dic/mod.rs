@@ -6,18 +6,17 @@ mod header;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
-
 pub(crate) use columns::Mapping;
 use columns::{Columns, named};
-use header::{Header, time_in_name};
+use header::time_in_name;
 
-use super::table::{self, Column, Heading, Table};
+use super::log;
+use super::table::{Column, Heading, Table};
+use crate::experiment::cloud::masked_zeros;
 use crate::experiment::limits;
-use crate::experiment::plausibility::FULL_SCALE_VOLTS;
-use crate::math::statistics::{extent, range};
+use crate::math::statistics::{extent, median, range};
 use crate::notice::{Note, Notices, Warning};
-use crate::units::Dimension;
+use crate::units::{Dimension, is_pixels};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,6 +51,11 @@ pub(crate) struct Point {
 #[derive(Debug, Clone)]
 pub(crate) struct Field {
     pub program: &'static str,
+    pub sheet: Option<String>,
+    /// The names and units of the columns that were read.
+    pub columns: String,
+    /// If not, they are zero.
+    pub has_displacements: bool,
     /// The valid ones.
     pub points: Vec<Point>,
     /// The number of rows that are marked as invalid or lack a value.
@@ -79,18 +83,49 @@ impl Field {
 
 /// Whether [`frames`] is the reader for this table, sound or not.
 pub(crate) fn is_field(table: &Table) -> bool {
-    has_field_columns(table) || table.refuse_bare_header(has_field_columns).is_err()
+    match Columns::detect(table) {
+        Some(Ok(columns)) => is_tracking(table, &columns) || !is_history(table, &columns),
+        Some(Err(_)) => true,
+        None => table.refuse_bare_header(has_field_columns).is_err(),
+    }
 }
 
 fn has_field_columns(table: &Table) -> bool {
     Columns::detect(table).is_some()
 }
 
-/// Reads an export with at least one valid point; of a table with many frames, the last.
-pub(crate) fn read(path: &Path) -> Result<Field> {
-    let mut frames = frames(&table::read(path)?, None)?;
+/// Whether the rows follow one point or a mean over time, as in an extraction of VIC.
+fn is_history(table: &Table, columns: &Columns) -> bool {
+    let size = (0..2)
+        .map(|axis| extent((0..table.rows()).map(|row| columns.position.at(row)[axis])))
+        .fold(0.0, f64::max);
+    let has_time_of_each =
+        log::time_column(table).is_some_and(|time| time.values.is_sorted_by(|a, b| a < b));
+    let motion = median(
+        (0..table.rows()).map(|row| columns.displacement.at(row)).map(|[u, v, _]| u.hypot(v)),
+    );
+    let stays = named(table, "index").is_some()
+        && columns.position.unit == columns.displacement.unit
+        && size < 0.05 * motion;
+    table.rows() > 2 && (has_time_of_each || stays)
+}
+
+/// Of a table with many frames, the last; it has at least one valid point.
+pub(crate) fn last_frame(table: &Table) -> Result<Field> {
+    let mut frames = frames(table, None)?;
     let count = frames.len();
     let mut field = frames.swap_remove(count - 1);
+    let (places, motions): (Vec<_>, Vec<_>) = field
+        .points
+        .iter()
+        .map(|point| ([point.position[0], point.position[1]], point.displacement))
+        .unzip();
+    let masked = masked_zeros(&places, &motions).len();
+    if masked > 0 {
+        field.points.retain(|point| point.displacement != [0.0; 3]);
+        field.invalid += masked;
+        field.notices.add(Note::ZerosMasked { points: masked, values: masked });
+    }
     if let Unit::Usual(unit) = field.unit {
         field.notices.add(Note::UsualUnit { program: field.program, unit });
     }
@@ -99,7 +134,7 @@ pub(crate) fn read(path: &Path) -> Result<Field> {
     }
     if field.points.is_empty() {
         return Err(Error::input(format!("all {} points are marked as invalid", field.invalid))
-            .in_file(path)
+            .in_file(&table.path)
             .remedy("check the correlation of this frame"));
     }
     Ok(field)
@@ -111,7 +146,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         Some(mapping) => Columns::mapped(table, mapping)?,
         None => Columns::detect(table).ok_or_else(|| no_field(table))??,
     };
-    refuse_tracking(table, &columns)?;
+    refuse_history(table, &columns)?;
     let used = || columns.position.columns().chain(columns.displacement.columns());
     for column in used() {
         if let Some(row) = (0..table.rows()).find(|&row| column.is_garbled(row)) {
@@ -125,6 +160,8 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         column.heading.unit.as_deref().and_then(Dimension::of) == Some(Dimension::Time)
     };
     let clock = clocks.find(|column| column.heading.name != "T" || in_time(column));
+    // The time of day in a single frame is seldom fine enough to go before `times` or `frame_rate`.
+    let clock = clock.filter(|clock| !clock.is_clock || extent(clock.values.iter().copied()) > 0.0);
     let ids = dialect::IDS.iter().find_map(|name| named(table, name));
     let is_taken = |column: &Column| used().chain(clock).any(|other| std::ptr::eq(column, other));
 
@@ -133,11 +170,18 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let groups = rows_of_frames(table, counter, &valid)?;
     let invalid = valid.iter().filter(|&&valid| !valid).count() / groups.len();
 
-    let header = Header::read(table)?;
-    let unit = |unit: Unit| match (unit, header.length) {
-        (Unit::Usual(_) | Unit::Unknown, Some(length)) => Unit::Stated(length),
+    let in_header = |error: Error| error.in_file(&table.path).at("header");
+    let stated = table.stated_unit(Dimension::Length).map(|unit| match is_pixels(unit) {
+        true => Ok(Unit::Pixels),
+        false => Dimension::Length.symbol(unit).map(Unit::Stated),
+    });
+    let stated = stated.transpose().map_err(in_header)?;
+    let unit = |unit: Unit| match (unit, stated) {
+        (Unit::Usual(_) | Unit::Unknown, Some(stated)) => stated,
         _ => unit,
     };
+    let time_unit = table.stated_unit(Dimension::Time).map(|unit| Dimension::Time.symbol(unit));
+    let time_unit = time_unit.transpose().map_err(in_header)?;
     let (unit, position_unit) = match [columns.displacement.unit, columns.position.unit].map(unit) {
         [Unit::Usual(_) | Unit::Unknown, Unit::Stated(length)] => {
             (Unit::Stated(length), Unit::Stated(length))
@@ -148,6 +192,12 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let clock_unit = clock.and_then(|clock| clock.heading.unit.as_deref());
     let clock_unit = clock_unit.map(|unit| Dimension::Time.symbol(unit)).transpose();
     let clock_unit = clock_unit.map_err(|error| error.in_file(&table.path).at("time column"))?;
+    let mut described = table.with_units(used());
+    if let Some(unit) = unit.name().filter(|_| used().all(|column| column.heading.unit.is_none())) {
+        described += &format!(", all in {unit}");
+    }
+    let mut signals = header::values(table);
+    signals.retain(|(name, _)| log::may_be_force(name));
     let frame = |rows: &Vec<usize>| {
         limits::POINTS.check(rows.len()).map_err(|error| error.in_file(&table.path))?;
         let point = |&row: &usize| Point {
@@ -163,18 +213,21 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         let time = rows.iter().map(|&row| stamp(row)).find(|time| !time.is_nan());
         let mut field = Field {
             program: columns.dialect.program,
+            sheet: table.sheet.clone(),
+            columns: described.clone(),
+            has_displacements: columns.has_displacements(),
             points: rows.iter().map(point).collect(),
             invalid,
             unit,
             position_unit,
             deformed: columns.deformed,
-            y_down: columns.dialect.y_down || position_unit == Unit::Pixels,
+            y_down: position_unit == Unit::Pixels || columns.is_y_down(rows),
             time: time
-                .map(|time| (time, clock_unit))
-                .or(header.time)
+                .map(|time| (time, clock_unit.or(time_unit)))
+                .or(header::time(table).map(|time| (time, time_unit)))
                 .or_else(|| time_in_name(&table.path)),
-            channels: table.columns.iter().filter_map(channel).collect(),
-            notices: Notices::from_iter(super::log::passed_over(table)),
+            channels: table.columns.iter().filter_map(channel).chain(signals.clone()).collect(),
+            notices: table.notices.clone(),
         };
         warn_of_units(&mut field);
         Ok(field)
@@ -211,17 +264,30 @@ fn no_field(table: &Table) -> Error {
         .remedy("name them in [displacements]: `columns = { x = …, y = …, u = …, v = … }`")
 }
 
-fn refuse_tracking(table: &Table, columns: &Columns) -> Result<()> {
+/// Whether this is the tracking output of DICe.
+fn is_tracking(table: &Table, columns: &Columns) -> bool {
     let [first, last] = range(named(table, "frame").iter().flat_map(|c| c.values.iter().copied()));
     let [low, high] = range((0..table.rows()).map(|row| columns.position.at(row)[0]));
-    if first < last && (low == high || last - first + 1.0 >= table.rows() as f64) {
-        return Err(Error::input(
+    first < last
+        && (low == high || last - first + 1.0 >= table.rows() as f64)
+        && log::load_column(table).is_none()
+}
+
+fn refuse_history(table: &Table, columns: &Columns) -> Result<()> {
+    let (cause, remedy) = if is_tracking(table, columns) {
+        (
             "this is tracking output, with a row for each frame of one subset, and no field",
+            "run a full-field analysis, which writes a file of many points for each frame",
         )
-        .in_file(&table.path)
-        .remedy("run a full-field analysis, which writes a file of many points for each frame"));
-    }
-    Ok(())
+    } else if is_history(table, columns) {
+        (
+            "this is a log, with a row for each time, and no field",
+            "name it in [forces], and leave it out of `files`",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(cause).in_file(&table.path).remedy(remedy))
 }
 
 fn warn_of_units(field: &mut Field) {
@@ -231,9 +297,8 @@ fn warn_of_units(field: &mut Field) {
     {
         field.notices.add(Warning::PositionsMayBePixels);
     }
-    let in_newtons = |heading: &Heading| heading.unit.as_deref() == Some("N");
     let small = |(heading, value): &&(Heading, f64)| {
-        in_newtons(heading) && *value != 0.0 && value.abs() <= FULL_SCALE_VOLTS
+        heading.unit.is_some() && log::may_be_volts(heading, &[], value.abs())
     };
     if let Some((Heading { name, .. }, value)) = field.channels.iter().find(small) {
         field.notices.add(Warning::ChannelMayBeVolts { column: name.clone(), value: *value });

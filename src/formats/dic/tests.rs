@@ -5,7 +5,11 @@ use super::*;
 fn read_text(name: &str, text: &str) -> Result<Field> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), text).unwrap();
-    read(&folder.path().join(name))
+    last_frame(&crate::formats::table::read(
+        &folder.path().join(name),
+        &Default::default(),
+        &is_field,
+    )?)
 }
 
 #[test]

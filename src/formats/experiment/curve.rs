@@ -6,11 +6,11 @@ use super::description::table_options;
 use super::file::Common;
 use crate::experiment::{Control, CurveTest, Rows};
 use crate::formats::log;
-use crate::formats::table::{self, Column, DecimalMark, Table};
+use crate::formats::table::{self, Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::Stated;
 use crate::material::CurveMode;
 use crate::math::statistics::{peak, range};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{Note, Warning};
 use crate::text::rounded;
 use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
@@ -24,22 +24,23 @@ const STRONG: f64 = 20.0;
 #[serde(deny_unknown_fields)]
 pub(super) struct CurveKeys {
     pub file: String,
+    pub sheet: Option<SheetKey>,
     pub name: Option<String>,
     #[serde(default)]
     mode: CurveMode,
     #[serde(default)]
     control: Control,
-    time: Option<String>,
-    stretch: Option<String>,
-    strain: Option<String>,
-    true_strain: Option<String>,
-    travel: Option<String>,
+    time: Option<ColumnKey>,
+    stretch: Option<ColumnKey>,
+    strain: Option<ColumnKey>,
+    true_strain: Option<ColumnKey>,
+    travel: Option<ColumnKey>,
     length: Option<f64>,
-    stress: Option<String>,
-    true_stress: Option<String>,
-    force: Option<String>,
+    stress: Option<ColumnKey>,
+    true_stress: Option<ColumnKey>,
+    force: Option<ColumnKey>,
     area: Option<f64>,
-    lateral: Option<String>,
+    lateral: Option<ColumnKey>,
     /// Across the specimen, for a `lateral` travel.
     width: Option<f64>,
     temperature: Option<Stated>,
@@ -56,7 +57,7 @@ enum Measure {
 }
 
 /// The one of these keys that is given, with the column that it names.
-fn one_of<'a, T: Copy>(keys: &[(&str, &'a Option<String>, T)]) -> Result<(&'a str, T)> {
+fn one_of<'a, T: Copy>(keys: &[(&str, &'a Option<ColumnKey>, T)]) -> Result<(&'a str, T)> {
     let given = keys.iter().filter_map(|(_, column, kind)| Some((column.as_deref()?, *kind)));
     if let [only] = given.collect::<Vec<_>>()[..] {
         return Ok(only);
@@ -97,9 +98,17 @@ impl CurveKeys {
         ])?;
         self.check(measure)?;
         let (path, units) = (common.locate(&self.file), common.units.model_units());
-        let table = table::read_with(&path, &table_options(self.decimal, &self.encoding))?;
+        let names = || [axial, load].into_iter().chain(self.lateral.as_deref());
+        let options = table_options(self.decimal, &self.encoding, &self.sheet);
+        let table =
+            table::read(&path, &options, &|table| table.has(names().chain(self.time.as_deref())))?;
         log::refuse_bare_header(&table)?;
-        let mut notices = Notices::from_iter(log::passed_over(&table));
+        let measured: Vec<_> = names().map(|name| table.column(name)).collect::<Result<_>>()?;
+        let clock = log::clock(&table, self.time.as_deref(), &measured)?.ok_or_else(|| {
+            let cause = format!("there is no column of time among {}", table.names());
+            table.header_error(cause).remedy("name it with `time`")
+        })?;
+        let mut notices = table.notices_for([clock].into_iter().chain(measured.iter().copied()));
 
         let strains = |name: &str, size: Option<f64>, key: &str| -> Result<Vec<f64>> {
             let column = table.column(name)?;
@@ -114,7 +123,13 @@ impl CurveKeys {
         let stated = self.temperature.as_ref().map(|stated| stated.in_rows(&table)).transpose()?;
         let common_temperature = common.temperature.map(|value| vec![value; table.rows()]);
         let mut rows = Rows {
-            times: log::times(&table, self.clock(&table)?, &units.time)?,
+            times: log::times(
+                &table,
+                clock,
+                &log::changes(measured[1]),
+                &units.time,
+                &mut notices,
+            )?,
             strains: strains(axial, self.length, "length")?,
             stresses: self.stresses(&table, load, common)?,
             lateral: lateral.transpose()?.unwrap_or_default(),
@@ -173,16 +188,6 @@ impl CurveKeys {
         Err(Error::input(cause).remedy("leave the key out, or change the others"))
     }
 
-    fn clock<'a>(&self, table: &'a Table) -> Result<&'a Column> {
-        match &self.time {
-            Some(name) => table.column(name),
-            None => table.find("time")?.or_else(|| log::time_column(table)).ok_or_else(|| {
-                let cause = format!("there is no column of time among {}", table.names());
-                table.header_error(cause).remedy("name it with `time`")
-            }),
-        }
-    }
-
     /// Engineering strains.
     fn strains(&self, table: &Table, column: &Column, measure: Measure) -> Result<Vec<f64>> {
         let factor = table.ratio_factor(column)?;
@@ -214,11 +219,11 @@ impl CurveKeys {
                 .remedy("export it calibrated"));
         }
         let factor = match self.force {
-            Some(_) => {
+            Some(_) if !log::is_in(column, Dimension::Stress) => {
                 table.factor(column, Dimension::Force, &common.units.force)?
                     / dimension(self.area, "area", "force", name)?
             }
-            None => table.factor(column, Dimension::Stress, &common.units.model_units().stress)?,
+            _ => table.factor(column, Dimension::Stress, &common.units.model_units().stress)?,
         };
         let stresses: Vec<f64> =
             table.cells_of(column)?.iter().map(|value| factor * value).collect();

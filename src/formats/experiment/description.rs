@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use super::file::Common;
-use crate::experiment::{BoundarySetup, Selection, Setup, Tolerances};
+use crate::experiment::{BoundarySetup, Reference, Selection, Setup, Tolerances};
 use crate::formats::dic::Mapping;
 use crate::formats::pvd;
-use crate::formats::table::{self, DecimalMark};
+use crate::formats::table::{self, ColumnKey, DecimalMark, SheetKey};
 use crate::formats::versioned_toml::SideName;
 use crate::material::PlaneState;
 use crate::units::Dimension;
@@ -54,7 +54,9 @@ pub(super) struct DisplacementKeys {
     pub y_axis: Option<YAxis>,
     pub pixel_size: Option<f64>,
     pub region: Option<Region>,
+    pub reference: Option<ReferenceKey>,
     pub times: Option<String>,
+    pub times_sheet: Option<SheetKey>,
     pub frame_rate: Option<f64>,
     /// The times of the first and the last frame to use.
     pub start: Option<f64>,
@@ -63,6 +65,7 @@ pub(super) struct DisplacementKeys {
     pub apparent_dilatation: Option<bool>,
     /// The unit of lengths for which the files name none.
     pub unit: Option<String>,
+    pub sheet: Option<SheetKey>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
 }
@@ -81,6 +84,26 @@ pub(super) enum YAxis {
     Down,
 }
 
+/// The image that the displacements count from.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "lowercase", expecting = "\"first\", \"previous\", or a list of times")]
+pub(super) enum ReferenceKey {
+    First,
+    Previous,
+    #[serde(untagged)]
+    Changes(Vec<f64>),
+}
+
+impl From<ReferenceKey> for Reference {
+    fn from(key: ReferenceKey) -> Self {
+        match key {
+            ReferenceKey::First => Self::First,
+            ReferenceKey::Previous => Self::Previous,
+            ReferenceKey::Changes(times) => Self::Changes(times),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Region {
@@ -92,7 +115,10 @@ pub(super) struct Region {
 #[serde(deny_unknown_fields)]
 pub(super) struct ForceKeys {
     pub file: String,
-    pub time: Option<String>,
+    pub sheet: Option<SheetKey>,
+    pub time: Option<ColumnKey>,
+    /// The section that a log in stress refers to.
+    pub area: Option<f64>,
     pub delay: Option<f64>,
     /// The force that one unit of the column stands for.
     pub scale: Option<f64>,
@@ -110,15 +136,16 @@ pub(super) struct BoundaryKeys {
     pub set: Option<String>,
     pub side: Option<SideName>,
     pub normal: Option<[f64; 2]>,
-    pub force: Option<String>,
+    pub force: Option<ColumnKey>,
     pub width: Option<f64>,
 }
 
 pub(super) fn table_options(
     decimal: Option<DecimalMark>,
     encoding: &Option<String>,
+    sheet: &Option<SheetKey>,
 ) -> table::Options {
-    table::Options { decimal, encoding: encoding.clone() }
+    table::Options { decimal, encoding: encoding.clone(), sheet: sheet.clone(), is_native: false }
 }
 
 impl Description {
@@ -172,6 +199,10 @@ impl Description {
                 Error::unless_positive(&format!("displacements.{key}"), value)
             })?;
         }
+        self.forces.area.map_or(Ok(()), |area| Error::unless_positive("forces.area", area))?;
+        if keys.times_sheet.is_some() && keys.times.is_none() {
+            return Err(self.error("displacements.times_sheet", "applies to `times` only"));
+        }
         if keys.file.is_some() == keys.files.is_some() {
             return Err(self.error("displacements", "needs either `file` or `files`"));
         }
@@ -184,6 +215,7 @@ impl Description {
         let for_frames = [
             ("columns", keys.columns.is_some()),
             ("positions", keys.positions.is_some()),
+            ("reference", keys.reference.is_some()),
             ("y_axis", keys.y_axis.is_some()),
             ("pixel_size", keys.pixel_size.is_some()),
             ("times", keys.times.is_some()),

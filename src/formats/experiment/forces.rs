@@ -1,13 +1,12 @@
 //! The force table of an experiment: its clock, and the columns that the boundaries name.
 
-use super::description::{Description, table_options};
+use super::description::{BoundaryKeys, Description, table_options};
 use crate::Result;
-use crate::experiment::plausibility::volts_for_newtons;
 use crate::experiment::{ForceChannel, ForceLog, Signal};
 use crate::formats::log;
-use crate::formats::table::{self, Column, Table};
-use crate::math::statistics::{extent, peak};
-use crate::notice::Notices;
+use crate::formats::table::{self, Column, Table, vocabulary};
+use crate::math::statistics::extent;
+use crate::notice::{Note, Notices};
 use crate::units::{Dimension, is_volts};
 
 pub(super) struct ForceTable<'a> {
@@ -17,6 +16,7 @@ pub(super) struct ForceTable<'a> {
     pub times: Vec<f64>,
     /// False for a table beside DIC frames that has no time column; its times count its rows.
     pub has_clock: bool,
+    notices: Notices,
 }
 
 impl<'a> ForceTable<'a> {
@@ -24,24 +24,37 @@ impl<'a> ForceTable<'a> {
     /// empty. Beside a table of displacements it must be complete.
     pub fn read(description: &'a Description) -> Result<Self> {
         let keys = &description.forces;
-        let (path, options) =
-            (description.common.locate(&keys.file), table_options(keys.decimal, &keys.encoding));
-        let native = description.nodal_file().is_some();
-        let table = if native { table::read_native } else { table::read_with }(&path, &options)?;
-        log::refuse_bare_header(&table)?;
-        let column = match (&keys.time, log::time_column(&table)) {
-            (None, Some(found)) if !native && table.find("time")?.is_none() => found,
-            (None, None) if !native && table.find("time")?.is_none() => {
-                let times = (0..table.rows()).map(|row| row as f64).collect();
-                return Ok(Self { description, table, times, has_clock: false });
-            }
-            (name, _) => table.column(name.as_deref().unwrap_or("time"))?,
+        let is_native = description.nodal_file().is_some();
+        let options = table::Options {
+            is_native,
+            ..table_options(keys.decimal, &keys.encoding, &keys.sheet)
         };
-        let times = log::times(&table, column, &description.common.units.time)?;
-        if let Some(row) = times.iter().position(|time| native && time.is_nan()) {
+        let names =
+            || description.boundaries.iter().filter_map(|boundary| boundary.force.as_deref());
+        let fits = |table: &Table| table.has(names().chain(keys.time.as_deref()));
+        let table = table::read(&description.common.locate(&keys.file), &options, &fits)?;
+        log::refuse_bare_header(&table)?;
+        let forces: Vec<_> = names().map(|name| table.column(name)).collect::<Result<_>>()?;
+        let clock =
+            log::clock(&table, keys.time.as_deref().or(is_native.then_some("time")), &forces)?;
+        let mut notices = table.notices_for(clock.into_iter().chain(forces.iter().copied()));
+        let times = match clock {
+            Some(column) => log::times(
+                &table,
+                column,
+                &log::changes(forces[0]),
+                &description.common.units.time,
+                &mut notices,
+            )?,
+            None => (0..table.rows()).map(|row| row as f64).collect(),
+        };
+        if let Some((row, column)) =
+            times.iter().position(|time| is_native && time.is_nan()).zip(clock)
+        {
             return Err(table.bad_cell(column, row));
         }
-        Ok(Self { description, table, times, has_clock: true })
+        let has_clock = clock.is_some();
+        Ok(Self { description, table, times, has_clock, notices })
     }
 
     /// Gives a table without a clock the times of the frames, and says whether it did.
@@ -80,16 +93,39 @@ impl<'a> ForceTable<'a> {
 
     /// The columns that the boundaries name, in their order.
     pub fn columns(&self) -> Result<Vec<Option<&Column>>> {
-        let column = |name: &String| self.table.column(name);
-        self.description
-            .boundaries
-            .iter()
-            .map(|b| b.force.as_ref().map(column).transpose())
-            .collect()
+        let column = |stated: &BoundaryKeys| {
+            stated.force.as_ref().map(|name| self.table.column(name)).transpose()
+        };
+        self.description.boundaries.iter().map(column).collect()
     }
 
-    fn force(&self, column: &Column) -> Result<Signal> {
-        let (scale, unit) = (self.description.forces.scale, &self.description.common.units.force);
+    /// The section by which the machine divided, if a column holds a stress.
+    fn section(&self, column: &Column, boundary: &BoundaryKeys) -> Result<Option<f64>> {
+        let Description { forces, width, thickness, .. } = self.description;
+        let refuse = |cause, remedy| Err(self.table.column_error(column, cause).remedy(remedy));
+        let is_stress = log::is_in(column, Dimension::Stress)
+            || (column.heading.unit.is_none() && forces.area.is_some());
+        match forces.area.or(width.or(boundary.width).map(|width| width * thickness)) {
+            _ if !is_stress && forces.area.is_some() => {
+                refuse("this is no stress", "leave out `area` in [forces]")
+            }
+            _ if !is_stress => Ok(None),
+            _ if column.heading.mentions(&vocabulary::TRUE) => refuse(
+                "this is a true stress, which the first section does not turn into a force",
+                "export the force",
+            ),
+            None => refuse(
+                "this is a stress, and the section is not known",
+                "give `width`, or `area` in [forces]",
+            ),
+            area => Ok(area),
+        }
+    }
+
+    fn force(&self, column: &Column, section: Option<f64>) -> Result<Signal> {
+        let (scale, units) = (self.description.forces.scale, &self.description.common.units);
+        let unit = &units.force;
+        self.table.check_unit(column)?;
         let factor = match (column.heading.unit.as_deref().is_some_and(is_volts), scale) {
             (true, Some(scale)) => scale,
             (true, None) => {
@@ -101,7 +137,17 @@ impl<'a> ForceTable<'a> {
                     )));
             }
             (false, _) => {
-                scale.unwrap_or(1.0) * self.table.factor(column, Dimension::Force, unit)?
+                scale.unwrap_or(1.0)
+                    * match section {
+                        Some(area) => {
+                            area * self.table.factor(
+                                column,
+                                Dimension::Stress,
+                                &units.model_units().stress,
+                            )?
+                        }
+                        None => self.table.factor(column, Dimension::Force, unit)?,
+                    }
             }
         };
         let signal = self.signal(column, factor)?;
@@ -114,18 +160,28 @@ impl<'a> ForceTable<'a> {
     }
 
     pub fn into_log(self, notices: &mut Notices) -> Result<ForceLog> {
-        let Description { forces: keys, displacements, common, .. } = self.description;
-        notices.add_all(log::passed_over(&self.table));
-        let mut channel = |column: &Column| {
-            let (name, signal) = (self.table.name_of(column), self.force(column)?);
-            if keys.scale.is_none() && displacements.files.is_some() {
-                let unit = column.heading.unit.as_deref().or(Some(&common.units.force));
-                notices.add_all(volts_for_newtons(name, unit, peak(&column.values)));
+        let Description { forces: keys, boundaries, common, .. } = self.description;
+        notices.add_all(self.notices.clone());
+        let mut channel = |column: &Column, boundary: &BoundaryKeys| {
+            let (name, section) =
+                (self.table.name_of(column).to_owned(), self.section(column, boundary)?);
+            let signal = self.force(column, section)?;
+            if let Some(area) = section {
+                notices.add(Note::ForceFromStress {
+                    column: name.clone(),
+                    area,
+                    unit: common.units.length.clone(),
+                });
+            } else if keys.scale.is_none() {
+                notices.add_all(log::volts_for_newtons(&self.table, column));
             }
-            Ok(ForceChannel { column: name.to_owned(), signal })
+            let rows = self.table.rows() - signal.times.len();
+            notices.add_all((rows > 0).then_some(Note::RowsIncomplete { rows }));
+            Ok(ForceChannel { column: name, signal })
         };
-        let columns = self.columns()?.into_iter();
-        let channels = columns.map(|column| column.map(&mut channel).transpose());
+        let columns = self.columns()?.into_iter().zip(boundaries);
+        let channels = columns
+            .map(|(column, boundary)| column.map(|column| channel(column, boundary)).transpose());
         Ok(ForceLog {
             channels: channels.collect::<Result<_>>()?,
             file: Some(self.table.path),

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::description::{Description, Positions, table_options};
-use super::names::natural;
+use super::description::{Description, Positions, ReferenceKey, table_options};
+use super::names::{is_hidden, natural};
+use super::origins::Origins;
 use crate::experiment::cloud::{Cloud, PointMatcher, Sample};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
 use crate::formats::dic::{self, Field, Point, Unit};
-use crate::formats::table::{self, Heading};
+use crate::formats::table::{self, Heading, Table};
 use crate::math::statistics::median;
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{Note, Notice, Notices, Warning};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -29,6 +30,8 @@ pub(super) struct Frames {
     /// By name, the columns that hold one value a frame; NaN where a frame lacks it.
     pub channels: BTreeMap<String, (Heading, Vec<f64>)>,
     pub y_down: bool,
+    /// Whether the positions showed new reference images, so that the displacements are totals by now.
+    pub are_summed: bool,
     pub notices: Notices,
 }
 
@@ -46,8 +49,8 @@ fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
         others.into_iter().flatten().map(|file| description.common.locate(file)).collect();
     let is_other = |path: &PathBuf| {
         let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
-        let hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        hidden || others.iter().any(|other| other.file_name() == path.file_name() && same(other))
+        is_hidden(path)
+            || others.iter().any(|other| other.file_name() == path.file_name() && same(other))
     };
     let mut files: Vec<_> =
         matches.flatten().filter(|path| path.is_file() && !is_other(path)).collect();
@@ -67,10 +70,7 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         (Some(pattern), _) => list(description, pattern)?,
         (None, file) => file.iter().map(|file| description.common.locate(file)).collect(),
     };
-    let options = table_options(keys.decimal, &keys.encoding);
-    let fields =
-        |path: &PathBuf| dic::frames(&table::read_with(path, &options)?, keys.columns.as_ref());
-
+    let fields = |path: &PathBuf| fields(description, path, files.len() == 1);
     let mut probed = vec![0, files.len() / 2, files.len() - 1];
     probed.dedup();
     let probes = probed.iter().map(|&file| fields(&files[file])).collect::<Result<Vec<_>>>()?;
@@ -82,28 +82,102 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         probes =
             [count - 1, count / 2, 0].map(|at| probes.swap_remove(at)).into_iter().rev().collect();
     }
+    let in_first = |error: Error| error.in_file(&files[0]);
+    let origins = probes
+        .first()
+        .filter(|first| !first.has_displacements)
+        .map(Origins::new)
+        .transpose()
+        .map_err(in_first)?;
+    if let Some(origins) = &origins {
+        probes.iter_mut().try_for_each(|probe| origins.apply(probe).map(drop)).map_err(in_first)?;
+        if probes.iter().all(|probe| probe.max_displacement() == 0.0) {
+            return Err(in_first(Error::input(
+                "the frames hold no displacements, and their positions do not change",
+            ))
+            .remedy(
+                "name the columns in [displacements]: `columns = { x = …, y = …, u = …, v = … }`",
+            ));
+        }
+    }
     let Some(typical) = probes.iter().max_by_key(|field| field.points.len()) else {
-        return Err(Error::input("all points are marked as invalid").in_file(&files[0]));
+        return Err(in_first(Error::input("all points are marked as invalid")));
     };
     limits::SAMPLES.check(typical.points.len() * files.len())?;
     let deformed = match keys.positions {
+        _ if origins.is_some() => false,
         Some(positions) => positions == Positions::Deformed,
         None => has_deformed_positions(description, &probes)?,
     };
-    let mut matcher = PointMatcher::new(&samples(description, typical, deformed)?);
-    let mut frames = Frames { y_down: typical.y_down, ..Frames::default() };
+    let may_follow = !matches!(keys.reference, Some(ReferenceKey::First));
+    let mut matcher = PointMatcher::new(&samples(description, typical, deformed)?, may_follow);
+    // Positions that need a `pixel_size` are pixels, whether their columns say so or not.
+    let y_down =
+        typical.y_down || (typical.position_unit == Unit::Unknown && keys.pixel_size.is_some());
+    let (mut frames, mut late_points) = (Frames { y_down, ..Frames::default() }, 0);
     for batch in files.chunks(BATCH) {
         let read: Vec<_> = batch.par_iter().map(fields).collect();
         for (path, fields) in batch.iter().zip(read) {
-            for field in fields? {
-                let samples = samples(description, &field, deformed);
-                samples.and_then(|s| matcher.add_frame(&s)).map_err(|error| error.in_file(path))?;
+            for mut field in fields? {
+                let in_file = |error: Error| error.in_file(path);
+                if field.has_displacements != origins.is_none() {
+                    return Err(in_file(Error::input(
+                        "only some of the frames hold displacements",
+                    ))
+                    .remedy("export all alike"));
+                }
+                if let Some(origins) = &origins {
+                    late_points = late_points.max(origins.apply(&mut field).map_err(in_file)?);
+                }
+                samples(description, &field, deformed)
+                    .and_then(|s| matcher.add_frame(&s))
+                    .map_err(in_file)?;
                 frames.record(description, path, field)?;
             }
         }
     }
+    if origins.is_some() {
+        if let Some(earlier) =
+            frames.stamps.iter().position(|&stamp| stamp.is_some() && stamp < frames.stamps[0])
+        {
+            return Err(Error::input(
+                "the frames hold positions only, and this one is earlier than the first by name",
+            )
+            .in_file(&frames.files[earlier])
+            .remedy("rename the files so that the unloaded frame comes first"));
+        }
+        frames.notices.add(Note::DisplacementsFromPositions { left_out: late_points });
+    }
+    frames.are_summed = matcher.new_references > 0;
+    frames.notices.add_all(
+        frames.are_summed.then_some(Note::ReferenceFollowed { references: matcher.new_references }),
+    );
     frames.describe(description, typical, deformed, matcher.tilt());
     Ok((matcher.finish(), frames))
+}
+
+/// The frames of one file. If it `is_alone`, each of its sheets may be one.
+fn fields(description: &Description, path: &Path, is_alone: bool) -> Result<Vec<Field>> {
+    let keys = &description.displacements;
+    let fits = |table: &Table| {
+        keys.columns.as_ref().map_or_else(|| dic::is_field(table), |mapping| mapping.fits(table))
+    };
+    let tables =
+        table::read_all(path, &table_options(keys.decimal, &keys.encoding, &keys.sheet), &fits)?;
+    let frames = |table: &Table| dic::frames(table, keys.columns.as_ref());
+    if is_alone && tables.len() > 1 {
+        let mut fields: Vec<_> =
+            tables.iter().map(frames).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        if fields.len() == tables.len() {
+            let is_kept = |notice: &Notice| notice.code() != "sheet-chosen";
+            fields.iter_mut().for_each(|field| {
+                field.notices = field.notices.clone().into_iter().filter(is_kept).collect()
+            });
+            fields[0].notices.add(Note::SheetsAsFrames { count: tables.len() });
+            return Ok(fields);
+        }
+    }
+    frames(&table::only(tables)?)
 }
 
 impl Frames {
@@ -119,9 +193,11 @@ impl Frames {
             values.resize(self.files.len(), f64::NAN);
             values.push(value);
         }
-        // The exports of one program are alike, so only the first notes are kept.
-        if self.notices.all().is_empty() {
-            self.notices.add_all(field.notices.notes().cloned());
+        // The exports of one program are alike, so only the first note of each kind is kept.
+        for note in field.notices.notes() {
+            if self.notices.all().iter().all(|kept| kept.code() != note.code()) {
+                self.notices.add(note.clone());
+            }
         }
         self.files.push(path.to_owned());
         Ok(())
@@ -131,7 +207,15 @@ impl Frames {
         let (keys, length) = (&description.displacements, &description.common.units.length);
 
         let program = if keys.columns.is_some() { "mapped columns" } else { field.program };
-        self.notices.add(Note::FramesRead { program, deformed });
+        self.notices
+            .add(Note::FramesRead { program, deformed: deformed || !field.has_displacements });
+        let sheet = field
+            .sheet
+            .as_ref()
+            .filter(|_| self.files[0] != self.files[self.files.len() - 1] || keys.sheet.is_some());
+        let source =
+            sheet.map_or("the frames".into(), |sheet| format!("the frames, sheet `{sheet}`"));
+        self.notices.add(Note::ColumnsRead { source, columns: field.columns.clone() });
         match (field.unit, keys.pixel_size, &keys.unit) {
             (Unit::Stated(unit) | Unit::Usual(unit), Some(_), _)
                 if field.position_unit != Unit::Pixels =>
@@ -191,7 +275,12 @@ fn has_deformed_positions(description: &Description, probes: &[Field]) -> Result
         let first = Nearest::new(places(&probes[0])?);
         let mut drift = 0.0;
         for later in &probes[1..] {
-            let gaps = places(later)?.into_iter().filter_map(|p| first.within(p, f64::INFINITY));
+            // A masked point stays where it is either way.
+            let moving = places(later)?
+                .into_iter()
+                .zip(&later.points)
+                .filter(|(_, point)| point.displacement != [0.0; 3]);
+            let gaps = moving.filter_map(|(place, _)| first.within(place, f64::INFINITY));
             drift += median(gaps.map(|(_, gap)| gap));
         }
         Ok(drift)

@@ -9,6 +9,7 @@ mod frames;
 mod names;
 mod native;
 mod nodal;
+mod origins;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -21,8 +22,9 @@ pub(crate) use draft::{Known, draft};
 use file::ExperimentFile;
 use forces::ForceTable;
 
+use super::table::SheetKey;
 use crate::Result;
-use crate::experiment::{Experiment, Motion, PointMotion, Recording, Setup};
+use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup};
 use crate::notice::{Notices, Warning};
 
 /// An error without a file of its own concerns the experiment file.
@@ -35,16 +37,19 @@ pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
     let ExperimentFile { common, field, curves, sweeps } = ExperimentFile::read(path)?;
     let mut taken: Vec<String> = field.iter().map(|_| common.name.clone()).collect();
     // A curve or a sweep goes by the name of its file, with a number if another has that name.
-    let mut name = |given: &Option<String>, file: &str| {
-        let stem = common.locate(file).file_stem().unwrap_or_default().display().to_string();
+    let mut name = |given: &Option<String>, file: &str, sheet: &Option<SheetKey>| {
+        let mut stem = common.locate(file).file_stem().unwrap_or_default().display().to_string();
+        stem.extend(sheet.iter().map(|sheet| format!(", {sheet}")));
         let name = given.clone().unwrap_or(stem);
         let earlier = taken.iter().filter(|other| **other == name).count();
         taken.push(name.clone());
         if earlier == 0 { name } else { format!("{name} ({})", earlier + 1) }
     };
-    let curves = curves.iter().map(|keys| keys.read(name(&keys.name, &keys.file), &common));
+    let curves =
+        curves.iter().map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common));
     let curves = curves.collect::<Result<_>>()?;
-    let sweeps = sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file), &common));
+    let sweeps =
+        sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common));
     let sweeps = sweeps.collect::<Result<_>>()?;
     let field =
         field.map(|description| recording(description, keeps_clocks)?.build()).transpose()?;
@@ -54,11 +59,9 @@ pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
 fn recording(description: Description, keeps_clocks: bool) -> Result<Recording> {
     let setup = Setup { keeps_clocks, ..description.setup()? };
     let mut table = ForceTable::read(&description)?;
-    // A misnamed column should not wait until all frames have been read.
-    table.columns()?;
     let mut notices = Notices::default();
     let motion = match description.nodal_file() {
-        Some(file) => Motion::Nodal(nodal::read(&description, file)?),
+        Some(file) => Motion::Nodal(nodal::read(&description, file, &mut notices)?),
         None => Motion::Points(points(&description, &mut table, &mut notices)?),
     };
     let forces = table.into_log(&mut notices)?;
@@ -74,7 +77,7 @@ fn points(
     notices: &mut Notices,
 ) -> Result<PointMotion> {
     let origin = description.mesh.as_ref().and_then(|keys| keys.origin).unwrap_or_default();
-    let mesh = nodal::given_mesh(description)?.map(|mesh| (mesh, origin));
+    let mesh = nodal::given_mesh(description, notices)?.map(|mesh| (mesh, origin));
     let (cloud, mut frames) = frames::read(description)?;
     let clock = times::read(description, &mut frames, forces)?;
     notices.add_all(frames.notices);
@@ -82,6 +85,10 @@ fn points(
     Ok(PointMotion {
         cloud,
         clock,
+        reference: match frames.are_summed {
+            true => Some(Reference::First),
+            false => description.displacements.reference.clone().map(Reference::from),
+        },
         frame_names: names.map(|name| name.display().to_string()).collect(),
         y_down: description.displacements.y_axis.map(|axis| axis == YAxis::Down),
         usually_y_down: frames.y_down,

@@ -82,3 +82,9 @@ pub(super) fn pattern(names: &[String]) -> String {
     let middle = if digits_next { "[0-9]*" } else { "*" };
     format!("{}{middle}{}", glob::Pattern::escape(head), glob::Pattern::escape(tail))
 }
+
+/// Whether a file is hidden, or is the lock that Excel keeps beside an open workbook.
+pub(super) fn is_hidden(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    name.starts_with(b".") || name.starts_with(b"~$")
+}

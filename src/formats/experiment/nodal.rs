@@ -10,22 +10,33 @@ use crate::experiment::nearest::Nearest;
 use crate::formats::{mesh, pvd, table};
 use crate::math::Matrix;
 use crate::mesh::Mesh;
+use crate::notice::Notices;
 use crate::units::Dimension;
 
 /// The mesh that the `[mesh]` keys name, in the experiment's units.
-pub(super) fn given_mesh(description: &Description) -> Result<Option<Mesh>> {
+pub(super) fn given_mesh(description: &Description, notices: &mut Notices) -> Result<Option<Mesh>> {
     let Some(keys @ MeshKeys { decimal, encoding, .. }) = &description.mesh else {
         return Ok(None);
     };
     let length = &description.common.units.length;
     let unit = keys.unit.as_ref().unwrap_or(length);
     let factor = Dimension::Length.factor(unit, length).map_err(|e| e.at("key `mesh.unit`"))?;
-    let read = |file| {
-        table::read_native(&description.common.locate(file), &table_options(*decimal, encoding))
+    let options = table::Options { is_native: true, ..table_options(*decimal, encoding, &None) };
+    let read = |file, names: [&str; 2]| {
+        table::read(&description.common.locate(file), &options, &|table| table.has(names))
     };
     let mut mesh = match (&keys.file, &keys.nodes, &keys.elements) {
-        (Some(file), None, None) => mesh::read(&description.common.locate(file))?,
-        (None, Some(nodes), Some(elements)) => native::mesh(&read(nodes)?, &read(elements)?, unit)?,
+        (Some(file), None, None) => {
+            let (mesh, own) = mesh::read(&description.common.locate(file))?;
+            notices.add_all(own);
+            mesh
+        }
+        (None, Some(nodes), Some(elements)) => {
+            let (nodes, elements) =
+                (read(nodes, ["node", "x"])?, read(elements, ["element", "n1"])?);
+            notices.add_all(nodes.notices.clone().into_iter().chain(elements.notices.clone()));
+            native::mesh(&nodes, &elements, unit)?
+        }
         _ => {
             return Err(description.error("mesh", "needs either `file`, or `nodes` and `elements`"));
         }
@@ -34,11 +45,16 @@ pub(super) fn given_mesh(description: &Description) -> Result<Option<Mesh>> {
     Ok(Some(mesh))
 }
 
-pub(super) fn read(description: &Description, file: &str) -> Result<NodalMotion> {
+pub(super) fn read(
+    description: &Description,
+    file: &str,
+    notices: &mut Notices,
+) -> Result<NodalMotion> {
     let (keys, path) = (&description.displacements, description.common.locate(file));
-    let given = given_mesh(description)?;
+    let given = given_mesh(description, notices)?;
     let (mesh, times, mut displacements) = if pvd::is_series(&path) {
-        let mut series = pvd::read(&path)?;
+        let (mut series, own) = pvd::read(&path)?;
+        notices.add_all(own);
         let factor = description.displacement_factor()?;
         series.mesh.nodes.as_flattened_mut().iter_mut().for_each(|x| *x *= factor);
         match given {
@@ -54,7 +70,12 @@ pub(super) fn read(description: &Description, file: &str) -> Result<NodalMotion>
                 .error("mesh", "a table of displacements by node needs a mesh")
                 .remedy("add [mesh], or give one table of x, y, u, v for each frame with `files`")
         })?;
-        let table = table::read_native(&path, &table_options(keys.decimal, &keys.encoding))?;
+        let options = table::Options {
+            is_native: true,
+            ..table_options(keys.decimal, &keys.encoding, &keys.sheet)
+        };
+        let table = table::read(&path, &options, &|table| table.has(["node", "ux"]))?;
+        notices.add_all(table.notices.clone());
         let mut units = description.common.units.clone();
         units.length = keys.unit.clone().unwrap_or(units.length);
         let (times, displacements) = native::displacements(&table, &mesh, &units)?;

@@ -5,11 +5,11 @@ use serde::Deserialize;
 use super::description::table_options;
 use super::file::Common;
 use crate::experiment::{SweepPoint, SweepTest};
-use crate::formats::table::{self, Column, DecimalMark, Table};
+use crate::formats::dynamic;
+use crate::formats::table::{self, Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
-use crate::formats::{dynamic, log};
 use crate::material::SweepMode;
-use crate::notice::{Note, Notices};
+use crate::notice::Note;
 use crate::text::rounded;
 use crate::units::Dimension;
 use crate::{Error, Result};
@@ -20,13 +20,14 @@ const LEAST_ROWS: usize = 2;
 #[serde(deny_unknown_fields)]
 pub(super) struct SweepKeys {
     pub file: String,
+    pub sheet: Option<SheetKey>,
     pub name: Option<String>,
     #[serde(default)]
     mode: SweepMode,
-    frequency: Option<String>,
-    storage: Option<String>,
-    loss: Option<String>,
-    tan_delta: Option<String>,
+    frequency: Option<ColumnKey>,
+    storage: Option<ColumnKey>,
+    loss: Option<ColumnKey>,
+    tan_delta: Option<ColumnKey>,
     temperature: Option<Stated>,
     decimal: Option<DecimalMark>,
     encoding: Option<String>,
@@ -57,25 +58,34 @@ impl SweepKeys {
                 Error::input("takes `loss` or `tan_delta`, not both").remedy("leave one out")
             );
         }
-        let options = table_options(self.decimal, &self.encoding);
-        let (table, units) =
-            (table::read_with(&common.locate(&self.file), &options)?, common.units.model_units());
-        let mut notices = Notices::from_iter(log::passed_over(&table));
-        let named = |key: &Option<String>, usual| table.column(key.as_deref().unwrap_or(usual));
+        let options = table_options(self.decimal, &self.encoding, &self.sheet);
+        let names = [
+            self.frequency.as_deref().unwrap_or("frequency"),
+            self.storage.as_deref().unwrap_or("storage"),
+        ];
+        let table = table::read(&common.locate(&self.file), &options, &|table| table.has(names))?;
+        let units = common.units.model_units();
+        let named = |key: &Option<ColumnKey>, usual| table.column(key.as_deref().unwrap_or(usual));
         let moduli = |column: &Column, may_vanish| -> Result<Vec<f64>> {
             let factor = table.factor(column, Dimension::Stress, &units.stress)?;
             Ok(positive(&table, column, may_vanish)?.iter().map(|value| factor * value).collect())
         };
-        let frequencies = named(&self.frequency, "frequency")?;
-        let frequencies = dynamic::angular_frequencies(&table, frequencies, &units.time)?;
-        let storage = moduli(named(&self.storage, "storage")?, false)?;
         let has_only_ratio = table.find("loss")?.is_none() && table.find("tan_delta")?.is_some();
-        let loss = if self.tan_delta.is_some() || (self.loss.is_none() && has_only_ratio) {
-            let column = named(&self.tan_delta, "tan_delta")?;
-            let (factor, ratios) = (table.ratio_factor(column)?, positive(&table, column, true)?);
+        let is_ratio = self.tan_delta.is_some() || (self.loss.is_none() && has_only_ratio);
+        let (frequencies, storage) = (table.column(names[0])?, table.column(names[1])?);
+        let loss = if is_ratio {
+            named(&self.tan_delta, "tan_delta")?
+        } else {
+            named(&self.loss, "loss")?
+        };
+        let mut notices = table.notices_for([frequencies, storage, loss]);
+        let frequencies = dynamic::angular_frequencies(&table, frequencies, &units.time)?;
+        let storage = moduli(storage, false)?;
+        let loss = if is_ratio {
+            let (factor, ratios) = (table.ratio_factor(loss)?, positive(&table, loss, true)?);
             ratios.iter().zip(&storage).map(|(ratio, storage)| factor * ratio * storage).collect()
         } else {
-            moduli(named(&self.loss, "loss")?, true)?
+            moduli(loss, true)?
         };
         let temperatures = match (&self.temperature, temperature::find_column(&table)) {
             (Some(stated), _) => Some(stated.in_rows(&table)?),

@@ -1,5 +1,7 @@
 //! The time of each frame, and the signals that both the camera and the machine logged.
 
+use std::collections::HashSet;
+
 use super::description::{Description, table_options};
 use super::forces::ForceTable;
 use super::frames::Frames;
@@ -47,21 +49,20 @@ fn frame_times(
         distinct.dedup();
         distinct.len() == count || (distinct.len() > 1 && !given)
     });
-    let listed =
-        keys.times.as_ref().map(|file| listed_times(description, file, frames)).transpose()?;
-    let is_log = |file: &String| description.common.locate(file) == forces.table.path;
+    let listed = keys
+        .times
+        .as_ref()
+        .map(|file| listed_times(description, file, frames, forces))
+        .transpose()?;
     let mut note = |source| frames.notices.add(Note::FrameTimes { source });
     if let Some(stamps) = stamps {
         note(if given { TimeSource::FramesOverKeys } else { TimeSource::Frames });
         // A list of the images ties the frames to its own clock.
-        if let Some(listed) = listed.filter(|_| keys.times.as_ref().is_some_and(is_log)) {
-            return Ok((listed, true));
-        }
-        return Ok((stamps, false));
+        return Ok(listed.filter(|&(_, is_log)| is_log).unwrap_or((stamps, false)));
     }
-    if let Some(times) = listed {
+    if let Some(listed) = listed {
         note(TimeSource::TimesFile);
-        return Ok((times, keys.times.as_ref().is_some_and(is_log)));
+        return Ok(listed);
     }
     if let Some(rate) = keys.frame_rate {
         note(TimeSource::FrameRate);
@@ -103,14 +104,25 @@ fn times_in(table: &Table, times: &[f64], rows: &[usize]) -> Result<Vec<f64>> {
     rows.iter().map(time).collect()
 }
 
-/// Reads the `times` file. Its other columns join the channels of the frames.
-fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> Result<Vec<f64>> {
+/// Reads the `times` file, and says whether that is the force table. Its other columns join the
+/// channels of the frames.
+fn listed_times(
+    description: &Description,
+    file: &str,
+    frames: &mut Frames,
+    forces: &ForceTable,
+) -> Result<(Vec<f64>, bool)> {
     let (keys, count) = (&description.displacements, frames.files.len());
-    let table = table::read_with(
-        &description.common.locate(file),
-        &table_options(keys.decimal, &keys.encoding),
-    )?;
-    frames.notices.add_all(log::passed_over(&table));
+    let options = table_options(keys.decimal, &keys.encoding, &keys.times_sheet);
+    let fits = |table: &Table| log::time_column(table).is_some();
+    let mut tables = table::read_all(&description.common.locate(file), &options, &fits)?;
+    let lists_frames =
+        |table: &Table| table.rows() == count || rows_of_images(table, &frames.files).is_some();
+    if tables.iter().any(lists_frames) {
+        tables.retain(lists_frames);
+    }
+    let table = table::only(tables)
+        .map_err(|error| error.remedy("choose one with `times_sheet` in [displacements]"))?;
     let column = match (log::time_column(&table), &table.columns[..]) {
         (Some(column), _) | (None, [column]) => column,
         _ => table.column("time")?,
@@ -127,7 +139,19 @@ fn listed_times(description: &Description, file: &str, frames: &mut Frames) -> R
         let values = rows.iter().map(|&row| other.values[row]).collect();
         frames.channels.insert(other.heading.text.clone(), (other.heading.clone(), values));
     }
-    times_in(&table, &log::times(&table, column, &description.common.units.time)?, &rows)
+    frames.notices.add_all(table.notices_for([column]));
+    // A list may also name the images of a second camera, which rightly share the times of the first.
+    let of_frames: HashSet<_> = rows.iter().collect();
+    let are_frames = |pair: [usize; 2]| pair.iter().all(|row| of_frames.contains(row));
+    let times = log::times(
+        &table,
+        column,
+        &are_frames,
+        &description.common.units.time,
+        &mut frames.notices,
+    )?;
+    let is_log = (&table.path, &table.sheet) == (&forces.table.path, &forces.table.sheet);
+    Ok((times_in(&table, &times, &rows)?, is_log))
 }
 
 /// The camera's channels, each with the log's force or with its columns of the same name.

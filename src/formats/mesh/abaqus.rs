@@ -7,6 +7,7 @@ use super::deck::{self, Card, Line};
 use super::draft::{Draft, Shape};
 use super::{excerpt, three_dimensional};
 use crate::mesh::Mesh;
+use crate::notice::{Note, Notices};
 use crate::{Error, Result};
 
 /// Keywords that make or move nodes and elements in ways not followed here.
@@ -23,6 +24,8 @@ struct Body<'a> {
     offset: i64,
     nodes: BTreeSet<i64>,
     elements: BTreeMap<i64, (Shape, Vec<i64>)>,
+    /// The elements that do not deform, or have no stiffness.
+    rigid: BTreeSet<i64>,
     /// Node sets, element sets and surfaces, by kind and by name in lower case.
     sets: BTreeMap<(Kind, String), Set>,
 }
@@ -45,7 +48,7 @@ struct Set {
 /// A body's index and a label in it.
 type Member = (usize, i64);
 
-pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Mesh> {
+pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<(Mesh, Notices)> {
     let cards = deck::cards(bytes, path)?;
     let mut bodies = bodies(&cards)?;
     let mut draft = Draft::default();
@@ -57,8 +60,40 @@ pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Mesh> {
             read_set(&mut bodies, index, card)?;
         }
     }
+    mark_rigid_bodies(&mut bodies)?;
+    for body in &bodies {
+        for (&label, (shape, nodes)) in &body.elements {
+            let nodes: Vec<_> = nodes.iter().map(|node| node + body.offset).collect();
+            match body.rigid.contains(&label) {
+                true => draft.leave_out("rigid"),
+                false => draft.add_element(label, *shape, &nodes),
+            }
+        }
+    }
     name_sets(&bodies, &mut draft)?;
     draft.finish()
+}
+
+/// Elements of any type are rigid in a `*RIGID BODY`, and only drawn in a `*DISPLAY BODY`.
+fn mark_rigid_bodies(bodies: &mut [Body]) -> Result<()> {
+    for owner in 0..bodies.len() {
+        for card in bodies[owner].cards.clone() {
+            let shown = card.parameter("instance").and_then(|name| body_named(bodies, name));
+            let members = match (card.keyword.as_str(), card.parameter("elset"), shown) {
+                ("rigidbody", Some(set), _) => {
+                    find_members(bodies, owner, Kind::Elements, &card.line, set)?
+                }
+                ("displaybody", _, Some(body)) => {
+                    bodies[body].elements.keys().map(|&label| (body, label)).collect()
+                }
+                _ => continue,
+            };
+            for (body, label) in members {
+                bodies[body].rigid.insert(label);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The instances, or the parts if there are none; last comes everything outside them.
@@ -118,16 +153,23 @@ impl Body<'_> {
                 self.set(kind, name).members.extend(labels.into_iter().map(|label| (index, label)));
             }
         }
-        self.nodes = nodes.iter().map(|&(label, _)| label).collect();
+        // As in Abaqus, the last definition of a node counts.
+        let mut redefined = BTreeSet::new();
+        nodes.reverse();
+        nodes.retain(|&(label, _)| {
+            let is_last = self.nodes.insert(label);
+            redefined.extend((!is_last).then_some(label));
+            is_last
+        });
+        nodes.reverse();
+        draft.notices.add_all(
+            redefined.first().map(|&first| Note::NodesRedefined { nodes: redefined.len(), first }),
+        );
         if draft.nodes.iter().any(|(label, _)| self.nodes.contains(label)) {
             self.offset = draft.nodes.iter().map(|&(label, _)| label + 1).max().unwrap_or(0);
         }
         let placed = nodes.iter().map(|&(label, at)| (label + self.offset, placement.apply(at)));
         draft.nodes.extend(placed);
-        for (&label, (shape, nodes)) in &self.elements {
-            let nodes: Vec<_> = nodes.iter().map(|node| node + self.offset).collect();
-            draft.add_element(label, *shape, &nodes);
-        }
         Ok(())
     }
 
@@ -162,6 +204,9 @@ impl Body<'_> {
                 return Err(line.error(cause, "renumber the elements"));
             }
         }
+        if ["R2D", "R3D", "RAX", "RB", "SFM"].iter().any(|family| name.starts_with(family)) {
+            self.rigid.extend(&labels);
+        }
         Ok(labels)
     }
 
@@ -195,10 +240,11 @@ fn read_nodes(card: &Card, nodes: &mut Vec<(i64, [f64; 3])>) -> Result<Vec<i64>>
     let read = |line: &Line| {
         let fields = line.fields();
         let label = line.label(fields[0])?;
-        // Three more numbers are a shell's normal; five in all are what decimal commas give.
-        if !matches!(fields.len(), 3 | 4 | 7) {
+        // Omitted coordinates are zero, and three more numbers are a shell's normal. Five in all are
+        // what decimal commas give.
+        if !matches!(fields.len(), 1..=4 | 7) {
             let remedy = "write label, x, y[, z], with decimal points";
-            return Err(line.error("a node needs two or three coordinates", remedy));
+            return Err(line.error("a node has at most three coordinates", remedy));
         }
         let mut point = [0.0; 3];
         for (coordinate, field) in point.iter_mut().zip(&fields[1..]) {

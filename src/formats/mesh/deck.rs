@@ -1,11 +1,11 @@
 //! The syntax of an Abaqus input deck: keywords, their parameters and data lines, and includes.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::{decode, excerpt, read_bytes};
+use crate::experiment::limits;
 use crate::{Error, Result};
-
-const MAX_INCLUDE_DEPTH: usize = 8;
 
 /// A keyword line with the data lines below it.
 pub(super) struct Card {
@@ -22,13 +22,54 @@ pub(super) struct Line {
     text: String,
 }
 
+/// The files that a job has included so far.
+struct Includes<'a> {
+    job: &'a Path,
+    /// Those that are being read, the innermost last.
+    open: Vec<PathBuf>,
+    seen: HashSet<PathBuf>,
+    count: usize,
+    repeated_bytes: usize,
+}
+
 pub(super) fn cards(bytes: &[u8], path: &Path) -> Result<Vec<Card>> {
     let mut cards = Vec::new();
-    append(&mut cards, bytes, path, 0)?;
+    let (open, seen) = (Vec::from_iter(path.canonicalize()), HashSet::new());
+    append(
+        &mut cards,
+        bytes,
+        path,
+        &mut Includes { job: path, open, seen, count: 0, repeated_bytes: 0 },
+    )?;
     Ok(cards)
 }
 
-fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, depth: usize) -> Result<()> {
+impl Includes<'_> {
+    /// Opens the file that `includer` names. Solvers look for it from the job's folder; where it is not
+    /// there, it may lie beside the includer.
+    fn enter(&mut self, name: &str, includer: &Path) -> Result<(PathBuf, Vec<u8>)> {
+        let [of_job, beside] =
+            [self.job, includer].map(|file| file.with_file_name(name.replace('\\', "/")));
+        let path = if !of_job.exists() && beside.exists() { beside } else { of_job };
+        let bytes = read_bytes(&path).map_err(|error| {
+            Error::input(format!("an included file fails ({error})"))
+                .remedy("keep it with the deck")
+        })?;
+        let identity = path.canonicalize().unwrap_or(path.clone());
+        if self.open.contains(&identity) {
+            return Err(Error::input("the files include each other").remedy("remove the circle"));
+        }
+        self.count += 1;
+        self.repeated_bytes += if self.seen.insert(identity.clone()) { 0 } else { bytes.len() };
+        limits::INCLUDE_DEPTH.check(self.open.len())?;
+        limits::INCLUDES.check(self.count)?;
+        limits::REPEATED_BYTES.check(self.repeated_bytes)?;
+        self.open.push(identity);
+        Ok((path, bytes))
+    }
+}
+
+fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, includes: &mut Includes) -> Result<()> {
     let text = decode(bytes).map_err(|error| error.in_file(path))?;
     let file = std::rc::Rc::new(path.to_owned());
     let mut lines = (1..)
@@ -52,17 +93,13 @@ fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, depth: usize) -> Res
             cards.push(card);
             continue;
         };
-        if depth == MAX_INCLUDE_DEPTH {
-            return Err(card.line.error("the files include each other", "remove the circle"));
-        }
-        let included = path.with_file_name(input.replace('\\', "/"));
-        let bytes = read_bytes(&included).map_err(|error| {
-            card.line.error(format!("an included file fails ({error})"), "keep it with the deck")
-        })?;
+        let (included, bytes) =
+            includes.enter(input, path).map_err(|error| card.line.locate(error))?;
         if card.keyword != "include" {
             cards.push(card);
         }
-        append(cards, &bytes, &included, depth + 1)?;
+        append(cards, &bytes, &included, includes)?;
+        includes.open.pop();
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{MAX_COUNT, too_many};
 use crate::mesh::{Element, Mesh};
+use crate::notice::{Note, Notices};
 use crate::{Error, Result};
 
 /// How far nodes may leave the plane, as a share of the mesh's size. A tilt this small changes
@@ -24,28 +25,35 @@ pub(super) struct Draft {
     pub sets: BTreeMap<String, BTreeSet<i64>>,
     /// Label and nodes.
     elements: Vec<(i64, Vec<i64>)>,
-    /// Whether some element has lost nodes on its edges.
-    reduced: bool,
+    /// The elements that have lost nodes on their edges.
+    reduced: usize,
+    /// How many elements of each kind are no part of the specimen.
+    left_out: BTreeMap<&'static str, usize>,
+    pub notices: Notices,
 }
 
 impl Draft {
     /// `nodes` holds the corners first, and at least those.
     pub fn add_element(&mut self, label: i64, shape: Shape, nodes: &[i64]) {
         let kept = match (shape, nodes.len()) {
-            (Shape::Marker, _) => return,
+            (Shape::Marker, _) => return self.leave_out("point or line"),
             (Shape::Triangle, 6) => 6,
             (Shape::Triangle, _) => 3,
             (Shape::Quadrilateral, _) => 4,
         };
-        self.reduced |= kept < nodes.len();
+        self.reduced += usize::from(kept < nodes.len());
         self.elements.push((label, nodes[..kept].to_vec()));
+    }
+
+    pub fn leave_out(&mut self, kind: &'static str) {
+        *self.left_out.entry(kind).or_default() += 1;
     }
 
     pub fn add_to_set(&mut self, name: &str, nodes: impl IntoIterator<Item = i64>) {
         self.sets.entry(name.to_owned()).or_default().extend(nodes);
     }
 
-    pub fn finish(self) -> Result<Mesh> {
+    pub fn finish(self) -> Result<(Mesh, Notices)> {
         if self.nodes.len().max(self.elements.len()) > MAX_COUNT {
             return Err(too_many(self.nodes.len().max(self.elements.len()), "nodes or elements"));
         }
@@ -62,12 +70,13 @@ impl Draft {
 
         let (mut elements, mut element_labels) = (Vec::new(), Vec::new());
         // Gmsh 2.2 repeats an element for each group that holds it.
-        let mut seen = HashSet::new();
+        let (mut seen, mut reduced) = (HashSet::new(), self.reduced);
         for (label, nodes) in &self.elements {
             let mut nodes =
                 locate(&mut nodes.iter()).map_err(|error| error.at(format!("element {label}")))?;
             // A mid-side node would hang loose beside a neighbour that has lost its own.
-            if self.reduced && nodes.len() == 6 {
+            if self.reduced > 0 && nodes.len() == 6 {
+                reduced += 1;
                 nodes.truncate(3);
             }
             let mut key = nodes.clone();
@@ -92,12 +101,24 @@ impl Draft {
         }
         let (node_ids, nodes) =
             self.nodes.iter().map(|&(label, [x, y, _])| (label, [x, y])).unzip();
+        let (mut notices, repeated) = (self.notices.clone(), self.elements.len() - elements.len());
+        let left_out = self
+            .left_out
+            .iter()
+            .map(|(&kind, &count)| (kind, count))
+            .chain([("repeated", repeated)]);
+        notices.add_all(
+            left_out
+                .filter(|&(_, count)| count > 0)
+                .map(|(kind, count)| Note::ElementsLeftOut { count, kind }),
+        );
+        notices.add_all((reduced > 0).then_some(Note::ElementsReduced { count: reduced }));
         let mesh = Mesh { nodes, node_ids, elements, sets };
         match mesh.first_flat_element() {
             Some(index) => Err(Error::input("it is flat or folded: it has no area")
                 .at(format!("element {}", element_labels[index]))
                 .remedy("check the order and the positions of its nodes")),
-            None => Ok(mesh),
+            None => Ok((mesh, notices)),
         }
     }
 

@@ -6,6 +6,7 @@ use super::draft::{Draft, Shape};
 use super::gmsh_stream::{Binary, Stream};
 use super::{damaged, decode, excerpt, split_at_mark, three_dimensional};
 use crate::mesh::Mesh;
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 /// A dimension and a tag, which together name an entity or a group.
@@ -26,7 +27,7 @@ struct ElementType {
     nodes: usize,
 }
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
+pub(super) fn parse(bytes: &[u8]) -> Result<(Mesh, Notices)> {
     let text = if is_binary(bytes) { None } else { Some(decode(bytes)?) };
     let mut reader = Reader {
         stream: Stream::new(text.as_ref().map_or(bytes, |text| text.as_bytes())),
@@ -82,10 +83,11 @@ impl Reader<'_> {
 
     /// Gives the major version.
     fn header(&mut self) -> Result<u8> {
-        let version = match self.stream.text::<String>()?.as_str() {
-            "2" | "2.0" | "2.1" | "2.2" => 2,
-            "4.1" => 4,
-            other => return Err(unsupported_version(other)),
+        let stated: String = self.stream.text()?;
+        let version = match stated.parse::<f64>() {
+            Ok(2.0..=2.2) => 2,
+            Ok(4.1) => 4,
+            _ => return Err(unsupported_version(&stated)),
         };
         let (file_type, size_width): (u8, usize) = (self.stream.text()?, self.stream.text()?);
         if file_type == 1 {

@@ -8,6 +8,7 @@ mod gmsh_stream;
 #[cfg(test)]
 mod tests;
 mod vtk_array;
+pub(super) mod vtk_grid;
 pub(super) mod vtu;
 
 use std::path::Path;
@@ -16,6 +17,7 @@ use memchr::memmem;
 
 use super::table::text;
 use crate::mesh::Mesh;
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -32,7 +34,7 @@ enum Format {
 }
 
 /// Keeps every node of the file, whether a plane element uses it or not.
-pub(crate) fn read(path: &Path) -> Result<Mesh> {
+pub(crate) fn read(path: &Path) -> Result<(Mesh, Notices)> {
     parse(&read_bytes(path)?, path).map_err(|error| error.in_file(path))
 }
 
@@ -41,13 +43,20 @@ pub(crate) fn is_mesh(path: &Path) -> bool {
     detect(&head(path), path).is_some()
 }
 
-fn parse(bytes: &[u8], path: &Path) -> Result<Mesh> {
+fn parse(bytes: &[u8], path: &Path) -> Result<(Mesh, Notices)> {
     match detect(bytes, path) {
         Some(Format::Gmsh) => gmsh::parse(bytes),
         Some(Format::Abaqus) => abaqus::parse(bytes, path),
-        Some(Format::Vtu) => vtu::parse(bytes).map(|grid| grid.mesh),
-        None => Err(Error::input("this is no mesh file that viscogap knows")
-            .remedy("save the mesh as Gmsh .msh, Abaqus .inp or VTK .vtu")),
+        Some(Format::Vtu) => {
+            vtk_grid::join(vtu::pieces(bytes, path)?).map(|grid| (grid.mesh, grid.notices))
+        }
+        None => {
+            let named = super::unread::refuse_binary(path, bytes)
+                .err()
+                .filter(|_| super::unread::is_data(path));
+            let error = named.unwrap_or(Error::input("this is no mesh file that viscogap knows"));
+            Err(error.remedy("save the mesh as Gmsh .msh, Abaqus .inp or VTK .vtu"))
+        }
     }
 }
 
@@ -64,7 +73,7 @@ fn detect(bytes: &[u8], path: &Path) -> Option<Format> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "msh" => Some(Format::Gmsh),
             "inp" => Some(Format::Abaqus),
-            "vtu" => Some(Format::Vtu),
+            "vtu" | "pvtu" => Some(Format::Vtu),
             _ => None,
         }
     }
@@ -89,7 +98,13 @@ pub(super) fn head(path: &Path) -> Vec<u8> {
 
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |source| Error::unreadable(path, &source);
-    if std::fs::metadata(path).map_err(unreadable)?.len() > MAX_FILE_BYTES {
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Err(Error::input("this is no ordinary file")
+            .in_file(path)
+            .remedy("name a mesh file"));
+    }
+    if metadata.len() > MAX_FILE_BYTES {
         let cause = format!("the file is larger than {} GiB", MAX_FILE_BYTES >> 30);
         return Err(Error::input(cause).in_file(path).remedy("use a coarser mesh"));
     }
@@ -97,7 +112,8 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
-    text::decode(bytes.to_vec(), None).map_err(|error| error.remedy("export the mesh again"))
+    text::decode(bytes.to_vec(), None, Path::new(""))
+        .map_err(|error| error.remedy("export the mesh again"))
 }
 
 /// The bytes before the first `mark`, and those after it.

@@ -23,6 +23,14 @@ fn text(name: &str) -> String {
     std::fs::read_to_string(sample(name)).unwrap()
 }
 
+fn read(path: &Path) -> Result<Mesh> {
+    super::read(path).map(|(mesh, _)| mesh)
+}
+
+fn parse(bytes: &[u8], path: &Path) -> Result<Mesh> {
+    super::parse(bytes, path).map(|(mesh, _)| mesh)
+}
+
 fn from_text(text: &str) -> Result<Mesh> {
     parse(text.as_bytes(), Path::new("mesh"))
 }
@@ -119,7 +127,7 @@ fn faults_are_named() {
         ("strip-4.1.msh", "4.1 0", "4 0", "-format msh41"),
         ("strip.inp", "CPS3", "C3D4", "line 15: this is a 3D mesh"),
         ("strip.inp", "CPS3", "U7", "element type \"U7\""),
-        ("strip.inp", "2, 0., 0.5", "2, 0,0, 0,5", "line 6: a node needs"),
+        ("strip.inp", "2, 0., 0.5", "2, 0,0, 0,5", "line 6: a node has at most"),
         ("strip.inp", "*End Part", "*Ngen\n*End Part", "*NGEN"),
         ("strip.inp", "_right_S2, S2", "other, S2", "\"other\" is neither"),
         ("strip-ascii.vtu", "3 9 5 5", "3 10 5 5", "cell 1: this is a 3D mesh"),
@@ -176,7 +184,7 @@ fn series(frames: &[(f64, String)]) -> Result<crate::experiment::NodalMotion> {
     let path = folder.path().join("series");
     std::fs::write(&path, list + "</Collection></VTKFile>").unwrap();
     assert!(pvd::is_series(&path) && !is_mesh(&path));
-    pvd::read(&path)
+    pvd::read(&path).map(|(series, _)| series)
 }
 
 /// A triangle whose second corner stands at `x` and has moved by `u`.

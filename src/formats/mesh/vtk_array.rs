@@ -6,6 +6,7 @@ use base64::Engine;
 use roxmltree::Node;
 
 use super::{damaged, excerpt};
+use crate::formats::binary;
 use crate::{Error, Result};
 
 /// How one file stores its binary arrays.
@@ -92,15 +93,22 @@ impl<'a> Storage<'a> {
             }
             other => return Err(damaged(format!("the format {} is unknown", excerpt(other)))),
         };
-        let (width, convert) = number_type(array.attribute("type").unwrap_or_default())?;
+        let kind = array.attribute("type").unwrap_or_default();
+        let unknown = || damaged(format!("{} is no type of number", excerpt(kind)));
+        let (width, convert) = binary::number_type(kind).ok_or_else(unknown)?;
         let bytes = self.payload(source, count, width)?;
-        Ok(bytes.chunks_exact(width).map(|bytes| convert(self.word(bytes))).collect())
+        Ok(bytes
+            .chunks_exact(width)
+            .map(|bytes| convert(binary::unsigned(bytes, self.big_endian)))
+            .collect())
     }
 
     fn payload(&self, mut source: Source, count: usize, width: usize) -> Result<Vec<u8>> {
         let mut header = |words: usize| -> Result<Vec<usize>> {
             let bytes = source.take(words.saturating_mul(self.header_width))?;
-            let words = bytes.chunks_exact(self.header_width).map(|bytes| self.word(bytes));
+            let words = bytes
+                .chunks_exact(self.header_width)
+                .map(|bytes| binary::unsigned(bytes, self.big_endian));
             Ok(words.map(|word| usize::try_from(word).unwrap_or(usize::MAX)).collect())
         };
         let check = |length: usize| {
@@ -121,12 +129,6 @@ impl<'a> Storage<'a> {
         }
         Ok(bytes)
     }
-
-    /// Up to eight bytes as an unsigned number.
-    fn word(&self, bytes: &[u8]) -> u64 {
-        let push = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
-        if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
-    }
 }
 
 fn inflate(compressor: &str, block: &[u8], size: usize) -> Result<Vec<u8>> {
@@ -145,25 +147,6 @@ fn inflate(compressor: &str, block: &[u8], size: usize) -> Result<Vec<u8>> {
         }
     };
     bytes.filter(|bytes| bytes.len() == size).ok_or_else(|| damaged("a block does not decompress"))
-}
-
-/// A type's width in bytes, and the value of its bits.
-type NumberType = (usize, fn(u64) -> f64);
-
-fn number_type(name: &str) -> Result<NumberType> {
-    Ok(match name {
-        "Float64" => (8, f64::from_bits),
-        "Float32" => (4, |bits| f32::from_bits(bits as u32).into()),
-        "Int64" => (8, |bits| bits as i64 as f64),
-        "Int32" => (4, |bits| (bits as i32).into()),
-        "Int16" => (2, |bits| (bits as i16).into()),
-        "Int8" => (1, |bits| (bits as i8).into()),
-        "UInt64" => (8, |bits| bits as f64),
-        "UInt32" => (4, |bits| bits as f64),
-        "UInt16" => (2, |bits| bits as f64),
-        "UInt8" => (1, |bits| bits as f64),
-        _ => return Err(damaged(format!("{} is no type of number", excerpt(name)))),
-    })
 }
 
 fn wrong_length(found: usize, expected: usize) -> Error {

@@ -1,11 +1,16 @@
-//! VTK's unstructured grids in XML: the mesh, its sets and its displacements.
+//! VTK's unstructured grids in XML, in one file or as the pieces that a `.pvtu` file lists.
+
+use std::path::Path;
 
 use roxmltree::{Document, Node};
 
-use super::draft::{Draft, Shape};
+use super::draft::Shape;
 use super::vtk_array::{Source, Storage};
-use super::{MAX_COUNT, damaged, decode, excerpt, split_at_mark, three_dimensional, too_many};
-use crate::mesh::Mesh;
+use super::vtk_grid::{Cell, CellArray, Piece};
+use super::{
+    MAX_COUNT, damaged, decode, excerpt, read_bytes, split_at_mark, three_dimensional, too_many,
+};
+use crate::experiment::limits;
 use crate::{Error, Result};
 
 /// Point arrays that hold the nodes' labels, without case and punctuation.
@@ -14,22 +19,25 @@ const LABEL_NAMES: [&str; 6] =
 /// Cell arrays in which converters keep the groups of a mesher.
 const GROUP_NAMES: [&str; 3] = ["gmshphysical", "cellentityids", "materialids"];
 /// In order of preference.
-const DISPLACEMENT_NAMES: [&str; 5] = ["displacement", "displacements", "u", "disp", "displ"];
+const DISPLACEMENT_NAMES: [&str; 6] = ["displacement", "displacements", "u", "disp", "displ", "uh"];
+/// Its lowest bit marks the copies of what another piece owns.
+const GHOSTS: &str = "vtkGhostType";
 
-pub(in crate::formats) struct Grid {
-    pub mesh: Mesh,
-    /// Of each node; a file that serves as a mesh needs none.
-    pub displacements: Result<Vec<[f64; 2]>>,
-}
-
-struct Piece<'a> {
+struct Arrays<'a> {
     node: Node<'a, 'a>,
-    storage: Storage<'a>,
+    storage: &'a Storage<'a>,
     points: usize,
     cells: usize,
 }
 
-pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<Grid> {
+/// The pieces of a file that hold any cell.
+pub(in crate::formats) fn pieces(bytes: &[u8], path: &Path) -> Result<Vec<Piece>> {
+    let mut pieces = Vec::new();
+    append(&mut pieces, bytes, Some(path)).map(|()| pieces)
+}
+
+/// Only a file with a `path` may list others.
+fn append(pieces: &mut Vec<Piece>, bytes: &[u8], path: Option<&Path>) -> Result<()> {
     // Appended data may be raw bytes, which no XML parser takes.
     let (xml, appended) = match split_at_mark(bytes, "<AppendedData") {
         Some((head, tail)) => {
@@ -40,27 +48,40 @@ pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<Grid> {
         None => (decode(bytes)?, None),
     };
     let document = parse_xml(&xml)?;
-    let piece = Piece::new(document.root_element(), appended)?;
-    let mut draft = Draft::default();
-    let labels = piece.read_nodes(&mut draft)?;
-    piece.read_cells(&labels, &mut draft)?;
-    Ok(Grid { mesh: draft.finish()?, displacements: piece.displacements() })
+    let root = document.root_element();
+    let storage = Storage::new(root, appended);
+    let nodes: Vec<_> = root.descendants().filter(|node| node.has_tag_name("Piece")).collect();
+    limits::PIECES.check(nodes.len())?;
+    for node in nodes {
+        match (root.attribute("type").unwrap_or_default(), path.zip(node.attribute("Source"))) {
+            ("UnstructuredGrid", _) => {
+                let arrays = Arrays::new(node, &storage)?;
+                let points =
+                    pieces.iter().map(|piece| piece.points.len()).sum::<usize>() + arrays.points;
+                if points > MAX_COUNT {
+                    return Err(too_many(points, "points"));
+                }
+                pieces.extend((arrays.cells > 0).then(|| arrays.piece()).transpose()?);
+            }
+            ("PUnstructuredGrid", Some((path, source))) => {
+                let file = path.with_file_name(source.replace('\\', "/"));
+                append(pieces, &read_bytes(&file)?, None).map_err(|error| error.in_file(&file))?;
+            }
+            (kind, _) => {
+                return Err(Error::input(format!("this is a VTK {}", excerpt(kind)))
+                    .remedy("save an UnstructuredGrid (in ParaView, apply Clean to Grid)"));
+            }
+        }
+    }
+    Ok(())
 }
 
 pub(in crate::formats) fn parse_xml(text: &str) -> Result<Document<'_>> {
     Document::parse(text.trim_start()).map_err(|error| damaged(format!("invalid XML: {error}")))
 }
 
-impl<'a> Piece<'a> {
-    fn new(root: Node<'a, 'a>, appended: Option<Source<'a>>) -> Result<Self> {
-        let kind = root.attribute("type").unwrap_or_default();
-        let pieces: Vec<_> = root.descendants().filter(|node| node.has_tag_name("Piece")).collect();
-        let (&[node], "UnstructuredGrid") = (&pieces[..], kind) else {
-            let cause = format!("this is a VTK {} in {} pieces", excerpt(kind), pieces.len());
-            return Err(Error::input(cause).remedy(
-                "save one UnstructuredGrid of one piece (in ParaView, apply Clean to Grid)",
-            ));
-        };
+impl<'a> Arrays<'a> {
+    fn new(node: Node<'a, 'a>, storage: &'a Storage<'a>) -> Result<Self> {
         let count = |name, what| match node.attribute(name).map(|text| text.trim().parse::<u64>()) {
             Some(Ok(count)) if count > MAX_COUNT as u64 => Err(too_many(count, what)),
             Some(Ok(count)) => Ok(count as usize),
@@ -68,7 +89,7 @@ impl<'a> Piece<'a> {
         };
         let (points, cells) =
             (count("NumberOfPoints", "points")?, count("NumberOfCells", "cells")?);
-        Ok(Self { node, storage: Storage::new(root, appended), points, cells })
+        Ok(Self { node, storage, points, cells })
     }
 
     fn arrays(&self, section: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
@@ -82,29 +103,50 @@ impl<'a> Piece<'a> {
         scalars.filter_map(|array| Some((array, self.storage.read(array, count).ok()?))).collect()
     }
 
-    /// Gives the labels: the points' positions from 0, unless an array holds others.
-    fn read_nodes(&self, draft: &mut Draft) -> Result<Vec<i64>> {
+    fn piece(&self) -> Result<Piece> {
         let array = self.arrays("Points").find(|&array| matches!(components(array), 2 | 3));
         let array = array.ok_or_else(|| damaged("there are no points"))?;
         let coordinates = self.storage.read(array, self.points * components(array))?;
-        let scalars = self.scalars("PointData", self.points);
-        let labelling =
-            scalars.iter().find(|(array, _)| LABEL_NAMES.contains(&&*plain_name(*array)));
-        let labels: Vec<i64> = match labelling {
-            Some((_, labels)) => labels.iter().map(|&label| label as i64).collect(),
-            None => (0..).take(self.points).collect(),
+        let points = coordinates.chunks_exact(components(array));
+        let (of_points, of_cells) =
+            (self.scalars("PointData", self.points), self.scalars("CellData", self.cells));
+        let ghosts = |scalars: &[(Node, Vec<f64>)], count: usize| {
+            let found = scalars.iter().find(|(array, _)| name(*array) == GHOSTS);
+            found.map_or(vec![false; count], |(_, flags)| {
+                flags.iter().map(|&flags| flags as u8 & 1 == 1).collect()
+            })
         };
-        for (&label, point) in labels.iter().zip(coordinates.chunks_exact(components(array))) {
-            draft.nodes.push((label, [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]));
-        }
-        for (array, values) in scalars.iter().filter(|(_, values)| is_mask(values)) {
-            let members = labels.iter().zip(values).filter(|&(_, &value)| value == 1.0);
-            draft.add_to_set(name(*array), members.map(|(&label, _)| label));
-        }
-        Ok(labels)
+        let labels =
+            of_points.iter().find(|(array, _)| LABEL_NAMES.contains(&&*plain_name(*array)));
+        let is_flag = |(array, values): &(Node, Vec<f64>)| {
+            name(*array) != GHOSTS && values.iter().all(|&v| v == 0.0 || v == 1.0)
+        };
+        let is_group = |array: Node| GROUP_NAMES.contains(&&*plain_name(array));
+        Ok(Piece {
+            points: points
+                .map(|point| [point[0], point[1], point.get(2).copied().unwrap_or(0.0)])
+                .collect(),
+            labels: labels.map(|(_, labels)| labels.iter().map(|&label| label as i64).collect()),
+            ghost_points: ghosts(&of_points, self.points),
+            cells: self.read_cells(&ghosts(&of_cells, self.cells))?,
+            point_flags: of_points
+                .into_iter()
+                .filter(is_flag)
+                .map(|(array, values)| (name(array).to_owned(), values))
+                .collect(),
+            cell_arrays: (of_cells.into_iter())
+                .filter(|scalars| is_group(scalars.0) || is_flag(scalars))
+                .map(|(array, values)| CellArray {
+                    name: name(array).to_owned(),
+                    is_group: is_group(array),
+                    values,
+                })
+                .collect(),
+            displacements: self.displacements(),
+        })
     }
 
-    fn read_cells(&self, labels: &[i64], draft: &mut Draft) -> Result<()> {
+    fn read_cells(&self, ghosts: &[bool]) -> Result<Vec<Cell>> {
         let read = |wanted: &str, count| {
             let array = self.arrays("Cells").find(|&array| name(array) == wanted);
             self.storage
@@ -116,33 +158,26 @@ impl<'a> Piece<'a> {
             return Err(damaged(format!("the cells claim {length} nodes")));
         }
         let connectivity = read("connectivity", length)?;
-        let is_group = |array| GROUP_NAMES.contains(&&*plain_name(array));
-        let mut groups = self.scalars("CellData", self.cells);
-        groups.retain(|(array, values)| is_group(*array) || is_mask(values));
-
-        let mut start = 0;
-        for (cell, (&code, &end)) in types.iter().zip(&ends).enumerate() {
-            let at_cell = |error: Error| error.at(format!("cell {cell}"));
-            let label = |&point: &f64| labels.get(point as usize).copied().filter(|_| point >= 0.0);
+        let (mut cells, mut start) = (Vec::new(), 0);
+        for (index, (&code, &end)) in types.iter().zip(&ends).enumerate() {
+            let at_cell = |error: Error| error.at(format!("cell {index}"));
+            let exists =
+                |&point: &f64| (0.0..self.points as f64).contains(&point).then_some(point as usize);
             let points = connectivity.get(start..end as usize);
-            let nodes: Option<Vec<_>> =
-                points.and_then(|points| points.iter().map(label).collect());
-            let nodes =
-                nodes.ok_or_else(|| at_cell(damaged("it names a point that is missing")))?;
+            let points: Option<Vec<_>> =
+                points.and_then(|points| points.iter().map(exists).collect());
+            let mut points =
+                points.ok_or_else(|| at_cell(damaged("it names a point that is missing")))?;
             start = end as usize;
-            let shape = shape(code as i64, nodes.len()).map_err(at_cell)?;
+            let shape = shape(code as i64, points.len()).map_err(at_cell)?;
             // A pixel lists its corners row by row.
-            let around = (code == 8.0).then(|| [0, 1, 3, 2].map(|k| nodes[k]));
-            draft.add_element(cell as i64, shape, around.as_ref().map_or(&nodes, |nodes| nodes));
-            for (array, values) in &groups {
-                if is_group(*array) {
-                    draft.add_to_set(&format!("{}={}", name(*array), values[cell]), nodes.clone());
-                } else if values[cell] == 1.0 {
-                    draft.add_to_set(name(*array), nodes.clone());
-                }
+            if code as i64 == 8 {
+                points.swap(2, 3);
             }
+            let dimension = if shape != Shape::Marker { 2 } else { usize::from(code > 2.0) };
+            cells.extend((!ghosts[index]).then_some(Cell { index, shape, dimension, points }));
         }
-        Ok(())
+        Ok(cells)
     }
 
     fn displacements(&self) -> Result<Vec<[f64; 2]>> {
@@ -175,11 +210,6 @@ fn shape(code: i64, nodes: usize) -> Result<Shape> {
                 .remedy("mesh with triangles or quadrilaterals"))
         }
     }
-}
-
-/// Whether the values pick some items and leave others.
-fn is_mask(values: &[f64]) -> bool {
-    values.contains(&0.0) && values.contains(&1.0) && values.iter().all(|&v| v == 0.0 || v == 1.0)
 }
 
 fn components(array: Node) -> usize {

@@ -233,7 +233,7 @@ impl NoiseTable {
 }
 
 fn read_points(path: &Path, units: &Units) -> Result<Vec<[f64; 2]>> {
-    let table = table::read(path)?;
+    let table = table::read(path, &Default::default(), &|table| table.has(["time", "factor"]))?;
     table.refuse_foreign_block()?;
     let times = table.quantity("time", Dimension::Time, &units.time)?;
     if let Some(row) = times.windows(2).position(|pair| pair[1] <= pair[0]) {

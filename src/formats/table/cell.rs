@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::clock;
 use super::header::is_unit;
 
 /// The character between whole and fractional digits.
@@ -18,6 +19,8 @@ pub(super) enum Cell<'a> {
     /// A value, and the unit written after it.
     Number(f64, Option<&'a str>),
     Missing,
+    /// A time of day or a stopwatch's reading.
+    Clock,
     Text,
 }
 
@@ -89,9 +92,19 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Cell<'_> {
     let spreadsheet_error = cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
     if spreadsheet_error || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell)) {
         Cell::Missing
+    } else if clock::reading(cell, false).is_some() {
+        Cell::Clock
     } else {
         Cell::Text
     }
+}
+
+/// Whether a cell is a whole number as programs write one, such as `7` or `7.0`.
+pub(super) fn is_plain_whole(cell: &str) -> bool {
+    let digits = cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell);
+    digits.bytes().all(|byte| byte.is_ascii_digit())
+        && (digits == "0" || !digits.starts_with('0'))
+        && digits.len() < 16
 }
 
 fn without_unit(cell: &str) -> (&str, Option<&str>) {

@@ -2,39 +2,77 @@
 
 use std::fs::File;
 use std::io::Cursor;
-use std::panic;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use polars::prelude::{
-    CsvReadOptions, DataType, Field, ParquetReader, PolarsResult, Schema, SerReader,
+    CsvReadOptions, DataType, Field, ParquetReader, PolarsResult, Schema, SerReader, TimeUnit,
 };
 
 use super::layout::Layout;
 use super::rows::has_commas_in_cells;
-use super::{Column, Heading};
+use super::{Column, Heading, Table, guard};
 use crate::experiment::limits;
 use crate::{Error, Result};
 
-pub(super) fn parquet(path: &Path) -> Result<Vec<Column>> {
+fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
+    const FORMAT: &str = "Parquet file";
+    guard::guarded(FORMAT, || work().map_err(|error| guard::damaged(FORMAT, error)))
+}
+
+pub(super) fn parquet(path: &Path) -> Result<Table> {
     let file = File::open(path).map_err(|source| Error::unreadable(path, &source))?;
     let mut reader = ParquetReader::new(file);
-    let rows = guarded(|| reader.num_rows())?;
-    limits::SAMPLES.check(rows)?;
-    guarded(|| {
-        let frame = reader.finish()?;
-        let column = |source: &polars::prelude::Column| {
-            let values = numbers(source).unwrap_or_else(|_| vec![f64::NAN; source.len()]);
-            let mut texts = Vec::new();
-            if let Ok(cells) = source.str() {
-                let unread = (0..values.len()).filter(|&row| values[row].is_nan());
-                texts.extend(unread.filter_map(|row| Some((row, cells.get(row)?.into()))));
-            }
-            Column { heading: Heading::parse(source.name().trim(), None), values, texts }
-        };
-        Ok(frame.columns().iter().map(column).collect())
-    })
+    limits::SAMPLES.check(guarded(|| reader.num_rows())?)?;
+    limits::COLUMNS.check(guarded(|| reader.schema())?.len())?;
+    let mut table = Table::of(path, None);
+    table.columns = guarded(|| reader.finish()?.columns().iter().map(column).collect())?;
+    table.finish(b'\t');
+    table.with_rows()
+}
+
+/// Times become seconds, whatever the column's name says. Lists and the like hold no numbers.
+fn column(source: &polars::prelude::Column) -> PolarsResult<Column> {
+    let mut column = Column::empty(&Heading::parse(source.name().trim(), None));
+    let per_second = |unit: &TimeUnit| match unit {
+        TimeUnit::Nanoseconds => 1_000_000_000_i64,
+        TimeUnit::Microseconds => 1_000_000,
+        TimeUnit::Milliseconds => 1000,
+    };
+    // Ticks since 1970 have more digits than a double, so the midnight is taken off before.
+    let seconds = |per_day: Option<i64>, per_second: f64| -> PolarsResult<Vec<f64>> {
+        let ticks = source.to_physical_repr().cast(&DataType::Int64)?;
+        let first = ticks.i64()?.iter().flatten().next().unwrap_or(0);
+        let midnight = per_day.map_or(0, |day| first.saturating_sub(first.rem_euclid(day)));
+        let since = |tick: i64| tick.saturating_sub(midnight) as f64 / per_second;
+        Ok(ticks.i64()?.iter().map(|tick| tick.map_or(f64::NAN, since)).collect())
+    };
+    match source.dtype() {
+        DataType::Duration(unit) => {
+            column.values = seconds(None, per_second(unit) as f64)?;
+            column.heading.set_unit("s");
+        }
+        DataType::Datetime(unit, _) => {
+            column.set_clock(seconds(Some(86_400 * per_second(unit)), per_second(unit) as f64)?);
+        }
+        DataType::Date => {
+            column.set_clock(seconds(Some(1), 1.0)?.iter().map(|days| 86_400.0 * days).collect())
+        }
+        DataType::Time => column.set_clock(seconds(None, 1e9)?),
+        kind if kind.is_string() || kind.is_categorical() || kind.is_enum() => {
+            let cells = source.cast(&DataType::String)?;
+            column.values = numbers(&cells)?;
+            let is_label = super::vocabulary::is_label(&column.heading.text);
+            let unread = cells
+                .str()?
+                .iter()
+                .enumerate()
+                .filter(|&(row, _)| is_label || column.values[row].is_nan());
+            column.texts = unread.filter_map(|(row, text)| Some((row, text?.into()))).collect();
+        }
+        _ => column.values = numbers(source).unwrap_or_else(|_| vec![f64::NAN; source.len()]),
+    }
+    Ok(column)
 }
 
 /// The columns of a body that has a plain number in every cell of every line, else `None`.
@@ -72,26 +110,4 @@ fn numbers(column: &polars::prelude::Column) -> PolarsResult<Vec<f64>> {
         }
     }
     Ok(values)
-}
-
-/// The calls of [`guarded`] that are under way.
-static GUARDED: AtomicUsize = AtomicUsize::new(0);
-
-/// Whether a panic may now come from polars, on any thread, and will be reported as an error.
-pub(crate) fn catches_panics() -> bool {
-    GUARDED.load(Ordering::SeqCst) > 0
-}
-
-/// Polars panics on some damaged files; that is bad input like any other. The process's panic hook
-/// is its owner's, and still sees the panic.
-fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    GUARDED.fetch_add(1, Ordering::SeqCst);
-    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));
-    GUARDED.fetch_sub(1, Ordering::SeqCst);
-    let cause = match outcome {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "its structure is inconsistent".to_owned(),
-    };
-    Err(Error::input(format!("the Parquet file is damaged: {cause}")).remedy("write it again"))
 }

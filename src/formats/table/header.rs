@@ -1,6 +1,9 @@
 //! Column names, and the units written in them.
 
-use crate::units::{Dimension, is_pixels, is_volts};
+use super::cell::{self, Cell, DecimalMark};
+use super::choice::column_position;
+use crate::formats::csv;
+use crate::units::{Dimension, disagree, is_pixels, is_volts};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Heading {
@@ -11,32 +14,74 @@ pub(crate) struct Heading {
     pub unit: Option<String>,
     /// The name without a last word that was taken for the unit, as in `force_kN`.
     pub stem: Option<String>,
+    /// Another unit that the file states for the column. Using it is then an error.
+    pub rival_unit: Option<String>,
 }
 
 impl Heading {
     /// `below` is the column's cell in a row of units.
     pub fn parse(text: &str, below: Option<&str>) -> Self {
-        let text = text.replace("\"\"", "\"");
-        let below = below.map(|cell| bracketed(cell).map_or(cell, |(_, unit)| unit));
+        let text = csv::unguarded(text).replace("\"\"", "\"");
+        // A dash states nothing.
+        let is_stated = |unit: &&str| cell::parse(unit, DecimalMark::Point) != Cell::Missing;
+        let below =
+            below.map(|cell| bracketed(cell).map_or(cell, |(_, unit)| unit)).filter(is_stated);
         let in_brackets = bracketed(&text).filter(|&(name, unit)| {
             !name.is_empty() && (text.ends_with(']') || is_unit(unit) || unit.len() <= 1)
         });
-        let (name, unit, stem) = match (in_brackets, below.filter(|unit| !unit.is_empty())) {
-            (Some((name, unit)), below) => (name, below.or(Some(unit)), None),
-            (None, Some(unit)) => {
-                let repeated = suffixed(&text).filter(|&(_, own)| own == unit);
-                (text.as_str(), Some(unit), repeated.map(|(stem, _)| stem))
-            }
-            (None, None) => {
+        let (name, own, stem) = match in_brackets {
+            Some((name, unit)) => (name, Some(unit).filter(is_stated), None),
+            None => {
                 let (stem, unit) = suffixed(&text).unzip();
                 (text.as_str(), unit, stem)
             }
         };
+        // The `t` of `Distance (t)` and the `min` of `force_min` only look like units.
+        let is_meant = |own: &&str| match below {
+            Some(below) => {
+                text.ends_with(']')
+                    || (stem.is_none() && own.len() > 1)
+                    || Dimension::of(own) == Dimension::of(below)
+            }
+            None => true,
+        };
+        let own = own.filter(is_meant);
         Self {
             name: name.to_owned(),
-            unit: unit.filter(|unit| !["", "-"].contains(unit)).map(str::to_owned),
-            stem: stem.map(str::to_owned),
+            unit: below.or(own).map(str::to_owned),
+            rival_unit: own
+                .filter(|own| below.is_some_and(|below| disagree(own, below)))
+                .map(str::to_owned),
+            stem: own.and(stem).map(str::to_owned),
             text,
+        }
+    }
+
+    /// Whether the file gives the column no name.
+    pub fn is_unnamed(&self) -> bool {
+        column_position(&self.text).is_some()
+    }
+
+    /// The unit, unless it is a last word of the name that cannot be one, as in `force_min`.
+    pub(super) fn stated_unit(&self) -> Option<&str> {
+        let is_word = |unit: &&str| {
+            self.stem.is_some()
+                && self
+                    .dimension()
+                    .zip(Dimension::of(unit))
+                    .is_some_and(|(named, own)| named != own)
+        };
+        self.unit.as_deref().filter(|unit| !is_word(unit))
+    }
+
+    pub(super) fn set_unit(&mut self, unit: &str) {
+        (self.unit, self.rival_unit) = (Some(unit.to_owned()), None);
+    }
+
+    /// Takes in a further statement of the unit.
+    pub(super) fn compare_unit(&mut self, unit: &str) {
+        if self.stated_unit().is_some_and(|own| disagree(own, unit)) {
+            self.rival_unit = Some(unit.to_owned());
         }
     }
 
@@ -49,13 +94,20 @@ impl Heading {
 /// A name without letter case, blanks, punctuation and Latin accents.
 pub(crate) fn key(name: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
+    if name.is_ascii() {
+        return name
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .map(|c| c.to_ascii_lowercase())
+            .collect();
+    }
     name.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether a word is a unit that test machines write, convertible or not.
 pub(super) fn is_unit(word: &str) -> bool {
-    const OTHERS: [&str; 16] = [
-        "%", "degc", "℃", "°", "°c", "°f", "deg", "rad", "hz", "nm", "kg", "bar", "cycles",
+    const OTHERS: [&str; 17] = [
+        "%", "degc", "℃", "°", "°c", "°f", "deg", "rad", "hz", "nm", "g", "‰", "bar", "cycles",
         "count", "µε", "-",
     ];
     let simple = |word: &str| {

@@ -1,7 +1,10 @@
 //! Finding a table in a text: its separator, its header and its first row.
 
+use std::ops::Range;
+
 use super::cell::{self, Cell, DecimalMark};
 use super::header::{Heading, is_units_row};
+use super::vocabulary::is_label;
 use crate::experiment::limits;
 use crate::{Error, Result};
 
@@ -35,7 +38,7 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn numbers(&self) -> usize {
-        self.kinds.iter().filter(|kind| matches!(kind, Cell::Number(..))).count()
+        self.kinds.iter().filter(|kind| matches!(kind, Cell::Number(..) | Cell::Clock)).count()
     }
 
     fn texts(&self) -> usize {
@@ -60,14 +63,25 @@ pub(super) fn comment(line: &str) -> Option<&str> {
         .then(|| line.trim_start_matches(['#', '*', '/', '%']))
 }
 
+/// Whether a line such as `#1,0,0.01` is a row whose first cell is a name, in a table that has such names.
+fn is_named_row(line: &str, separator: u8) -> bool {
+    let cells = super::cells(line, separator);
+    let is_number =
+        |cell: &&&str| matches!(cell::parse(cell, DecimalMark::Point), Cell::Number(..));
+    comment(line).is_some_and(|text| !text.starts_with([' ', '\t']))
+        && 2 * cells.iter().skip(1).filter(is_number).count() >= cells.len().max(1)
+}
+
 /// Whether a line holds only separators, quotes or the dashes of a rule.
 pub(super) fn is_blank(line: &str) -> bool {
     line.bytes().all(|byte| b" \t\r;,|\"-=\x1a\0".contains(&byte))
 }
 
 impl Layout {
-    pub fn find(text: &str) -> Result<Self> {
-        let lines: Vec<_> = text.lines().take(SEARCHED_LINES).collect();
+    /// The table that starts within the lines `searched`.
+    pub fn find(text: &str, searched: Range<usize>) -> Result<Self> {
+        let lines = text.lines().enumerate().take(searched.end).skip(searched.start);
+        let lines: Vec<_> = lines.take(SEARCHED_LINES).collect();
         let mut best: Option<((bool, i64), Self)> = None;
         for separator in SEPARATORS {
             // Trying a separator that cannot win would take most of the time for a small file.
@@ -76,12 +90,13 @@ impl Layout {
                 .is_some_and(|&((named, merit), _)| named && merit >= 3 * MERIT_OF_NUMBER);
             let hopeless = match separator {
                 b' ' | b'\n' => settled,
-                _ => !lines.iter().any(|line| line.as_bytes().contains(&separator)),
+                _ => !lines.iter().any(|(_, line)| line.as_bytes().contains(&separator)),
             };
             if hopeless {
                 continue;
             }
-            let separators = |line: &&str| line.bytes().filter(|&byte| byte == separator).count();
+            let separators =
+                |(_, line): &(usize, &str)| line.bytes().filter(|&byte| byte == separator).count();
             if separator != b' ' {
                 limits::COLUMNS.check(lines.iter().take(100).map(separators).max().unwrap_or(0))?;
             }
@@ -102,13 +117,19 @@ impl Layout {
         Ok(layout)
     }
 
+    /// The text of a comment line below the header.
+    pub fn comment<'a>(&self, line: &'a str) -> Option<&'a str> {
+        let has_names = || !self.numeric[0] || is_label(&self.headings[0].text);
+        comment(line).filter(|_| !(has_names() && is_named_row(line, self.separator)))
+    }
+
     /// The text from the first row on.
     pub fn body<'a>(&self, text: &'a str) -> &'a str {
         &text[text.split_inclusive('\n').take(self.first_row).map(str::len).sum()..]
     }
 
     /// The table that this separator gives, and how well the separator suits the text.
-    fn with_separator(text: &[&str], separator: u8) -> Option<((bool, i64), Self)> {
+    fn with_separator(text: &[(usize, &str)], separator: u8) -> Option<((bool, i64), Self)> {
         let lines = split_lines(text, separator);
         let plain: Vec<_> = lines.iter().filter(|line| !line.comment).collect();
         let runs = || {
@@ -130,7 +151,19 @@ impl Layout {
         let damaged = run[..clean].iter().all(|line| line.misplaced_texts(&numeric) == 1)
             && header_above(0).is_some_and(|(names, _)| names.numbers() == 0);
         let first = if damaged { 0 } else { clean };
-        let (names, units) = header_above(first).unzip();
+        let (mut names, mut units) = header_above(first).unzip();
+        let mut first_row = run[first].index;
+        // A short first block ends in the title of the next, and so looks unlike the others.
+        let same_names = |line: &&Line| {
+            names.is_some_and(|names| names.cells == line.cells && line.index < names.index)
+        };
+        let mut below = plain.iter().copied().skip_while(|line| !same_names(line));
+        if let Some(earliest) = below.next()
+            && let Some(row) = below.clone().take(2).find(|line| line.numbers() > line.texts())
+        {
+            units = Some(below.next().filter(|line| is_units_row(&line.cells)));
+            (names, first_row) = (Some(earliest), row.index);
+        }
         let heading = |column: usize| {
             let name = names.and_then(|line| line.cells.get(column)).filter(|n| !n.is_empty());
             let unit = units.flatten().and_then(|line| line.cells.get(column)).copied();
@@ -145,21 +178,22 @@ impl Layout {
             separator,
             headings: (0..columns).map(heading).collect(),
             header_line: names.map(|line| line.index),
-            first_row: run[first].index,
+            first_row,
             numeric: (0..columns).map(|column| numeric.get(column) != Some(&false)).collect(),
         };
         Some(((names.is_some(), merit), layout))
     }
 }
 
-fn split_lines<'a>(text: &[&'a str], separator: u8) -> Vec<Line<'a>> {
+fn split_lines<'a>(text: &[(usize, &'a str)], separator: u8) -> Vec<Line<'a>> {
     let mut lines = Vec::new();
-    let mut streak = 0;
-    for (index, &line) in text.iter().enumerate().filter(|(_, line)| !is_blank(line)) {
-        let mut cells = Vec::new();
-        cell::split(comment(line).unwrap_or(line), separator, &mut cells);
+    let (mut streak, mut has_names) = (0, false);
+    for &(index, line) in text.iter().filter(|(_, line)| !is_blank(line)) {
+        let comment = comment(line).filter(|_| !(has_names && is_named_row(line, separator)));
+        let cells = super::cells(comment.unwrap_or(line), separator);
         let kinds = cells.iter().map(|cell| cell::parse(cell, DecimalMark::Point)).collect();
-        let line = Line { index, comment: comment(line).is_some(), cells, kinds };
+        let line = Line { index, comment: comment.is_some(), cells, kinds };
+        has_names |= line.numbers() == 0 && line.cells.len() > 1 && is_label(line.cells[0]);
         streak = if !line.comment && line.numbers() > line.texts() { streak + 1 } else { 0 };
         lines.push(line);
         if streak == CONVINCING_ROWS {

@@ -1,43 +1,60 @@
-//! The one reader of tables: text as machines, spreadsheets and people write it, and Parquet.
+//! The one reader of tables: text as machines, spreadsheets and people write it, workbooks, MATLAB
+//! files and Parquet.
 
 mod cell;
+mod choice;
+mod clock;
+mod davis;
 mod frame;
+mod guard;
 mod header;
+mod labview;
 mod layout;
+mod lookup;
+mod matlab;
 mod rows;
+mod source;
+mod stated_units;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
+pub(crate) mod vocabulary;
+mod workbook;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) use cell::DecimalMark;
-pub(crate) use frame::catches_panics;
+pub(crate) use choice::{ColumnKey, SheetKey};
+pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
-use layout::Layout;
+pub(crate) use source::{Options, only, read, read_all};
 
+use crate::notice::{Note, Notices};
+use crate::text::counted;
 use crate::units::{Dimension, ratio_size};
 use crate::{Error, Result};
-
-/// What settles a file that reads in more than one way.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Options {
-    pub decimal: Option<DecimalMark>,
-    pub encoding: Option<String>,
-}
 
 /// At least one row of at least one column.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Table {
     pub path: PathBuf,
+    /// Of a workbook; of a MATLAB file, the name of the first variable.
+    pub sheet: Option<String>,
     /// The lines above the names.
     pub preamble: Vec<String>,
     pub columns: Vec<Column>,
-    /// The line where a block with other columns starts; its rows were passed over.
-    pub foreign_block: Option<usize>,
+    /// What was passed over, and where units and times came from.
+    pub notices: Notices,
+    /// The lines where blocks with other columns start; their rows were passed over.
+    foreign_blocks: Vec<usize>,
+    /// How often the names are repeated.
+    blocks: usize,
+    /// What the lines above the names state for all quantities of a dimension.
+    stated_units: Vec<(Dimension, String)>,
     /// The last lines of text below the rows, each with its number and read as names.
     footer: Vec<(usize, Vec<Heading>)>,
-    /// The line of each row; empty for Parquet.
+    /// The line of each row; empty for Parquet and MATLAB.
     lines: Vec<u32>,
 }
 
@@ -46,41 +63,29 @@ pub(crate) struct Column {
     pub heading: Heading,
     /// NaN where a cell is empty or holds no finite number.
     pub values: Vec<f64>,
-    /// The cells that are neither empty nor numbers, by rising row.
+    /// Whether the cells are clock times or dates, and the values their seconds.
+    pub is_clock: bool,
+    /// The cells that are neither empty nor plain numbers, by rising row.
     texts: Vec<(usize, Box<str>)>,
+    /// Such as `Force (column 5)`, where another column has the same heading.
+    name_with_position: Option<String>,
 }
 
-/// Reads a table, detecting everything about its form.
-pub(crate) fn read(path: &Path) -> Result<Table> {
-    read_with(path, &Options::default())
-}
-
-pub(crate) fn read_with(path: &Path, options: &Options) -> Result<Table> {
-    load(path, options, false).map_err(|error| error.in_file(path))
-}
-
-/// Reads a table of the native layout. Polars loads it, unless its rows need mending.
-pub(crate) fn read_native(path: &Path, options: &Options) -> Result<Table> {
-    load(path, options, true).map_err(|error| error.in_file(path))
-}
-
-fn load(path: &Path, options: &Options, with_polars: bool) -> Result<Table> {
-    let mut table = Table { path: path.to_owned(), ..Table::default() };
-    // A pipe can be read only once, and Parquet never comes through one.
-    if path.is_file() && text::opening(path, 4)? == b"PAR1" {
-        table.columns = frame::parquet(path)?;
-    } else {
-        table.fill(&text::read(path, options.encoding.as_deref())?, options, with_polars)?;
-    }
-    if table.rows() == 0 {
-        return Err(Error::input("the table has no rows").remedy("export the data again"));
-    }
-    Ok(table)
+/// Names in backticks, for a message.
+fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 20;
+    let names: Vec<_> = names.take(SHOWN + 1).map(|name| format!("`{name:.60}`")).collect();
+    names[..names.len().min(SHOWN)].join(", ") + if names.len() > SHOWN { ", …" } else { "" }
 }
 
 impl Column {
     fn empty(heading: &Heading) -> Self {
-        Self { heading: heading.clone(), values: Vec::new(), texts: Vec::new() }
+        let (values, texts) = (Vec::new(), Vec::new());
+        Self { heading: heading.clone(), values, is_clock: false, texts, name_with_position: None }
+    }
+
+    pub fn has_twin(&self) -> bool {
+        self.name_with_position.is_some()
     }
 
     /// What a cell holds that is not a number.
@@ -99,20 +104,87 @@ impl Column {
 }
 
 impl Table {
-    fn fill(&mut self, text: &str, options: &Options, with_polars: bool) -> Result<()> {
-        let layout = Layout::find(text)?;
-        let above = text.lines().take(layout.header_line.unwrap_or(layout.first_row));
-        self.preamble = above.map(str::to_owned).collect();
-        self.columns = layout.headings.iter().map(Column::empty).collect();
-        let plain = with_polars && options.decimal != Some(DecimalMark::Comma);
-        let Some(columns) = plain.then(|| frame::regular_csv(text, &layout)).flatten() else {
-            return rows::read(text, &layout, options.decimal, self);
-        };
-        for (column, values) in self.columns.iter_mut().zip(columns) {
-            column.values = values;
+    fn of(path: &Path, sheet: Option<String>) -> Self {
+        Self { path: path.to_owned(), sheet, ..Self::default() }
+    }
+
+    /// Settles the units and names of columns that have their cells. `separator` is that of the preamble.
+    fn finish(&mut self, separator: u8) {
+        for Column { heading, .. } in &mut self.columns {
+            // Only as a load is `g` no acceleration, and `t` no time.
+            match (heading.unit.as_deref(), heading.mentions(&vocabulary::FORCE)) {
+                (Some("g"), true) => heading.unit = Some("gf".into()),
+                (Some("t"), true) if heading.text.ends_with(']') => {
+                    heading.unit = Some("tf".into())
+                }
+                _ => {}
+            }
         }
-        self.lines = (layout.first_row as u32 + 1..).take(self.rows()).collect();
-        Ok(())
+        self.read_stated_units(separator);
+        self.read_clocks();
+        let mut counts = HashMap::new();
+        self.columns
+            .iter()
+            .for_each(|column| *counts.entry(column.heading.text.clone()).or_insert(0) += 1);
+        for (at, column) in
+            self.columns.iter_mut().enumerate().filter(|(_, c)| counts[&c.heading.text] > 1)
+        {
+            column.name_with_position =
+                Some(format!("{} (column {})", column.heading.name, at + 1));
+        }
+    }
+
+    fn with_rows(self) -> Result<Self> {
+        match self.rows() {
+            0 => Err(Error::input("the table has no rows").remedy("export the data again")),
+            _ => Ok(self),
+        }
+    }
+
+    pub fn file_name(&self) -> String {
+        self.path.file_name().unwrap_or_default().display().to_string()
+    }
+
+    /// The first and the last line of the rows, and the number of blocks that they come in.
+    pub fn line_span(&self) -> Option<([u32; 2], usize)> {
+        Some(([*self.lines.first()?, *self.lines.last()?], self.blocks + 1))
+    }
+
+    /// The table's own notices, after a note on where these columns were taken from.
+    pub fn notices_for<'a>(&self, used: impl IntoIterator<Item = &'a Column>) -> Notices {
+        let mut source = self.file_name();
+        source.extend(self.sheet.iter().map(|sheet| format!(", sheet `{sheet}`")));
+        source += &match self.line_span() {
+            Some(([first, last], 1)) => format!(", lines {first} to {last}"),
+            Some(([first, last], blocks)) => {
+                format!(", lines {first} to {last} in {blocks} blocks")
+            }
+            None => format!(", {}", counted(self.rows(), "row", "rows")),
+        };
+        let mut notices =
+            Notices::from_iter([Note::ColumnsRead { source, columns: self.with_units(used) }]);
+        notices.add_all(self.notices.clone());
+        notices
+    }
+
+    /// Such as "`Time` in s, `Load` in kN".
+    pub fn with_units<'a>(&self, columns: impl IntoIterator<Item = &'a Column>) -> String {
+        let mut described = Vec::new();
+        for column in columns {
+            let unit =
+                column.heading.stated_unit().map_or(String::new(), |unit| format!(" in {unit}"));
+            let text = format!("`{}`{unit}", self.name_of(column));
+            if !described.contains(&text) {
+                described.push(text);
+            }
+        }
+        described.join(", ")
+    }
+
+    /// Names the file, the sheet and a place in it, unless the error has its own.
+    fn place(&self, error: Error, place: &str) -> Error {
+        let sheet = self.sheet.as_ref().map_or(String::new(), |sheet| format!("sheet `{sheet}`, "));
+        error.in_file(&self.path).at(sheet + place)
     }
 
     pub fn rows(&self) -> usize {
@@ -125,21 +197,25 @@ impl Table {
         for (line, headings) in &self.footer {
             let columns = headings.iter().map(Column::empty).collect();
             if is_wanted(&Self { columns, ..Self::default() }) {
-                return Err(Error::input("there are no rows of numbers below these names")
-                    .in_file(&self.path)
-                    .at(format!("line {line}"))
+                let error = Error::input("there are no rows of numbers below these names");
+                return Err(self
+                    .place(error, &format!("line {line}"))
                     .remedy("export the data again"));
             }
         }
         Ok(())
     }
 
+    pub fn has_other_blocks(&self) -> bool {
+        !self.foreign_blocks.is_empty()
+    }
+
     /// For a table of which every row counts.
     pub fn refuse_foreign_block(&self) -> Result<()> {
-        let Some(line) = self.foreign_block else { return Ok(()) };
-        Err(Error::input("a block with other columns starts here")
-            .in_file(&self.path)
-            .at(format!("line {line}"))
+        let Some(line) = self.foreign_blocks.first() else { return Ok(()) };
+        let error = Error::input("a block with other columns starts here");
+        Err(self
+            .place(error, &format!("line {line}"))
             .remedy("put all rows under one row of names"))
     }
 
@@ -153,49 +229,7 @@ impl Table {
             Some(line) => format!("line {line}"),
             None => format!("row {}", row + 1),
         };
-        error.in_file(&self.path).at(place)
-    }
-
-    /// The column of this name, with or without its unit. Case, blanks and punctuation count
-    /// only where they tell two columns apart.
-    pub fn find(&self, name: &str) -> Result<Option<&Column>> {
-        let wanted = key(name);
-        let tests: [&dyn Fn(&Heading) -> bool; 4] = [
-            &|heading| heading.text == name,
-            &|heading| heading.name == name,
-            &|heading| key(&heading.text) == wanted || key(&heading.name) == wanted,
-            &|heading| {
-                let stem = heading.key();
-                stem == wanted || heading.unit.as_ref().is_some_and(|u| stem + &key(u) == wanted)
-            },
-        ];
-        for test in tests {
-            match self.columns.iter().filter(|c| test(&c.heading)).collect::<Vec<_>>()[..] {
-                [] => {}
-                [column] => return Ok(Some(column)),
-                [first, second, ..] => {
-                    let (first, second) = (&first.heading.text, &second.heading.text);
-                    let cause = format!("`{name}` fits two columns, `{first}` and `{second}`");
-                    return Err(self.header_error(cause).remedy("name one in full, or rename it"));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Like [`Table::find`], for a column that must be there.
-    pub fn column(&self, name: &str) -> Result<&Column> {
-        self.find(name)?.ok_or_else(|| {
-            self.header_error(format!("there is no column `{name}`"))
-                .remedy(format!("the columns are {}", self.names()))
-        })
-    }
-
-    /// The name by which [`Table::find`] finds a column: without its unit, where that is enough.
-    pub fn name_of<'a>(&self, column: &'a Column) -> &'a str {
-        let Heading { name, text, .. } = &column.heading;
-        let is_enough = matches!(self.find(name), Ok(Some(found)) if std::ptr::eq(found, column));
-        if is_enough { name } else { text }
+        self.place(error, &place)
     }
 
     pub fn column_error(&self, column: &Column, cause: impl Into<String>) -> Error {
@@ -203,25 +237,28 @@ impl Table {
     }
 
     pub fn locate_column(&self, error: Error, column: &Column) -> Error {
-        error.in_file(&self.path).at(format!("column `{}`", self.name_of(column)))
+        self.place(error, &format!("column `{}`", self.name_of(column)))
     }
 
     pub fn header_error(&self, cause: impl Into<String>) -> Error {
-        Error::input(cause).in_file(&self.path).at("header")
+        self.place(Error::input(cause), "header")
     }
 
     /// The names of the columns, for a message.
     pub fn names(&self) -> String {
-        const SHOWN: usize = 20;
-        let name = |column: &Column| format!("`{:.60}`", column.heading.text);
-        let names: Vec<_> = self.columns.iter().take(SHOWN).map(name).collect();
-        names.join(", ") + if self.columns.len() > SHOWN { ", …" } else { "" }
+        listed(self.columns.iter().map(|column| column.heading.text.as_str()))
     }
 
     /// The error for a cell that should hold a number.
     pub fn bad_cell(&self, column: &Column, row: usize) -> Error {
         let name = self.name_of(column);
         let cause = match column.text(row) {
+            Some(text) if column.heading.names_time() && clock::reading(text, false).is_some() => {
+                let cause = format!(
+                    "in `{text:.60}` in column `{name}`, either the day or the month may come first"
+                );
+                return self.error_at(row, cause).remedy("write dates as in 2026-03-04");
+            }
             Some(text) => format!("`{text:.60}` in column `{name}` is not a finite number"),
             None => format!("column `{name}` has no value"),
         };
@@ -239,6 +276,7 @@ impl Table {
 
     /// The values of a column whose cells may be empty, and are then NaN, but not garbled.
     pub fn cells_of<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
+        self.check_unit(column)?;
         match (0..self.rows()).find(|&row| column.is_garbled(row)) {
             Some(row) => Err(self.bad_cell(column, row)),
             None if column.values.iter().all(|value| value.is_nan()) => {
@@ -248,8 +286,21 @@ impl Table {
         }
     }
 
+    /// Refuses a column for which the file states two units.
+    pub fn check_unit(&self, column: &Column) -> Result<()> {
+        let Heading { unit: Some(unit), rival_unit: Some(rival), .. } = &column.heading else {
+            return Ok(());
+        };
+        Err(self
+            .column_error(column, format!("the file states two units for it, {unit} and {rival}"))
+            .remedy(
+                "delete the one that is wrong, in the name, in a row of units or above the table",
+            ))
+    }
+
     /// What converts a column of ratios, such as strains, to plain numbers.
     pub fn ratio_factor(&self, column: &Column) -> Result<f64> {
+        self.check_unit(column)?;
         let Heading { unit, text, .. } = &column.heading;
         let unit = unit.as_deref().or(text.ends_with('%').then_some("%"));
         unit.map_or(Some(1.0), ratio_size).ok_or_else(|| {
@@ -258,16 +309,15 @@ impl Table {
         })
     }
 
-    /// What converts a column to `unit`; 1 if the column names no unit.
+    /// What converts a column to `unit`; 1 if the file names no unit for it.
     pub fn factor(&self, column: &Column, dimension: Dimension, unit: &str) -> Result<f64> {
+        self.check_unit(column)?;
         let Heading { unit: own, stem, .. } = &column.heading;
-        match own {
-            // The last word of `force_min` only looked like a unit.
-            Some(own) if stem.is_none() || dimension.size(own).is_some() => {
-                dimension.factor(own, unit).map_err(|error| self.locate_column(error, column))
-            }
-            _ => Ok(1.0),
-        }
+        // The last word of `force_min` only looked like a unit.
+        let own = own.as_deref().filter(|own| stem.is_none() || dimension.size(own).is_some());
+        let factor =
+            own.or(self.stated_unit(dimension)).map_or(Ok(1.0), |own| dimension.factor(own, unit));
+        factor.map_err(|error| self.locate_column(error, column))
     }
 
     /// Like [`Table::numbers`], converted to `unit`.

@@ -1,8 +1,13 @@
 //! Reading the rows of a text table whose layout is known.
 
 use super::cell::{self, Cell, DecimalMark};
+use super::header::is_units_row;
 use super::layout::{Layout, comment, is_blank};
-use super::{Column, Heading, Table};
+use super::vocabulary::is_label;
+use super::{Column, Heading, Table, key};
+use crate::experiment::limits;
+use crate::notice::Note;
+use crate::units::disagree;
 use crate::{Error, Result};
 
 /// Labels of a last row that sums up the others.
@@ -10,10 +15,12 @@ const SUMMARIES: [&str; 7] = ["total", "totals", "sum", "summe", "gesamt", "mean
 /// A row of names, one of units and a remark.
 const FOOTER_LINES: usize = 3;
 
-/// The lines from the first row on that may hold data, with their numbers counted from 1.
-fn body<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = (usize, &'a str)> {
-    let numbered = text.lines().zip(1..).skip(layout.first_row).map(|(line, at)| (at, line));
-    numbered.filter(|(_, line)| !is_blank(line) && comment(line).is_none())
+/// A line and its number, counted from 1.
+type Line<'a> = (usize, &'a str);
+
+/// The lines from the first row on that are not blank.
+fn body<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = Line<'a>> {
+    (1..).zip(text.lines()).skip(layout.first_row).filter(|(_, line)| !is_blank(line))
 }
 
 /// Whether a comma may stand inside a cell.
@@ -30,7 +37,7 @@ fn decimal_marks(text: &str, layout: &Layout) -> Result<Vec<DecimalMark>> {
     let mut marks = vec![None; columns];
     let mut ambiguous = None;
     let mut cells = Vec::new();
-    for (at, line) in body(text, layout) {
+    for (at, line) in body(text, layout).filter(|(_, line)| layout.comment(line).is_none()) {
         cell::split(line, layout.separator, &mut cells);
         for (mark, cell) in marks.iter_mut().zip(&cells).filter(|(mark, _)| mark.is_none()) {
             *mark = cell::evidence(cell);
@@ -55,11 +62,13 @@ fn decimal_marks(text: &str, layout: &Layout) -> Result<Vec<DecimalMark>> {
     }
 }
 
-/// Fills the columns of `table`, passing over repeated headers, footers and foreign blocks.
+/// Fills the columns of `table`, and notes the lines and blocks that it passes over. `regular`
+/// holds the columns if polars has read them.
 pub(super) fn read(
     text: &str,
     layout: &Layout,
     decimal: Option<DecimalMark>,
+    regular: Option<Vec<Vec<f64>>>,
     table: &mut Table,
 ) -> Result<()> {
     let marks = match decimal {
@@ -67,56 +76,70 @@ pub(super) fn read(
         None => decimal_marks(text, layout)?,
     };
     let header = layout.header_line.and_then(|line| text.lines().nth(line));
-    let mut reader = Reader { layout, marks, cells: Vec::new(), kinds: Vec::new() };
-    // Lines that are mostly text: only what follows them tells whether they are damaged rows.
-    let mut doubtful: Vec<(usize, &str)> = Vec::new();
-    let (mut foreign, mut first_is_summary) = (false, None);
-    for (at, line) in body(text, layout) {
-        let (numbers, texts) = reader.scan(line);
-        // In a column of labels, "mean" may also name every row.
-        let is_label = texts == 0 && *first_is_summary.get_or_insert(reader.is_summary());
-        if (texts > 0 && numbers <= texts) || (reader.is_summary() && !is_label) {
-            doubtful.push((at, line));
-            continue;
+    let mut reader = Reader {
+        layout,
+        marks,
+        labels: layout.headings.iter().map(|heading| is_label(&heading.text)).collect(),
+        names: header.map(|line| names(line, layout)),
+        table,
+        cells: Vec::new(),
+        kinds: Vec::new(),
+        is_foreign: false,
+        foreign_rows: 0,
+        passed_over: Vec::new(),
+        padding: 0,
+    };
+    reader.preamble(text);
+    match regular {
+        Some(columns) => {
+            let table = &mut *reader.table;
+            table
+                .columns
+                .iter_mut()
+                .zip(columns)
+                .for_each(|(column, values)| column.values = values);
+            table.lines = (layout.first_row as u32 + 1..).take(table.rows()).collect();
         }
-        if !doubtful.is_empty() {
-            if doubtful.iter().any(|&(_, line)| Some(line) == header) {
-                foreign = false;
-            } else if let Some(&(start, _)) = doubtful.iter().find(|(_, l)| reader.is_header(l)) {
-                foreign = true;
-                table.foreign_block.get_or_insert(start);
-            } else if !foreign {
-                reader.push_damaged(&doubtful, table)?;
-            }
-            doubtful.clear();
-            reader.scan(line);
-        }
-        if !foreign {
-            reader.push(at, table)?;
-        }
+        None => reader.body(text, header.is_some_and(|line| comment(line).is_some()))?,
     }
-    for &(at, line) in doubtful.iter().rev().take(FOOTER_LINES) {
-        if reader.scan(line).0 == 0 {
-            let headings = reader.cells.iter().map(|cell| Heading::parse(cell, None));
-            table.footer.push((at, headings.collect()));
-        }
+    let Reader { foreign_rows: rows, passed_over, .. } = reader;
+    let file = table.file_name();
+    if let Some(&line) = table.foreign_blocks.first() {
+        table.notices.add(Note::BlockPassedOver { file: file.clone(), line, rows });
     }
-    // A footer starts with a word, a damaged last row with a number.
-    doubtful.retain(|(_, line)| {
-        reader.scan(line);
-        !foreign && reader.kinds.first() != Some(&Cell::Text)
-    });
-    reader.push_damaged(&doubtful, table)
+    if let Some(&line) = passed_over.iter().min() {
+        table.notices.add(Note::LinesPassedOver { file, count: passed_over.len(), line });
+    }
+    Ok(())
 }
 
-struct Reader<'a> {
+fn names(line: &str, layout: &Layout) -> Vec<String> {
+    super::cells(comment(line).unwrap_or(line), layout.separator)
+        .into_iter()
+        .map(str::to_owned)
+        .collect()
+}
+
+struct Reader<'a, 't> {
     layout: &'a Layout,
     marks: Vec<DecimalMark>,
+    /// For each column, whether it holds the user's names for things.
+    labels: Vec<bool>,
+    /// The cells of the header.
+    names: Option<Vec<String>>,
+    table: &'t mut Table,
+    /// Of the line that was scanned last.
     cells: Vec<&'a str>,
     kinds: Vec<Cell<'a>>,
+    /// Whether the lines now belong to a block with other columns.
+    is_foreign: bool,
+    foreign_rows: usize,
+    passed_over: Vec<usize>,
+    /// The cells that short rows lack.
+    padding: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     /// Takes in a line; counts its numbers, and its texts in columns of numbers.
     fn scan(&mut self, line: &'a str) -> (usize, usize) {
         cell::split(line, self.layout.separator, &mut self.cells);
@@ -125,7 +148,8 @@ impl<'a> Reader<'a> {
         for (column, cell) in self.cells.iter().take(self.marks.len()).enumerate() {
             let kind = cell::parse(cell, self.marks[column]);
             match kind {
-                Cell::Number(..) => numbers += 1,
+                Cell::Number(..) | Cell::Clock => numbers += 1,
+                Cell::Text if self.labels[column] && self.cells.len() > 1 => {}
                 Cell::Text if self.layout.numeric[column] => texts += 1,
                 _ => {}
             }
@@ -134,55 +158,163 @@ impl<'a> Reader<'a> {
         (numbers, texts)
     }
 
-    fn is_summary(&self) -> bool {
-        SUMMARIES.contains(&super::key(self.cells[0]).as_str())
+    /// Counts the rows of numbers above the table. Two together are a block.
+    fn preamble(&mut self, text: &'a str) {
+        let above = text.lines().take(self.layout.header_line.unwrap_or(self.layout.first_row));
+        let is_row = |line: &str| {
+            let cells = super::cells(line, self.layout.separator);
+            let is_number =
+                |cell: &&str| matches!(cell::parse(cell, DecimalMark::Point), Cell::Number(..));
+            cells.len() > 1 && cells.iter().all(is_number)
+        };
+        let rows: Vec<usize> =
+            (1..).zip(above).filter(|(_, line)| is_row(line)).map(|(at, _)| at).collect();
+        match rows.windows(2).any(|pair| pair[1] == pair[0] + 1) {
+            true => (self.table.foreign_blocks, self.foreign_rows) = (vec![rows[0]], rows.len()),
+            false => self.passed_over = rows,
+        }
     }
 
-    fn is_header(&mut self, line: &'a str) -> bool {
-        let (numbers, texts) = self.scan(line);
-        texts >= 2 && numbers == 0
+    fn body(&mut self, text: &'a str, has_commented_header: bool) -> Result<()> {
+        // Lines that are mostly text: only what follows them tells whether they are damaged rows.
+        let mut doubtful: Vec<Line> = Vec::new();
+        let mut first_is_summary = None;
+        for (at, line) in body(text, self.layout) {
+            if let Some(comment) = self.layout.comment(line) {
+                let (numbers, texts) = self.scan(comment);
+                let first_name = self.names.as_ref().and_then(|names| names.first());
+                if numbers > texts {
+                    self.passed_over.push(at);
+                } else if has_commented_header
+                    && texts > 1
+                    && first_name.is_some_and(|name| name == self.cells[0])
+                {
+                    doubtful.push((at, comment));
+                }
+                continue;
+            }
+            let (numbers, texts) = self.scan(line);
+            // In a column of labels, "mean" may also name every row.
+            let is_label = texts == 0 && *first_is_summary.get_or_insert(self.is_summary());
+            let is_title =
+                texts > 0 && self.kinds[0] == Cell::Text && self.cells.len() > self.marks.len();
+            if (texts > 0 && numbers <= texts) || is_title || (self.is_summary() && !is_label) {
+                doubtful.push((at, line));
+                continue;
+            }
+            if !doubtful.is_empty() {
+                self.between_rows(&std::mem::take(&mut doubtful))?;
+                self.scan(line);
+            }
+            self.push(at)?;
+        }
+        for &(at, line) in doubtful.iter().rev().take(FOOTER_LINES) {
+            if self.scan(line).0 == 0 {
+                let headings = self.cells.iter().map(|cell| Heading::parse(cell, None));
+                self.table.footer.push((at, headings.collect()));
+            }
+        }
+        self.after_rows(&doubtful, false)
     }
 
-    /// Keeps the lines that hold a number, so that their bad cells are reported on use.
-    fn push_damaged(&mut self, lines: &[(usize, &'a str)], table: &mut Table) -> Result<()> {
+    /// The lines between two rows: a header that is repeated or new, or damaged rows.
+    fn between_rows(&mut self, lines: &[Line<'a>]) -> Result<()> {
+        let is_repeat = |&(_, line): &Line| self.names.as_ref() == Some(&names(line, self.layout));
+        if let Some(header) = lines.iter().rposition(is_repeat) {
+            self.after_rows(&lines[..header], true)?;
+            (self.is_foreign, self.table.blocks) = (false, self.table.blocks + 1);
+            return lines[header + 1..].iter().try_for_each(|&line| self.below_names(line));
+        }
+        let header = lines.iter().position(|&(_, line)| matches!(self.scan(line), (0, 2..)));
+        if let Some(header) = header.filter(|_| lines.len() > 1 || !is_units_row(&self.cells)) {
+            self.after_rows(&lines[..header], true)?;
+            self.is_foreign = true;
+            self.table.foreign_blocks.push(lines[header].0);
+            return Ok(());
+        }
+        lines.iter().try_for_each(|&line| self.below_names(line))
+    }
+
+    /// A row of units, which must be those of the first block, or a damaged row.
+    fn below_names(&mut self, (at, line): Line<'a>) -> Result<()> {
+        let numbers = self.scan(line).0;
+        if numbers == 0 && is_units_row(&self.cells) && !self.is_foreign {
+            for (column, cell) in self.table.columns.iter_mut().zip(&self.cells) {
+                column.heading.compare_unit(cell.trim_matches(['(', ')', '[', ']']));
+            }
+        } else if numbers > 0 || self.marks.len() == 1 {
+            // It is kept, so that its bad cells are reported on use.
+            self.push(at)?;
+        } else if !self.is_foreign {
+            self.passed_over.push(at);
+        }
+        Ok(())
+    }
+
+    /// A footer starts with a word, a damaged last row with a number. The title of a next block is no loss.
+    fn after_rows(&mut self, lines: &[Line<'a>], has_next: bool) -> Result<()> {
         for &(at, line) in lines {
-            if self.scan(line).0 > 0 || self.marks.len() == 1 {
-                self.push(at, table)?;
+            self.scan(line);
+            if matches!(self.first_filled(), Some((_, Cell::Text))) {
+                let is_lost = !self.is_foreign && (!has_next || self.is_summary());
+                self.passed_over.extend(is_lost.then_some(at));
+            } else {
+                self.below_names((at, line))?;
             }
         }
         Ok(())
     }
 
-    fn push(&self, at: usize, table: &mut Table) -> Result<()> {
+    fn first_filled(&self) -> Option<(&str, Cell<'a>)> {
+        self.cells
+            .iter()
+            .copied()
+            .zip(self.kinds.iter().copied())
+            .find(|(cell, _)| !cell.is_empty())
+    }
+
+    fn is_summary(&self) -> bool {
+        matches!(self.first_filled(), Some((cell, Cell::Text)) if SUMMARIES.contains(&key(cell).as_str()))
+    }
+
+    /// Adds the line that was scanned last.
+    fn push(&mut self, at: usize) -> Result<()> {
+        if self.is_foreign {
+            self.foreign_rows += 1;
+            return Ok(());
+        }
         let refuse =
             |cause, remedy| Err(Error::input(cause).at(format!("line {at}")).remedy(remedy));
-        let (cells, columns) = (self.cells.len(), table.columns.len());
+        let (cells, columns) = (self.cells.len(), self.table.columns.len());
         if cells > columns {
             return refuse(
                 format!("the row has {cells} cells but the table has {columns} columns"),
                 "name every column, and quote numbers that hold the separator",
             );
         }
-        let row = table.lines.len();
-        table.lines.push(at as u32);
-        for (index, Column { heading, values, texts }) in table.columns.iter_mut().enumerate() {
-            match self.kinds.get(index) {
-                Some(&Cell::Number(value, unit)) => {
-                    if let Some(unit) = unit {
-                        let known = heading.unit.get_or_insert_with(|| unit.to_owned());
-                        if known != unit {
-                            let cause =
-                                format!("column `{}` mixes {known} and {unit}", heading.name);
-                            return refuse(cause, "use one unit in a column");
-                        }
-                    }
-                    values.push(value);
-                }
-                _ => {
-                    values.push(f64::NAN);
-                    if let Some(cell) = self.cells.get(index).filter(|cell| !cell.is_empty()) {
-                        texts.push((row, (*cell).into()));
-                    }
+        self.padding += columns - cells;
+        limits::CELLS.check(self.padding)?;
+        let row = self.table.lines.len();
+        self.table.lines.push(at as u32);
+        for (index, Column { heading, values, texts, .. }) in
+            self.table.columns.iter_mut().enumerate()
+        {
+            let cell = self.cells.get(index).copied().unwrap_or_default();
+            let (value, unit) = match self.kinds.get(index) {
+                Some(&Cell::Number(value, unit)) => (value, unit),
+                _ => (f64::NAN, None),
+            };
+            values.push(value);
+            // `007` and `1.10` are other names than `7` and `1.1`.
+            let is_name =
+                self.labels[index] && (value.fract() != 0.0 || !cell::is_plain_whole(cell));
+            if (value.is_nan() || is_name) && !cell.is_empty() {
+                texts.push((row, cell.replace("\"\"", "\"").into()));
+            } else if let Some(unit) = unit {
+                let known = heading.unit.get_or_insert_with(|| unit.to_owned());
+                if known != unit && disagree(known, unit) {
+                    let cause = format!("column `{}` mixes {known} and {unit}", heading.name);
+                    return refuse(cause, "use one unit in a column");
                 }
             }
         }

@@ -4,9 +4,9 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn parse(bytes: impl Into<Vec<u8>>, with_polars: bool) -> Result<Table> {
-    let mut table = Table::default();
-    table.fill(&text::decode(bytes.into(), None)?, &Options::default(), with_polars)?;
-    Ok(table)
+    let text = text::decode(bytes.into(), None, Path::new(""))?;
+    let options = Options { is_native: with_polars, ..Options::default() };
+    source::of_text(Table::default(), &text, &options, &|_| true)
 }
 
 fn assert_is_the_clean_table(bytes: impl Into<Vec<u8>>) {

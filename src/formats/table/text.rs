@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::experiment::limits;
+use crate::formats::unread;
 use crate::{Error, Result};
 
 /// The text of a file. Without `encoding` or a byte-order mark, the encoding is detected.
@@ -14,7 +15,7 @@ pub(crate) fn read(path: &Path, encoding: Option<&str>) -> Result<String> {
     let unreadable = |source| Error::unreadable(path, &source);
     let size = fs::metadata(path).map_err(unreadable)?.len();
     limits::FILE_BYTES.check(size as usize).map_err(|error| error.in_file(path))?;
-    decode(fs::read(path).map_err(unreadable)?, encoding).map_err(|error| error.in_file(path))
+    decode(fs::read(path).map_err(unreadable)?, encoding, path).map_err(|error| error.in_file(path))
 }
 
 /// At most `count` bytes from the start of a file.
@@ -26,7 +27,12 @@ pub(crate) fn opening(path: &Path, count: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(in crate::formats) fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<String> {
+/// `path` helps to name a binary format.
+pub(in crate::formats) fn decode(
+    bytes: Vec<u8>,
+    label: Option<&str>,
+    path: &Path,
+) -> Result<String> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let named = label.map(|label| {
         Encoding::for_label(label.as_bytes()).ok_or_else(|| {
@@ -38,7 +44,7 @@ pub(in crate::formats) fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<
     let text = match marked.or(named.transpose()?).or_else(|| unmarked_utf16(&bytes)) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => {
-            refuse_binary(&bytes)?;
+            unread::refuse_binary(path, &bytes)?;
             String::from_utf8(bytes).unwrap_or_else(|error| {
                 code_page(error.as_bytes()).decode(error.as_bytes()).0.into_owned()
             })
@@ -55,19 +61,6 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         4 * pairs().filter(fits).count() > 3 * pairs().count()
     };
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|(_, e)| e)
-}
-
-fn refuse_binary(bytes: &[u8]) -> Result<()> {
-    let opening = &bytes[..bytes.len().min(4096)];
-    let control = opening.iter().filter(|&&byte| byte < b'\t').count();
-    let what = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        "a spreadsheet or an archive"
-    } else if control > 2 && 100 * control > opening.len() {
-        "binary"
-    } else {
-        return Ok(());
-    };
-    Err(Error::input(format!("the file is {what}, not text")).remedy("export the data as CSV"))
 }
 
 fn code_page(bytes: &[u8]) -> &'static Encoding {
@@ -93,7 +86,7 @@ fn code_page(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Replaces typographic and full-width characters, and the line ends of classic Mac OS.
-fn plain(text: String) -> String {
+pub(super) fn plain(text: String) -> String {
     let lone_return = |at: usize| text.as_bytes().get(at + 1) != Some(&b'\n');
     let returns = memchr::memchr_iter(b'\r', text.as_bytes()).any(lone_return);
     let text = if returns { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use miniz_oxide::deflate::compress_to_vec_zlib;
+use flate2::{Compression, write::ZlibEncoder};
 use plotters::backend::{BitMapBackend, DrawingBackend, SVGBackend};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{Color, FontTransform, IntoFont, RGBColor};
@@ -101,7 +101,10 @@ impl Scene {
         encoder.set_color(png::ColorType::Rgb);
         let mut writer = encoder.write_header().map_err(failure)?;
         // The encoder's own compressors are either built unoptimised or triple the file's size.
-        let data = compress_to_vec_zlib(&scanlines(&canvas, across as usize), 3);
+        let mut packer = ZlibEncoder::new(Vec::new(), Compression::new(3));
+        std::io::Write::write_all(&mut packer, &scanlines(&canvas, across as usize))
+            .map_err(failure)?;
+        let data = packer.finish().map_err(failure)?;
         writer.write_chunk(png::chunk::IDAT, &data).map_err(failure)?;
         writer.finish().map_err(failure)?;
         Ok(file)

@@ -14,7 +14,8 @@ pub(crate) fn field(field: &Field) -> Summary {
     let [length, place] = [unit, position_unit].map(|unit| suffix(unit.name()));
     let positions: Vec<_> =
         points.iter().map(|point| [point.position[0], point.position[1]]).collect();
-    let ([x, y], largest) = (bounds(&positions), field.max_displacement());
+    let ([x, y], largest) =
+        (bounds(&positions), field.has_displacements.then(|| field.max_displacement()));
     let state = if *deformed { "deformed" } else { "reference" };
     let direction = if *y_down { "down" } else { "up" };
 
@@ -30,10 +31,16 @@ pub(crate) fn field(field: &Field) -> Summary {
     summary.fact("time", field.time.map(|(time, _)| time));
     summary.fact("time_unit", field.time.and_then(|(_, unit)| unit));
 
+    summary.sheet(field.sheet.as_deref());
+    summary.fact("columns_read", field.columns.as_str());
+    summary.line(&format!("Columns: {}", field.columns));
     summary.line(&format!("Points: {} valid, {invalid} invalid", points.len()));
     summary.line(&format!("Positions: {state}, with y pointing {direction}"));
     summary.line(&format!("Extent: x from {}{place}, y from {}{place}", span(x), span(y)));
-    summary.line(&format!("Largest displacement: {}{length}", significant(largest, 4)));
+    summary.line(&match largest {
+        Some(largest) => format!("Largest displacement: {}{length}", significant(largest, 4)),
+        None => "Displacements: none in this file; they are each point's position less that in the first frame".into(),
+    });
     summary.line(&match field.time {
         Some((time, unit)) => format!("Time: {}{}", significant(time, 6), suffix(unit)),
         None => "Time: not in this file".into(),

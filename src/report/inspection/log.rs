@@ -9,11 +9,20 @@ use crate::notice::Note;
 use crate::text::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
-    let Log { rows, columns, time, force, roles, notices } = log;
+    let Log { rows, sheet, lines, columns, time, force, roles, notices } = log;
     let what = if force.is_some() { "log" } else { "table" };
     let headline = format!("A {what} of {}.", counted(*rows, "row", "rows"));
     let mut summary = Summary::new("log", &headline);
     summary.fact("rows", *rows);
+    summary.sheet(sheet.as_deref());
+    if let Some(([first, last], blocks)) = *lines {
+        summary.fact("lines", [first, last]);
+        summary.fact("blocks", blocks);
+        summary.line(&format!(
+            "Rows: lines {first} to {last}, in {}",
+            counted(blocks, "block", "blocks")
+        ));
+    }
     summary.fact("columns", columns.iter().map(facts).collect::<Vec<_>>());
     for (key, label, name) in [("time", "Time", time), ("force", "Force", force)] {
         summary.fact(key, name.clone());
@@ -26,7 +35,7 @@ pub(crate) fn log(log: &Log) -> Summary {
         summary.line(&format!("As a [[{kind}]]: {}", keys.join(", ")));
     }
     let rows: Vec<_> = columns.iter().map(row).collect();
-    summary.table(&["Column", "Unit", "Least", "Greatest"], &rows);
+    summary.table(&["Column", "Position", "Unit", "Least", "Greatest"], &rows);
     let mut notices = notices.clone();
     if force.is_none() && roles.is_none() {
         notices.add(Note::NoForceColumn);
@@ -42,6 +51,12 @@ fn facts(Channel { name, unit, min, max, .. }: &Channel) -> serde_json::Value {
     json!({ "name": name, "unit": unit, "min": min, "max": max })
 }
 
-fn row(Channel { name, unit, min, max, .. }: &Channel) -> Vec<String> {
-    vec![name.clone(), unit.clone().unwrap_or_default(), significant(*min, 5), significant(*max, 5)]
+fn row(Channel { name, position, unit, min, max }: &Channel) -> Vec<String> {
+    vec![
+        name.clone(),
+        position.to_string(),
+        unit.clone().unwrap_or_default(),
+        significant(*min, 5),
+        significant(*max, 5),
+    ]
 }

@@ -6,21 +6,24 @@ use super::{Summary, bounds, frames, span};
 use crate::experiment::NodalMotion;
 use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
+use crate::notice::Notices;
 use crate::text::{counted, significant};
 
-pub(crate) fn mesh(mesh: &Mesh) -> Summary {
+pub(crate) fn mesh(mesh: &Mesh, notices: Notices) -> Summary {
     let mut summary = Summary::new("mesh", "A plane mesh.");
     geometry(&mut summary, mesh, "");
     sets(&mut summary, mesh);
+    summary.remarks(notices);
     summary
 }
 
-pub(crate) fn series(series: &NodalMotion) -> Summary {
+pub(crate) fn series(series: &NodalMotion, notices: Notices) -> Summary {
     let NodalMotion { mesh, times, displacements } = series;
     let mut summary = Summary::new("series", "Displacements of a plane mesh over time.");
     geometry(&mut summary, mesh, "");
     motion(&mut summary, times, displacements, ["", ""]);
     sets(&mut summary, mesh);
+    summary.remarks(notices);
     summary
 }
 

@@ -44,6 +44,13 @@ impl Summary {
         self.text.push('\n');
     }
 
+    fn sheet(&mut self, sheet: Option<&str>) {
+        if let Some(sheet) = sheet {
+            self.fact("sheet", sheet);
+            self.line(&format!("Sheet: {sheet}"));
+        }
+    }
+
     /// A list under a heading; nothing if it is empty.
     fn list(&mut self, heading: &str, items: &[String]) {
         if !items.is_empty() {

@@ -156,7 +156,7 @@ fn a_tilted_specimen_that_turns_in_space_keeps_its_stretch() {
         };
         grid(0.0, |_| true).iter().map(sample).collect()
     };
-    let mut matcher = PointMatcher::new(&frame(0.0));
+    let mut matcher = PointMatcher::new(&frame(0.0), true);
     assert!((matcher.tilt() - 0.4_f64.to_degrees()).abs() < 1e-9);
     matcher.add_frame(&frame(0.0)[5..]).unwrap();
     matcher.add_frame(&frame(1.0).into_iter().rev().collect::<Vec<_>>()).unwrap();

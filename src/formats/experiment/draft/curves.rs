@@ -29,6 +29,8 @@ impl Draft {
     pub(super) fn curve_or_sweep(&mut self, table: &Table, roles: &Roles, known: Known) {
         self.line(if roles.is_curve { "\n[[curve]]" } else { "\n[[dma]]" });
         self.file("file", &table.path, &format!("{} rows", table.rows()));
+        self.sheet("sheet", table);
+        self.doubt_specimen(table, false);
         for (key, column) in &roles.keys {
             self.key(&format!("{key} = {}", quoted(column)), "column");
         }

@@ -10,13 +10,14 @@ use scan::FolderContents;
 
 use super::description::UNKNOWN_THICKNESS;
 use super::names::{pattern, rows_of_images};
+use super::origins::Origins;
 use crate::experiment::Side;
 use crate::formats::dic::{self, Field, Unit};
 use crate::formats::table::{self, Column, Table};
 use crate::formats::{log, mesh, pvd};
 use crate::math::statistics::extent;
 use crate::notice::{Notices, Warning};
-use crate::units::is_volts;
+use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
 
 /// What the user knows and the files may not, in mm and s.
@@ -70,15 +71,21 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let probes = probe(files)?;
     let timed = probes.iter().all(|field| field.time.is_some())
         && (probes.len() < 2 || probes[0].time != probes[probes.len() - 1].time);
+    // One file may hold all the frames.
+    let files = &if let [only] = files { vec![only.clone(); probes.len()] } else { files.to_vec() };
     let log =
         choose_log(&found, files, timed).ok_or_else(|| lacking("table with a force column"))?;
 
-    draft.specimen(known, log, nodal);
+    draft.specimen(
+        known,
+        log,
+        nodal && log::load_column(log).is_none_or(|column| !log::is_in(column, Dimension::Stress)),
+    );
     let sides = if nodal {
         draft.nodal(&found, native).unwrap_or_else(|| Err(lacking("mesh for the displacements")))?
     } else {
-        draft.frames(&found, &probes, known);
-        draft.times(&found, log, timed, known);
+        draft.frames(&found, &probes, files.len(), known);
+        draft.times(&found, files, log, timed, known);
         clues::loaded_sides(&probes)
     };
     draft.forces(&found, log);
@@ -95,8 +102,21 @@ fn probe(files: &[PathBuf]) -> Result<Vec<Field>> {
     let mut chosen: Vec<_> =
         (0..=4).filter_map(|k| files.get(k * files.len().saturating_sub(1) / 4)).collect();
     chosen.dedup();
-    let frames = chosen.into_iter().map(|path| dic::frames(&table::read(path)?, None));
-    Ok(frames.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let mut fields = Vec::new();
+    for path in chosen {
+        for table in table::read_all(path, &Default::default(), &dic::is_field)? {
+            fields.extend(dic::frames(&table, None)?);
+        }
+    }
+    // What the motion of a frame tells needs its displacements.
+    if let Some(origins) = fields
+        .first()
+        .filter(|first| !first.has_displacements)
+        .and_then(|first| Origins::new(first).ok())
+    {
+        fields.retain_mut(|field| origins.apply(field).is_ok());
+    }
+    Ok(fields)
 }
 
 /// The columns named after sides, as in a biaxial test.
@@ -112,7 +132,7 @@ fn forces_by_side(table: &Table) -> Vec<(Side, &Column)> {
 }
 
 fn is_log(table: &&Table) -> bool {
-    log::force_column(table).is_some() || !forces_by_side(table).is_empty()
+    log::load_column(table).is_some() || !forces_by_side(table).is_empty()
 }
 
 /// A calibrated force counts most, then a table that gives untimed frames their times.
@@ -124,6 +144,7 @@ fn choose_log<'a>(found: &'a FolderContents, files: &[PathBuf], timed: bool) -> 
         (
             !unit.is_some_and(is_volts),
             log::time_column(table).is_some(),
+            log::force_column(table).is_some() || !forces_by_side(table).is_empty(),
             times_frames,
             !lists_images,
             table.rows(),
@@ -161,14 +182,32 @@ impl Draft {
         self.key(&format!("{key} = {}", quoted(&self.name(path))), comment);
     }
 
-    fn specimen(&mut self, known: Known, log: &Table, is_nodal: bool) {
+    fn sheet(&mut self, key: &str, table: &Table) {
+        if let Some(sheet) = &table.sheet {
+            self.key(&format!("{key} = {}", quoted(sheet)), "of that file");
+        }
+    }
+
+    /// Warns if the log may hold other specimens beside the one that is taken.
+    fn doubt_specimen(&mut self, table: &Table, has_other_sheets: bool) {
+        if let Some(column) =
+            log::load_column(table).filter(|column| column.has_twin() || has_other_sheets)
+        {
+            let sheet =
+                table.sheet.as_ref().map_or(String::new(), |sheet| format!(" of sheet `{sheet}`"));
+            let taken = format!("`{}`{sheet}", table.name_of(column));
+            self.open.add(Warning::SpecimenGuessed { file: table.file_name(), taken });
+        }
+    }
+
+    fn specimen(&mut self, known: Known, log: &Table, needs_no_width: bool) {
         self.line("# One test of one specimen. Paths start from this file's folder.\nversion = 1");
         match (known.thickness, clues::dimension(log, &clues::THICKNESS)) {
             (Some(given), _) => self.number("thickness", Some(given), 0.0, "of the specimen"),
             (None, Some(logged)) => self.number("thickness", Some(logged), 0.0, "from the log"),
             (None, None) => self.line(UNKNOWN_THICKNESS),
         }
-        if !is_nodal {
+        if !needs_no_width {
             let width = known.width.or_else(|| clues::dimension(log, &clues::WIDTH));
             self.number(
                 "width",
@@ -204,9 +243,9 @@ impl Draft {
             (Some(_), None) => {
                 self.line("\n[mesh]");
                 self.file("file", found.meshes.first()?, "its sets can name boundaries");
-                mesh::read(found.meshes.first()?).map(|mesh| mesh.nodes)
+                mesh::read(found.meshes.first()?).map(|(mesh, _)| mesh.nodes)
             }
-            (None, _) => pvd::read(found.series.first()?).map(|series| series.mesh.nodes),
+            (None, _) => pvd::read(found.series.first()?).map(|(series, _)| series.mesh.nodes),
         };
         self.line("\n[displacements]");
         self.file("file", moved.map(|table| &table.path).or(found.series.first())?, "at the nodes");
@@ -221,7 +260,7 @@ impl Draft {
         quoted(&pattern(&files.iter().map(|file| self.name(file)).collect::<Vec<_>>()))
     }
 
-    fn frames(&mut self, found: &FolderContents, probes: &[Field], known: Known) {
+    fn frames(&mut self, found: &FolderContents, probes: &[Field], count: usize, known: Known) {
         if let Some(mesh) = found.meshes.first() {
             self.line("");
             self.key("# [mesh]", "without one, the measured points are joined to triangles");
@@ -230,7 +269,7 @@ impl Draft {
         }
         self.line("\n[displacements]");
         let Field { program, unit, position_unit, points, .. } = &probes[0];
-        let comment = format!("{} × {program}, {} points", found.frames[0].len(), points.len());
+        let comment = format!("{count} × {program}, {} points", points.len());
         self.key(&format!("files = {}", self.pattern(&found.frames[0])), &comment);
         for others in &found.frames[1..] {
             self.key(&format!("# files = {}", self.pattern(others)), "other frames in the folder");
@@ -249,8 +288,14 @@ impl Draft {
         self.number("end", None, 10.0, "leave out later frames, such as those after yielding");
     }
 
-    fn times(&mut self, found: &FolderContents, log: &Table, timed: bool, known: Known) {
-        let files = &found.frames[0];
+    fn times(
+        &mut self,
+        found: &FolderContents,
+        files: &[PathBuf],
+        log: &Table,
+        timed: bool,
+        known: Known,
+    ) {
         let clocks = || found.tables.iter().filter(|table| log::time_column(table).is_some());
         let by_name = clocks().find(|table| rows_of_images(table, files).is_some());
         let by_count = || {
@@ -261,7 +306,10 @@ impl Draft {
             _ if known.frame_rate.is_some() => {
                 self.number("frame_rate", known.frame_rate, 0.0, "frames a second")
             }
-            Some(table) => self.file("times", &table.path, "the time of each frame"),
+            Some(table) => {
+                self.file("times", &table.path, "the time of each frame");
+                self.sheet("times_sheet", table);
+            }
             None if timed || log.rows() == files.len() => {}
             None => {
                 self.number("frame_rate", None, 10.0, "frames a second");
@@ -273,11 +321,23 @@ impl Draft {
     fn forces(&mut self, found: &FolderContents, log: &Table) {
         self.line("\n[forces]");
         self.file("file", &log.path, &format!("{} rows", log.rows()));
-        for other in found.tables.iter().filter(is_log).filter(|other| other.path != log.path) {
-            self.file("# file", &other.path, "another table with a force");
+        self.sheet("sheet", log);
+        let others =
+            || found.tables.iter().filter(is_log).filter(|&other| !std::ptr::eq(other, log));
+        for other in others() {
+            if other.path != log.path {
+                self.file("# file", &other.path, "another table with a force");
+            }
+            self.sheet("# sheet", other);
         }
+        self.doubt_specimen(
+            log,
+            others().any(|other| other.path == log.path && other.names() == log.names()),
+        );
         if let Some(column) = log::time_column(log) {
-            self.key(&format!("time = {}", quoted(log.name_of(column))), "column");
+            // Of several clocks with one name, the force's own is taken.
+            let name = if column.has_twin() { &column.heading.text } else { log.name_of(column) };
+            self.key(&format!("time = {}", quoted(name)), "column");
         }
         self.number("delay", None, 0.0, "the log's clock minus the camera's");
         let unit = log::force_column(log).and_then(|column| column.heading.unit.as_deref());
@@ -293,7 +353,7 @@ impl Draft {
         let mut forces: Vec<_> =
             forces_by_side(log).into_iter().map(|(side, c)| (side, Some(c))).collect();
         match forces[..] {
-            [] => forces = sides.map(|side| (side, log::force_column(log))).to_vec(),
+            [] => forces = sides.map(|side| (side, log::load_column(log))).to_vec(),
             // What holds the specimen is no free edge.
             [(only, _)] => {
                 let pair = clues::across(only.normal()[0] == 0.0);

@@ -4,19 +4,21 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::formats::experiment::names::natural;
+use crate::formats::experiment::names::{is_hidden, natural};
 use crate::formats::roles::Roles;
 use crate::formats::table::{self, Table};
-use crate::formats::{dic, mesh, pvd};
+use crate::formats::{detect, dic, log, mesh, pvd, unread};
 use crate::{Error, Result};
 
 const DEEPEST: usize = 3;
 const MOST_FILES: usize = 300_000;
 /// Of one numbered series of tables, so many are opened, unless they are curves or sweeps.
 const MOST_TABLES: usize = 10;
-const EXTENSIONS: [&str; 14] = [
-    "csv", "tsv", "txt", "dat", "asc", "tra", "raw", "log", "lvm", "parquet", "msh", "inp", "vtu",
-    "pvd",
+/// A sheet with fewer rows than this beside a longer one holds results, not a record.
+const LEAST_ROWS: usize = 10;
+const EXTENSIONS: [&str; 19] = [
+    "csv", "tsv", "txt", "dat", "asc", "tra", "raw", "log", "lvm", "parquet", "xlsx", "xlsm",
+    "xls", "mat", "msh", "inp", "vtu", "pvtu", "pvd",
 ];
 
 /// Paths start with the folder's.
@@ -60,19 +62,44 @@ pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
             } else if mesh::is_mesh(path) {
                 found.meshes.push(path.clone());
             } else {
-                match table::read(path) {
-                    Ok(table) if dic::is_field(&table) => {
-                        found.frames.push(group[index..].to_vec());
-                        break;
+                match tables(path) {
+                    Ok(tables) => {
+                        let (fields, others): (Vec<_>, Vec<_>) =
+                            tables.into_iter().partition(dic::is_field);
+                        found.tables.extend(others);
+                        if !fields.is_empty() {
+                            found.frames.push(group[index..].to_vec());
+                            break;
+                        }
                     }
-                    Ok(table) => found.tables.push(table),
                     Err(error) => found.unreadable.push(error),
                 }
             }
         }
     }
+    // A format that is refused by its name explains more than a text without numbers.
+    found.unreadable.sort_by_key(|error| !error.to_string().contains(": this is "));
     found.frames.sort_by_key(|files| std::cmp::Reverse(files.len()));
     Ok(found)
+}
+
+/// The sheets that an experiment could name.
+fn tables(path: &Path) -> Result<Vec<Table>> {
+    let is_of_use = |table: &Table| {
+        dic::is_field(table)
+            || log::is_test(table)
+            || log::time_column(table).is_some()
+            || table.has(["node"])
+            || table.has(["element"])
+    };
+    let mut tables = table::read_all(path, &Default::default(), &is_of_use)?;
+    // A block of peak values has times too, and must not hide the log beside it.
+    if tables[0].sheet.is_none() && tables[0].has_other_blocks() {
+        tables = detect::tables(path, None)?;
+    }
+    let longest = tables.iter().map(Table::rows).max().unwrap_or(0);
+    tables.retain(|table| table.rows() >= LEAST_ROWS.min(longest) || Roles::of(table).is_none());
+    Ok(tables)
 }
 
 fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
@@ -81,12 +108,11 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
             .in_file(folder)
             .remedy("name the folder that holds the DIC frames and the machine's log")
     })?;
-    for entry in entries.flatten().filter(|e| !e.file_name().as_encoded_bytes().starts_with(b".")) {
-        let path = entry.path();
+    for path in entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)) {
         let known = |extension: &std::ffi::OsStr| {
             EXTENSIONS.iter().any(|e| extension.eq_ignore_ascii_case(e))
         };
-        if path.is_file() && path.extension().is_some_and(known) {
+        if path.is_file() && (path.extension().is_some_and(known) || unread::is_data(&path)) {
             files.push(path);
         } else if depth > 0
             && path.is_dir()

@@ -164,7 +164,10 @@ fn a_block_that_is_passed_over_in_a_frame_leaves_a_note() {
     let file = folder.path().join("frame_3.csv");
     fs::write(&file, fs::read_to_string(&file).unwrap() + "peak,valley\n7,8\n").unwrap();
     let notes = load_from(&folder).unwrap().notices.note_texts();
-    assert!(notes[0].contains("frame_3.csv") && notes[0].contains("line 212"), "{notes:?}");
+    assert!(
+        notes.iter().any(|note| note.contains("frame_3.csv") && note.contains("line 212")),
+        "{notes:?}"
+    );
 }
 
 #[test]

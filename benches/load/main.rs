@@ -1,4 +1,8 @@
-//! Time and memory for loading DIC frames, up to 500 of 20,000 points: `cargo bench --bench load`.
+//! Time and memory for reading files: `cargo bench --bench load`.
+//!
+//! DIC frames go up to 500 of 20,000 points. Other formats are read at a usual size and at ten times that.
+
+mod samples;
 
 use std::fmt::Write;
 use std::fs;
@@ -51,27 +55,53 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
-fn main() -> std::io::Result<()> {
+/// The seconds and the peak memory of `inspect`.
+fn inspect(file: &Path) -> std::io::Result<[f64; 2]> {
+    let start = Instant::now();
+    let mut child = Command::new(env!("CARGO_BIN_EXE_viscogap"))
+        .args(["inspect".as_ref(), file.as_os_str(), "--json".as_ref()])
+        .stdout(Stdio::null())
+        .spawn()?;
+    let mut megabytes = f64::NAN;
+    while child.try_wait()?.is_none() {
+        megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    assert!(child.wait()?.success());
+    assert!(megabytes.is_nan() || megabytes < MOST_MEGABYTES);
+    Ok([start.elapsed().as_secs_f64(), megabytes])
+}
+
+fn frames() -> std::io::Result<()> {
     println!("frames  points  seconds  µs a row  peak MB");
     for (frames, columns) in [(125, 50), (500, 50), (125, 200), (500, 200)] {
         let folder = tempfile::tempdir()?;
         write_experiment(folder.path(), frames, columns)?;
-        let start = Instant::now();
-        let mut child = Command::new(env!("CARGO_BIN_EXE_viscogap"))
-            .args(["inspect", "experiment.toml", "--json"])
-            .current_dir(&folder)
-            .stdout(Stdio::null())
-            .spawn()?;
-        let mut megabytes = f64::NAN;
-        while child.try_wait()?.is_none() {
-            megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        assert!(child.wait()?.success());
-        let (seconds, points) = (start.elapsed().as_secs_f64(), ROWS * columns);
+        let ([seconds, megabytes], points) =
+            (inspect(&folder.path().join("experiment.toml"))?, ROWS * columns);
         let each = 1e6 * seconds / (frames * points) as f64;
         println!("{frames:6}  {points:6}  {seconds:7.2}  {each:8.2}  {megabytes:7.0}");
-        assert!(megabytes.is_nan() || megabytes < MOST_MEGABYTES);
     }
     Ok(())
+}
+
+fn other_formats() -> std::io::Result<()> {
+    println!("\nformat     rows  seconds  peak MB   at ten times the rows");
+    for (name, rows, write) in samples::ALL {
+        let measure = |rows: usize| {
+            let folder = tempfile::tempdir()?;
+            inspect(&write(folder.path(), rows)?)
+        };
+        let ([seconds, megabytes], [longer, more]) = (measure(rows)?, measure(10 * rows)?);
+        let (time, memory) = (longer / seconds, more / megabytes);
+        println!(
+            "{name:8} {rows:6}  {seconds:7.3}  {megabytes:7.0}   {longer:.2} s ({time:.1} ×), {more:.0} MB ({memory:.1} ×)"
+        );
+    }
+    Ok(())
+}
+
+fn main() -> std::io::Result<()> {
+    frames()?;
+    other_formats()
 }

@@ -1,0 +1,211 @@
+//! The image that displacements count from: the first, the one before, or one that changes midway.
+//!
+//! The force tells which. It follows the total strain as some material would, and no increments.
+
+use super::cloud::Cloud;
+use super::delay::{elastic_strain, unexplained_share};
+use super::{CameraClock, ForceLog, SMALL_STRAIN, Signal};
+use crate::math::Matrix;
+use crate::math::statistics::{median, peak};
+use crate::notice::{Note, Notices, Warning};
+use crate::text::rounded;
+use crate::{Error, Result};
+
+const LEAST_FRAMES: usize = 6;
+/// Misfits of the force, as shares of its size, below which nothing is suspected: where the strain
+/// drops at once, and otherwise.
+const AFTER_DROPS: f64 = 0.03;
+const WITHOUT_DROPS: f64 = 0.2;
+/// Summed displacements must fit so many times better.
+const CLEARLY: f64 = 3.0;
+const MOST_DELAYS: f64 = 500.0;
+const MOST_SAMPLES: usize = 400;
+/// Of this many drops or fewer, each is tested on its own.
+const MOST_TESTED: usize = 50;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Reference {
+    First,
+    Previous,
+    /// The times of the frames from which the later ones count.
+    Changes(Vec<f64>),
+}
+
+/// The mean strain of the frames that the log covers, in the order of time.
+struct Course<'a> {
+    frames: Vec<usize>,
+    times: Vec<f64>,
+    strains: Vec<f64>,
+    log: &'a Signal,
+    /// The log's clock minus the camera's: the likeliest first.
+    delays: Vec<f64>,
+}
+
+/// Makes all displacements count from the first frame. `stated` is `None` if the user says nothing.
+pub(super) fn count_from_first(
+    cloud: &mut Cloud,
+    stated: Option<&Reference>,
+    clock: &CameraClock,
+    forces: &ForceLog,
+    notices: &mut Notices,
+) -> Result<()> {
+    let (order, times) = (clock.order(), &clock.times);
+    let references = match stated {
+        Some(Reference::First) => return Ok(()),
+        Some(Reference::Previous) => order[..order.len() - 1].to_vec(),
+        Some(Reference::Changes(changes)) => {
+            changes.iter().map(|&time| frame_at(time, &order, times)).collect::<Result<_>>()?
+        }
+        None => {
+            let course = Course::new(cloud, &order, clock, forces);
+            let Some((references, warning)) = course.and_then(|course| course.references(&order))
+            else {
+                return Ok(());
+            };
+            notices.add(warning);
+            references
+        }
+    };
+    let mended = cloud.accumulate(&order, times, &references);
+    notices.add(Note::DisplacementsSummed { references: references.len(), mended });
+    let strain = cloud.greatest_mean_strain();
+    notices.add_all((strain > SMALL_STRAIN).then_some(Warning::SummedAtLargeStrain { strain }));
+    Ok(())
+}
+
+fn frame_at(time: f64, order: &[usize], times: &[f64]) -> Result<usize> {
+    let interval = median(order.windows(2).map(|pair| times[pair[1]] - times[pair[0]]));
+    let nearest = (0..times.len())
+        .min_by(|&a, &b| (times[a] - time).abs().total_cmp(&(times[b] - time).abs()));
+    nearest.filter(|&frame| (times[frame] - time).abs() <= interval / 4.0).ok_or_else(|| {
+        Error::of_key("displacements.reference", format!("no frame is at {}", rounded(time)))
+            .remedy("give the times of the frames that became the reference, on the camera's clock")
+    })
+}
+
+impl<'a> Course<'a> {
+    fn new(
+        cloud: &Cloud,
+        order: &[usize],
+        clock: &CameraClock,
+        forces: &'a ForceLog,
+    ) -> Option<Self> {
+        let log = forces.signals().max_by(|a, b| peak(&a.values).total_cmp(&peak(&b.values)))?;
+        let ([start, end], times) = (log.span(), &clock.times);
+        let covered = |delay: f64| {
+            order.iter().filter(move |&&frame| (start..=end).contains(&(times[frame] + delay)))
+        };
+        let known = forces.delay.or(clock.is_shared.then_some(0.0));
+        let first = times[order[0]];
+        let likeliest = known.unwrap_or(if 2 * covered(0.0).count() >= order.len() {
+            0.0
+        } else {
+            start - first
+        });
+        let (course, rest) = cloud.strain_course();
+        let (frames, strains): (Vec<usize>, Vec<f64>) =
+            covered(likeliest).filter_map(|&frame| Some((frame, course[frame]? - rest))).unzip();
+        let times: Vec<_> = frames.iter().map(|&frame| times[frame]).collect();
+        let duration = times.last()? - times[0];
+        let mut delays = vec![likeliest];
+        if known.is_none() {
+            let (low, high) = (start - times[0] - duration / 2.0, end - times[0] - duration / 2.0);
+            let count = (2.0 * frames.len() as f64 * (high - low) / duration).min(MOST_DELAYS);
+            delays.extend(
+                (0..=count as usize).map(|trial| low + (high - low) * trial as f64 / count),
+            );
+        }
+        (frames.len() >= LEAST_FRAMES).then_some(Self { frames, times, strains, log, delays })
+    }
+
+    /// The frames from which the next ones count, if the force clearly says that there are such.
+    fn references(&self, order: &[usize]) -> Option<(Vec<usize>, Warning)> {
+        let mut drops = self.drops();
+        let suspicious = if drops.is_empty() { WITHOUT_DROPS } else { AFTER_DROPS };
+        if self.misfit(&[], &self.delays[..1]).0 < suspicious {
+            return None;
+        }
+        let (misfit, _) = self.misfit(&[], &self.delays);
+        let (of_increments, _) = self.misfit(&Vec::from_iter(0..self.frames.len()), &self.delays);
+        let (mut of_changes, delay) = self.misfit(&drops, &self.delays);
+        // Some of the drops may be true unloadings.
+        for drop in
+            drops.clone().into_iter().take(if drops.len() <= MOST_TESTED { MOST_TESTED } else { 0 })
+        {
+            let others: Vec<_> = drops.iter().copied().filter(|&other| other != drop).collect();
+            let (without, _) = self.misfit(&others, &[delay]);
+            if without < of_changes {
+                (drops, of_changes) = (others, without);
+            }
+        }
+        if misfit >= WITHOUT_DROPS
+            && CLEARLY * of_increments < misfit
+            && of_increments <= 1.5 * of_changes
+        {
+            let warning = Warning::IncrementsSummed { misfit, summed: of_increments };
+            return Some((order[..order.len() - 1].to_vec(), warning));
+        }
+        (misfit >= suspicious && CLEARLY * of_changes < misfit).then(|| {
+            let times = drops.iter().map(|&drop| self.times[drop]).collect();
+            (
+                drops.iter().map(|&drop| self.frames[drop]).collect(),
+                Warning::ReferenceChanged { times, misfit, summed: of_changes },
+            )
+        })
+    }
+
+    /// The frames after which the strain starts again from zero instead of going on.
+    fn drops(&self) -> Vec<usize> {
+        let (least, mut step, mut drops) = (0.05 * peak(&self.strains), 0.0, Vec::new());
+        for (frame, pair) in self.strains.windows(2).enumerate() {
+            let off = |change: f64| (change - step).abs().min(change.abs());
+            let is_drop = pair[0].abs() > least && 2.0 * off(pair[1]) < off(pair[1] - pair[0]);
+            step = if is_drop { pair[1] } else { pair[1] - pair[0] };
+            drops.extend(is_drop.then_some(frame));
+        }
+        drops
+    }
+
+    /// The least share of the force that springs and Maxwell branches leave unexplained, and the delay
+    /// at which they do, if the strain starts again after each of the `references`.
+    fn misfit(&self, references: &[usize], delays: &[f64]) -> (f64, f64) {
+        const BRANCHES: i32 = 5;
+        let (times, mut origin, mut strains) = (&self.times, 0.0, Vec::new());
+        for (frame, strain) in self.strains.iter().enumerate() {
+            strains.push(origin + strain);
+            origin = if references.binary_search(&frame).is_ok() { strains[frame] } else { origin };
+        }
+        let size = peak(&strains);
+        let spring = |power: f64| {
+            strains
+                .iter()
+                .map(|strain| (strain / size).abs().powf(power).copysign(*strain))
+                .collect()
+        };
+        let (interval, duration) = (
+            median(times.windows(2).map(|pair| pair[1] - pair[0])),
+            times[times.len() - 1] - times[0],
+        );
+        let branch = |index: i32| {
+            let time =
+                interval * (duration / interval).powf(f64::from(index) / f64::from(BRANCHES - 1));
+            elastic_strain(times, &strains, size, time)
+        };
+        let parts: Vec<Vec<f64>> =
+            [1.0, 0.5, 3.0].map(spring).into_iter().chain((0..BRANCHES).map(branch)).collect();
+        let samples: Vec<_> =
+            (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES)).collect();
+        let parts =
+            Matrix::from_fn(parts.len(), samples.len(), |part, at| parts[part][samples[at]]);
+        // The load cell's zero is its first reading, unless the frames begin under load.
+        let share = |delay: f64, zero: f64| {
+            let forces = samples.iter().map(|&at| self.log.at(times[at] + delay) - zero);
+            unexplained_share(&parts, &Matrix::from_values(1, forces.collect()), parts.rows())
+                .map_or(1.0, f64::sqrt)
+        };
+        let fits = delays
+            .iter()
+            .map(|&delay| (share(delay, 0.0).min(share(delay, self.log.values[0])), delay));
+        fits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, 0.0))
+    }
+}

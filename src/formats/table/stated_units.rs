@@ -1,0 +1,168 @@
+//! Units that are stated above the names of a table, as in `Units: lbF` or `Travel unit;in`.
+
+use super::header::{Heading, is_unit, is_units_row, key};
+use super::vocabulary::dimension_named;
+use super::{Table, cells};
+use crate::notice::{Note, Warning};
+use crate::units::{Dimension, disagree, is_pixels, is_volts};
+
+const UNIT_WORDS: [&str; 11] = [
+    "unit",
+    "units",
+    "einheit",
+    "einheiten",
+    "unite",
+    "unites",
+    "unidad",
+    "unidades",
+    "unita",
+    "eenheid",
+    "单位",
+];
+const FILLERS: [&str; 10] =
+    ["all", "alle", "are", "der", "for", "given", "is", "of", "the", "values"];
+
+struct Statement<'a> {
+    /// The words that say what has the unit; none if the line does not say.
+    subject: Vec<&'a str>,
+    unit: &'a str,
+}
+
+/// A unit after a number belongs to that number, as in `Load cell: 5 kN`, and states nothing.
+fn statements(line: &str) -> Vec<Statement<'_>> {
+    let cells = line.split(|c| ":;,=\t\"|#*()[]".contains(c));
+    let cells: Vec<Vec<_>> =
+        cells.map(|cell| cell.split([' ', '_']).filter(|w| !w.is_empty()).collect()).collect();
+    let is_among = |word: &str, words: &[&str]| words.contains(&key(word).as_str());
+    let is_number = |word: &str| {
+        word.trim_start_matches(['+', '-', '±', '.']).starts_with(|c: char| c.is_ascii_digit())
+    };
+    let names_units = cells.iter().flatten().any(|word| is_among(word, &UNIT_WORDS));
+    // Such a line heads a table of results, whose units are its own.
+    let is_header = line.contains(['[', '('])
+        && line.trim_end_matches([';', ',', '\t', '\r']).contains([';', ',', '\t']);
+    if !names_units && (is_header || cells.iter().flatten().any(|word| is_number(word))) {
+        return Vec::new();
+    }
+    let (mut found, mut subject, mut has_number) = (Vec::new(), Vec::new(), false);
+    for cell in &cells {
+        for (at, word) in cell.iter().map(|word| word.trim_end_matches('.')).enumerate() {
+            let is_preposition = word == "in" && at > 0 && at + 1 < cell.len();
+            if is_preposition || is_among(word, &FILLERS) || is_among(word, &UNIT_WORDS) {
+                continue;
+            }
+            let is_announced = names_units
+                && at == 0
+                && matches!(subject[..], [only] if dimension_named(only).is_some());
+            if is_number(word) {
+                has_number = true;
+            } else if (is_unit(word) && word != "-") || is_announced {
+                let subject = std::mem::take(&mut subject);
+                if !std::mem::take(&mut has_number) && (names_units || !subject.is_empty()) {
+                    found.push(Statement { subject, unit: word });
+                }
+            } else {
+                subject.push(word);
+            }
+        }
+    }
+    found
+}
+
+fn dimension_of(unit: &str) -> Option<Dimension> {
+    match () {
+        () if is_pixels(unit) => Some(Dimension::Length),
+        () if is_volts(unit) => Some(Dimension::Force),
+        () => Dimension::of(unit),
+    }
+}
+
+impl Table {
+    /// Gives the columns the units that the lines above them state, and marks those that have another.
+    pub(super) fn read_stated_units(&mut self, separator: u8) {
+        let preamble = std::mem::take(&mut self.preamble);
+        let mut lines: Vec<_> =
+            preamble.iter().filter(|line| !super::layout::is_blank(line)).collect();
+        let row = lines.last().map(|line| cells(line, separator)).unwrap_or_default();
+        if row.len() == self.columns.len() && row.len() > 1 && is_units_row(&row) {
+            let is_labelled = UNIT_WORDS.contains(&key(row[0]).as_str());
+            let units = row.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']));
+            for (column, unit) in units.enumerate().skip(usize::from(is_labelled)) {
+                if is_unit(unit) && unit != "-" {
+                    self.state_unit(column, unit, lines[lines.len() - 1]);
+                }
+            }
+            lines.pop();
+        }
+        for line in lines {
+            let statements = statements(line);
+            let heads_line =
+                line.split([':', ';', ',', '=', '\t']).next().map(key).unwrap_or_default();
+            let lacks_units = self
+                .columns
+                .iter()
+                .any(|c| c.heading.unit.is_none() && c.heading.dimension().is_some());
+            if statements.is_empty() && lacks_units && UNIT_WORDS.contains(&heads_line.as_str()) {
+                self.notices.add(Warning::UnitsNotUnderstood {
+                    file: self.file_name(),
+                    line: excerpt(line),
+                });
+            }
+            statements.iter().for_each(|statement| self.apply(statement, line));
+        }
+        self.preamble = preamble;
+    }
+
+    fn apply(&mut self, &Statement { ref subject, unit }: &Statement, line: &str) {
+        let name = key(&subject.concat());
+        let columns_where = |table: &Self, is_meant: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
+            (0..table.columns.len()).filter(|&at| is_meant(&table.columns[at].heading)).collect()
+        };
+        let named = columns_where(self, &|heading| !name.is_empty() && heading.key() == name);
+        named.iter().for_each(|&column| self.state_unit(column, unit, line));
+        let dimension = match subject[..] {
+            [] => dimension_of(unit),
+            [word] => dimension_named(word),
+            _ => None,
+        };
+        let Some(dimension) = dimension else { return };
+
+        // `Units: mm` holds for the travel, while an extensometer beside it may well say µm.
+        let own = |heading: &Heading| heading.stated_unit().map(str::to_owned);
+        let is_alike = |heading: &Heading| {
+            own(heading).is_some_and(|own| Dimension::of(&own) == Some(dimension))
+                && heading.dimension().is_none_or(|named| named == dimension)
+        };
+        let mut meant = columns_where(self, &|heading| {
+            own(heading).is_none() && heading.dimension() == Some(dimension)
+        });
+        let alike = columns_where(self, &is_alike);
+        let differs =
+            |&at: &usize| own(&self.columns[at].heading).is_some_and(|own| disagree(&own, unit));
+        if alike.iter().all(differs) {
+            meant.extend(alike);
+        }
+        meant.into_iter().for_each(|column| self.state_unit(column, unit, line));
+        if named.is_empty() || subject.len() == 1 {
+            self.stated_units.push((dimension, unit.to_owned()));
+        }
+    }
+
+    fn state_unit(&mut self, column: usize, unit: &str, line: &str) {
+        let heading = &mut self.columns[column].heading;
+        if heading.stated_unit().is_some() {
+            return heading.compare_unit(unit);
+        }
+        heading.set_unit(unit);
+        self.notices.add(Note::UnitsFromHeader { file: self.file_name(), line: excerpt(line) });
+    }
+
+    /// The unit that the lines above the table give to all quantities of a dimension.
+    pub fn stated_unit(&self, dimension: Dimension) -> Option<&str> {
+        self.stated_units.iter().find(|(own, _)| *own == dimension).map(|(_, unit)| unit.as_str())
+    }
+}
+
+fn excerpt(line: &str) -> String {
+    format!("{:.80}", line.trim_matches([' ', '\t', '\r', ';', ',']).replace('\t', " "))
+}
