@@ -91,7 +91,7 @@ impl CameraClock {
 
     /// From how the greatest force follows the strain in these `frames`.
     fn delay_of_response(&self, frames: &[usize], forces: &ForceLog, cloud: &Cloud) -> Option<f64> {
-        let (course, _) = cloud.strain_course();
+        let course = cloud.strain_course();
         let (times, values) =
             frames.iter().filter_map(|&frame| Some((self.times[frame], course[frame]?))).unzip();
         let log = forces.signals().max_by(|a, b| peak(&a.values).total_cmp(&peak(&b.values)))?;

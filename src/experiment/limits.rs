@@ -26,6 +26,8 @@ pub(crate) const COLUMNS: Limit = of_data(2000, "columns");
 pub(crate) const CELLS: Limit = of_data(50_000_000, "cells");
 /// Calamine holds these in 32 bytes each. One full sheet has 16.8 million.
 pub(crate) const XLS_CELLS: Limit = of_data(17_000_000, "cells in an .xls workbook");
+/// `time, x, y, z, u, v, w` of as many rows as there may be.
+pub(crate) const PARQUET_CELLS: Limit = of_data(7 * SAMPLES.most, "cells");
 pub(crate) const SHEETS: Limit = of_data(2000, "sheets");
 pub(crate) const VARIABLES: Limit = of_data(5000, "variables");
 pub(crate) const FRAMES: Limit = of_data(100_000, "frames");

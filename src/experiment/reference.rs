@@ -6,7 +6,7 @@ use super::cloud::Cloud;
 use super::delay::{elastic_strain, unexplained_share};
 use super::{CameraClock, ForceLog, SMALL_STRAIN, Signal};
 use crate::math::Matrix;
-use crate::math::statistics::{median, peak};
+use crate::math::statistics::{median, peak, quantile};
 use crate::notice::{Note, Notices, Warning};
 use crate::text::rounded;
 use crate::{Error, Result};
@@ -15,13 +15,19 @@ const LEAST_FRAMES: usize = 6;
 /// Misfits of the force, as shares of its size, below which nothing is suspected: where the strain
 /// drops at once, and otherwise.
 const AFTER_DROPS: f64 = 0.03;
-const WITHOUT_DROPS: f64 = 0.2;
-/// Summed displacements must fit so many times better.
+const WITHOUT_DROPS: f64 = 0.1;
+/// Summed displacements that fit so many times better are taken, or else mentioned.
 const CLEARLY: f64 = 3.0;
+const PERHAPS: f64 = 1.5;
+/// Each new reference must lower the misfit by this factor.
+const GAIN: f64 = 1.15;
+/// The share of the frames that must lie within the log at a delay. The displacements as they stand
+/// get the benefit of the doubt.
+const COVERED: f64 = 0.65;
+const COVERED_IF_SUMMED: f64 = 0.85;
 const MOST_DELAYS: f64 = 500.0;
 const MOST_SAMPLES: usize = 400;
-/// Of this many drops or fewer, each is tested on its own.
-const MOST_TESTED: usize = 50;
+const MOST_CANDIDATES: usize = 60;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Reference {
@@ -58,7 +64,7 @@ pub(super) fn count_from_first(
         }
         None => {
             let course = Course::new(cloud, &order, clock, forces);
-            let Some((references, warning)) = course.and_then(|course| course.references(&order))
+            let Some((references, warning)) = course.and_then(|course| course.verdict(&order))
             else {
                 return Ok(());
             };
@@ -66,6 +72,9 @@ pub(super) fn count_from_first(
             references
         }
     };
+    if references.is_empty() {
+        return Ok(());
+    }
     let mended = cloud.accumulate(&order, times, &references);
     notices.add(Note::DisplacementsSummed { references: references.len(), mended });
     let strain = cloud.greatest_mean_strain();
@@ -102,9 +111,9 @@ impl<'a> Course<'a> {
         } else {
             start - first
         });
-        let (course, rest) = cloud.strain_course();
+        let course = cloud.stretch_course();
         let (frames, strains): (Vec<usize>, Vec<f64>) =
-            covered(likeliest).filter_map(|&frame| Some((frame, course[frame]? - rest))).unzip();
+            covered(likeliest).filter_map(|&frame| Some((frame, course[frame]?))).unzip();
         let times: Vec<_> = frames.iter().map(|&frame| times[frame]).collect();
         let duration = times.last()? - times[0];
         let mut delays = vec![likeliest];
@@ -118,40 +127,96 @@ impl<'a> Course<'a> {
         (frames.len() >= LEAST_FRAMES).then_some(Self { frames, times, strains, log, delays })
     }
 
-    /// The frames from which the next ones count, if the force clearly says that there are such.
-    fn references(&self, order: &[usize]) -> Option<(Vec<usize>, Warning)> {
-        let mut drops = self.drops();
+    /// A warning if the force speaks for other references, and those frames if it does so clearly.
+    fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, Warning)> {
+        let drops = self.drops();
         let suspicious = if drops.is_empty() { WITHOUT_DROPS } else { AFTER_DROPS };
         if self.misfit(&[], &self.delays[..1]).0 < suspicious {
             return None;
         }
-        let (misfit, _) = self.misfit(&[], &self.delays);
-        let (of_increments, _) = self.misfit(&Vec::from_iter(0..self.frames.len()), &self.delays);
-        let (mut of_changes, delay) = self.misfit(&drops, &self.delays);
-        // Some of the drops may be true unloadings.
-        for drop in
-            drops.clone().into_iter().take(if drops.len() <= MOST_TESTED { MOST_TESTED } else { 0 })
-        {
-            let others: Vec<_> = drops.iter().copied().filter(|&other| other != drop).collect();
-            let (without, _) = self.misfit(&others, &[delay]);
-            if without < of_changes {
-                (drops, of_changes) = (others, without);
-            }
+        let (misfit, _) = self.misfit(&[], &self.delays_covering(COVERED));
+        if misfit < suspicious {
+            return None;
         }
-        if misfit >= WITHOUT_DROPS
-            && CLEARLY * of_increments < misfit
-            && of_increments <= 1.5 * of_changes
-        {
-            let warning = Warning::IncrementsSummed { misfit, summed: of_increments };
-            return Some((order[..order.len() - 1].to_vec(), warning));
+        let delays = self.delays_covering(COVERED_IF_SUMMED);
+        let (of_increments, _) = self.misfit(&Vec::from_iter(0..self.frames.len()), &delays);
+        let candidates = self.candidates(&drops);
+        let [(changes, of_changes), (others, of_others)] =
+            [drops, Vec::new()].map(|start| self.best_changes(start, &candidates, &delays));
+        let is_better = of_others * GAIN.powi(others.len() as i32)
+            < of_changes * GAIN.powi(changes.len() as i32);
+        let (changes, of_changes) =
+            if is_better { (others, of_others) } else { (changes, of_changes) };
+        let is_incremental = misfit >= WITHOUT_DROPS
+            && of_increments < of_changes * GAIN.powi(changes.len() as i32 - 1);
+        let summed = if is_incremental { of_increments } else { of_changes };
+        if CLEARLY * summed >= misfit || summed > WITHOUT_DROPS {
+            let is_doubtful = PERHAPS * summed < misfit && misfit >= 2.0 * WITHOUT_DROPS;
+            return is_doubtful
+                .then_some((Vec::new(), Warning::ReferenceDoubtful { misfit, summed }));
         }
-        (misfit >= suspicious && CLEARLY * of_changes < misfit).then(|| {
-            let times = drops.iter().map(|&drop| self.times[drop]).collect();
+        Some(if is_incremental {
+            (order[..order.len() - 1].to_vec(), Warning::IncrementsSummed { misfit, summed })
+        } else {
+            let times = changes.iter().map(|&change| self.times[change]).collect();
             (
-                drops.iter().map(|&drop| self.frames[drop]).collect(),
-                Warning::ReferenceChanged { times, misfit, summed: of_changes },
+                changes.iter().map(|&change| self.frames[change]).collect(),
+                Warning::ReferenceChanged { times, misfit, summed },
             )
         })
+    }
+
+    fn delays_covering(&self, share: f64) -> Vec<f64> {
+        let [start, end] = self.log.span();
+        let covered = |delay: f64| {
+            self.times.iter().filter(|&time| (start..=end).contains(&(time + delay))).count()
+        };
+        self.delays
+            .iter()
+            .copied()
+            .filter(|&delay| covered(delay) as f64 >= share * self.times.len() as f64)
+            .collect()
+    }
+
+    /// The `drops`, and the other frames after which the strain is no more than one step.
+    fn candidates(&self, drops: &[usize]) -> Vec<usize> {
+        let (strains, size) = (&self.strains, peak(&self.strains));
+        let step = |frame: usize| (strains[frame + 1] - strains[frame]).abs();
+        let longest = 1.5 * quantile((0..strains.len() - 1).map(step), 0.9) + 0.02 * size;
+        let may_be = |&frame: &usize| {
+            drops.contains(&frame)
+                || (strains[frame].abs() > 0.05 * size && strains[frame + 1].abs() <= longest)
+        };
+        let mut candidates: Vec<_> = (0..strains.len() - 1).filter(may_be).collect();
+        candidates.sort_by(|&a, &b| step(b).total_cmp(&step(a)));
+        candidates.truncate(MOST_CANDIDATES);
+        candidates
+    }
+
+    /// Adds or removes one reference after the other while that pays; some drops are true unloadings.
+    fn best_changes(
+        &self,
+        mut changes: Vec<usize>,
+        candidates: &[usize],
+        delays: &[f64],
+    ) -> (Vec<usize>, f64) {
+        let (mut misfit, mut delay) = self.misfit(&changes, delays);
+        for _ in 0..candidates.len() {
+            let toggled = |&frame: &usize| {
+                let mut other = changes.clone();
+                match other.binary_search(&frame) {
+                    Ok(_) => other.retain(|&change| change != frame),
+                    Err(at) => other.insert(at, frame),
+                }
+                let factor = if other.len() > changes.len() { GAIN } else { 1.0 / GAIN };
+                (factor * self.misfit(&other, &[delay]).0, other)
+            };
+            let best = candidates.iter().map(toggled).min_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((_, other)) = best.filter(|(cost, _)| *cost < misfit) else { break };
+            (misfit, delay) = self.misfit(&other, delays);
+            changes = other;
+        }
+        (changes, misfit)
     }
 
     /// The frames after which the strain starts again from zero instead of going on.
@@ -191,8 +256,13 @@ impl<'a> Course<'a> {
                 interval * (duration / interval).powf(f64::from(index) / f64::from(BRANCHES - 1));
             elastic_strain(times, &strains, size, time)
         };
-        let parts: Vec<Vec<f64>> =
-            [1.0, 0.5, 3.0].map(spring).into_iter().chain((0..BRANCHES).map(branch)).collect();
+        let in_compression = strains.iter().map(|strain| strain.min(0.0) / size).collect();
+        let parts: Vec<Vec<f64>> = [1.0, 0.5, 3.0]
+            .map(spring)
+            .into_iter()
+            .chain([in_compression])
+            .chain((0..BRANCHES).map(branch))
+            .collect();
         let samples: Vec<_> =
             (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES)).collect();
         let parts =

@@ -27,7 +27,7 @@ const LOG: &str = "export the raw data as CSV or as an Excel workbook";
 
 #[rustfmt::skip]
 const FORMATS: [Format; 18] = [
-    format("a MATLAB 7.3 file, which is HDF5", b"MATLAB 7.3", &[], "save it with `save(…, '-v7')`"),
+    format("a MATLAB 7.3 file, which is HDF5", b"MATLAB 7.", &[], "save it with `save(…, '-v7')`"),
     format("an HDF5 file, as Istra4D and others write", b"\x89HDF", &["h5", "hdf5", "hdf"],
         "export each frame as CSV or ASCII text, with the coordinates and displacements of its points"),
     format("a MATLAB file of level 4, or a damaged one", b"", &["mat"], "save it with `save(…, '-v7')`"),
@@ -88,17 +88,18 @@ pub(super) fn refuse_text(path: &Path, text: &str, table: Option<&Table>) -> Res
         return Err(Error::input("this is a table in HTML or XML")
             .remedy("open it, and save it as .xlsx or CSV"));
     }
-    // MatchID names a matrix after its image and its quantity: `bar_0020_0.tiff_U[mm].csv`.
-    let name = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-    let follows_image = [".tif", ".tiff", ".bmp", ".png", ".jpg"]
-        .iter()
-        .any(|kind| name.contains(&format!("{kind}_")));
-    let is_quantity = ["[mm]", "[pixel]", "[pixels]"].iter().any(|unit| name.ends_with(unit));
-    if (follows_image || is_quantity)
+    if is_named_as_matrix(path)
         && table.is_none_or(|table| table.columns.iter().all(|c| c.heading.is_unnamed()))
     {
         return Err(Error::input("this is a MatchID matrix export, which holds one quantity and no positions")
             .remedy("export each frame as one CSV table, with a row for each point and columns X, Y, U and V"));
     }
     Ok(())
+}
+
+/// MatchID names a matrix after its image and its quantity: `bar_0020_0.tiff_U[mm].csv`.
+pub(super) fn is_named_as_matrix(path: &Path) -> bool {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    [".tif", ".tiff", ".bmp", ".png", ".jpg"].iter().any(|kind| name.contains(&format!("{kind}_")))
+        || ["[mm]", "[pixel]", "[pixels]"].iter().any(|unit| name.ends_with(unit))
 }

@@ -70,6 +70,10 @@ pub(crate) enum Note {
     )]
     FramesRead { program: &'static str, deformed: bool },
     #[display(
+        "Points that are marked as invalid or lack a value were left out: up to {points} in a frame."
+    )]
+    PointsInvalid { points: usize },
+    #[display(
         "The displacements are each point's position less that in the first frame.{}",
         if *left_out > 0 { format!(" Points that this frame lacks were left out: up to {left_out}.") } else { String::new() }
     )]

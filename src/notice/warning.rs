@@ -68,6 +68,10 @@ pub(crate) enum Warning {
     CurvesGuessed,
     #[display("{file} may hold several specimens. Check that {taken} is the right one.")]
     SpecimenGuessed { file: String, taken: String },
+    #[display(
+        "No displacement field was found, and a file that may hold one is not read: {cause}."
+    )]
+    FileNotRead { cause: String },
     #[display("It does not load yet: {cause}.")]
     DraftIncomplete { cause: String },
 
@@ -86,6 +90,13 @@ pub(crate) enum Warning {
         percent(*misfit, 2), percent(*summed, 2)
     )]
     ReferenceChanged { times: Vec<f64>, misfit: f64, summed: f64 },
+    #[display(
+        "The force does not follow the displacements as a material's would: the misfit is {}, and {} if they are \
+         summed as increments. They are taken as they stand. If frames count from the one before, or from a new \
+         reference image, say so with `reference` in [displacements].",
+        percent(*misfit, 2), percent(*summed, 2)
+    )]
+    ReferenceDoubtful { misfit: f64, summed: f64 },
     #[display(
         "The increments were summed point by point, to a strain of {}. That is right only if the program's points \
          move with the material. If they stay in place in the image, the strains are too low by up to {} of \
@@ -540,6 +551,7 @@ impl Warning {
             }
             Self::IncrementsSummed { .. }
             | Self::ReferenceChanged { .. }
+            | Self::ReferenceDoubtful { .. }
             | Self::SummedAtLargeStrain { .. } => key("displacements.reference"),
             Self::CrackAssumed { .. } => key("mesh"),
             Self::UnitAssumed { .. } => key("displacements.unit"),

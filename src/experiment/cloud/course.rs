@@ -10,27 +10,28 @@ impl Cloud {
         self.frames.iter().flatten().any(|u| !is_lost(u) && u[2] != 0.0)
     }
 
-    /// A measure of the mean strain in each frame; `None` where too few points are tracked. It is the
-    /// larger part of the deviator, which motion towards the camera leaves alone, unless that is slight.
-    /// With it comes its value at rest.
-    pub fn strain_course(&self) -> (Vec<Option<f64>>, f64) {
-        let strains: Vec<_> = self.frames.iter().map(|frame| self.mean_strain(frame)).collect();
-        let size = |part: usize| extent(strains.iter().flatten().map(|strain| strain[part]));
-        let deviator = if size(1) > size(2) { 1 } else { 2 };
-        let part = if size(deviator) > 0.3 * size(0) { deviator } else { 0 };
-        (
-            strains.iter().map(|strain| strain.map(|strain| strain[part])).collect(),
-            f64::from(part == 0),
-        )
+    /// A measure of the mean strain in each frame; `None` where too few points are tracked.
+    pub fn strain_course(&self) -> Vec<Option<f64>> {
+        main_part(self.frames.iter().map(|frame| self.mean_strain(frame)).collect())
     }
 
-    /// The greatest principal strain of the affine motions that fit the frames best.
+    /// The same of `U − I`, which is zero at rest and adds up as displacements do.
+    pub fn stretch_course(&self) -> Vec<Option<f64>> {
+        main_part(self.frames.iter().map(|frame| self.mean_stretch(frame)).collect())
+    }
+
+    /// The greatest principal value of `U − I` in any frame.
     pub fn greatest_mean_strain(&self) -> f64 {
-        let strains = self.frames.iter().filter_map(|frame| self.mean_strain(frame));
-        let squares = strains.flat_map(|[mean, half, shear]| {
-            [1.0, -1.0].map(|sign| mean + sign * half.hypot(shear))
-        });
-        squares.map(|square| (square.sqrt() - 1.0).abs()).fold(0.0, f64::max)
+        let strains = self.frames.iter().filter_map(|frame| self.mean_stretch(frame));
+        strains.map(|[mean, half, shear]| mean.abs() + half.hypot(shear)).fold(0.0, f64::max)
+    }
+
+    /// As [`Self::mean_strain`], of `U − I` with `U = (C + J I) / √(tr C + 2 J)`.
+    fn mean_stretch(&self, frame: &[[f64; 3]]) -> Option<[f64; 3]> {
+        let [mean, half, shear] = self.mean_strain(frame)?;
+        let area = (mean * mean - half * half - shear * shear).max(0.0).sqrt();
+        let trace = (2.0 * (mean + area)).sqrt();
+        trace.is_normal().then_some([trace / 2.0 - 1.0, half / trace, shear / trace])
     }
 
     /// `(C₁₁ + C₂₂) / 2`, `(C₁₁ − C₂₂) / 2` and `C₁₂` of the affine motion that fits a frame best.
@@ -48,4 +49,12 @@ impl Cloud {
         let c = |i: usize, j: usize| dot(tangents.row(i), tangents.row(j));
         Some([(c(0, 0) + c(1, 1)) / 2.0, (c(0, 0) - c(1, 1)) / 2.0, c(0, 1)])
     }
+}
+
+/// The larger part of the deviator, which motion towards the camera leaves alone, unless that is slight.
+fn main_part(strains: Vec<Option<[f64; 3]>>) -> Vec<Option<f64>> {
+    let size = |part: usize| extent(strains.iter().flatten().map(|strain| strain[part]));
+    let deviator = if size(1) > size(2) { 1 } else { 2 };
+    let part = if size(deviator) > 0.3 * size(0) { deviator } else { 0 };
+    strains.iter().map(|strain| strain.map(|strain| strain[part])).collect()
 }

@@ -43,7 +43,7 @@ impl PointMatcher {
 
     /// Whether a frame's points start from where the last frame left them. Its displacements then
     /// count from that frame.
-    fn starts_from_last(&self, samples: &[Sample]) -> bool {
+    fn starts_from_last(&mut self, samples: &[Sample]) -> bool {
         const PROBES: usize = 9;
         let Some(last) = self.cloud.frames.last().filter(|_| self.may_follow) else { return false };
         let probes = || samples.iter().step_by(samples.len().div_ceil(PROBES).max(1));
@@ -67,9 +67,15 @@ impl PointMatcher {
                 .map(|(p, u)| (p[0] + u[0] - x).powi(2) + (p[1] + u[1] - y).powi(2));
             squares.fold(f64::INFINITY, f64::min).sqrt()
         };
-        // Deformed positions that were taken for reference positions lie there too, during a hold.
-        let stale = from_reference(0.0).min(from_reference(1.0));
-        stale > 1e-9 * self.reach && median(probes().map(from_last)) < 0.1 * stale.min(self.reach)
+        let stale = from_reference(0.0);
+        if stale <= 1e-9 * self.reach {
+            return false;
+        }
+        let starts_there = median(probes().map(from_last)) < 0.1 * stale.min(self.reach);
+        // Deformed positions that were taken for reference positions would lie there too, during a hold.
+        self.may_follow =
+            starts_there || self.new_references > 0 || from_reference(1.0) > 0.1 * stale;
+        starts_there
     }
 
     /// Makes the last frame the reference. A point that it has lost moves as the nearest other did.

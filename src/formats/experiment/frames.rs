@@ -30,6 +30,8 @@ pub(super) struct Frames {
     /// By name, the columns that hold one value a frame; NaN where a frame lacks it.
     pub channels: BTreeMap<String, (Heading, Vec<f64>)>,
     pub y_down: bool,
+    /// The most points that a frame marks as invalid.
+    invalid: usize,
     /// Whether the positions showed new reference images, so that the displacements are totals by now.
     pub are_summed: bool,
     pub notices: Notices,
@@ -49,11 +51,14 @@ fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
         others.into_iter().flatten().map(|file| description.common.locate(file)).collect();
     let is_other = |path: &PathBuf| {
         let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
-        is_hidden(path)
-            || others.iter().any(|other| other.file_name() == path.file_name() && same(other))
+        others.iter().any(|other| other.file_name() == path.file_name() && same(other))
     };
     let mut files: Vec<_> =
-        matches.flatten().filter(|path| path.is_file() && !is_other(path)).collect();
+        matches.flatten().filter(|path| path.is_file() && !is_hidden(path)).collect();
+    // One workbook or MATLAB file may hold both the frames and the log.
+    if files.len() > 1 || pattern.contains(['*', '?']) {
+        files.retain(|path| !is_other(path));
+    }
     if files.is_empty() {
         return Err(refuse(format!("no file matches `{pattern}`"))
             .remedy("the pattern starts from the experiment file's folder, as in \"dic/*.csv\""));
@@ -199,6 +204,7 @@ impl Frames {
                 self.notices.add(note.clone());
             }
         }
+        self.invalid = self.invalid.max(field.invalid);
         self.files.push(path.to_owned());
         Ok(())
     }
@@ -216,6 +222,8 @@ impl Frames {
         let source =
             sheet.map_or("the frames".into(), |sheet| format!("the frames, sheet `{sheet}`"));
         self.notices.add(Note::ColumnsRead { source, columns: field.columns.clone() });
+        self.notices
+            .add_all((self.invalid > 0).then_some(Note::PointsInvalid { points: self.invalid }));
         match (field.unit, keys.pixel_size, &keys.unit) {
             (Unit::Stated(unit) | Unit::Usual(unit), Some(_), _)
                 if field.position_unit != Unit::Pixels =>

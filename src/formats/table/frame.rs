@@ -23,8 +23,10 @@ fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
 pub(super) fn parquet(path: &Path) -> Result<Table> {
     let file = File::open(path).map_err(|source| Error::unreadable(path, &source))?;
     let mut reader = ParquetReader::new(file);
-    limits::SAMPLES.check(guarded(|| reader.num_rows())?)?;
-    limits::COLUMNS.check(guarded(|| reader.schema())?.len())?;
+    let (rows, columns) = (guarded(|| reader.num_rows())?, guarded(|| reader.schema())?.len());
+    limits::SAMPLES.check(rows)?;
+    limits::COLUMNS.check(columns)?;
+    limits::PARQUET_CELLS.check(rows * columns)?;
     let mut table = Table::of(path, None);
     table.columns = guarded(|| reader.finish()?.columns().iter().map(column).collect())?;
     table.finish(b'\t');

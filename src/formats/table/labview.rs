@@ -177,10 +177,11 @@ fn plain_table(segments: &[Segment], separator: u8) -> Result<Rewritten> {
                     (Source::Counted(..), None) => Ok(()),
                 };
             }
-            if is_remark {
-                text += cells[0];
-            } else {
-                count += 1.0;
+            match is_remark {
+                false => count += 1.0,
+                // Before the first sample it would be taken for the names.
+                true if last.is_finite() => text += cells[0],
+                true => {}
             }
             limits::UNPACKED_BYTES.check(text.len())?;
         }

@@ -78,12 +78,12 @@ pub(super) fn is_blank(line: &str) -> bool {
 }
 
 impl Layout {
-    /// The table that starts within the lines `searched`.
-    pub fn find(text: &str, searched: Range<usize>) -> Result<Self> {
+    /// The table that starts within the lines `searched`. With `has_tabs`, no other separator is tried.
+    pub fn find(text: &str, searched: Range<usize>, has_tabs: bool) -> Result<Self> {
         let lines = text.lines().enumerate().take(searched.end).skip(searched.start);
         let lines: Vec<_> = lines.take(SEARCHED_LINES).collect();
         let mut best: Option<((bool, i64), Self)> = None;
-        for separator in SEPARATORS {
+        for separator in SEPARATORS.into_iter().take(if has_tabs { 1 } else { SEPARATORS.len() }) {
             // Trying a separator that cannot win would take most of the time for a small file.
             let settled = best
                 .as_ref()

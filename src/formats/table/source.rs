@@ -142,10 +142,15 @@ pub(super) fn of_text(
 /// The table that starts within the lines `searched`.
 fn block(mut table: Table, text: &str, searched: Range<usize>, options: &Options) -> Result<Table> {
     let davis = davis::first_line(text);
-    let mut layout =
-        Layout::find(text, davis.map_or(0, |(at, _)| at + 1).max(searched.start)..searched.end)?;
-    if let Some(line) = davis.filter(|_| layout.header_line.is_none()) {
+    let searched = davis.map_or(0, |(at, _)| at + 1).max(searched.start)..searched.end;
+    // A sheet of one column may hold pasted CSV.
+    let mut layout = Layout::find(text, searched, table.sheet.is_some() && text.contains('\t'))?;
+    // A first row with a bad cell passes for names.
+    let has_names = layout.header_line.is_some()
+        && layout.headings.iter().all(|name| !name.text.ends_with(char::is_numeric));
+    if let Some(line) = davis.filter(|_| !has_names) {
         layout.headings = davis::headings(line, layout.headings.len())?;
+        layout.first_row = layout.header_line.take().unwrap_or(layout.first_row);
     }
     let above = text.lines().take(layout.header_line.unwrap_or(layout.first_row));
     table.preamble = above.map(str::to_owned).collect();

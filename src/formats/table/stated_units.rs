@@ -6,11 +6,13 @@ use super::{Table, cells};
 use crate::notice::{Note, Warning};
 use crate::units::{Dimension, disagree, is_pixels, is_volts};
 
-const UNIT_WORDS: [&str; 11] = [
+const UNIT_WORDS: [&str; 13] = [
     "unit",
     "units",
     "einheit",
     "einheiten",
+    "maßeinheit",
+    "maßeinheiten",
     "unite",
     "unites",
     "unidad",
@@ -19,13 +21,32 @@ const UNIT_WORDS: [&str; 11] = [
     "eenheid",
     "单位",
 ];
-const FILLERS: [&str; 10] =
-    ["all", "alle", "are", "der", "for", "given", "is", "of", "the", "values"];
+const FILLERS: [&str; 17] = [
+    "all",
+    "alle",
+    "are",
+    "data",
+    "der",
+    "display",
+    "export",
+    "for",
+    "given",
+    "is",
+    "measure",
+    "measurement",
+    "of",
+    "output",
+    "system",
+    "the",
+    "values",
+];
 
 struct Statement<'a> {
     /// The words that say what has the unit; none if the line does not say.
     subject: Vec<&'a str>,
     unit: &'a str,
+    /// Whether the line has a word such as `unit`.
+    is_explicit: bool,
 }
 
 /// A unit after a number belongs to that number, as in `Load cell: 5 kN`, and states nothing.
@@ -59,7 +80,7 @@ fn statements(line: &str) -> Vec<Statement<'_>> {
             } else if (is_unit(word) && word != "-") || is_announced {
                 let subject = std::mem::take(&mut subject);
                 if !std::mem::take(&mut has_number) && (names_units || !subject.is_empty()) {
-                    found.push(Statement { subject, unit: word });
+                    found.push(Statement { subject, unit: word, is_explicit: names_units });
                 }
             } else {
                 subject.push(word);
@@ -84,14 +105,10 @@ impl Table {
         let mut lines: Vec<_> =
             preamble.iter().filter(|line| !super::layout::is_blank(line)).collect();
         let row = lines.last().map(|line| cells(line, separator)).unwrap_or_default();
-        if row.len() == self.columns.len() && row.len() > 1 && is_units_row(&row) {
-            let is_labelled = UNIT_WORDS.contains(&key(row[0]).as_str());
-            let units = row.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']']));
-            for (column, unit) in units.enumerate().skip(usize::from(is_labelled)) {
-                if is_unit(unit) && unit != "-" {
-                    self.state_unit(column, unit, lines[lines.len() - 1]);
-                }
-            }
+        if let Some(units) = self.row_of_units(&row) {
+            units
+                .into_iter()
+                .for_each(|(column, unit)| self.state_unit(column, unit, lines[lines.len() - 1]));
             lines.pop();
         }
         for line in lines {
@@ -113,7 +130,22 @@ impl Table {
         self.preamble = preamble;
     }
 
-    fn apply(&mut self, &Statement { ref subject, unit }: &Statement, line: &str) {
+    /// Each column's unit, if these cells stand above the names in their order.
+    fn row_of_units<'a>(&self, row: &[&'a str]) -> Option<Vec<(usize, &'a str)>> {
+        if row.len() != self.columns.len() || row.len() < 2 || !is_units_row(row) {
+            return None;
+        }
+        let units = row.iter().map(|cell| cell.trim_matches(['(', ')', '[', ']'])).enumerate();
+        let units: Vec<_> = units.filter(|&(_, unit)| is_unit(unit) && unit != "-").collect();
+        let suits = |&(column, unit): &(usize, &str)| {
+            let dimensions = self.columns[column].heading.dimension().zip(Dimension::of(unit));
+            dimensions.is_none_or(|(named, own)| named == own || own == Dimension::Stress)
+        };
+        let is_sentence = row.iter().any(|cell| !statements(cell).is_empty());
+        (units.iter().all(suits) && !is_sentence).then_some(units)
+    }
+
+    fn apply(&mut self, &Statement { ref subject, unit, is_explicit }: &Statement, line: &str) {
         let name = key(&subject.concat());
         let columns_where = |table: &Self, is_meant: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
             (0..table.columns.len()).filter(|&at| is_meant(&table.columns[at].heading)).collect()
@@ -125,7 +157,12 @@ impl Table {
             [word] => dimension_named(word),
             _ => None,
         };
-        let Some(dimension) = dimension else { return };
+        // Whatever `Sensor unit: kN` speaks of, it is the best clue to a force that has none.
+        let is_clue = dimension.is_none()
+            && named.is_empty()
+            && is_explicit
+            && Dimension::of(unit) == Some(Dimension::Force);
+        let Some(dimension) = dimension.or(is_clue.then_some(Dimension::Force)) else { return };
 
         // `Units: mm` holds for the travel, while an extensometer beside it may well say µm.
         let own = |heading: &Heading| heading.stated_unit().map(str::to_owned);
@@ -139,7 +176,7 @@ impl Table {
         let alike = columns_where(self, &is_alike);
         let differs =
             |&at: &usize| own(&self.columns[at].heading).is_some_and(|own| disagree(&own, unit));
-        if alike.iter().all(differs) {
+        if !is_clue && alike.iter().all(differs) {
             meant.extend(alike);
         }
         meant.into_iter().for_each(|column| self.state_unit(column, unit, line));

@@ -111,26 +111,18 @@ fn positions_alone_give_displacements_by_id() {
 
 #[test]
 fn the_pixels_say_which_way_y_points() {
-    // The specimen is cut off at the top right of the image, so its top is the shorter side.
     let header = "SUBSET_ID,COORDINATE_X,COORDINATE_Y,DISPLACEMENT_X,DISPLACEMENT_Y,MODEL_COORDINATES_X,\
                   MODEL_COORDINATES_Y,MODEL_DISPLACEMENT_X,MODEL_DISPLACEMENT_Y";
     let mapped =
         "pixel_size = 0.05\ncolumns = { x = 2, y = 3, u = 'DISPLACEMENT_X', v = 'DISPLACEMENT_Y' }";
-    for (sign, keys) in [(1.0, ""), (-1.0, ""), (1.0, mapped)] {
+    for (sign, keys, bottom) in [(1.0, "", 0.8), (-1.0, "", 0.8), (1.0, mapped, -14.2)] {
         let lab = Lab::bar().frames(header, |time, [x, y]| {
             let [u, v] = displacement(time, [x, y]);
-            let line =
-                row(&[&[0.0][..], &in_image(time, [x, y]), &[x, sign * y, u, sign * v]].concat());
-            if x + 1.25 * y > 25.1 { String::new() } else { line }
+            row(&[&[0.0][..], &in_image(time, [x, y]), &[x, sign * y, u, sign * v]].concat())
         });
-        let lab = lab.init().key("displacements", keys);
-        let sides = lab.edit("experiment.toml", "side = \"left\"", "side = 'bottom'").edit(
-            "experiment.toml",
-            "side = \"right\"",
-            "side = 'top'",
-        );
-        let boundaries = &sides.experiment()["boundaries"];
-        assert_eq!([&boundaries[0]["nodes"], &boundaries[1]["nodes"]], [13, 9], "{sign} {keys}");
+        let experiment = lab.init().key("displacements", keys).experiment();
+        let heights = [0, 1].map(|end| number(&experiment["bounds"]["y"][end]));
+        assert_close(&heights, &[bottom, bottom + 6.4], 1e-9, keys);
     }
 }
 
@@ -210,6 +202,19 @@ fn points_that_start_where_the_last_frame_ended_show_their_reference() {
             notice(&counted_from(reference, true).is_the_bar(), "reference-followed").is_some()
         );
     }
+}
+
+#[test]
+fn the_constant_increments_of_a_single_ramp_are_recognised() {
+    let step = |time: f64, [x, y]: [f64; 2]| row(&[x, y, 2e-4 * x * f64::from(time > 0.0), 0.0]);
+    let lab =
+        Lab::empty().frames("x,y,u,v", step).log("time,force", |time, _| row(&[time, 20.0 * time]));
+    assert_close(
+        &[number(&lab.init().experiment()["max_displacement"])],
+        &[40.0 * 2e-4 * 12.0],
+        1e-9,
+        "u",
+    );
 }
 
 #[test]

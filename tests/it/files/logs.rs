@@ -27,6 +27,7 @@ fn a_unit_counts_wherever_the_file_states_it() {
         ("# Einheiten: daN, min\nZeit,Kraft", 10.0, 60.0),
         ("All forces in kN, time in ms\nTime,Load", 1e3, 1e-3),
         ("ms,kN\nTime,Load", 1e3, 1e-3),
+        ("Sensor unit: kN\nThickness unit: in\nTime,Load", 1e3, 1.0),
         ("Modulus [MPa],Load [kN]\nA 3000,5\n\nTime [s],Load [N]", 1.0, 1.0),
         ("Time (sec),Load (kg)", 9.806_65, 1.0),
         ("Time (s),Load (g)", 9.806_65e-3, 1.0),

@@ -39,8 +39,9 @@ fn includes_that_multiply_or_nest_without_end_are_refused() {
     for (levels, copies, words) in
         [(8, 30, "includes are more than the limit"), (30, 1, "levels of includes")]
     {
-        let nested =
-            |lab: Lab, level: usize| lab.and(&format!("{level}.inp"), &include(level + 1).repeat(copies));
+        let nested = |lab: Lab, level: usize| {
+            lab.and(&format!("{level}.inp"), &include(level + 1).repeat(copies))
+        };
         (0..levels)
             .fold(Lab::with(&format!("{levels}.inp"), "**"), nested)
             .refuses("0.inp", &[words]);
@@ -155,8 +156,16 @@ fn cut_apart(is_apart: fn(usize) -> bool, gap: f64) -> Lab {
         nodes[1..].iter_mut().for_each(|node| *node += 1000.0 * f64::from(is_apart(at)));
         vec![nodes]
     };
-    // A boundary may name either twin.
-    let description = read("experiment.toml").replace("[1, 30,", "[1, 1001, 1030, 1031, 1032, 30,");
+    let with_twins = |line: &str| match line.strip_prefix("nodes = [") {
+        Some(ids) => {
+            let twin = |id: &str| {
+                format!("{}, ", 1000 + id.trim_matches([' ', ']']).parse::<u32>().unwrap())
+            };
+            format!("nodes = [{}{ids}\n", ids.split(',').map(twin).collect::<String>())
+        }
+        None => format!("{line}\n"),
+    };
+    let description: String = read("experiment.toml").lines().map(with_twins).collect();
     Lab::with("experiment.toml", &description)
         .and("forces.csv", &read("forces.csv"))
         .and("elements.csv", &rewritten("elements.csv", &twins))

@@ -107,7 +107,7 @@ impl Lab {
     fn is_the_bar(&self) -> Value {
         succeed(self.path(), &["train", "experiment.toml", "--law=linear", "--out=run"]);
         let run: Value = serde_json::from_str(&self.text("run/run.json")).unwrap();
-        let young = run["curves"]["relaxation"]["values"].as_array().unwrap();
+        let young = run["record"]["curves"]["relaxation"]["values"].as_array().unwrap();
         let ends = [&young[0], &young[young.len() - 1]].map(number);
         assert_close(&ends, &[Bar::SOLID.young(0.05), 1500.0], 0.015, "E");
         fs::remove_dir_all(self.path().join("run")).unwrap();
@@ -173,6 +173,10 @@ fn formats_that_are_not_read_are_refused_by_name() {
     let lab = Lab::empty();
     fs::write(lab.path().join("step_20.dat"), b"\x89HDF\r\n\x1a\n\0\0\0\0").unwrap();
     lab.refuses("step_20.dat", &["HDF5", "Istra4D", "export each frame"]);
+    fs::rename(lab.path().join("step_20.dat"), lab.path().join("step_20.hdf5")).unwrap();
+    let lab = lab.and("log.csv", "time,strain,stress\n0,0,0\n1,0.01,30\n2,0.01,20\n3,0.01,15\n");
+    let output = crate::support::viscogap(lab.path(), &["init"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("step_20.hdf5: this is an HDF5 file"));
 }
 
 #[test]

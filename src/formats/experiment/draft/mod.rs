@@ -44,7 +44,12 @@ pub(crate) struct Draft {
 pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft> {
     let found = scan::scan(folder)?;
     let lacking = |what: &str| {
-        let hint = found.unreadable.first().map_or(String::new(), |error| format!(" ({error})"));
+        let hint = found
+            .refused
+            .iter()
+            .chain(&found.unreadable)
+            .next()
+            .map_or(String::new(), |error| format!(" ({error})"));
         Error::input(format!("found no {what}{hint}"))
             .in_file(folder)
             .remedy("`viscogap inspect FILE` says what is understood of a file")
@@ -62,6 +67,10 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
         if curves.is_empty() {
             return Err(lacking("DIC frames or other displacements, and no curve or DMA sweep"));
         }
+        // The log of a full-field test passes for a curve, which must not hide that its frames are unread.
+        draft.open.add_all(
+            found.refused.first().map(|error| Warning::FileNotRead { cause: error.to_string() }),
+        );
         draft.line("# Tests of one material. Paths start from this file's folder.\nversion = 1");
         draft.units();
         curves.iter().for_each(|(table, roles)| draft.curve_or_sweep(table, roles, known));

@@ -14,7 +14,7 @@ const DEEPEST: usize = 3;
 const MOST_FILES: usize = 300_000;
 /// Of one numbered series of tables, so many are opened, unless they are curves or sweeps.
 const MOST_TABLES: usize = 10;
-/// A sheet with fewer rows than this beside a longer one holds results, not a record.
+/// A sheet with fewer rows than this beside a longer one holds results, not a curve.
 const LEAST_ROWS: usize = 10;
 const EXTENSIONS: [&str; 19] = [
     "csv", "tsv", "txt", "dat", "asc", "tra", "raw", "log", "lvm", "parquet", "xlsx", "xlsm",
@@ -30,6 +30,8 @@ pub(super) struct FolderContents {
     pub meshes: Vec<PathBuf>,
     pub series: Vec<PathBuf>,
     pub unreadable: Vec<Error>,
+    /// Likewise, of files whose names say that they hold measurements.
+    pub refused: Vec<Error>,
 }
 
 pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
@@ -72,13 +74,14 @@ pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
                             break;
                         }
                     }
+                    Err(error) if unread::is_data(path) || unread::is_named_as_matrix(path) => {
+                        found.refused.push(error)
+                    }
                     Err(error) => found.unreadable.push(error),
                 }
             }
         }
     }
-    // A format that is refused by its name explains more than a text without numbers.
-    found.unreadable.sort_by_key(|error| !error.to_string().contains(": this is "));
     found.frames.sort_by_key(|files| std::cmp::Reverse(files.len()));
     Ok(found)
 }
@@ -98,7 +101,10 @@ fn tables(path: &Path) -> Result<Vec<Table>> {
         tables = detect::tables(path, None)?;
     }
     let longest = tables.iter().map(Table::rows).max().unwrap_or(0);
-    tables.retain(|table| table.rows() >= LEAST_ROWS.min(longest) || Roles::of(table).is_none());
+    tables.retain(|table| {
+        table.rows() >= LEAST_ROWS.min(longest)
+            || !Roles::of(table).is_some_and(|roles| roles.is_curve)
+    });
     Ok(tables)
 }
 
