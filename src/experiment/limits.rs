@@ -24,8 +24,8 @@ pub(crate) const FILE_BYTES: Limit = of_data(2_000_000_000, "bytes in a file");
 pub(crate) const UNPACKED_BYTES: Limit = of_data(500_000_000, "unpacked bytes");
 pub(crate) const COLUMNS: Limit = of_data(2000, "columns");
 pub(crate) const CELLS: Limit = of_data(50_000_000, "cells");
-/// Calamine holds these in 32 bytes each. One full sheet has 16.8 million.
-pub(crate) const XLS_CELLS: Limit = of_data(17_000_000, "cells in an .xls workbook");
+/// Calamine holds these twice, in 32 bytes each.
+pub(crate) const XLS_CELLS: Limit = of_data(8_000_000, "cells in an .xls workbook");
 /// `time, x, y, z, u, v, w` of as many rows as there may be.
 pub(crate) const PARQUET_CELLS: Limit = of_data(7 * SAMPLES.most, "cells");
 pub(crate) const SHEETS: Limit = of_data(2000, "sheets");

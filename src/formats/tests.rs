@@ -168,3 +168,14 @@ fn files_beyond_the_limits_are_refused_before_they_are_unpacked() {
         "unpacked bytes are more than the limit",
     );
 }
+
+#[test]
+fn a_damaged_sheet_among_frames_is_an_error_and_no_gap() {
+    let damaged =
+        repacked(&sample("tables/frames.xlsx"), |name, bytes| match name.ends_with("sheet7.xml") {
+            true => String::from_utf8(bytes).unwrap().replace("\"D21\"", "\"F21\"").into_bytes(),
+            false => bytes,
+        });
+    let error = read(tempfile::tempdir().unwrap().path(), &damaged).unwrap_err().to_string();
+    assert!(error.contains("sheet `Frame 6`"), "{error}");
+}

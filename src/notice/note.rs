@@ -14,8 +14,8 @@ pub(crate) enum Note {
     ColumnsRead { source: String, columns: String },
     #[display("Of {file}, `{sheet}` was read, and not {others}.")]
     SheetChosen { file: String, sheet: String, others: String },
-    #[display("Each of {count} sheets is a frame.")]
-    SheetsAsFrames { count: usize },
+    #[display("Of the {sheets} sheets, {count} hold a field, and each is a frame.")]
+    SheetsAsFrames { count: usize, sheets: usize },
     #[display(
         "In {file}, {} with other columns passed over, from line {line} on.",
         counted(*rows, "row", "rows") + if *rows == 1 { " was" } else { " were" }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::description::{Description, Positions, ReferenceKey, table_options};
 use super::names::{is_hidden, natural};
-use super::origins::Origins;
+use super::origins::{self, Origins};
 use crate::experiment::cloud::{Cloud, PointMatcher, Sample};
 use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
@@ -88,23 +88,7 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
             [count - 1, count / 2, 0].map(|at| probes.swap_remove(at)).into_iter().rev().collect();
     }
     let in_first = |error: Error| error.in_file(&files[0]);
-    let origins = probes
-        .first()
-        .filter(|first| !first.has_displacements)
-        .map(Origins::new)
-        .transpose()
-        .map_err(in_first)?;
-    if let Some(origins) = &origins {
-        probes.iter_mut().try_for_each(|probe| origins.apply(probe).map(drop)).map_err(in_first)?;
-        if probes.iter().all(|probe| probe.max_displacement() == 0.0) {
-            return Err(in_first(Error::input(
-                "the frames hold no displacements, and their positions do not change",
-            ))
-            .remedy(
-                "name the columns in [displacements]: `columns = { x = …, y = …, u = …, v = … }`",
-            ));
-        }
-    }
+    let mut origins = Origins::of(&mut probes).map_err(in_first)?;
     let Some(typical) = probes.iter().max_by_key(|field| field.points.len()) else {
         return Err(in_first(Error::input("all points are marked as invalid")));
     };
@@ -119,20 +103,16 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
     // Positions that need a `pixel_size` are pixels, whether their columns say so or not.
     let y_down =
         typical.y_down || (typical.position_unit == Unit::Unknown && keys.pixel_size.is_some());
-    let (mut frames, mut late_points) = (Frames { y_down, ..Frames::default() }, 0);
+    let mut frames = Frames { y_down, ..Frames::default() };
     for batch in files.chunks(BATCH) {
         let read: Vec<_> = batch.par_iter().map(fields).collect();
         for (path, fields) in batch.iter().zip(read) {
             for mut field in fields? {
                 let in_file = |error: Error| error.in_file(path);
-                if field.has_displacements != origins.is_none() {
-                    return Err(in_file(Error::input(
-                        "only some of the frames hold displacements",
-                    ))
-                    .remedy("export all alike"));
-                }
-                if let Some(origins) = &origins {
-                    late_points = late_points.max(origins.apply(&mut field).map_err(in_file)?);
+                match &mut origins {
+                    Some(origins) => origins.apply(&mut field).map_err(in_file)?,
+                    None if field.has_displacements => {}
+                    None => return Err(in_file(origins::mixed())),
                 }
                 samples(description, &field, deformed)
                     .and_then(|s| matcher.add_frame(&s))
@@ -141,18 +121,9 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
             }
         }
     }
-    if origins.is_some() {
-        if let Some(earlier) =
-            frames.stamps.iter().position(|&stamp| stamp.is_some() && stamp < frames.stamps[0])
-        {
-            return Err(Error::input(
-                "the frames hold positions only, and this one is earlier than the first by name",
-            )
-            .in_file(&frames.files[earlier])
-            .remedy("rename the files so that the unloaded frame comes first"));
-        }
-        frames.notices.add(Note::DisplacementsFromPositions { left_out: late_points });
-    }
+    frames
+        .notices
+        .add_all(origins.map(|origins| origins.finish(&frames.stamps, &frames.files)).transpose()?);
     frames.are_summed = matcher.new_references > 0;
     frames.notices.add_all(
         frames.are_summed.then_some(Note::ReferenceFollowed { references: matcher.new_references }),
@@ -178,7 +149,9 @@ fn fields(description: &Description, path: &Path, is_alone: bool) -> Result<Vec<
             fields.iter_mut().for_each(|field| {
                 field.notices = field.notices.clone().into_iter().filter(is_kept).collect()
             });
-            fields[0].notices.add(Note::SheetsAsFrames { count: tables.len() });
+            fields[0]
+                .notices
+                .add(Note::SheetsAsFrames { count: tables.len(), sheets: tables[0].sheet_count });
             return Ok(fields);
         }
     }

@@ -5,6 +5,7 @@ mod deck;
 mod draft;
 mod gmsh;
 mod gmsh_stream;
+mod placement;
 #[cfg(test)]
 mod tests;
 mod vtk_array;

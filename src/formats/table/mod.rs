@@ -41,6 +41,8 @@ pub(crate) struct Table {
     pub path: PathBuf,
     /// Of a workbook; of a MATLAB file, the name of the first variable.
     pub sheet: Option<String>,
+    /// Of its file, if that has several.
+    pub sheet_count: usize,
     /// The lines above the names.
     pub preamble: Vec<String>,
     pub columns: Vec<Column>,

@@ -94,8 +94,13 @@ fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
         }
     };
     let is_fit = |(_, table): &(usize, Result<Table>)| table.as_ref().is_ok_and(fits);
-    if tables.iter().any(is_fit) {
-        tables.retain(is_fit);
+    let sizes: Vec<_> =
+        tables.iter().filter(|table| is_fit(table)).map(|(size, _)| *size).collect();
+    if let Some(&least) = sizes.iter().min() {
+        // Among sheets that are alike, such as frames, one that fails is damaged and no other kind of sheet.
+        tables.retain(|entry| {
+            is_fit(entry) || (sizes.len() > 2 && entry.1.is_err() && 2 * entry.0 >= least)
+        });
     } else {
         tables = Vec::from_iter(tables.into_iter().rev().max_by_key(|(size, _)| *size));
     }
@@ -104,6 +109,7 @@ fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
         let others = listed(
             names.iter().filter(|name| table.sheet.as_ref() != Some(name)).map(String::as_str),
         );
+        table.sheet_count = names.len();
         let (file, sheet) = (table.file_name(), table.sheet.clone().unwrap_or_default());
         table.notices.add(Note::SheetChosen { file, sheet, others });
     }

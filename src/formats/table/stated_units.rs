@@ -1,8 +1,10 @@
 //! Units that are stated above the names of a table, as in `Units: lbF` or `Travel unit;in`.
 
+use std::collections::HashSet;
+
 use super::header::{Heading, is_unit, is_units_row, key};
 use super::vocabulary::dimension_named;
-use super::{Table, cells};
+use super::{Column, Table, cells};
 use crate::notice::{Note, Warning};
 use crate::units::{Dimension, disagree, is_pixels, is_volts};
 
@@ -111,15 +113,20 @@ impl Table {
                 .for_each(|(column, unit)| self.state_unit(column, unit, lines[lines.len() - 1]));
             lines.pop();
         }
-        for line in lines {
-            let statements = statements(line);
-            let heads_line =
-                line.split([':', ';', ',', '=', '\t']).next().map(key).unwrap_or_default();
-            let lacks_units = self
-                .columns
-                .iter()
-                .any(|c| c.heading.unit.is_none() && c.heading.dimension().is_some());
-            if statements.is_empty() && lacks_units && UNIT_WORDS.contains(&heads_line.as_str()) {
+        let is_heading = |line: &str| {
+            line.split([':', ';', ',', '=', '\t'])
+                .next()
+                .is_some_and(|first| UNIT_WORDS.contains(&key(first).as_str()))
+        };
+        let stating = lines.into_iter().map(|line| (line, statements(line)));
+        let mut seen = HashSet::new();
+        for (line, statements) in stating
+            .filter(|(line, found)| (!found.is_empty() || is_heading(line)) && seen.insert(*line))
+        {
+            let lacks_unit = |column: &Column| {
+                column.heading.unit.is_none() && column.heading.dimension().is_some()
+            };
+            if statements.is_empty() && self.columns.iter().any(lacks_unit) {
                 self.notices.add(Warning::UnitsNotUnderstood {
                     file: self.file_name(),
                     line: excerpt(line),

@@ -117,14 +117,8 @@ fn probe(files: &[PathBuf]) -> Result<Vec<Field>> {
             fields.extend(dic::frames(&table, None)?);
         }
     }
-    // What the motion of a frame tells needs its displacements.
-    if let Some(origins) = fields
-        .first()
-        .filter(|first| !first.has_displacements)
-        .and_then(|first| Origins::new(first).ok())
-    {
-        fields.retain_mut(|field| origins.apply(field).is_ok());
-    }
+    // The loaded sides are told by the motion. If it cannot be had, loading the draft says why.
+    Origins::of(&mut fields).ok();
     Ok(fields)
 }
 
