@@ -28,7 +28,7 @@ pub(crate) enum Note {
     LinesPassedOver { file: String, count: usize, line: usize },
     #[display("In {file}, these are no arrays of real numbers, and were passed over: {variables}.")]
     VariablesPassedOver { file: String, variables: String },
-    #[display("In {file}, a unit comes from the line `{line}`.")]
+    #[display("In {file}, columns without a unit go by the line `{line}`.")]
     UnitsFromHeader { file: String, line: String },
     #[display("The times of {file} follow from `X0` and `Delta_X`.")]
     TimesCounted { file: String },

@@ -171,7 +171,9 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let invalid = valid.iter().filter(|&&valid| !valid).count() / groups.len();
 
     let in_header = |error: Error| error.in_file(&table.path).at("header");
-    let stated = table.stated_unit(Dimension::Length).map(|unit| match is_pixels(unit) {
+    let needs_unit = used().any(|column| column.heading.unit.is_none());
+    let stated = if needs_unit { table.stated_unit(Dimension::Length)? } else { None };
+    let stated = stated.map(|unit| match is_pixels(unit) {
         true => Ok(Unit::Pixels),
         false => Dimension::Length.symbol(unit).map(Unit::Stated),
     });
@@ -180,7 +182,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
         (Unit::Usual(_) | Unit::Unknown, Some(stated)) => stated,
         _ => unit,
     };
-    let time_unit = table.stated_unit(Dimension::Time).map(|unit| Dimension::Time.symbol(unit));
+    let time_unit = table.stated_unit(Dimension::Time)?.map(|unit| Dimension::Time.symbol(unit));
     let time_unit = time_unit.transpose().map_err(in_header)?;
     let (unit, position_unit) = match [columns.displacement.unit, columns.position.unit].map(unit) {
         [Unit::Usual(_) | Unit::Unknown, Unit::Stated(length)] => {

@@ -317,8 +317,8 @@ impl Table {
         let Heading { unit: own, stem, .. } = &column.heading;
         // The last word of `force_min` only looked like a unit.
         let own = own.as_deref().filter(|own| stem.is_none() || dimension.size(own).is_some());
-        let factor =
-            own.or(self.stated_unit(dimension)).map_or(Ok(1.0), |own| dimension.factor(own, unit));
+        let own = own.map_or_else(|| self.stated_unit(dimension), |own| Ok(Some(own)))?;
+        let factor = own.map_or(Ok(1.0), |own| dimension.factor(own, unit));
         factor.map_err(|error| self.locate_column(error, column))
     }
 

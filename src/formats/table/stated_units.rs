@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::header::{Heading, is_unit, is_units_row, key};
 use super::vocabulary::dimension_named;
 use super::{Column, Table, cells};
+use crate::Result;
 use crate::notice::{Note, Warning};
 use crate::units::{Dimension, disagree, is_pixels, is_volts};
 
@@ -134,6 +135,17 @@ impl Table {
             }
             statements.iter().for_each(|statement| self.apply(statement, line));
         }
+        // Under `Units: MPa` alone, a "force" is a stress.
+        let measures = |dimension| {
+            self.columns.iter().any(|column| column.heading.dimension() == Some(dimension))
+        };
+        let stress = self.stated_units.iter().find(|(own, _)| *own == Dimension::Stress);
+        if let Some((_, unit)) = stress.filter(|_| !measures(Dimension::Stress)) {
+            let headings = self.columns.iter_mut().map(|column| &mut column.heading);
+            headings
+                .filter(|h| h.unit.is_none() && h.dimension() == Some(Dimension::Force))
+                .for_each(|h| h.set_unit(unit));
+        }
         self.preamble = preamble;
     }
 
@@ -153,7 +165,8 @@ impl Table {
     }
 
     fn apply(&mut self, &Statement { ref subject, unit, is_explicit }: &Statement, line: &str) {
-        let name = key(&subject.concat());
+        let (name, unit) =
+            (key(&subject.concat()), if unit == "g" && is_explicit { "gf" } else { unit });
         let columns_where = |table: &Self, is_meant: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
             (0..table.columns.len()).filter(|&at| is_meant(&table.columns[at].heading)).collect()
         };
@@ -189,6 +202,14 @@ impl Table {
         meant.into_iter().for_each(|column| self.state_unit(column, unit, line));
         if named.is_empty() || subject.len() == 1 {
             self.stated_units.push((dimension, unit.to_owned()));
+            if self
+                .columns
+                .iter()
+                .any(|column| column.heading.unit.is_none() && column.heading.dimension().is_none())
+            {
+                self.notices
+                    .add(Note::UnitsFromHeader { file: self.file_name(), line: excerpt(line) });
+            }
         }
     }
 
@@ -202,8 +223,21 @@ impl Table {
     }
 
     /// The unit that the lines above the table give to all quantities of a dimension.
-    pub fn stated_unit(&self, dimension: Dimension) -> Option<&str> {
-        self.stated_units.iter().find(|(own, _)| *own == dimension).map(|(_, unit)| unit.as_str())
+    pub fn stated_unit(&self, dimension: Dimension) -> Result<Option<&str>> {
+        let mut units = self
+            .stated_units
+            .iter()
+            .filter(|(own, _)| *own == dimension)
+            .map(|(_, unit)| unit.as_str());
+        let Some(first) = units.next() else { return Ok(None) };
+        match units.find(|other| disagree(first, other)) {
+            None => Ok(Some(first)),
+            Some(other) => Err(self
+                .header_error(format!(
+                    "the file states two units of {dimension}, {first} and {other}"
+                ))
+                .remedy("write each column's unit into its name")),
+        }
     }
 }
 

@@ -29,6 +29,8 @@ fn a_unit_counts_wherever_the_file_states_it() {
         ("ms,kN\nTime,Load", 1e3, 1e-3),
         ("Sensor unit: kN\nThickness unit: in\nTime,Load", 1e3, 1.0),
         ("Modulus [MPa],Load [kN]\nA 3000,5\n\nTime [s],Load [N]", 1.0, 1.0),
+        ("Units: g\nTime,Load", 9.806_65e-3, 1.0),
+        ("Units: MPa\nTime,Standard force", 16.0, 1.0),
         ("Time (sec),Load (kg)", 9.806_65, 1.0),
         ("Time (s),Load (g)", 9.806_65e-3, 1.0),
     ] {
@@ -53,6 +55,8 @@ fn two_units_for_one_column_are_an_error() {
     }
     let blocks = Lab::with("log.csv", "Time,Load\ns,N\n0,0\n1,500\nTime,Load\ns,kN\n2,1.5\n3,2\n");
     blocks.refuses("log.csv", &["N and kN"]);
+    let frame = Lab::with("a.csv", "Units: mm\nLength unit: in\nx,y,u,v\n0,0,1,1\n1,0,1,1\n");
+    frame.refuses("a.csv", &["two units of length, mm and in"]);
     let unknown =
         Lab::with("log.csv", "Units: Imperial\nTime,Load\n0,0\n1,500\n").inspect("log.csv");
     assert!(notice(&unknown, "units-not-understood").is_some());
