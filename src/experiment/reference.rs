@@ -12,6 +12,7 @@ use crate::text::rounded;
 use crate::{Error, Result};
 
 const LEAST_FRAMES: usize = 6;
+const MANY_FRAMES: usize = 20;
 /// Misfits of the force, as shares of its size, below which nothing is suspected: where the strain
 /// drops at once, and otherwise.
 const AFTER_DROPS: f64 = 0.03;
@@ -150,7 +151,13 @@ impl<'a> Course<'a> {
         let is_incremental = misfit >= WITHOUT_DROPS
             && of_increments < of_changes * GAIN.powi(changes.len() as i32 - 1);
         let summed = if is_incremental { of_increments } else { of_changes };
-        if CLEARLY * summed >= misfit || summed > WITHOUT_DROPS {
+        // Among few frames, some change of the reference fits by chance.
+        let allowed = if is_incremental || self.frames.len() >= MANY_FRAMES {
+            WITHOUT_DROPS
+        } else {
+            AFTER_DROPS
+        };
+        if CLEARLY * summed >= misfit || summed > allowed {
             let is_doubtful = PERHAPS * summed < misfit && misfit >= 2.0 * WITHOUT_DROPS;
             return is_doubtful
                 .then_some((Vec::new(), Warning::ReferenceDoubtful { misfit, summed }));

@@ -499,7 +499,8 @@ baseline_name(*finite),
     NothingToDraw,
 }
 
-const POOR_FIELD: &str = "the specimen bends, or its boundaries are described wrongly. Look at the \
+const POOR_FIELD: &str = "the specimen bends, its boundaries are described wrongly, or its frames are \
+    increments (`reference` in [displacements]). Look at the \
     force fit and the map of the gap, and try the frames before yield alone";
 
 fn prediction_error(error: f64, misfit: f64, full_field: bool) -> String {
