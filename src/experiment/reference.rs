@@ -157,9 +157,12 @@ impl<'a> Course<'a> {
         } else {
             AFTER_DROPS
         };
-        if CLEARLY * summed >= misfit || summed > allowed {
+        let is_clear = CLEARLY * summed < misfit && summed <= allowed;
+        // One last frame cannot tell a new reference from a sudden unloading.
+        let rests_on_one_frame = !is_incremental && changes == [self.frames.len() - 2];
+        if !is_clear || rests_on_one_frame {
             let is_doubtful = PERHAPS * summed < misfit && misfit >= 2.0 * WITHOUT_DROPS;
-            return is_doubtful
+            return (is_clear || is_doubtful)
                 .then_some((Vec::new(), Warning::ReferenceDoubtful { misfit, summed }));
         }
         Some(if is_incremental {
@@ -228,11 +231,19 @@ impl<'a> Course<'a> {
 
     /// The frames after which the strain starts again from zero instead of going on.
     fn drops(&self) -> Vec<usize> {
-        let (least, mut step, mut drops) = (0.05 * peak(&self.strains), 0.0, Vec::new());
+        let (least, mut drops) = (0.05 * peak(&self.strains), Vec::new());
+        let mut steps = [0.0_f64; 3];
         for (frame, pair) in self.strains.windows(2).enumerate() {
-            let off = |change: f64| (change - step).abs().min(change.abs());
-            let is_drop = pair[0].abs() > least && 2.0 * off(pair[1]) < off(pair[1] - pair[0]);
-            step = if is_drop { pair[1] } else { pair[1] - pair[0] };
+            // The next step is like the last, or none. In a smooth course it changes as the last did.
+            let [earliest, earlier, step] = steps;
+            let is_smooth = (step - 2.0 * earlier + earliest).abs() < (step - earlier).abs();
+            let off_ramp = |change: f64| (change - step).abs().min(change.abs());
+            let off_curve = |change: f64| (change - (2.0 * step - earlier)).abs();
+            let starts_again =
+                |off: &dyn Fn(f64) -> f64| 2.0 * off(pair[1]) < off(pair[1] - pair[0]);
+            let is_drop = pair[0].abs() > least
+                && (starts_again(&off_ramp) || (is_smooth && starts_again(&off_curve)));
+            steps = [earlier, step, if is_drop { pair[1] } else { pair[1] - pair[0] }];
             drops.extend(is_drop.then_some(frame));
         }
         drops

@@ -205,6 +205,31 @@ fn points_that_start_where_the_last_frame_ended_show_their_reference() {
 }
 
 #[test]
+fn a_new_reference_at_a_small_strain_is_recognised_in_a_smooth_cycle() {
+    let total = |time: f64| 5e-3 * (0.6 * time).sin();
+    let strain = |time: f64| total(time) - if time > 11.0 { total(11.0) } else { 0.0 };
+    let lab = Lab::empty()
+        .frames("x,y,u,v", |time, [x, y]| row(&[x, y, strain(time) * x, -0.35 * strain(time) * y]))
+        .log("time,force", |time, _| row(&[time, 48_000.0 * total(time)]));
+    assert_eq!(
+        notice(&lab.init().experiment(), "reference-changed").unwrap()["times"],
+        serde_json::json!([11.0])
+    );
+}
+
+#[test]
+fn a_drop_in_the_last_frame_alone_is_doubted_and_not_summed() {
+    let last = Bar::frame_times().last().unwrap();
+    let strain = |time: f64| 2e-4 * if time < last { time } else { 1.0 };
+    let lab = Lab::empty()
+        .frames("x,y,u,v", |time, [x, y]| row(&[x, y, strain(time) * x, -0.35 * strain(time) * y]))
+        .log("time,force", |time, _| row(&[time, 9.6 * time]));
+    let experiment = lab.init().key("forces", "delay = 0.0").experiment();
+    assert!(notice(&experiment, "reference-doubtful").is_some());
+    assert!(notice(&experiment, "displacements-summed").is_none());
+}
+
+#[test]
 fn the_constant_increments_of_a_single_ramp_are_recognised() {
     let step = |time: f64, [x, y]: [f64; 2]| row(&[x, y, 2e-4 * x * f64::from(time > 0.0), 0.0]);
     let lab =
