@@ -131,6 +131,7 @@ impl FlawFit {
     pub fn is_present(&self, kind: FlawKind) -> bool {
         self.kind == kind && matches!(self.verdict, Verdict::Found | Verdict::Likely)
     }
+
     /// The place of the value of the greatest magnitude.
     pub fn peak(&self) -> usize {
         let size = |at: &usize| self.values[*at].abs();

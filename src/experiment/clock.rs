@@ -41,6 +41,7 @@ impl CameraClock {
         order.sort_by(|&a, &b| self.times[a].total_cmp(&self.times[b]));
         order
     }
+
     pub(super) fn align(
         &self,
         setup: &Setup,

@@ -2,7 +2,7 @@
 
 use super::signal::Signal;
 use crate::math::Matrix;
-use crate::math::statistics::{mean, median, peak};
+use crate::math::statistics::{centred, median_step, peak};
 
 /// The share of a signal's variance that may stay unexplained if it is to count as the same.
 const UNEXPLAINED: f64 = 0.02;
@@ -41,7 +41,7 @@ pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     const BRANCHES: usize = 4;
     let Signal { times, values } = strain;
-    let interval = median(times.windows(2).map(|pair| pair[1] - pair[0]));
+    let interval = median_step(times);
     let changes: Vec<f64> = values.iter().map(|value| value - values[0]).collect();
     let size = peak(&changes);
     let power = |power: i32| changes.iter().map(|change| (change / size).powi(power)).collect();
@@ -78,7 +78,7 @@ fn estimate(regression: &Regression, log: &Signal, tie: f64) -> Option<Delay> {
         return None;
     }
     let ([first, last], [start, end]) = ([times[0], times[times.len() - 1]], log.span());
-    let interval = median(times.windows(2).map(|pair| pair[1] - pair[0]));
+    let interval = median_step(times);
     let spare = (1.0 - OVERLAP) * (last - first);
     let (low, high) = (start - first - spare, end - last + spare);
     let step = (interval / 2.0).max((high - low) / MOST_TRIALS);
@@ -127,13 +127,13 @@ impl Regression<'_> {
         if (samples.len() as f64) < least {
             return None;
         }
-        let centred = |value: &dyn Fn(usize) -> f64| {
-            let values: Vec<f64> = samples.iter().map(|&at| value(at)).collect();
-            let middle = mean(&values);
-            values.into_iter().map(move |value| value - middle)
-        };
-        let logged = Matrix::from_values(1, centred(&|at| log.at(times[at] + delay)).collect());
-        let parts = self.parts.iter().flat_map(|part| centred(&|at| part[at])).collect();
+        let logged = centred(samples.iter().map(|&at| log.at(times[at] + delay)));
+        let logged = Matrix::from_values(1, logged);
+        let parts = self
+            .parts
+            .iter()
+            .flat_map(|part| centred(samples.iter().map(|&at| part[at])))
+            .collect();
         let parts = Matrix::from_values(samples.len(), parts);
         Some((unexplained_share(&parts, &logged, self.one_sided)?, samples.len() as f64))
     }

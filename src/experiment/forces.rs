@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::plausibility::LOADED;
 use super::{FieldTest, Setup, Signal};
-use crate::math::statistics::{median, peak, range};
+use crate::math::statistics::{median_step, peak, range};
 use crate::notice::Warning;
 use crate::text::rounded;
 use crate::{Error, Result};
@@ -53,8 +53,7 @@ impl ForceLog {
     /// That span, widened for a delay that is not known to within a part of the `frames`. A log that starts at
     /// rest also tells the force before, where the reference image may lie.
     pub(super) fn span_around(&self, frames: &[f64]) -> [f64; 2] {
-        let ([start, end], interval) =
-            (self.span(), median(frames.windows(2).map(|pair| pair[1] - pair[0])));
+        let ([start, end], interval) = (self.span(), median_step(frames));
         let is_at_rest = |log: &Signal| {
             let (idle, limit) = (log.at(start), LOADED * peak(&log.values));
             idle.abs() <= limit && (log.at(start + interval / 2.0) - idle).abs() <= limit

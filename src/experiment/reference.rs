@@ -1,12 +1,14 @@
 //! The image that displacements count from: the first, the one before, or one that changes midway.
 //!
-//! The force tells which. It follows the total strain as some material would, and no increments.
+//! The force tells which. Springs and Maxwell branches can fit it from the total strain, but not from increments.
+
+use serde::Deserialize;
 
 use super::cloud::Cloud;
 use super::delay::{elastic_strain, unexplained_share};
 use super::{CameraClock, ForceLog, SMALL_STRAIN, Signal};
 use crate::math::Matrix;
-use crate::math::statistics::{median, peak, quantile};
+use crate::math::statistics::{median_step, peak, quantile};
 use crate::notice::{Note, Notices, Warning};
 use crate::text::rounded;
 use crate::{Error, Result};
@@ -30,11 +32,13 @@ const MOST_DELAYS: f64 = 500.0;
 const MOST_SAMPLES: usize = 400;
 const MOST_CANDIDATES: usize = 60;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase", expecting = "\"first\", \"previous\", or a list of times")]
 pub(crate) enum Reference {
     First,
     Previous,
     /// The times of the frames from which the later ones count.
+    #[serde(untagged)]
     Changes(Vec<f64>),
 }
 
@@ -84,7 +88,7 @@ pub(super) fn count_from_first(
 }
 
 fn frame_at(time: f64, order: &[usize], times: &[f64]) -> Result<usize> {
-    let interval = median(order.windows(2).map(|pair| times[pair[1]] - times[pair[0]]));
+    let interval = median_step(&Vec::from_iter(order.iter().map(|&frame| times[frame])));
     let nearest = (0..times.len())
         .min_by(|&a, &b| (times[a] - time).abs().total_cmp(&(times[b] - time).abs()));
     nearest.filter(|&frame| (times[frame] - time).abs() <= interval / 4.0).ok_or_else(|| {
@@ -265,10 +269,7 @@ impl<'a> Course<'a> {
                 .map(|strain| (strain / size).abs().powf(power).copysign(*strain))
                 .collect()
         };
-        let (interval, duration) = (
-            median(times.windows(2).map(|pair| pair[1] - pair[0])),
-            times[times.len() - 1] - times[0],
-        );
+        let (interval, duration) = (median_step(times), times[times.len() - 1] - times[0]);
         let branch = |index: i32| {
             let time =
                 interval * (duration / interval).powf(f64::from(index) / f64::from(BRANCHES - 1));

@@ -68,6 +68,7 @@ impl Rig {
     pub fn has_one_camera(&self, is_noisy: bool) -> bool {
         self.may_dilate.or(self.is_stereo.map(|is_stereo| !is_stereo)).unwrap_or(is_noisy)
     }
+
     /// Multiplies lengths, forces and times.
     pub(super) fn rescale(&mut self, length: f64, force: f64, time: f64) {
         let outline = self.outline.iter_mut().flat_map(|SeenOutline { edges, spacing }| {

@@ -7,6 +7,10 @@ const FORMULA_SIGNS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 /// Before a cell, it tells a spreadsheet that text follows.
 const TEXT_SIGN: char = '\'';
 
+fn is_like_formula(text: &str) -> bool {
+    text.trim_start_matches([TEXT_SIGN, ' ']).starts_with(FORMULA_SIGNS)
+}
+
 /// A table, cell by cell.
 pub(crate) struct Writer {
     csv: csv::Writer<Vec<u8>>,
@@ -25,7 +29,7 @@ impl Writer {
     /// A name, which stays text in a spreadsheet unless it is a number.
     pub fn text(&mut self, text: &str) {
         let is_number = text.parse().is_ok_and(f64::is_finite);
-        match text.trim_start_matches([TEXT_SIGN, ' ']).starts_with(FORMULA_SIGNS) && !is_number {
+        match is_like_formula(text) && !is_number {
             true => self.number(format_args!("{TEXT_SIGN}{text}")),
             false => self.number(text),
         }
@@ -54,9 +58,7 @@ impl Writer {
 
 /// The name that [`Writer::text`] was given.
 pub(super) fn unguarded(cell: &str) -> &str {
-    let is_guarded =
-        |rest: &&str| rest.trim_start_matches([TEXT_SIGN, ' ']).starts_with(FORMULA_SIGNS);
-    cell.strip_prefix(TEXT_SIGN).filter(is_guarded).unwrap_or(cell)
+    cell.strip_prefix(TEXT_SIGN).filter(|rest| is_like_formula(rest)).unwrap_or(cell)
 }
 
 /// Numbers read back bit for bit. `header` holds the names, with commas between them.

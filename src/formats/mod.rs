@@ -28,6 +28,8 @@ mod model;
 #[cfg(feature = "train")]
 pub(crate) mod paraview;
 #[cfg(feature = "train")]
+mod paths;
+#[cfg(feature = "train")]
 pub(crate) mod pvd;
 #[cfg(feature = "train")]
 pub(crate) mod recipe;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::mesh::{decode, head, is_collection, read_bytes, vtk_grid, vtu};
 use crate::experiment::{NodalMotion, limits};
+use crate::formats::paths::beside;
 use crate::math::Matrix;
 use crate::math::statistics::peak;
 use crate::mesh::Mesh;
@@ -73,7 +74,7 @@ fn list_frames(path: &Path) -> Result<Vec<Frame>> {
                 .remedy("give both"));
         };
         let part = entry.attribute("part").unwrap_or("0").to_owned();
-        frames.push((time, (part, path.with_file_name(file.replace('\\', "/")))));
+        frames.push((time, (part, beside(path, file))));
     }
     frames.sort_by(|a, b| a.0.total_cmp(&b.0));
     if frames.is_empty() {

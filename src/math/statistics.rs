@@ -31,6 +31,19 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
 }
 
+/// The usual step from one value to the next, such as the interval between frames.
+pub(crate) fn median_step(values: &[f64]) -> f64 {
+    median(values.windows(2).map(|pair| pair[1] - pair[0]))
+}
+
+/// The values less their mean.
+pub(crate) fn centred(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let middle = mean(&values);
+    values.iter_mut().for_each(|value| *value -= middle);
+    values
+}
+
 /// The standard deviation of white noise on a smooth `y(x)` with rising `x`, from how far each value
 /// lies off the line through its neighbours. A few corners do not change it.
 pub(crate) fn scatter(x: &[f64], y: &[f64]) -> f64 {

@@ -8,7 +8,7 @@ use crate::calibrate::rig::FlawKind;
 use crate::calibrate::term::{Flaw, Projection};
 use crate::experiment::{FieldTest, Unseen};
 use crate::math::Matrix;
-use crate::math::statistics::{median, peak};
+use crate::math::statistics::{median_step, peak};
 
 /// The standard deviation of an apparent strain, before any data is seen. A specimen that moves by 0.25 mm at
 /// 800 mm from the lens gives about this, and so does a camera that warms up.
@@ -91,7 +91,7 @@ impl EquilibriumGap<'_> {
             flaws.extend(is_history.then(|| Flaw::new(FlawKind::WarmUp, warm_up(test), feigned)));
         }
         if !test.synchronised && is_history {
-            let interval = median(test.times.windows(2).map(|pair| pair[1] - pair[0]));
+            let interval = median_step(&test.times);
             let delay = Flaw::new(
                 FlawKind::Delay,
                 Matrix::from_values(1, vec![interval]),

@@ -29,7 +29,6 @@ use std::sync::Arc;
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
 pub(super) use bulk::Bulk;
-
 use initial_weights::InitialWeights;
 use marquardt::descend;
 use opening::Opening;

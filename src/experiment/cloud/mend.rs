@@ -162,6 +162,7 @@ impl<'a> Mender<'a> {
             large,
         }
     }
+
     fn mend(&self, frame: &mut [[f64; 3]]) -> Mended {
         if is_still(frame) {
             frame.fill([0.0; 3]);

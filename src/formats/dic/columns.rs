@@ -7,7 +7,7 @@ use super::dialect::{DIALECTS, Dialect, Implied, Lost, PLAIN, POSITIONS_ONLY};
 use crate::Result;
 use crate::formats::table::{Column, ColumnKey, Table, key};
 use crate::math::dot;
-use crate::math::statistics::{mean, median, peak};
+use crate::math::statistics::{centred, median, peak};
 use crate::units::{Dimension, is_pixels};
 
 /// The user's names for the columns of a program that has no dialect.
@@ -244,17 +244,10 @@ impl<'a> Columns<'a> {
     /// image of them. The program's habit decides only where the file has no pixels.
     pub fn is_y_down(&self, rows: &[usize]) -> bool {
         let Some(pixels) = self.pixels else { return self.dialect.y_down };
-        let rows: Vec<_> = rows
-            .iter()
-            .filter(|&&row| pixels.iter().all(|axis| !axis.values[row].is_nan()))
-            .collect();
-        let centred = |value: &dyn Fn(usize) -> f64| {
-            let values: Vec<_> = rows.iter().map(|&&row| value(row)).collect();
-            let middle = mean(&values);
-            values.into_iter().map(|value| value - middle).collect::<Vec<_>>()
-        };
-        let [x, y] = [0, 1].map(|axis| centred(&|row| self.position.at(row)[axis]));
-        let [across, down] = pixels.map(|axis| centred(&|row| axis.values[row]));
+        let is_seen = |&row: &usize| pixels.iter().all(|axis| !axis.values[row].is_nan());
+        let rows = || rows.iter().copied().filter(is_seen);
+        let [x, y] = [0, 1].map(|axis| centred(rows().map(|row| self.position.at(row)[axis])));
+        let [across, down] = pixels.map(|axis| centred(rows().map(|row| axis.values[row])));
         let determinant = dot(&x, &across) * dot(&y, &down) - dot(&x, &down) * dot(&y, &across);
         let size: f64 =
             [&x, &y, &across, &down].iter().map(|values| dot(values, values).sqrt()).product();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::formats::table::{self, Heading, Table};
+use crate::formats::table::{self, Heading, Table, number};
 
 /// The lines of the form `# name : value`, as node maps and MATLAB's single numbers have them. A
 /// node map has the kind of a signal between the two.
@@ -30,10 +30,6 @@ pub(super) fn time(table: &Table) -> Option<f64> {
     };
     let in_line = || values(table).into_iter().find(|(name, _)| is_time(name));
     in_table.or_else(|| Some(in_line()?.1))
-}
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// The time that ends a name such as `Area 1_2.500 s.csv`.

@@ -198,6 +198,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     if let Some(unit) = unit.name().filter(|_| used().all(|column| column.heading.unit.is_none())) {
         described += &format!(", all in {unit}");
     }
+    let stated_time = header::time(table).map(|time| (time, time_unit));
     let mut signals = header::values(table);
     signals.retain(|(name, _)| log::may_be_force(name));
     let frame = |rows: &Vec<usize>| {
@@ -226,7 +227,7 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
             y_down: position_unit == Unit::Pixels || columns.is_y_down(rows),
             time: time
                 .map(|time| (time, clock_unit.or(time_unit)))
-                .or(header::time(table).map(|time| (time, time_unit)))
+                .or(stated_time)
                 .or_else(|| time_in_name(&table.path)),
             channels: table.columns.iter().filter_map(channel).chain(signals.clone()).collect(),
             notices: table.notices.clone(),

@@ -54,7 +54,7 @@ pub(super) struct DisplacementKeys {
     pub y_axis: Option<YAxis>,
     pub pixel_size: Option<f64>,
     pub region: Option<Region>,
-    pub reference: Option<ReferenceKey>,
+    pub reference: Option<Reference>,
     pub times: Option<String>,
     pub times_sheet: Option<SheetKey>,
     pub frame_rate: Option<f64>,
@@ -82,26 +82,6 @@ pub(super) enum Positions {
 pub(super) enum YAxis {
     Up,
     Down,
-}
-
-/// The image that the displacements count from.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "lowercase", expecting = "\"first\", \"previous\", or a list of times")]
-pub(super) enum ReferenceKey {
-    First,
-    Previous,
-    #[serde(untagged)]
-    Changes(Vec<f64>),
-}
-
-impl From<ReferenceKey> for Reference {
-    fn from(key: ReferenceKey) -> Self {
-        match key {
-            ReferenceKey::First => Self::First,
-            ReferenceKey::Previous => Self::Previous,
-            ReferenceKey::Changes(times) => Self::Changes(times),
-        }
-    }
 }
 
 #[derive(Debug, Clone, Copy, Default, Deserialize)]

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::description::{Description, Positions, ReferenceKey, table_options};
+use super::description::{Description, Positions, table_options};
 use super::names::{is_hidden, natural};
 use super::origins::{self, Origins};
 use crate::experiment::cloud::{Cloud, PointMatcher, Sample};
-use crate::experiment::limits;
 use crate::experiment::nearest::Nearest;
+use crate::experiment::{Reference, limits};
 use crate::formats::dic::{self, Field, Point, Unit};
 use crate::formats::table::{self, Heading, Table};
 use crate::math::statistics::median;
@@ -98,7 +98,7 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         Some(positions) => positions == Positions::Deformed,
         None => has_deformed_positions(description, &probes)?,
     };
-    let may_follow = !matches!(keys.reference, Some(ReferenceKey::First));
+    let may_follow = keys.reference != Some(Reference::First);
     let mut matcher = PointMatcher::new(&samples(description, typical, deformed)?, may_follow);
     // Positions that need a `pixel_size` are pixels, whether their columns say so or not.
     let y_down =

@@ -87,7 +87,7 @@ fn points(
         clock,
         reference: match frames.are_summed {
             true => Some(Reference::First),
-            false => description.displacements.reference.clone().map(Reference::from),
+            false => description.displacements.reference.clone(),
         },
         frame_names: names.map(|name| name.display().to_string()).collect(),
         y_down: description.displacements.y_axis.map(|axis| axis == YAxis::Down),

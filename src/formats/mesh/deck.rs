@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{decode, excerpt, read_bytes};
 use crate::experiment::limits;
+use crate::formats::paths::beside;
 use crate::{Error, Result};
 
 /// A keyword line with the data lines below it.
@@ -48,9 +49,8 @@ impl Includes<'_> {
     /// Opens the file that `includer` names. Solvers look for it from the job's folder; where it is not
     /// there, it may lie beside the includer.
     fn enter(&mut self, name: &str, includer: &Path) -> Result<(PathBuf, Vec<u8>)> {
-        let [of_job, beside] =
-            [self.job, includer].map(|file| file.with_file_name(name.replace('\\', "/")));
-        let path = if !of_job.exists() && beside.exists() { beside } else { of_job };
+        let [of_job, of_includer] = [self.job, includer].map(|file| beside(file, name));
+        let path = if !of_job.exists() && of_includer.exists() { of_includer } else { of_job };
         let bytes = read_bytes(&path).map_err(|error| {
             Error::input(format!("an included file fails ({error})"))
                 .remedy("keep it with the deck")

@@ -11,6 +11,7 @@ use super::{
     MAX_COUNT, damaged, decode, excerpt, read_bytes, split_at_mark, three_dimensional, too_many,
 };
 use crate::experiment::limits;
+use crate::formats::paths::beside;
 use crate::{Error, Result};
 
 /// Point arrays that hold the nodes' labels, without case and punctuation.
@@ -64,7 +65,7 @@ fn append(pieces: &mut Vec<Piece>, bytes: &[u8], path: Option<&Path>) -> Result<
                 pieces.extend((arrays.cells > 0).then(|| arrays.piece()).transpose()?);
             }
             ("PUnstructuredGrid", Some((path, source))) => {
-                let file = path.with_file_name(source.replace('\\', "/"));
+                let file = beside(path, source);
                 append(pieces, &read_bytes(&file)?, None).map_err(|error| error.in_file(&file))?;
             }
             (kind, _) => {

@@ -12,6 +12,7 @@ use tables::{RecipeTables, UnitsTable};
 
 use super::{table, versioned_toml};
 use crate::fem::{Material, Problem, Recipe};
+use crate::formats::paths::beside;
 use crate::material::Model;
 use crate::units::{Dimension, ModelUnits, Units};
 use crate::{Error, Result};
@@ -137,10 +138,6 @@ fn parse_recipe(path: &Path, text: &str) -> Result<(Recipe, Option<MaterialTable
     let material = tables.material.take();
     material.iter().try_for_each(MaterialTable::check)?;
     Ok((tables.into_recipe(path)?, material))
-}
-
-fn beside(file: &Path, relative: &Path) -> PathBuf {
-    file.with_file_name(relative.to_string_lossy().replace('\\', "/"))
 }
 
 /// `table` stands in `file`, whose units are `own`.

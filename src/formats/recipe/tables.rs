@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::beside;
 use super::material::MaterialTable;
 use super::rig::RigTable;
 use crate::fem::{Course, GripLoad, Noise, Recipe, Wave, even_times};
+use crate::formats::paths::beside;
 use crate::formats::table;
 use crate::formats::versioned_toml::SideName;
 use crate::material::PlaneState;

@@ -54,7 +54,7 @@ impl SheetKey {
             position.and_then(|at: usize| at.checked_sub(1)).filter(|&at| at < names.len());
         found.or(counted).ok_or_else(|| {
             Error::input(format!("there is no sheet `{name}`"))
-                .remedy(format!("the sheets are {}", listed(names.iter().map(String::as_str))))
+                .remedy(format!("the sheets are {}", listed(names)))
         })
     }
 }

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::{Column, Table};
-use crate::math::statistics::median;
+use crate::math::statistics::median_step;
 use crate::units::Dimension;
 
 const HOUR: f64 = 3600.0;
@@ -113,7 +113,7 @@ fn seconds(readings: &[Reading]) -> Option<Vec<f64>> {
     let times: Vec<_> =
         of_day.zip(days).map(|(seconds, &day)| DAY * f64::from(day) + seconds).collect();
     // 3/4 is followed by 4/4 after a day or after a month. A log that goes on within the day says which.
-    let is_continuous = median(times.windows(2).map(|pair| pair[1] - pair[0])) < DAY;
+    let is_continuous = median_step(&times) < DAY;
     (calendars.len() == 1 || is_continuous).then_some(times)
 }
 

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::{cells, clock, key};
+use super::{cells, clock, key, number};
 use crate::experiment::limits;
 use crate::{Error, Result};
 
@@ -45,10 +45,6 @@ pub(super) fn rewrite(text: &str) -> Option<Result<Rewritten>> {
     let second = text.lines().skip(first + 1).find(|line| line.contains(char::is_alphabetic))?;
     let separator = second.bytes().find(|byte| b"\t,;|".contains(byte))?;
     Some(plain_table(&segments(text, separator), separator))
-}
-
-fn number(cell: &str) -> Option<f64> {
-    fast_float2::parse(cell.replace(',', ".")).ok().filter(|value: &f64| value.is_finite())
 }
 
 /// The file's header counts as part of the first segment's.

@@ -36,8 +36,9 @@ impl Table {
 
     /// The column of this name; an error if the name fits several.
     pub fn find(&self, name: &str) -> Result<Option<&Column>> {
-        let [first, second, ..] = self.matches(name)[..] else {
-            return Ok(self.matches(name).pop());
+        let found = self.matches(name);
+        let [first, second, ..] = found[..] else {
+            return Ok(found.first().copied());
         };
         let shown = |column: &Column| {
             column.name_with_position.clone().unwrap_or(column.heading.text.clone())

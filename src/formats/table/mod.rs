@@ -22,6 +22,7 @@ pub(crate) mod vocabulary;
 mod workbook;
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 pub(crate) use cell::DecimalMark;
@@ -73,10 +74,16 @@ pub(crate) struct Column {
     name_with_position: Option<String>,
 }
 
+/// A finite number with a decimal point or comma, and no thousands separators.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    fast_float2::parse(text.trim().replace(',', ".")).ok().filter(|value: &f64| value.is_finite())
+}
+
 /// Names in backticks, for a message.
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+fn listed(names: impl IntoIterator<Item = impl Display>) -> String {
     const SHOWN: usize = 20;
-    let names: Vec<_> = names.take(SHOWN + 1).map(|name| format!("`{name:.60}`")).collect();
+    let names: Vec<_> =
+        names.into_iter().take(SHOWN + 1).map(|name| format!("`{name:.60}`")).collect();
     names[..names.len().min(SHOWN)].join(", ") + if names.len() > SHOWN { ", …" } else { "" }
 }
 

@@ -106,9 +106,7 @@ fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
     }
     let mut tables: Vec<_> = tables.into_iter().map(|(_, table)| table).collect::<Result<_>>()?;
     for table in tables.iter_mut().filter(|_| names.len() > 1) {
-        let others = listed(
-            names.iter().filter(|name| table.sheet.as_ref() != Some(name)).map(String::as_str),
-        );
+        let others = listed(names.iter().filter(|name| table.sheet.as_ref() != Some(name)));
         table.sheet_count = names.len();
         let (file, sheet) = (table.file_name(), table.sheet.clone().unwrap_or_default());
         table.notices.add(Note::SheetChosen { file, sheet, others });

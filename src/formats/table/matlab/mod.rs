@@ -6,7 +6,7 @@ use std::path::Path;
 
 use stream::{Contents, Variable};
 
-use super::{Column, Heading, Table};
+use super::{Column, Heading, Table, listed};
 use crate::experiment::limits;
 use crate::notice::Note;
 use crate::{Error, Result};
@@ -56,10 +56,6 @@ pub(super) fn tables(path: &Path) -> Result<Vec<Table>> {
         ));
     }
     Ok(tables)
-}
-
-fn listed(names: &[String]) -> String {
-    super::listed(names.iter().map(String::as_str))
 }
 
 /// For how many rows of a table of the shape `whole` each value of a variable holds. Positions that
