@@ -56,9 +56,11 @@ impl Error {
             .remedy("check the folder's permissions and the free space")
     }
 
-    /// Names the file, unless code nearer to the fault already has.
+    /// Names the file, unless code nearer to the fault already has. Arrays have an empty path.
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
-        self.file.get_or_insert_with(|| file.to_owned());
+        if !file.as_os_str().is_empty() {
+            self.file.get_or_insert_with(|| file.to_owned());
+        }
         self
     }
 

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::{console, options, progress};
-use crate::export::{Format, Request};
-use crate::formats::temperature::{self, Source};
+use crate::export::{Files, Format, Request};
 use crate::material::Model;
-use crate::{Result, export, run};
+use crate::run::Observer;
+use crate::run::load::Input;
+use crate::{Result, run};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -14,7 +15,7 @@ use crate::{Result, export, run};
   viscogap export model.json --format mfront --out behaviour --units Pa,s,K
   viscogap export seal.json pad.json --format abaqus --name SEAL,PAD --out job
   viscogap export model.json --format prony --out cards --units mm,kN,ms")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// A model file; with --name, several
     #[arg(required = true, value_name = "MODEL")]
     models: Vec<PathBuf>,
@@ -40,26 +41,25 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let mut models = arguments.models.iter().map(Model::load).collect::<Result<Vec<_>>>()?;
-    if let Some(text) = &arguments.temperature {
-        let celsius = temperature::parse(text, Source::UseOfLaw)
-            .map_err(|error| error.at("--temperature"))?;
-        let notices = models.iter().flat_map(|model| model.temperature_notices(&[celsius]));
-        notices.for_each(|notice| console::show(&notice));
-        models = models.into_iter().map(|model| model.at(Some(celsius))).collect();
-    }
-    let request = Request {
-        format: arguments.format,
-        units: arguments.units.as_deref(),
-        names: &arguments.name,
-        others: arguments.others.as_deref(),
-    };
-    let (files, notices) = export::export(models, &request)?;
-    notices.iter().for_each(console::show);
-    for (name, contents) in files {
+    let (models, observer) =
+        (Input::files(options::files(&arguments.models)), progress::observer());
+    for (name, contents) in arguments.files(&models, &observer)? {
         let path = arguments.out.join(name);
-        run::export::write(&path, &contents, &progress::observer())?;
+        run::export::write(&path, &contents, &observer)?;
         console::print(format!("{}\n", path.display()))?;
     }
     Ok(())
+}
+
+impl Arguments {
+    /// The export of `models`, in the place of the files that the arguments name. Nothing is written.
+    pub fn files(&self, models: &[Input<Model>], observer: Observer) -> Result<Files> {
+        let request = Request {
+            format: self.format,
+            units: self.units.as_deref(),
+            names: &self.name,
+            others: self.others.as_deref(),
+        };
+        run::export::files(models, self.temperature.as_deref(), &request, observer)
+    }
 }

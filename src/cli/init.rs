@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::console;
 use crate::formats::atomic;
 use crate::formats::experiment::{self, Known};
+use crate::formats::paths::plain;
 use crate::notice::Warning;
 use crate::{Error, Experiment, Result};
 
@@ -78,5 +79,5 @@ fn way_to(folder: &Path, file: &Path) -> PathBuf {
     let whole = |path: &Path| Path::new(".").join(path).canonicalize().ok();
     let (folder, home) = (whole(folder).unwrap_or_default(), file.parent().and_then(whole));
     let below = home.and_then(|home| folder.strip_prefix(home).ok());
-    below.unwrap_or(&folder).to_owned()
+    plain(below.unwrap_or(&folder))
 }

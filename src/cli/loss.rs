@@ -35,7 +35,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let request = Request {
         model: &arguments.model,
-        experiments: &arguments.experiments,
+        experiments: &options::files(&arguments.experiments),
         smoothing: arguments.smoothing,
         memory: arguments.memory.bytes(),
         repeat: arguments.repeat,

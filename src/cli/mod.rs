@@ -4,22 +4,21 @@
 
 mod benchmark;
 mod console;
-
-mod export;
+pub(crate) mod export;
 mod generate;
 mod init;
 mod inspect;
 mod loss;
-
-mod options;
+pub(crate) mod options;
 mod plot;
-mod predict;
+pub(crate) mod predict;
 mod progress;
 mod reproduce;
-mod simulate;
-mod train;
-mod validate;
+pub(crate) mod simulate;
+pub(crate) mod train;
+pub(crate) mod validate;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -28,12 +27,13 @@ use console::{print, tell};
 
 use crate::Result;
 use crate::formats::table;
-use crate::run::{MOST_THREADS, threads};
+use crate::run::threads;
 
 /// Learn a viscoelastic material law from surface displacements and reaction forces.
 #[derive(Parser)]
 #[command(
     version,
+    bin_name = "viscogap",
     after_help = "Examples:
   viscogap train                          train on a generated example
   viscogap init my-test                   describe a folder of DIC frames and a machine's log
@@ -46,9 +46,8 @@ Each command has a --help of its own."
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Worker threads; results do not depend on their number [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = options::within(1..=MOST_THREADS))]
-    threads: Option<usize>,
+    #[command(flatten)]
+    threads: options::Threads,
 }
 
 #[derive(Subcommand)]
@@ -86,22 +85,38 @@ enum Command {
 
 /// The whole of the `viscogap` binary.
 pub fn run_command_line() -> ExitCode {
-    let Arguments { command, threads } = Arguments::parse();
-    // The program owns its process, as the library does not. A panic that the reader of tables turns
-    // into an error would otherwise be printed beside that error.
+    ExitCode::from(exit_status(std::env::args_os()))
+}
+
+/// Runs a command line, whose first word is the program's name.
+pub(crate) fn exit_status(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let Arguments { command, threads } = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            // Help and the version come this way too. A reader that has left is no error.
+            let _ = error.print();
+            return if error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    silence_caught_panics();
+    match threads::install(threads.count, || run(command)) {
+        Ok(()) => 0,
+        Err(error) => {
+            tell(format!("error: {error}"));
+            if error.is_bad_input() { 2 } else { 1 }
+        }
+    }
+}
+
+/// A panic that the reader of tables turns into an error would otherwise be printed beside that error.
+/// This is for the owner of the panic hook to call, which the library is not.
+pub(crate) fn silence_caught_panics() {
     let print_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !table::catches_panics() {
             print_panic(panic);
         }
     }));
-    match threads::install(threads, || run(command)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tell(format!("error: {error}"));
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
-        }
-    }
 }
 
 fn run(command: Command) -> Result<()> {

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, PossibleValue, RangedU64ValueParser, TypedValueParser};
 
+use crate::formats::paths::plain;
 use crate::run::train::Share;
 use crate::{KinematicsChoice, LawChoice, Protocol, Settings, run};
 
 /// For `generate` and `simulate`.
 #[derive(clap::Args)]
-pub(super) struct Destination {
+pub(crate) struct Destination {
     /// The folder to write to [default: a new one under runs/]
     #[arg(long, value_name = "DIR", value_parser = folder())]
     out: Option<PathBuf>,
@@ -27,7 +28,14 @@ impl From<Destination> for run::folder::Destination {
 }
 
 #[derive(clap::Args)]
-pub(super) struct Memory {
+pub(crate) struct Threads {
+    /// Worker threads; results do not depend on their number [default: all cores]
+    #[arg(id = "threads", long, global = true, value_name = "N", value_parser = within(1..=run::MOST_THREADS))]
+    pub count: Option<usize>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Memory {
     /// Megabytes of solved history that the adjoint may keep; the rest is solved again
     #[arg(long, value_name = "MB", default_value_t = run::MEGABYTES)]
     memory: usize,
@@ -45,6 +53,21 @@ pub(super) fn folder() -> impl TypedValueParser<Value = PathBuf> {
         Some(file) => Err(format!("{} is a file; give a folder", file.display())),
         None => Ok(path),
     })
+}
+
+/// The files that these arguments name. The shells of Windows leave `*.toml` for the program to expand.
+pub(super) fn files(arguments: &[PathBuf]) -> Vec<PathBuf> {
+    let expanded = |path: &PathBuf| {
+        let text = plain(path).to_string_lossy().into_owned();
+        let pattern = glob::Pattern::escape(&text).replace("[*]", "*").replace("[?]", "?");
+        let is_pattern = text.contains(['*', '?']) && !path.exists();
+        let options = glob::MatchOptions { case_sensitive: !cfg!(windows), ..Default::default() };
+        let found = is_pattern.then(|| glob::glob_with(&pattern, options).ok()).flatten();
+        let found: Vec<_> = found.into_iter().flatten().flatten().collect();
+        // Its reader says that there is no such file.
+        if found.is_empty() { vec![path.clone()] } else { found }
+    };
+    arguments.iter().flat_map(expanded).collect()
 }
 
 pub(super) fn within(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize> {

@@ -2,17 +2,16 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, ValueEnum};
+use clap::ArgGroup;
 
-use super::console;
-use crate::formats::dynamic;
-use crate::formats::loading::{self, Loading};
-use crate::formats::table::{self, SheetKey, Table};
-use crate::formats::temperature::{self, Source};
+use super::{console, progress};
+use crate::formats::response::ResponseTable;
+use crate::formats::table::Table;
 use crate::material::Model;
 use crate::material::drivers::Load;
-use crate::material::predict::{PointHistories, dynamic_moduli, hold_times};
-use crate::notice::Warning;
+use crate::material::predict::hold_times;
+use crate::run::Observer;
+use crate::run::predict::{Mode, Prediction, read_history};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -28,7 +27,7 @@ use crate::{Error, Result};
 
 Shear strains are tensor components. Each point starts at rest and takes its first row at once.
 At finite strain, strains are U − I and s11 to s23 are true stresses; f12 is ∂x₁/∂X₂.")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// A model file
     model: PathBuf,
     /// A table with `time`, the columns of the mode, and optionally `point` and `temperature`
@@ -58,128 +57,30 @@ pub(super) struct Arguments {
     temperature: Option<String>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Mode {
-    /// e11, e22 and e12, or f11, f12, f21 and f22, with s33 = 0
-    PlaneStress,
-    /// e11, e22, e33, e12, e13 and e23, or all of f11 to f33
-    #[value(name = "3d")]
-    Solid,
-    /// e11 or stretch, with no stress but s11
-    Uniaxial,
-    /// s11 or nominal, with no other stress
-    Creep,
-    /// frequency, in Hz and without `time`; gives the uniaxial storage and loss modulus
-    Dma,
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let model = Model::load(&arguments.model)?;
-    let options =
-        table::Options { sheet: arguments.sheet.clone().map(SheetKey::Name), ..Default::default() };
-    let first = if arguments.mode == Mode::Dma { "frequency" } else { "time" };
-    let read_table = |path| table::read(path, &options, &|table| table.has([first]));
-    let table = arguments.history.as_deref().map(read_table).transpose()?;
-    table.iter().flat_map(|table| table.notices.all()).for_each(console::show);
-    let rows = table.as_ref().map_or(arguments.steps as usize + 1, Table::rows);
-    let temperatures = temperatures(&arguments, &model, table.as_ref(), rows)?;
-    let temperatures = temperatures.as_deref();
-    let loading = match (table, arguments.mode) {
-        (Some(table), Mode::Dma) => return dma(&table, &model, temperatures),
-        (Some(table), mode) => read(table, mode, &model)?,
-        (None, _) => hold(&arguments)?,
-    };
-    if let Some(label) = loading.stray_point() {
-        console::show(&Warning::StrayPoint { label: label.clone() }.into());
-    }
-    let mut points = PointHistories::new(&model);
-    let mut samples = Vec::with_capacity(loading.times.len());
-    for (row, (&time, &load)) in loading.times.iter().zip(&loading.loads.steps).enumerate() {
-        let sample =
-            points.advance(loading.point(row), time, load, temperatures.map(|all| all[row]));
-        samples.push(sample.map_err(|error| loading.locate(error, row))?);
-    }
-    points.range.excesses(&model).iter().for_each(console::show);
-    console::print(loading.with_response(&samples))
+    console::print(arguments.respond(&model, None, &progress::observer())?.csv())
 }
 
-/// One for each row; `None` for the reference temperature, and for a law that ignores it.
-fn temperatures(
-    arguments: &Arguments,
-    model: &Model,
-    table: Option<&Table>,
-    rows: usize,
-) -> Result<Option<Vec<f64>>> {
-    if model.shift.is_none() {
-        return Ok(None);
+impl Arguments {
+    /// `given` takes the place of the history's file.
+    pub fn respond(
+        &self,
+        model: &Model,
+        given: Option<Table>,
+        observer: Observer,
+    ) -> Result<ResponseTable> {
+        let prediction = Prediction { model, temperature: self.temperature.as_deref(), observer };
+        if let Some(path) = &self.history {
+            let read = || read_history(path, self.sheet.clone(), self.mode);
+            return prediction.of_table(given.map_or_else(read, Ok)?, self.mode);
+        }
+        let level = self.creep.or(self.relaxation).filter(|level| level.is_finite());
+        let duration = self.duration.filter(|&time| time > 0.0 && time.is_finite());
+        let (level, duration) = level.zip(duration).ok_or_else(|| {
+            Error::input("the load must be a finite number, and --duration a positive one")
+        })?;
+        let load = if self.creep.is_some() { Load::AxialStress } else { Load::AxialStrain };
+        prediction.of_hold(hold_times(duration, self.steps), load(level))
     }
-    let column = table.map(|table| table.find("temperature")).transpose()?.flatten();
-    let temperatures = match (table.zip(column), &arguments.temperature) {
-        (Some((table, column)), None) => {
-            table.numbers("temperature")?;
-            Some(temperature::of_column(table, column, Source::UseOfLaw)?)
-        }
-        (Some((table, column)), Some(_)) => {
-            return Err(table
-                .column_error(column, "--temperature is given too")
-                .remedy("leave one of them out"));
-        }
-        (None, Some(text)) => Some(vec![
-            temperature::parse(text, Source::UseOfLaw)
-                .map_err(|error| error.at("--temperature"))?;
-            rows
-        ]),
-        (None, None) => None,
-    };
-    model
-        .temperature_notices(temperatures.as_deref().unwrap_or_default())
-        .iter()
-        .for_each(console::show);
-    Ok(temperatures)
-}
-
-fn dma(table: &Table, model: &Model, temperatures: Option<&[f64]>) -> Result<()> {
-    table.refuse_foreign_block()?;
-    let frequencies =
-        dynamic::angular_frequencies(table, table.column("frequency")?, model.time_unit())?;
-    let (moduli, range) = dynamic_moduli(model, &frequencies, temperatures);
-    let csv = dynamic::with_moduli(table, temperatures, &moduli)?;
-    range.excesses(model).iter().for_each(console::show);
-    console::print(csv)
-}
-
-fn read(table: Table, mode: Mode, model: &Model) -> Result<Loading> {
-    // Where a table has both, each law takes its own measure.
-    let has = |name| matches!(table.find(name), Ok(Some(_)));
-    let takes = |finite, small| has(finite) && (model.is_finite_strain() || !has(small));
-    let loads = match mode {
-        Mode::PlaneStress if takes("f11", "e11") => loading::gradients::<2>(&table)?,
-        Mode::PlaneStress => loading::strains(&table, ["e11", "e22", "e12"], Load::PlaneStress)?,
-        Mode::Solid if takes("f11", "e11") => loading::gradients::<3>(&table)?,
-        Mode::Solid => {
-            loading::strains(&table, ["e11", "e22", "e33", "e12", "e13", "e23"], Load::Solid)?
-        }
-        Mode::Uniaxial if takes("stretch", "e11") => loading::stretches(&table)?,
-        Mode::Uniaxial => loading::strains(&table, ["e11"], |[strain]| Load::AxialStrain(strain))?,
-        Mode::Creep if has("nominal") && !has("s11") => {
-            loading::stresses(&table, "nominal", model.stress_unit(), Load::NominalStress)?
-        }
-        Mode::Creep => loading::stresses(&table, "s11", model.stress_unit(), Load::AxialStress)?,
-        Mode::Dma => unreachable!("it has no history"),
-    };
-    if mode == Mode::PlaneStress && ["e13", "e23", "f13", "f23", "f31", "f32"].into_iter().any(has)
-    {
-        console::show(&Warning::StrainsIgnored.into());
-    }
-    Loading::from_table(table, loads, model.time_unit())
-}
-
-fn hold(arguments: &Arguments) -> Result<Loading> {
-    let level = arguments.creep.or(arguments.relaxation).filter(|level| level.is_finite());
-    let duration = arguments.duration.filter(|&time| time > 0.0 && time.is_finite());
-    let (level, duration) = level.zip(duration).ok_or_else(|| {
-        Error::input("the load must be a finite number, and --duration a positive one")
-    })?;
-    let load = if arguments.creep.is_some() { Load::AxialStress } else { Load::AxialStrain };
-    Ok(Loading::constant(hold_times(duration, arguments.steps), load(level)))
 }

@@ -6,14 +6,11 @@ use clap::ArgGroup;
 
 use super::options::Destination;
 use super::{console, progress};
-use crate::fem::Material;
-use crate::fem::Problem;
-use crate::fem::record::{Compared, Difference};
-use crate::formats::recipe::{RecipeFile, read_material};
-use crate::run::simulate::{self, Output, Summary};
+use crate::fem::record::{Difference, Specimen};
+use crate::run::load::Input;
+use crate::run::simulate::{Output, Request, Simulated, Summary};
 use crate::text::{format_r_squared, percent, significant};
-use crate::units::Units;
-use crate::{Error, Experiment, Result};
+use crate::{Cancellation, Error, Result};
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("specimen").required(true)))]
@@ -23,7 +20,7 @@ use crate::{Error, Experiment, Result};
   viscogap simulate --experiment test-2/experiment.toml --model runs/test-1/model.json
 
 A material is a model file, or a TOML file with a [material] table: a recipe or a truth.toml.")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// A recipe file, or a built-in recipe: uniaxial, biaxial, validation, coupon, nonlinear, rubber,
     /// rig
     #[arg(group = "specimen")]
@@ -41,7 +38,7 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "reference")]
     no_reference: bool,
     #[command(flatten)]
-    destination: Destination,
+    pub destination: Destination,
     /// Write the fields of every Nth frame and the last; 0 writes none
     #[arg(long, value_name = "N", default_value_t = 1)]
     every: usize,
@@ -62,76 +59,32 @@ fn parse_point(text: &str) -> std::result::Result<[f64; 2], &'static str> {
     point.ok_or("give two numbers, as in 12.5,-3")
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let recipe = arguments.recipe.as_deref().map(RecipeFile::read).transpose()?;
-    let experiment = arguments.experiment.as_deref().map(Experiment::load).transpose()?;
-    let in_file =
-        |error: Error| arguments.experiment.iter().fold(error, |error, path| error.in_file(path));
-    let experiment = experiment
-        .as_ref()
-        .map(|each| each.only_field("`simulate`"))
-        .transpose()
-        .map_err(in_file)?;
-    let units = recipe
-        .as_ref()
-        .map(|file| &file.recipe.units)
-        .or(experiment.as_ref().map(|test| &test.units));
-    let units = units.ok_or_else(|| Error::input("give a recipe or --experiment"))?;
-    let read = |path: &Option<PathBuf>| {
-        let temperature = experiment.and_then(|test| test.temperature);
-        path.as_ref().map(|path| {
-            Ok(match read_material(path, units)? {
-                Material::Network(model) => {
-                    model
-                        .temperature_notices(temperature.as_slice())
-                        .iter()
-                        .for_each(console::show);
-                    Material::Network(model.at(temperature))
-                }
-                classical => classical,
-            })
-        })
-    };
-    let own = |wanted: bool| recipe.as_ref().filter(|_| wanted).map(RecipeFile::material);
-    let predicted = read(&arguments.model).or_else(|| own(true));
-    let has_own = recipe.as_ref().is_some_and(RecipeFile::has_material);
-    let against_own = has_own && arguments.model.is_some() && !arguments.no_reference;
-    let materials = Compared {
-        predicted: predicted.ok_or_else(|| Error::input("give --model"))??,
-        reference: read(&arguments.reference).or_else(|| own(against_own)).transpose()?,
-    };
-    let kinematics = materials.predicted.law().kinematics;
-    let measured = experiment.as_ref().map(|test| test.for_kinematics(kinematics)).transpose()?;
-    let problem = match (&recipe, measured.as_ref().zip(arguments.experiment.as_ref())) {
-        (Some(recipe), _) => recipe.problem()?,
-        (_, Some((experiment, path))) => {
-            experiment.notices.warnings().for_each(console::show);
-            experiment
-                .exceeds(kinematics)
-                .into_iter()
-                .for_each(|warning| console::show(&warning.into()));
-            Problem::replaying(experiment).map_err(|error| error.in_file(path))?
+impl Arguments {
+    /// With the files that the arguments name.
+    pub fn request(&self) -> Request {
+        Request {
+            recipe: self.recipe.clone(),
+            experiment: self.experiment.clone().map(Input::File),
+            model: self.model.clone().map(Input::File),
+            reference: self.reference.clone().map(Input::File),
+            no_reference: self.no_reference,
+            output: Output { every: self.every, frame: self.frame, probe: self.probe },
         }
-        _ => unreachable!("the units came from one of them"),
-    };
-    let output = Output { every: arguments.every, frame: arguments.frame, probe: arguments.probe };
-    let (destination, observer) = (arguments.destination.into(), progress::observer());
-    let summary = simulate::into(
-        &destination,
-        &problem,
-        &materials,
-        measured.as_deref(),
-        &output,
-        &observer,
-    )?;
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let (request, destination) = (arguments.request(), arguments.destination.into());
+    let Simulated { summary, record, .. } =
+        request.run(Some(&destination), &Cancellation::new(), &progress::observer())?;
     if !arguments.json {
-        return console::print(describe(&summary, &problem.units));
+        return console::print(describe(&summary, &record.specimen));
     }
     let text = serde_json::to_string_pretty(&summary);
     console::print(text.map_err(|error| Error::failure(error.to_string()))? + "\n")
 }
 
-fn describe(summary: &Summary, units: &Units) -> String {
+pub(crate) fn describe(summary: &Summary, specimen: &Specimen) -> String {
     let line = |what: &str, difference: &Difference, unit: &str| {
         let relative = percent(difference.relative, 3);
         let largest = significant(difference.largest, 3);
@@ -150,15 +103,16 @@ fn describe(summary: &Summary, units: &Units) -> String {
     if let Some(differences) = &summary.differences {
         let r_squared = format_r_squared(differences.r_squared);
         text += &format!("Difference from the reference material (stress R² = {r_squared}):\n");
-        text += &line("stress", &differences.stress, &units.model_units().stress);
+        text += &line("stress", &differences.stress, &specimen.stress_unit);
         text.extend(differences.viscous_strain.map(|d| line("viscous strain", &d, "")));
-        text += &line("displacement", &differences.displacement, &units.length);
-        text += &line("force", &differences.force, &units.force);
+        text += &line("displacement", &differences.displacement, &specimen.length_unit);
+        text += &line("force", &differences.force, &specimen.force_unit);
     }
     if let Some(misfit) = &summary.measured {
         text += "Difference from the measurement:\n";
-        text += &line("displacement", &misfit.displacement, &units.length);
-        text += &line("force", &misfit.force, &units.force);
+        text += &line("displacement", &misfit.displacement, &specimen.length_unit);
+        text += &line("force", &misfit.force, &specimen.force_unit);
     }
-    text + &format!("The results are in {}\n", summary.folder.display())
+    text.extend(summary.folder.iter().map(|at| format!("The results are in {}\n", at.display())));
+    text
 }

@@ -5,8 +5,12 @@ use std::path::{Path, PathBuf};
 use super::options::{self, Memory, within};
 use super::{console, progress};
 use crate::report::{self, REPORT};
-use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request};
-use crate::{KinematicsChoice, LawChoice, Optimizer, Protocol, Result, Settings, Trained};
+use crate::run::load::Input;
+use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request, interrupted};
+use crate::run::{Cancellation, Observer};
+use crate::{
+    Experiment, KinematicsChoice, LawChoice, Optimizer, Protocol, Result, Settings, Trained,
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -17,7 +21,7 @@ use crate::{KinematicsChoice, LawChoice, Optimizer, Protocol, Result, Settings, 
   viscogap train slow.toml fast.toml --branches 3
   viscogap train --out runs/pom --resume           after an interruption
   viscogap train experiment.toml --protocol paper --starts 3")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// Experiment files of one material [default: a generated example]
     #[arg(value_name = "EXPERIMENT")]
     experiments: Vec<PathBuf>,
@@ -26,7 +30,7 @@ pub(super) struct Arguments {
     example: Option<Example>,
     /// The folder for the model, the report and the figures [default: a new one under runs/]
     #[arg(long, value_name = "DIR", value_parser = options::folder())]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     /// Which law becomes model.json [default: auto]
     #[arg(long, value_enum, value_name = "NAME")]
     law: Option<LawChoice>,
@@ -62,10 +66,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "ALPHA", value_parser = options::smoothing, allow_negative_numbers = true)]
     smoothing: Option<f64>,
     #[command(flatten)]
-    memory: Memory,
+    pub memory: Memory,
     /// Go on with the run in DIR, or with the latest under runs/
     #[arg(long)]
-    resume: bool,
+    pub resume: bool,
     /// Replace the run in DIR
     #[arg(long, requires = "out", conflicts_with_all = ["resume", "shard", "merge"])]
     force: bool,
@@ -100,7 +104,7 @@ fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {
 
 impl Arguments {
     /// Flags that are left out come from `stored`, else from the protocol.
-    fn settings(&self, stored: Option<&Settings>) -> Settings {
+    pub fn settings(&self, stored: Option<&Settings>) -> Settings {
         let usual = || Settings::of(self.protocol.unwrap_or(Protocol::Default));
         let base = stored.cloned().unwrap_or_else(usual);
         Settings {
@@ -117,25 +121,43 @@ impl Arguments {
             smoothing: self.smoothing.unwrap_or(base.smoothing),
         }
     }
+
+    /// Trains on `experiments`, in the place of the files that the arguments name.
+    pub fn train_into_folder(
+        &self,
+        experiments: &[Input<Experiment>],
+        cancellation: &Cancellation,
+        observer: Observer,
+    ) -> Result<(PathBuf, Outcome)> {
+        let request = Request {
+            experiments,
+            example: self.example.map(|example| match example {
+                Example::Paper => PAPER_EXAMPLE,
+                Example::Nonlinear => "nonlinear",
+                Example::Rubber => "rubber",
+                Example::Curves => crate::run::generate::CURVES,
+            }),
+            folder: self.out.as_deref(),
+            settings: &|stored| self.settings(stored),
+            memory: self.memory.bytes(),
+            resume: self.resume,
+            force: self.force,
+            share: options::share(self.shard, self.merge),
+        };
+        request.run(cancellation, observer)
+    }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let request = Request {
-        experiments: &arguments.experiments,
-        example: arguments.example.map(|example| match example {
-            Example::Paper => PAPER_EXAMPLE,
-            Example::Nonlinear => "nonlinear",
-            Example::Rubber => "rubber",
-            Example::Curves => crate::run::generate::CURVES,
-        }),
-        folder: arguments.out.as_deref(),
-        settings: &|stored| arguments.settings(stored),
-        memory: arguments.memory.bytes(),
-        resume: arguments.resume,
-        force: arguments.force,
-        share: options::share(arguments.shard, arguments.merge),
-    };
-    match request.run(&progress::INTERRUPTION, &progress::observer())? {
+    let experiments = Input::files(options::files(&arguments.experiments));
+    match arguments.train_into_folder(
+        &experiments,
+        &progress::INTERRUPTION,
+        &progress::observer(),
+    )? {
+        (folder, Outcome::Interrupted(_)) => {
+            Err(interrupted(&folder, &format!("{MODEL} is the best model so far")))
+        }
         (folder, Outcome::Trained(trained)) => {
             console::print(describe(&trained) + &locations(&folder))
         }
@@ -147,7 +169,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
 }
 
-fn describe(Trained { model, findings }: &Trained) -> String {
+pub(crate) fn describe(Trained { model, findings }: &Trained) -> String {
     let mut lines = findings.notices.note_texts();
     lines.push(findings.ending.clone());
     format!("{}\n{}\n\n", report::inspection::model(model).text(), lines.join("\n"))

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{console, options, progress};
+use crate::run::load::Input;
 use crate::text::{format_r_squared, percent, printable};
 use crate::{Result, ValidatedTest, run};
 
@@ -14,7 +15,7 @@ use crate::{Result, ValidatedTest, run};
   viscogap validate law/model.json slow.toml fast.toml --out check --json
 
 A large error is a result: it is warned of, and the exit status is 0.")]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// A model file
     model: PathBuf,
     /// Experiment files of the same material
@@ -22,7 +23,7 @@ pub(super) struct Arguments {
     experiments: Vec<PathBuf>,
     /// The folder for the report; an earlier validation there is replaced [default: a new one under runs/]
     #[arg(long, value_name = "DIR", value_parser = options::folder())]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     /// Print a JSON object instead of text
     #[arg(long)]
     json: bool,
@@ -30,18 +31,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Arguments { model, experiments, out, json } = arguments;
+    let (model, experiments) = (Input::File(model), Input::files(options::files(&experiments)));
     let (report, validation) =
         run::validate::into_folder(&model, &experiments, out.as_deref(), &progress::observer())?;
     if json {
-        let facts = |test: &ValidatedTest| {
-            json!({
-                "name": test.name(),
-                "error": test.error(),
-                "r_squared": test.r_squared(),
-                "misfit": test.misfit,
-                "share_outside": test.share_outside,
-            })
-        };
         let tests: Vec<_> = validation.tests().iter().map(facts).collect();
         return console::print(format!(
             "{:#}\n",
@@ -60,4 +53,14 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let lines: Vec<_> =
         validation.tests().iter().map(line).chain(validation.notices.note_texts()).collect();
     console::print(format!("{}\n\nReport: {}\n", lines.join("\n"), report.display()))
+}
+
+pub(crate) fn facts(test: &ValidatedTest) -> Value {
+    json!({
+        "name": test.name(),
+        "error": test.error(),
+        "r_squared": test.r_squared(),
+        "misfit": test.misfit,
+        "share_outside": test.share_outside,
+    })
 }

@@ -104,6 +104,22 @@ impl Experiment {
         Self { name, units, field, curves, sweeps, notices }
     }
 
+    /// With a number after its name, if one of `others` has that name.
+    pub(crate) fn named_apart_from(self, others: &[Self]) -> Self {
+        let is_free = |name: &String| others.iter().all(|other| other.name != *name);
+        if is_free(&self.name) {
+            return self;
+        }
+        let Self { name: old, units, mut field, mut curves, mut sweeps, .. } = self;
+        let name = (2_u64..).map(|number| format!("{old} ({number})")).find(is_free);
+        let name = name.expect("the names never end");
+        let of_tests = (field.iter_mut().map(|test| &mut test.name))
+            .chain(curves.iter_mut().map(|test| &mut test.name))
+            .chain(sweeps.iter_mut().map(|test| &mut test.name));
+        of_tests.filter(|own| **own == old).for_each(|own| own.clone_from(&name));
+        Self::new(name, units, field, curves, sweeps)
+    }
+
     /// For `work` that is defined for a full-field test alone.
     pub(crate) fn only_field(&self, work: &str) -> Result<&FieldTest> {
         let is_alone = self.curves.is_empty() && self.sweeps.is_empty();

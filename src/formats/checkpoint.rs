@@ -18,7 +18,7 @@ const START_FORMAT: Format = Format { name: "viscogap-start", version: 2 };
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub settings: Settings,
-    /// None for a built-in example.
+    /// None for a built-in example. The path of one that came from Python is empty.
     pub experiments: Vec<PathBuf>,
     /// The built-in recipe of that example, unless it is the paper's specimen.
     #[serde(default, skip_serializing_if = "Option::is_none")]

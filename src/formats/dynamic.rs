@@ -1,8 +1,8 @@
-//! Frequencies in tables, and the CSV of a law's dynamic moduli.
+//! Frequencies in tables, and the table of a law's dynamic moduli.
 
 use std::f64::consts::TAU;
 
-use super::csv;
+use super::response::ResponseTable;
 use super::table::{Column, Table};
 use crate::Result;
 use crate::text::rounded;
@@ -46,20 +46,18 @@ pub(crate) fn angular_frequencies(
     Ok(values.iter().map(|value| factor * value).collect())
 }
 
-/// With every digit. `moduli` has the storage and the loss modulus for each row of `table`.
+/// `moduli` has the storage and the loss modulus for each row of `table`.
 pub(crate) fn with_moduli(
     table: &Table,
     temperatures: Option<&[f64]>,
     moduli: &[[f64; 2]],
-) -> Result<String> {
+) -> Result<ResponseTable> {
     let hertz = radians_per_second(table, table.column("frequency")?)? / TAU;
-    let names = ["frequency"].into_iter().chain(temperatures.map(|_| "temperature"));
-    let mut csv = csv::Writer::new(names.chain(["storage", "loss"]));
-    for (row, (frequency, &moduli)) in table.numbers("frequency")?.iter().zip(moduli).enumerate() {
-        csv.reals(
-            [hertz * frequency].into_iter().chain(temperatures.map(|all| all[row])).chain(moduli),
-        );
-        csv.end_row();
+    let frequencies = table.numbers("frequency")?.iter().map(|frequency| hertz * frequency);
+    let mut columns = vec![("frequency".to_owned(), frequencies.collect())];
+    columns.extend(temperatures.map(|all| ("temperature".to_owned(), all.to_vec())));
+    for (k, name) in ["storage", "loss"].into_iter().enumerate() {
+        columns.push((name.to_owned(), moduli.iter().map(|pair| pair[k]).collect()));
     }
-    Ok(csv.finish())
+    Ok(ResponseTable { points: None, columns })
 }

@@ -1,4 +1,4 @@
-//! Histories of material points: the table of their loads, and the CSV of their response.
+//! Histories of material points: the table of their loads, and that of their response.
 
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::csv;
+use super::response::ResponseTable;
 use super::table::Table;
 use crate::material::check_gradient;
 use crate::material::drivers::{Load, Sample};
@@ -75,35 +76,31 @@ impl Loading {
         }
     }
 
-    /// CSV with every digit, and a sample for each row.
-    pub fn with_response(&self, samples: &[Sample]) -> String {
+    /// `samples` has one for each row.
+    pub fn with_response(self, samples: &[Sample]) -> ResponseTable {
         let (strains, stresses): (&[usize], &[usize]) = match self.loads.steps[0] {
             Load::Solid(_) => (&[0, 1, 2, 3, 4, 5], &[0, 1, 2, 3, 4, 5]),
             _ => (&[0, 1, 3, 2], &[0, 1, 3]),
         };
-        let is_axial = !matches!(self.loads.steps[0], Load::Solid(_) | Load::PlaneStress(_));
-        let mut names: Vec<String> = self.points.iter().map(|_| "point".into()).collect();
-        names.push("time".into());
-        names.extend(strains.iter().map(|&k| format!("e{}", COMPONENTS[k])));
-        names.extend(stresses.iter().map(|&k| format!("s{}", COMPONENTS[k])));
-        names.extend(["stretch", "nominal"].map(String::from).into_iter().filter(|_| is_axial));
-        let mut csv = csv::Writer::new(names);
-        for (row, &Sample { strain, stress, nominal }) in samples.iter().enumerate() {
-            let turned = |rotation: &Matrix3| {
-                rotation.push_forward(&Matrix3::symmetric(&stress)).components()
-            };
-            let stress = self.loads.rotations.get(row).map_or(stress, turned);
-            self.point(row).into_iter().for_each(|label| csv.text(label));
-            csv.reals([self.times[row]]);
-            csv.reals(
-                strains.iter().map(|&k| strain[k]).chain(stresses.iter().map(|&k| stress[k])),
-            );
-            if is_axial {
-                csv.reals([1.0 + strain[0], nominal]);
-            }
-            csv.end_row();
+        let turned = |(row, Sample { stress, .. }): (usize, &Sample)| {
+            self.loads.rotations.get(row).map_or(*stress, |rotation| {
+                rotation.push_forward(&Matrix3::symmetric(stress)).components()
+            })
+        };
+        let turned: Vec<_> = samples.iter().enumerate().map(turned).collect();
+        let column = |value: &dyn Fn(&Sample) -> f64| samples.iter().map(value).collect();
+        let mut columns = vec![("time".to_owned(), self.times)];
+        for &k in strains {
+            columns.push((format!("e{}", COMPONENTS[k]), column(&|sample| sample.strain[k])));
         }
-        csv.finish()
+        for &k in stresses {
+            columns.push((format!("s{}", COMPONENTS[k]), turned.iter().map(|s| s[k]).collect()));
+        }
+        if !matches!(self.loads.steps[0], Load::Solid(_) | Load::PlaneStress(_)) {
+            columns.push(("stretch".into(), column(&|sample| 1.0 + sample.strain[0])));
+            columns.push(("nominal".into(), column(&|sample| sample.nominal)));
+        }
+        ResponseTable { points: self.points, columns }
     }
 }
 

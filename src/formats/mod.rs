@@ -28,11 +28,13 @@ mod model;
 #[cfg(feature = "train")]
 pub(crate) mod paraview;
 #[cfg(feature = "train")]
-mod paths;
+pub(crate) mod paths;
 #[cfg(feature = "train")]
 pub(crate) mod pvd;
 #[cfg(feature = "train")]
 pub(crate) mod recipe;
+#[cfg(feature = "train")]
+pub(crate) mod response;
 #[cfg(feature = "train")]
 pub(crate) mod roles;
 #[cfg(feature = "train")]

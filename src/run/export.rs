@@ -1,12 +1,36 @@
-//! Writing exported files without losing what the folder holds.
+//! Exporting laws, and writing the files without losing what the folder holds.
 
 use std::fs;
 use std::path::Path;
 
+use super::load::Input;
 use super::{Event, Observer};
+use crate::export::{Files, Request, export};
 use crate::formats::atomic;
+use crate::formats::temperature::{self, Source};
+use crate::material::Model;
 use crate::notice::Note;
 use crate::{Error, Result};
+
+/// With a `temperature`, as the user wrote it, the laws are frozen at it.
+pub(crate) fn files(
+    models: &[Input<Model>],
+    temperature: Option<&str>,
+    request: &Request,
+    observer: Observer,
+) -> Result<Files> {
+    let mut models = models.iter().map(|model| model.load()).collect::<Result<Vec<_>>>()?;
+    if let Some(text) = temperature {
+        let celsius = temperature::parse(text, Source::UseOfLaw)
+            .map_err(|error| error.at("--temperature"))?;
+        let notices = models.iter().flat_map(|model| model.temperature_notices(&[celsius]));
+        notices.for_each(|notice| observer(Event::Notice(&notice)));
+        models = models.into_iter().map(|model| model.at(Some(celsius))).collect();
+    }
+    let (files, notices) = export(models, request)?;
+    notices.iter().for_each(|notice| observer(Event::Notice(notice)));
+    Ok(files)
+}
 
 /// A file that would change is kept as `NAME.1.bak`, since it may be the user's own `umat.f`, or an
 /// export that they have edited.

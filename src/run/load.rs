@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{Event, Observer, threads};
 use crate::experiment::{Experiment, ExperimentBuilder};
@@ -31,30 +32,77 @@ impl ExperimentBuilder {
     }
 }
 
-/// In the units of the first. Their warnings are reported as they are read.
-pub(crate) fn experiments(paths: &[PathBuf], observer: Observer) -> Result<Vec<Experiment>> {
+/// What a job is given: a file, or what a caller holds already.
+#[derive(Clone)]
+pub(crate) enum Input<T> {
+    File(PathBuf),
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    Held(Arc<T>),
+}
+
+impl<T> Input<T> {
+    pub fn files(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Vec<Self> {
+        paths.into_iter().map(|path| Self::File(path.into())).collect()
+    }
+
+    /// Empty for what is held.
+    pub fn path(&self) -> &Path {
+        if let Self::File(path) = self { path } else { Path::new("") }
+    }
+}
+
+impl Input<Model> {
+    pub fn load(&self) -> Result<Model> {
+        if let Self::Held(model) = self {
+            Ok(Model::clone(model))
+        } else {
+            Model::load(self.path())
+        }
+    }
+}
+
+impl Input<Experiment> {
+    pub fn load(&self) -> Result<Experiment> {
+        match self {
+            Self::File(path) => Experiment::load(path),
+            Self::Held(experiment) => Ok(Experiment::clone(experiment)),
+        }
+    }
+}
+
+/// In the units of the first. The warnings of files are reported as they are read.
+pub(crate) fn experiments(
+    inputs: &[Input<Experiment>],
+    observer: Observer,
+) -> Result<Vec<Experiment>> {
+    if inputs.is_empty() {
+        return Err(no_experiment());
+    }
     let mut experiments: Vec<Experiment> = Vec::new();
-    for path in paths {
-        let loaded = Experiment::load(path)?;
-        loaded.notices.warnings().for_each(|warning| observer(Event::FileWarning(path, warning)));
+    for input in inputs {
+        let mut loaded = input.load()?;
+        match input {
+            Input::File(path) => (loaded.notices.warnings())
+                .for_each(|warning| observer(Event::FileWarning(path, warning))),
+            // Arrays have no file whose name would tell them apart.
+            Input::Held(_) => loaded = loaded.named_apart_from(&experiments),
+        }
         let units = experiments.first().unwrap_or(&loaded).units.clone();
-        experiments.push(loaded.converted(&units).map_err(|error| error.in_file(path))?);
+        experiments.push(loaded.converted(&units).map_err(|error| error.in_file(input.path()))?);
     }
     Ok(experiments)
 }
 
 /// All in the units of the first experiment. That changes only the model's scales, not its weights.
 pub(super) fn model_and_experiments(
-    model_file: &Path,
-    paths: &[PathBuf],
+    model: &Input<Model>,
+    inputs: &[Input<Experiment>],
     observer: Observer,
 ) -> Result<(Model, Vec<Experiment>)> {
-    let mut model = Model::load(model_file)?;
-    let experiments = experiments(paths, observer)?;
-    model
-        .convert_to(experiments[0].units.model_units())
-        .map_err(|error| error.in_file(model_file))?;
-    Ok((model, experiments))
+    let (mut converted, experiments) = (model.load()?, experiments(inputs, observer)?);
+    let units = experiments[0].units.model_units();
+    converted.convert_to(units).map_err(|error| error.in_file(model.path()))?;
+    Ok((converted, experiments))
 }
 
 /// Reports the warnings among `notices` that [`experiments`] has not.
@@ -75,10 +123,14 @@ pub(super) fn report_new_warnings(
 
 pub(super) fn in_units_of_first(experiments: &[Experiment]) -> Result<Cow<'_, [Experiment]>> {
     let Some(Experiment { units, .. }) = experiments.first() else {
-        return Err(Error::input("there is no experiment").remedy("give at least one"));
+        return Err(no_experiment());
     };
     if experiments.iter().all(|each| each.units == *units) {
         return Ok(Cow::Borrowed(experiments));
     }
     experiments.iter().map(|each| each.clone().converted(units)).collect()
+}
+
+fn no_experiment() -> Error {
+    Error::input("there is no experiment").remedy("give at least one")
 }

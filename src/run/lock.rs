@@ -4,6 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::formats::atomic::once_free;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Access {
     /// Refused while anyone else holds the lock.
@@ -15,7 +17,7 @@ pub(crate) enum Access {
 }
 
 pub(super) struct Lock {
-    _file: File,
+    file: Option<File>,
     /// Whoever holds the lock alone removes its file at the end.
     to_remove: Option<PathBuf>,
 }
@@ -27,8 +29,7 @@ impl Lock {
         const ATTEMPTS: usize = 1000;
         for _ in 0..ATTEMPTS {
             path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            let file =
-                File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+            let file = once_free(|| open(path))?;
             let outcome = match access {
                 Access::Alone => file.try_lock(),
                 Access::Shared => file.try_lock_shared(),
@@ -39,13 +40,21 @@ impl Lock {
                 Err(TryLockError::Error(error)) => return Err(error),
                 Ok(()) if is_at(&file, path) => {
                     let to_remove = (access != Access::Shared).then(|| path.to_owned());
-                    return Ok(Some(Self { _file: file, to_remove }));
+                    return Ok(Some(Self { file: Some(file), to_remove }));
                 }
                 Ok(()) => {}
             }
         }
         Err(io::Error::other("its lock file keeps changing"))
     }
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    // Others may read and write, but not delete: the file stays at its path while we have it open.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 0x1 | 0x2);
+    options.read(true).write(true).create(true).truncate(false).open(path)
 }
 
 #[cfg(unix)]
@@ -55,12 +64,16 @@ fn is_at(file: &File, path: &Path) -> bool {
 }
 
 #[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
-    path.exists()
+fn is_at(_: &File, _: &Path) -> bool {
+    true
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
+        // On Windows the file can be removed only when it is closed; elsewhere, safely only before.
+        if cfg!(windows) {
+            self.file = None;
+        }
         if let Some(path) = &self.to_remove {
             // A file that stays behind locks nothing.
             let _ = fs::remove_file(path);

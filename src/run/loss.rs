@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::load::Input;
 use super::{Event, Observer, load};
 use crate::Result;
 use crate::calibrate::published;
@@ -29,8 +30,8 @@ pub(crate) struct Loss {
 
 impl Request<'_> {
     pub fn run(&self, observer: Observer) -> Result<Loss> {
-        let (model, experiments) =
-            load::model_and_experiments(self.model, self.experiments, observer)?;
+        let (model, inputs) = (Input::File(self.model.to_owned()), Input::files(self.experiments));
+        let (model, experiments) = load::model_and_experiments(&model, &inputs, observer)?;
         let experiments = published::fields(&experiments, "`loss`")?;
         let model = model.at(experiments[0].temperature);
         for (path, experiment) in self.experiments.iter().zip(&experiments) {

@@ -8,6 +8,8 @@ pub(crate) mod load;
 mod lock;
 pub(crate) mod loss;
 mod memory;
+pub(crate) mod predict;
+pub(crate) mod program;
 mod progress;
 pub(crate) mod simulate;
 mod starts;

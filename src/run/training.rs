@@ -23,6 +23,8 @@ pub struct Training<'a> {
     threads: Option<usize>,
     on_progress: Box<dyn FnMut(Progress) + Send + 'a>,
     cancellation: Cancellation,
+    /// The bytes that the adjoint may keep.
+    pub(crate) memory: usize,
 }
 
 /// The result of a [`Training`].
@@ -43,6 +45,7 @@ impl<'a> Training<'a> {
             threads: None,
             on_progress: Box::new(|_| ()),
             cancellation: Cancellation::new(),
+            memory: MEGABYTES * 1_000_000,
         }
     }
 
@@ -69,7 +72,7 @@ impl<'a> Training<'a> {
     /// If the settings are out of range, there is no experiment, one of them cannot be of any
     /// material, or no law was reached.
     pub fn run(self, experiments: &[Experiment]) -> Result<Trained> {
-        let Self { settings, threads, on_progress, cancellation } = self;
+        let Self { settings, threads, on_progress, cancellation, memory } = self;
         settings.check()?;
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             let remedy = format!("give 1 to {MOST_THREADS}");
@@ -77,7 +80,7 @@ impl<'a> Training<'a> {
         }
         let experiments = load::in_units_of_first(experiments)?;
         threads::install(threads, || {
-            let calibration = calibrate::prepare(&experiments, &settings, MEGABYTES * 1_000_000)?;
+            let calibration = calibrate::prepare(&experiments, &settings, memory)?;
             let indices: Vec<usize> = (0..settings.start_count()).collect();
             let work = indices.len() as f64 + calibration.finishing_work();
             let monitor = ProgressMonitor::new(work, &cancellation, on_progress);

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::folder::Folder;
+use super::load::Input;
 use super::lock::Access;
 use super::{Observer, load, threads};
 use crate::calibrate::validation::Validation;
@@ -28,8 +29,8 @@ pub fn validate(model: &Model, experiments: &[Experiment]) -> Result<Validation>
 
 /// Returns the report's path too. Without `folder`, it goes into a new one under runs/.
 pub(crate) fn into_folder(
-    model_file: &Path,
-    experiments: &[PathBuf],
+    model: &Input<Model>,
+    experiments: &[Input<Experiment>],
     folder: Option<&Path>,
     observer: Observer,
 ) -> Result<(PathBuf, Validation)> {
@@ -43,7 +44,7 @@ pub(crate) fn into_folder(
             .in_file(&folder.path)
             .remedy("give another --out, such as a new folder inside this one"));
     }
-    let (model, experiments) = load::model_and_experiments(model_file, experiments, observer)?;
+    let (model, experiments) = load::model_and_experiments(model, experiments, observer)?;
     let validation = Validation::new(&model, &experiments)?;
     report::write_validation(&folder.path, &validation)?;
     load::report_new_warnings(&validation.notices, &experiments, observer);

@@ -39,7 +39,7 @@ pub(super) struct Frames {
 
 fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
     let refuse = |cause: String| description.error("displacements.files", cause);
-    let folder = description.common.locate("");
+    let folder = crate::formats::paths::plain(&description.common.locate(""));
     let pattern = pattern.replace('\\', "/");
     let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(&pattern);
     let options = glob::MatchOptions { case_sensitive: false, ..Default::default() };

@@ -151,7 +151,7 @@ fn resolve(table: &MaterialTable, file: &Path, own: &Units, wanted: &Units) -> R
     }
 }
 
-fn convert_model(mut model: Model, path: &Path, wanted: &Units) -> Result<Material> {
+pub(crate) fn convert_model(mut model: Model, path: &Path, wanted: &Units) -> Result<Material> {
     let own = std::mem::replace(&mut model.units, wanted.model_units());
     convert(Material::Network(model), &own, wanted).map_err(|error| error.in_file(path).at("units"))
 }

@@ -88,7 +88,7 @@ impl Bench {
             .experiment
             .clone()
             .map_or_else(|| generate::example(PAPER_EXAMPLE, scratch, observer), Ok)?;
-        let experiment = load::experiments(std::slice::from_ref(&path), observer)?.remove(0);
+        let experiment = load::experiments(&load::Input::files([&path]), observer)?.remove(0);
         let experiment = experiment.only_field("`benchmark`")?;
         let model = request
             .model
@@ -211,7 +211,7 @@ impl Bench {
 }
 
 fn own_program() -> Result<Command> {
-    std::env::current_exe().map(Command::new).map_err(|error| Error::failure(error.to_string()))
+    super::program::command().map_err(|error| Error::failure(error.to_string()))
 }
 
 fn run(command: &mut Command) -> Result<Output> {

@@ -141,7 +141,7 @@ impl Recipes {
             let draft = folder.with_extension(task);
             let options = Options { noise_seed: specimen.noisy.then_some(0), ..Options::default() };
             generate(&self.training[specimen.recipe], options, &draft, observer)?;
-            let renamed = fs::rename(&draft, &folder);
+            let renamed = crate::formats::atomic::once_free(|| fs::rename(&draft, &folder));
             renamed
                 .or_else(
                     |error| {

@@ -11,7 +11,7 @@ use data::Recipes;
 use results::Outcome;
 
 use super::folder::{Folder, RUNS};
-use super::simulate::{Output, simulate};
+use super::simulate::{Output, Solve};
 use super::train::{MODEL, Share};
 use super::{Event, Observer};
 use crate::calibrate::Protocol;
@@ -141,8 +141,14 @@ impl Study<'_> {
             reference: Some(self.recipes.validation.material()?),
         };
         let target = folder.join(results::VALIDATION);
-        let summary =
-            simulate(&problem, &materials, None, &Output::default(), &target, self.observer)?;
+        let solve = Solve {
+            problem: &problem,
+            materials: &materials,
+            measured: None,
+            output: &Output::default(),
+            folder: Some(&target),
+        };
+        let summary = solve.run(&super::Cancellation::new(), self.observer)?.summary;
         let outcome = Outcome {
             protocol: protocol.name().to_owned(),
             data_set: set.name().to_owned(),

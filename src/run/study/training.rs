@@ -1,7 +1,6 @@
 //! Running `train` as a process of its own, so that the time and the memory are its alone.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::formats::checkpoint::SETTINGS;
 use crate::formats::json::Format;
 use crate::run::memory::peak_memory;
+use crate::run::program;
 use crate::{Error, Result};
 
 /// What `train` writes, inside a data set's folder.
@@ -54,7 +54,8 @@ pub(super) fn run(
     let mut cost = Cost { threads: rayon::current_num_threads(), ..Cost::default() };
     let broken = |error| Error::failure(format!("cannot run `train`: {error}"));
     let began = Instant::now();
-    let mut child = Command::new(std::env::current_exe().map_err(broken)?)
+    let mut child = program::command()
+        .map_err(broken)?
         .args(["train", "--threads", &cost.threads.to_string(), "--out"])
         .arg(folder.join(FOLDER))
         .args(options)

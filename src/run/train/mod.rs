@@ -5,6 +5,7 @@ mod stored;
 use std::path::{Path, PathBuf};
 
 use super::folder::{Folder, RUNS};
+use super::load::Input;
 use super::lock::Access;
 use super::progress::ProgressMonitor;
 use super::starts::Numbered;
@@ -22,7 +23,7 @@ pub(crate) const PAPER_EXAMPLE: &str = "uniaxial";
 
 pub(crate) struct Request<'a> {
     /// With none, those of the stored run, or else an example.
-    pub experiments: &'a [PathBuf],
+    pub experiments: &'a [Input<Experiment>],
     /// A built-in recipe.
     pub example: Option<&'a str>,
     /// `None` for a new folder under runs/, or with `resume` the latest.
@@ -48,6 +49,8 @@ pub(crate) enum Share {
 
 pub(crate) enum Outcome {
     Trained(Box<Trained>),
+    /// The best law so far. Its model is written, and the run can be resumed.
+    Interrupted(#[cfg_attr(not(feature = "python"), expect(dead_code))] Box<Trained>),
     FinishedEarlier,
     ShardStored,
 }
@@ -98,7 +101,7 @@ impl Request<'_> {
         };
         trained.model.save(folder.path.join(MODEL))?;
         if trained.findings.notices().contains(&Warning::Interrupted.into()) {
-            return Err(interrupted(&folder.path, &format!("{MODEL} is the best model so far")));
+            return Ok((folder.path.clone(), Outcome::Interrupted(Box::new(trained))));
         }
         report::write_run(&folder.path, &trained.findings)?;
         load::report_new_warnings(&trained.findings.notices, &experiments, observer);
@@ -113,19 +116,27 @@ impl Request<'_> {
     ) -> Result<(Plan, Vec<Experiment>)> {
         let settings = (self.settings)(stored.map(|plan| &plan.settings));
         settings.check()?;
-        let (paths, example) = match stored {
+        let (inputs, example) = match stored {
             Some(stored) if self.experiments.is_empty() && self.example.is_none() => {
-                (&stored.experiments[..], stored.example.as_deref())
+                (stored::experiments(&folder.path, stored)?, stored.example.as_deref())
             }
-            _ => (self.experiments, self.example.filter(|&name| name != PAPER_EXAMPLE)),
+            _ => (self.experiments.to_vec(), self.example.filter(|&name| name != PAPER_EXAMPLE)),
         };
-        let experiments = match paths {
-            [] => load::experiments(&[provide_example(folder, example, observer)?], observer)?,
-            _ => load::experiments(paths, observer)?,
+        let experiments = match inputs[..] {
+            [] => {
+                let file = Input::File(provide_example(folder, example, observer)?);
+                load::experiments(&[file], observer)?
+            }
+            _ => load::experiments(&inputs, observer)?,
         };
+        let paths = inputs.iter().map(Input::path);
         // JSON holds only text, and a later `--resume` may be given the paths again.
-        let absolute = |path: &PathBuf| {
-            std::path::absolute(path).unwrap_or_else(|_| path.clone()).display().to_string().into()
+        let absolute = |path: &Path| {
+            std::path::absolute(path)
+                .unwrap_or_else(|_| path.to_owned())
+                .display()
+                .to_string()
+                .into()
         };
         let fingerprint = |each: &Experiment| format!("{:016x}", each.fingerprint());
         let mut fingerprints: Vec<String> = experiments.iter().map(fingerprint).collect();
@@ -133,7 +144,7 @@ impl Request<'_> {
         for ((own, stored), path) in fingerprints
             .iter_mut()
             .zip(stored.iter().flat_map(|plan| &plan.fingerprints))
-            .zip(paths)
+            .zip(paths.clone())
         {
             let unaligned = || {
                 crate::formats::experiment::read_with(path, true)?.converted(&experiments[0].units)
@@ -144,7 +155,7 @@ impl Request<'_> {
         }
         let plan = Plan {
             settings,
-            experiments: paths.iter().map(absolute).collect(),
+            experiments: paths.map(absolute).collect(),
             example: example.map(str::to_owned),
             fingerprints,
         };
@@ -214,7 +225,7 @@ impl Request<'_> {
     }
 }
 
-fn interrupted(folder: &Path, state: &str) -> Error {
+pub(crate) fn interrupted(folder: &Path, state: &str) -> Error {
     Error::failure(format!("interrupted; {state}")).in_file(folder).remedy("go on with --resume")
 }
 

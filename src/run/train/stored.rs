@@ -8,7 +8,8 @@ use crate::formats::checkpoint::{Plan, SETTINGS, STARTS};
 use crate::formats::run::Record;
 use crate::report::{HISTORY, REPORT};
 use crate::run::folder::RUNS;
-use crate::{Error, Result};
+use crate::run::load::Input;
+use crate::{Error, Experiment, Result};
 
 const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
 
@@ -33,6 +34,18 @@ pub(super) fn plan(folder: &Path, request: &Request) -> Result<Option<Plan>> {
         }
         _ => Ok(plan),
     }
+}
+
+/// The files that a run began with.
+pub(super) fn experiments(folder: &Path, plan: &Plan) -> Result<Vec<Input<Experiment>>> {
+    if plan.experiments.iter().any(|path| path.as_os_str().is_empty()) {
+        return Err(Error::input(
+            "the run began with experiments from Python, which it has not stored",
+        )
+        .in_file(folder)
+        .remedy("give them to `viscogap.train` again, with `out` and `resume=True`"));
+    }
+    Ok(Input::files(&plan.experiments))
 }
 
 pub(super) fn has_finished(folder: &Path) -> bool {
