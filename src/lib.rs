@@ -70,6 +70,9 @@ mod run;
 #[cfg(feature = "train")]
 mod cli;
 
+#[cfg(feature = "python")]
+mod python;
+
 pub use error::{Error, Result};
 pub use material::{FiniteResponse, MaterialPoint, Model, PlaneStressResponse, SolidResponse};
 

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::findings::ExperimentFit;
 use crate::experiment::Control;
 use crate::material::{CurveMode, SweepMode};
+use crate::math::statistics::{r_squared, relative_error};
 use crate::notice::Notices;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -52,6 +53,16 @@ impl TestFit {
                 .flat_map(|at| [0, 1].map(|k| [at.measured[k], at.predicted[k]]))
                 .collect(),
         }
+    }
+
+    /// The relative L2 error of the [`Self::pairs`].
+    pub fn error(&self) -> f64 {
+        relative_error(&self.pairs())
+    }
+
+    /// `None` if the measured values never change.
+    pub fn r_squared(&self) -> Option<f64> {
+        Some(r_squared(&self.pairs())).filter(|value| value.is_finite())
     }
 
     pub fn as_field(&self) -> Option<&ExperimentFit> {

@@ -11,7 +11,6 @@ use super::test_fits::TestFit;
 use crate::experiment::Experiment;
 use crate::material::{CalibratedRange, Diverged, Law, LoadRange, Model, Shift, TrainingTest};
 use crate::math::Matrix;
-use crate::math::statistics::{r_squared, relative_error};
 use crate::notice::{Note, Notice, Notices, Warning};
 use crate::units::ModelUnits;
 use crate::{Error, Result};
@@ -113,12 +112,12 @@ impl ValidatedTest {
     /// all measured boundaries and frames. For a curve, that of the stress at the measured strain; for
     /// DMA, that of the storage and loss moduli.
     pub fn error(&self) -> f64 {
-        relative_error(&self.fit.pairs())
+        self.fit.error()
     }
 
     /// R² of the same quantity; `None` if the measured one never changes.
     pub fn r_squared(&self) -> Option<f64> {
-        Some(r_squared(&self.fit.pairs())).filter(|value| value.is_finite())
+        self.fit.r_squared()
     }
 
     /// `term` holds one test.

@@ -6,7 +6,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{console, generate};
 use crate::run::{Cancellation, Event, Task};
-use crate::text::printable;
 
 /// Of a whole bar.
 const TICKS: u64 = 1_000_000;
@@ -29,14 +28,9 @@ fn catch_interruptions() {
 fn bar(task: &Task) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{prefix} {wide_bar} {percent:>3} %  {msg}  {eta} left");
-    let title = match task {
-        Task::Generating(name) => format!("Generating {name}"),
-        Task::Solving(name) => format!("Solving {name}"),
-        Task::Training => "Training".to_owned(),
-    };
     ProgressBar::new(TICKS)
         .with_style(style.expect("the template is valid"))
-        .with_prefix(printable(&title))
+        .with_prefix(task.title())
 }
 
 /// Writes a job's events to standard error.

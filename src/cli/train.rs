@@ -9,7 +9,7 @@ use crate::run::load::Input;
 use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request, interrupted};
 use crate::run::{Cancellation, Observer};
 use crate::{
-    Experiment, KinematicsChoice, LawChoice, Optimizer, Protocol, Result, Settings, Trained,
+    Experiment, Findings, KinematicsChoice, LawChoice, Model, Optimizer, Protocol, Result, Settings,
 };
 
 #[derive(clap::Args)]
@@ -159,7 +159,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             Err(interrupted(&folder, &format!("{MODEL} is the best model so far")))
         }
         (folder, Outcome::Trained(trained)) => {
-            console::print(describe(&trained) + &locations(&folder))
+            console::print(describe(&trained.model, &trained.findings) + &locations(&folder))
         }
         (folder, Outcome::FinishedEarlier) => {
             console::tell("The run has finished already.");
@@ -169,7 +169,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
 }
 
-pub(crate) fn describe(Trained { model, findings }: &Trained) -> String {
+pub(crate) fn describe(model: &Model, findings: &Findings) -> String {
     let mut lines = findings.notices.note_texts();
     lines.push(findings.ending.clone());
     format!("{}\n{}\n\n", report::inspection::model(model).text(), lines.join("\n"))

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{console, options, progress};
 use crate::run::load::Input;
 use crate::text::{format_r_squared, percent, printable};
-use crate::{Result, ValidatedTest, run};
+use crate::{Result, ValidatedTest, Validation, run};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -35,12 +35,25 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let (report, validation) =
         run::validate::into_folder(&model, &experiments, out.as_deref(), &progress::observer())?;
     if json {
+        let facts = |test: &ValidatedTest| {
+            json!({
+                "name": test.name(),
+                "error": test.error(),
+                "r_squared": test.r_squared(),
+                "misfit": test.misfit,
+                "share_outside": test.share_outside,
+            })
+        };
         let tests: Vec<_> = validation.tests().iter().map(facts).collect();
         return console::print(format!(
             "{:#}\n",
             json!({"tests": tests, "notices": validation.notices()})
         ));
     }
+    console::print(format!("{}\n\nReport: {}\n", describe(&validation), report.display()))
+}
+
+pub(crate) fn describe(validation: &Validation) -> String {
     let line = |test: &ValidatedTest| {
         let r_squared = format_r_squared(test.r_squared().unwrap_or(f64::NAN));
         format!(
@@ -52,15 +65,5 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
     let lines: Vec<_> =
         validation.tests().iter().map(line).chain(validation.notices.note_texts()).collect();
-    console::print(format!("{}\n\nReport: {}\n", lines.join("\n"), report.display()))
-}
-
-pub(crate) fn facts(test: &ValidatedTest) -> Value {
-    json!({
-        "name": test.name(),
-        "error": test.error(),
-        "r_squared": test.r_squared(),
-        "misfit": test.misfit,
-        "share_outside": test.share_outside,
-    })
+    lines.join("\n")
 }

@@ -85,20 +85,7 @@ impl Experiment {
         points: &[[f64; 2]],
         displacements: &[impl AsRef<[[f64; 2]]>],
     ) -> ExperimentBuilder {
-        let motion = check_motion(times, ("points", points), displacements, true).map(|()| {
-            let clock =
-                CameraClock { times: times.to_vec(), is_shared: true, common_signals: Vec::new() };
-            Motion::Points(PointMotion {
-                cloud: Cloud::plane(points, displacements),
-                clock,
-                frame_names: (0..times.len()).map(|frame| format!("frame {frame}")).collect(),
-                reference: Some(Reference::First),
-                y_down: Some(false),
-                usually_y_down: false,
-                mesh: None,
-            })
-        });
-        ExperimentBuilder::new(times, motion)
+        ExperimentBuilder::new(times, Motion::of_points(times, points, displacements))
     }
 
     /// From displacements at the nodes of a mesh, which are taken exactly as they stand.
@@ -111,15 +98,44 @@ impl Experiment {
         elements: &[impl AsRef<[usize]>],
         displacements: &[impl AsRef<[[f64; 2]]>],
     ) -> ExperimentBuilder {
-        let motion = check_motion(times, ("nodes", nodes), displacements, false).and_then(|()| {
-            let value = |row: usize, frame: usize| displacements[frame].as_ref()[row / 2][row % 2];
-            Ok(Motion::Nodal(NodalMotion {
-                mesh: mesh(nodes, elements)?,
-                times: times.to_vec(),
-                displacements: Matrix::from_fn(2 * nodes.len(), times.len(), value),
-            }))
-        });
-        ExperimentBuilder::new(times, motion).substeps(1)
+        ExperimentBuilder::new(times, Motion::of_mesh(times, nodes, elements, displacements))
+            .substeps(1)
+    }
+}
+
+impl Motion {
+    pub fn of_points(
+        times: &[f64],
+        points: &[[f64; 2]],
+        displacements: &[impl AsRef<[[f64; 2]]>],
+    ) -> Result<Self> {
+        check_motion(times, ("points", points), displacements, true)?;
+        let clock =
+            CameraClock { times: times.to_vec(), is_shared: true, common_signals: Vec::new() };
+        Ok(Self::Points(PointMotion {
+            cloud: Cloud::plane(points, displacements),
+            clock,
+            frame_names: (0..times.len()).map(|frame| format!("frame {frame}")).collect(),
+            reference: Some(Reference::First),
+            y_down: Some(false),
+            usually_y_down: false,
+            mesh: None,
+        }))
+    }
+
+    pub fn of_mesh(
+        times: &[f64],
+        nodes: &[[f64; 2]],
+        elements: &[impl AsRef<[usize]>],
+        displacements: &[impl AsRef<[[f64; 2]]>],
+    ) -> Result<Self> {
+        check_motion(times, ("nodes", nodes), displacements, false)?;
+        let value = |row: usize, frame: usize| displacements[frame].as_ref()[row / 2][row % 2];
+        Ok(Self::Nodal(NodalMotion {
+            mesh: mesh(nodes, elements)?,
+            times: times.to_vec(),
+            displacements: Matrix::from_fn(2 * nodes.len(), times.len(), value),
+        }))
     }
 }
 
@@ -238,7 +254,7 @@ fn check_motion(
             .at(format!("times[{frame}]"))
             .remedy("list each time once, in rising order"));
     }
-    check_numbers(places.as_flattened(), false, |index| format!("{name}[{}]", index / 2))?;
+    check_numbers(places.as_flattened(), may_be_lost, |index| format!("{name}[{}]", index / 2))?;
     check_length("displacements", displacements.len(), times.len(), "frames")?;
     for (frame, values) in displacements.iter().map(AsRef::as_ref).enumerate() {
         let place = format!("displacements[{frame}]");
@@ -247,7 +263,21 @@ fn check_motion(
             format!("{place}[{}]", index / 2)
         })?;
     }
-    Ok(())
+    let is_placed = |place: &[f64; 2]| !(place[0] + place[1]).is_nan();
+    if places.iter().filter(|place| is_placed(place)).count() < 3 {
+        return Err(Error::input("fewer than 3 have a position").at(name).remedy("give more"));
+    }
+    // A grid marks its holes with NaN. A point that moves must have a position.
+    let moves = |point: usize| {
+        let is_moved = |[u, v]: &[f64; 2]| u.abs() + v.abs() > 0.0;
+        displacements.iter().any(|frame| is_moved(&frame.as_ref()[point]))
+    };
+    match (0..places.len()).find(|&point| !is_placed(&places[point]) && moves(point)) {
+        Some(point) => Err(Error::input("the position is NaN, but the point has displacements")
+            .at(format!("{name}[{point}]"))
+            .remedy("give its position, or set its displacements to NaN")),
+        None => Ok(()),
+    }
 }
 
 fn mesh(nodes: &[[f64; 2]], elements: &[impl AsRef<[usize]>]) -> Result<Mesh> {

@@ -79,13 +79,18 @@ impl Format {
         Self { version, ..*self }
     }
 
+    pub fn text(&self, contents: &impl Serialize) -> Result<String> {
+        line(serde_json::to_string_pretty(&self.label(contents)))
+    }
+
     pub fn write(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
-        store(path, serde_json::to_string_pretty(&self.label(contents)))
+        atomic::write(path, self.text(contents).map_err(|error| error.in_file(path))?)
     }
 
     /// On one line, for long arrays that nobody reads by eye.
     pub fn write_compact(&self, path: &Path, contents: &impl Serialize) -> Result<()> {
-        store(path, serde_json::to_string(&self.label(contents)))
+        let text = line(serde_json::to_string(&self.label(contents)));
+        atomic::write(path, text.map_err(|error| error.in_file(path))?)
     }
 
     fn label<'a, T>(&self, contents: &'a T) -> Labelled<'a, T> {
@@ -93,7 +98,6 @@ impl Format {
     }
 }
 
-fn store(path: &Path, text: serde_json::Result<String>) -> Result<()> {
-    let text = text.map_err(|error| Error::failure(error.to_string()).in_file(path))?;
-    atomic::write(path, text + "\n")
+fn line(text: serde_json::Result<String>) -> Result<String> {
+    text.map(|text| text + "\n").map_err(|error| Error::failure(error.to_string()))
 }

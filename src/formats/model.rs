@@ -106,7 +106,7 @@ impl Model {
     }
 
     /// `path` is for errors.
-    pub(super) fn parse(text: &str, path: &Path) -> Result<Self> {
+    pub(crate) fn parse(text: &str, path: &Path) -> Result<Self> {
         FORMAT.parse::<Contents>(text, path)?.checked().map_err(|error| error.in_file(path))
     }
 
@@ -116,6 +116,12 @@ impl Model {
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         FORMAT.in_version(self.file_version()).write(path.as_ref(), &Contents::from(self.clone()))
+    }
+
+    /// The text of its file.
+    #[cfg(feature = "python")]
+    pub(crate) fn text(&self) -> Result<String> {
+        FORMAT.in_version(self.file_version()).text(&Contents::from(self.clone()))
     }
 
     /// The earliest version of the file that holds this law.

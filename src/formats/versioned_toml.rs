@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use crate::experiment::Side;
 use crate::{Error, Result};
 
-const VERSION: i64 = 1;
+pub(super) const VERSION: i64 = 1;
 /// Products of a few such numbers still neither overflow nor vanish.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
@@ -48,6 +48,19 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     }
     table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;
     toml::from_str(text).map_err(|error| locate(&error, text))
+}
+
+/// The same of keys that a program gives.
+#[cfg(feature = "python")]
+pub(super) fn of_values<T: DeserializeOwned>(table: Table) -> Result<T> {
+    table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;
+    table.try_into().map_err(|error| {
+        let text = error.to_string().replace(" field `", " key `");
+        match text.trim().rsplit_once("\nin ") {
+            Some((cause, key)) => Error::input(cause).at(format!("key {key}")),
+            None => Error::input(text.trim()),
+        }
+    })
 }
 
 fn locate(error: &toml::de::Error, text: &str) -> Error {

@@ -94,7 +94,7 @@ pub(crate) fn experiments(
 }
 
 /// All in the units of the first experiment. That changes only the model's scales, not its weights.
-pub(super) fn model_and_experiments(
+pub(crate) fn model_and_experiments(
     model: &Input<Model>,
     inputs: &[Input<Experiment>],
     observer: Observer,

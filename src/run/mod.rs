@@ -31,6 +31,7 @@ use crate::calibrate::findings::StartHistory;
 use crate::experiment::FieldTest;
 use crate::fem::record::SpecimenRecord;
 use crate::notice::Notice;
+use crate::text::printable;
 
 /// What happens during a job.
 pub(crate) enum Event<'a> {
@@ -55,11 +56,21 @@ pub(crate) enum Task<'a> {
     Training,
 }
 
+impl Task<'_> {
+    pub fn title(&self) -> String {
+        printable(&match self {
+            Self::Generating(name) => format!("Generating {name}"),
+            Self::Solving(name) => format!("Solving {name}"),
+            Self::Training => "Training".to_owned(),
+        })
+    }
+}
+
 /// It may be called from any thread.
 pub(crate) type Observer<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Runs the long part of a job between its two events.
-fn during<R>(task: Task, observer: Observer, work: impl FnOnce() -> R) -> R {
+pub(crate) fn during<R>(task: Task, observer: Observer, work: impl FnOnce() -> R) -> R {
     observer(Event::Began(task));
     let outcome = work();
     observer(Event::Ended);

@@ -48,14 +48,18 @@ fn is_still(frame: &[[f64; 3]]) -> bool {
 }
 
 impl Cloud {
-    /// Points in a plane, with their positions in `points` as ids. NaN marks a lost point.
+    /// Points in a plane, with their indices as ids. NaN marks a point that a frame has lost, and
+    /// among `points` one that is left out.
     pub fn plane(points: &[[f64; 2]], frames: &[impl AsRef<[[f64; 2]]>]) -> Self {
+        let placed = || (0..points.len()).filter(|&at| !(points[at][0] + points[at][1]).is_nan());
         let lift = |&[u, v]: &[f64; 2]| if (u + v).is_nan() { LOST } else { [u, v, 0.0] };
+        let frames =
+            frames.iter().map(|frame| placed().map(|at| lift(&frame.as_ref()[at])).collect());
         Self {
-            points: points.to_vec(),
-            heights: vec![0.0; points.len()],
-            ids: (0..).take(points.len()).map(Some).collect(),
-            frames: frames.iter().map(|frame| frame.as_ref().iter().map(lift).collect()).collect(),
+            points: placed().map(|at| points[at]).collect(),
+            heights: placed().map(|_| 0.0).collect(),
+            ids: placed().map(|at| Some(at as i64)).collect(),
+            frames: frames.collect(),
         }
     }
 

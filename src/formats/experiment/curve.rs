@@ -6,7 +6,7 @@ use super::description::table_options;
 use super::file::Common;
 use crate::experiment::{Control, CurveTest, Rows};
 use crate::formats::log;
-use crate::formats::table::{self, Column, ColumnKey, DecimalMark, SheetKey, Table};
+use crate::formats::table::{Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::Stated;
 use crate::material::CurveMode;
 use crate::math::statistics::{peak, range};
@@ -81,7 +81,8 @@ fn dimension(value: Option<f64>, key: &str, dividend: &str, column: &str) -> Res
 
 impl CurveKeys {
     pub fn read(&self, name: String, common: &Common) -> Result<CurveTest> {
-        self.read_log(name, common).map_err(|error| error.at(format!("curve `{}`", self.file)))
+        let place = format!("curve `{}`", if self.file.is_empty() { &name } else { &self.file });
+        self.read_log(name, common).map_err(|error| error.at(place))
     }
 
     fn read_log(&self, name: String, common: &Common) -> Result<CurveTest> {
@@ -97,11 +98,12 @@ impl CurveKeys {
             ("force", &self.force, false),
         ])?;
         self.check(measure)?;
-        let (path, units) = (common.locate(&self.file), common.units.model_units());
+        let units = common.units.model_units();
         let names = || [axial, load].into_iter().chain(self.lateral.as_deref());
         let options = table_options(self.decimal, &self.encoding, &self.sheet);
-        let table =
-            table::read(&path, &options, &|table| table.has(names().chain(self.time.as_deref())))?;
+        let table = common.read_table(&self.file, &options, &|table| {
+            table.has(names().chain(self.time.as_deref()))
+        })?;
         log::refuse_bare_header(&table)?;
         let measured: Vec<_> = names().map(|name| table.column(name)).collect::<Result<_>>()?;
         let clock = log::clock(&table, self.time.as_deref(), &measured)?.ok_or_else(|| {
@@ -151,7 +153,7 @@ impl CurveKeys {
             CurveTest { name, mode, control, is_true_stress, substeps, rows, slack, notices }
                 .prepared(measure == Measure::Travel, &units)
                 .map_err(|error| {
-                    error.in_file(&path).at(format!("columns `{axial}` and `{load}`"))
+                    error.in_file(&table.path).at(format!("columns `{axial}` and `{load}`"))
                 })?;
         let [least, most] = range(curve.rows.strains.iter().chain(&curve.rows.lateral).copied());
         if most > GREATEST_STRETCH || (least <= -1.0 && mode != CurveMode::SimpleShear) {

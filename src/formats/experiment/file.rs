@@ -10,8 +10,9 @@ use super::description::{
 };
 use super::sweep::SweepKeys;
 use crate::experiment::{Tolerances, check_substeps};
+use crate::formats::table::{self, Fits, Options, Table};
 use crate::formats::temperature::Stated;
-use crate::formats::{table, versioned_toml};
+use crate::formats::versioned_toml;
 use crate::material::PlaneState;
 use crate::units::Units;
 use crate::{Error, Result};
@@ -43,13 +44,15 @@ struct Keys {
 /// What holds for all tests of a file.
 #[derive(Debug, Clone)]
 pub(super) struct Common {
-    /// The experiment file itself.
+    /// The experiment file itself; empty for arrays.
     pub path: PathBuf,
     pub name: String,
     pub units: Units,
     pub substeps: Option<i64>,
     /// In °C, of each test that states none of its own.
     pub temperature: Option<f64>,
+    /// Where the test comes as arrays, the table that stands for its file.
+    arrays: Option<Table>,
 }
 
 pub(super) struct ExperimentFile {
@@ -64,6 +67,10 @@ impl Common {
     pub fn locate(&self, file: &str) -> PathBuf {
         self.path.parent().unwrap_or(Path::new("")).join(file.replace('\\', "/"))
     }
+
+    pub fn read_table(&self, file: &str, options: &Options, fits: Fits) -> Result<Table> {
+        self.arrays.clone().map_or_else(|| table::read(&self.locate(file), options, fits), Ok)
+    }
 }
 
 impl ExperimentFile {
@@ -74,7 +81,20 @@ impl ExperimentFile {
                 .remedy("name its experiment.toml, or write one with `viscogap init`"));
         }
         let text = table::text::read(path, None)?;
-        let keys: Keys = versioned_toml::parse(&text)?;
+        Self::new(versioned_toml::parse(&text)?, path, None, text.contains(UNKNOWN_THICKNESS))
+    }
+
+    #[cfg(feature = "python")]
+    pub fn of_arrays(keys: toml::Table, table: Table) -> Result<Self> {
+        Self::new(versioned_toml::of_values(keys)?, Path::new(""), Some(table), false)
+    }
+
+    fn new(
+        keys: Keys,
+        path: &Path,
+        arrays: Option<Table>,
+        has_unknown_thickness: bool,
+    ) -> Result<Self> {
         check_substeps(keys.substeps)?;
         let common = Common {
             path: path.to_owned(),
@@ -82,6 +102,7 @@ impl ExperimentFile {
             units: keys.units.checked()?,
             substeps: keys.substeps,
             temperature: keys.temperature.as_ref().map(Stated::constant).transpose()?,
+            arrays,
         };
         let Keys {
             thickness,
@@ -125,7 +146,7 @@ impl ExperimentFile {
                 displacements: displacements.ok_or_else(|| missing("displacements"))?,
                 forces: forces.ok_or_else(|| missing("forces"))?,
                 boundaries: boundary,
-                has_unknown_thickness: text.contains(UNKNOWN_THICKNESS),
+                has_unknown_thickness,
             };
             description.check_sources().map(|()| description)
         };

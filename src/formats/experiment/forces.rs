@@ -32,7 +32,7 @@ impl<'a> ForceTable<'a> {
         let names =
             || description.boundaries.iter().filter_map(|boundary| boundary.force.as_deref());
         let fits = |table: &Table| table.has(names().chain(keys.time.as_deref()));
-        let table = table::read(&description.common.locate(&keys.file), &options, &fits)?;
+        let table = description.common.read_table(&keys.file, &options, &fits)?;
         log::refuse_bare_header(&table)?;
         let forces: Vec<_> = names().map(|name| table.column(name)).collect::<Result<_>>()?;
         let clock =

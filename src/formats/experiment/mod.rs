@@ -1,5 +1,7 @@
 //! The experiment file, and the way from the files that it names to an [`Experiment`].
 
+#[cfg(feature = "python")]
+mod arrays;
 mod curve;
 mod description;
 mod draft;
@@ -17,6 +19,8 @@ mod times;
 
 use std::path::Path;
 
+#[cfg(feature = "python")]
+pub(crate) use arrays::of_arrays;
 use description::{Description, YAxis};
 pub(crate) use draft::{Known, draft};
 use file::ExperimentFile;
@@ -24,7 +28,9 @@ use forces::ForceTable;
 
 use super::table::SheetKey;
 use crate::Result;
-use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup};
+use crate::experiment::{
+    CameraClock, Experiment, Motion, PointMotion, Recording, Reference, Setup,
+};
 use crate::notice::{Notices, Warning};
 
 /// An error without a file of its own concerns the experiment file.
@@ -34,7 +40,16 @@ pub(crate) fn read(path: &Path) -> Result<Experiment> {
 
 /// `keeps_clocks` is that of [`Setup`].
 pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
-    let ExperimentFile { common, field, curves, sweeps } = ExperimentFile::read(path)?;
+    assemble(ExperimentFile::read(path)?, None, keeps_clocks)
+}
+
+/// `motion` takes the place of the files of displacements.
+fn assemble(
+    file: ExperimentFile,
+    motion: Option<Motion>,
+    keeps_clocks: bool,
+) -> Result<Experiment> {
+    let ExperimentFile { common, field, curves, sweeps } = file;
     let mut taken: Vec<String> = field.iter().map(|_| common.name.clone()).collect();
     // A curve or a sweep goes by the name of its file, with a number if another has that name.
     let mut name = |given: &Option<String>, file: &str, sheet: &Option<SheetKey>| {
@@ -51,18 +66,34 @@ pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
     let sweeps =
         sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common));
     let sweeps = sweeps.collect::<Result<_>>()?;
-    let field =
-        field.map(|description| recording(description, keeps_clocks)?.build()).transpose()?;
+    let field = field
+        .map(|description| recording(description, motion, keeps_clocks)?.build())
+        .transpose()?;
     Ok(Experiment::new(common.name, common.units, field, curves, sweeps))
 }
 
-fn recording(description: Description, keeps_clocks: bool) -> Result<Recording> {
+fn recording(
+    description: Description,
+    given: Option<Motion>,
+    keeps_clocks: bool,
+) -> Result<Recording> {
     let setup = Setup { keeps_clocks, ..description.setup()? };
     let mut table = ForceTable::read(&description)?;
     let mut notices = Notices::default();
-    let motion = match description.nodal_file() {
-        Some(file) => Motion::Nodal(nodal::read(&description, file, &mut notices)?),
-        None => Motion::Points(points(&description, &mut table, &mut notices)?),
+    let motion = match (given, description.nodal_file()) {
+        (Some(Motion::Points(motion)), _) => {
+            let keys = &description.displacements;
+            let is_shared = table.adopt_clock(&motion.clock.times)?;
+            Motion::Points(PointMotion {
+                clock: CameraClock { is_shared, ..motion.clock },
+                reference: keys.reference.clone(),
+                y_down: Some(keys.y_axis == Some(YAxis::Down)),
+                ..motion
+            })
+        }
+        (Some(nodal), _) => nodal,
+        (None, Some(file)) => Motion::Nodal(nodal::read(&description, file, &mut notices)?),
+        (None, None) => Motion::Points(points(&description, &mut table, &mut notices)?),
     };
     let forces = table.into_log(&mut notices)?;
     if description.has_unknown_thickness {

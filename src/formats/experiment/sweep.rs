@@ -6,7 +6,7 @@ use super::description::table_options;
 use super::file::Common;
 use crate::experiment::{SweepPoint, SweepTest};
 use crate::formats::dynamic;
-use crate::formats::table::{self, Column, ColumnKey, DecimalMark, SheetKey, Table};
+use crate::formats::table::{Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
 use crate::notice::Note;
@@ -49,7 +49,8 @@ fn positive<'a>(table: &Table, column: &'a Column, may_vanish: bool) -> Result<&
 
 impl SweepKeys {
     pub fn read(&self, name: String, common: &Common) -> Result<SweepTest> {
-        self.read_table(name, common).map_err(|error| error.at(format!("dma `{}`", self.file)))
+        let place = format!("dma `{}`", if self.file.is_empty() { &name } else { &self.file });
+        self.read_table(name, common).map_err(|error| error.at(place))
     }
 
     fn read_table(&self, name: String, common: &Common) -> Result<SweepTest> {
@@ -63,7 +64,7 @@ impl SweepKeys {
             self.frequency.as_deref().unwrap_or("frequency"),
             self.storage.as_deref().unwrap_or("storage"),
         ];
-        let table = table::read(&common.locate(&self.file), &options, &|table| table.has(names))?;
+        let table = common.read_table(&self.file, &options, &|table| table.has(names))?;
         let units = common.units.model_units();
         let named = |key: &Option<ColumnKey>, usual| table.column(key.as_deref().unwrap_or(usual));
         let moduli = |column: &Column, may_vanish| -> Result<Vec<f64>> {

@@ -1,6 +1,8 @@
 //! The one reader of tables: text as machines, spreadsheets and people write it, workbooks, MATLAB
 //! files and Parquet.
 
+#[cfg(feature = "python")]
+mod arrays;
 mod cell;
 mod choice;
 mod clock;
@@ -25,11 +27,13 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "python")]
+pub(crate) use arrays::Cells;
 pub(crate) use cell::DecimalMark;
 pub(crate) use choice::{ColumnKey, SheetKey};
 pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
-pub(crate) use source::{Options, only, read, read_all};
+pub(crate) use source::{Fits, Options, only, read, read_all};
 
 use crate::notice::{Note, Notices};
 use crate::text::counted;
@@ -39,6 +43,7 @@ use crate::{Error, Result};
 /// At least one row of at least one column.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Table {
+    /// Empty for arrays.
     pub path: PathBuf,
     /// Of a workbook; of a MATLAB file, the name of the first variable.
     pub sheet: Option<String>,
@@ -150,7 +155,14 @@ impl Table {
         }
     }
 
+    fn is_of_arrays(&self) -> bool {
+        self.path.as_os_str().is_empty()
+    }
+
     pub fn file_name(&self) -> String {
+        if self.is_of_arrays() {
+            return "the arrays".to_owned();
+        }
         self.path.file_name().unwrap_or_default().display().to_string()
     }
 
@@ -236,6 +248,7 @@ impl Table {
     pub fn locate(&self, error: Error, row: usize) -> Error {
         let place = match self.lines.get(row) {
             Some(line) => format!("line {line}"),
+            None if self.is_of_arrays() => format!("index {row}"),
             None => format!("row {}", row + 1),
         };
         self.place(error, &place)
@@ -250,7 +263,7 @@ impl Table {
     }
 
     pub fn header_error(&self, cause: impl Into<String>) -> Error {
-        self.place(Error::input(cause), "header")
+        self.place(Error::input(cause), if self.is_of_arrays() { "columns" } else { "header" })
     }
 
     /// The names of the columns, for a message.

@@ -1,5 +1,7 @@
 //! Training into a folder, with a checkpoint for each start.
 
+#[cfg(feature = "python")]
+pub(crate) mod finished;
 mod stored;
 
 use std::path::{Path, PathBuf};

@@ -11,7 +11,7 @@ use crate::run::folder::RUNS;
 use crate::run::load::Input;
 use crate::{Error, Experiment, Result};
 
-const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
+pub(super) const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
 
 /// The run that is to go on, if there is one.
 pub(super) fn plan(folder: &Path, request: &Request) -> Result<Option<Plan>> {

@@ -1,0 +1,422 @@
+"""Experiments from files and from arrays. The keywords are the keys of an experiment file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+
+from . import _arguments, _native
+from ._arguments import FilePath, Table, shaped
+from ._job import Job
+from ._notices import InputError, WithNotices
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ._arguments import Floats
+
+    Column: TypeAlias = ArrayLike | str | None
+    Field: TypeAlias = tuple[Floats, Floats, Floats, list[list[int]] | None]
+
+Side: TypeAlias = Literal["left", "right", "bottom", "top"]
+State: TypeAlias = Literal["plane-stress", "plane-strain"]
+CurveMode: TypeAlias = Literal["uniaxial", "equibiaxial", "planar", "simple-shear", "volumetric"]
+
+
+class Units(TypedDict, total=False):
+    length: str
+    force: str
+    time: str
+
+
+class Tolerances(TypedDict, total=False):
+    thickness: float
+    width: float
+    load_cell: float
+
+
+class Region(TypedDict, total=False):
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """An edge of the specimen that carries a traction. All other edges are free."""
+
+    name: str | None = None
+    """By default that of its side."""
+    _: KW_ONLY
+    side: Side | None = None
+    nodes: ArrayLike | None = None
+    """Instead of a side: indices of points or nodes, counted from 0. A grid counts row by row."""
+    force: ArrayLike | None = None
+    """The resultant along the outward normal, tension positive. Without it, it is unknown."""
+    normal: Sequence[float] | None = None
+    """Outward. Without it, it is found from the geometry."""
+    width: float | None = None
+    """The true width of this section, where the points stop short of the edges."""
+
+
+class Experiment(WithNotices):
+    """Tests of one material, checked and mended: a full field, curves or DMA sweeps.
+
+    It comes from `load`, `from_points`, `from_mesh`, `from_curve` or `from_dma`, and holds a copy
+    of its numbers. They are in mm, N and s, so stresses in MPa, unless `units` says otherwise, as
+    in `units={"length": "m"}`. Temperatures are in °C. `print` shows what was understood.
+    """
+
+    _inner: _native.Experiment
+
+    def __init__(self) -> None:
+        raise InputError("use Experiment.load, from_points, from_mesh, from_curve or from_dma")
+
+    @classmethod
+    def load(cls, path: FilePath) -> Experiment:
+        """Reads an experiment file, and the files that it names."""
+        with Job() as job:
+            return cls._of(job, _native.Experiment.load(job, _arguments.path("path", path)))
+
+    @classmethod
+    def from_points(
+        cls,
+        times: ArrayLike,
+        points: ArrayLike,
+        displacements: ArrayLike,
+        force: ArrayLike | None = None,
+        *,
+        thickness: float,
+        width: float | None = None,
+        sides: Side | Sequence[Side] = ("left", "right"),
+        boundaries: Sequence[Boundary] = (),
+        force_times: ArrayLike | None = None,
+        delay: float | None = None,
+        offset: float | None = None,
+        region: Region | None = None,
+        start: float | None = None,
+        end: float | None = None,
+        y_axis: Literal["up", "down"] = "up",
+        reference: Literal["first", "previous"] | Sequence[float] | None = None,
+        apparent_dilatation: bool | None = None,
+        tolerances: Tolerances | None = None,
+        state: State = "plane-stress",
+        temperature: float | None = None,
+        substeps: int | None = None,
+        units: Units | None = None,
+        name: str = "experiment",
+    ) -> Experiment:
+        """From points that a camera followed. They are mended, meshed and tared as DIC exports are.
+
+        Args:
+            times: (frames,), rising.
+            points: the reference positions, (n, 2), or (rows, columns, 2) for a grid.
+            displacements: (frames, n, 2) or (frames, rows, columns, 2); NaN or masked where lost.
+            force: (frames,), tension positive. It acts on each of `sides`.
+            thickness: of the specimen.
+            width: the true width of the narrowest section, where the points stop short of it.
+            sides: those that `force` pulls at.
+            boundaries: further edges with a traction; without `force`, all of them.
+            force_times: the times of the forces, if the machine has a clock of its own. The delay
+                between the clocks is then fitted, unless it is given.
+            delay: the machine's clock minus the camera's.
+            offset: what the load cell reads without load. By default it is found.
+            region: the part to keep, as in `{"x": (5, 45)}`.
+            start: the time of the first frame to use.
+            end: that of the last.
+            y_axis: "down" for the axes of an image.
+            reference: the image that displacements count from, or the times at which it changes.
+                By default it is found from the force.
+            apparent_dilatation: whether a single camera may have added one. By default it may.
+            tolerances: of `thickness`, `width` and `load_cell`, for the bands.
+            state: plane stress, or plane strain.
+            temperature: of the test.
+            substeps: time steps between two frames.
+            units: of `length`, `force` and `time`.
+            name: under which results list the test.
+        """
+        keys = {
+            "name": name,
+            "thickness": thickness,
+            "width": width,
+            "tolerances": tolerances,
+            "state": state,
+            "temperature": temperature,
+            "substeps": substeps,
+            "forces": {"delay": delay, "offset": offset},
+            "displacements": {
+                "region": region,
+                "start": start,
+                "end": end,
+                "y_axis": y_axis,
+                "reference": reference,
+                "apparent_dilatation": apparent_dilatation,
+            },
+        }
+        field = (*_motion(times, "points", points, displacements), None)
+        keys["boundary"], log = _loads(field[0], force, sides, boundaries, force_times)
+        return cls._of_arrays(keys, units, log, field)
+
+    @classmethod
+    def from_mesh(
+        cls,
+        times: ArrayLike,
+        nodes: ArrayLike,
+        elements: ArrayLike | Sequence[Sequence[int]],
+        displacements: ArrayLike,
+        force: ArrayLike | None = None,
+        *,
+        thickness: float,
+        width: float | None = None,
+        sides: Side | Sequence[Side] = ("left", "right"),
+        boundaries: Sequence[Boundary] = (),
+        force_times: ArrayLike | None = None,
+        delay: float | None = None,
+        offset: float | None = None,
+        region: Region | None = None,
+        start: float | None = None,
+        end: float | None = None,
+        apparent_dilatation: bool | None = None,
+        tolerances: Tolerances | None = None,
+        state: State = "plane-stress",
+        temperature: float | None = None,
+        substeps: int | None = None,
+        units: Units | None = None,
+        name: str = "experiment",
+    ) -> Experiment:
+        """From displacements at the nodes of a mesh, which are taken as they stand.
+
+        The other arguments are those of `from_points`.
+
+        Args:
+            nodes: the reference positions, (n, 2).
+            elements: the nodes of each, counted from 0: 3 or 4 corners, or 3 corners and then
+                3 mid-side nodes.
+            displacements: (frames, n, 2).
+        """
+        keys = {
+            "name": name,
+            "thickness": thickness,
+            "width": width,
+            "tolerances": tolerances,
+            "state": state,
+            "temperature": temperature,
+            "substeps": substeps,
+            "forces": {"delay": delay, "offset": offset},
+            "displacements": {
+                "region": region,
+                "start": start,
+                "end": end,
+                "apparent_dilatation": apparent_dilatation,
+            },
+        }
+        field = (*_motion(times, "nodes", nodes, displacements), _elements(elements))
+        keys["boundary"], log = _loads(field[0], force, sides, boundaries, force_times)
+        return cls._of_arrays(keys, units, log, field)
+
+    @classmethod
+    def from_curve(
+        cls,
+        data: Table | None = None,
+        *,
+        time: Column = None,
+        stretch: Column = None,
+        strain: Column = None,
+        true_strain: Column = None,
+        travel: Column = None,
+        stress: Column = None,
+        true_stress: Column = None,
+        force: Column = None,
+        lateral: Column = None,
+        temperature: Column = None,
+        length: float | None = None,
+        area: float | None = None,
+        width: float | None = None,
+        mode: CurveMode = "uniaxial",
+        control: Literal["strain", "stress"] = "strain",
+        substeps: int | None = None,
+        units: Units | None = None,
+        name: str = "curve",
+    ) -> Experiment:
+        """From a homogeneous test. It is zeroed and thinned as a machine's log is.
+
+        Give `time`, one measure of strain and one of stress. Each is an array (rows,), or the name
+        of a column of `data`. A column that is named as a keyword needs no mention.
+
+        Args:
+            data: a mapping or a data frame. Names may state units, as in "Load [kN]".
+            time: rising.
+            stretch: 1 at rest.
+            strain: the engineering strain; in simple shear, gamma.
+            true_strain: the logarithmic strain.
+            travel: with the initial `length`.
+            stress: the nominal stress.
+            true_stress: the Cauchy stress.
+            force: with the initial `area`.
+            lateral: in the measure of the axial strain; as a travel, with `width`.
+            temperature: one number, or one for each row.
+            mode: how the specimen is strained.
+            control: "stress" for creep.
+        """
+        strains = {
+            "stretch": stretch,
+            "strain": strain,
+            "true_strain": true_strain,
+            "travel": travel,
+        }
+        stresses = {"stress": stress, "true_stress": true_stress, "force": force}
+        others = {"time": time}, {"lateral": lateral}, {"temperature": temperature}
+        curve, table = _named_columns(data, strains, stresses, *others)
+        curve.update(name=name, mode=mode, control=control, length=length, area=area, width=width)
+        return cls._of_arrays({"name": name, "substeps": substeps, "curve": [curve]}, units, table)
+
+    @classmethod
+    def from_dma(
+        cls,
+        data: Table | None = None,
+        *,
+        frequency: Column = None,
+        storage: Column = None,
+        loss: Column = None,
+        tan_delta: Column = None,
+        temperature: Column = None,
+        mode: Literal["tension", "shear"] = "tension",
+        units: Units | None = None,
+        name: str = "dma",
+    ) -> Experiment:
+        """From DMA sweeps, at one temperature or several. Columns are given as in `from_curve`.
+
+        Args:
+            data: a mapping or a data frame.
+            frequency: in Hz, unless its column's name says rad/s.
+            storage: the storage modulus.
+            loss: the loss modulus; or give `tan_delta`.
+            temperature: one number, or one for each row.
+            mode: whether the moduli are Young's or the shear modulus.
+        """
+        sweep, table = _named_columns(
+            data,
+            {"frequency": frequency},
+            {"storage": storage},
+            {"loss": loss, "tan_delta": tan_delta},
+            {"temperature": temperature},
+        )
+        sweep.update(name=name, mode=mode)
+        return cls._of_arrays({"name": name, "dma": [sweep]}, units, table)
+
+    @classmethod
+    def _of_arrays(
+        cls,
+        keys: dict[str, Any],
+        units: Units | None,
+        table: dict[str, Any],
+        field: Field | None = None,
+    ) -> Experiment:
+        if not isinstance(units, Mapping | None):
+            raise InputError('units: give a mapping, such as {"length": "m", "force": "kN"}')
+        keys["units"] = {"length": "mm", "force": "N", "time": "s", **(units or {})}
+        keys, cells = _arguments.plain(keys), _arguments.cells(table)
+        with Job() as job:
+            return cls._of(job, _native.Experiment.of_arrays(job, keys, cells, field))
+
+    @classmethod
+    def _of(cls, job: Job, inner: _native.Experiment) -> Experiment:
+        job.add(inner.notices())
+        experiment = cls.__new__(cls)
+        experiment._inner, experiment.notices = inner, job.notices
+        return experiment
+
+    @property
+    def name(self) -> str:
+        """Under which results list it."""
+        return self._inner.name()
+
+    def __repr__(self) -> str:
+        return f"<viscogap.Experiment {self.name!a}>"
+
+    def __str__(self) -> str:
+        return self._inner.summary(Job())
+
+
+Experiments: TypeAlias = "Experiment | FilePath | Iterable[Experiment | FilePath]"
+
+
+def held_or_path(name: str, experiment: object) -> _native.Experiment | str:
+    if isinstance(experiment, Experiment):
+        return experiment._inner
+    return _arguments.path(name, experiment, "an Experiment, or the path of an experiment file")
+
+
+def all_held_or_paths(experiments: Experiments) -> list[_native.Experiment | str]:
+    return [held_or_path("experiments", each) for each in _arguments.several(experiments)]
+
+
+def _motion(
+    times: ArrayLike, name: str, positions: ArrayLike, displacements: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """A grid is laid out row by row."""
+    times = shaped("times", times, "(frames,)", None)
+    positions = _arguments.floats(name, positions)
+    axes = "rows, columns" if positions.ndim == 3 else "n"
+    sizes = [None] * (2 if positions.ndim == 3 else 1)
+    positions = shaped(name, positions, f"({axes}, 2)", *sizes, 2)
+    displacements = shaped(
+        "displacements", displacements, f"(frames, {axes}, 2)", len(times), *positions.shape
+    )
+    positions = positions.reshape(-1, 2)
+    return times, positions, displacements.reshape(len(times), len(positions), 2)
+
+
+def _elements(elements: Any) -> list[list[int]]:
+    rows = _arguments.plain(elements)
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        raise InputError(
+            "elements: give an array of shape (elements, 3), (elements, 4) or (elements, 6)"
+        )
+    return [_arguments.indices(f"elements[{index}]", row) for index, row in enumerate(rows)]
+
+
+def _loads(
+    times: Floats,
+    force: ArrayLike | None,
+    sides: Side | Sequence[Side],
+    boundaries: Sequence[Boundary],
+    force_times: ArrayLike | None,
+) -> tuple[Any, dict[str, Floats]]:
+    """The `[[boundary]]` tables, and the columns of the log that they name."""
+    log = {}
+    rows, wanted = len(times), "(frames,)"
+    if force_times is not None:
+        log["time"] = shaped("force_times", force_times, "(rows,)", None)
+        rows, wanted = len(log["time"]), "(rows of force_times,)"
+    tables: list[dict[str, Any]] = []
+    if force is not None:
+        log["force"] = shaped("force", force, wanted, rows)
+        tables += [{"name": at, "side": at, "force": "force"} for at in _arguments.several(sides)]
+    for index, boundary in enumerate(_arguments.several(boundaries)):
+        place = f"boundaries[{index}]"
+        if not isinstance(boundary, Boundary):
+            raise InputError(f"{place}: this is of type {type(boundary).__name__}; give a Boundary")
+        table = vars(boundary) | {"name": boundary.name or boundary.side or f"boundary {index}"}
+        if boundary.nodes is not None:
+            table["nodes"] = _arguments.indices(f"{place}.nodes", boundary.nodes)
+        if boundary.force is not None:
+            table["force"] = f"{place}.force"
+            log[table["force"]] = shaped(table["force"], boundary.force, wanted, rows)
+        tables.append(table)
+    return tables, log
+
+
+def _named_columns(
+    data: Table | None, *choices: dict[str, Column]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys that name columns, and those columns. Each of `choices` holds alternatives."""
+    table = {} if data is None else _arguments.columns("data", data)
+    keys: dict[str, Any] = {}
+    for choice in choices:
+        given = {key: value for key, value in choice.items() if value is not None}
+        for key, value in (given or {key: key for key in choice if key in table}).items():
+            keys[key] = value if isinstance(value, str) else key
+            if not isinstance(value, str):
+                table[key] = value
+    return keys, table

@@ -1,0 +1,45 @@
+//! A finished run in a folder, for a caller that holds it in memory.
+
+use std::path::Path;
+
+use super::MODEL;
+use super::stored::{self, RESULTS};
+use crate::formats::checkpoint::SETTINGS;
+use crate::formats::run::{self, Record};
+use crate::run::Observer;
+use crate::run::folder::Folder;
+use crate::run::lock::Access;
+use crate::{Error, Findings, Model, Result, Trained, report};
+
+pub(crate) fn load(folder: &Path) -> Result<Trained> {
+    let findings = run::read(folder)?.ok_or_else(|| {
+        Error::input(format!("there is no {}", Findings::FILE))
+            .in_file(folder)
+            .remedy("give the folder of a training that has finished")
+    })?;
+    Ok(Trained { model: Model::load(folder.join(MODEL))?, findings })
+}
+
+/// Writes what `train` does, but for the checkpoints. Only `force` replaces a run.
+pub(crate) fn save(
+    folder: &Path,
+    model: &Model,
+    findings: &Findings,
+    force: bool,
+    observer: Observer,
+) -> Result<()> {
+    let _held = Folder::claim(Some(folder), "train", Access::Alone, observer)?;
+    if let Some(name) = RESULTS.into_iter().find(|name| !force && folder.join(name).exists()) {
+        return Err(Error::input(format!("the folder already holds {name}"))
+            .in_file(folder)
+            .remedy("give another, or `force=True` to replace it"));
+    }
+    stored::clear(folder)?;
+    // The settings of an earlier run would pass for those of this one.
+    let settings = folder.join(SETTINGS);
+    if settings.exists() {
+        std::fs::remove_file(&settings).map_err(|error| Error::unwritable(&settings, &error))?;
+    }
+    model.save(folder.join(MODEL))?;
+    report::write_run(folder, findings)
+}
