@@ -1,6 +1,6 @@
 # shellcheck shell=sh
-# Sourced from the repository's root: installs what the tests of the exports need, and makes a
-# missing tool fail them. Afterwards ruff and mypy are on the PATH.
+# Sourced from the repository's root: installs what the tests of the exports and of the wheel need, and
+# makes a missing tool fail them. Afterwards ruff, mypy, maturin and pytest are on the PATH.
 
 install_packages() {
     as_root=$([ "$(id -u)" = 0 ] || echo sudo)

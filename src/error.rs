@@ -17,6 +17,9 @@ pub struct Error {
 }
 
 impl Error {
+    pub(crate) const BACKSLASH: &str =
+        "a backslash in quotes begins an escape, so write paths with /, or double each backslash";
+
     /// Whether other input or other arguments would avoid the error.
     pub fn is_bad_input(&self) -> bool {
         self.bad_input
@@ -48,6 +51,12 @@ impl Error {
         Self::input(format!("cannot read the file: {source}"))
             .in_file(file)
             .remedy("check the path and its permissions")
+            .blaming_escapes_in(&file.to_string_lossy())
+    }
+
+    /// Between double quotes, TOML and Python read the `\t` of `data\test.csv` as a tab.
+    pub(crate) fn blaming_escapes_in(self, path: &str) -> Self {
+        if path.contains(char::is_control) { self.remedy(Self::BACKSLASH) } else { self }
     }
 
     pub(crate) fn unwritable(file: &Path, source: &std::io::Error) -> Self {

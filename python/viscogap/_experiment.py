@@ -104,7 +104,7 @@ class Experiment(WithNotices):
         temperature: float | None = None,
         substeps: int | None = None,
         units: Units | None = None,
-        name: str = "experiment",
+        name: str = "field",
     ) -> Experiment:
         """From points that a camera followed. They are mended, meshed and tared as DIC exports are.
 
@@ -117,9 +117,9 @@ class Experiment(WithNotices):
             width: the true width of the narrowest section, where the points stop short of it.
             sides: those that `force` pulls at.
             boundaries: further edges with a traction; without `force`, all of them.
-            force_times: the times of the forces, if the machine has a clock of its own. The delay
-                between the clocks is then fitted, unless it is given.
-            delay: the machine's clock minus the camera's.
+            force_times: the times of the forces, if they are not those of the frames. The machine's
+                whole log is better than its values at the frames.
+            delay: the machine's clock minus the camera's. By default it is fitted with the law.
             offset: what the load cell reads without load. By default it is found.
             region: the part to keep, as in `{"x": (5, 45)}`.
             start: the time of the first frame to use.
@@ -182,7 +182,7 @@ class Experiment(WithNotices):
         temperature: float | None = None,
         substeps: int | None = None,
         units: Units | None = None,
-        name: str = "experiment",
+        name: str = "field",
     ) -> Experiment:
         """From displacements at the nodes of a mesh, which are taken as they stand.
 
@@ -384,11 +384,11 @@ def _loads(
     force_times: ArrayLike | None,
 ) -> tuple[Any, dict[str, Floats]]:
     """The `[[boundary]]` tables, and the columns of the log that they name."""
-    log = {}
-    rows, wanted = len(times), "(frames,)"
+    log, wanted = {"time": times}, "(frames,)"
     if force_times is not None:
         log["time"] = shaped("force_times", force_times, "(rows,)", None)
-        rows, wanted = len(log["time"]), "(rows of force_times,)"
+        wanted = "(rows of force_times,)"
+    rows = len(log["time"])
     tables: list[dict[str, Any]] = []
     if force is not None:
         log["force"] = shaped("force", force, wanted, rows)

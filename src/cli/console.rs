@@ -10,7 +10,9 @@ use crate::{Error, Result};
 
 /// Writes a result to standard output. A reader that has left, as `head` does, is no error.
 pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match std::io::stdout().lock().write_all(text.as_ref()) {
+    // Where Python is the program, nothing flushes a last part of a line.
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_ref()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::failure(format!("cannot write to standard output: {error}")))
         }

@@ -111,7 +111,7 @@ impl Motion {
     ) -> Result<Self> {
         check_motion(times, ("points", points), displacements, true)?;
         let clock =
-            CameraClock { times: times.to_vec(), is_shared: true, common_signals: Vec::new() };
+            CameraClock { times: times.to_vec(), is_shared: false, common_signals: Vec::new() };
         Ok(Self::Points(PointMotion {
             cloud: Cloud::plane(points, displacements),
             clock,

@@ -72,6 +72,7 @@ pub(super) fn parquet(columns: Vec<Column>) -> Result<Vec<u8>> {
     let rows = columns[0].len();
     let mut bytes = Vec::new();
     let writer = ParquetWriter::new(&mut bytes)
+        .set_parallel(super::table::has_polars_threads())
         .with_compression(ParquetCompression::Zstd(None))
         .with_statistics(StatisticsOptions::empty());
     DataFrame::new(rows, columns)

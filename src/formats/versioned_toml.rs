@@ -67,7 +67,11 @@ fn locate(error: &toml::de::Error, text: &str) -> Error {
     let found = Error::input(error.message().trim().replace(" field `", " key `"));
     let Some(span) = error.span().filter(|span| span.end > 0) else { return found };
     let line = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-    found.at(format!("line {} (`{:.50}`)", line + 1, text.lines().nth(line).unwrap_or("").trim()))
+    let shown = text.lines().nth(line).unwrap_or("").trim();
+    let found = found.at(format!("line {} (`{shown:.50}`)", line + 1));
+    let is_escape = shown.contains('\\')
+        && ["escape", "unicode"].iter().any(|word| error.message().contains(word));
+    if is_escape { found.remedy(Error::BACKSLASH) } else { found }
 }
 
 fn check_numbers(key: &str, value: &Value) -> Result<()> {

@@ -61,7 +61,8 @@ fn list(description: &Description, pattern: &str) -> Result<Vec<PathBuf>> {
     }
     if files.is_empty() {
         return Err(refuse(format!("no file matches `{pattern}`"))
-            .remedy("the pattern starts from the experiment file's folder, as in \"dic/*.csv\""));
+            .remedy("the pattern starts from the experiment file's folder, as in \"dic/*.csv\"")
+            .blaming_escapes_in(&pattern));
     }
     limits::FRAMES.check(files.len()).map_err(|error| error.at("key `displacements.files`"))?;
     files.sort_by_cached_key(|path| natural(path));

@@ -28,9 +28,7 @@ use forces::ForceTable;
 
 use super::table::SheetKey;
 use crate::Result;
-use crate::experiment::{
-    CameraClock, Experiment, Motion, PointMotion, Recording, Reference, Setup,
-};
+use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup};
 use crate::notice::{Notices, Warning};
 
 /// An error without a file of its own concerns the experiment file.
@@ -83,9 +81,7 @@ fn recording(
     let motion = match (given, description.nodal_file()) {
         (Some(Motion::Points(motion)), _) => {
             let keys = &description.displacements;
-            let is_shared = table.adopt_clock(&motion.clock.times)?;
             Motion::Points(PointMotion {
-                clock: CameraClock { is_shared, ..motion.clock },
                 reference: keys.reference.clone(),
                 y_down: Some(keys.y_axis == Some(YAxis::Down)),
                 ..motion

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::Cursor;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use polars::prelude::{
-    CsvReadOptions, DataType, Field, ParquetReader, PolarsResult, Schema, SerReader, TimeUnit,
+    CsvReadOptions, DataType, Field, ParallelStrategy, ParquetReader, PolarsResult, Schema,
+    SerReader, TimeUnit,
 };
 
 use super::layout::Layout;
@@ -15,6 +16,13 @@ use super::{Column, Heading, Table, guard};
 use crate::experiment::limits;
 use crate::{Error, Result};
 
+/// Polars starts its threads once. A process that was forked after that, as Python's `multiprocessing`
+/// does it, lacks them and would wait for them without end.
+pub(crate) fn has_polars_threads() -> bool {
+    static FIRST_USER: OnceLock<u32> = OnceLock::new();
+    *FIRST_USER.get_or_init(std::process::id) == std::process::id()
+}
+
 fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
     const FORMAT: &str = "Parquet file";
     guard::guarded(FORMAT, || work().map_err(|error| guard::damaged(FORMAT, error)))
@@ -22,7 +30,9 @@ fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
 
 pub(super) fn parquet(path: &Path) -> Result<Table> {
     let file = File::open(path).map_err(|source| Error::unreadable(path, &source))?;
-    let mut reader = ParquetReader::new(file);
+    let strategy =
+        if has_polars_threads() { ParallelStrategy::Auto } else { ParallelStrategy::None };
+    let mut reader = ParquetReader::new(file).read_parallel(strategy);
     let (rows, columns) = (guarded(|| reader.num_rows())?, guarded(|| reader.schema())?.len());
     limits::SAMPLES.check(rows)?;
     limits::COLUMNS.check(columns)?;
@@ -80,7 +90,10 @@ fn column(source: &polars::prelude::Column) -> PolarsResult<Column> {
 /// The columns of a body that has a plain number in every cell of every line, else `None`.
 pub(super) fn regular_csv(text: &str, layout: &Layout) -> Option<Vec<Vec<f64>>> {
     let body = layout.body(text).trim_end();
-    if b" \n".contains(&layout.separator) || has_commas_in_cells(body, layout.separator) {
+    if !has_polars_threads()
+        || b" \n".contains(&layout.separator)
+        || has_commas_in_cells(body, layout.separator)
+    {
         return None;
     }
     let field = |column: usize| Field::new(column.to_string().into(), DataType::Float64);

@@ -31,6 +31,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use arrays::Cells;
 pub(crate) use cell::DecimalMark;
 pub(crate) use choice::{ColumnKey, SheetKey};
+pub(crate) use frame::has_polars_threads;
 pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
 pub(crate) use source::{Fits, Options, only, read, read_all};
