@@ -335,7 +335,7 @@ class Experiment(WithNotices):
         return f"<viscogap.Experiment {self.name!a}>"
 
     def __str__(self) -> str:
-        return self._inner.summary(Job())
+        return self._with_warnings(self._inner.summary(Job()))
 
 
 Experiments: TypeAlias = "Experiment | FilePath | Iterable[Experiment | FilePath]"

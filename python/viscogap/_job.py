@@ -93,7 +93,8 @@ class StatusLine:
     """Progress on standard error: redrawn in a terminal or a notebook, and else logged."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic() + QUIET
+        self._began = time.monotonic()
+        self._due = self._began + QUIET
         self._drawn = ""
         is_terminal = getattr(sys.stderr, "isatty", bool)()
         self._redraws = is_terminal or "ipykernel" in sys.modules
@@ -103,6 +104,7 @@ class StatusLine:
             return
         bar = "#" * int(BAR_WIDTH * progress.fraction)
         text = f"{progress.task} [{bar:<{BAR_WIDTH}}] {100 * progress.fraction:3.0f} %"
+        text += f"  {time.monotonic() - self._began:.0f} s"
         if progress.loss is not None:
             text += f"  loss {progress.loss:.3e}"
         if not self._redraws:

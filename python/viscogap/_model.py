@@ -11,7 +11,8 @@ import numpy as np
 from . import _arguments, _native
 from ._arguments import FilePath, Table
 from ._job import Job
-from ._notices import WithNotices
+from ._notices import InputError, WithNotices
+from ._text import printable
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -37,6 +38,8 @@ class Model:
     """A material law. It comes from `train` or from `load`. `print` shows its constants."""
 
     def __init__(self, inner: _native.Model) -> None:
+        if not isinstance(inner, _native.Model):
+            raise InputError("use Model.load to read a model file")
         self._inner = inner
 
     @classmethod
@@ -156,7 +159,7 @@ class Model:
         return f"<viscogap.Model at {strain} strain, branches: {self.branch_count}>"
 
     def __str__(self) -> str:
-        return self._inner.summary()
+        return printable(self._inner.summary())
 
 
 def held_or_path(name: str, model: object) -> _native.Model | str:

@@ -6,6 +6,8 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+from ._text import printable
+
 
 class Error(Exception):
     """Any error of viscogap. The message gives the place, the cause and a remedy."""
@@ -41,7 +43,7 @@ class Notice:
     """The numbers behind the sentence. Shares are fractions, not per cent."""
 
     def __str__(self) -> str:
-        return self.text if self.test is None else f"{self.test}: {self.text}"
+        return printable(self.text if self.test is None else f"{self.test}: {self.text}")
 
 
 class ViscogapWarning(UserWarning):
@@ -72,6 +74,10 @@ class WithNotices:
     def notes(self) -> tuple[Notice, ...]:
         """What was read, mended, assumed and chosen."""
         return tuple(notice for notice in self.notices if not notice.is_warning)
+
+    def _with_warnings(self, summary: str) -> str:
+        lines = [printable(summary.rstrip()), *(f"warning: {each}" for each in self.warnings)]
+        return "\n".join(lines)
 
 
 def parse(text: str) -> tuple[Notice, ...]:

@@ -35,7 +35,7 @@ class Simulation(WithNotices):
     _text: str = field(repr=False)
 
     def __str__(self) -> str:
-        return self._text.rstrip()
+        return self._with_warnings(self._text)
 
 
 def simulate(

@@ -126,8 +126,7 @@ class Run(WithReport):
         return f"<viscogap.Run with the law {self.law!a}, warnings: {len(self.warnings)}>"
 
     def __str__(self) -> str:
-        warnings = "".join(f"\nwarning: {warning}" for warning in self.warnings)
-        return self._inner.summary(self.model._inner).rstrip() + warnings
+        return self._with_warnings(self._inner.summary(self.model._inner))
 
 
 def _banded(curve: dict[str, Any], places: Any, covered: list[float]) -> Columns:

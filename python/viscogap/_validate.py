@@ -31,7 +31,7 @@ class Validation(WithReport):
         return f"<viscogap.Validation {errors}>"
 
     def __str__(self) -> str:
-        return self._inner.summary() + "".join(f"\nwarning: {each}" for each in self.warnings)
+        return self._with_warnings(self._inner.summary())
 
 
 def validate(

@@ -1,5 +1,29 @@
 //! How long an optimizer may go on, and how the outside follows it.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Ends a training early, from any thread. Clones share their state.
+#[derive(Debug, Clone, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// One that is not cancelled yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks the training to stop after its present iteration, and to return its best law so far.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 pub(crate) trait Monitor: Sync {
     /// `work` is measured in starts. `loss` is the lowest of the present stage.
     fn advance(&self, work: f64, loss: Option<f64>);

@@ -23,6 +23,7 @@ pub(crate) mod validation;
 
 use std::sync::Arc;
 
+pub use budget::Cancellation;
 pub(crate) use budget::Monitor;
 use curves::Curves;
 use findings::{Findings, StartHistory};
@@ -61,11 +62,12 @@ pub(crate) struct Start {
 }
 
 /// `experiments` share their units, and `settings` have passed their check.
-/// `memory` is the bytes that the adjoint may keep.
+/// `memory` is the bytes that the adjoint may keep. A cancellation cuts the classical fit short.
 pub(crate) fn prepare<'a>(
     experiments: &'a [Experiment],
     settings: &'a Settings,
     memory: usize,
+    cancellation: &Cancellation,
 ) -> Result<Box<dyn Calibration + 'a>> {
     let units = experiments[0].units.model_units();
     let (kinematics, _) = choose_kinematics(experiments, settings);
@@ -76,6 +78,7 @@ pub(crate) fn prepare<'a>(
             kinematics,
             Temperatures::of(experiments).as_ref(),
             settings,
+            cancellation,
         )?),
         Protocol::Paper => Box::new(paper::Paper::new(experiments, kinematics, settings, memory)?),
     })

@@ -15,7 +15,7 @@ pub(super) fn starts(calibration: &dyn Calibration, settings: &Settings) -> Vec<
 }
 
 pub(super) fn train(experiments: &[Experiment], settings: &Settings) -> (Model, Findings) {
-    let calibration = prepare(experiments, settings, usize::MAX).unwrap();
+    let calibration = prepare(experiments, settings, usize::MAX, &Cancellation::new()).unwrap();
     calibration.finish(&starts(&*calibration, settings), &()).unwrap()
 }
 
@@ -209,7 +209,7 @@ fn reversed_forces_are_refused() {
     let mut data = samples::experiment(COUPON, &Law::from(&linear_material()), None);
     let forces = data.boundaries.iter_mut().filter_map(|boundary| boundary.force.as_mut());
     forces.flatten().for_each(|force| *force = -*force);
-    let error = prepare(&[data.into()], &quick(1), 0).err().unwrap();
+    let error = prepare(&[data.into()], &quick(1), 0, &Cancellation::new()).err().unwrap();
     assert!(error.is_bad_input() && error.to_string().contains("tension must be positive"));
 }
 
@@ -349,7 +349,7 @@ fn a_point_rejected_on_one_experiment_keeps_no_history_of_another() {
 fn a_run_that_never_reached_all_frames_states_its_loss_on_the_first() {
     let data = [coupon(&Law::from(&linear_material()), None)];
     let settings = Settings { starts: 1, evaluations: 30, ..Settings::of(Protocol::Paper) };
-    let training = prepare(&data, &settings, usize::MAX).unwrap();
+    let training = prepare(&data, &settings, usize::MAX, &Cancellation::new()).unwrap();
     let mut start = training.start(0, &());
     start.history.stages[0].losses = vec![0.5, 0.25, 0.75];
     start.history.stages[1].losses.clear();
@@ -368,10 +368,13 @@ fn networks_too_large_for_the_search_are_refused() {
     let data = [coupon(&Law::from(&linear_material()), None)];
     let settings = Settings { hidden: vec![30, 30], ..Settings::default() };
     assert!(settings.check().is_ok());
-    let error = prepare(&data, &settings, 0).err().unwrap();
+    let error = prepare(&data, &settings, 0, &Cancellation::new()).err().unwrap();
     assert!(
         error.is_bad_input() && error.to_string().contains("6300 weights with 2 branches"),
         "{error}"
     );
-    assert!(prepare(&data, &Settings { branches: Some(1), ..settings }, 0).is_ok());
+    assert!(
+        prepare(&data, &Settings { branches: Some(1), ..settings }, 0, &Cancellation::new())
+            .is_ok()
+    );
 }

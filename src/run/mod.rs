@@ -21,12 +21,13 @@ pub(crate) mod validate;
 
 use std::path::Path;
 
-pub use progress::{Cancellation, Progress};
+pub use progress::Progress;
 pub(crate) use training::{MEGABYTES, MOST_THREADS};
 pub use training::{Trained, Training};
 pub use validate::validate;
 
 use crate::Error;
+pub use crate::calibrate::Cancellation;
 use crate::calibrate::findings::StartHistory;
 use crate::experiment::FieldTest;
 use crate::fem::record::SpecimenRecord;

@@ -1,9 +1,8 @@
-//! Following a training, and ending it early.
+//! Following a training.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use crate::calibrate::Monitor;
+use crate::calibrate::{Cancellation, Monitor};
 
 /// How far a training has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,27 +17,6 @@ pub struct Progress {
 impl Progress {
     pub(super) fn of_frames(done: usize, all: usize) -> Self {
         Self { fraction: done as f64 / all as f64, loss: None }
-    }
-}
-
-/// Ends a training early, from any thread. Clones share their state.
-#[derive(Debug, Clone, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
-
-impl Cancellation {
-    /// One that is not cancelled yet.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Asks the training to stop after its present iteration, and to return its best law so far.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether [`cancel`](Self::cancel) has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
     }
 }
 

@@ -80,7 +80,7 @@ impl<'a> Training<'a> {
         }
         let experiments = load::in_units_of_first(experiments)?;
         threads::install(threads, || {
-            let calibration = calibrate::prepare(&experiments, &settings, memory)?;
+            let calibration = calibrate::prepare(&experiments, &settings, memory, &cancellation)?;
             let indices: Vec<usize> = (0..settings.start_count()).collect();
             let work = indices.len() as f64 + calibration.finishing_work();
             let monitor = ProgressMonitor::new(work, &cancellation, on_progress);

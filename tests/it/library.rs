@@ -188,3 +188,24 @@ fn the_library_gives_the_programs_law_reports_progress_and_can_be_cancelled() {
     assert!(find(findings.notices(), "interrupted").is_warning());
     assert!(findings.notices().iter().all(|notice| notice.code() != "law-linear"));
 }
+
+#[test]
+fn a_cancellation_cuts_the_classical_fit_short_and_still_gives_a_law() {
+    let folder = tempdir().unwrap();
+    let here = folder.path();
+    succeed(here, &["generate", "curves", "--out", "curves"]);
+    let rubber = crate::support::project("tests/data/version-2/experiment/experiment.toml");
+    let cancellation = Cancellation::new();
+    cancellation.cancel();
+    for path in [here.join("curves/experiment.toml"), rubber] {
+        let experiments = [Experiment::load(path).unwrap()];
+        let training = Training::new(Settings::default()).cancellation(&cancellation);
+        let trained = training.run(&experiments).unwrap();
+        assert_eq!(trained.findings.termination(), Some(Termination::Interrupted));
+        let validation = viscogap::validate(&trained.model, &experiments).unwrap();
+        assert!(validation.tests().iter().all(|test| test.error() < 0.2));
+        // No branch is added to the first, and a spectrum stays as it was laid out.
+        let record = serde_json::json!(trained.findings);
+        assert!(record["candidates"].as_array().unwrap().len() <= 2);
+    }
+}

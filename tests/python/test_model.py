@@ -104,6 +104,7 @@ FAULTS = {
     "invalid value 'shear' for '--mode": lambda model: model.predict(AXIAL, mode="shear"),
     "--duration": lambda model: model.predict(creep=1),
     "invalid value 'ansys' for '--format": lambda model: model.export("ansys"),
+    "use Model.load": lambda _: viscogap.Model(FILE),
     "<MODEL>": lambda _: viscogap.export([], "c"),
     "a whole viscogap-model file is needed": lambda _: viscogap.Model.load(HISTORY),
 }

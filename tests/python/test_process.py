@@ -1,5 +1,6 @@
 """Living in another's process: signals, threads, warnings and progress."""
 
+import io
 import multiprocessing
 import pickle
 import signal
@@ -109,6 +110,14 @@ def test_a_child_process_reads_and_trains_after_its_parent_has(method, path):
     own = elastic_law(path)
     with multiprocessing.get_context(method).Pool(1) as pool:
         assert pool.apply_async(elastic_law, [path]).get(timeout=60) == own
+
+
+def test_results_print_in_the_code_page_of_windows(monkeypatch):
+    run = elastic(bar())
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    print(run, run.model, bar(), *run.notices, flush=True)
+    printed = sys.stdout.buffer.getvalue()
+    assert b"Poisson's ratio nu" in printed and b"(-1.00, 0)" in printed
 
 
 def test_a_warning_is_typed_and_points_to_the_caller():

@@ -94,6 +94,9 @@ impl Baseline {
         // A branch has a modulus and a time, and needs frames to show both.
         let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
         for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
+            if count > 1 && branches.is_none() && self.fitter.is_cut_short() {
+                break;
+            }
             let (smaller, grown) = (&self.fits[count - 1], self.grow(&self.fits[count - 1])?);
             let (smaller, law) = (
                 self.fitter.remeasured(&self.coordinates, smaller)?,

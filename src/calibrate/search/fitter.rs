@@ -6,7 +6,7 @@
 use super::classical_coordinates::ClassicalCoordinates;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
-use crate::calibrate::budget::Budget;
+use crate::calibrate::budget::{Budget, Cancellation};
 use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
 use crate::material::{Diverged, Law};
 
@@ -21,10 +21,14 @@ pub(super) struct Effort {
     pub rounds: usize,
     /// By all points, at most.
     corrections: usize,
+    /// Whether the whole fit is so quick that a cancellation may wait for it.
+    pub is_quick: bool,
 }
 
-const SUPERPOSED: Effort = Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0 };
-const REPRESENTED: Effort = Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6 };
+const SUPERPOSED: Effort =
+    Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0, is_quick: true };
+const REPRESENTED: Effort =
+    Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6, is_quick: false };
 
 #[derive(Clone)]
 pub(super) struct Fitter {
@@ -34,11 +38,16 @@ pub(super) struct Fitter {
     measured: LeastSquares,
     /// Gives their change with the law, free of noise.
     denoised: LeastSquares,
+    cancellation: Cancellation,
 }
 
 impl Fitter {
     /// `represented` gives the fine and the coarse representative points.
-    pub fn new(terms: &Terms, represented: impl FnOnce() -> [LeastSquares; 2]) -> Self {
+    pub fn new(
+        terms: &Terms,
+        cancellation: &Cancellation,
+        represented: impl FnOnce() -> [LeastSquares; 2],
+    ) -> Self {
         let superposed: Option<(Vec<_>, Vec<_>)> = terms
             .iter()
             .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)))
@@ -52,13 +61,19 @@ impl Fitter {
             // Without a field an iteration is cheap, and there is no second response to anchor.
             effort = Effort { iterations: 60, rounds: 1, ..effort };
         }
-        Self { effort, is_superposed, measured, denoised }
+        Self { effort, is_superposed, measured, denoised, cancellation: cancellation.clone() }
+    }
+
+    /// Whether to leave out all that only improves on a law. A descent that has begun still ends, so
+    /// that there is a law.
+    pub fn is_cut_short(&self) -> bool {
+        self.cancellation.is_cancelled() && !self.effort.is_quick
     }
 
     /// For a part of the tests, with few representative points.
     pub fn rough(terms: &Terms) -> Self {
         const POINTS: usize = 64;
-        Self::new(terms, || {
+        Self::new(terms, &Cancellation::new(), || {
             let few = LeastSquares::new(
                 terms,
                 terms.iter().map(|term| term.reduced_response(POINTS, usize::MAX)),
@@ -101,7 +116,9 @@ impl Fitter {
             let budget = Budget::new(&(), self.effort.iterations, 0.0);
             descend(coordinates, &self.problem(&coordinates.law(&position))?, position, budget)
         };
-        (1..self.effort.rounds).try_fold(round(position)?, |fit, _| round(fit.position))
+        (1..self.effort.rounds)
+            .take_while(|_| !self.is_cut_short())
+            .try_fold(round(position)?, |fit, _| round(fit.position))
     }
 
     /// With its misfit on the measured strains, on which a rival is judged too.
@@ -124,6 +141,9 @@ impl Fitter {
     ) -> Result<Fit, Diverged> {
         let mut fit = self.refit(coordinates, position)?;
         for _ in 0..self.effort.corrections {
+            if self.is_cut_short() {
+                break;
+            }
             let law = coordinates.law(&fit.position);
             let exact: Residuals =
                 terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;

@@ -40,7 +40,7 @@ use super::findings::{Findings, Stage, StartHistory, Termination};
 use super::tape::Descent;
 use super::temperatures::Temperatures;
 use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
-use super::{Calibration, LawChoice, Monitor, Settings, Start};
+use super::{Calibration, Cancellation, LawChoice, Monitor, Settings, Start};
 use crate::Result;
 use crate::material::{Classical, Diverged, Kinematics, Model};
 use crate::units::ModelUnits;
@@ -73,10 +73,11 @@ impl<'a> Search<'a> {
         kinematics: Kinematics,
         temperatures: Option<&Temperatures>,
         settings: &'a Settings,
+        cancellation: &Cancellation,
     ) -> Result<Self> {
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
         let Opening { terms, reduction, baseline, is_rig_settled } =
-            Opening::new(terms, (kinematics, bulk), temperatures, settings)?;
+            Opening::new(terms, (kinematics, bulk), temperatures, settings, cancellation)?;
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));

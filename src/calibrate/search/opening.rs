@@ -9,9 +9,9 @@ use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use super::{spectrum, survey};
-use crate::calibrate::Settings;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{DataTerm, Terms};
+use crate::calibrate::{Cancellation, Settings};
 use crate::material::{Diverged, Kinematics};
 
 pub(super) struct Opening<'a> {
@@ -23,8 +23,8 @@ pub(super) struct Opening<'a> {
     pub is_rig_settled: bool,
 }
 
-fn fitter(terms: &Terms, reduction: &Reduction) -> Fitter {
-    Fitter::new(terms, || [reduction.fine(terms), reduction.coarse(terms)])
+fn fitter(terms: &Terms, reduction: &Reduction, cancellation: &Cancellation) -> Fitter {
+    Fitter::new(terms, cancellation, || [reduction.fine(terms), reduction.coarse(terms)])
 }
 
 impl<'a> Opening<'a> {
@@ -33,14 +33,16 @@ impl<'a> Opening<'a> {
         (kinematics, bulk): (Kinematics, Bulk),
         temperatures: Option<&Temperatures>,
         settings: &Settings,
+        cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
         if !spectrum::is_needed(&terms, temperatures, settings.branches) {
-            return Self::in_turns(terms, (kinematics, bulk), temperatures, settings);
+            return Self::in_turns(terms, (kinematics, bulk), temperatures, settings, cancellation);
         }
         // A spectrum costs too much to be found twice, so each rig is surveyed with a law of its own test.
         let (alone, mut is_rig_settled) = (Settings { branches: None, ..settings.clone() }, true);
         for term in terms.iter_mut().filter(|term| !term.flaws().is_empty()) {
-            let mut own = Self::in_turns(vec![term.clone()], (kinematics, bulk), None, &alone)?;
+            let mut own =
+                Self::in_turns(vec![term.clone()], (kinematics, bulk), None, &alone, cancellation)?;
             is_rig_settled &= own.is_rig_settled;
             *term = own.terms.remove(0);
         }
@@ -48,7 +50,7 @@ impl<'a> Opening<'a> {
             Reduction::new(&terms, kinematics, true),
             ClassicalCoordinates::new(&terms, kinematics, bulk),
         );
-        let fitter = fitter(&terms, &reduction);
+        let fitter = fitter(&terms, &reduction, cancellation);
         let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, settings.branches)?;
         Ok(Self { terms, reduction, baseline, is_rig_settled })
     }
@@ -59,6 +61,7 @@ impl<'a> Opening<'a> {
         (kinematics, bulk): (Kinematics, Bulk),
         temperatures: Option<&Temperatures>,
         settings: &Settings,
+        cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
         let (reduction, first) = (
             Reduction::new(&terms, kinematics, false),
@@ -68,7 +71,7 @@ impl<'a> Opening<'a> {
             Baseline::new(
                 terms,
                 first.clone(),
-                fitter(terms, &reduction),
+                fitter(terms, &reduction, cancellation),
                 temperatures,
                 settings.branches,
             )
@@ -76,6 +79,9 @@ impl<'a> Opening<'a> {
         let mut terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
         let mut baseline = grow(&terms)?;
         for _ in 0..survey::ROUNDS {
+            if baseline.fitter.is_cut_short() {
+                break;
+            }
             match survey::survey(
                 &terms,
                 (&reduction, settings),
@@ -85,8 +91,8 @@ impl<'a> Opening<'a> {
                 Ok(Some(far)) if far.is_far => (baseline, terms) = (grow(&far.terms)?, far.terms),
                 Ok(near) => {
                     if let Some(near) = near {
-                        baseline =
-                            baseline.refitted(&near.terms, fitter(&near.terms, &reduction))?;
+                        baseline = baseline
+                            .refitted(&near.terms, fitter(&near.terms, &reduction, cancellation))?;
                         terms = near.terms;
                     }
                     return Ok(Self { terms, reduction, baseline, is_rig_settled: true });

@@ -66,6 +66,7 @@ pub(super) fn fit(
 ) -> Result<Vec<Fit>, Diverged> {
     // Each fit starts close to its end, so that one more anchoring is enough.
     fitter.effort.rounds = fitter.effort.rounds.min(2);
+    fitter.effort.is_quick = false;
     let is_bulk_measured = coordinates.bulk == Bulk::Relaxing;
     if is_bulk_measured {
         // No test shows the bulk modulus over so many decades, and in polymers it relaxes little.
@@ -92,6 +93,10 @@ pub(super) fn fit(
     } else {
         all.with_best_shift(coordinates, &shifts)?
     };
+    if fitter.is_cut_short() {
+        *coordinates = best.coordinates;
+        return Ok(vec![best.fit]);
+    }
     let mut wider = None;
     if branches.is_none() {
         // Between few frequencies a ripple looks like noise, so only a field's cost stands against the trial.
@@ -108,7 +113,7 @@ pub(super) fn fit(
         }
         best = all.merge(best, lowest, 1);
     }
-    if is_bulk_measured {
+    if is_bulk_measured && !fitter.is_cut_short() {
         let (mut relaxing, elastic) = (best.coordinates.clone(), &best.fit);
         let position = relaxing.with_relaxing_bulk(&elastic.position);
         relaxing.bulk = Bulk::Relaxing;
@@ -159,6 +164,9 @@ impl Problem<'_> {
             if rival.kind == first.kind {
                 return Some(Spectrum { coordinates: coordinates.clone(), fit: fit.clone() });
             }
+            if self.fitter.is_cut_short() {
+                return None;
+            }
             let (coordinates, position) =
                 coordinates.with_shift(&fit.position, rival, &rival.position_like(&shift));
             self.settle(coordinates, position).ok()
@@ -182,7 +190,7 @@ impl Problem<'_> {
             coordinates.cover(self.terms, &position);
             let has_moved =
                 (0..2).any(|end| (coordinates.times[end] - before[end]).abs() > 0.7 * LN_10);
-            if best.is_some() && !has_moved {
+            if best.is_some() && (!has_moved || self.fitter.is_cut_short()) {
                 break;
             }
             let fit = self.fitter.refit(&coordinates, self.lay_out(&coordinates, &position))?;
@@ -241,7 +249,7 @@ impl Problem<'_> {
     ) -> Spectrum {
         let limit = (MERGING_LOSS * lowest).max((BEST_ACCURACY / 10.0).powi(2));
         let mut pairs = coordinates.spectrum(&fit.position).1.len().div_ceil(4);
-        while pairs > 0 {
+        while pairs > 0 && !self.fitter.is_cut_short() {
             let (equilibrium, mut branches) = coordinates.spectrum(&fit.position);
             pairs = pairs.min(branches.len().saturating_sub(least));
             if pairs == 0 {

@@ -152,6 +152,7 @@ fn search_with(
         Kinematics::Small,
         None,
         settings,
+        &Default::default(),
     )?;
     let mut starts = starts(&search, settings);
     alter(&mut starts);
@@ -172,6 +173,7 @@ fn descent_with(fault: Fault, iterations: usize) -> Fit {
         Kinematics::Small,
         None,
         &settings,
+        &Default::default(),
     );
     let baseline = sound.unwrap().baseline;
     let terms = faulty_terms(&data, fault);

@@ -175,7 +175,8 @@ impl Request<'_> {
     ) -> Result<Option<Trained>> {
         let path = &folder.path;
         let (mut ended, missing) = self.stored_starts(path, plan.settings.start_count())?;
-        let calibration = calibrate::prepare(experiments, &plan.settings, self.memory)?;
+        let calibration =
+            calibrate::prepare(experiments, &plan.settings, self.memory, cancellation)?;
         folder.in_turn(|| match stored::plan(path, self)? {
             // Another shard may have begun the run meanwhile.
             Some(stored) => stored::check_same(path, &stored, plan),
