@@ -65,10 +65,12 @@ def plain(value: Any) -> Any:
 def floats(name: str, value: object) -> Floats:
     """Masked entries become NaN."""
     try:
-        array = np.ma.asanyarray(value if isinstance(value, list | tuple) else np.asanyarray(value))
+        has_masks = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value))
+        array = np.ma.asanyarray(value) if has_masks else np.asanyarray(value)
         if array.dtype.kind in "fiu" or (value is not None and _holds_numbers(array)):
-            # A copy is aligned, whatever record or buffer the original lies in.
-            return np.array(np.ma.filled(array.astype(np.float64), np.nan))
+            filled = np.ma.filled(array.astype(np.float64, copy=False), np.nan)
+            # A field of a record array may be unaligned, which Rust cannot read.
+            return np.require(filled, requirements=["ALIGNED", "C", "ENSUREARRAY"])
         cause = "this is None" if value is None else f"the entries are of type {array.dtype}"
     except (TypeError, ValueError, OverflowError) as error:
         cause = str(error).rstrip(".")
@@ -92,8 +94,9 @@ def shaped(name: str, value: object, wanted: str, *sizes: int | None) -> Floats:
 
 def indices(name: str, value: object) -> list[int]:
     array = shaped(name, value, "(n,)", None)
-    if not np.all((array >= 0) & (array < 2**53) & (array == np.round(array))):
-        raise InputError(f"{name}: not all entries are indices; give whole numbers, counted from 0")
+    wrong = array[~((array >= 0) & (array < 2**53) & (array == np.round(array)))]
+    if wrong.size:
+        raise InputError(f"{name}: {wrong[0]:g} is no index; give whole numbers, counted from 0")
     return [int(index) for index in array]
 
 

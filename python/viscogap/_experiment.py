@@ -373,7 +373,8 @@ def _elements(elements: Any) -> list[list[int]]:
         raise InputError(
             "elements: give an array of shape (elements, 3), (elements, 4) or (elements, 6)"
         )
-    return [_arguments.indices(f"elements[{index}]", row) for index, row in enumerate(rows)]
+    nodes = iter(_arguments.indices("elements", [node for row in rows for node in row]))
+    return [[next(nodes) for _ in row] for row in rows]
 
 
 def _loads(

@@ -16,6 +16,7 @@ from ._arguments import FilePath
 from ._experiment import Experiments, all_held_or_paths
 from ._job import Job, ProgressChoice
 from ._model import Model
+from ._notices import InputError
 from ._report import Columns, Fit, WithReport, stacked
 
 
@@ -190,6 +191,9 @@ def train(
         RunError: if no law was reached, or the folder cannot be written.
     """
     given = all_held_or_paths(experiments)
+    # The command would take its example, and a list may be empty by mistake.
+    if not (given or example or resume):
+        raise InputError("there is no experiment; give at least one, or name an `example`")
     folder = None if out is None else _arguments.path("out", out)
     with ExitStack() as stack, Job(progress) as job:
         is_temporary = example is not None and folder is None

@@ -79,7 +79,7 @@ impl Experiment {
     /// freed of rigid motion, joined to triangles and tared, as DIC exports are.
     ///
     /// `displacements[frame][point]` counts from the reference positions `points`, and is NaN where
-    /// the point was lost.
+    /// the point was lost. A point that never moves may have NaN for its position, and is left out.
     pub fn from_points(
         times: &[f64],
         points: &[[f64; 2]],

@@ -132,7 +132,7 @@ def test_a_grid_may_have_holes_lost_points_and_other_units():
     moved[2, 5, 5] = np.ma.masked
     grid[0, 0] = moved[:, 0, 0] = np.nan
     units = {"length": "m", "force": "kN"}
-    test = bar(TIMES, grid, moved, FORCE / 1e3, thickness=2e-3, width=0.01, units=units)
+    test = bar(TIMES, grid, list(moved), FORCE / 1e3, thickness=2e-3, width=0.01, units=units)
     mended = next(note for note in test.notes if note.code == "points-mended")
     assert (mended.values["points"], mended.values["filled"]) == (21 * 11 - 1, 1)
     assert modulus([bar(), test]) == pytest.approx(2000, rel=1e-3)
@@ -147,6 +147,11 @@ def test_the_axes_of_an_image_are_turned_upright():
 def test_a_gap_in_the_force_is_mended_as_in_a_log():
     test = bar(force=[0, None, *FORCE[2:]])
     assert "rows-incomplete" in codes(test) and modulus(test) == pytest.approx(2000)
+
+
+def test_a_masked_force_is_not_read():
+    force = np.ma.masked_greater(altered(FORCE, 1, 1e9), 1e6)
+    assert modulus(bar(force=force)) == pytest.approx(2000)
 
 
 def test_the_arrays_are_copied():
@@ -203,10 +208,10 @@ FAULTS = {
     "key `units.force`": lambda: bar(units={"force": "stone"}),
     "units: give a mapping": lambda: bar(units="SI"),
     "boundaries[0]: this is of type str": lambda: bar(boundaries=["top"]),
-    "boundaries[0].nodes: not all entries": lambda: bar(boundaries=[Boundary(nodes=[0.5])]),
+    "boundaries[0].nodes: 0.5 is no index": lambda: bar(boundaries=[Boundary(nodes=[0.5])]),
     "elements: give an array of shape": lambda: mesh([0, 1, 21]),
     "elements[0]: there is no node 231": lambda: mesh([[0, 1, 231]]),
-    "elements[1]: not all entries": lambda: mesh([[0, 1, 21], [1, 2, -1]]),
+    "elements: -1 is no index": lambda: mesh([[0, 1, 21], [1, 2, -1]]),
     "needs exactly one of `stress`": lambda: curve(force=FORCE),
     "column `stress`: the shape is (4,)": lambda: curve(stress=TIMES[1:]),
     "column `stress`: the shape is (5, 1)": lambda: curve(stress=TIMES[:, None]),

@@ -139,7 +139,7 @@ def test_a_bad_keyword_has_the_message_of_the_command(keywords):
 
 
 FAULTS = {
-    "there is no experiment": lambda: viscogap.train([]),
+    "there is no experiment": lambda: viscogap.train([], out="law"),
     "experiments: this is of type dict": lambda: viscogap.train({"file": PLATE}),
     "experiments: this is of type NoneType": lambda: viscogap.train(None),
     "invalid value '1.5' for '--seed": lambda: viscogap.train(PLATE, seed=1.5),

@@ -30,6 +30,13 @@ def interrupt_once_training():
     return watch
 
 
+def test_an_interrupted_run_leaves_no_findings_of_the_one_that_it_replaces():
+    elastic(bar(), out="law")
+    viscogap.train(PLATE, **ENDLESS, out="law", force=True, progress=interrupt_once_training())
+    with pytest.raises(viscogap.InputError, match="a training that has finished"):
+        viscogap.Run.load("law")
+
+
 @pytest.mark.parametrize("out", [None, "law"])
 def test_ctrl_c_gives_the_best_law_so_far(out):
     with pytest.warns(viscogap.ViscogapWarning, match="interrupted"):

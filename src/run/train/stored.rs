@@ -78,10 +78,10 @@ pub(super) fn check_same(folder: &Path, stored: &Plan, plan: &Plan) -> Result<()
 
 /// Removes what would pass for part of the new run. The old model stays until a new one exists.
 pub(super) fn clear(folder: &Path) -> Result<()> {
-    let (starts, report) = (folder.join(STARTS), folder.join(REPORT));
-    for (outcome, path) in
-        [(std::fs::remove_file(&report), &report), (std::fs::remove_dir_all(&starts), &starts)]
-    {
+    for name in [REPORT, Findings::FILE, STARTS] {
+        let path = &folder.join(name);
+        let outcome =
+            if name == STARTS { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
         if let Some(error) =
             outcome.err().filter(|error| error.kind() != std::io::ErrorKind::NotFound)
         {
