@@ -199,12 +199,14 @@ fn a_cancellation_cuts_the_classical_fit_short_and_still_gives_a_law() {
     cancellation.cancel();
     for path in [here.join("curves/experiment.toml"), rubber] {
         let experiments = [Experiment::load(path).unwrap()];
-        let training = Training::new(Settings::default()).cancellation(&cancellation);
+        let mut settings = Settings::default();
+        settings.law = LawChoice::Linear;
+        let training = Training::new(settings).cancellation(&cancellation);
         let trained = training.run(&experiments).unwrap();
         assert_eq!(trained.findings.termination(), Some(Termination::Interrupted));
         let validation = viscogap::validate(&trained.model, &experiments).unwrap();
         assert!(validation.tests().iter().all(|test| test.error() < 0.2));
-        // No branch is added to the first, and a spectrum stays as it was laid out.
+        // The elastic law and that of one branch, or a spectrum: no second branch was tried.
         let record = serde_json::json!(trained.findings);
         assert!(record["candidates"].as_array().unwrap().len() <= 2);
     }
