@@ -1,5 +1,6 @@
 """Living in another's process: signals, threads, warnings and progress."""
 
+import _thread
 import io
 import multiprocessing
 import pickle
@@ -24,8 +25,8 @@ def interrupt_once_training():
 
     def watch(progress):
         if progress.fraction > 2e-4 and not pressed:
-            pressed.append(threading.Timer(0, signal.raise_signal, [signal.SIGINT]))
-            pressed[0].start()
+            # `Thread.start` waits on a lock, which an interrupt just then would break.
+            pressed.append(_thread.start_new_thread(signal.raise_signal, (signal.SIGINT,)))
 
     return watch
 
