@@ -34,6 +34,11 @@ def path(name: str, value: Any, wanted: str = "a path") -> str:
     return text
 
 
+def folder(out: FilePath | None) -> str | None:
+    """The keyword `out`, without which nothing is written."""
+    return None if out is None else path("out", out)
+
+
 def several(value: Any) -> list[Any]:
     """One item stands for a list of one."""
     is_many = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)

@@ -191,7 +191,7 @@ def export(
         others: your own routine, which the UMAT calls for all other materials.
     """
     given = [held_or_path("models", each) for each in _arguments.several(models)]
-    folder = None if out is None else _arguments.path("out", out)
+    folder = _arguments.folder(out)
     flags = _arguments.flags(
         format=format, out=folder, units=units, temperature=temperature, name=name, others=others
     )

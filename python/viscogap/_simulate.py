@@ -80,7 +80,7 @@ def simulate(
         no_reference=no_reference,
         frame=frame,
         probe=probe,
-        out=None if out is None else _arguments.path("out", out),
+        out=_arguments.folder(out),
         every=every,
         force=force,
         threads=threads,

@@ -194,7 +194,7 @@ def train(
     # The command would take its example, and a list may be empty by mistake.
     if not (given or example or resume):
         raise InputError("there is no experiment; give at least one, or name an `example`")
-    folder = None if out is None else _arguments.path("out", out)
+    folder = _arguments.folder(out)
     with ExitStack() as stack, Job(progress) as job:
         is_temporary = example is not None and folder is None
         if is_temporary:

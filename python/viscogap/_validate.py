@@ -53,7 +53,7 @@ def validate(
         threads: by default all cores.
     """
     law, given = _model.held_or_path("model", model), all_held_or_paths(experiments)
-    folder = None if out is None else _arguments.path("out", out)
+    folder = _arguments.folder(out)
     flags = _arguments.flags(out=folder, threads=threads)
     with Job() as job:
         return Validation(job, _native.validate(job, law, given, flags))

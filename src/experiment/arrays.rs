@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::cloud::Cloud;
+use super::cloud::{Cloud, is_placed};
 use super::{
     BoundarySetup, CameraClock, Experiment, ForceChannel, ForceLog, Motion, NodalMotion,
     PointMotion, Recording, Reference, Selection, Setup, Side, Signal, limits,
@@ -263,11 +263,11 @@ fn check_motion(
             format!("{place}[{}]", index / 2)
         })?;
     }
-    let is_placed = |place: &[f64; 2]| !(place[0] + place[1]).is_nan();
+
     if places.iter().filter(|place| is_placed(place)).count() < 3 {
         return Err(Error::input("fewer than 3 have a position").at(name).remedy("give more"));
     }
-    // A grid marks its holes with NaN. A point that moves must have a position.
+    // A point that moves must have a position.
     let moves = |point: usize| {
         let is_moved = |[u, v]: &[f64; 2]| u.abs() + v.abs() > 0.0;
         displacements.iter().any(|frame| is_moved(&frame.as_ref()[point]))

@@ -115,11 +115,11 @@ impl Model {
     /// # Errors
     /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        FORMAT.in_version(self.file_version()).write(path.as_ref(), &Contents::from(self.clone()))
+        let path = path.as_ref();
+        super::atomic::write(path, self.text().map_err(|error| error.in_file(path))?)
     }
 
     /// The text of its file.
-    #[cfg(feature = "python")]
     pub(crate) fn text(&self) -> Result<String> {
         FORMAT.in_version(self.file_version()).text(&Contents::from(self.clone()))
     }

@@ -156,7 +156,7 @@ impl Stated {
             (Self::Text(name), Err(_)) => of_column(table, table.column(name)?, Source::Test),
             (Self::Text(_), Ok(constant)) => Ok(vec![constant; table.rows()]),
             (Self::Celsius(value), _) => {
-                let place = format!("key `temperature` of {}", table.file_name());
+                let place = format!("key `temperature` of {}", table.path.display());
                 Ok(vec![
                     parse(&value.to_string(), Source::Test).map_err(|error| error.at(place))?;
                     table.rows()

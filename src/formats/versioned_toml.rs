@@ -50,7 +50,7 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     toml::from_str(text).map_err(|error| locate(&error, text))
 }
 
-/// The same of keys that a program gives.
+/// Like [`parse`], for keys that come as values instead of text.
 #[cfg(feature = "python")]
 pub(super) fn of_values<T: DeserializeOwned>(table: Table) -> Result<T> {
     table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;

@@ -75,9 +75,6 @@ pub(crate) fn experiments(
     inputs: &[Input<Experiment>],
     observer: Observer,
 ) -> Result<Vec<Experiment>> {
-    if inputs.is_empty() {
-        return Err(no_experiment());
-    }
     let mut experiments: Vec<Experiment> = Vec::new();
     for input in inputs {
         let mut loaded = input.load()?;
@@ -123,14 +120,10 @@ pub(super) fn report_new_warnings(
 
 pub(super) fn in_units_of_first(experiments: &[Experiment]) -> Result<Cow<'_, [Experiment]>> {
     let Some(Experiment { units, .. }) = experiments.first() else {
-        return Err(no_experiment());
+        return Err(Error::input("there is no experiment").remedy("give at least one"));
     };
     if experiments.iter().all(|each| each.units == *units) {
         return Ok(Cow::Borrowed(experiments));
     }
     experiments.iter().map(|each| each.clone().converted(units)).collect()
-}
-
-fn no_experiment() -> Error {
-    Error::input("there is no experiment").remedy("give at least one")
 }

@@ -37,6 +37,11 @@ pub(crate) struct Cloud {
     frames: Vec<Vec<[f64; 3]>>,
 }
 
+/// A grid marks its holes with a position of NaN.
+pub(super) fn is_placed([x, y]: &[f64; 2]) -> bool {
+    !(x + y).is_nan()
+}
+
 fn is_lost(displacement: &[f64; 3]) -> bool {
     displacement[0].is_nan()
 }
@@ -51,14 +56,14 @@ impl Cloud {
     /// Points in a plane, with their indices as ids. NaN marks a point that a frame has lost, and
     /// among `points` one that is left out.
     pub fn plane(points: &[[f64; 2]], frames: &[impl AsRef<[[f64; 2]]>]) -> Self {
-        let placed = || (0..points.len()).filter(|&at| !(points[at][0] + points[at][1]).is_nan());
+        let placed: Vec<_> = (0..points.len()).filter(|&at| is_placed(&points[at])).collect();
         let lift = |&[u, v]: &[f64; 2]| if (u + v).is_nan() { LOST } else { [u, v, 0.0] };
         let frames =
-            frames.iter().map(|frame| placed().map(|at| lift(&frame.as_ref()[at])).collect());
+            frames.iter().map(|frame| placed.iter().map(|&at| lift(&frame.as_ref()[at])).collect());
         Self {
-            points: placed().map(|at| points[at]).collect(),
-            heights: placed().map(|_| 0.0).collect(),
-            ids: placed().map(|at| Some(at as i64)).collect(),
+            points: placed.iter().map(|&at| points[at]).collect(),
+            heights: vec![0.0; placed.len()],
+            ids: placed.iter().map(|&at| Some(at as i64)).collect(),
             frames: frames.collect(),
         }
     }

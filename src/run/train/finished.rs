@@ -36,10 +36,7 @@ pub(crate) fn save(
     }
     stored::clear(folder)?;
     // The settings of an earlier run would pass for those of this one.
-    let settings = folder.join(SETTINGS);
-    if settings.exists() {
-        std::fs::remove_file(&settings).map_err(|error| Error::unwritable(&settings, &error))?;
-    }
+    stored::remove(folder, SETTINGS)?;
     model.save(folder.join(MODEL))?;
     report::write_run(folder, findings)
 }

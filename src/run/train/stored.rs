@@ -78,15 +78,16 @@ pub(super) fn check_same(folder: &Path, stored: &Plan, plan: &Plan) -> Result<()
 
 /// Removes what would pass for part of the new run. The old model stays until a new one exists.
 pub(super) fn clear(folder: &Path) -> Result<()> {
-    for name in [REPORT, Findings::FILE, STARTS] {
-        let path = &folder.join(name);
-        let outcome =
-            if name == STARTS { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
-        if let Some(error) =
-            outcome.err().filter(|error| error.kind() != std::io::ErrorKind::NotFound)
-        {
-            return Err(Error::unwritable(path, &error));
+    [REPORT, Findings::FILE, STARTS].into_iter().try_for_each(|name| remove(folder, name))
+}
+
+/// One of the [`RESULTS`], if the folder holds it.
+pub(super) fn remove(folder: &Path, name: &str) -> Result<()> {
+    let path = &folder.join(name);
+    match if name == STARTS { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) } {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+            Err(Error::unwritable(path, &error))
         }
+        _ => Ok(()),
     }
-    Ok(())
 }
