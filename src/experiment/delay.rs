@@ -37,7 +37,7 @@ pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
 /// spring beside Maxwell branches that are slower than the frames. It is good to a tenth of a frame at best.
-/// `None` if it is less than that, or unless it halves the misfit of no delay.
+/// `None` if the delay is under a tenth of a frame, or does not halve the misfit that no delay leaves.
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     const BRANCHES: usize = 4;
     let Signal { times, values } = strain;
@@ -53,9 +53,9 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
     // A branch of negative stiffness would pass for a delay.
     let regression = Regression { times, parts: &parts, one_sided: BRANCHES };
-    // Half a cycle later, the force fits as well with its sign reversed.
+    // The tie is wide, since half a cycle later the force fits as well with its sign reversed.
     let found = estimate(&regression, log, 30.0)?.value;
-    let left = |delay| regression.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share);
+    let left = |delay| regression.share_left(log, delay);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
 }
 
@@ -85,8 +85,7 @@ fn estimate(regression: &Regression, log: &Signal, tie: f64) -> Option<Delay> {
     if !(step > 0.0 && low < high) {
         return None;
     }
-    let misfit =
-        |delay: f64| regression.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share);
+    let misfit = |delay: f64| regression.share_left(log, delay);
     let trials: Vec<_> = (0..=((high - low) / step) as usize)
         .map(|trial| low + trial as f64 * step)
         .map(|delay| (delay, misfit(delay)))
@@ -117,6 +116,11 @@ fn estimate(regression: &Regression, log: &Signal, tie: f64) -> Option<Delay> {
 }
 
 impl Regression<'_> {
+    /// The share of [`Self::misfit`]; infinite where there is no fit, so that such a delay never wins.
+    fn share_left(&self, log: &Signal, delay: f64) -> f64 {
+        self.misfit(log, delay).map_or(f64::INFINITY, |(share, _)| share)
+    }
+
     /// The share of the log's variance that the fit leaves at this delay, and the number of samples behind it.
     fn misfit(&self, log: &Signal, delay: f64) -> Option<(f64, f64)> {
         let (times, [start, end]) = (self.times, log.span());
