@@ -6,7 +6,7 @@ use super::console;
 use crate::formats::atomic;
 use crate::formats::experiment::{self, Known};
 use crate::formats::paths::plain;
-use crate::notice::Warning;
+use crate::notice::{Notices, Warning};
 use crate::{Error, Experiment, Result};
 
 #[derive(clap::Args)]
@@ -61,12 +61,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     atomic::write(&out, &draft.text)?;
     console::print(format!("wrote {}\n", out.display()))?;
 
-    let mut remarks = draft.open;
+    let mut remarks: Notices = draft.open.iter().cloned().collect();
     match Experiment::load(&out) {
         Ok(experiment) => remarks.add_all(experiment.notices),
-        Err(error) if remarks.all().iter().all(|open| open.code().ends_with("-guessed")) => {
+        Err(error) if draft.should_load() => {
             remarks.add(Warning::DraftIncomplete { cause: error.to_string() })
         }
+        // The draft's own warnings say what is missing.
         Err(_) => {}
     }
     remarks.warnings().for_each(console::show);

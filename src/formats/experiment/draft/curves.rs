@@ -76,7 +76,7 @@ impl Draft {
                 &format!("control = \"{control}\""),
                 "what the machine prescribed: strain or stress",
             );
-            self.open.add(Warning::CurvesGuessed);
+            self.open.push(Warning::CurvesGuessed);
         } else {
             let is_shear =
                 roles.keys.iter().any(|(key, name)| *key == "storage" && name.starts_with('G'));

@@ -16,7 +16,7 @@ use crate::formats::dic::{self, Field, Unit};
 use crate::formats::table::{self, Column, Table};
 use crate::formats::{log, mesh, pvd};
 use crate::math::statistics::extent;
-use crate::notice::{Notices, Warning};
+use crate::notice::Warning;
 use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
 
@@ -34,7 +34,7 @@ pub(crate) struct Known {
 pub(crate) struct Draft {
     pub text: String,
     /// What the user must still fill in or choose.
-    pub open: Notices,
+    pub open: Vec<Warning>,
     /// The folder of the data, and the same as the experiment file names it.
     folder: PathBuf,
     prefix: PathBuf,
@@ -68,7 +68,7 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
             return Err(lacking("DIC frames or other displacements, and no curve or DMA sweep"));
         }
         // The log of a full-field test passes for a curve, which must not hide that its frames are unread.
-        draft.open.add_all(
+        draft.open.extend(
             found.refused.first().map(|error| Warning::FileNotRead { cause: error.to_string() }),
         );
         draft.line("# Tests of one material. Paths start from this file's folder.\nversion = 1");
@@ -160,6 +160,14 @@ fn quoted(text: &str) -> String {
 }
 
 impl Draft {
+    /// Whether the file should load as it stands: nothing is open but guesses to check.
+    pub fn should_load(&self) -> bool {
+        use Warning::{BoundariesGuessed, CurvesGuessed, SpecimenGuessed};
+        self.open
+            .iter()
+            .all(|open| matches!(open, BoundariesGuessed | CurvesGuessed | SpecimenGuessed { .. }))
+    }
+
     fn line(&mut self, line: &str) {
         self.text += line;
         self.text.push('\n');
@@ -199,7 +207,7 @@ impl Draft {
             let sheet =
                 table.sheet.as_ref().map_or(String::new(), |sheet| format!(" of sheet `{sheet}`"));
             let taken = format!("`{}`{sheet}", table.name_of(column));
-            self.open.add(Warning::SpecimenGuessed { file: table.file_name(), taken });
+            self.open.push(Warning::SpecimenGuessed { file: table.file_name(), taken });
         }
     }
 
@@ -252,7 +260,7 @@ impl Draft {
         };
         self.line("\n[displacements]");
         self.file("file", moved.map(|table| &table.path).or(found.series.first())?, "at the nodes");
-        self.open.add(Warning::BoundariesGuessed);
+        self.open.push(Warning::BoundariesGuessed);
         Some(places.map(|places: Vec<[f64; 2]>| {
             let [x, y] = [0, 1].map(|axis| extent(places.iter().map(|place| place[axis])));
             clues::across(y > x)
@@ -282,7 +290,7 @@ impl Draft {
             self.number("pixel_size", known.pixel_size, 0.05, "mm a pixel, for frames in pixels");
         }
         if pixels && known.pixel_size.is_none() {
-            self.open.add(Warning::PixelSizeMissing);
+            self.open.push(Warning::PixelSizeMissing);
         }
         self.key(
             "# region = { x = [0.0, 50.0] }",
@@ -316,7 +324,7 @@ impl Draft {
             None if timed || log.rows() == files.len() => {}
             None => {
                 self.number("frame_rate", None, 10.0, "frames a second");
-                self.open.add(Warning::FrameRateMissing);
+                self.open.push(Warning::FrameRateMissing);
             }
         }
     }
@@ -346,7 +354,7 @@ impl Draft {
         let unit = log::force_column(log).and_then(|column| column.heading.unit.as_deref());
         if unit.is_some_and(is_volts) {
             self.number("scale", None, 1000.0, "N a volt");
-            self.open.add(Warning::ScaleMissing);
+            self.open.push(Warning::ScaleMissing);
         } else {
             self.number("scale", None, -1.0, "if the log counts compression as positive");
         }
