@@ -75,11 +75,9 @@ pub(crate) fn summarise(table: &Table) -> Result<Log> {
         }
         columns.push(Channel { name, position, unit, min, max });
     }
-    notices.add_all(force.and_then(|column| {
-        match column.heading.unit.as_deref().is_some_and(is_volts) {
-            true => Some(Warning::ForceInVolts { column: table.name_of(column).to_owned() }),
-            false => volts_for_newtons(table, column),
-        }
+    notices.add_all(force.and_then(|column| match column.heading.is_in_volts() {
+        true => Some(Warning::ForceInVolts { column: table.name_of(column).to_owned() }),
+        false => volts_for_newtons(table, column),
     }));
     // Times that run backwards are refused by an experiment; here the columns are still worth showing.
     time.zip(force)
@@ -187,11 +185,8 @@ pub(crate) fn may_be_volts(heading: &Heading, preamble: &[String], peak: f64) ->
 /// A warning if a force in newtons, or without a unit, may be a voltage. Soft specimens bear as little.
 pub(crate) fn volts_for_newtons(table: &Table, column: &Column) -> Option<Warning> {
     let peak = peak(&column.values);
-    let is_same_in_volts = |other: &Column| {
-        other.heading.unit.as_deref().is_some_and(is_volts)
-            && other.values == column.values
-            && peak > 0.0
-    };
+    let is_same_in_volts =
+        |other: &Column| other.heading.is_in_volts() && other.values == column.values && peak > 0.0;
     (may_be_volts(&column.heading, &table.preamble, peak)
         || table.columns.iter().any(is_same_in_volts))
     .then(|| Warning::ForceMayBeVolts { column: table.name_of(column).to_owned(), peak })

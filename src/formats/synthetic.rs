@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
 
+use super::versioned_toml::quoted;
 use super::{atomic, csv};
 use crate::experiment::FieldTest;
 use crate::fem::{Material, Truth};
@@ -83,10 +84,6 @@ pub(super) fn parquet(columns: Vec<Column>) -> Result<Vec<u8>> {
 
 pub(super) fn units_table(Units { length, force, time }: &Units) -> String {
     format!("[units]\nlength = \"{length}\"\nforce = \"{force}\"\ntime = \"{time}\"\n")
-}
-
-pub(super) fn quoted(text: &str) -> toml::Value {
-    text.into()
 }
 
 /// The keys before the first table.

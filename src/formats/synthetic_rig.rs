@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use polars::prelude::Column;
 
-use super::synthetic::{EXPERIMENT, parquet, preamble, quoted, units_table};
+use super::synthetic::{EXPERIMENT, parquet, preamble, units_table};
+use super::versioned_toml::quoted;
 use super::{atomic, csv};
 use crate::Result;
 use crate::experiment::FieldTest;

@@ -63,6 +63,11 @@ pub(super) fn of_values<T: DeserializeOwned>(table: Table) -> Result<T> {
     })
 }
 
+/// A text as the value of a key.
+pub(super) fn quoted(text: &str) -> String {
+    Value::from(text).to_string()
+}
+
 fn locate(error: &toml::de::Error, text: &str) -> Error {
     let found = Error::input(error.message().trim().replace(" field `", " key `"));
     let Some(span) = error.span().filter(|span| span.end > 0) else { return found };

@@ -12,7 +12,7 @@ use crate::material::CurveMode;
 use crate::math::statistics::{peak, range};
 use crate::notice::{Note, Warning};
 use crate::text::rounded;
-use crate::units::{Dimension, is_volts};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// No solid is stretched further, so a larger number is in per cent or in another unit.
@@ -215,7 +215,7 @@ impl CurveKeys {
 
     fn stresses(&self, table: &Table, name: &str, common: &Common) -> Result<Vec<f64>> {
         let column = table.column(name)?;
-        if column.heading.unit.as_deref().is_some_and(is_volts) {
+        if column.heading.is_in_volts() {
             return Err(table
                 .column_error(column, "the column is in volts")
                 .remedy("export it calibrated"));

@@ -7,7 +7,7 @@ use crate::formats::log;
 use crate::formats::table::{self, Column, Table, vocabulary};
 use crate::math::statistics::extent;
 use crate::notice::{Note, Notices};
-use crate::units::{Dimension, is_volts};
+use crate::units::Dimension;
 
 pub(super) struct ForceTable<'a> {
     description: &'a Description,
@@ -126,7 +126,7 @@ impl<'a> ForceTable<'a> {
         let (scale, units) = (self.description.forces.scale, &self.description.common.units);
         let unit = &units.force;
         self.table.check_unit(column)?;
-        let factor = match (column.heading.unit.as_deref().is_some_and(is_volts), scale) {
+        let factor = match (column.heading.is_in_volts(), scale) {
             (true, Some(scale)) => scale,
             (true, None) => {
                 return Err(self

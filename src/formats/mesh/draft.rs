@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{MAX_COUNT, too_many};
+use crate::math::statistics::extent;
 use crate::mesh::{Element, Mesh};
 use crate::notice::{Note, Notices};
 use crate::{Error, Result};
@@ -139,9 +140,7 @@ impl Draft {
 
     fn check_plane(&self, elements: &[Element]) -> Result<()> {
         let [x, y, z] = [0, 1, 2].map(|axis| {
-            let values =
-                || elements.iter().flat_map(Element::nodes).map(|&n| self.nodes[n].1[axis]);
-            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+            extent(elements.iter().flat_map(Element::nodes).map(|&n| self.nodes[n].1[axis]))
         });
         if z > FLATNESS * x.max(y) {
             let cause = format!("this is a 3D mesh: its elements span {z} in z");

@@ -62,6 +62,10 @@ impl Heading {
         column_position(&self.text).is_some()
     }
 
+    pub fn is_in_volts(&self) -> bool {
+        self.unit.as_deref().is_some_and(is_volts)
+    }
+
     /// The unit, unless it is a last word of the name that cannot be one, as in `force_min`.
     pub(super) fn stated_unit(&self) -> Option<&str> {
         let is_word = |unit: &&str| {

@@ -1,9 +1,10 @@
 //! The `[[curve]]` and `[[dma]]` tables of a draft.
 
 use super::scan::FolderContents;
-use super::{Draft, Known, clues, quoted};
+use super::{Draft, Known, clues};
 use crate::formats::roles::Roles;
 use crate::formats::table::Table;
+use crate::formats::versioned_toml::quoted;
 use crate::notice::Warning;
 
 /// The tables that are curves or sweeps, but for those of an experiment in a subfolder and for the

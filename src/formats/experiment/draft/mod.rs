@@ -14,10 +14,11 @@ use super::origins::Origins;
 use crate::experiment::Side;
 use crate::formats::dic::{self, Field, Unit};
 use crate::formats::table::{self, Column, Table};
+use crate::formats::versioned_toml::quoted;
 use crate::formats::{log, mesh, pvd};
 use crate::math::statistics::extent;
 use crate::notice::Warning;
-use crate::units::{Dimension, is_volts};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// What the user knows and the files may not, in mm and s.
@@ -138,14 +139,17 @@ fn is_log(table: &&Table) -> bool {
     log::load_column(table).is_some() || !forces_by_side(table).is_empty()
 }
 
+fn has_force_in_volts(table: &Table) -> bool {
+    log::force_column(table).is_some_and(|column| column.heading.is_in_volts())
+}
+
 /// A calibrated force counts most, then a table that gives untimed frames their times.
 fn choose_log<'a>(found: &'a FolderContents, files: &[PathBuf], timed: bool) -> Option<&'a Table> {
     found.tables.iter().filter(is_log).rev().max_by_key(|table| {
-        let unit = log::force_column(table).and_then(|column| column.heading.unit.as_deref());
         let lists_images = !files.is_empty() && rows_of_images(table, files).is_some();
         let times_frames = !timed && table.rows() == files.len() && !lists_images;
         (
-            !unit.is_some_and(is_volts),
+            !has_force_in_volts(table),
             log::time_column(table).is_some(),
             log::force_column(table).is_some() || !forces_by_side(table).is_empty(),
             times_frames,
@@ -153,10 +157,6 @@ fn choose_log<'a>(found: &'a FolderContents, files: &[PathBuf], timed: bool) -> 
             table.rows(),
         )
     })
-}
-
-fn quoted(text: &str) -> String {
-    toml::Value::from(text).to_string()
 }
 
 impl Draft {
@@ -351,8 +351,7 @@ impl Draft {
             self.key(&format!("time = {}", quoted(name)), "column");
         }
         self.number("delay", None, 0.0, "the log's clock minus the camera's");
-        let unit = log::force_column(log).and_then(|column| column.heading.unit.as_deref());
-        if unit.is_some_and(is_volts) {
+        if has_force_in_volts(log) {
             self.number("scale", None, 1000.0, "N a volt");
             self.open.push(Warning::ScaleMissing);
         } else {
