@@ -29,9 +29,21 @@ pub(super) struct FolderContents {
     pub tables: Vec<Table>,
     pub meshes: Vec<PathBuf>,
     pub series: Vec<PathBuf>,
+    /// Why files could not be read.
     pub unreadable: Vec<Error>,
     /// Likewise, of files whose names say that they hold measurements.
     pub refused: Vec<Error>,
+}
+
+impl FolderContents {
+    /// The error that `what` is missing, with the first file that failed, since that may hold it.
+    pub fn lacks(&self, what: &str, folder: &Path) -> Error {
+        let failed = self.refused.iter().chain(&self.unreadable).next();
+        let hint = failed.map_or(String::new(), |error| format!(" ({error})"));
+        Error::input(format!("found no {what}{hint}"))
+            .in_file(folder)
+            .remedy("`viscogap inspect FILE` says what is understood of a file")
+    }
 }
 
 pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
