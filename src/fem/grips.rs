@@ -2,6 +2,7 @@
 
 use super::problem::{Grip, NodalCourse, Problem};
 use crate::experiment::Side;
+use crate::math::dot;
 use crate::mesh::{Element, Mesh, Shape, box_around, span_of};
 use crate::{Error, Result};
 
@@ -52,6 +53,7 @@ impl GripLoad {
         nodes.dedup();
         let course = |dof, size: f64| NodalCourse {
             dof,
+            // Adding zero turns −0 into 0.
             values: factors.iter().map(|factor| size * factor + 0.0).collect(),
         };
         if let Some(force) = self.force {
@@ -144,13 +146,13 @@ fn check_apart(grip: &Grip, problem: &Problem) -> Result<()> {
         if other.name == grip.name {
             return Err(Error::input("two grips have this name").remedy("give each its own"));
         }
-        let square = (grip.normal[0] * other.normal[0] + grip.normal[1] * other.normal[1]).abs();
+        let cosine = dot(&grip.normal, &other.normal).abs();
         let held_twice = |node: usize| {
             let holds = |dof| problem.held.iter().filter(|held| held.dof == dof).count();
             holds(2 * node) > 1 || holds(2 * node + 1) > 1
         };
         let mut shared = grip.nodes.iter().filter(|node| other.nodes.binary_search(node).is_ok());
-        if shared.any(|&node| square > 1e-9 || held_twice(node)) {
+        if shared.any(|&node| cosine > 1e-9 || held_twice(node)) {
             return Err(Error::input(format!("the grip touches grip `{}`", other.name)).remedy(
                 "leave a free edge between them; only sliding grips may meet, at a right angle",
             ));

@@ -8,14 +8,13 @@ mod anisotropy;
 mod assembly;
 mod course;
 mod drawing;
+pub(crate) mod elastomer;
+mod error_sums;
 mod fields;
 mod grips;
 mod linear;
 mod material;
 mod noise;
-
-pub(crate) mod elastomer;
-mod error_sums;
 mod problem;
 mod recipe;
 pub(crate) mod record;
@@ -28,18 +27,18 @@ mod solver;
 mod synthetic;
 #[cfg(test)]
 mod tests;
+mod truth;
 
 pub(crate) use course::{Course, Wave};
+pub(crate) use error_sums::ErrorSums;
 pub(crate) use fields::{Field, Fields};
 pub(crate) use grips::GripLoad;
 pub(crate) use material::Material;
 pub(crate) use noise::Noise;
-
-pub(crate) use error_sums::ErrorSums;
 pub(crate) use problem::Problem;
 pub(crate) use recipe::{Recipe, even_times};
 pub(crate) use replay::{Replay, ReplayDifferences};
 pub(crate) use rig::{Rig, RigRecording};
 pub(crate) use simulation::Simulation;
 use solver::Solver;
-pub(crate) use synthetic::Truth;
+pub(crate) use truth::Truth;

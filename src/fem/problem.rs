@@ -2,7 +2,7 @@
 
 use super::anisotropy::Anisotropy;
 use crate::material::PlaneState;
-use crate::mesh::{Mesh, QuadraturePoint, span_of};
+use crate::mesh::{Mesh, QuadraturePoint, box_around, span_of};
 use crate::units::Units;
 use crate::{Error, Result};
 
@@ -62,6 +62,12 @@ pub(super) fn subdivide(values: &[f64], substeps: usize) -> Vec<f64> {
 impl Problem {
     pub fn frame_times(&self) -> Vec<f64> {
         self.times.iter().step_by(self.substeps).copied().collect()
+    }
+
+    /// Of the box around the specimen.
+    pub(super) fn middle(&self) -> [f64; 2] {
+        let [low, high] = box_around(self.mesh.nodes.iter().copied());
+        [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0)
     }
 
     /// The held components must stop both translations and the rotation.

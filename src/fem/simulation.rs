@@ -61,7 +61,7 @@ impl<'a> Simulation<'a> {
         probe: Option<[f64; 2]>,
     ) -> Self {
         let solvers = laws.map(|law| Solver::new(problem, law));
-        let [x, y] = probe.unwrap_or_else(|| default_probe(problem));
+        let [x, y] = probe.unwrap_or_else(|| problem.middle());
         let points = solvers.predicted.assembly.points.iter();
         Self {
             problem,
@@ -172,7 +172,7 @@ impl<'a> Simulation<'a> {
         SimulationRecord {
             specimen: problem.drawing(&self.travel),
             step: self.snapshot.frame,
-            // Rounding would hide the difference between two good laws.
+            // With all digits: six would hide the difference between two good laws.
             stress: self.snapshot.stress,
             probe,
             scatter: self.scatter,
@@ -188,10 +188,4 @@ impl<'a> Simulation<'a> {
             iterations: solvers.predicted.effort.iterations,
         }
     }
-}
-
-/// The middle of the specimen, which in a specimen with holes lies between them.
-fn default_probe(problem: &Problem) -> [f64; 2] {
-    let [low, high] = crate::mesh::box_around(problem.mesh.nodes.iter().copied());
-    [(low[0] + high[0]) / 2.0, (low[1] + high[1]) / 2.0]
 }

@@ -24,9 +24,7 @@ pub(super) fn turned([x, y]: Point, angle: f64) -> Point {
 
 impl<'a> View<'a> {
     pub fn new(rig: &'a Rig, problem: &'a Problem) -> Self {
-        let [low, high] = box_around(problem.mesh.nodes.iter().copied());
-        let middle = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
-        Self { rig, problem, locator: Locator::new(&problem.mesh), middle }
+        Self { rig, problem, locator: Locator::new(&problem.mesh), middle: problem.middle() }
     }
 
     /// The position at so many spacings from the grid's origin, in the camera's axes.
