@@ -1,7 +1,8 @@
 //! What both reports say of a law against curves.
 
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, extent, pairs,
+    Axis, BLACK, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, finite_range,
+    pairs,
 };
 use super::html::Html;
 use super::panels::baseline_label;
@@ -53,7 +54,7 @@ pub(super) fn time_axis(times: &[f64], units: &ModelUnits) -> (Axis, Vec<f64>) {
 /// Whether the prescribed signal stands for much of the time, which a stress-strain plot would hide.
 fn has_holds(fit: &CurveFit) -> bool {
     let prescribed = if fit.control == Control::Strain { &fit.strain } else { &fit.stress };
-    let ([low, high], times) = (extent(&prescribed.measured), &fit.times);
+    let ([low, high], times) = (finite_range(&prescribed.measured), &fit.times);
     let duration = times[times.len() - 1] - times[0];
     let steps = times.windows(2).zip(prescribed.measured.windows(2));
     let still =

@@ -1,6 +1,6 @@
 //! Panels that several figures share.
 
-use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, extent};
+use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, finite_range};
 use crate::material::Kinematics;
 use crate::text::format_r_squared;
 
@@ -56,7 +56,7 @@ pub(super) struct Colours {
 
 impl Colours {
     pub fn spanning(values: &[f64]) -> Self {
-        Self { ramp: Ramp::Sequential, range: extent(values) }
+        Self { ramp: Ramp::Sequential, range: finite_range(values) }
     }
 
     /// From the 1st to the 99th percentile: a few bad points would leave the rest one colour.
@@ -68,7 +68,7 @@ impl Colours {
     }
 
     pub fn about_zero(values: &[f64]) -> Self {
-        let [least, greatest] = extent(values);
+        let [least, greatest] = finite_range(values);
         let reach = greatest.max(-least);
         Self { ramp: Ramp::Diverging, range: [-reach, reach] }
     }
@@ -78,7 +78,7 @@ impl Colours {
 /// and the `[known, predicted]` pairs of each colour.
 pub(super) fn parity(axes: [Axis; 2], r_squared: f64, groups: Vec<(&str, Vec<Point>)>) -> Panel {
     let all: Vec<_> = groups.iter().flat_map(|(_, pairs)| pairs.as_flattened()).copied().collect();
-    let diagonal = extent(&all).map(|end| [end, end]).to_vec();
+    let diagonal = finite_range(&all).map(|end| [end, end]).to_vec();
     let dots = groups.into_iter().enumerate();
     let mut marks: Vec<_> =
         dots.map(|(index, (label, pairs))| Mark::dots(label, distinct(index), pairs)).collect();

@@ -1,6 +1,6 @@
 //! What the report says of each test's rig, and of where the bands come from.
 
-use super::figure::{Axis, BLUE, Figure, Mark, ORANGE, Panel, Stroke, extent, pairs};
+use super::figure::{Axis, BLUE, Figure, Mark, ORANGE, Panel, Stroke, finite_range, pairs};
 use super::html::Html;
 use crate::Result;
 use crate::calibrate::findings::{ExperimentFit, Findings};
@@ -87,7 +87,8 @@ fn row(flaw: &FlawFit, test: &ExperimentFit, time_unit: &str) -> Vec<String> {
             format!("{} {}", significant(value, 2), test.length_unit),
         ),
         FlawKind::Edges => {
-            let [least, most] = extent(&flaw.values).map(|width| significant(width.max(0.0), 2));
+            let [least, most] =
+                finite_range(&flaw.values).map(|width| significant(width.max(0.0), 2));
             let half_width = significant(median(flaw.half_widths.iter().copied()), 1);
             ("Unseen strips", format!("{least} to {most} ± {half_width} {}", test.length_unit))
         }

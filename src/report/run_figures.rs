@@ -3,7 +3,7 @@
 use super::each_test::EachTest;
 use super::figure::{
     Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
-    extent, pairs,
+    finite_range, pairs,
 };
 use super::panels::{baseline_label, columns_for};
 use super::{rig_section, stretch_section};
@@ -101,7 +101,7 @@ fn over_frequency(findings: &Findings, title: &str, symbol: &str, curve: &Curve)
 
 /// Logarithmic where a linear axis would flatten most of the curve, as for a material that flows.
 fn spacing(values: &[f64]) -> Spacing {
-    let [least, greatest] = extent(values);
+    let [least, greatest] = finite_range(values);
     if (50.0..1e9).contains(&(greatest / least)) { Spacing::Logarithmic } else { Spacing::FromZero }
 }
 

@@ -2,7 +2,7 @@
 
 use super::curve_section::temperature_text;
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke, extent,
+    Axis, BLACK, BLUE, Figure, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke, finite_range,
 };
 use super::html::Html;
 use crate::Result;
@@ -134,7 +134,7 @@ impl SweepSection<'_> {
                 self.fits.iter().filter_map(|fit| fit.as_curve()?.temperature).flatten();
             let of_curves: Vec<_> = of_curves.map(|at| [at, shift.decades(at)]).collect();
             let tested = own.iter().chain(&of_curves).map(|point| point[0]).chain(shift.range);
-            let [coldest, warmest] = extent(&tested.collect::<Vec<_>>());
+            let [coldest, warmest] = finite_range(&tested.collect::<Vec<_>>());
             let margin = 0.03 * (warmest - coldest);
             let point = |index: u32| {
                 let at = coldest - margin

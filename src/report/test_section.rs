@@ -1,6 +1,6 @@
 //! What both reports say of a law against one full-field test.
 
-use super::figure::{extent, pairs};
+use super::figure::{finite_range, pairs};
 use super::html::Html;
 use super::panels::component;
 use super::test_figures::TestFigures;
@@ -57,10 +57,10 @@ pub(super) fn add(page: &mut Html, figures: &TestFigures) -> Result<()> {
 fn read_from(fit: &ExperimentFit, time_unit: &str) -> Vec<String> {
     let unit = &fit.length_unit;
     let [width, height] = [0, 1].map(|axis| {
-        let [low, high] = extent(&component(&fit.nodes, axis));
+        let [low, high] = finite_range(&component(&fit.nodes, axis));
         significant(high - low, 4)
     });
-    let [first, last] = extent(&fit.times).map(|time| significant(time, 4));
+    let [first, last] = finite_range(&fit.times).map(|time| significant(time, 4));
     let mut facts = vec![
         format!(
             "{} nodes and {} elements over {width} × {height} {unit}, {} {unit} thick.",

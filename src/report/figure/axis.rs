@@ -1,6 +1,6 @@
 //! An axis fitted to its data: range, ticks and caption, at any magnitude.
 
-use super::{Axis, Spacing, extent, text};
+use super::{Axis, Spacing, finite_range, text};
 use crate::text::{power_of_ten, with_minus};
 
 /// Keeps differences and powers of ten finite.
@@ -27,7 +27,7 @@ pub(super) struct Ruler {
 impl Scale {
     /// Exactly `range`, unless that is a single value.
     pub fn exact(range: [f64; 2]) -> Self {
-        let [low, high] = extent(&range).map(|end| end.clamp(-LARGEST, LARGEST));
+        let [low, high] = finite_range(&range).map(|end| end.clamp(-LARGEST, LARGEST));
         let size = low.abs().max(high.abs());
         let ends = if size < 1.0 / LARGEST {
             [-1.0, 1.0]
@@ -41,12 +41,12 @@ impl Scale {
 
     /// Holds all of `values`, and as much of `optional` as leaves those half of the axis.
     pub fn around(spacing: Spacing, values: &[f64], optional: &[f64]) -> Self {
-        let [least, greatest] = extent(values);
+        let [least, greatest] = finite_range(values);
         let logarithmic = spacing == Spacing::Logarithmic && least >= 0.0 && greatest > 0.0;
         let transformed = |values: &[f64]| -> Vec<f64> {
             values.iter().map(|&value| transform(logarithmic, value)).collect()
         };
-        let [mut low, mut high] = extent(&transformed(values));
+        let [mut low, mut high] = finite_range(&transformed(values));
         if spacing == Spacing::FromZero {
             [low, high] = [low.min(0.0), high.max(0.0)];
         }

@@ -4,7 +4,7 @@ use super::axis::{Ruler, Scale};
 use super::marks::{Frame, SWATCH_WIDTH};
 use super::palette::{BLACK, GRID};
 use super::scene::Anchor;
-use super::{Field, Figure, Form, Mark, Panel, Point, Scene, extent, text};
+use super::{Field, Figure, Form, Mark, Panel, Point, Scene, finite_range, text};
 
 const CHART_SIZE: [f64; 2] = [340.0, 230.0];
 const MAP_SIZE: [f64; 2] = [330.0, 330.0];
@@ -58,7 +58,7 @@ impl Figure {
         scene
     }
 
-    /// A coordinates beside a map is as tall as it. Letters let a caption refer to each panel.
+    /// A chart beside a map is as tall as it. Letters let a caption refer to each panel.
     fn measure(&self, columns: usize) -> Vec<Measured<'_>> {
         let map = if self.panels.len() == 1 { LONE_MAP_SIZE } else { MAP_SIZE };
         let room = |panel: &Panel| if panel.equal_aspect { map } else { CHART_SIZE };
@@ -66,8 +66,8 @@ impl Figure {
             self.panels.iter().map(|panel| Measured::new(panel, room(panel))).collect();
         for row in panels.chunks_mut(columns) {
             let tallest = row.iter().map(|measured| measured.size[1]).fold(0.0, f64::max);
-            for coordinates in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
-                *coordinates = Measured::new(coordinates.panel, [CHART_SIZE[0], tallest]);
+            for chart in row.iter_mut().filter(|measured| !measured.panel.equal_aspect) {
+                *chart = Measured::new(chart.panel, [CHART_SIZE[0], tallest]);
             }
         }
         if panels.len() > 1 {
@@ -115,7 +115,7 @@ impl Figure {
 }
 
 impl<'a> Measured<'a> {
-    /// A coordinates fills `size`; a map fits into it.
+    /// A chart fills `size`; a map fits into it.
     fn new(panel: &'a Panel, mut size: [f64; 2]) -> Self {
         let axes = [&panel.x, &panel.y];
         let mut scales = [0, 1].map(|axis| {
@@ -246,7 +246,7 @@ fn draw_colour_bar(field: &Field, ruler: &Ruler, bar: &Frame, scene: &mut Scene)
     }
     // A pointed end says that values lie beyond it.
     let scale = Scale::exact(field.range);
-    let [least, greatest] = extent(&field.values).map(|value| scale.share(value));
+    let [least, greatest] = finite_range(&field.values).map(|value| scale.share(value));
     for (end, beyond, rise) in [(0.0, least < -0.01, BORDER), (1.0, greatest > 1.01, -BORDER)] {
         if beyond {
             let [x, y] = bar.at([0.5, end]);

@@ -154,7 +154,7 @@ pub(super) fn pairs(x: &[f64], y: &[f64]) -> Vec<Point> {
 }
 
 /// The least and the greatest of the finite values; zeros if there are none.
-pub(super) fn extent(values: &[f64]) -> [f64; 2] {
+pub(super) fn finite_range(values: &[f64]) -> [f64; 2] {
     let finite = values.iter().filter(|value| value.is_finite()).map(|&value| [value; 2]);
     finite.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
 }

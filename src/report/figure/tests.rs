@@ -56,7 +56,7 @@ fn thinning_a_long_record_keeps_its_spike() {
         _ => None,
     });
     let heights: Vec<_> = line.unwrap().iter().map(|point| point[1]).collect();
-    let [top, bottom] = extent(&heights);
+    let [top, bottom] = finite_range(&heights);
     assert!(heights.len() < 1500 && bottom - top > 200.0);
 }
 

@@ -7,12 +7,12 @@ use serde_json::json;
 use super::{Summary, span};
 use crate::experiment::{CurveTest, Experiment, SweepPoint, SweepTest};
 use crate::report::curve_section::{strain_axis, stress_axis, temperature_text, time_axis};
-use crate::report::figure::{Axis, BLUE, Mark, ORANGE, Panel, Spacing, extent};
+use crate::report::figure::{Axis, BLUE, Mark, ORANGE, Panel, Spacing, finite_range};
 use crate::report::sweep_section::{isotherm_dots, modulus_axes};
 use crate::units::{Dimension, ModelUnits};
 
 fn temperatures(all: &[f64]) -> Option<[f64; 2]> {
-    (!all.is_empty()).then(|| extent(all))
+    (!all.is_empty()).then(|| finite_range(all))
 }
 
 /// What turns an angular frequency into hertz.
@@ -37,7 +37,7 @@ pub(super) fn summarise(summary: &mut Summary, experiment: &Experiment) {
 fn curve(test: &CurveTest) -> (serde_json::Value, Vec<String>) {
     let CurveTest { name, mode, control, rows, .. } = test;
     let [time, strain, stress] =
-        [&rows.times, &rows.strains, &rows.stresses].map(|all| extent(all));
+        [&rows.times, &rows.strains, &rows.stresses].map(|all| finite_range(all));
     let (count, temperature) = (test.taut_rows().count(), temperatures(&rows.temperatures));
     let facts = json!({
         "name": name, "mode": mode, "control": control, "rows": count,
@@ -50,7 +50,8 @@ fn curve(test: &CurveTest) -> (serde_json::Value, Vec<String>) {
 }
 
 fn sweep(test: &SweepTest, units: &ModelUnits) -> (serde_json::Value, Vec<String>) {
-    let ends = |of: &dyn Fn(&SweepPoint) -> f64| extent(&test.points().map(of).collect::<Vec<_>>());
+    let ends =
+        |of: &dyn Fn(&SweepPoint) -> f64| finite_range(&test.points().map(of).collect::<Vec<_>>());
     let (frequency, storage) = (ends(&|at| hertz(units) * at.frequency), ends(&|at| at.storage));
     let temperature =
         temperatures(&test.points().filter_map(|at| at.temperature).collect::<Vec<_>>());

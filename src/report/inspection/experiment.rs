@@ -6,7 +6,7 @@ use super::mesh::{geometry, motion};
 use super::{Summary, span};
 use crate::experiment::{Experiment, FieldTest, LoadedBoundary};
 use crate::material::PlaneState;
-use crate::report::figure::extent;
+use crate::report::figure::finite_range;
 use crate::text::significant;
 
 pub(crate) fn experiment(experiment: &Experiment) -> Summary {
@@ -47,13 +47,14 @@ fn full_field(summary: &mut Summary, experiment: &FieldTest) {
 fn boundary_facts(
     LoadedBoundary { name, nodes, normal, force }: &LoadedBoundary,
 ) -> serde_json::Value {
-    let force = force.as_deref().map(extent).map(|[min, max]| json!({ "min": min, "max": max }));
+    let force =
+        force.as_deref().map(finite_range).map(|[min, max]| json!({ "min": min, "max": max }));
     json!({ "name": name, "nodes": nodes.len(), "normal": normal, "force": force })
 }
 
 fn boundary_row(LoadedBoundary { name, nodes, normal, force }: &LoadedBoundary) -> Vec<String> {
     // Rounding leaves no 10⁻¹⁷ in a normal that was found from the geometry.
     let [x, y] = normal.map(|component| significant((1e3 * component).round() / 1e3, 3));
-    let force = force.as_deref().map_or("unknown".into(), |force| span(extent(force)));
+    let force = force.as_deref().map_or("unknown".into(), |force| span(finite_range(force)));
     vec![name.clone(), nodes.len().to_string(), format!("({x}, {y})"), force]
 }

@@ -119,7 +119,7 @@ fn span([least, greatest]: [f64; 2]) -> String {
 }
 
 fn frames(times: &[f64]) -> String {
-    let ends = super::figure::extent(times);
+    let ends = super::figure::finite_range(times);
     match times.len() {
         1 => format!("1 frame at {}", significant(ends[0], 4)),
         count => format!("{} from {}", counted(count, "frame", "frames"), span(ends)),
@@ -128,5 +128,5 @@ fn frames(times: &[f64]) -> String {
 
 /// The least and the greatest x, then the same of y.
 fn bounds(points: &[[f64; 2]]) -> [[f64; 2]; 2] {
-    [0, 1].map(|axis| super::figure::extent(&super::panels::component(points, axis)))
+    [0, 1].map(|axis| super::figure::finite_range(&super::panels::component(points, axis)))
 }
