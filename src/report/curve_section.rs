@@ -1,17 +1,17 @@
 //! What both reports say of a law against curves.
 
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, finite_range,
-    pairs,
+    Axis, BLUE, Figure, GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke, finite_range, pairs,
 };
 use super::html::Html;
-use super::panels::baseline_label;
+use super::panels::baseline_line;
+use super::wording::{notes_of, temperature_text};
 use crate::Result;
 use crate::calibrate::test_fits::{Comparison, CurveFit, TestFit};
 use crate::experiment::Control;
 use crate::material::{CurveMode, Kinematics};
 use crate::math::statistics::{r_squared, relative_error};
-use crate::text::{format_r_squared, percent, significant};
+use crate::text::{format_r_squared, percent};
 use crate::units::ModelUnits;
 
 pub(super) struct CurveSection<'a> {
@@ -19,15 +19,6 @@ pub(super) struct CurveSection<'a> {
     units: &'a ModelUnits,
     /// Names the baseline.
     kinematics: Kinematics,
-}
-
-/// Such as "20.0 °C" or "20.0 to 60.0 °C".
-pub(super) fn temperature_text(ends: Option<[f64; 2]>) -> String {
-    match ends.map(|ends| ends.map(|end| significant(end, 3))) {
-        Some([coldest, warmest]) if coldest == warmest => format!("{coldest} °C"),
-        Some([coldest, warmest]) => format!("{coldest} to {warmest} °C"),
-        None => "not stated".into(),
-    }
 }
 
 pub(super) fn strain_axis(mode: CurveMode) -> Axis {
@@ -84,10 +75,7 @@ impl<'a> CurveSection<'a> {
             "Each curve with the law's answer to its programme. Errors in the table are relative L2 \
              errors over the rows that count.",
         )?;
-        let notes = self
-            .fits
-            .iter()
-            .flat_map(|fit| fit.notices.notes().map(|note| format!("{}: {note}", fit.name)));
+        let notes = self.fits.iter().flat_map(|fit| notes_of(&fit.name, &fit.notices));
         page.list(&notes.collect::<Vec<_>>());
         Ok(())
     }
@@ -131,12 +119,7 @@ impl<'a> CurveSection<'a> {
         }
         let line = |of: &[f64]| pairs(along, of);
         if let Some(baseline) = &values.baseline {
-            marks.push(Mark::line(
-                baseline_label(self.kinematics),
-                BLACK,
-                Stroke::Dashed,
-                line(baseline),
-            ));
+            marks.push(baseline_line(self.kinematics, line(baseline)));
         }
         marks.push(Mark::line("law", BLUE, Stroke::Solid, line(&values.predicted)));
         let title =

@@ -2,12 +2,11 @@
 
 mod constants;
 mod curve_section;
+mod each_test;
 mod figure;
 mod html;
 pub(crate) mod inspection;
 mod lab_figures;
-
-mod each_test;
 mod panels;
 mod rig_section;
 mod run_figures;
@@ -17,6 +16,7 @@ mod sweep_section;
 mod test_figures;
 mod test_section;
 mod validation_page;
+mod wording;
 
 use std::path::{Path, PathBuf};
 
@@ -29,8 +29,6 @@ use crate::calibrate::validation::Validation;
 use crate::fem::record::{SimulationRecord, SpecimenRecord};
 use crate::formats::run::{self, Record};
 use crate::formats::{atomic, history};
-use crate::material::{CalibratedRange, Kinematics, Shift};
-use crate::text::{percent, rounded, significant};
 
 /// The subfolder of a result's folder that holds its figures.
 pub(crate) const FIGURES: &str = "figures";
@@ -98,43 +96,6 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
     figures.extend(run::read(folder)?.iter().flat_map(lab_figures::simulation));
     figures.extend(run::read(folder)?.iter().flat_map(validation_page::figures));
     draw(&figures, out, format)
-}
-
-/// For a title: the first few names.
-fn listed(names: &[&str]) -> String {
-    match names {
-        [first, second, rest @ ..] if rest.len() > 2 => {
-            format!("{first}, {second} and {} more", rest.len())
-        }
-        _ => names.join(", "),
-    }
-}
-
-/// What the training data covered, a sentence for each quantity.
-fn describe_range(
-    range: &CalibratedRange,
-    kinematics: Kinematics,
-    shift: Option<&Shift>,
-    time_unit: &str,
-) -> Vec<String> {
-    let [least, greatest] = range.area_strain.map(|strain| percent(strain, 3));
-    let [shortest, longest] = range.time.map(|time| significant(time, 3));
-    let strain = if kinematics == Kinematics::Finite { "Logarithmic strain" } else { "Strain" };
-    let mut sentences = vec![
-        format!("{strain} up to {}.", percent(range.max_strain, 3)),
-        format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
-        format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
-        format!(
-            "Times from {shortest} {time_unit} (the shortest that is resolved) to {longest} {time_unit} (the \
-             longest test)."
-        ),
-    ];
-    sentences.extend(shift.map(|shift| {
-        let (tested, reference) =
-            (curve_section::temperature_text(Some(shift.range)), rounded(shift.reference));
-        format!("Temperatures from {tested}. The rate and the times are shifted to {reference} °C.")
-    }));
-    sentences
 }
 
 #[cfg(test)]

@@ -1,6 +1,9 @@
 //! Panels that several figures share.
 
-use super::figure::{Axis, BLACK, Field, Mark, Panel, Point, Ramp, Stroke, distinct, finite_range};
+use super::figure::{
+    Axis, BLACK, BLUE, Field, Mark, Panel, Point, Ramp, Stroke, distinct, finite_range,
+};
+use crate::calibrate::findings::Curve;
 use crate::material::Kinematics;
 use crate::text::format_r_squared;
 
@@ -12,6 +15,17 @@ pub(super) fn baseline_label(kinematics: Kinematics) -> &'static str {
         Kinematics::Small => "linear Prony baseline",
         Kinematics::Finite => "classical baseline",
     }
+}
+
+/// The classical law, drawn alike in every figure.
+pub(super) fn baseline_line(kinematics: Kinematics, points: Vec<Point>) -> Mark {
+    Mark::line(baseline_label(kinematics), BLACK, Stroke::Dashed, points)
+}
+
+/// The uncertainty of a curve over `x`, if it was estimated.
+pub(super) fn band(x: &[f64], curve: &Curve) -> Option<Mark> {
+    let rows = x.iter().zip(curve.band.as_ref()?).map(|(&x, &[low, high])| [x, low, high]);
+    Some(Mark::band("95 % band", BLUE, rows.collect()))
 }
 
 /// A mesh as records store it.

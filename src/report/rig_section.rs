@@ -2,6 +2,7 @@
 
 use super::figure::{Axis, BLUE, Figure, Mark, ORANGE, Panel, Stroke, finite_range, pairs};
 use super::html::Html;
+use super::wording::capitalised;
 use crate::Result;
 use crate::calibrate::findings::{ExperimentFit, Findings};
 use crate::calibrate::rig::{BandPart, FlawFit, FlawKind, Source, Verdict};
@@ -50,9 +51,8 @@ fn band_parts(page: &mut Html, findings: &Findings) {
     let listed =
         findings.band_parts.iter().filter(|part| part.half_width >= LISTED * largest.half_width);
     let row = |&BandPart { source, half_width }: &BandPart| {
-        let (first, rest) = source.name().split_at(1);
         vec![
-            first.to_uppercase() + rest,
+            capitalised(source.name()),
             format!("±{}", percent(half_width, 2)),
             source.remedy().to_owned(),
         ]

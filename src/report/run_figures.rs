@@ -2,10 +2,10 @@
 
 use super::each_test::EachTest;
 use super::figure::{
-    Axis, BLACK, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
+    Axis, BLUE, Figure, GREY, LIGHT_GREY, Mark, ORANGE, Panel, Point, Spacing, Stroke,
     finite_range, pairs,
 };
-use super::panels::{baseline_label, columns_for};
+use super::panels::{band, baseline_line, columns_for};
 use super::{rig_section, stretch_section};
 use crate::calibrate::findings::{Curve, Findings};
 
@@ -106,19 +106,10 @@ fn spacing(values: &[f64]) -> Spacing {
 }
 
 fn curve_marks(findings: &Findings, x: &[f64], covered: [f64; 2], curve: &Curve) -> Vec<Mark> {
-    let mut marks = Vec::new();
-    if let Some(band) = &curve.band {
-        let rows = x.iter().zip(band).map(|(&x, &[low, high])| [x, low, high]);
-        marks.push(Mark::band("95 % band", BLUE, rows.collect()));
-    }
+    let mut marks = Vec::from_iter(band(x, curve));
     marks.push(Mark::line("trained law", BLUE, Stroke::Solid, pairs(x, &curve.values)));
     if let Some(baseline) = &curve.baseline {
-        marks.push(Mark::line(
-            baseline_label(findings.kinematics()),
-            BLACK,
-            Stroke::Dashed,
-            pairs(x, baseline),
-        ));
+        marks.push(baseline_line(findings.kinematics(), pairs(x, baseline)));
     }
     // A single frame covers no time at all.
     let covers = covered[0] <= covered[1] && covered.iter().all(|end| end.is_normal());

@@ -4,6 +4,7 @@ use super::constants::{Constants, Table};
 use super::each_test::EachTest;
 use super::html::Html;
 use super::panels::baseline_label;
+use super::wording::{describe_range, listed};
 use super::{rig_section, run_figures, stretch_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
@@ -14,7 +15,7 @@ use crate::units::ModelUnits;
 
 pub(super) fn render(findings: &Findings) -> Result<String> {
     let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name()).collect();
-    let mut page = Html::new(&format!("Material law from {}", super::listed(&names)));
+    let mut page = Html::new(&format!("Material law from {}", listed(&names)));
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
@@ -107,7 +108,7 @@ fn constants(page: &mut Html, findings: &Findings, prony: &Prony) {
 
 fn coverage(page: &mut Html, findings: &Findings) {
     page.element("h2", "What the data covers");
-    page.list(&super::describe_range(
+    page.list(&describe_range(
         &findings.range,
         findings.kinematics(),
         findings.shift.as_ref(),

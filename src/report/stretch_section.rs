@@ -1,8 +1,9 @@
 //! What the report says of a finite-strain law in the standard modes.
 
-use super::figure::{Axis, BLACK, BLUE, Figure, Mark, Panel, Stroke, distinct, pairs};
+use super::figure::{Axis, Figure, Mark, Panel, Stroke, distinct, pairs};
 use super::html::Html;
-use super::panels::baseline_label;
+use super::panels::{band, baseline_line};
+use super::wording::capitalised;
 use crate::Result;
 use crate::calibrate::findings::{Findings, ModeResponse, StretchCurve};
 use crate::text::{rounded, significant};
@@ -54,10 +55,7 @@ pub(super) fn figure(findings: &Findings) -> Figure {
         let (mut bands, mut lines) = (Vec::new(), Vec::new());
         for (index, StretchCurve { rate, stretches, nominal }) in response.curves.iter().enumerate()
         {
-            if let Some(band) = &nominal.band {
-                let rows = stretches.iter().zip(band).map(|(&x, &[low, high])| [x, low, high]);
-                bands.push(Mark::band("95 % band", BLUE, rows.collect()));
-            }
+            bands.extend(band(stretches, nominal));
             let label = match *rate > 0.0 {
                 true => format!("{} per {}", rounded(*rate), findings.units.time),
                 false => "relaxed".into(),
@@ -71,13 +69,13 @@ pub(super) fn figure(findings: &Findings) -> Figure {
         }
         let baselines = response.curves.iter().filter_map(|curve| {
             let points = pairs(&curve.stretches, curve.nominal.baseline.as_ref()?);
-            Some(Mark::line(baseline_label(findings.kinematics()), BLACK, Stroke::Dashed, points))
+            Some(baseline_line(findings.kinematics(), points))
         });
         let shade = Mark::outside("not covered by the data", response.covered);
         let marks = bands.into_iter().chain(lines).chain(baselines).chain([shade]).collect();
-        let (first, rest) = response.mode.name().split_at(1);
+        let title = capitalised(response.mode.name());
         let stress = Axis::linear("Nominal stress", &findings.units.stress);
-        Panel::new(first.to_uppercase() + rest, Axis::linear("Stretch", ""), stress, marks)
+        Panel::new(title, Axis::linear("Stretch", ""), stress, marks)
     };
     Figure::new("stretch", 3, findings.modes.iter().map(panel).collect())
 }

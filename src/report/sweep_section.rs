@@ -1,10 +1,10 @@
 //! What both reports say of a law against DMA sweeps, and of its temperature shift.
 
-use super::curve_section::temperature_text;
 use super::figure::{
     Axis, BLACK, BLUE, Figure, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke, finite_range,
 };
 use super::html::Html;
+use super::wording::{notes_of, temperature_text};
 use crate::Result;
 use crate::calibrate::test_fits::{IsothermFit, SweepFit, TestFit};
 use crate::material::{Shift, SweepMode};
@@ -83,9 +83,7 @@ impl SweepSection<'_> {
              root mean square errors are those of the logarithms. A level is the factor by which a sweep \
              reads higher than the other tests; the line includes it.",
         )?;
-        let notes = self
-            .sweeps()
-            .flat_map(|fit| fit.notices.notes().map(|note| format!("{}: {note}", fit.name)));
+        let notes = self.sweeps().flat_map(|fit| notes_of(&fit.name, &fit.notices));
         page.list(&notes.collect::<Vec<_>>());
         Ok(())
     }

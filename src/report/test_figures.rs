@@ -1,7 +1,7 @@
 //! The figures of a law against one full-field test, in training or in validation.
 
-use super::figure::{Axis, BLACK, Figure, LIGHT_GREY, Mark, Panel, Ramp, Stroke, distinct, pairs};
-use super::panels::{COMPONENTS, Colours, Plane, baseline_label, columns_for, component, parity};
+use super::figure::{Axis, Figure, LIGHT_GREY, Mark, Panel, Ramp, Stroke, distinct, pairs};
+use super::panels::{COMPONENTS, Colours, Plane, baseline_line, columns_for, component, parity};
 use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
 use crate::calibrate::test_fits::TestFit;
 use crate::material::Kinematics;
@@ -54,15 +54,7 @@ impl<'a> TestFigures<'a> {
             let label = format!("predicted, {}", fit.boundary);
             marks.push(Mark::line(&label, distinct(index), Stroke::Thin, course(&fit.predicted)));
             if let Some(baseline) = &fit.baseline {
-                marks.insert(
-                    1,
-                    Mark::line(
-                        baseline_label(self.fit.kinematics),
-                        BLACK,
-                        Stroke::Dashed,
-                        course(baseline),
-                    ),
-                );
+                marks.insert(1, baseline_line(self.fit.kinematics, course(baseline)));
             }
             Panel::new(&fit.boundary, time(), axis("Force"), marks)
         };

@@ -5,7 +5,7 @@ use crate::calibrate::findings::{
     Candidate, Curve, Curves, ExperimentFit, ForceFit, Stage, StartHistory, StressMap,
 };
 use crate::calibrate::test_fits::TestFit;
-use crate::material::{Prony, PronyBranch};
+use crate::material::{CalibratedRange, Prony, PronyBranch};
 use crate::notice::{Note, Notices, Warning};
 use crate::units::ModelUnits;
 

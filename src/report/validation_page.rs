@@ -3,6 +3,7 @@
 use super::each_test::EachTest;
 use super::figure::Figure;
 use super::html::Html;
+use super::wording::listed;
 use crate::Result;
 use crate::calibrate::validation::{ValidatedTest, Validation};
 use crate::material::CalibratedRange;
@@ -14,7 +15,7 @@ pub(super) fn figures(validation: &Validation) -> Vec<Figure> {
 
 pub(super) fn render(validation: &Validation) -> Result<String> {
     let names: Vec<_> = validation.tests.iter().map(ValidatedTest::name).collect();
-    let mut page = Html::new(&format!("Validation on {}", super::listed(&names)));
+    let mut page = Html::new(&format!("Validation on {}", listed(&names)));
     page.warnings(&validation.notices.warning_texts());
 
     page.element("h2", "How well the law predicts");

@@ -6,9 +6,10 @@ use serde_json::json;
 
 use super::{Summary, span};
 use crate::experiment::{CurveTest, Experiment, SweepPoint, SweepTest};
-use crate::report::curve_section::{strain_axis, stress_axis, temperature_text, time_axis};
+use crate::report::curve_section::{strain_axis, stress_axis, time_axis};
 use crate::report::figure::{Axis, BLUE, Mark, ORANGE, Panel, Spacing, finite_range};
 use crate::report::sweep_section::{isotherm_dots, modulus_axes};
+use crate::report::wording::temperature_text;
 use crate::units::{Dimension, ModelUnits};
 
 fn temperatures(all: &[f64]) -> Option<[f64; 2]> {

@@ -1,10 +1,10 @@
 //! The summary of a testing machine's log.
 
-use crate::formats::roles::Roles;
 use serde_json::{Value, json};
 
 use super::Summary;
 use crate::formats::log::{Channel, Log};
+use crate::formats::roles::Roles;
 use crate::notice::Note;
 use crate::text::{counted, significant};
 

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
-use crate::report::describe_range;
+use crate::report::wording::describe_range;
 use crate::text::counted;
 
 pub(crate) fn model(model: &Model) -> Summary {
