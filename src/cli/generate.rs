@@ -76,7 +76,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     console::print(format!("{}\n", path.display()))
 }
 
-/// What a rig must be able to measure.
+/// The size, forces and strains of a generated test, which a real rig would have to measure.
 pub(super) fn describe(experiment: &FieldTest, record: &SpecimenRecord) -> String {
     let FieldTest { name, mesh, times, units, .. } = experiment;
     let ideal = record.ideal_strain.as_flattened();

@@ -64,7 +64,7 @@ pub(super) fn files(arguments: &[PathBuf]) -> Vec<PathBuf> {
         let options = glob::MatchOptions { case_sensitive: !cfg!(windows), ..Default::default() };
         let found = is_pattern.then(|| glob::glob_with(&pattern, options).ok()).flatten();
         let found: Vec<_> = found.into_iter().flatten().flatten().collect();
-        // Its reader says that there is no such file.
+        // A pattern that matches nothing stays, so that its reader reports the missing file.
         if found.is_empty() { vec![path.clone()] } else { found }
     };
     arguments.iter().flat_map(expanded).collect()

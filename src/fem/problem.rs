@@ -14,7 +14,7 @@ pub(crate) struct Problem {
     pub state: PlaneState,
     pub anisotropy: Option<Anisotropy>,
     pub mesh: Mesh,
-    /// The mesh's. Their areas may include material beyond it.
+    /// The mesh's points. In a replay, their areas include the unseen strip beyond it.
     pub quadrature: Vec<QuadraturePoint>,
     /// Of every solver step. The first has no duration, so its load is a jump.
     pub times: Vec<f64>,

@@ -28,7 +28,7 @@ pub(super) struct Contents {
     stress_scale: f64,
     equilibrium: Network,
     branches: Vec<Branch>,
-    /// As `kinematics`.
+    /// Any value, for the same reason as `kinematics`.
     #[serde(skip_serializing_if = "Option::is_none")]
     temperature_shift: Option<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -199,7 +199,7 @@ pub(crate) enum Note {
     #[display(
         "At rest the channels read a strain of {} and a stress of {} {unit}, which are subtracted.",
         rounded(*strain), rounded(*stress)
-)]
+    )]
     CurveZeroed { strain: f64, stress: f64, unit: String },
     #[display(
         "The {rows} rows are averaged to {kept}: evenly along ramps, and by the logarithm of time in holds."

@@ -210,7 +210,7 @@ pub(crate) enum Warning {
         "`{column}` has no unit and reaches {}, which is taken as {} %. If it is in per cent, write \
          [%] after its name.",
         rounded(*peak), rounded(100.0 * *peak)
-)]
+    )]
     StrainMayBePerCent { column: String, peak: f64 },
     #[display(
         "Travel and force have opposite signs. The force is taken as it is, with tension positive, \
@@ -227,25 +227,25 @@ pub(crate) enum Warning {
             "That is taken for the load cell's zero. If it is a preload, the law's stresses are \
              too low by as much."
         }
-)]
+    )]
     Preload { share: f64, is_kept: bool },
     #[display(
         "The crosshead first moves by {} of the length without any force. That is taken for slack, \
          and the strain counts from where the force sets in.",
         percent(strain.abs(), 2)
-)]
+    )]
     SlackAtStart { strain: f64 },
     #[display(
         "From {} {unit} on, the force stays near zero while the grips close in: the specimen is slack \
          or buckled. Such rows, {} of the curve, are left out.",
         rounded(*time), percent(*share, 2)
-)]
+    )]
     SlackLeftOut { time: f64, unit: String, share: f64 },
     #[display(
         "At {} {unit} the force is lost while the strain rises: the specimen broke or slipped. The \
          rest of the curve is left out.",
         rounded(*time)
-)]
+    )]
     BreakLeftOut { time: f64, unit: String },
 
     // What failed in the search.
@@ -281,7 +281,7 @@ pub(crate) enum Warning {
     #[display(
         "The networks fit clearly worse than the {}, with a misfit of {} against {}. \
          `--law auto` would choose that law.",
-baseline_name(*finite),
+        baseline_name(*finite),
         percent(*networks, 2),
         percent(*linear, 2)
     )]
@@ -414,7 +414,7 @@ baseline_name(*finite),
          not relax and makes Poisson's ratio {} at first. The bands allow for any ratio from 0.2 to \
          0.5. Measure the lateral strain, or give `--bulk-modulus`.",
         rounded(*bulk), significant(*poisson, 4)
-)]
+    )]
     BulkUnmeasured { bulk: f64, unit: String, poisson: f64 },
     #[display(
         "All curves stretch the material in one way, which does not determine its response to others, \
@@ -427,7 +427,7 @@ baseline_name(*finite),
          level is that of the instrument, which clamping commonly puts several per cent off; the \
          bands leave that out. A curve or a full-field test would fix both.",
         percent(*strain, 1)
-)]
+    )]
     SweepsOnly { strain: f64 },
     #[display(
         "The moduli are {factor:.2} times those that the other tests give, which is more than clamping \
@@ -447,7 +447,7 @@ baseline_name(*finite),
         "The material is not thermorheologically simple: shifted in time, the sweeps of different \
          temperatures still differ by {} beyond their noise. The law is a compromise between them.",
         percent(*scatter, 2)
-)]
+    )]
     NotThermorheologicallySimple { scatter: f64 },
     #[display("It states no temperature, and is taken to be at {} °C; give `temperature`.", rounded(*temperature))]
     TemperatureAssumed { temperature: f64 },
@@ -462,7 +462,7 @@ baseline_name(*finite),
         "the temperature reaches {} °C, outside the calibrated range of {} to {} °C; the shift is \
          extrapolated there",
         rounded(*temperature), rounded(*coldest), rounded(*warmest)
-)]
+    )]
     TemperatureOutsideRange { temperature: f64, coldest: f64, warmest: f64 },
     #[display(
         "the card for {hosts} misses the law by up to {}. See prony.md for the paths on which it \

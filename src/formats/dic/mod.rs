@@ -54,7 +54,7 @@ pub(crate) struct Field {
     pub sheet: Option<String>,
     /// The names and units of the columns that were read.
     pub columns: String,
-    /// If not, they are zero.
+    /// False for an export of positions only, whose displacements are zero here.
     pub has_displacements: bool,
     /// The valid ones.
     pub points: Vec<Point>,

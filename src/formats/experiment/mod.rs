@@ -36,7 +36,7 @@ pub(crate) fn read(path: &Path) -> Result<Experiment> {
     read_with(path, false)
 }
 
-/// `keeps_clocks` is that of [`Setup`].
+/// See [`Setup::keeps_clocks`].
 pub(crate) fn read_with(path: &Path, keeps_clocks: bool) -> Result<Experiment> {
     assemble(ExperimentFile::read(path)?, None, keeps_clocks)
 }

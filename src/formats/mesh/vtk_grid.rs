@@ -13,7 +13,7 @@ pub(in crate::formats) struct Piece {
     pub(super) labels: Option<Vec<i64>>,
     /// For each point, whether it is a copy of one that another piece owns.
     pub(super) ghost_points: Vec<bool>,
-    /// Without such copies.
+    /// Without the copies of cells that another piece owns.
     pub(super) cells: Vec<Cell>,
     /// The point arrays of zeros and ones, by name.
     pub(super) point_flags: Vec<(String, Vec<f64>)>,

@@ -56,7 +56,7 @@ impl RecipeFile {
         }
     }
 
-    /// Whatever files the current folder holds.
+    /// Even if the current folder holds a file of that name.
     pub fn built_in(name: impl AsRef<Path>) -> Result<Self> {
         let name = name.as_ref();
         Ok(Self { is_built_in: true, ..Self::parse(name, built_in_text(name)?)? })
