@@ -178,8 +178,9 @@ fn the_tape_and_the_normal_equations_match_finite_differences_for_every_kind_of_
         let problem = LeastSquares::new(term, [term[0].reduced_response(32, 1)]);
         let loss = |model: &Model| problem.objective().evaluate(&Networks::from(model)).unwrap();
         let (gradient, count) = (loss(&model).gradient, parameters.len());
-        let normal = problem.normal_equations(&Law::from(&model)).unwrap();
-        assert_close(&normal.scaled(2.0).row(count)[..count], &gradient, 1e-3);
+        let law = Law::from(&model);
+        let normal = problem.jacobian_products(&law, &[&problem.residuals(&law).unwrap()]).unwrap();
+        assert_close(&normal.scaled(2.0).column(count), &gradient, 1e-3);
         // Along all parameters, and along those of the shift alone.
         for first in [0, count - 2] {
             let change =

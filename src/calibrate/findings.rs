@@ -186,6 +186,13 @@ pub(crate) struct StartHistory {
     pub finished: bool,
 }
 
+impl StartHistory {
+    /// False for a start that the search left out.
+    pub fn was_computed(&self) -> bool {
+        !self.stages.is_empty()
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stage {
     pub name: String,

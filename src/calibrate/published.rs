@@ -82,7 +82,7 @@ pub(crate) fn term(
         }
     }
     let gap = Sparse::new(target.rows() + 2 * free.len(), 2 * mesh.nodes.len(), triplets);
-    let assembly = mesh.force_operator(kinematics, &points, experiment.thickness);
+    let assembly = mesh.work_operator(kinematics, &points, experiment.thickness).transposed();
     // With smoothing, the product of the two has many times their entries.
     let matrices = if smoothing > 0.0 { vec![assembly, gap] } else { vec![gap.compose(&assembly)] };
     let operator = |matrix: Sparse| {

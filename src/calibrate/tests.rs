@@ -378,3 +378,21 @@ fn networks_too_large_for_the_search_are_refused() {
             .is_ok()
     );
 }
+
+#[test]
+fn starts_are_left_out_only_where_noise_is_all_that_the_classical_law_leaves() {
+    let computed =
+        |findings: &Findings| findings.starts.iter().filter(|start| start.was_computed()).count();
+    let linear = [coupon(&Law::from(&linear_material()), Some((1, 2e-3)))];
+    let findings = train(&linear, &quick(6)).1;
+    assert!(computed(&findings) == 4 && says(&findings, "4 of the 6 starts"));
+    assert!(says(&findings, "The law is linear"));
+    let stages = findings.starts.iter().flat_map(|start| &start.stages);
+    assert!(stages.into_iter().all(|stage| !stage.name.contains("all data")));
+
+    let nonlinear = [coupon(&Law::from(&random_model(3, &[2], 1)), Some((1, 1e-3)))];
+    for (data, law) in [(&linear, LawChoice::Networks), (&nonlinear, LawChoice::Auto)] {
+        let findings = train(data, &Settings { law, ..quick(6) }).1;
+        assert!(computed(&findings) == 6 && !says(&findings, "starts were enough"));
+    }
+}

@@ -56,9 +56,7 @@ pub(super) fn observer() -> impl Fn(Event) + Sync {
             }
             Event::Ended => shown.finish_and_clear(),
             // Where there is no terminal for the bar, a log gets a line for each start.
-            Event::StartEnded(index, history)
-                if shown.is_hidden() && !history.stages.is_empty() =>
-            {
+            Event::StartEnded(index, history) if shown.is_hidden() && history.was_computed() => {
                 let losses = history.stages.last().into_iter().flat_map(|stage| &stage.losses);
                 let (loss, rejected) =
                     (losses.copied().fold(f64::INFINITY, f64::min), history.rejected);

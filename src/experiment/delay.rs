@@ -1,8 +1,8 @@
 //! The delay between two clocks, from a signal that both devices logged, or from how the force follows the strain.
 
 use super::signal::Signal;
-use crate::math::Matrix;
 use crate::math::statistics::{centred, median_step, peak};
+use crate::math::{Matrix, dot};
 
 /// The share of a signal's variance that may stay unexplained if it is to count as the same.
 const UNEXPLAINED: f64 = 0.02;
@@ -156,7 +156,8 @@ pub(super) fn unexplained_share(parts: &Matrix, logged: &Matrix, one_sided: usiz
         let sense = |part: &usize| weights[(*part, 0)] * moments[(0, 0)];
         one_sided.sort_by(|a, b| sense(b).total_cmp(&sense(a)));
         let Some(wrong) = one_sided.pop_if(|part| sense(part) < 0.0) else {
-            let share = 1.0 - weights.dot(&moments) / logged.squared_norm();
+            let share = 1.0
+                - dot(weights.values(), moments.values()) / dot(logged.values(), logged.values());
             return share.is_finite().then_some(share.max(0.0));
         };
         normal[(wrong, wrong)] += 1e12 * size;

@@ -20,18 +20,13 @@ const EDGE_TURNS: f64 = 3.0;
 type Gradient = [[f64; 2]; 2];
 
 impl FieldTest {
-    /// `∇u`
-    fn displacement_gradient(&self, point: &QuadraturePoint, frame: usize) -> Gradient {
-        let [a, b, c, d] = self.mesh.gradient_at(point, |row| self.displacements[(row, frame)]);
-        [[a, b], [c, d]]
-    }
-
     /// The principal value of `sym ∇u` that a twentieth of the points exceed in the most deformed frame.
     pub(crate) fn high_strain(&self) -> f64 {
         const SAMPLED: usize = 200;
         let points = self.mesh.quadrature();
         let principal = |point: &QuadraturePoint, frame: usize| {
-            let [[e11, a], [b, e22]] = self.displacement_gradient(point, frame);
+            let [e11, a, b, e22] =
+                self.mesh.gradient_at(point, |row| self.displacements[(row, frame)]);
             ((e11 + e22).abs() + (e11 - e22).hypot(a + b)) / 2.0
         };
         let level = |frame: usize| {
@@ -55,17 +50,18 @@ impl FieldTest {
         }
         let (points, mut turned) = (self.mesh.quadrature(), self.clone());
         for frame in 0..self.times.len() {
-            let mut integral = [[0.0; 2]; 2];
+            // A frame's numbers lie far apart, so they are gathered once.
+            let (own, mut integral) = (self.displacements.column(frame), [[0.0; 2]; 2]);
             for point in &points {
-                let mut gradient = self.displacement_gradient(point, frame);
-                (0..2).for_each(|i| gradient[i][i] += 1.0);
+                let [a, b, c, d] = self.mesh.gradient_at(point, |row| own[row]);
+                let gradient = [[a + 1.0, b], [c, d + 1.0]];
                 self.check_element(&gradient, point, frame)?;
                 let pairs = integral.as_flattened_mut().iter_mut().zip(gradient.as_flattened());
                 pairs.for_each(|(sum, entry)| *sum += point.area * entry);
             }
             let (sin, cos) = self.rigid_turn(&integral, frame).sin_cos();
-            for node in 0..self.mesh.nodes.len() {
-                let ([x, y], [x0, y0]) = (self.position(node, frame), self.mesh.nodes[node]);
+            for (node, &[x0, y0]) in self.mesh.nodes.iter().enumerate() {
+                let (x, y) = (x0 + own[2 * node], y0 + own[2 * node + 1]);
                 turned.displacements[(2 * node, frame)] = cos * x + sin * y - x0;
                 turned.displacements[(2 * node + 1, frame)] = cos * y - sin * x - y0;
             }

@@ -50,7 +50,7 @@ pub(crate) use setup::{BoundarySetup, Selection, Setup, check_substeps};
 pub use sides::Side;
 pub(crate) use signal::Signal;
 pub(crate) use sweep::{SweepPoint, SweepTest};
-pub(crate) use unseen::{Chain, Unseen, strip_forces};
+pub(crate) use unseen::{Chain, Unseen, strip_work};
 
 use crate::notice::{Notice, Notices};
 use crate::units::{Dimension, Units};

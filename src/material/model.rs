@@ -128,6 +128,16 @@ impl Model {
         self.networks().flat_map(Network::parameters).chain(of_shift).collect()
     }
 
+    /// The one at this place among [`Self::networks`].
+    #[cfg(feature = "train")]
+    pub(crate) fn network_mut(&mut self, index: usize) -> &mut Network {
+        match index {
+            0 => &mut self.equilibrium,
+            _ if index % 2 == 1 => &mut self.branches[index / 2].energy,
+            _ => &mut self.branches[index / 2 - 1].dissipation,
+        }
+    }
+
     pub(crate) fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
         let branches = (self.branches.iter_mut())
             .flat_map(|branch| [&mut branch.energy, &mut branch.dissipation]);

@@ -19,7 +19,7 @@ use super::kinematics::StepKinematics;
 use super::schedule::ScheduledStep;
 use super::step::THICKNESS;
 use super::{Batch, Diverged, Law};
-use crate::math::{Matrix, Principal, Real, Tensor, add_product};
+use crate::math::{Matrix, Principal, Real, Tensor, add_gram, add_product};
 
 /// Frames to a window.
 const WINDOW: usize = 4;
@@ -27,17 +27,16 @@ const WINDOW: usize = 4;
 const TASKS: usize = 8;
 
 impl Batch {
-    /// `[J Q r]ᵀ [J Q r]`, where `r = weightsᵀ σ − target` and `J` is its derivative with respect to
-    /// the law's parameters. `weights` has the stress's rows and a column for each row of `target`.
-    /// `Q` has a column for each of the `further` matrices, which are laid out like `target`.
-    pub fn normal_equations(
+    /// `Jᵀ [J X]`, where `J` is the derivative of `weightsᵀ σ` with respect to the law's parameters, and
+    /// `weights` has the stress's rows. `X` has a column for each of the `changes`, which are laid out
+    /// like `weightsᵀ σ`.
+    pub fn jacobian_products(
         &self,
         law: &Law,
         weights: &Matrix,
-        target: &Matrix,
-        further: &[Matrix],
+        changes: &[&Matrix],
     ) -> Result<Matrix, Diverged> {
-        self.run(NormalEquations { batch: self, law, weights, target, further })
+        self.run(JacobianProducts { batch: self, law, weights, changes })
     }
 }
 
@@ -56,7 +55,7 @@ struct Scratch<T> {
     slopes: Vec<T>,
     /// The change of one potential's gradient with each of its parameters.
     explicit: Vec<Tensor<T, 3>>,
-    /// `∂σ/∂θ`, then `σ`.
+    /// `∂σ/∂θ`
     stress: Vec<Tensor<T, 4>>,
     /// The same for a whole chunk: a row for each of those and each frame of the window. A row holds
     /// the first component of all points, then the second, and so on.
@@ -72,7 +71,7 @@ impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
             &mut self.integrator;
         step.evaluate();
         step.linearise();
-        let count = stress.len() - 1;
+        let count = stress.len();
 
         let mut first = step.equilibrium.parameter_count;
         step.equilibrium.push_forward::<3>(slopes, explicit);
@@ -120,7 +119,7 @@ impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
         }
 
         // δε₃₃ = −thinning, from δσ₃₃ = 0.
-        for (thinning, stress) in slopes.iter_mut().zip(&mut stress[..count]) {
+        for (thinning, stress) in slopes.iter_mut().zip(stress.iter_mut()) {
             *thinning = stress[THICKNESS] * step.thickness_compliance;
             *stress = stress.minus(*thinning, &thickness_stiffness);
         }
@@ -153,8 +152,7 @@ impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
                             .elastic
                             .push(Principal { axes: history.axes, values: branch.elastic });
                     }
-                    let last = scratch.stress.len() - 1;
-                    scratch.stress[last] = self.integrator.advance(scheduled, &self.frames)?;
+                    self.integrator.advance(scheduled, &self.frames)?;
                     self.push_forward(scratch);
                     let Some(frame) = scheduled.frame else { continue };
                     let width = K::COUNT * CHUNK;
@@ -184,8 +182,8 @@ struct Task<T: Real, K: StepKinematics> {
 impl<T: Real, K: StepKinematics> Task<T, K> {
     const WIDTH: usize = K::COUNT * CHUNK;
 
-    fn new(job: &NormalEquations, chunks: &[usize], columns: usize) -> Self {
-        let NormalEquations { batch, law, weights, .. } = *job;
+    fn new(job: &JacobianProducts, chunks: &[usize], columns: usize) -> Self {
+        let JacobianProducts { batch, law, weights, .. } = *job;
         let (frame_count, count) = (batch.deformation.columns(), K::COUNT);
         let (inward, outward) = (Batch::deformation_factors(law), Batch::stress_factors(law));
         let zero = Tensor::zero();
@@ -194,7 +192,7 @@ impl<T: Real, K: StepKinematics> Task<T, K> {
             let integrator = |rows: &[f64]| {
                 let mut frames = vec![K::zero(); frame_count];
                 gather::<T, K>(rows, &inward, &mut frames);
-                let viscous = vec![zero; (columns - 1) * law.branches()];
+                let viscous = vec![zero; columns * law.branches()];
                 SensitivityIntegrator {
                     integrator: HistoryIntegrator::new(law, batch.state),
                     frames,
@@ -244,44 +242,43 @@ impl<T: Real, K: StepKinematics> Task<T, K> {
     }
 }
 
-struct NormalEquations<'a> {
+struct JacobianProducts<'a> {
     batch: &'a Batch,
     law: &'a Law,
     weights: &'a Matrix,
-    target: &'a Matrix,
-    further: &'a [Matrix],
+    changes: &'a [&'a Matrix],
 }
 
-impl BatchJob for NormalEquations<'_> {
+impl BatchJob for JacobianProducts<'_> {
     type Output = Result<Matrix, Diverged>;
 
     fn run<T: Real, K: StepKinematics>(self) -> Self::Output {
-        let (schedule, fields) = (&self.batch.schedule, self.target.rows());
-        let columns = self.law.parameters().len() + 1;
+        let (schedule, fields) = (&self.batch.schedule, self.weights.columns());
+        let (columns, changes) = (self.law.parameters().len(), self.changes);
         let chunks: Vec<usize> = (0..self.batch.points().div_ceil(CHUNK)).collect();
-        let runs = chunks.chunks(chunks.len().div_ceil(TASKS).max(4));
+        let runs = chunks.chunks(chunks.len().div_ceil(TASKS).max(2));
         let mut tasks: Vec<_> = runs.map(|run| Task::<T, K>::new(&self, run, columns)).collect();
-        let size = columns + self.further.len();
-        let mut normal = Matrix::zeros(size, size);
+        let mut lower = Matrix::zeros(columns, columns);
+        let mut pulled = Matrix::zeros(columns, changes.len());
         for first in (0..schedule.frames()).step_by(WINDOW) {
             let end = schedule.frames().min(first + WINDOW);
             let steps = schedule.steps_to(first..end);
             tasks.par_iter_mut().try_for_each(|task| task.advance_window(steps))?;
-            let mut window = Matrix::zeros(size, WINDOW * fields);
-            for task in &tasks {
-                let sums = window.values_mut().iter_mut().zip(&task.projected);
-                sums.for_each(|(sum, part)| *sum += part);
+            let (sums, others) = tasks.split_first_mut().expect("a batch has points");
+            for task in others {
+                sums.projected.iter_mut().zip(&task.projected).for_each(|(sum, part)| *sum += part);
             }
-            for place in 0..(end - first) * fields {
-                let entry = (place % fields, first + place / fields);
-                window[(size - 1, place)] = window[(columns - 1, place)] - self.target[entry];
-                for (row, further) in (columns - 1..).zip(self.further) {
-                    window[(row, place)] = further[entry];
-                }
-            }
-            let filled = window.view().subcols(0, (end - first) * fields);
-            add_product(normal.values_mut(), filled, filled.transpose());
+            let window = MatRef::from_row_major_slice(&sums.projected, columns, WINDOW * fields);
+            let window = window.subcols(0, (end - first) * fields);
+            add_gram(lower.values_mut(), window.transpose());
+            let own = Matrix::from_fn(window.ncols(), changes.len(), |place, k| {
+                changes[k][(place % fields, first + place / fields)]
+            });
+            add_product(pulled.values_mut(), window, own.view());
         }
-        Ok(normal)
+        Ok(Matrix::from_fn(columns, columns + changes.len(), |i, j| match j.checked_sub(columns) {
+            None => lower[(i.max(j), i.min(j))],
+            Some(k) => pulled[(i, k)],
+        }))
     }
 }

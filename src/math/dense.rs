@@ -1,6 +1,7 @@
 //! Dense algebra: products, eigenvectors and solves. All run on one thread, so
 //! that sums keep their order.
 
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::Solve;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 
@@ -16,6 +17,32 @@ pub(crate) fn product(left: MatRef<f64>, right: MatRef<f64>) -> Matrix {
     let mut result = Matrix::zeros(left.nrows(), right.ncols());
     add_product(result.values_mut(), left, right);
     result
+}
+
+/// Adds the lower triangle of `columnsᵀ · columns` to a matrix stored by rows.
+pub(crate) fn add_gram(sums: &mut [f64], columns: MatRef<f64>) {
+    let (size, whole) = (columns.ncols(), BlockStructure::Rectangular);
+    let sums = MatMut::from_row_major_slice_mut(sums, size, size);
+    let (lower, rows) = (BlockStructure::TriangularLower, columns.transpose());
+    triangular::matmul(sums, lower, Accum::Add, rows, whole, columns, whole, 1.0, Par::Seq);
+}
+
+/// `columnsᵀ · columns`, in half the time of a product.
+pub(crate) fn gram(columns: MatRef<f64>) -> Matrix {
+    let size = columns.ncols();
+    let mut lower = Matrix::zeros(size, size);
+    add_gram(lower.values_mut(), columns);
+    Matrix::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))])
+}
+
+/// In eight running sums, which the compiler keeps in vectors. So it rounds differently from [`dot`].
+pub(crate) fn quick_dot(a: &[f64], b: &[f64]) -> f64 {
+    let length = a.len().min(b.len());
+    let [(a, rest_of_a), (b, rest_of_b)] = [a, b].map(|each| each[..length].as_chunks::<8>());
+    let sums = a.iter().zip(b).fold([0.0; 8], |sums: [f64; 8], (a, b)| {
+        std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane])
+    });
+    sums.into_iter().chain(rest_of_a.iter().zip(rest_of_b).map(|(a, b)| a * b)).sum()
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -49,10 +76,15 @@ impl Matrix {
         product(self.view(), other.view().transpose())
     }
 
-    /// `self + factor · other`, where rows that `other` lacks are zero.
-    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+    /// `self += factor · other`, where rows that `other` lacks are zero.
+    pub fn add(&mut self, factor: f64, other: &Self) {
         let pairs = self.values_mut().iter_mut().zip(other.values());
         pairs.for_each(|(value, other)| *value += factor * other);
+    }
+
+    /// As [`Self::add`].
+    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.add(factor, other);
         self
     }
 
@@ -63,11 +95,11 @@ impl Matrix {
 
     /// The sum of the products of all entries.
     pub fn dot(&self, other: &Self) -> f64 {
-        dot(self.values(), other.values())
+        quick_dot(self.values(), other.values())
     }
 
     pub fn squared_norm(&self) -> f64 {
-        dot(self.values(), self.values())
+        self.dot(self)
     }
 
     pub fn select_columns(&self, columns: &[usize]) -> Self {

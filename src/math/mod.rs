@@ -37,8 +37,8 @@ pub(crate) mod statistics;
 
 #[cfg(feature = "train")]
 pub(crate) use {
-    cholesky::Cholesky,
-    dense::{add_product, dot, product},
+    cholesky::{Cholesky, SparseSymmetric},
+    dense::{add_gram, add_product, dot, gram, product, quick_dot},
     interpolation::lagrange_weights,
     lanes::{InstructionSet, Job},
     matrix::Matrix,

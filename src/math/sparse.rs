@@ -16,17 +16,44 @@ const ROWS_PER_TASK: usize = 128;
 
 impl Sparse {
     /// From `(row, column, value)`; values in the same place add up.
-    pub fn new(rows: usize, columns: usize, mut triplets: Vec<(usize, usize, f64)>) -> Self {
-        triplets.sort_by_key(|&(row, column, _)| (row, column));
-        let mut starts = vec![0; rows + 1];
-        let mut entries = Vec::new();
-        for same in triplets.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            starts[same[0].0 + 1] += 1;
-            entries.push((same[0].1, same.iter().map(|triplet| triplet.2).sum()));
-        }
+    pub fn new(rows: usize, columns: usize, triplets: Vec<(usize, usize, f64)>) -> Self {
+        let unsorted = Self::by_rows(rows, columns, || triplets.iter().copied());
+        drop(triplets);
+        Self::from_rows(rows, columns, |row, entries| entries.extend(unsorted.row(row)))
+    }
+
+    /// `fill` pushes the `(column, value)` pairs of each row in turn; values in the same column add up.
+    pub fn from_rows(
+        rows: usize,
+        columns: usize,
+        mut fill: impl FnMut(usize, &mut Vec<(usize, f64)>),
+    ) -> Self {
+        let (mut starts, mut entries, mut own) = (vec![0], Vec::new(), Vec::new());
         for row in 0..rows {
-            starts[row + 1] += starts[row];
+            own.clear();
+            fill(row, &mut own);
+            own.sort_by_key(|entry| entry.0);
+            let same = own.chunk_by(|a, b| a.0 == b.0);
+            entries.extend(same.map(|same| (same[0].0, same.iter().map(|e| e.1).sum::<f64>())));
+            starts.push(entries.len());
         }
+        Self { columns, starts, entries }
+    }
+
+    /// A counting sort, so each row keeps the order in which its entries come.
+    fn by_rows<I: Iterator<Item = (usize, usize, f64)>>(
+        rows: usize,
+        columns: usize,
+        triplets: impl Fn() -> I,
+    ) -> Self {
+        let mut starts = vec![0; rows + 1];
+        triplets().for_each(|(row, ..)| starts[row + 1] += 1);
+        (0..rows).for_each(|row| starts[row + 1] += starts[row]);
+        let (mut next, mut entries) = (starts.clone(), vec![(0, 0.0); starts[rows]]);
+        triplets().for_each(|(row, column, value)| {
+            entries[next[row]] = (column, value);
+            next[row] += 1;
+        });
         Self { columns, starts, entries }
     }
 
@@ -44,25 +71,19 @@ impl Sparse {
             .flat_map(|row| self.row(row).iter().map(move |&(column, value)| (row, column, value)))
     }
 
-    pub fn diagonal(&self) -> Vec<f64> {
-        let entry = |row| self.row(row).iter().find(|entry| entry.0 == row).map_or(0.0, |e| e.1);
-        (0..self.rows()).map(entry).collect()
-    }
-
     pub fn transposed(&self) -> Self {
-        let swapped = self.triplets().map(|(row, column, value)| (column, row, value));
-        Self::new(self.columns, self.rows(), swapped.collect())
+        let swapped = || self.triplets().map(|(row, column, value)| (column, row, value));
+        Self::by_rows(self.columns, self.rows(), swapped)
     }
 
     /// These rows alone.
-    pub fn block(&self, rows: std::ops::Range<usize>) -> Self {
-        let first = self.starts[rows.start];
-        let starts = self.starts[rows.start..=rows.end].iter().map(|start| start - first).collect();
-        Self {
-            columns: self.columns,
-            starts,
-            entries: self.entries[first..self.starts[rows.end]].to_vec(),
+    pub fn select_rows(&self, rows: impl Iterator<Item = usize>) -> Self {
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        for row in rows {
+            entries.extend_from_slice(self.row(row));
+            starts.push(entries.len());
         }
+        Self { columns: self.columns, starts, entries }
     }
 
     /// `self + other`
@@ -70,17 +91,29 @@ impl Sparse {
         if other.entries.is_empty() {
             return self;
         }
-        Self::new(self.rows(), self.columns, self.triplets().chain(other.triplets()).collect())
+        Self::from_rows(self.rows(), self.columns, |row, entries| {
+            entries.extend(self.row(row).iter().chain(other.row(row)))
+        })
     }
 
     /// The matrix product `self · other`.
     pub fn compose(&self, other: &Self) -> Self {
+        self.compose_up_to(other, |_| usize::MAX)
+    }
+
+    /// The lower triangle of `self · selfᵀ`.
+    pub fn lower_gram(&self) -> Self {
+        self.compose_up_to(&self.transposed(), |row| row)
+    }
+
+    /// Of each row of the product, the columns up to its `last`.
+    fn compose_up_to(&self, other: &Self, last: impl Fn(usize) -> usize) -> Self {
         let (mut starts, mut entries) = (vec![0], Vec::<(usize, f64)>::new());
         let mut slot_of = vec![None; other.columns];
         for row in 0..self.rows() {
             let first = entries.len();
             for &(middle, left) in self.row(row) {
-                for &(column, right) in other.row(middle) {
+                for &(column, right) in other.row(middle).iter().take_while(|e| e.0 <= last(row)) {
                     let slot = *slot_of[column].get_or_insert_with(|| {
                         entries.push((column, 0.0));
                         entries.len() - 1
@@ -104,6 +137,14 @@ impl Sparse {
                 Ok::<(), Infallible>(())
             });
         output
+    }
+
+    /// `sums += factor · selfᵀ · input`
+    pub fn add_transposed(&self, factor: f64, input: &Matrix, sums: &mut Matrix) {
+        self.triplets().for_each(|(row, column, value)| {
+            let pairs = sums.row_mut(column).iter_mut().zip(input.row(row));
+            pairs.for_each(|(sum, term)| *sum += factor * value * term);
+        });
     }
 }
 
@@ -139,5 +180,42 @@ impl Job for Product<'_> {
                 }
             },
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// With whole numbers, so that all sums are exact. Some places are drawn twice, and some rows never.
+    fn random_pair([rows, columns]: [usize; 2], random: &mut ChaCha8Rng) -> (Sparse, Matrix) {
+        let mut dense = Matrix::zeros(rows, columns);
+        let draw = |_| {
+            let place = (random.random_range(0..rows), random.random_range(0..columns));
+            let value = f64::from(random.random_range(-9..10));
+            dense[place] += value;
+            (place.0, place.1, value)
+        };
+        (Sparse::new(rows, columns, (0..2 * rows).map(draw).collect()), dense)
+    }
+
+    #[test]
+    fn each_operation_matches_that_of_dense_matrices() {
+        let mut random = ChaCha8Rng::seed_from_u64(0);
+        let dense = |sparse: &Sparse| sparse.apply(&Matrix::identity(sparse.columns));
+        for _ in 0..20 {
+            let [(a, full_a), (b, full_b)] = [(); 2].map(|()| random_pair([9, 5], &mut random));
+            let product = full_a.transposed_times(&full_b);
+            assert_eq!(dense(&a.transposed().compose(&b)), product);
+            let mut sums = Matrix::identity(5);
+            a.add_transposed(2.0, &full_b, &mut sums);
+            assert_eq!(sums, Matrix::identity(5).plus(2.0, &product));
+            let selected = dense(&a.select_rows([7, 2].into_iter()));
+            assert_eq!(selected.values(), [full_a.row(7), full_a.row(2)].concat());
+            assert_eq!(dense(&a.plus(&b)), full_a.plus(1.0, &full_b));
+        }
     }
 }

@@ -15,17 +15,28 @@ impl Mesh {
         kinematics: Kinematics,
         points: &[QuadraturePoint],
     ) -> Sparse {
-        let (count, mut triplets) = (kinematics.components().len(), Vec::new());
-        for (index, point) in points.iter().enumerate() {
-            let nodes = self.elements[point.element].nodes();
-            for (&node, [dx, dy]) in nodes.iter().zip(point.gradients) {
-                for (row, component) in (count * index..).zip(kinematics.components()) {
-                    let axes = (2 * node..).zip(component.gradient).filter(|(_, g)| *g != [0.0; 2]);
-                    triplets.extend(axes.map(|(column, [x, y])| (row, column, x * dx + y * dy)));
-                }
+        self.operator_of(kinematics, points.len(), |index| {
+            let point = &points[index];
+            self.elements[point.element].nodes().iter().copied().zip(point.gradients)
+        })
+    }
+
+    /// From displacements to deformations. For each point, `gradients` gives the nodes whose values make
+    /// the gradient of a scalar field, each with its weights.
+    pub(super) fn operator_of<I: Iterator<Item = (usize, [f64; 2])>>(
+        &self,
+        kinematics: Kinematics,
+        points: usize,
+        gradients: impl Fn(usize) -> I,
+    ) -> Sparse {
+        let (components, count) = (kinematics.components(), kinematics.components().len());
+        Sparse::from_rows(count * points, 2 * self.nodes.len(), |row, entries| {
+            for (node, [dx, dy]) in gradients(row / count) {
+                let axes = (2 * node..).zip(components[row % count].gradient);
+                let axes = axes.filter(|(_, way)| *way != [0.0; 2]);
+                entries.extend(axes.map(|(column, [x, y])| (column, x * dx + y * dy)));
             }
-        }
-        Sparse::new(count * points.len(), 2 * self.nodes.len(), triplets)
+        })
     }
 
     /// From displacements to the small strains 11, 22 and 12.
@@ -33,8 +44,9 @@ impl Mesh {
         self.deformation_operator(Kinematics::Small, points)
     }
 
-    /// From stresses to nodal forces: `f = Σ thickness · area · Bᵀ (work · stress)`.
-    pub fn force_operator(
+    /// From virtual displacements to the weight of each stress in their work: `thickness · area · work · B`.
+    /// Its transpose gives the nodal forces of the stresses.
+    pub fn work_operator(
         &self,
         kinematics: Kinematics,
         points: &[QuadraturePoint],
@@ -42,11 +54,13 @@ impl Mesh {
     ) -> Sparse {
         let (count, deformation) =
             (kinematics.components().len(), self.deformation_operator(kinematics, points));
-        let triplets = deformation.triplets().map(|(row, column, slope)| {
-            let work = kinematics.components()[row % count].work;
-            (column, row, work * slope * points[row / count].area * thickness)
-        });
-        Sparse::new(2 * self.nodes.len(), count * points.len(), triplets.collect())
+        Sparse::from_rows(deformation.rows(), 2 * self.nodes.len(), |row, entries| {
+            let (work, area) =
+                (kinematics.components()[row % count].work, points[row / count].area);
+            let slopes = deformation.row(row).iter();
+            entries
+                .extend(slopes.map(|&(column, slope)| (column, work * slope * area * thickness)));
+        })
     }
 
     /// For each node, its neighbours with weights `exp(−d²/width²)` that add up to one.

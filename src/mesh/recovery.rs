@@ -7,7 +7,7 @@
 
 use super::{Mesh, QuadraturePoint};
 use crate::material::Kinematics;
-use crate::math::{Sparse, dot};
+use crate::math::Sparse;
 
 impl Mesh {
     /// Like [`Self::deformation_operator`]. There is one of the `points` for each element.
@@ -31,40 +31,24 @@ impl Mesh {
                 );
             }
         }
-        let mut to_means = Vec::new();
-        for (index, point) in points.iter().enumerate() {
+        let to_means = Sparse::from_rows(2 * points.len(), 3 * count, |row, entries| {
+            let point = &points[row / 2];
             for (corner, gradient) in point.gradients[..3].iter().enumerate() {
                 // The edge opposite a corner has `L n / area = −2 ∇N`.
                 let [own, a, b] = [0, 1, 2].map(|step| nodes(point)[(corner + step) % 3]);
-                for (row, slope) in (2 * index..).zip(gradient) {
-                    to_means.push((row, own, *slope));
-                    for k in 0..2 {
-                        let weight = -slope / 6.0 * (self.nodes[b][k] - self.nodes[a][k]);
-                        to_means.extend([
-                            (row, count + 2 * a + k, weight),
-                            (row, count + 2 * b + k, -weight),
-                        ]);
-                    }
+                let slope = gradient[row % 2];
+                entries.push((own, slope));
+                for k in 0..2 {
+                    let weight = -slope / 6.0 * (self.nodes[b][k] - self.nodes[a][k]);
+                    entries.extend([(count + 2 * a + k, weight), (count + 2 * b + k, -weight)]);
                 }
             }
-        }
-        let gradients = Sparse::new(2 * points.len(), 3 * count, to_means).compose(&Sparse::new(
-            3 * count,
-            count,
-            to_slopes,
-        ));
-
-        let (components, mut triplets) = (kinematics.components(), Vec::new());
-        for index in 0..points.len() {
-            for (&(node, dx), &(_, dy)) in
-                gradients.row(2 * index).iter().zip(gradients.row(2 * index + 1))
-            {
-                for (row, component) in (components.len() * index..).zip(components) {
-                    let axes = (2 * node..).zip(component.gradient).filter(|(_, g)| *g != [0.0; 2]);
-                    triplets.extend(axes.map(|(column, way)| (row, column, dot(&way, &[dx, dy]))));
-                }
-            }
-        }
-        Sparse::new(components.len() * points.len(), 2 * count, triplets)
+        });
+        let gradients = to_means.compose(&Sparse::new(3 * count, count, to_slopes));
+        drop(to_means);
+        self.operator_of(kinematics, points.len(), |index| {
+            let pairs = gradients.row(2 * index).iter().zip(gradients.row(2 * index + 1));
+            pairs.map(|(&(node, dx), &(_, dy))| (node, [dx, dy]))
+        })
     }
 }

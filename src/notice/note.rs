@@ -253,6 +253,11 @@ pub(crate) enum Note {
     NetworksAsAsked { branches: usize, branches_given: bool, finite: bool },
     #[display("The law is linear, since DMA shows nothing else. {}", branches_stated(*branches, *branches_given))]
     LawOfSweeps { branches: usize, branches_given: bool },
+    #[display(
+        "The law without networks leaves little but noise, so {needed} of the {asked} starts were enough to \
+         look for more."
+    )]
+    StartsLeftOut { needed: usize, asked: usize },
     #[display("The temperature shift that the data supports best is {form}.")]
     ShiftChosen { form: String },
     #[display(

@@ -22,6 +22,8 @@ use std::path::{Path, PathBuf};
 
 use figure::Figure;
 pub(crate) use figure::ImageFormat;
+use html::Bitmaps;
+use rayon::prelude::*;
 
 use crate::Result;
 use crate::calibrate::findings::Findings;
@@ -42,7 +44,7 @@ impl Findings {
     /// # Errors
     /// If a figure cannot be drawn.
     pub fn report(&self) -> Result<String> {
-        run_page::render(self)
+        run_page::render(self, Bitmaps::new())
     }
 }
 
@@ -59,8 +61,9 @@ impl Validation {
 /// Writes run.json, history.csv, report.html and the figures.
 pub(crate) fn write_run(folder: &Path, findings: &Findings) -> Result<()> {
     history::write(&folder.join(HISTORY), &findings.starts)?;
-    store(folder, findings, run_figures::all)?;
-    atomic::write(&folder.join(REPORT), findings.report()?)
+    let drawn = store(folder, findings, run_figures::all)?;
+    let page = run_page::render(findings, drawn)?;
+    atomic::write(&folder.join(REPORT), page)
 }
 
 /// Writes tests.json, report.html and the figures.
@@ -71,21 +74,24 @@ pub(crate) fn write_validation(folder: &Path, validation: &Validation) -> Result
 
 /// Writes specimen.json, and the figures of the specimen, its load course and its strains.
 pub(crate) fn write_specimen(folder: &Path, record: &SpecimenRecord) -> Result<()> {
-    store(folder, record, lab_figures::specimen)
+    store(folder, record, lab_figures::specimen).map(drop)
 }
 
 /// Writes validation.json, and the figures of the solve and its comparison with the reference.
 pub(crate) fn write_simulation(folder: &Path, record: &SimulationRecord) -> Result<()> {
-    store(folder, record, lab_figures::simulation)
+    store(folder, record, lab_figures::simulation).map(drop)
 }
 
-fn store<R: Record>(folder: &Path, record: &R, figures: fn(&R) -> Vec<Figure>) -> Result<()> {
+fn store<R: Record>(folder: &Path, record: &R, figures: fn(&R) -> Vec<Figure>) -> Result<Bitmaps> {
     run::write(folder, record)?;
-    draw(&figures(record), &folder.join(FIGURES), ImageFormat::Png).map(drop)
+    let figures = figures(record);
+    let files = draw(&figures, &folder.join(FIGURES), ImageFormat::Png)?;
+    Ok(figures.into_iter().zip(files).map(|(figure, (_, png))| (figure.name, png)).collect())
 }
 
-fn draw(figures: &[Figure], out: &Path, format: ImageFormat) -> Result<Vec<PathBuf>> {
-    figures.iter().map(|figure| figure.write(out, format)).collect()
+/// The path and the contents of each file.
+fn draw(figures: &[Figure], out: &Path, format: ImageFormat) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+    figures.par_iter().with_max_len(1).map(|figure| figure.write(out, format)).collect()
 }
 
 /// Draws the figures of every record in `folder` into `out`, and returns their paths.
@@ -95,7 +101,7 @@ pub(crate) fn redraw(folder: &Path, out: &Path, format: ImageFormat) -> Result<V
     figures.extend(run::read(folder)?.iter().flat_map(lab_figures::specimen));
     figures.extend(run::read(folder)?.iter().flat_map(lab_figures::simulation));
     figures.extend(run::read(folder)?.iter().flat_map(validation_page::figures));
-    draw(&figures, out, format)
+    Ok(draw(&figures, out, format)?.into_iter().map(|(path, _)| path).collect())
 }
 
 #[cfg(test)]

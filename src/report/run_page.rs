@@ -2,7 +2,7 @@
 
 use super::constants::{Constants, Table};
 use super::each_test::EachTest;
-use super::html::Html;
+use super::html::{Bitmaps, Html};
 use super::panels::baseline_label;
 use super::wording::{describe_range, listed};
 use super::{rig_section, run_figures, stretch_section};
@@ -13,9 +13,9 @@ use crate::material::{Classical, Kinematics, Prony};
 use crate::text::{counted, percent, rounded, significant};
 use crate::units::ModelUnits;
 
-pub(super) fn render(findings: &Findings) -> Result<String> {
+pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
     let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name()).collect();
-    let mut page = Html::new(&format!("Material law from {}", listed(&names)));
+    let mut page = Html::new(&format!("Material law from {}", listed(&names))).with_bitmaps(drawn);
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
@@ -157,6 +157,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
 }
 
 fn count_starts(starts: &[StartHistory]) -> String {
+    let starts: Vec<_> = starts.iter().filter(|start| start.was_computed()).collect();
     let finished = starts.iter().filter(|start| start.finished).count();
     let stages = starts.iter().flat_map(|start| &start.stages);
     let evaluations: usize = stages.map(|stage| stage.losses.len()).sum();

@@ -52,6 +52,8 @@ impl Uncertainty {
 pub(super) struct Evidence {
     pub asked: LawChoice,
     pub baseline: Classical,
+    /// Whether the model's networks were set to equal that.
+    pub is_classical: bool,
     pub bulk: Bulk,
     pub misfit: Misfit,
     /// `None` if its estimate failed.
@@ -76,7 +78,10 @@ pub(super) fn describe(
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
     let classical = baseline.as_ref().map(Law::from);
-    let experiments = terms.iter().map(|term| term.fits(&law, classical.as_ref()));
+    // The closed form takes a quarter of the time of the networks that equal it.
+    let is_classical = evidence.as_ref().is_some_and(|evidence| evidence.is_classical);
+    let quickest = classical.as_ref().filter(|_| is_classical).unwrap_or(&law);
+    let experiments = terms.iter().map(|term| term.fits(quickest, classical.as_ref()));
     let mut experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?;
     for estimate in uncertainty.iter().flat_map(|uncertainty| &uncertainty.flaws) {
         if let [TestFit::Field(fit)] = &mut experiments[estimate.term][..] {

@@ -25,9 +25,10 @@ pub(super) fn cluster(
             (0..keys.columns()).map(|frame| kinematics.at(keys, point, frame)).collect();
         let turn = principal_turn(&history);
         let turned = history.iter().flat_map(|at| turn[..size].iter().map(|row| dot(row, at)));
-        features.push(turned.collect::<Vec<_>>());
+        features.extend(turned);
         turns.push(turn);
     }
+    let features = Matrix::from_values(size * keys.columns(), features);
     let mut groups = vec![Group::new((0..areas.len()).collect(), &features, areas)];
     while groups.len() < count {
         let spreads = groups.iter().map(|group| group.spread).enumerate();
@@ -37,20 +38,24 @@ pub(super) fn cluster(
         groups.extend(halves.map(|members| Group::new(members, &features, areas)));
     }
 
-    let (mut mean, mut sum) = (Vec::new(), Vec::new());
-    for (index, group) in groups.iter().enumerate() {
-        let area: f64 = group.members.iter().map(|&point| areas[point]).sum();
-        for &point in &group.members {
-            for (i, j) in (0..size * size).map(|k| (k / size, k % size)) {
-                let (row, column, turn) = (size * index + i, size * point + j, turns[point][i][j]);
-                mean.push((row, column, turn * areas[point] / area));
-                // The weights hold the factor by which each component counts in the work.
-                sum.push((row, column, turn * components[i].work / components[j].work));
+    let group_areas: Vec<f64> =
+        groups.iter().map(|group| group.members.iter().map(|&point| areas[point]).sum()).collect();
+    // Each entry is that of a point's turn, times the `factor` of the group, the point and the two components.
+    let map = |factor: &dyn Fn([usize; 4]) -> f64| {
+        Sparse::from_rows(size * groups.len(), keys.rows(), |row, entries| {
+            let (group, i) = (row / size, row % size);
+            for &point in &groups[group].members {
+                let entry =
+                    |j| (size * point + j, turns[point][i][j] * factor([group, point, i, j]));
+                entries.extend((0..size).map(entry));
             }
-        }
+        })
+    };
+    Clusters {
+        mean: map(&|[group, point, ..]| areas[point] / group_areas[group]),
+        // The weights hold the factor by which each component counts in the work.
+        sum: map(&|[.., i, j]| components[i].work / components[j].work),
     }
-    let matrix = |triplets| Sparse::new(size * groups.len(), keys.rows(), triplets);
-    Clusters { mean: matrix(mean), sum: matrix(sum) }
 }
 
 /// The change of components into the axes that leave the least shear over all frames. Where the
@@ -79,24 +84,30 @@ struct Group {
 }
 
 impl Group {
-    fn new(members: Vec<usize>, features: &[Vec<f64>], areas: &[f64]) -> Self {
-        let total = |term: &dyn Fn(&[f64]) -> f64| -> f64 {
-            members.iter().map(|&point| areas[point] * term(&features[point])).sum()
-        };
-        let area = total(&|_| 1.0);
-        let means: Vec<f64> = (0..features[0].len()).map(|k| total(&|x| x[k]) / area).collect();
-        let spreads = means.iter().enumerate().map(|(k, mean)| total(&|x| (x[k] - mean).powi(2)));
+    fn new(members: Vec<usize>, features: &Matrix, areas: &[f64]) -> Self {
+        let (mut means, mut spreads) =
+            (vec![0.0; features.columns()], vec![0.0; features.columns()]);
+        let area: f64 = members.iter().map(|&point| areas[point]).sum();
+        for &point in &members {
+            means.iter_mut().zip(features.row(point)).for_each(|(sum, x)| *sum += areas[point] * x);
+        }
+        means.iter_mut().for_each(|sum| *sum /= area);
+        for &point in &members {
+            for ((sum, mean), x) in spreads.iter_mut().zip(&means).zip(features.row(point)) {
+                *sum += areas[point] * (x - mean).powi(2);
+            }
+        }
         let (axis, spread) =
-            spreads.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        let below = members.iter().filter(|&&point| features[point][axis] < means[axis]).count();
+            spreads.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+        let below = members.iter().filter(|&&point| features[(point, axis)] < means[axis]).count();
         // Weighted by the strain, since nonlinearity shows where that is high.
         let spread =
             if below % members.len() == 0 { 0.0 } else { spread * dot(&means, &means).sqrt() };
         Self { members, cut: (axis, means[axis]), spread }
     }
 
-    fn halves(self, features: &[Vec<f64>]) -> [Vec<usize>; 2] {
+    fn halves(self, features: &Matrix) -> [Vec<usize>; 2] {
         let (axis, mean) = self.cut;
-        self.members.into_iter().partition(|&point| features[point][axis] < mean).into()
+        self.members.into_iter().partition(|&point| features[(point, axis)] < mean).into()
     }
 }

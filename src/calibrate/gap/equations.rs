@@ -1,22 +1,9 @@
-//! The equations of equilibrium that an experiment can test, and how noise enters them.
-//!
-//! A linear elastic reference law gives `equations = A u`. White noise in `u` then gives them the
-//! covariance `C = A Aᵀ`.
+//! The equations of equilibrium that an experiment can test.
 
-use std::ops::Range;
-
-use crate::experiment::{Chain, FieldTest, Unseen, strip_forces};
+use crate::experiment::{Chain, FieldTest, Unseen, strip_work};
 use crate::material::Kinematics;
-use crate::math::{Cholesky, Matrix, Sparse};
+use crate::math::{Matrix, Sparse};
 use crate::mesh::QuadraturePoint;
-use crate::{Error, Result};
-
-/// Of the reference law. It only sets weights, so a law with another ratio is found all the same.
-const POISSON: f64 = 0.35;
-/// The share by which the true law's modulus for a change of area may differ.
-const OTHER_BULK: f64 = 0.1;
-/// A load cell's variance, as a share of what the camera leaves on a force.
-const FORCE_VARIANCE: f64 = 0.01;
 
 pub(super) struct Equilibrium {
     pub unseen: Unseen,
@@ -27,114 +14,48 @@ pub(super) struct Equilibrium {
     /// The number of resultants.
     pub resultants: usize,
     pub is_free: Vec<bool>,
-    /// `A`, for a modulus of one.
-    pub stiffness: Sparse,
-    /// `C`, for unit noise. With strips it is a little more than `A Aᵀ`.
-    pub covariance: Sparse,
-    pub factors: Cholesky,
-    /// `C⁻¹ S (Sᵀ C⁻¹ S)⁻¹`, where `S` selects the resultants. Each column is the sum of equations
-    /// that estimates one of them with the least variance.
-    estimators: Matrix,
 }
 
 impl Equilibrium {
-    pub fn new(
-        experiment: &FieldTest,
-        kinematics: Kinematics,
-        are_sides_free: bool,
-    ) -> Result<Self> {
-        let (mesh, unseen) = (&experiment.mesh, experiment.unseen(are_sides_free));
-        let points = mesh.quadrature();
+    pub fn new(experiment: &FieldTest, kinematics: Kinematics, are_sides_free: bool) -> Self {
+        let unseen = experiment.unseen(are_sides_free);
         let loaded =
             if are_sides_free { experiment.gripped_nodes() } else { experiment.loaded_nodes() };
         let (equations, is_free) = equations(experiment, kinematics, &unseen, &loaded);
         let resultants = experiment.measured_boundaries().count();
-
-        let forces = force_operator(
-            experiment,
-            Kinematics::Small,
-            (&points, 0..points.len()),
-            (&unseen, &[]),
-        );
-        let (assembly, strain) = (equations.compose(&forces), mesh.strain_operator(&points));
-        let stiffness_of =
-            |moduli| assembly.compose(&elasticity(points.len(), moduli).compose(&strain));
-        let stiffness = stiffness_of([0.5 / (1.0 - POISSON), 0.5 / (1.0 + POISSON)]);
-        let mut covariance = stiffness.compose(&stiffness.transposed());
-        // Strips make `A` unsymmetric. Some wild fields then have little noise, but only for the reference law.
-        if !unseen.pieces.is_empty() {
-            let other = stiffness_of([OTHER_BULK * 0.5 / (1.0 - POISSON), 0.0]);
-            covariance = covariance.plus(&other.compose(&other.transposed()));
-        }
-        let of_force = FORCE_VARIANCE * experiment.thickness.powi(2) / mesh.nodes.len() as f64;
-        let shift: Vec<f64> = (0..equations.rows())
-            .map(|row| if row < resultants { of_force } else { 0.0 })
-            .collect();
-        let singular = || {
-            Error::input("the equations of equilibrium are singular on this mesh")
-                .at(format!("experiment {}", experiment.name))
-                .remedy("look for loose or sliver elements with `viscogap inspect`")
-        };
-        let factors = Cholesky::new(&covariance, &shift).ok_or_else(singular)?;
-        let selection = Matrix::from_fn(equations.rows(), resultants, |i, j| f64::from(i == j));
-        let solved = factors.solve(selection.clone());
-        let inverse = selection.transposed_times(&solved).solve(&Matrix::identity(resultants));
-        let estimators = solved.times(&inverse.ok_or_else(singular)?);
-        Ok(Self {
-            unseen,
-            points,
-            equations,
-            resultants,
-            is_free,
-            stiffness,
-            covariance,
-            factors,
-            estimators,
-        })
+        Self { unseen, points: experiment.mesh.quadrature(), equations, resultants, is_free }
     }
 
-    /// From the small-strain stresses of all points to nodal forces.
-    pub fn forces(&self, experiment: &FieldTest) -> Sparse {
-        force_operator(
-            experiment,
-            Kinematics::Small,
-            (&self.points, 0..self.points.len()),
-            (&self.unseen, &[]),
-        )
+    /// As `Mesh::work_operator`, at small strain and with the unseen strips.
+    pub fn work_operator(&self, experiment: &FieldTest) -> Sparse {
+        let (FieldTest { mesh, thickness, .. }, small) = (experiment, Kinematics::Small);
+        let of_mesh = mesh.work_operator(small, &self.points, *thickness);
+        of_mesh.plus(&self.strip_work(experiment, small, self.widths()))
     }
 
-    /// The boundary forces that best explain the values of the equations.
-    pub fn boundary_forces(&self, equations: &Matrix) -> Matrix {
-        self.estimators.transposed_times(equations)
+    /// The values of the equations for each column of `stresses`. `work` is the [`Self::work_operator`].
+    pub fn of_stresses(&self, work: &Sparse, stresses: &Matrix) -> Matrix {
+        let mut forces = Matrix::zeros(2 * self.is_free.len(), stresses.columns());
+        work.add_transposed(1.0, stresses, &mut forces);
+        self.equations.apply(&forces)
     }
 
-    /// The nearest displacements at which the reference law is in equilibrium. Their noise is
-    /// independent of the noise in the equations.
-    pub fn equilibrated(&self, displacements: Matrix) -> Matrix {
-        let equations = self.stiffness.apply(&displacements);
-        let forces = self.boundary_forces(&equations);
-        let multipliers = self.factors.solve(equations.plus(-1.0, &forces));
-        displacements.plus(-1.0, &self.stiffness.transposed().apply(&multipliers))
+    /// Each piece of the strips with its stated width.
+    pub fn widths(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.unseen.pieces.iter().map(|piece| piece.width).enumerate()
     }
-}
 
-/// From the stresses of a block of the points to nodal forces, those of the unseen strips included. The pieces of
-/// these are `wider` than stated by so much, if that is not empty.
-pub(super) fn force_operator(
-    experiment: &FieldTest,
-    kinematics: Kinematics,
-    (points, block): (&[QuadraturePoint], Range<usize>),
-    (unseen, wider): (&Unseen, &[f64]),
-) -> Sparse {
-    let FieldTest { mesh, thickness, .. } = experiment;
-    let more = wider.iter().copied().chain(std::iter::repeat(0.0));
-    let pieces = unseen
-        .pieces
-        .iter()
-        .zip(more)
-        .map(|(piece, more)| (piece, thickness * (piece.width + more)));
-    let of_mesh = mesh.force_operator(kinematics, &points[block.clone()], *thickness);
-    of_mesh.plus(&strip_forces(mesh, kinematics, block, pieces))
+    /// As `Mesh::work_operator`, of some pieces of the strips with these `widths`.
+    pub fn strip_work(
+        &self,
+        experiment: &FieldTest,
+        kinematics: Kinematics,
+        widths: impl Iterator<Item = (usize, f64)>,
+    ) -> Sparse {
+        let pieces =
+            widths.map(|(piece, width)| (&self.unseen.pieces[piece], experiment.thickness * width));
+        strip_work(&experiment.mesh, kinematics, self.points.len(), pieces)
+    }
 }
 
 /// Unseen material pulls on a chain of nodes. It passes on the force of the boundary that it touches, and
@@ -182,13 +103,4 @@ fn equations(
     });
     let triplets = triplets.filter(|triplet| triplet.2 != 0.0).collect();
     (Sparse::new(rows.len(), 2 * nodes.len(), triplets), is_free)
-}
-
-/// At each of `points`, from the moduli for a change of area and for shear.
-fn elasticity(points: usize, [area, shear]: [f64; 2]) -> Sparse {
-    let (normal, lateral, shear) = (area + shear, area - shear, 2.0 * shear);
-    let block = [(0, 0, normal), (1, 1, normal), (0, 1, lateral), (1, 0, lateral), (2, 2, shear)];
-    let triplets =
-        (0..points).flat_map(|p| block.map(|(i, j, value)| (3 * p + i, 3 * p + j, value)));
-    Sparse::new(3 * points, 3 * points, triplets.collect())
 }

@@ -2,6 +2,7 @@
 //! stresses.
 
 use super::EquilibriumGap;
+use super::all_points::in_blocks;
 use crate::calibrate::findings::{ExperimentFit, ForceFit, StressMap};
 use crate::material::{Diverged, Law};
 use crate::math::{Matrix, dot};
@@ -15,29 +16,45 @@ impl EquilibriumGap<'_> {
         let (experiment, equilibrium) = (&**self.experiment, &self.equilibrium);
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
         let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
-        let nodal = self.nodal_forces(law, None, |block, histories| {
-            for (index, point) in equilibrium.points[block].iter().enumerate() {
+        let mut nodal = Matrix::zeros(2 * mesh.nodes.len(), experiment.times.len());
+        let mut of_baseline = Matrix::zeros(equilibrium.resultants, experiment.times.len());
+        let is_baseline = baseline.is_some_and(|baseline| std::ptr::eq(baseline, law));
+        let (law, schedule) = (law.at(experiment.temperature), self.schedule());
+        let other = baseline.filter(|_| !is_baseline).map(|law| law.at(experiment.temperature));
+        let solve = |block: &[usize]| {
+            let batch = self.batch(self.deformations(block, 0.0), schedule.clone());
+            let (stress, work) = (batch.stress(&law)?, self.work_operator(block));
+            let resultants =
+                |law| Ok(work.apply(&self.estimators).transposed_times(&batch.stress(law)?));
+            let resultants = other.as_ref().map(resultants).transpose()?;
+            let shown = (0..block.len()).map(|index| {
+                let [deformation, stress] = [&batch.deformation, &stress]
+                    .map(|each| self.kinematics.at(each, index, frame));
+                self.kinematics.symmetric_stress(deformation, stress)
+            });
+            Ok::<_, Diverged>((shown.collect::<Vec<_>>(), stress, work, resultants))
+        };
+        in_blocks(self.all_points(), solve, |block, (shown, stress, work, resultants)| {
+            work.add_transposed(1.0, &stress, &mut nodal);
+            resultants.iter().for_each(|resultants| of_baseline.add(1.0, resultants));
+            for (point, stress) in block.iter().map(|&point| &equilibrium.points[point]).zip(shown)
+            {
                 let (integral, area) = &mut integrals[point.element];
-                let [deformation, stress] =
-                    histories.map(|each| self.kinematics.at(each, index, frame));
-                let stress = self.kinematics.symmetric_stress(deformation, stress);
                 (0..3).for_each(|k| integral[k] += point.area * stress[k]);
                 *area += point.area;
             }
         })?;
         let means = integrals.into_iter().map(|(integral, area)| integral.map(|sum| sum / area));
 
-        let resultants =
-            |nodal: &Matrix| equilibrium.boundary_forces(&equilibrium.equations.apply(nodal));
-        let baseline = baseline.map(|law| self.nodal_forces(law, None, |_, _| ())).transpose()?;
-        let (predicted, baseline) = (resultants(&nodal), baseline.as_ref().map(resultants));
+        let predicted = self.estimators.transposed_times(&nodal);
+        let of_baseline = if is_baseline { &predicted } else { &of_baseline };
         let measured = self.forces();
         let forces =
             experiment.measured_boundaries().enumerate().map(|(row, (boundary, _))| ForceFit {
                 boundary: boundary.name.clone(),
                 measured: measured.row(row).to_vec(),
                 predicted: predicted.row(row).to_vec(),
-                baseline: baseline.as_ref().map(|forces| forces.row(row).to_vec()),
+                baseline: baseline.is_some().then(|| of_baseline.row(row).to_vec()),
             });
         let mut notices = experiment.notices.clone();
         notices.add_all(self.of_sides.clone());

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::EquilibriumGap;
+use super::moments::Part;
 use crate::calibrate::rig::FlawKind;
 use crate::calibrate::term::{Flaw, Projection};
 use crate::experiment::{FieldTest, Unseen};
@@ -37,7 +38,7 @@ pub(super) fn travel(test: &FieldTest, displacements: &Matrix) -> Vec<f64> {
 }
 
 /// The specimen moves with the force, the square of the force (as it straightens), or the travel.
-fn out_of_plane(test: &FieldTest, displacements: &Matrix) -> Matrix {
+fn out_of_plane(test: &FieldTest, travel: &[f64]) -> Matrix {
     let mut forces: Vec<&[f64]> = test.measured_boundaries().map(|(_, force)| force).collect();
     forces.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
     forces.dedup();
@@ -45,7 +46,7 @@ fn out_of_plane(test: &FieldTest, displacements: &Matrix) -> Matrix {
     let square = forces[0].iter().map(|force| force * force).collect();
     let size = DILATATION / (forces.len() as f64).sqrt();
     let mut all: Vec<_> = forces.iter().map(|force| (force.to_vec(), size)).collect();
-    all.extend([(square, DILATATION / 4.0), (travel(test, displacements), DILATATION / 4.0)]);
+    all.extend([(square, DILATATION / 4.0), (travel.to_vec(), DILATATION / 4.0)]);
     courses(test.times.len(), &all)
 }
 
@@ -83,11 +84,7 @@ impl EquilibriumGap<'_> {
         let is_history = test.times.len() > 2;
         if test.rig.has_one_camera(self.denoised.is_some()) {
             let feigned = FEIGNED_DILATATION * peak(&self.strain_course);
-            flaws.push(Flaw::new(
-                FlawKind::OutOfPlane,
-                out_of_plane(test, self.displacements()),
-                feigned,
-            ));
+            flaws.push(Flaw::new(FlawKind::OutOfPlane, out_of_plane(test, &self.travel), feigned));
             flaws.extend(is_history.then(|| Flaw::new(FlawKind::WarmUp, warm_up(test), feigned)));
         }
         if !test.synchronised && is_history {
@@ -116,6 +113,22 @@ impl EquilibriumGap<'_> {
         changes.map(|flaw| flaw.change(&flaw.coefficients)).reduce(add).unwrap_or_default()
     }
 
+    /// Takes the apparent strain `d` out of histories of deformation. The camera sees `x (1 + d)`, so
+    /// `∇u = (∇u_seen − d I) / (1 + d)`. A history may be a sum over points; `weight` gives the sum of its weights.
+    pub(super) fn undilated(&self, mut histories: Matrix, weight: impl Fn(usize) -> f64) -> Matrix {
+        let apparent = self.correction(&[FlawKind::OutOfPlane, FlawKind::WarmUp]);
+        if apparent.iter().all(|&strain| strain == 0.0) {
+            return histories;
+        }
+        let count = self.kinematics.components().len();
+        for row in 0..histories.rows() {
+            let identity = if row % count < 2 { weight(row / count) } else { 0.0 };
+            let pairs = histories.row_mut(row).iter_mut().zip(&apparent);
+            pairs.for_each(|(seen, d)| *seen = (*seen - d * identity) / (1.0 + d));
+        }
+        histories
+    }
+
     /// The same test with other `flaws`. The virtual fields stay, since any will do.
     pub(super) fn with_flaws(
         &self,
@@ -123,25 +136,15 @@ impl EquilibriumGap<'_> {
         slopes: &[Vec<Matrix>],
         deviation: f64,
     ) -> Self {
-        const DILATATIONS: [FlawKind; 2] = [FlawKind::OutOfPlane, FlawKind::WarmUp];
         let projection = Projection::new(&flaws, slopes, deviation).map(Arc::new);
         let mut gap = Self { flaws, projection, ..self.clone() };
-        let test = &**self.experiment;
-
-        let [before, after] = [self, &gap].map(|each| each.correction(&DILATATIONS));
-        if before != after {
-            // The camera sees `x (1 + d)`.
-            let undilated = |displacements: &Matrix| {
-                Arc::new(Matrix::from_fn(displacements.rows(), after.len(), |row, frame| {
-                    let position = test.mesh.nodes[row / 2][row % 2] + displacements[(row, frame)];
-                    displacements[(row, frame)]
-                        + position * (before[frame] - after[frame]) / (1.0 + after[frame])
-                }))
-            };
-            gap.undilated = Some(undilated(self.measured()));
-            gap.denoised = self.denoised.as_deref().map(undilated);
+        let [before, wider] = [self, &gap].map(|each| each.correction(&[FlawKind::Edges]));
+        if before != wider {
+            let Self { equilibrium, experiment, kinematics, .. } = self;
+            let widths = equilibrium.widths().map(|(piece, width)| (piece, width + wider[piece]));
+            gap.parts[1] =
+                Part::new(equilibrium.strip_work(experiment, *kinematics, widths), *kinematics);
         }
-
         gap.target = self.on_forces.transposed_times(&gap.forces());
         // The work of these is taken from that of the forces.
         for (flaw, slopes) in gap

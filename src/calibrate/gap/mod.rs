@@ -2,10 +2,13 @@
 //! the law's stresses less that of the measured forces, for a few virtual fields.
 //! docs/method.md gives the reasons.
 
+mod all_points;
 mod clusters;
+mod covariance;
 mod equations;
 mod fit;
 mod flaws;
+mod moments;
 mod noise;
 mod range;
 mod reference;
@@ -18,22 +21,21 @@ mod tests;
 mod virtual_fields;
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::Arc;
 
+use covariance::Covariance;
 use equations::Equilibrium;
+use moments::Part;
+use response::Representatives;
 use virtual_fields::tensor_at;
 
-use super::rig::FlawKind;
 use super::term::{Flaw, Projection};
 use crate::experiment::FieldTest;
-use crate::material::{Batch, Diverged, Kinematics, Law, Schedule};
-use crate::math::{Matrix, Sparse, dot, plane_norm};
+use crate::material::Kinematics;
+use crate::math::{Matrix, Sparse, plane_norm};
 use crate::notice::Notice;
 use crate::{Error, Result};
 
-/// Points whose histories are in memory together.
-const BLOCK: usize = 4096;
 /// Points that are sampled to compare frames.
 const SAMPLE: usize = 1000;
 
@@ -45,13 +47,14 @@ pub(super) struct EquilibriumGap<'a> {
     /// From the denoised displacements to the deformations of all points. The noise takes the plain way, for which
     /// the virtual fields are made.
     to_deformations: Arc<Sparse>,
+    /// The material within the mesh, and that in the strips beside it.
+    parts: [Part; 2],
+    representatives: Arc<Representatives>,
     /// That sides of unknown traction were taken for free edges.
     of_sides: Option<Notice>,
-    /// Displacements, strips and target are corrected for these.
+    /// Deformations, strips and target are corrected for these.
     flaws: Vec<Flaw>,
     projection: Option<Arc<Projection>>,
-    /// The measured displacements, where they differ from the experiment's.
-    undilated: Option<Arc<Matrix>>,
     /// The standard deviation of the noise in one displacement component.
     noise: f64,
     denoised: Option<Arc<Matrix>>,
@@ -60,6 +63,8 @@ pub(super) struct EquilibriumGap<'a> {
     virtual_fields: Arc<Matrix>,
     /// The same of the measured boundaries.
     on_forces: Matrix,
+    /// For each measured boundary, the virtual field whose work estimates its force with the least variance.
+    estimators: Arc<Matrix>,
     /// Where the reference image has noise: its deviation, and the work of each independent part of it.
     of_reference: Option<(f64, Matrix)>,
     /// The virtual work of the measured forces: a row for each field, a column for each frame.
@@ -68,6 +73,8 @@ pub(super) struct EquilibriumGap<'a> {
     modulus: f64,
     /// The root mean square of the strain in each frame.
     strain_course: Vec<f64>,
+    /// How much of the most loaded frame's displacements each frame holds, up to a factor.
+    travel: Vec<f64>,
 }
 
 impl<'a> EquilibriumGap<'a> {
@@ -77,8 +84,10 @@ impl<'a> EquilibriumGap<'a> {
             Error::input(cause).at(format!("experiment {}", experiment.name)).remedy(remedy)
         };
         let (equilibrium, of_sides) = sides::equilibrium(&experiment, kinematics)?;
-        let mut denoised = noise::denoise(&equilibrium, &experiment);
-        let reference_share = reference::remove(&experiment, &equilibrium, &mut denoised);
+        let covariance = Covariance::new(&experiment, &equilibrium)?;
+        let mut denoised = noise::denoise(&covariance, &experiment);
+        let reference_share = reference::remove(&experiment, &covariance, &mut denoised);
+        let weighting = covariance.inverted(&experiment)?;
         let displacements = denoised.displacements.as_ref().unwrap_or(&experiment.displacements);
         let stride = equilibrium.points.len().div_ceil(SAMPLE);
         let sample: Vec<_> = equilibrium.points.iter().step_by(stride).cloned().collect();
@@ -91,25 +100,24 @@ impl<'a> EquilibriumGap<'a> {
         let strain_course: Vec<f64> = (0..strain.columns()).map(size).collect();
         let key_frames = virtual_fields::key_frames(&strain);
         let is_strained = strain_course.iter().any(|&size| size > 1e-12);
+        let keys = || displacements.select_columns(&key_frames);
         let weights = is_strained
-            .then(|| {
-                virtual_fields::virtual_fields(
-                    &experiment,
-                    &equilibrium,
-                    displacements.select_columns(&key_frames),
-                )
-            })
+            .then(|| virtual_fields::virtual_fields(&experiment, &equilibrium, &weighting, keys()))
             .flatten()
             .ok_or_else(|| {
                 unusable("the displacements hold no strain", "check their columns and their unit")
             })?;
 
+        let on_nodes = equilibrium.equations.transposed();
+        let estimators = on_nodes.apply(&weighting.estimators);
+        let stiffness = weighting.into_stiffness();
+
         let on_forces = Matrix::from_view(weights.view().subrows(0, equilibrium.resultants));
         let target = on_forces.transposed_times(&experiment.forces_delayed_by(0.0));
-        let on_displacements = equilibrium.stiffness.transposed().apply(&weights);
+        let on_displacements = stiffness.transposed().apply(&weights);
         let elastic = on_displacements.transposed_times(displacements);
         let modulus = (target.squared_norm() / elastic.squared_norm()).sqrt();
-        if !(modulus.is_finite() && dot(target.values(), elastic.values()) > 0.0) {
+        if !(modulus.is_finite() && target.dot(&elastic) > 0.0) {
             return Err(unusable(
                 "the forces work against the strains, which no material does",
                 "tension must be positive and normals outward; `viscogap inspect` draws both",
@@ -127,18 +135,25 @@ impl<'a> EquilibriumGap<'a> {
             true => experiment.mesh.recovered_operator(kinematics, &equilibrium.points),
             false => experiment.mesh.deformation_operator(kinematics, &equilibrium.points),
         };
+        let parts = [
+            experiment.mesh.work_operator(kinematics, &equilibrium.points, experiment.thickness),
+            equilibrium.strip_work(&experiment, kinematics, equilibrium.widths()),
+        ];
         let mut gap = Self {
+            parts: parts.map(|work| Part::new(work, kinematics)),
+            representatives: Arc::default(),
+            travel: flaws::travel(&experiment, displacements),
+            estimators: Arc::new(estimators),
             to_deformations: Arc::new(to_deformations),
             of_reference,
             experiment: Arc::new(experiment),
             kinematics,
-            virtual_fields: Arc::new(equilibrium.equations.transposed().apply(&weights)),
+            virtual_fields: Arc::new(on_nodes.apply(&weights)),
             on_forces,
             equilibrium: Arc::new(equilibrium),
             of_sides,
             flaws: Vec::new(),
             projection: None,
-            undilated: None,
             noise: denoised.deviation,
             denoised: denoised.displacements.map(Arc::new),
             key_frames,
@@ -150,87 +165,8 @@ impl<'a> EquilibriumGap<'a> {
         Ok(gap)
     }
 
-    fn measured(&self) -> &Matrix {
-        self.undilated.as_deref().unwrap_or(&self.experiment.displacements)
-    }
-
-    /// What denoising took from the measured displacements.
-    fn removed(&self) -> Option<Matrix> {
-        self.denoised.as_ref().map(|denoised| self.measured().clone().plus(-1.0, denoised))
-    }
-
-    /// With as little noise as can be had.
+    /// With as little noise as can be had, and with any apparent dilatation still in them.
     fn displacements(&self) -> &Matrix {
-        self.denoised.as_deref().unwrap_or(self.measured())
-    }
-
-    fn batch(&self, deformation: Matrix) -> Batch {
-        let schedule =
-            Schedule::new(&self.experiment.times, self.experiment.time_steps_per_frame());
-        Batch::new(self.kinematics, self.experiment.state, deformation, schedule)
-    }
-
-    /// The deformations of all points, a block at a time.
-    fn deformations(&self) -> impl Iterator<Item = (Range<usize>, Matrix)> {
-        let points = &self.equilibrium.points;
-        (0..points.len()).step_by(BLOCK).map(move |first| {
-            let block = first..points.len().min(first + BLOCK);
-            let count = self.kinematics.components().len();
-            let operator = self.to_deformations.block(count * block.start..count * block.end);
-            (block, operator.apply(self.displacements()))
-        })
-    }
-
-    /// From the stresses of a block of the points to nodal forces.
-    fn force_operator(&self, block: Range<usize>) -> Sparse {
-        let (Equilibrium { points, unseen, .. }, wider) =
-            (&*self.equilibrium, self.correction(&[FlawKind::Edges]));
-        equations::force_operator(
-            &self.experiment,
-            self.kinematics,
-            (points, block),
-            (unseen, &wider),
-        )
-    }
-
-    /// At the denoised displacements, and any `noise` more. `on_stress` sees each block of points with its deformations
-    /// and stresses.
-    fn nodal_forces(
-        &self,
-        law: &Law,
-        noise: Option<&Matrix>,
-        mut on_stress: impl FnMut(Range<usize>, [&Matrix; 2]),
-    ) -> std::result::Result<Matrix, Diverged> {
-        let (mesh, at) = (&self.experiment.mesh, self.displacements());
-        let law = &law.at(self.experiment.temperature);
-        self.deformations().try_fold(
-            Matrix::zeros(at.rows(), at.columns()),
-            |sum, (block, deformation)| {
-                let plain = || {
-                    mesh.deformation_operator(
-                        self.kinematics,
-                        &self.equilibrium.points[block.clone()],
-                    )
-                };
-                let batch = self.batch(
-                    noise
-                        .iter()
-                        .fold(deformation, |sum, noise| sum.plus(1.0, &plain().apply(noise))),
-                );
-                let stress = batch.stress(law)?;
-                on_stress(block.clone(), [&batch.deformation, &stress]);
-                Ok(sum.plus(1.0, &self.force_operator(block).apply(&stress)))
-            },
-        )
-    }
-
-    fn residual_with(
-        &self,
-        law: &Law,
-        noise: Option<&Matrix>,
-    ) -> std::result::Result<Matrix, Diverged> {
-        let forces = self.nodal_forces(law, noise, |_, _| ())?;
-        let residual = self.virtual_fields.transposed_times(&forces).plus(-1.0, &self.target);
-        Ok(self.projection.iter().fold(residual, |residual, each| each.of_residual(residual)))
+        self.denoised.as_deref().unwrap_or(&self.experiment.displacements)
     }
 }

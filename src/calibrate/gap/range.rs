@@ -1,8 +1,10 @@
 //! The strains and rates that a full-field test covers.
 
+use std::convert::Infallible;
 use std::ops::RangeInclusive;
 
 use super::EquilibriumGap;
+use super::all_points::in_blocks;
 use crate::material::{CalibratedRange, LoadRange, Mode, PlaneState};
 use crate::math::plane_norm;
 
@@ -34,42 +36,44 @@ fn covered(mut peaks: Vec<(f64, f64)>) -> f64 {
 }
 
 impl EquilibriumGap<'_> {
-    /// Calls `visit` for each point, with its area and its strain in each frame.
-    fn visit_points(&self, mut visit: impl FnMut(f64, &[[f64; 3]])) {
-        for (block, deformations) in self.deformations() {
-            for (index, point) in self.equilibrium.points[block].iter().enumerate() {
+    /// For each point, its area and what `of_point` makes of its strain in each frame.
+    fn map_points<R: Send>(&self, of_point: impl Fn(&[[f64; 3]]) -> R + Sync) -> Vec<(f64, R)> {
+        let of_block = |block: &[usize]| {
+            let (deformations, mut results) = (self.deformations(block, 0.0), Vec::new());
+            for (index, &point) in block.iter().enumerate() {
                 let strain =
                     |frame| self.kinematics.strain(self.kinematics.at(&deformations, index, frame));
-                visit(point.area, &(0..deformations.columns()).map(strain).collect::<Vec<_>>());
+                let strains: Vec<_> = (0..deformations.columns()).map(strain).collect();
+                results.push((self.equilibrium.points[point].area, of_point(&strains)));
             }
-        }
+            Ok::<_, Infallible>(results)
+        };
+        let mut all = Vec::new();
+        let Ok(()) = in_blocks(self.all_points(), of_block, |_, results| all.extend(results));
+        all
     }
 
-    /// Calls `visit` for each point in each frame, with the point's area and what it covers alone.
-    fn visit_samples(&self, mut visit: impl FnMut(f64, CalibratedRange)) {
+    /// What each frame of one point's `strains` covers alone.
+    fn samples(&self, strains: &[[f64; 3]]) -> impl Iterator<Item = CalibratedRange> {
         let times = &self.experiment.times;
-        self.visit_points(|point_area, strains| {
-            for (frame, (time, &strain)) in times.iter().zip(strains).enumerate() {
-                let earlier = frame.saturating_sub(1);
-                let change = plane_norm([0, 1, 2].map(|k| strain[k] - strains[earlier][k]));
-                let (interval, area) = (time - times[earlier], strain[0] + strain[1]);
-                let sample = CalibratedRange {
-                    max_strain: plane_norm(strain),
-                    max_strain_rate: if frame > 0 { change / interval } else { 0.0 },
-                    area_strain: [area.min(0.0), area.max(0.0)],
-                    time: [interval, time - times[0]],
-                };
-                visit(point_area, sample);
+        times.iter().zip(strains).enumerate().map(move |(frame, (time, &strain))| {
+            let earlier = frame.saturating_sub(1);
+            let change = plane_norm([0, 1, 2].map(|k| strain[k] - strains[earlier][k]));
+            let (interval, area) = (time - times[earlier], strain[0] + strain[1]);
+            CalibratedRange {
+                max_strain: plane_norm(strain),
+                max_strain_rate: if frame > 0 { change / interval } else { 0.0 },
+                area_strain: [area.min(0.0), area.max(0.0)],
+                time: [interval, time - times[0]],
             }
-        });
+        })
     }
 
     /// For each of [`Mode::ALL`], the least and the greatest principal strain that part of the
     /// specimen reaches near it.
     pub(super) fn strains_near_modes(&self) -> [[f64; 2]; 3] {
         let ratios = Mode::ALL.map(|mode| strain_ratios(self.experiment.state, mode));
-        let mut peaks = Vec::new();
-        self.visit_points(|area, strains| {
+        let peaks = self.map_points(|strains| {
             let mut reached = [[0.0_f64; 2]; 3];
             for [e11, e22, e12] in strains {
                 let mean = (e11 + e22) / 2.0;
@@ -81,7 +85,7 @@ impl EquilibriumGap<'_> {
                     }
                 }
             }
-            peaks.push((area, reached));
+            reached
         });
         std::array::from_fn(|mode| {
             let [shortening, lengthening] = [0, 1].map(|side| {
@@ -92,18 +96,18 @@ impl EquilibriumGap<'_> {
     }
 
     pub(super) fn covered_range(&self) -> CalibratedRange {
-        let mut range = CalibratedRange::default();
-        self.visit_samples(|_, sample| range = range.union(sample));
-        range
+        let none = CalibratedRange::default();
+        let ranges =
+            self.map_points(|strains| self.samples(strains).fold(none, CalibratedRange::union));
+        ranges.into_iter().fold(none, |all, (_, range)| all.union(range))
     }
 
     /// The share of the specimen's area, averaged over the frames, that leaves `range`.
     pub fn share_outside(&self, range: &CalibratedRange) -> f64 {
-        let (mut outside, mut all) = (0.0, 0.0);
-        self.visit_samples(|area, sample| {
-            all += area;
-            outside += area * f64::from(LoadRange::from(&sample).leaves(range));
-        });
-        outside / all
+        let leaves = |sample: &CalibratedRange| LoadRange::from(sample).leaves(range);
+        let counts = self.map_points(|strains| self.samples(strains).filter(leaves).count());
+        let outside: f64 = counts.iter().map(|&(area, frames)| area * frames as f64).sum();
+        let frames = self.experiment.times.len() as f64;
+        outside / counts.iter().map(|(area, _)| area * frames).sum::<f64>()
     }
 }

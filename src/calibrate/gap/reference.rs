@@ -1,6 +1,6 @@
 //! The noise of the reference image. It is the same in all later frames, so it does not average out.
 
-use super::Equilibrium;
+use super::covariance::Covariance;
 use super::flaws::travel;
 use super::noise::Denoised;
 use crate::experiment::FieldTest;
@@ -53,15 +53,15 @@ impl Regression {
 /// deviation over that of a frame's own noise; `None` if it is too small to tell.
 pub(super) fn remove(
     test: &FieldTest,
-    equilibrium: &Equilibrium,
+    covariance: &Covariance,
     denoised: &mut Denoised,
 ) -> Option<f64> {
     let displacements = denoised.displacements.as_mut()?;
     let regression = Regression::new(test, displacements)?;
     // Noise rules the reference law's forces at free nodes. Scatter alone gives their constants this variance.
     let chance = regression.inverse[(2, 2)];
-    let forces = regression.constants(&equilibrium.stiffness.apply(&test.displacements));
-    let ratios = forces[equilibrium.resultants..]
+    let forces = regression.constants(&covariance.stiffness.apply(&test.displacements));
+    let ratios = forces[covariance.resultants..]
         .iter()
         .map(|[constant, variance]| constant * constant / variance);
     let share = median(ratios.filter(|ratio| ratio.is_finite())) / MEDIAN_SQUARE - chance;

@@ -1,14 +1,27 @@
 //! The virtual work from a few representative points, which makes a trial law cheap.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::EquilibriumGap;
 use super::clusters::cluster;
-use super::{EquilibriumGap, tensor_at};
 use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::{Isothermal, Projection, Response};
-use crate::experiment::FieldTest;
 use crate::material::{Batch, Diverged, Law, Schedule, Shift};
 use crate::math::{Matrix, Sparse, plane_norm};
+
+/// The groups of points that have been formed, by their number. The corrected forms of a test share them.
+#[derive(Default)]
+pub(super) struct Representatives(Mutex<BTreeMap<usize, Arc<Groups>>>);
+
+/// Before any correction for flaws.
+struct Groups {
+    deformation: Matrix,
+    /// Gives each group's sum of the weights on stresses.
+    sum: Sparse,
+    /// That of the virtual fields, without the strips.
+    weights: Matrix,
+}
 
 /// `weightsᵀ σ`, of a law without a shift, less what the fitted flaws explain of its gap to the target.
 #[derive(Clone)]
@@ -22,11 +35,6 @@ pub(super) struct VirtualWork {
 }
 
 impl VirtualWork {
-    /// With no flaw fitted.
-    pub fn held(self) -> Self {
-        Self { projection: None, ..self }
-    }
-
     pub fn deformation(&self) -> &Matrix {
         &self.batch.deformation
     }
@@ -42,6 +50,11 @@ impl VirtualWork {
         }
     }
 
+    /// With no flaw fitted.
+    pub fn unprojected(&self, law: &Law) -> Result<Matrix, Diverged> {
+        Ok(self.weights.transposed_times(&self.batch.stress(law)?))
+    }
+
     fn work(&self, stress: &Matrix) -> Matrix {
         let work = self.weights.transposed_times(stress);
         let Some((projection, target)) = &self.projection else { return work };
@@ -50,52 +63,46 @@ impl VirtualWork {
 }
 
 impl EquilibriumGap<'_> {
-    /// The weights of each virtual field on the stresses of all points.
-    pub(super) fn stress_weights(&self) -> Matrix {
-        let forces = self.force_operator(0..self.equilibrium.points.len());
-        forces.transposed().apply(&self.virtual_fields)
-    }
-
-    /// One strain for each virtual field, of the measured and of the denoised displacements. A linear
-    /// isotropic law acts on the spherical and the deviatoric strain separately, so each part can be
-    /// summed over the points before the law is applied: the field's work is `σ₁₁ + σ₂₂ + σ₁₂` of that
-    /// strain.
-    pub(super) fn superposed_strains(&self) -> [Matrix; 2] {
-        let weights = self.stress_weights();
-        let on_strains = Matrix::from_fn(weights.rows(), 3 * weights.columns(), |row, column| {
-            let [w11, w22, w12] = tensor_at(&weights, row / 3, column / 3);
-            let spherical = [(w11 + w22) / 4.0, (w11 + w22) / 4.0, 0.0];
-            let deviatoric = [(w11 - w22) / 2.0, (w22 - w11) / 2.0, w12];
-            if column % 3 < 2 { spherical[row % 3] } else { deviatoric[row % 3] }
+    /// Exact for linear laws, with this share of the noise that denoising removed. An isotropic one acts on
+    /// the spherical and the deviatoric strain separately, so a field's three moments make one strain. The
+    /// field's work is `σ₁₁ + σ₂₂ + σ₁₂` of that strain.
+    pub(super) fn superposed(&self, noise_share: f64) -> VirtualWork {
+        let (moments, fields) = (self.strain_moments(noise_share), self.target.rows());
+        let strain = Matrix::from_fn(3 * fields, moments.columns(), |row, frame| {
+            let m = |i: usize, j: usize| moments[(3 * (i * fields + row / 3) + j, frame)];
+            match row % 3 {
+                2 => (m(0, 0) - m(0, 1) - m(1, 0) + m(1, 1)) / 2.0 + m(2, 2),
+                _ => (m(0, 0) + m(0, 1) + m(1, 0) + m(1, 1)) / 4.0,
+            }
         });
-        let of = |operator: &Sparse, displacements| {
-            operator.transposed().apply(&on_strains).transposed_times(displacements)
-        };
-        let denoised = of(&self.to_deformations, self.displacements());
-        let noise = self.removed();
-        let plain = || self.experiment.mesh.strain_operator(&self.equilibrium.points);
-        [
-            noise.iter().fold(denoised.clone(), |sum, noise| sum.plus(1.0, &of(&plain(), noise))),
-            denoised,
-        ]
-    }
-
-    /// Exact for linear laws, given the strains of [`Self::superposed_strains`].
-    pub(super) fn superposed(&self, strain: Matrix) -> VirtualWork {
-        let weights =
-            Matrix::from_fn(strain.rows(), self.target.rows(), |i, j| f64::from(i / 3 == j));
+        let weights = Matrix::from_fn(3 * fields, fields, |i, j| f64::from(i / 3 == j));
         self.virtual_work(strain, weights, usize::MAX)
     }
 
     /// Approximate for any law, from the mean deformations of at most this many groups of points.
-    pub(super) fn clustered(&self, groups: usize, substeps: usize) -> VirtualWork {
-        let points = &self.equilibrium.points;
+    pub(super) fn clustered(&self, count: usize, substeps: usize) -> VirtualWork {
+        let Groups { deformation, sum, weights } = &*self.groups(count);
+        let of_strips = sum.compose(&self.parts[1].work).apply(&self.virtual_fields);
+        let deformation = self.undilated(deformation.clone(), |_| 1.0);
+        self.virtual_work(deformation, of_strips.plus(1.0, weights), substeps)
+    }
+
+    fn groups(&self, count: usize) -> Arc<Groups> {
+        let known = || self.representatives.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(groups) = known().get(&count) {
+            return groups.clone();
+        }
         let operator = &self.to_deformations;
         let keys = operator.apply(&self.displacements().select_columns(&self.key_frames));
-        let areas: Vec<f64> = points.iter().map(|point| point.area).collect();
-        let clusters = cluster(self.kinematics, &keys, &areas, groups);
-        let deformation = clusters.mean.compose(operator).apply(self.displacements());
-        self.virtual_work(deformation, clusters.sum.apply(&self.stress_weights()), substeps)
+        let areas: Vec<f64> = self.equilibrium.points.iter().map(|point| point.area).collect();
+        let clusters = cluster(self.kinematics, &keys, &areas, count);
+        let groups = Arc::new(Groups {
+            deformation: clusters.mean.compose(operator).apply(self.displacements()),
+            weights: clusters.sum.compose(&self.parts[0].work).apply(&self.virtual_fields),
+            sum: clusters.sum,
+        });
+        known().insert(count, groups.clone());
+        groups
     }
 
     pub(super) fn at_own_temperature(&self, work: VirtualWork) -> Arc<dyn Response> {
@@ -108,10 +115,10 @@ impl EquilibriumGap<'_> {
         weights: Matrix,
         most_substeps: usize,
     ) -> VirtualWork {
-        let FieldTest { times, state, .. } = &**self.experiment;
+        let times = &self.experiment.times;
         let schedule =
             Schedule::new(times, self.experiment.time_steps_per_frame().min(most_substeps));
-        let batch = Arc::new(Batch::new(self.kinematics, *state, deformation, schedule.rough()));
+        let batch = Arc::new(self.batch(deformation, schedule.rough()));
         let projection =
             self.projection.clone().map(|projection| (projection, self.target.clone()));
         VirtualWork { batch, weights, times: times.clone(), projection }
@@ -140,14 +147,12 @@ impl Response for VirtualWork {
         Ok(self.work(&self.batch.stress(law)?))
     }
 
-    fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged> {
-        let Some((projection, own)) = &self.projection else {
-            return self.batch.normal_equations(law, &self.weights, target, &[]);
-        };
-        let moved = target.clone().plus(1.0, &projection.applied);
-        let products =
-            self.batch.normal_equations(law, &self.weights, &moved, &projection.directions)?;
-        Ok(projection.normal_equations(&products, &own.clone().plus(-1.0, target)))
+    fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Result<Matrix, Diverged> {
+        let unprojected = |all: &[&Matrix]| self.batch.jacobian_products(law, &self.weights, all);
+        match &self.projection {
+            Some((projection, _)) => projection.jacobian_products(changes, unprojected),
+            None => unprojected(changes),
+        }
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64, _: Option<&Shift>) -> Vec<f64> {

@@ -3,6 +3,7 @@
 //! Without the equations of its long edges, a test cannot tell an apparent dilatation from the level of all
 //! moduli. So sides on which the interior equations find no traction count as free.
 
+use super::covariance::{Covariance, Weighting};
 use super::{Equilibrium, tensor_at};
 use crate::Result;
 use crate::experiment::FieldTest;
@@ -22,21 +23,31 @@ pub(super) fn equilibrium(
     test: &FieldTest,
     kinematics: Kinematics,
 ) -> Result<(Equilibrium, Option<Notice>)> {
-    let stated = Equilibrium::new(test, kinematics, false)?;
-    let Some(traction) = slight_traction(test, &stated) else { return Ok((stated, None)) };
+    let stated = Equilibrium::new(test, kinematics, false);
+    if test.sides().is_empty() {
+        return Ok((stated, None));
+    }
+    let weighting = Covariance::new(test, &stated)?.inverted(test)?;
+    let Some(traction) = slight_traction(test, &stated, &weighting) else {
+        return Ok((stated, None));
+    };
     let name = |side: usize| format!("`{}`", test.boundaries[side].name);
     let boundaries = test.sides().into_iter().map(name).collect::<Vec<_>>().join(" and ");
     let notice = match traction < NEGLIGIBLE {
         true => Note::SidesFree { boundaries, traction }.into(),
         false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
     };
-    Ok((Equilibrium::new(test, kinematics, true)?, Some(notice)))
+    Ok((Equilibrium::new(test, kinematics, true), Some(notice)))
 }
 
-/// The even traction on the sides, as a share of the stress along them. `None` if they are loaded, or there are none.
-fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Option<f64> {
+/// The even traction on the sides, as a share of the stress along them. `None` if they are loaded.
+fn slight_traction(
+    test: &FieldTest,
+    equilibrium: &Equilibrium,
+    weighting: &Weighting,
+) -> Option<f64> {
     let (sides, mesh, points) = (test.sides(), &test.mesh, &equilibrium.points);
-    let (_, force) = test.measured_boundaries().next().filter(|_| !sides.is_empty())?;
+    let (_, force) = test.measured_boundaries().next()?;
     // Weighted by the force, the sum of all frames is about the field of an elastic law, with little noise.
     let mean = test.displacements.times(&Matrix::from_values(1, force.to_vec()));
     let strain = mesh.strain_operator(points).apply(&mean);
@@ -45,10 +56,9 @@ fn slight_traction(test: &FieldTest, equilibrium: &Equilibrium) -> Option<f64> {
         let mean = (e11 + e22) / 2.0;
         [[mean, mean, 0.0], [e11 - mean, e22 - mean, e12]][part][row % 3]
     });
-    let forces = equilibrium.forces(test).apply(&parts);
-    let equations = equilibrium.equations.apply(&forces);
-    let interior = equations.clone().plus(-1.0, &equilibrium.boundary_forces(&equations));
-    let products = interior.transposed_times(&equilibrium.factors.solve(interior.clone()));
+    let interior =
+        weighting.unexplained(equilibrium.of_stresses(&equilibrium.work_operator(test), &parts));
+    let products = interior.transposed_times(&weighting.factors.solve(interior.clone()));
     // `(1 + ν) / (1 − ν)` times the spherical strain, plus the deviatoric one.
     let stress =
         parts.times(&Matrix::from_values(1, vec![-products[(0, 1)] / products[(0, 0)], 1.0]));

@@ -1,15 +1,15 @@
 //! How the gap of a law changes with each flaw, and with the errors that no fit can show.
 
 use super::EquilibriumGap;
-use super::flaws::{ANISOTROPY, travel};
+use super::flaws::ANISOTROPY;
+use super::moments::Part;
 use super::reference::starts_at_zero;
 use super::response::VirtualWork;
 use crate::calibrate::rig::{FlawKind, Source};
-use crate::calibrate::term::{Flaw, Response, Slopes};
-use crate::experiment::strip_forces;
+use crate::calibrate::term::{Flaw, Slopes};
 use crate::material::{Diverged, Kinematics, Law, Schedule};
+use crate::math::Matrix;
 use crate::math::statistics::HALF_OF_95_PERCENT;
-use crate::math::{Matrix, add_product};
 
 /// Representative points. A linear law responds to a dilatation alike on any number.
 const POINTS: usize = 128;
@@ -17,14 +17,6 @@ const POINTS: usize = 128;
 const YOUNG_TO_SHEAR: f64 = 2.7;
 /// Of a difference, in standard deviations of the flaw.
 const STEP: f64 = 0.25;
-
-/// Virtual work that needs the stresses at all points.
-struct Works {
-    /// Of the strips' errors: those that equilibrium shows, and the hidden ones.
-    of_strips: [Vec<Matrix>; 2],
-    /// Of a standard deviation of each anisotropic stiffness.
-    of_anisotropy: Vec<Matrix>,
-}
 
 /// What anisotropy adds to a plane stress `m I + [[a, b], [b, −a]]`, as the changes of `m`, `a` and `b`. The first two
 /// couple the change of area with a shear; `ratio` is the root of the ratio of their moduli.
@@ -34,10 +26,12 @@ pub(super) fn anisotropic([m, a, b]: [f64; 3], ratio: f64) -> [[f64; 3]; 4] {
 
 impl EquilibriumGap<'_> {
     pub(super) fn slopes_at(&self, law: &Law) -> Result<Slopes, Diverged> {
-        let (works, own) = (self.works(law)?, &law.at(self.experiment.temperature));
-        let few = self.clustered(POINTS, usize::MAX).held();
-        let work = few.values(own)?;
-        let change = |other: VirtualWork| Ok(other.values(own)?.plus(-1.0, &work));
+        let (own, unseen) = (&law.at(self.experiment.temperature), &self.equilibrium.unseen);
+        let of_errors = self.strip_slopes(own)?;
+        let (of_shown, of_hidden) = of_errors.split_at(unseen.shown.len());
+        let few = self.clustered(POINTS, usize::MAX);
+        let work = few.unprojected(own)?;
+        let change = |other: VirtualWork| Ok(other.unprojected(own)?.plus(-1.0, &work));
         let of_flaw = |flaw: &Flaw| -> Result<Vec<Matrix>, Diverged> {
             let shapes = (0..flaw.shapes.columns()).map(|k| flaw.shapes.column(k));
             Ok(match flaw.kind {
@@ -48,13 +42,13 @@ impl EquilibriumGap<'_> {
                     shapes.map(slope).collect::<Result<_, _>>()?
                 }
                 FlawKind::Delay => vec![self.delay_slope(flaw)],
-                FlawKind::Edges => works.of_strips[0].clone(),
-                FlawKind::Anisotropy => works.of_anisotropy.clone(),
+                FlawKind::Edges => of_shown.to_vec(),
+                FlawKind::Anisotropy => self.anisotropy_slopes(own)?,
                 FlawKind::ReferenceNoise => self.reference_slopes(own),
             })
         };
         let mut hidden = self.tolerances();
-        hidden.extend(works.of_strips[1].iter().map(|work| (Source::Edges, work.clone())));
+        hidden.extend(of_hidden.iter().map(|work| (Source::Edges, work.clone())));
         // Halving the steps of implicit Euler shows half of its error. A single step is part of the user's model.
         let substeps = self.experiment.time_steps_per_frame();
         if substeps > 1 {
@@ -73,14 +67,13 @@ impl EquilibriumGap<'_> {
         if substeps == 1 {
             return Ok(0.0);
         }
-        let few = self.clustered(POINTS / 4, usize::MAX).held();
-        let other = few.with_schedule(self.around_corners(substeps)).values(law)?;
-        Ok(other.plus(-1.0, &few.values(law)?).squared_norm())
+        let few = self.clustered(POINTS / 4, usize::MAX);
+        let other = few.with_schedule(self.around_corners(substeps)).unprojected(law)?;
+        Ok(other.plus(-1.0, &few.unprojected(law)?).squared_norm())
     }
 
     fn around_corners(&self, substeps: usize) -> Schedule {
-        let travel = travel(&self.experiment, self.displacements());
-        Schedule::around_corners(&self.experiment.times, substeps, &travel)
+        Schedule::around_corners(&self.experiment.times, substeps, &self.travel)
     }
 
     /// Each changes all stresses by one factor.
@@ -139,41 +132,35 @@ impl EquilibriumGap<'_> {
             .collect()
     }
 
-    fn works(&self, law: &Law) -> Result<Works, Diverged> {
-        let (count, weights) = (self.kinematics.components().len(), self.stress_weights());
+    /// With each of the strips' errors: those that equilibrium shows, then the hidden ones.
+    fn strip_slopes(&self, law: &Law) -> Result<Vec<Matrix>, Diverged> {
+        let Self { equilibrium, experiment, kinematics, .. } = self;
+        let strips =
+            equilibrium.unseen.shown.iter().chain(&equilibrium.unseen.hidden).map(|error| {
+                let work = equilibrium.strip_work(experiment, *kinematics, error.iter().copied());
+                Part::new(work, *kinematics)
+            });
+        self.work_of_strips(law, &strips.collect::<Vec<_>>())
+    }
+
+    /// With a standard deviation of each anisotropic stiffness. What those add to a stress is linear in it
+    /// and the same at all points, so it can be added to the moments.
+    fn anisotropy_slopes(&self, law: &Law) -> Result<Vec<Matrix>, Diverged> {
+        let (moments, fields) = (self.stress_moments(law)?, self.target.rows());
         let poisson = law.small_strain().instantaneous().poisson();
         let ratio = ((1.0 + poisson) / (1.0 - poisson)).sqrt().max(1.0);
-        let (test, unseen) = (&self.experiment, &self.equilibrium.unseen);
-        let (errors, zeros) =
-            ([&unseen.shown, &unseen.hidden], |count| vec![self.target.clone().scaled(0.0); count]);
-        let mut works =
-            Works { of_strips: errors.map(|errors| zeros(errors.len())), of_anisotropy: zeros(4) };
-        self.nodal_forces(law, None, |block, [_, stress]| {
-            for (error, sum) in
-                errors.into_iter().flatten().zip(works.of_strips.iter_mut().flatten())
-            {
-                let pieces = error
-                    .iter()
-                    .map(|&(piece, change)| (&unseen.pieces[piece], change * test.thickness));
-                let forces =
-                    strip_forces(&test.mesh, self.kinematics, block.clone(), pieces).apply(stress);
-                add_product(
-                    sum.values_mut(),
-                    self.virtual_fields.view().transpose(),
-                    forces.view(),
-                );
-            }
-            let own = weights.view().subrows(count * block.start, stress.rows()).transpose();
-            for (k, sum) in works.of_anisotropy.iter_mut().enumerate() {
-                let added = Matrix::from_fn(stress.rows(), stress.columns(), |row, frame| {
-                    let [s11, s22, s12, _] = self.kinematics.at(stress, row / count, frame);
+        let slope = |k: usize| {
+            Matrix::from_fn(fields, moments.columns(), |field, frame| {
+                let added = |i: usize| {
+                    let [s11, s22, s12, _] =
+                        self.kinematics.at(&moments, i * fields + field, frame);
                     let [m, a, b] =
                         anisotropic([(s11 + s22) / 2.0, (s11 - s22) / 2.0, s12], ratio)[k];
-                    ANISOTROPY * [m + a, m - a, b, 0.0][row % count]
-                });
-                add_product(sum.values_mut(), own, added.view());
-            }
-        })?;
-        Ok(works)
+                    [m + a, m - a, b][i]
+                };
+                ANISOTROPY * (added(0) + added(1) + added(2))
+            })
+        };
+        Ok((0..4).map(slope).collect())
     }
 }

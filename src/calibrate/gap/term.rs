@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::EquilibriumGap;
+use super::moments::Part;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
     Coverage, DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp,
@@ -47,6 +48,8 @@ impl DataTerm for EquilibriumGap<'_> {
             .chain(self.of_reference.as_mut().map(|(_, works)| works))
             .flat_map(Matrix::values_mut)
             .for_each(|value| *value *= factor);
+        self.parts.iter_mut().for_each(Part::forget_moments);
+        self.representatives = Arc::default();
     }
 
     fn loading(&self) -> Loading {
@@ -68,25 +71,22 @@ impl DataTerm for EquilibriumGap<'_> {
     }
 
     fn residual(&self, law: &Law) -> Result<Matrix, Diverged> {
-        self.residual_with(law, None)
+        self.residual_with(law, 0.0)
     }
 
     /// `∂r/∂u · (measured − denoised)`, by a forward difference. Adding it back undoes the filters'
     /// bias, yet keeps the noise out of the law's curvature.
     fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged> {
         const STEP: f64 = 1e-2;
-        let Some(noise) = self.removed() else {
+        if self.denoised.is_none() {
             return Ok(Matrix::zeros(residual.rows(), residual.columns()));
-        };
-        Ok(self
-            .residual_with(law, Some(&noise.scaled(STEP)))?
-            .plus(-1.0, residual)
-            .scaled(1.0 / STEP))
+        }
+        Ok(self.residual_with(law, STEP)?.plus(-1.0, residual).scaled(1.0 / STEP))
     }
 
     fn linear_responses(&self) -> Option<[Arc<dyn Response>; 2]> {
-        let strains = (self.kinematics == Kinematics::Small).then(|| self.superposed_strains())?;
-        Some(strains.map(|strain| self.at_own_temperature(self.superposed(strain))))
+        let with_noise = |share| self.at_own_temperature(self.superposed(share));
+        (self.kinematics == Kinematics::Small).then(|| [1.0, 0.0].map(with_noise))
     }
 
     fn reduced_response(&self, points: usize, substeps: usize) -> Arc<dyn Response> {

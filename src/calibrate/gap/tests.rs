@@ -7,8 +7,8 @@ use super::*;
 use crate::calibrate::term::DataTerm;
 use crate::experiment::{Boundary, Experiment, ExperimentBuilder, Side};
 use crate::fem::samples;
-use crate::material::Prony;
 use crate::material::tests::{assert_close, random_model};
+use crate::material::{Law, Prony};
 
 const RIG: &str = include_str!("../../../datasets/rig.toml");
 
@@ -144,11 +144,11 @@ fn fitted_flaws_leave_the_least_squares_and_the_normal_equations_of_those() {
 
     // By the adjoint, the last column is Jᵀ r. A column of J comes from a difference.
     let (response, target) = (fitted.reduced_response(32, 1), fitted.target().clone().scaled(0.9));
-    let normal = response.normal_equations(&law, &target).unwrap();
     let (values, pullback) = response.clone().with_pullback(&law, usize::MAX).unwrap();
-    let (residual, last) = (values.plus(-1.0, &target), normal.rows() - 1);
-    assert_close(&normal.row(last)[..last], &pullback(&residual).unwrap(), 1e-5);
-    assert_close(&[normal[(last, last)]], &[residual.squared_norm()], 1e-6);
+    let residual = values.plus(-1.0, &target);
+    let normal = response.jacobian_products(&law, &[&residual]).unwrap();
+    let last = normal.rows();
+    assert_close(&normal.column(last), &pullback(&residual).unwrap(), 1e-5);
     let [above, below] = [1e-4, -1e-4].map(|step| {
         let mut parameters = model.parameters();
         parameters[1] += step;
@@ -159,4 +159,32 @@ fn fitted_flaws_leave_the_least_squares_and_the_normal_equations_of_those() {
         &pullback(&above.plus(-1.0, &below).scaled(5e3)).unwrap(),
         1e-3,
     );
+}
+
+#[test]
+fn superposed_moments_give_the_gap_and_the_slopes_of_all_points_whatever_the_flaws() {
+    let (test, prony) = (flawed(), samples::linear_material());
+    let gap = EquilibriumGap::new(&test, Kinematics::Small).unwrap();
+    let (linear, mut random) = (Law::from(&prony), ChaCha8Rng::seed_from_u64(1));
+    let (slopes, mut flaws) = (gap.slopes(&linear).unwrap().flaws, gap.flaws.clone());
+    let coefficients = flaws.iter_mut().flat_map(|flaw| &mut flaw.coefficients);
+    coefficients.for_each(|coefficient| *coefficient = random.random_range(-1.0..1.0));
+    let gap = gap.with_flaws(flaws, &slopes, 1.0);
+
+    // Point by point: the weights on the stresses, and the stresses with the noise that was removed.
+    let points = gap.all_points();
+    let weights = gap.work_operator(points).apply(&gap.virtual_fields);
+    let stress =
+        |share| gap.batch(gap.deformations(points, share), gap.schedule()).stress(&linear).unwrap();
+    let expected = weights.transposed_times(&stress(1.0)).plus(-1.0, &gap.target);
+    assert_close(gap.noisy_residual(&linear).unwrap().values(), expected.values(), 1e-9);
+
+    // The last anisotropy exchanges the two shears.
+    let stress = stress(0.0);
+    let added = Matrix::from_fn(stress.rows(), stress.columns(), |row, frame| {
+        let [s11, s22, s12] = tensor_at(&stress, row / 3, frame);
+        flaws::ANISOTROPY * [s12, -s12, (s11 - s22) / 2.0][row % 3]
+    });
+    let found = gap.slopes(&linear).unwrap().flaws.pop().unwrap().pop().unwrap();
+    assert_close(found.values(), weights.transposed_times(&added).values(), 1e-9);
 }

@@ -10,6 +10,7 @@ use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
 use super::spectrum;
 use crate::calibrate::budget::Budget;
+use crate::calibrate::findings::Termination;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Classical, Diverged, Law};
@@ -120,13 +121,17 @@ impl Baseline {
         let trial = |trial: usize| {
             let time = shortest + (longest - shortest) * trial as f64 / (effort.trials - 1) as f64;
             let position = self.coordinates.with_branch(&fit.position, time);
-            descend(&self.coordinates, &problem, position, Budget::new(&(), effort.iterations, 0.0))
-                .ok()
+            let budget = Budget::new(&(), effort.trial_iterations, 0.0);
+            descend(&self.coordinates, &problem, position, budget).ok()
         };
         let fits: Vec<Fit> = (0..effort.trials).into_par_iter().filter_map(trial).collect();
-        fits.into_iter()
-            .min_by(|a, b| a.misfit.squares.total_cmp(&b.misfit.squares))
-            .ok_or(Diverged)
+        let best = fits.into_iter().min_by(|a, b| a.misfit.squares.total_cmp(&b.misfit.squares));
+        let best = best.ok_or(Diverged)?;
+        if best.termination != Termination::OutOfBudget {
+            return Ok(best);
+        }
+        let rest = Budget::new(&(), effort.iterations - effort.trial_iterations, 0.0);
+        best.resumed(&self.coordinates, &problem, rest)
     }
 
     /// Where the tests barely show the bulk modulus, they show nothing of its relaxation.

@@ -1,25 +1,19 @@
-//! Refining the best starts on all data, and choosing between them and the classical law.
+//! Choosing between the best networks and the classical law, and completing the one that is chosen.
 
 use super::asinh_coordinates::AsinhCoordinates;
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
+use super::finalists::{Finish, ON_ALL_POINTS, ROUND_WORK};
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
-use super::quadratic_model::QuadraticModel;
 use super::refine::{NetworkFit, Refinement};
-use super::{Search, contradictions, initial_weights, summary, survey, uncertainty};
+use super::survey::{self, Held};
+use super::{Search, contradictions, initial_weights, summary, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
-use crate::calibrate::findings::{Findings, Stage, StartHistory, Termination};
-use crate::calibrate::term::Misfit;
+use crate::calibrate::findings::{Findings, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::{Classical, Diverged, Law, Model};
 use crate::notice::{Note, Notices, Warning};
 use crate::{Error, Result};
-
-/// In starts.
-pub(super) const WORK: f64 = 8.0;
-const FINALISTS: usize = 3;
-const ROUND_WORK: f64 =
-    WORK / (FINALISTS * Refinement::FINALIST.rounds + Refinement::WINNER.rounds) as f64;
 
 /// The law that becomes the model.
 struct Chosen {
@@ -32,15 +26,6 @@ struct Chosen {
     baseline: Classical,
 }
 
-struct Finish<'a, 'b> {
-    /// Corrected for the flaws that the chosen law shows.
-    search: Search<'a>,
-    monitor: &'b dyn Monitor,
-    histories: Vec<StartHistory>,
-    /// A warning for each start that failed on the way.
-    failures: Notices,
-}
-
 pub(super) fn finish(
     search: &Search,
     starts: &[Start],
@@ -50,13 +35,22 @@ pub(super) fn finish(
     let histories = starts.iter().map(|start| start.history.clone()).collect();
     let mut finish =
         Finish { search: search.clone(), monitor, histories, failures: Notices::default() };
-    let ranked = if search.has_only_sweeps() { Vec::new() } else { finish.rank(starts) };
+    let needed = search.needed_starts();
+    let ranked = finish.rank(&starts[..needed.min(starts.len())]);
     let most_promising = ranked.first().map_or(0, |first| first.start);
-    let finalists = finish.refine_finalists(ranked);
-    let best = finalists.first();
+    let mut finalists = Vec::new();
+    if !search.needs_no_networks() {
+        let ranked = finish.race(ranked, starts);
+        finalists = finish.refine_finalists(ranked);
+    }
     let resolves = |best: &NetworkFit| best.fit.resolves(baseline.best(), terms, &baseline.law());
-    let networks_are_better = best.map(resolves).transpose()?.unwrap_or(false);
-    let winner = best.filter(|_| networks_are_better || settings.law == LawChoice::Networks);
+    let networks_are_better = finalists.first().map(resolves).transpose()?.unwrap_or(false);
+    let takes_networks = networks_are_better || settings.law == LawChoice::Networks;
+    if takes_networks {
+        finish.prune(&mut finalists);
+    }
+    let best = finalists.first();
+    let winner = best.filter(|_| takes_networks);
     let Chosen { mut model, mut fit, uncertainty, bulk, baseline: classical } = match winner {
         Some(winner) => finish.networks(winner),
         None if settings.law == LawChoice::Networks => {
@@ -75,6 +69,8 @@ pub(super) fn finish(
         search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
     let mut notices = finish.failures;
     notices.add_all((!search.is_rig_settled && !is_cut_short).then_some(Warning::RigUnsettled));
+    let asked = settings.start_count();
+    notices.add_all((1..asked).contains(&needed).then_some(Note::StartsLeftOut { needed, asked }));
     notices.add(summary::choice(search, &model, networks_are_better, is_complete));
     notices
         .add_all(model.shift.as_ref().map(|shift| Note::ShiftChosen { form: shift.to_string() }));
@@ -88,6 +84,7 @@ pub(super) fn finish(
     let evidence = Evidence {
         asked: settings.law,
         baseline: classical,
+        is_classical: winner.is_none(),
         bulk,
         misfit: fit.misfit,
         uncertainty,
@@ -104,75 +101,7 @@ pub(super) fn finish(
     Ok((model, findings))
 }
 
-impl Finish<'_, '_> {
-    /// The starts that can be evaluated, the most promising first.
-    fn rank(&mut self, starts: &[Start]) -> Vec<NetworkFit> {
-        let mut ranked = Vec::new();
-        for (start, found) in starts.iter().enumerate() {
-            match self.evaluate(start, found) {
-                Ok(fit) => ranked.push(fit),
-                Err(Diverged) => {
-                    self.failures.add(Warning::StartUnranked { start });
-                    continue;
-                }
-            }
-            if !(found.history.finished || self.monitor.interrupted()) {
-                self.failures.add(Warning::StartBrokeDown { start });
-            }
-        }
-        sort(&mut ranked);
-        ranked
-    }
-
-    fn evaluate(&self, start: usize, found: &Start) -> std::result::Result<NetworkFit, Diverged> {
-        let coordinates = AsinhCoordinates::new(&found.model, &found.sizes);
-        let position = coordinates.position(&found.model);
-        let misfit = Misfit::of(&self.search.fine.residuals(&coordinates.law(&position))?);
-        let freedom =
-            QuadraticModel::new(&coordinates, &self.search.coarse, &position, &misfit)?.freedom();
-        let termination = Termination::OutOfBudget;
-        let fit = Fit { position, misfit, freedom, termination, losses: Vec::new(), rejected: 0 };
-        Ok(NetworkFit { start, sizes: found.sizes.clone(), coordinates, fit })
-    }
-
-    /// The best first. The next in rank takes the place of one that fails.
-    fn refine_finalists(&mut self, ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
-        let (search, mut finalists, mut sound) = (&self.search.clone(), Vec::new(), 0);
-        for networks in ranked.into_iter().filter(|_| !search.needs_no_networks()) {
-            let refined = Refinement::FINALIST.run(search, &networks, ROUND_WORK, self.monitor);
-            let fit = self.record(networks.start, refined);
-            let Some(fit) = fit else { continue };
-            let has_failed = fit.termination == Termination::Failed;
-            // Where the best start found nothing beyond the baseline, the others will not.
-            let is_hopeless = sound == 0
-                && search.settings.law == LawChoice::Auto
-                && !fit.beats(search.baseline.best());
-            finalists.push(NetworkFit { fit, ..networks });
-            sound += usize::from(!has_failed);
-            if sound == FINALISTS || (is_hopeless && !has_failed) {
-                break;
-            }
-        }
-        sort(&mut finalists);
-        finalists
-    }
-
-    /// Adds a refinement to its start's history, where a winner's second goes on in the stage of its
-    /// first, and reports it if it failed.
-    fn record(&mut self, start: usize, refined: std::result::Result<Fit, Diverged>) -> Option<Fit> {
-        const STAGE: &str = "Gauss-Newton, all data";
-        if refined.as_ref().map_or(true, |fit| fit.termination == Termination::Failed) {
-            self.failures.add(Warning::RefinementFailed { start });
-        }
-        let (fit, history) = (refined.ok()?, &mut self.histories[start]);
-        history.rejected += fit.rejected;
-        match history.stages.last_mut() {
-            Some(stage) if stage.name == STAGE => stage.losses.extend(&fit.losses),
-            _ => history.stages.push(Stage { name: STAGE.into(), losses: fit.losses.clone() }),
-        }
-        Some(fit)
-    }
-
+impl<'a> Finish<'a, '_> {
     /// The winner's networks with the assumed bulk modulus, unless the tests show another.
     fn incompressible(
         &self,
@@ -189,7 +118,7 @@ impl Finish<'_, '_> {
         let coordinates = AsinhCoordinates::new(&model, &sizes);
         let fit = Fit { position: coordinates.position(&model), ..winner.fit.clone() };
         let held = NetworkFit { start, sizes, coordinates, fit };
-        let fit = Refinement::FINALIST.run(&self.search, &held, 0.0, self.monitor)?;
+        let fit = Refinement::RIVAL.run(&self.search, &held, 0.0, self.monitor)?;
         Ok((!bulk::is_needed(&law, &winner.fit, &fit)).then_some(NetworkFit { fit, ..held }))
     }
 
@@ -209,40 +138,60 @@ impl Finish<'_, '_> {
             bulk = Bulk::Relaxing;
         }
         let winner = held.as_ref().unwrap_or(winner);
-        let fit = self.refine_winner(winner);
+        let (fit, surveyed) = self.refine_winner(winner);
         let Search { baseline, .. } = &self.search;
-        let uncertainty = uncertainty::estimate(&self.search, &winner.coordinates, &fit).ok();
+        let uncertainty = estimate_uncertainty(&self.search, surveyed, &winner.coordinates, &fit);
         let baseline = baseline.classical(baseline.chosen);
         Chosen { model: winner.coordinates.model(&fit.position), fit, uncertainty, bulk, baseline }
     }
 
-    /// The flaws were found with the baseline, whose misfit may have hidden some and feigned others.
-    fn refine_winner(&mut self, winner: &NetworkFit) -> Fit {
+    /// The flaws were found with the baseline, whose misfit may have hidden some and feigned others. With the
+    /// fit come the terms as the last survey held them at its law.
+    fn refine_winner(&mut self, winner: &NetworkFit) -> (Fit, Option<Held<'a>>) {
         let mut winner = winner.clone();
-        for round in 0..survey::ROUNDS {
-            let work = if round == 0 { ROUND_WORK } else { 0.0 };
+        for round in 1..=survey::ROUNDS {
+            let work = if round == 1 { ROUND_WORK } else { 0.0 };
             let refined = Refinement::WINNER.run(&self.search, &winner, work, self.monitor);
-            let Some(fit) = self.record(winner.start, refined) else {
-                return Fit { termination: Termination::Failed, ..winner.fit };
+            let Some(fit) = self.record(winner.start, ON_ALL_POINTS, refined) else {
+                return (Fit { termination: Termination::Failed, ..winner.fit }, None);
             };
             winner.fit = fit;
+            let (Search { terms, reduction, settings, .. }, NetworkFit { coordinates, fit, .. }) =
+                (&self.search, &winner);
             if self.monitor.interrupted() {
                 break;
             }
-            let Search { terms, reduction, settings, .. } = &self.search;
-            let found =
-                survey::survey(terms, (reduction, settings), &winner.coordinates, &winner.fit);
+            if !survey::is_needed(terms, fit) {
+                self.search.is_rig_settled = true;
+                break;
+            }
+            let Ok(held) = Held::new(terms, reduction, &coordinates.law(&fit.position)) else {
+                self.search.is_rig_settled = false;
+                break;
+            };
+            let found = survey::survey((terms, &held), (reduction, settings), coordinates, fit);
             let far = found.map(|found| found.filter(|found| found.is_far));
             self.search.is_rig_settled = matches!(far, Ok(None));
             match far {
-                Ok(Some(found)) if round + 1 < survey::ROUNDS => {
+                Ok(Some(found)) if round < survey::ROUNDS => {
                     self.search = self.search.with_terms(found.terms)
                 }
-                _ => break,
+                _ => return (winner.fit, Some(held)),
             }
         }
-        winner.fit
+        (winner.fit, None)
     }
+}
+
+/// `None` if it fails. `held` saves solving all points again, where a survey has just done so at this law.
+fn estimate_uncertainty<'a>(
+    search: &Search<'a>,
+    held: Option<Held<'a>>,
+    coordinates: &dyn Parametrisation,
+    fit: &Fit,
+) -> Option<Uncertainty> {
+    let anew = || Held::new(&search.terms, &search.reduction, &coordinates.law(&fit.position)).ok();
+    uncertainty::estimate((search, &held.or_else(anew)?), coordinates, fit).ok()
 }
 
 /// Networks that equal the best classical law.
@@ -259,7 +208,7 @@ fn classical_law(search: &Search) -> Chosen {
             (coordinates, fit) = (held, assumed);
         }
     }
-    let uncertainty = uncertainty::estimate(search, &coordinates, &fit);
+    let uncertainty = estimate_uncertainty(search, None, &coordinates, &fit);
     let classical = coordinates.classical(&fit.position);
     // A fitted modulus that the tests show needs no remark.
     let bulk = if coordinates.bulk == Bulk::Elastic && !is_hidden {
@@ -281,10 +230,5 @@ fn classical_law(search: &Search) -> Chosen {
         None,
     )
     .model;
-    Chosen { model, fit, uncertainty: uncertainty.ok(), bulk, baseline: classical }
-}
-
-fn sort(fits: &mut [NetworkFit]) {
-    let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
-    fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
+    Chosen { model, fit, uncertainty, bulk, baseline: classical }
 }

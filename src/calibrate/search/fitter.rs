@@ -7,6 +7,7 @@ use super::classical_coordinates::ClassicalCoordinates;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
 use crate::calibrate::budget::{Budget, Cancellation};
+use crate::calibrate::findings::Termination;
 use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
 use crate::material::{Diverged, Law};
 
@@ -15,6 +16,8 @@ use crate::material::{Diverged, Law};
 pub(super) struct Effort {
     /// Relaxation times at which a new branch is tried.
     pub trials: usize,
+    /// Of each trial, before all but the best are dropped.
+    pub trial_iterations: usize,
     /// Of a descent.
     pub iterations: usize,
     /// Descents of a fit, each anchored at the end of the one before.
@@ -25,10 +28,22 @@ pub(super) struct Effort {
     pub is_quick: bool,
 }
 
-const SUPERPOSED: Effort =
-    Effort { trials: 5, iterations: 100, rounds: 4, corrections: 0, is_quick: true };
-const REPRESENTED: Effort =
-    Effort { trials: 4, iterations: 12, rounds: 2, corrections: 6, is_quick: false };
+const SUPERPOSED: Effort = Effort {
+    trials: 5,
+    trial_iterations: 8,
+    iterations: 100,
+    rounds: 4,
+    corrections: 0,
+    is_quick: true,
+};
+const REPRESENTED: Effort = Effort {
+    trials: 4,
+    trial_iterations: 6,
+    iterations: 12,
+    rounds: 2,
+    corrections: 6,
+    is_quick: false,
+};
 
 #[derive(Clone)]
 pub(super) struct Fitter {
@@ -59,7 +74,7 @@ impl Fitter {
         let mut effort = if is_superposed { SUPERPOSED } else { REPRESENTED };
         if terms.iter().all(|term| term.loading().time_steps == 0) {
             // Without a field an iteration is cheap, and there is no second response to anchor.
-            effort = Effort { iterations: 60, rounds: 1, ..effort };
+            effort = Effort { trial_iterations: 30, iterations: 60, rounds: 1, ..effort };
         }
         Self { effort, is_superposed, measured, denoised, cancellation: cancellation.clone() }
     }
@@ -116,9 +131,16 @@ impl Fitter {
             let budget = Budget::new(&(), self.effort.iterations, 0.0);
             descend(coordinates, &self.problem(&coordinates.law(&position))?, position, budget)
         };
-        (1..self.effort.rounds)
-            .take_while(|_| !self.is_cut_short())
-            .try_fold(round(position)?, |fit, _| round(fit.position))
+        let mut fit = round(position)?;
+        for _ in 1..self.effort.rounds {
+            // Where the law has hardly moved, another anchor would be the same.
+            let is_settled = fit.termination == Termination::Converged && fit.has_levelled_off();
+            if is_settled || self.is_cut_short() {
+                break;
+            }
+            fit = round(fit.position)?;
+        }
+        Ok(fit)
     }
 
     /// With its misfit on the measured strains, on which a rival is judged too.

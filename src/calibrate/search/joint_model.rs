@@ -22,7 +22,7 @@ use crate::material::Diverged;
 use crate::math::Matrix;
 
 /// Draws that are in memory together.
-const TOGETHER: usize = 20;
+const TOGETHER: usize = 40;
 
 /// A flaw of one of the terms.
 pub(super) struct Unknown {
@@ -44,8 +44,9 @@ pub(super) struct Disturbance {
 pub(super) struct JointModel {
     pub model: QuadraticModel,
     pub unknowns: Vec<Unknown>,
-    /// The columns of `D`.
+    /// The columns of `D`, and `DᵀD`.
     slopes: Vec<Residuals>,
+    overlaps: Matrix,
     /// `X`, `S`, and the right side.
     pub answers: Matrix,
     reduced: Matrix,
@@ -82,7 +83,8 @@ impl JointModel {
         (draws, mut random): (usize, ChaCha8Rng),
     ) -> Result<Self, Diverged> {
         let (misfit, problem) = (Misfit::of(at.residuals), at.problem);
-        let model = QuadraticModel::new(coordinates, problem, position, &misfit)?;
+        let residuals = problem.residuals(&coordinates.law(position))?;
+        let model = QuadraticModel::new(coordinates, problem, position, (&residuals, &misfit))?;
         let zeros: Residuals = at.residuals.iter().map(|r| r.clone().scaled(0.0)).collect();
         let of_term = |term: usize, change: &Matrix| {
             let mut all = zeros.clone();
@@ -105,14 +107,21 @@ impl JointModel {
         let coupling = model.gradient_changes(problem, &slopes)?;
         let [hessian, of_law] = model.with_prior_share(at.prior_share);
         let answers = hessian.solve_damped(&coupling).ok_or(Diverged)?;
-        let reduced =
-            Matrix::from_fn(count, count, |i, j| model.weight * overlap(&slopes[i], &slopes[j]))
-                .plus(-1.0, &coupling.transposed_times(&answers))
-                .plus(prior, &Matrix::identity(count));
+        let overlaps = Matrix::from_fn(count, count, |i, j| overlap(&slopes[i], &slopes[j]));
+        let reduced = (overlaps.clone().scaled(model.weight))
+            .plus(-1.0, &coupling.transposed_times(&answers))
+            .plus(prior, &Matrix::identity(count));
         let gradient = Matrix::zeros(count, 1);
-        let mut joint =
-            Self { model, unknowns, slopes, answers, reduced, gradient, disturbances: Vec::new() };
-        let residuals = problem.residuals(&joint.model.law)?;
+        let mut joint = Self {
+            model,
+            unknowns,
+            slopes,
+            overlaps,
+            answers,
+            reduced,
+            gradient,
+            disturbances: Vec::new(),
+        };
         joint.gradient = joint.right_side(&[residuals], &of_law).plus(prior, &joint.applied());
 
         // The fit has absorbed some of the residuals' degrees of freedom.
@@ -242,11 +251,6 @@ impl JointModel {
 
     /// `|D change|²`
     pub fn squares_of(&self, change: &Matrix) -> f64 {
-        let pairs = (0..change.rows()).flat_map(|i| (0..change.rows()).map(move |j| (i, j)));
-        pairs
-            .map(|(i, j)| {
-                change[(i, 0)] * change[(j, 0)] * overlap(&self.slopes[i], &self.slopes[j])
-            })
-            .sum()
+        change.dot(&self.overlaps.times(change))
     }
 }

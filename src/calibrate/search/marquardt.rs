@@ -30,6 +30,8 @@ pub(super) struct Fit {
     pub losses: Vec<f64>,
     /// Trial points at which the material's Newton iteration failed.
     pub rejected: usize,
+    /// With which a further descent from here begins; `None` for the usual.
+    pub damping: Option<f64>,
 }
 
 impl Fit {
@@ -38,6 +40,16 @@ impl Fit {
     pub fn score(&self, evidence: f64) -> f64 {
         let spare = (1.0 - (self.freedom + 1.0) / self.misfit.count).max(1e-6);
         evidence * self.misfit.floored().ln() + self.freedom * evidence.ln().max(2.0) / spare
+    }
+
+    /// Goes on with the damping that this descent has reached, on a `problem` that differs little.
+    pub fn resumed(
+        &self,
+        coordinates: &dyn Parametrisation,
+        problem: &LeastSquares,
+        budget: Budget,
+    ) -> Result<Self, Diverged> {
+        descend_with(coordinates, problem, (self.position.clone(), self.damping), budget)
     }
 
     /// Whether the whole descent gained less than one standard deviation.
@@ -71,20 +83,31 @@ struct Trial {
 pub(super) fn descend(
     coordinates: &dyn Parametrisation,
     problem: &LeastSquares,
-    mut position: Vec<f64>,
+    position: Vec<f64>,
+    budget: Budget,
+) -> Result<Fit, Diverged> {
+    descend_with(coordinates, problem, (position, None), budget)
+}
+
+fn descend_with(
+    coordinates: &dyn Parametrisation,
+    problem: &LeastSquares,
+    (mut position, damping): (Vec<f64>, Option<f64>),
     mut budget: Budget,
 ) -> Result<Fit, Diverged> {
     for (k, value) in position.iter_mut().enumerate() {
         *value = value.clamp(coordinates.bounds(k)[0], coordinates.bounds(k)[1]);
     }
-    let misfit = Misfit::of(&problem.residuals(&coordinates.law(&position))?);
+    let residuals = problem.residuals(&coordinates.law(&position))?;
+    let misfit = Misfit::of(&residuals);
+    let usual = 0.01 * misfit.evidence();
     let mut descent = Descent {
         coordinates,
         problem,
-        model: QuadraticModel::new(coordinates, problem, &position, &misfit)?,
+        model: QuadraticModel::new(coordinates, problem, &position, (&residuals, &misfit))?,
         position,
         misfit,
-        damping: 0.01 * misfit.evidence(),
+        damping: damping.map_or(usual, |reached| reached.min(usual)),
         rejected: 0,
     };
     let (mut losses, mut idle) = (vec![misfit.squares], 0);
@@ -96,21 +119,33 @@ pub(super) fn descend(
                 Termination::OutOfBudget
             };
         }
-        let outcome = descent.iterate();
+        let outcome = descent.iterate().and_then(|Trial { residuals, gain, .. }| {
+            idle = if gain < TOLERANCE { idle + 1 } else { 0 };
+            // The Jacobian is most of an iteration's cost, and after the last it would only count the freedom.
+            let goes_on = idle < IDLE && budget.spent + 1 < budget.steps;
+            if goes_on { descent.linearise(&residuals) } else { Ok(()) }
+        });
         budget.spend(descent.misfit.squares);
-        match outcome {
-            Ok(gain) => idle = if gain < TOLERANCE { idle + 1 } else { 0 },
-            Err(termination) => break termination,
+        if let Err(termination) = outcome {
+            break termination;
         }
         losses.push(descent.misfit.squares);
         if idle >= IDLE {
             break Termination::Converged;
         }
     };
-    let Descent { position, misfit, model, rejected, .. } = descent;
+    let Descent { position, misfit, model, rejected, damping, .. } = descent;
     // Nothing is left to gain at rounding error, however the descent got there.
     let termination = if misfit.is_exact() { Termination::Converged } else { termination };
-    Ok(Fit { position, misfit, freedom: model.freedom(), termination, losses, rejected })
+    Ok(Fit {
+        position,
+        misfit,
+        freedom: model.freedom(),
+        termination,
+        losses,
+        rejected,
+        damping: Some(damping),
+    })
 }
 
 struct Descent<'a> {
@@ -124,13 +159,13 @@ struct Descent<'a> {
 }
 
 impl Descent<'_> {
-    /// Moves to a lower cost and returns the gain, or stays and says why it cannot go on.
-    fn iterate(&mut self) -> Result<f64, Termination> {
+    /// Moves to a lower cost and returns that step, or stays and says why it cannot go on.
+    fn iterate(&mut self) -> Result<Trial, Termination> {
         let room =
             |(k, value): (usize, &f64)| self.coordinates.bounds(k).map(|bound| bound - value);
         let room: Vec<_> = self.position.iter().enumerate().map(room).collect();
         let rejected = self.rejected;
-        let Some(Trial { position, misfit, gain, .. }) = self.find_lower(&room) else {
+        let Some(trial) = self.find_lower(&room) else {
             let boldest = self.model.bounded_step(&mut { LEAST_DAMPING }, &room);
             return Err(match boldest.map(|step| self.model.expected_gain(&step)) {
                 Some(promised) if promised < SIGNIFICANT => Termination::Converged,
@@ -138,10 +173,15 @@ impl Descent<'_> {
                 _ => Termination::Failed,
             });
         };
-        self.model = QuadraticModel::new(self.coordinates, self.problem, &position, &misfit)
+        (self.position, self.misfit) = (trial.position.clone(), trial.misfit);
+        Ok(trial)
+    }
+
+    fn linearise(&mut self, residuals: &Residuals) -> Result<(), Termination> {
+        let at = (&residuals[..], &self.misfit);
+        self.model = QuadraticModel::new(self.coordinates, self.problem, &self.position, at)
             .map_err(|Diverged| Termination::Failed)?;
-        (self.position, self.misfit) = (position, misfit);
-        Ok(gain)
+        Ok(())
     }
 
     /// `room` holds how far each coordinate may fall and rise.

@@ -5,6 +5,7 @@ mod baseline;
 mod bulk;
 mod classical_coordinates;
 mod contradictions;
+mod finalists;
 mod finish;
 mod fitter;
 mod initial_weights;
@@ -13,7 +14,9 @@ mod marquardt;
 mod opening;
 mod parametrisation;
 mod posterior;
+mod prune;
 mod quadratic_model;
+mod race;
 mod reduction;
 mod refine;
 mod shift_coordinates;
@@ -30,7 +33,7 @@ use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
 pub(super) use bulk::Bulk;
 use initial_weights::InitialWeights;
-use marquardt::descend;
+use marquardt::{Fit, descend};
 use opening::Opening;
 use parametrisation::Parametrisation;
 use reduction::Reduction;
@@ -42,13 +45,12 @@ use super::temperatures::Temperatures;
 use super::term::{Coverage, DataTerm, LeastSquares, Residuals};
 use super::{Calibration, Cancellation, LawChoice, Monitor, Settings, Start};
 use crate::Result;
-use crate::material::{Classical, Diverged, Kinematics, Model};
+use crate::material::{Classical, Diverged, Kinematics, Law, Model};
+use crate::math::Matrix;
 use crate::units::ModelUnits;
 
-/// Gauss-Newton iterations of a start, between corrections of the coarse points' error.
-const ROUNDS: [usize; 2] = [8, 10];
-/// A start with more than this share of the baseline's squares has gained nothing yet.
-const LEVEL: f64 = 0.9;
+/// Gauss-Newton iterations of a start, after which the best starts go on alone.
+const ITERATIONS: usize = 5;
 
 #[derive(Clone)]
 pub(super) struct Search<'a> {
@@ -116,6 +118,31 @@ impl<'a> Search<'a> {
             || (self.settings.law == LawChoice::Auto && self.baseline.best().misfit.is_exact())
     }
 
+    /// Whether the baseline leaves little but the camera's noise, and the user takes whichever law is best. A
+    /// nonlinearity can then only be slight, and all starts end at the same one.
+    fn is_at_noise_floor(&self) -> bool {
+        const SMOOTH_SHARE: f64 = 0.1;
+        let misfit = &self.baseline.best().misfit;
+        let of_camera: f64 = self.noise.iter().map(Matrix::squared_norm).sum();
+        self.settings.law == LawChoice::Auto
+            && misfit.smooth_share < SMOOTH_SHARE
+            && of_camera > 0.5 * misfit.squares
+    }
+
+    /// The starts from this one on are left out.
+    fn needed_starts(&self) -> usize {
+        /// These begin from the baseline's number of branches, from one, and from its two neighbours.
+        const LEAST: usize = 4;
+        let asked = self.settings.start_count();
+        if self.has_only_sweeps() {
+            0
+        } else if self.is_at_noise_floor() {
+            asked.min(LEAST.max(asked / 3))
+        } else {
+            asked
+        }
+    }
+
     /// Which of the baseline's fits a start begins from. A classical law needs more branches than a
     /// network does, since they mimic the nonlinearity.
     fn fit_of(&self, index: usize) -> usize {
@@ -151,31 +178,20 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let coordinates = AsinhCoordinates::new(&start.model, &start.sizes);
-        let mut stage = Stage { name: "Gauss-Newton, reduced data".into(), losses: Vec::new() };
-        let mut has_failed = false;
-        for (round, iterations) in ROUNDS.into_iter().enumerate() {
-            let position = coordinates.position(&start.model);
-            let law = coordinates.law(&position);
-            let problem = self.coarse.anchored(&law, &self.fine.residuals(&law)?)?;
-            let fit =
-                descend(&coordinates, &problem, position, Budget::new(monitor, iterations, 0.4))?;
-            start.model = coordinates.model(&fit.position);
-            start.history.rejected += fit.rejected;
-            stage.losses.extend(fit.losses);
-            has_failed = fit.termination == Termination::Failed;
-            // The networks of a spectrum are costly, and go on only if they have left the baseline behind.
-            let is_level = fit.misfit.squares > LEVEL * self.baseline.best().misfit.squares;
-            if round == 0
-                && self.baseline.is_spectrum
-                && is_level
-                && self.settings.law == LawChoice::Auto
-            {
-                monitor.advance(0.4, None);
-                break;
-            }
-        }
-        start.history.stages.push(stage);
-        if has_failed { Err(Diverged) } else { Ok(()) }
+        let position = coordinates.position(&start.model);
+        let problem = self.corrected_coarse(&coordinates.law(&position))?;
+        let budget = Budget::new(monitor, ITERATIONS, 0.8);
+        let Fit { position, losses, rejected, termination, .. } =
+            descend(&coordinates, &problem, position, budget)?;
+        start.model = coordinates.model(&position);
+        start.history.rejected += rejected;
+        start.history.stages.push(Stage { name: race::STAGE.into(), losses });
+        if termination == Termination::Failed { Err(Diverged) } else { Ok(()) }
+    }
+
+    /// The coarse points, with their error at `law` taken out by the fine ones.
+    fn corrected_coarse(&self, law: &Law) -> std::result::Result<LeastSquares, Diverged> {
+        self.coarse.anchored(law, &self.fine.residuals(law)?)
     }
 }
 
@@ -201,7 +217,7 @@ impl Calibration for Search<'_> {
             [hidden, &self.branch_widths(&classical)],
             Some(&mut random),
         );
-        if self.has_only_sweeps() {
+        if index >= self.needed_starts() {
             monitor.advance(1.0, None);
             return Start {
                 model,
@@ -226,7 +242,7 @@ impl Calibration for Search<'_> {
     }
 
     fn finishing_work(&self) -> f64 {
-        finish::WORK
+        finalists::WORK
     }
 
     fn has_small_starts(&self) -> bool {

@@ -8,7 +8,8 @@ use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
-use super::{spectrum, survey};
+use super::spectrum;
+use super::survey::{self, Held};
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{DataTerm, Terms};
 use crate::calibrate::{Cancellation, Settings};
@@ -46,10 +47,8 @@ impl<'a> Opening<'a> {
             is_rig_settled &= own.is_rig_settled;
             *term = own.terms.remove(0);
         }
-        let (reduction, coordinates) = (
-            Reduction::new(&terms, kinematics, true),
-            ClassicalCoordinates::new(&terms, kinematics, bulk),
-        );
+        let (reduction, coordinates) =
+            (Reduction::new(&terms, true), ClassicalCoordinates::new(&terms, kinematics, bulk));
         let fitter = fitter(&terms, &reduction, cancellation);
         let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, settings.branches)?;
         Ok(Self { terms, reduction, baseline, is_rig_settled })
@@ -63,10 +62,8 @@ impl<'a> Opening<'a> {
         settings: &Settings,
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
-        let (reduction, first) = (
-            Reduction::new(&terms, kinematics, false),
-            ClassicalCoordinates::new(&terms, kinematics, bulk),
-        );
+        let (reduction, first) =
+            (Reduction::new(&terms, false), ClassicalCoordinates::new(&terms, kinematics, bulk));
         let grow = |terms: &Terms| {
             Baseline::new(
                 terms,
@@ -82,12 +79,12 @@ impl<'a> Opening<'a> {
             if baseline.fitter.is_cut_short() {
                 break;
             }
-            match survey::survey(
-                &terms,
-                (&reduction, settings),
-                &baseline.coordinates,
-                baseline.best(),
-            ) {
+            let (fit, coordinates) = (baseline.best(), &baseline.coordinates);
+            let found = survey::is_needed(&terms, fit).then(|| {
+                let held = Held::new(&terms, &reduction, &baseline.law())?;
+                survey::survey((&terms, &held), (&reduction, settings), coordinates, fit)
+            });
+            match found.unwrap_or(Ok(None)) {
                 Ok(Some(far)) if far.is_far => (baseline, terms) = (grow(&far.terms)?, far.terms),
                 Ok(near) => {
                     if let Some(near) = near {

@@ -29,17 +29,18 @@ pub(super) struct QuadraticModel {
 }
 
 impl QuadraticModel {
+    /// `residuals` are the problem's at `position`, and `misfit` sets their weight.
     pub fn new(
         coordinates: &dyn Parametrisation,
         problem: &LeastSquares,
         position: &[f64],
-        misfit: &Misfit,
+        (residuals, misfit): (&[Matrix], &Misfit),
     ) -> Result<Self, Diverged> {
         let law = coordinates.law(position);
         let slopes = jacobian(|at| coordinates.law(at).parameters(), position);
         let prior_slopes = jacobian(|at| coordinates.prior(at), position);
         let (weight, count) = (misfit.evidence() / misfit.floored(), slopes.rows());
-        let normal = problem.normal_equations(&law)?.scaled(weight);
+        let normal = problem.jacobian_products(&law, &[residuals])?.scaled(weight);
         let block =
             |first, width| Matrix::from_view(normal.view().submatrix(0, first, count, width));
         let data = [block(0, count).times(&slopes), block(count, 1)];

@@ -1,54 +1,74 @@
-//! How many representative points stand for the tests.
+//! How many representative points stand for the tests, and how many time steps they take.
 
 use crate::calibrate::term::{LeastSquares, Terms};
-use crate::material::{Kinematics, Law};
+use crate::material::Law;
 
-/// The time steps of all points together, and the limits of their number.
-const COARSE: (usize, [usize; 2]) = (8_000, [32, 256]);
-const FINE: (usize, [usize; 2]) = (64_000, [128, 2048]);
+/// The time steps that a response should take.
+struct Effort {
+    /// Beyond these, the substeps get fewer, down to one a frame.
+    of_point: usize,
+    of_all: usize,
+    /// The limits of their number.
+    points: [usize; 2],
+}
+
+const COARSE: Effort = Effort { of_point: 200, of_all: 6_000, points: [32, 256] };
+const FINE: Effort = Effort { of_point: 1000, of_all: 24_000, points: [128, 1024] };
 /// The derivatives of a step cost the square of the number of branches, so a spectrum's representative
 /// points take few steps. All points correct their error.
 const SPECTRUM_SUBSTEPS: usize = 2;
 
 #[derive(Clone, Copy)]
-pub(super) struct Reduction {
-    /// Coarse and fine.
-    points: [usize; 2],
+struct Resolution {
+    points: usize,
+    /// To a frame, at most.
     substeps: usize,
 }
 
-impl Reduction {
-    pub fn new(terms: &Terms, kinematics: Kinematics, is_spectrum: bool) -> Self {
-        let steps: usize = terms.iter().map(|term| term.loading().time_steps).sum();
-        // A finite-strain step costs about twice as much.
-        let fine = (if kinematics == Kinematics::Finite { FINE.0 / 2 } else { FINE.0 }, FINE.1);
-        let points = [COARSE, fine].map(|(work, [least, most])| {
-            (work / steps.max(1)).clamp(least, most).next_multiple_of(32)
-        });
-        Self { points, substeps: if is_spectrum { SPECTRUM_SUBSTEPS } else { usize::MAX } }
-    }
+#[derive(Clone, Copy)]
+pub(super) struct Reduction {
+    coarse: Resolution,
+    fine: Resolution,
+}
 
-    fn problem(&self, terms: &Terms, points: usize) -> LeastSquares {
-        LeastSquares::new(
-            terms,
-            terms.iter().map(|term| term.reduced_response(points, self.substeps)),
-        )
+impl Reduction {
+    pub fn new(terms: &Terms, is_spectrum: bool) -> Self {
+        let fields = || terms.iter().filter(|term| term.loading().time_steps > 0);
+        let frames: usize = fields().map(|term| term.target().columns()).sum();
+        let steps: usize = fields().map(|term| term.loading().time_steps).sum();
+        let most_substeps = if is_spectrum { SPECTRUM_SUBSTEPS } else { usize::MAX };
+        let [coarse, fine] =
+            [COARSE, FINE].map(|Effort { of_point, of_all, points: [least, most] }| {
+                let substeps = (of_point / frames.max(1)).clamp(1, most_substeps);
+                let points = of_all / steps.min(substeps * frames).max(1);
+                Resolution { points: points.clamp(least, most).next_multiple_of(least), substeps }
+            });
+        Self { coarse, fine }
     }
 
     pub fn coarse(&self, terms: &Terms) -> LeastSquares {
-        self.problem(terms, self.points[0])
+        self.coarse.problem(terms)
     }
 
     pub fn fine(&self, terms: &Terms) -> LeastSquares {
-        self.problem(terms, self.points[1])
+        self.fine.problem(terms)
     }
 
-    /// For laws of the same form as `law`: superposition where that is exact, and otherwise coarse points.
+    /// For the slopes of laws of the same form as `law`: superposition where that is exact, and otherwise the
+    /// coarse points with the fine steps.
     pub fn cheapest(&self, terms: &Terms, law: &Law) -> LeastSquares {
         let superposed =
             terms.iter().map(|term| term.linear_responses().map(|[_, denoised]| denoised));
-        let superposed = law.is_linear().then(|| superposed.collect::<Option<Vec<_>>>()).flatten();
-        superposed
-            .map_or_else(|| self.coarse(terms), |responses| LeastSquares::new(terms, responses))
+        match law.is_linear().then(|| superposed.collect::<Option<Vec<_>>>()).flatten() {
+            Some(responses) => LeastSquares::new(terms, responses),
+            None => Resolution { points: self.coarse.points, ..self.fine }.problem(terms),
+        }
+    }
+}
+
+impl Resolution {
+    fn problem(self, terms: &Terms) -> LeastSquares {
+        let responses = terms.iter().map(|term| term.reduced_response(self.points, self.substeps));
+        LeastSquares::new(terms, responses)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::asinh_coordinates::AsinhCoordinates;
-use super::marquardt::{Fit, descend};
+use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use crate::calibrate::Monitor;
 use crate::calibrate::budget::Budget;
@@ -37,9 +37,22 @@ pub(super) struct Refinement {
     slack: f64,
 }
 
+/// Gauss-Newton on the fine points alone. Their error was taken out at the baseline, so it is slight for a law
+/// that differs little from that.
+pub(super) fn near_baseline(
+    search: &Search,
+    NetworkFit { coordinates, fit, .. }: &NetworkFit,
+    work: f64,
+    monitor: &dyn Monitor,
+) -> Result<Fit, Diverged> {
+    fit.resumed(coordinates, &search.fine, Budget::new(monitor, ITERATIONS, work))
+}
+
 impl Refinement {
     /// All finalists bear the same noise, so that they can be compared.
-    pub const FINALIST: Self = Self { noise: NoiseOf::Baseline, rounds: 2, slack: 1.0 };
+    pub const FINALIST: Self = Self { noise: NoiseOf::Baseline, rounds: 1, slack: 1.0 };
+    /// A finalist that was changed has further to go.
+    pub const RIVAL: Self = Self { rounds: 2, ..Self::FINALIST };
     /// With its own noise, the unbiased law need not have the least squares.
     pub const WINNER: Self = Self { noise: NoiseOf::OwnLaw, rounds: 8, slack: 1.1 };
 
@@ -52,15 +65,15 @@ impl Refinement {
         work: f64,
         monitor: &dyn Monitor,
     ) -> Result<Fit, Diverged> {
-        let mut position = fit.position.clone();
-        let mut exact = self.residuals(search, &coordinates.law(&position))?;
+        let mut latest = fit.clone();
+        let mut exact = self.residuals(search, &coordinates.law(&latest.position))?;
         let mut best = Fit { misfit: Misfit::of(&exact), ..fit.clone() };
         let (mut losses, mut rejected) = (Vec::new(), 0);
         let mut termination = Termination::OutOfBudget;
         for round in 0..self.rounds {
             let budget = Budget::new(monitor, ITERATIONS, work);
-            let outcome = (search.fine.anchored(&coordinates.law(&position), &exact))
-                .and_then(|problem| descend(coordinates, &problem, position.clone(), budget))
+            let outcome = (search.fine.anchored(&coordinates.law(&latest.position), &exact))
+                .and_then(|problem| latest.resumed(coordinates, &problem, budget))
                 .and_then(|fit| {
                     Ok((self.residuals(search, &coordinates.law(&fit.position))?, fit))
                 });
@@ -73,7 +86,8 @@ impl Refinement {
             }
             losses.append(&mut fit.losses);
             rejected += fit.rejected;
-            (position, fit.misfit, exact) = (fit.position.clone(), Misfit::of(&found), found);
+            (fit.misfit, exact) = (Misfit::of(&found), found);
+            latest = fit.clone();
             let gains_little = round > 0 && fit.misfit.squares > 0.8 * best.misfit.squares;
             let is_accepted = fit.misfit.squares <= self.slack * best.misfit.squares;
             termination = match fit.termination {

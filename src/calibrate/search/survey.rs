@@ -123,18 +123,19 @@ impl<'a> Held<'a> {
     }
 }
 
-/// `fit` is one to `terms`. `None` if nothing is to be corrected.
+/// Whether a survey could find anything at `fit`.
+pub(super) fn is_needed(terms: &Terms, fit: &Fit) -> bool {
+    !fit.misfit.is_exact() && terms.iter().any(|term| !term.flaws().is_empty())
+}
+
+/// `fit` is one to `terms`, which are `held` at its law. `None` if nothing is to be corrected.
 pub(super) fn survey<'a>(
-    terms: &Terms<'a>,
+    (terms, held): (&Terms<'a>, &Held<'a>),
     (reduction, settings): (&Reduction, &Settings),
     coordinates: &dyn Parametrisation,
     fit: &Fit,
 ) -> Solved<Option<Corrected<'a>>> {
-    if fit.misfit.is_exact() || terms.iter().all(|term| term.flaws().is_empty()) {
-        return Ok(None);
-    }
     let law = coordinates.law(&fit.position);
-    let held = Held::new(terms, reduction, &law)?;
     let free = with_flaws(&held.terms, &held.slopes, held.deviation(&fit.misfit), |flaw| Flaw {
         is_fitted: true,
         ..flaw.clone()

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::marquardt::Fit;
 use super::*;
 use crate::calibrate::data_terms;
 use crate::calibrate::rig::Source;
@@ -14,7 +13,7 @@ use crate::calibrate::tests::{coupon, quick, says, starts};
 use crate::experiment::Experiment;
 use crate::fem::samples::linear_material;
 use crate::material::tests::random_model;
-use crate::material::{CalibratedRange, Law, Shift};
+use crate::material::{CalibratedRange, Shift};
 use crate::math::Matrix;
 
 type Solved<T> = std::result::Result<T, Diverged>;
@@ -113,13 +112,12 @@ impl Response for Faulty<Arc<dyn Response>> {
         self.0.values(law)
     }
 
-    fn normal_equations(&self, law: &Law, target: &Matrix) -> Solved<Matrix> {
-        let sound = self.0.normal_equations(law, target)?;
-        let last = sound.rows() - 1;
+    fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Solved<Matrix> {
+        let sound = self.0.jacobian_products(law, changes)?;
         match self.1 {
-            Fault::Jacobian if sound[(last, last)] < 0.25 => Err(Diverged),
-            Fault::Uphill => Ok(Matrix::from_fn(last + 1, last + 1, |i, j| {
-                if (i == last) == (j == last) { sound[(i, j)] } else { -sound[(i, j)] }
+            Fault::Jacobian if changes[0].squared_norm() < 0.25 => Err(Diverged),
+            Fault::Uphill => Ok(Matrix::from_fn(sound.rows(), sound.columns(), |i, j| {
+                if j < sound.rows() { sound[(i, j)] } else { -sound[(i, j)] }
             })),
             _ => Ok(sound),
         }

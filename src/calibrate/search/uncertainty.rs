@@ -54,14 +54,14 @@ fn answer(joint: &JointModel, Unknown { places, .. }: &Unknown, changes: &Matrix
         .scaled(-1.0)
 }
 
+/// `held` are the search's terms at the law of `fit`.
 pub(super) fn estimate(
-    search: &Search,
+    (search, held): (&Search, &Held),
     coordinates: &dyn Parametrisation,
     fit: &Fit,
 ) -> Result<Uncertainty, Diverged> {
     let (terms, position) = (&search.terms, &fit.position);
     let law = coordinates.law(position);
-    let held = Held::new(terms, &search.reduction, &law)?;
     let residuals = held.projected(terms, &fit.misfit);
     let draws = (DRAWS, search.settings.random(usize::MAX));
     // A dilatation may have driven the bulk modulus so high that its prior seems to rule the dilatation out.

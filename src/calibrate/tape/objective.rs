@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::backend::{custom_op, values};
 use super::networks::{Networks, gradient};
 use crate::material::{Batch, Diverged, Law};
-use crate::math::{Matrix, Sparse};
+use crate::math::{Matrix, Sparse, quick_dot};
 
 /// Rows to a task: fixed, so that the number of threads never changes a sum.
 const ROWS_PER_TASK: usize = 64;
@@ -106,7 +106,8 @@ fn squares(input: Tensor<2>, target: Arc<Matrix>) -> Tensor<2> {
         let (split, task) = (target.values().len(), ROWS_PER_TASK * target.columns());
         let (aimed, others) = residual.values().split_at(split);
         let parts = [aimed, others].map(|values| {
-            let sums: Vec<f64> = values.par_chunks(task).map(sum_of_squares).collect();
+            let sums: Vec<f64> =
+                values.par_chunks(task).map(|part| quick_dot(part, part)).collect();
             sums.iter().sum::<f64>()
         });
         let twice = move |seed: Matrix| {
@@ -119,13 +120,4 @@ fn squares(input: Tensor<2>, target: Arc<Matrix>) -> Tensor<2> {
         };
         (Matrix::from_values(2, parts.to_vec()), Box::new(twice))
     })
-}
-
-/// Eight running sums, which the compiler keeps in vectors.
-fn sum_of_squares(values: &[f64]) -> f64 {
-    let (groups, rest) = values.as_chunks::<8>();
-    let sums = groups.iter().fold([0.0; 8], |sums: [f64; 8], group| {
-        std::array::from_fn(|lane| sums[lane] + group[lane] * group[lane])
-    });
-    sums.into_iter().chain(rest.iter().map(|value| value * value)).sum()
 }

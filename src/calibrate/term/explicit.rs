@@ -38,13 +38,15 @@ impl<R: ExplicitResponse> Response for Explicit<R> {
         self.0.values(law)
     }
 
-    fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged> {
-        let [values, jacobian] = self.0.with_jacobian(law)?;
-        let residual = values.plus(-1.0, target).into_values();
-        let rows =
-            residual.iter().enumerate().flat_map(|(row, r)| jacobian.row(row).iter().chain([r]));
-        let both = Matrix::from_values(jacobian.columns() + 1, rows.copied().collect());
-        Ok(both.transposed_times(&both))
+    fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Result<Matrix, Diverged> {
+        let [_, jacobian] = self.0.with_jacobian(law)?;
+        let count = jacobian.columns();
+        let both = Matrix::from_fn(jacobian.rows(), count + changes.len(), |row, column| {
+            column
+                .checked_sub(count)
+                .map_or_else(|| jacobian[(row, column)], |k| changes[k].values()[row])
+        });
+        Ok(jacobian.transposed_times(&both))
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64> {

@@ -53,9 +53,9 @@ impl Flaw {
 /// `P` and `D a₀`, where `P = I − Qᵀ diag(shares) Q`.
 pub(in crate::calibrate) struct Projection {
     /// The rows of `Q`, each laid out like the residual.
-    pub directions: Vec<Matrix>,
+    directions: Vec<Matrix>,
     shares: Vec<f64>,
-    pub applied: Matrix,
+    applied: Matrix,
 }
 
 impl Projection {
@@ -93,19 +93,26 @@ impl Projection {
         self.of_change(&residual.plus(-1.0, &self.applied))
     }
 
-    /// `[PJ ρ]ᵀ [PJ ρ]` with `ρ = P e + offset`, from the `products` of the columns `[J Qᵀ e+offset]`.
-    pub fn normal_equations(&self, products: &Matrix, offset: &Matrix) -> Matrix {
-        let last = products.rows() - 1;
-        let count = last - self.directions.len();
-        let of_offset: Vec<f64> = self.directions.iter().map(|way| way.dot(offset)).collect();
-        let mixes = Matrix::from_fn(last + 1, count + 1, |row, column| {
-            let own = if column == count { last } else { column };
-            match row.checked_sub(count).filter(|_| row < last) {
-                Some(k) if own == last => self.shares[k] * (of_offset[k] - products[(row, own)]),
-                Some(k) => -self.shares[k] * products[(row, own)],
-                None => f64::from(row == own),
-            }
-        });
-        mixes.transposed_times(&products.times(&mixes))
+    /// `(PJ)ᵀ [PJ X]`, given the function that gives `Jᵀ [J X]` for any `X`. With `P² = I − Qᵀ diag(2 s − s²) Q`:
+    ///
+    /// ```text
+    /// (PJ)ᵀ PJ = JᵀJ − (QJ)ᵀ diag(2 s − s²) QJ          (PJ)ᵀ X = Jᵀ PX
+    /// ```
+    pub fn jacobian_products<E>(
+        &self,
+        changes: &[&Matrix],
+        unprojected: impl FnOnce(&[&Matrix]) -> Result<Matrix, E>,
+    ) -> Result<Matrix, E> {
+        let projected: Vec<Matrix> = changes.iter().map(|change| self.of_change(change)).collect();
+        let products = unprojected(&projected.iter().chain(&self.directions).collect::<Vec<_>>())?;
+        let (count, kept) = (products.rows(), products.rows() + changes.len());
+        let factors: Vec<f64> = self.shares.iter().map(|share| share * (2.0 - share)).collect();
+        Ok(Matrix::from_fn(count, kept, |i, j| {
+            let explained = || {
+                let pairs = products.row(i)[kept..].iter().zip(&products.row(j)[kept..]);
+                pairs.zip(&factors).map(|((a, b), factor)| a * b * factor).sum::<f64>()
+            };
+            products[(i, j)] - if j < count { explained() } else { 0.0 }
+        }))
     }
 }

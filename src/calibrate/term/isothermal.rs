@@ -52,19 +52,20 @@ impl Response for Isothermal {
         self.response.values(&law.at(self.temperature))
     }
 
-    fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged> {
-        let normal = self.response.normal_equations(&law.at(self.temperature), target)?;
-        let (equivalents, count) = (self.equivalents(law), normal.rows() - 1);
-        // Puts a column for each parameter of the shift before that of the residual, and transposes.
+    fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Result<Matrix, Diverged> {
+        let products = self.response.jacobian_products(&law.at(self.temperature), changes)?;
+        let (equivalents, count) = (self.equivalents(law), products.rows());
+        // Puts a column for each parameter of the shift behind those of the potentials, and transposes.
         let widen = |matrix: Matrix| {
-            Matrix::from_fn(count + equivalents.len() + 1, matrix.rows(), |k, row| {
-                match k.checked_sub(count).and_then(|index| equivalents.get(index)) {
-                    Some(change) => dot(change, &matrix.row(row)[..count]),
-                    None => matrix[(row, k.min(count))],
+            Matrix::from_fn(matrix.columns() + equivalents.len(), matrix.rows(), |k, row| {
+                match k.checked_sub(count).map(|index| equivalents.get(index)) {
+                    None => matrix[(row, k)],
+                    Some(Some(change)) => dot(change, &matrix.row(row)[..count]),
+                    Some(None) => matrix[(row, k - equivalents.len())],
                 }
             })
         };
-        Ok(if equivalents.is_empty() { normal } else { widen(widen(normal)) })
+        Ok(if equivalents.is_empty() { products } else { widen(widen(products)) })
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64> {

@@ -44,25 +44,32 @@ impl LeastSquares {
         Ok(Self { parts: parts.collect::<Result<_, _>>()? })
     }
 
-    /// `[J r]ᵀ [J r]`
-    pub fn normal_equations(&self, law: &Law) -> Result<Matrix, Diverged> {
-        let size = law.parameters().len() + 1;
-        self.parts.iter().try_fold(Matrix::zeros(size, size), |sum, (response, target)| {
-            Ok(sum.plus(1.0, &response.normal_equations(law, target)?))
+    /// `Jᵀ [J X]`, where `X` has a column for each of the `changes` of the residuals.
+    pub fn jacobian_products(&self, law: &Law, changes: &[&[Matrix]]) -> Result<Matrix, Diverged> {
+        let count = law.parameters().len();
+        let zeros = Matrix::zeros(count, count + changes.len());
+        self.parts.iter().enumerate().try_fold(zeros, |sum, (index, (response, _))| {
+            let own: Vec<&Matrix> = changes.iter().map(|change| &change[index]).collect();
+            Ok(sum.plus(1.0, &response.jacobian_products(law, &own)?))
         })
     }
 
-    /// `Jᵀ seed` by the adjoint, a column for each seed.
+    /// `Jᵀ seed`, a column for each seed. The adjoint is the cheaper way for one, and the forward
+    /// sensitivities for many.
     pub fn pull_back(&self, law: &Law, seeds: &[Residuals]) -> Result<Matrix, Diverged> {
-        let mut sums = Matrix::zeros(law.parameters().len(), seeds.len());
-        for (index, (response, _)) in self.parts.iter().enumerate() {
-            let (_, pullback) = response.clone().with_pullback(law, usize::MAX)?;
-            for (column, seed) in seeds.iter().enumerate() {
-                let gradient = pullback(&seed[index])?;
-                gradient.iter().enumerate().for_each(|(row, value)| sums[(row, column)] += value);
-            }
-        }
-        Ok(sums)
+        let count = law.parameters().len();
+        let [seed] = seeds else {
+            let seeds: Vec<&[Matrix]> = seeds.iter().map(Vec::as_slice).collect();
+            let products = self.jacobian_products(law, &seeds)?;
+            return Ok(Matrix::from_view(products.view().subcols(count, seeds.len())));
+        };
+        self.parts.iter().zip(seed).try_fold(
+            Matrix::zeros(count, 1),
+            |sum, ((response, _), seed)| {
+                let (_, pullback) = response.clone().with_pullback(law, usize::MAX)?;
+                Ok(sum.plus(1.0, &Matrix::from_values(1, pullback(seed)?)))
+            },
+        )
     }
 
     /// The sum of squares on Burn's tape.

@@ -128,8 +128,9 @@ pub(super) trait DataTerm: Send + Sync {
 pub(super) trait Response: Kernel {
     fn values(&self, law: &Law) -> Result<Matrix, Diverged>;
 
-    /// `[J r]ᵀ [J r]`, with `r = values − target` and `J = ∂r/∂θ`.
-    fn normal_equations(&self, law: &Law, target: &Matrix) -> Result<Matrix, Diverged>;
+    /// `Jᵀ [J X]`, with `J = ∂values/∂θ`. `X` has a column for each of the `changes` of the values, of which
+    /// there is at least one. With the residual for that, these are Gauss-Newton's normal equations.
+    fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Result<Matrix, Diverged>;
 
     /// At each material point, the peak strain of the spring in a Maxwell branch of this
     /// relaxation time. These set the scales of the initial weights.

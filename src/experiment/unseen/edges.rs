@@ -6,11 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::sections::{Section, narrowest};
-use super::strip::Piece;
+use super::strip::{Piece, SortedPoints};
 use crate::experiment::FieldTest;
 use crate::math::dot;
 use crate::math::statistics::line;
-use crate::mesh::{OutlineEdge, QuadraturePoint};
+use crate::mesh::OutlineEdge;
 
 /// Standard deviations, in spacings: of a strip where no width is stated, and of what the grid hides of
 /// where an edge lies.
@@ -21,7 +21,7 @@ const UNEVEN: f64 = 0.2;
 const INEXACT: f64 = 0.03;
 
 /// The outer rim of a mesh, and its quadrature points.
-type Meshed<'a> = (&'a [OutlineEdge], &'a [QuadraturePoint]);
+type Meshed<'a> = (&'a [OutlineEdge], &'a SortedPoints);
 
 /// One standard deviation of a way in which the strips may be wrong: the change of each piece's width.
 pub(crate) type StripError = Vec<(usize, f64)>;
@@ -58,7 +58,7 @@ impl Unseen {
 impl FieldTest {
     /// `are_sides_free` says whether the [`Self::sides`] are taken for free edges.
     pub(crate) fn unseen(&self, are_sides_free: bool) -> Unseen {
-        let (rim, points) = (self.outer_rim(), self.mesh.quadrature());
+        let (rim, points) = (self.outer_rim(), SortedPoints::of(&self.mesh));
         let has_unknown_sides = !are_sides_free && !self.sides().is_empty();
         let sections = match self.rig.outline.is_some() && !has_unknown_sides {
             true => self.sections(&rim),
@@ -88,7 +88,7 @@ impl FieldTest {
     }
 
     /// One that runs along its edge.
-    fn piece(&self, points: &[QuadraturePoint], edge: &OutlineEdge, width: f64) -> Piece {
+    fn piece(&self, points: &SortedPoints, edge: &OutlineEdge, width: f64) -> Piece {
         let ([from, to], length) =
             (edge.ends.map(|n| self.mesh.nodes[n]), self.mesh.distance(edge.ends[0], edge.ends[1]));
         Piece::new(

@@ -7,7 +7,7 @@ mod strip;
 
 pub(crate) use edges::{Chain, Unseen};
 use sections::{Section, narrowest};
-pub(crate) use strip::strip_forces;
+pub(crate) use strip::strip_work;
 
 use super::{FieldTest, LoadedBoundary};
 use crate::math::dot;

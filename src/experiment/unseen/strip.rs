@@ -4,8 +4,6 @@
 //! the work `h w (σ t) · (v_end − v_start)`, where `σ` is the stress in its middle. That is extrapolated from the
 //! points nearby, since the stress beside a hole or a notch changes much within a strip's width.
 
-use std::ops::Range;
-
 use crate::material::Kinematics;
 use crate::math::{Matrix, Sparse};
 use crate::mesh::{Mesh, OutlineEdge, QuadraturePoint, separation};
@@ -24,11 +22,39 @@ pub(crate) struct Piece {
     stencil: Vec<(usize, f64)>,
 }
 
+/// The quadrature points of a mesh, with their order along x, so that a piece finds its own quickly.
+pub(super) struct SortedPoints {
+    points: Vec<QuadraturePoint>,
+    by_x: Vec<([f64; 2], usize)>,
+}
+
+impl SortedPoints {
+    pub fn of(mesh: &Mesh) -> Self {
+        let points = mesh.quadrature();
+        let mut by_x: Vec<_> = points.iter().map(|point| point.position).zip(0..).collect();
+        by_x.sort_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]));
+        Self { points, by_x }
+    }
+
+    /// Those within `reach` of `place`, and those of `element`.
+    fn near(&self, place: [f64; 2], reach: f64, element: usize) -> Vec<usize> {
+        let [first, end] =
+            [-reach, reach].map(|gap| self.by_x.partition_point(|(at, _)| at[0] < place[0] + gap));
+        let within = self.by_x[first..end].iter().filter(|(at, _)| separation(*at, place) < reach);
+        let [own, next] = [element, element + 1]
+            .map(|index| self.points.partition_point(|point| point.element < index));
+        let mut near: Vec<usize> = within.map(|&(_, point)| point).chain(own..next).collect();
+        near.sort_unstable();
+        near.dedup();
+        near
+    }
+}
+
 impl Piece {
     /// Its `direction` has the sense of the rim.
     pub(super) fn new(
         mesh: &Mesh,
-        points: &[QuadraturePoint],
+        points: &SortedPoints,
         edge: &OutlineEdge,
         direction: [f64; 2],
         [width, spacing]: [f64; 2],
@@ -36,10 +62,7 @@ impl Piece {
         let [from, to] = edge.ends.map(|node| mesh.nodes[node]);
         let middle = [0, 1].map(|k| (from[k] + to[k]) / 2.0);
         let reach = REACH * spacing.max(separation(from, to));
-        let is_near = |point: &QuadraturePoint| {
-            point.element == edge.element || separation(point.position, middle) < reach
-        };
-        let near: Vec<usize> = (0..points.len()).filter(|&point| is_near(&points[point])).collect();
+        let (near, points) = (points.near(middle, reach, edge.element), &points.points);
 
         // A plane through their stresses, by least squares. The material lies to the left of the edge.
         let terms = Matrix::from_fn(near.len(), 3, |row, k| match k {
@@ -57,28 +80,17 @@ impl Piece {
         Self { width, ends: edge.ends, direction, stencil: near.into_iter().zip(weights).collect() }
     }
 
-    /// From the stresses of a `block` of points to nodal forces, for a piece of this cross-section.
-    fn triplets(
-        &self,
-        kinematics: Kinematics,
-        block: &Range<usize>,
-        section: f64,
-    ) -> Vec<(usize, usize, f64)> {
+    /// Its entries in [`strip_work`], for a piece of this cross-section.
+    fn triplets(&self, kinematics: Kinematics, section: f64) -> Vec<(usize, usize, f64)> {
         let (components, mut triplets) = (kinematics.components(), Vec::new());
-        for &(point, weight) in self.stencil.iter().filter(|(point, _)| block.contains(point)) {
-            for (column, component) in (components.len() * (point - block.start)..).zip(components)
-            {
+        for &(point, weight) in &self.stencil {
+            for (row, component) in (components.len() * point..).zip(components) {
                 for (axis, [x, y]) in component.gradient.into_iter().enumerate() {
-                    let force = section
-                        * weight
-                        * component.work
-                        * (x * self.direction[0] + y * self.direction[1]);
+                    let along = x * self.direction[0] + y * self.direction[1];
+                    let force = section * weight * component.work * along;
                     let ends = [(self.ends[0], -force), (self.ends[1], force)];
-                    triplets.extend(
-                        ends.iter()
-                            .filter(|_| force != 0.0)
-                            .map(|&(node, f)| (2 * node + axis, column, f)),
-                    );
+                    let ends = ends.iter().filter(|_| force != 0.0);
+                    triplets.extend(ends.map(|&(node, force)| (row, 2 * node + axis, force)));
                 }
             }
         }
@@ -86,14 +98,13 @@ impl Piece {
     }
 }
 
-/// From the stresses of a `block` of points to the nodal forces of pieces, each with its cross-section.
-pub(crate) fn strip_forces<'a>(
+/// As [`Mesh::work_operator`] of so many `points`, for pieces that each come with their cross-section.
+pub(crate) fn strip_work<'a>(
     mesh: &Mesh,
     kinematics: Kinematics,
-    block: Range<usize>,
+    points: usize,
     pieces: impl Iterator<Item = (&'a Piece, f64)>,
 ) -> Sparse {
-    let triplets =
-        pieces.flat_map(|(piece, section)| piece.triplets(kinematics, &block, section)).collect();
-    Sparse::new(2 * mesh.nodes.len(), kinematics.components().len() * block.len(), triplets)
+    let triplets = pieces.flat_map(|(piece, section)| piece.triplets(kinematics, section));
+    Sparse::new(kinematics.components().len() * points, 2 * mesh.nodes.len(), triplets.collect())
 }

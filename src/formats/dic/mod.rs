@@ -112,9 +112,9 @@ fn is_history(table: &Table, columns: &Columns) -> bool {
 
 /// Of a table with many frames, the last; it has at least one valid point.
 pub(crate) fn last_frame(table: &Table) -> Result<Field> {
-    let mut frames = frames(table, None)?;
-    let count = frames.len();
-    let mut field = frames.swap_remove(count - 1);
+    let frames = frames(table, None)?;
+    let count = frames.count();
+    let mut field = frames.field(count - 1);
     let (places, motions): (Vec<_>, Vec<_>) = field
         .points
         .iter()
@@ -140,8 +140,33 @@ pub(crate) fn last_frame(table: &Table) -> Result<Field> {
     Ok(field)
 }
 
-/// The frames of a table, in the order of time: one, unless a column of times tells several apart.
-pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Field>> {
+/// The frames of a table, in the order of time. Together they would be larger than the table, so each is made
+/// when it is asked for.
+pub(crate) struct TableFrames<'a> {
+    /// The valid rows of each.
+    rows: Vec<Vec<usize>>,
+    field_of: Box<FieldOfRows<'a>>,
+}
+
+type FieldOfRows<'a> = dyn Fn(&[usize]) -> Field + Sync + 'a;
+
+impl TableFrames<'_> {
+    /// At least one.
+    pub fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn field(&self, frame: usize) -> Field {
+        (self.field_of)(&self.rows[frame])
+    }
+
+    pub fn all(&self) -> Vec<Field> {
+        (0..self.count()).map(|frame| self.field(frame)).collect()
+    }
+}
+
+/// One, unless a column of times tells several apart.
+pub(crate) fn frames<'a>(table: &'a Table, mapping: Option<&Mapping>) -> Result<TableFrames<'a>> {
     let columns = match mapping {
         Some(mapping) => Columns::mapped(table, mapping)?,
         None => Columns::detect(table).ok_or_else(|| no_field(table))??,
@@ -164,8 +189,9 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let clock = clock.filter(|clock| !clock.is_clock || extent(clock.values.iter().copied()) > 0.0);
     let ids = dialect::IDS.iter().find_map(|name| named(table, name));
     let is_taken = |column: &Column| used().chain(clock).any(|other| std::ptr::eq(column, other));
+    let others: Vec<&Column> = table.columns.iter().filter(|column| !is_taken(column)).collect();
 
-    let stamp = |row: usize| clock.map_or(f64::NAN, |clock| clock.values[row]);
+    let stamp = move |row: usize| clock.map_or(f64::NAN, |clock| clock.values[row]);
     let counter = clock.or_else(|| dialect::COUNTERS.iter().find_map(|name| named(table, name)));
     let groups = rows_of_frames(table, counter, &valid)?;
     let invalid = valid.iter().filter(|&&valid| !valid).count() / groups.len();
@@ -201,16 +227,18 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
     let stated_time = header::time(table).map(|time| (time, time_unit));
     let mut signals = header::values(table);
     signals.retain(|(name, _)| log::may_be_force(name));
-    let frame = |rows: &Vec<usize>| {
+    for rows in &groups {
         limits::POINTS.check(rows.len()).map_err(|error| error.in_file(&table.path))?;
+    }
+    let field_of = move |rows: &[usize]| {
         let point = |&row: &usize| Point {
             id: ids.and_then(|ids| table.id(ids, row).ok()),
             position: columns.position.at(row),
             displacement: columns.displacement.at(row),
         };
-        let channel = |column: &Column| {
+        let channel = |column: &&Column| {
             let value = column.values[*rows.first()?];
-            let constant = !is_taken(column) && rows.iter().all(|&row| column.values[row] == value);
+            let constant = rows.iter().all(|&row| column.values[row] == value);
             constant.then(|| (column.heading.clone(), value))
         };
         let time = rows.iter().map(|&row| stamp(row)).find(|time| !time.is_nan());
@@ -229,13 +257,13 @@ pub(crate) fn frames(table: &Table, mapping: Option<&Mapping>) -> Result<Vec<Fie
                 .map(|time| (time, clock_unit.or(time_unit)))
                 .or(stated_time)
                 .or_else(|| time_in_name(&table.path)),
-            channels: table.columns.iter().filter_map(channel).chain(signals.clone()).collect(),
+            channels: others.iter().filter_map(channel).chain(signals.clone()).collect(),
             notices: table.notices.clone(),
         };
         warn_of_units(&mut field);
-        Ok(field)
+        field
     };
-    groups.iter().map(frame).collect()
+    Ok(TableFrames { rows: groups, field_of: Box::new(field_of) })
 }
 
 /// The valid rows, in one group for each value of `counter`; at least one group.

@@ -76,13 +76,25 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         (Some(pattern), _) => list(description, pattern)?,
         (None, file) => file.iter().map(|file| description.common.locate(file)).collect(),
     };
-    let fields = |path: &PathBuf| fields(description, path, files.len() == 1);
-    let mut probed = vec![0, files.len() / 2, files.len() - 1];
+    // The frames come in parts: the files or, where one table holds them all, its frames.
+    let alone = if let [path] = &files[..] { tables(description, path)? } else { Vec::new() };
+    let long = match &alone[..] {
+        [table] => Some(dic::frames(table, keys.columns.as_ref())?),
+        _ => None,
+    };
+    let parts = long.as_ref().map_or(files.len(), dic::TableFrames::count);
+    let path_of = |part: usize| &files[if long.is_some() { 0 } else { part }];
+    let fields = |part: usize| match &long {
+        Some(frames) => Ok(vec![frames.field(part)]),
+        None if alone.is_empty() => of_one_sheet(description, tables(description, path_of(part))?),
+        None => of_sheets(description, &alone),
+    };
+    let mut probed = vec![0, parts / 2, parts - 1];
     probed.dedup();
-    let probes = probed.iter().map(|&file| fields(&files[file])).collect::<Result<Vec<_>>>()?;
+    let probes = probed.into_iter().map(fields).collect::<Result<Vec<_>>>()?;
     let mut probes: Vec<_> =
         probes.into_iter().flatten().filter(|f| !f.points.is_empty()).collect();
-    // One file may hold all the frames.
+    // A file may hold several frames.
     let count = probes.len();
     if count > 3 {
         probes =
@@ -105,9 +117,11 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
     let y_down =
         typical.y_down || (typical.position_unit == Unit::Unknown && keys.pixel_size.is_some());
     let mut frames = Frames { y_down, ..Frames::default() };
-    for batch in files.chunks(BATCH) {
-        let read: Vec<_> = batch.par_iter().map(fields).collect();
-        for (path, fields) in batch.iter().zip(read) {
+    let together = if long.is_some() { 1 } else { BATCH };
+    for first in (0..parts).step_by(together) {
+        let batch = first..parts.min(first + together);
+        let read: Vec<_> = batch.clone().into_par_iter().map(fields).collect();
+        for (path, fields) in batch.map(path_of).zip(read) {
             for mut field in fields? {
                 let in_file = |error: Error| error.in_file(path);
                 match &mut origins {
@@ -133,30 +147,35 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
     Ok((matcher.finish(), frames))
 }
 
-/// The frames of one file. If it `is_alone`, each of its sheets may be one.
-fn fields(description: &Description, path: &Path, is_alone: bool) -> Result<Vec<Field>> {
+/// That of each sheet that holds a field; at least one.
+fn tables(description: &Description, path: &Path) -> Result<Vec<Table>> {
     let keys = &description.displacements;
     let fits = |table: &Table| {
         keys.columns.as_ref().map_or_else(|| dic::is_field(table), |mapping| mapping.fits(table))
     };
-    let tables =
-        table::read_all(path, &table_options(keys.decimal, &keys.encoding, &keys.sheet), &fits)?;
-    let frames = |table: &Table| dic::frames(table, keys.columns.as_ref());
-    if is_alone && tables.len() > 1 {
-        let mut fields: Vec<_> =
-            tables.iter().map(frames).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        if fields.len() == tables.len() {
-            let is_kept = |notice: &Notice| notice.code() != "sheet-chosen";
-            fields.iter_mut().for_each(|field| {
-                field.notices = field.notices.clone().into_iter().filter(is_kept).collect()
-            });
-            fields[0]
-                .notices
-                .add(Note::SheetsAsFrames { count: tables.len(), sheets: tables[0].sheet_count });
-            return Ok(fields);
-        }
+    table::read_all(path, &table_options(keys.decimal, &keys.encoding, &keys.sheet), &fits)
+}
+
+fn of_one_sheet(description: &Description, tables: Vec<Table>) -> Result<Vec<Field>> {
+    Ok(dic::frames(&table::only(tables)?, description.displacements.columns.as_ref())?.all())
+}
+
+/// Where a file is the only one, each of its sheets may be a frame.
+fn of_sheets(description: &Description, tables: &[Table]) -> Result<Vec<Field>> {
+    let mut fields = Vec::new();
+    for table in tables {
+        fields.extend(dic::frames(table, description.displacements.columns.as_ref())?.all());
     }
-    frames(&table::only(tables)?)
+    if fields.len() != tables.len() {
+        return of_one_sheet(description, tables.to_vec());
+    }
+    let is_kept = |notice: &Notice| notice.code() != "sheet-chosen";
+    for field in &mut fields {
+        field.notices = field.notices.clone().into_iter().filter(is_kept).collect();
+    }
+    let note = Note::SheetsAsFrames { count: tables.len(), sheets: tables[0].sheet_count };
+    fields[0].notices.add(note);
+    Ok(fields)
 }
 
 impl Frames {

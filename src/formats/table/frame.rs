@@ -38,7 +38,10 @@ pub(super) fn parquet(path: &Path) -> Result<Table> {
     limits::COLUMNS.check(columns)?;
     limits::PARQUET_CELLS.check(rows * columns)?;
     let mut table = Table::of(path, None);
-    table.columns = guarded(|| reader.finish()?.columns().iter().map(column).collect())?;
+    // Each of polars' columns is freed as soon as it is copied.
+    table.columns = guarded(|| {
+        reader.finish()?.into_columns().into_iter().map(|each| column(&each)).collect()
+    })?;
     table.finish(b'\t');
     table.with_rows()
 }

@@ -344,10 +344,11 @@ fn assert_normal_equations_match_finite_differences(
         .map(|k| residual(k, 1e-6).plus(-1.0, &residual(k, -1e-6)).scaled(0.5e6))
         .collect();
     columns.push(residual(0, 0.0));
-    let expected = Matrix::from_fn(columns.len(), columns.len(), |i, j| {
+    let expected = Matrix::from_fn(columns.len() - 1, columns.len(), |i, j| {
         crate::math::dot(columns[i].values(), columns[j].values())
     });
-    let normal = batch.normal_equations(&Law::from(model), &weights, &target, &[]).unwrap();
+    let normal =
+        batch.jacobian_products(&Law::from(model), &weights, &[&residual(0, 0.0)]).unwrap();
     assert_close(normal.values(), expected.values(), 1e-6);
 }
 

@@ -24,16 +24,16 @@ pub(crate) enum ImageFormat {
 }
 
 impl Figure {
-    /// Returns the path of the file.
-    pub fn write(&self, folder: &Path, format: ImageFormat) -> Result<PathBuf> {
+    /// Returns the path of the file, and its contents.
+    pub fn write(&self, folder: &Path, format: ImageFormat) -> Result<(PathBuf, Vec<u8>)> {
         let scene = self.scene();
         let (extension, contents) = match format {
             ImageFormat::Png => ("png", scene.png()?),
             ImageFormat::Svg => ("svg", scene.svg()?.into_bytes()),
         };
         let path = folder.join(format!("{}.{extension}", self.name));
-        atomic::write(&path, contents)?;
-        Ok(path)
+        atomic::write(&path, &contents)?;
+        Ok((path, contents))
     }
 }
 

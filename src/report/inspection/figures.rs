@@ -18,7 +18,9 @@ const MOST_SETS: usize = 7;
 pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<PathBuf> {
     let panels =
         experiment.field.iter().flat_map(field_panels).chain(super::curves::panels(experiment));
-    Figure::new(file_stem(&experiment.name), 2, panels.collect()).write(folder, ImageFormat::Png)
+    Ok(Figure::new(file_stem(&experiment.name), 2, panels.collect())
+        .write(folder, ImageFormat::Png)?
+        .0)
 }
 
 /// Mesh, boundaries, forces and strains. The maps show the frame with the largest force.
@@ -52,7 +54,7 @@ pub(crate) fn draw_mesh(mesh: &Mesh, name: &str, folder: &Path) -> Result<PathBu
     sets.reverse();
     let panel =
         Plane { nodes: &mesh.nodes, elements: &corners(mesh), length_unit: "" }.mesh(name, &sets);
-    Figure::new(file_stem(name), 1, vec![panel]).write(folder, ImageFormat::Png)
+    Ok(Figure::new(file_stem(name), 1, vec![panel]).write(folder, ImageFormat::Png)?.0)
 }
 
 /// A name may hold anything, slashes included.

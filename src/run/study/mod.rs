@@ -149,14 +149,15 @@ impl Study<'_> {
             folder: Some(&target),
         };
         let summary = solve.run(&super::Cancellation::new(), self.observer)?.summary;
+        let computed = || findings.starts.iter().filter(|start| start.was_computed());
         let outcome = Outcome {
             protocol: protocol.name().to_owned(),
             data_set: set.name().to_owned(),
             law: findings.law,
             seed: self.request.seed,
             evaluations: self.request.evaluations,
-            starts: findings.starts.len(),
-            finished_starts: findings.starts.iter().filter(|start| start.finished).count(),
+            starts: computed().count(),
+            finished_starts: computed().filter(|start| start.finished).count(),
             training: training::total_cost(folder)?,
             iterations_per_step: summary.iterations_per_step,
             validation: summary.differences.expect("the solve had a reference"),

@@ -38,7 +38,7 @@ fn probe(files: &[PathBuf]) -> Result<Vec<Field>> {
     let mut fields = Vec::new();
     for path in chosen {
         for table in table::read_all(path, &Default::default(), &dic::is_field)? {
-            fields.extend(dic::frames(&table, None)?);
+            fields.extend(dic::frames(&table, None)?.all());
         }
     }
     // The loaded sides are told by the motion. If it cannot be had, loading the draft says why.

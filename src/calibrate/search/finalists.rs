@@ -1,0 +1,149 @@
+//! From the starts to the few best networks, refined on all points.
+
+use rayon::prelude::*;
+
+use super::marquardt::Fit;
+use super::refine::{self, NetworkFit, Refinement};
+use super::{Search, prune, race};
+use crate::calibrate::findings::{Stage, StartHistory, Termination};
+use crate::calibrate::{LawChoice, Monitor, Start};
+use crate::material::Diverged;
+use crate::notice::{Notices, Warning};
+
+/// In starts: that of the race, of a round of refinement, and of the whole finish.
+const RACE_WORK: f64 = 8.0;
+pub(super) const ROUND_WORK: f64 = 1.0;
+pub(super) const WORK: f64 = RACE_WORK
+    + ROUND_WORK * (FINALISTS * Refinement::FINALIST.rounds + Refinement::WINNER.rounds) as f64;
+const FINALISTS: usize = 2;
+pub(super) const ON_ALL_POINTS: &str = "Gauss-Newton, all data";
+
+/// The search after its starts.
+pub(super) struct Finish<'a, 'b> {
+    /// Corrected for the flaws that the chosen law shows.
+    pub search: Search<'a>,
+    pub monitor: &'b dyn Monitor,
+    pub histories: Vec<StartHistory>,
+    /// A warning for each start that failed on the way.
+    pub failures: Notices,
+}
+
+impl Finish<'_, '_> {
+    /// The starts that can be evaluated, the lowest squares first.
+    pub fn rank(&mut self, starts: &[Start]) -> Vec<NetworkFit> {
+        let entrant = |(start, found): (usize, &Start)| {
+            race::entrant(&self.search, start, &found.model, found.sizes.clone())
+        };
+        let entrants: Vec<_> = starts.par_iter().enumerate().map(entrant).collect();
+        for (start, (entrant, found)) in entrants.iter().zip(starts).enumerate() {
+            if entrant.is_err() {
+                self.failures.add(Warning::StartUnranked { start });
+            } else if !(found.history.finished || self.monitor.interrupted()) {
+                self.failures.add(Warning::StartBrokeDown { start });
+            }
+        }
+        let mut ranked: Vec<_> = entrants.into_iter().flatten().collect();
+        ranked.sort_by(|a, b| a.fit.misfit.squares.total_cmp(&b.fit.misfit.squares));
+        ranked
+    }
+
+    /// Takes the starts that may still win further. The best of them comes first, and the dropped starts last.
+    pub fn race(&mut self, ranked: Vec<NetworkFit>, starts: &[Start]) -> Vec<NetworkFit> {
+        let standing =
+            |each: &NetworkFit| (each.fit.misfit.squares, starts[each.start].model.branch_count());
+        let goes_on = race::survivors(&ranked.iter().map(standing).collect::<Vec<_>>());
+        let work = RACE_WORK / goes_on.iter().filter(|&&goes_on| goes_on).count() as f64;
+        let advance = |(each, goes_on): (&NetworkFit, bool)| {
+            goes_on.then(|| race::advance(&self.search, each, work, self.monitor))
+        };
+        let advanced: Vec<_> =
+            ranked.par_iter().zip(goes_on).with_max_len(1).map(advance).collect();
+        let (mut survivors, mut dropped) = (Vec::new(), Vec::new());
+        for (networks, advanced) in ranked.into_iter().zip(advanced) {
+            match advanced.and_then(|fit| self.record(networks.start, race::STAGE, fit)) {
+                Some(fit) => survivors.push(NetworkFit { fit, ..networks }),
+                None => dropped.push(networks),
+            }
+        }
+        sort(&mut survivors);
+        survivors.into_iter().chain(dropped).collect()
+    }
+
+    /// The best first. The next in rank takes the place of one that fails.
+    pub fn refine_finalists(&mut self, mut ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
+        if let Some(best) = ranked.first_mut()
+            && self.is_hopeless(best)
+        {
+            ranked.truncate(1);
+            return ranked;
+        }
+        let (mut waiting, mut finalists, mut sound) = (ranked.into_iter(), Vec::new(), 0);
+        while sound < FINALISTS && waiting.len() > 0 {
+            let next: Vec<_> = waiting.by_ref().take(FINALISTS - sound).collect();
+            let refine =
+                |each| Refinement::FINALIST.run(&self.search, each, ROUND_WORK, self.monitor);
+            let refined: Vec<_> = next.par_iter().map(refine).collect();
+            for (networks, refined) in next.into_iter().zip(refined) {
+                let Some(fit) = self.record(networks.start, ON_ALL_POINTS, refined) else {
+                    continue;
+                };
+                sound += usize::from(fit.termination != Termination::Failed);
+                finalists.push(NetworkFit { fit, ..networks });
+            }
+        }
+        sort(&mut finalists);
+        finalists
+    }
+
+    /// Whether the `best` networks find nothing beyond the baseline, even on the fine points. Then the others
+    /// will not, and all points need not be solved for any.
+    fn is_hopeless(&mut self, best: &mut NetworkFit) -> bool {
+        let beats = |search: &Search, fit: &Fit| fit.beats(search.baseline.best());
+        if self.search.settings.law != LawChoice::Auto || beats(&self.search, &best.fit) {
+            return false;
+        }
+        let refined = refine::near_baseline(&self.search, best, ROUND_WORK, self.monitor);
+        let Some(fit) = self.record(best.start, race::STAGE, refined) else { return false };
+        best.fit = fit;
+        best.fit.termination != Termination::Failed && !beats(&self.search, &best.fit)
+    }
+
+    /// Replaces the finalists that do better with fewer neurons. The best comes first again.
+    pub fn prune(&mut self, finalists: &mut [NetworkFit]) {
+        let pruned: Vec<_> = finalists
+            .par_iter()
+            .map(|each| prune::pruned(&self.search, each, self.monitor))
+            .collect();
+        for (finalist, pruned) in finalists.iter_mut().zip(pruned) {
+            if let Some(pruned) = pruned {
+                self.record(pruned.start, ON_ALL_POINTS, Ok(pruned.fit.clone()));
+                *finalist = pruned;
+            }
+        }
+        sort(finalists);
+    }
+
+    /// Adds a further fit to a `stage` of its start's history, and reports it if it failed.
+    pub fn record(
+        &mut self,
+        start: usize,
+        stage: &str,
+        refined: Result<Fit, Diverged>,
+    ) -> Option<Fit> {
+        if refined.as_ref().map_or(true, |fit| fit.termination == Termination::Failed) {
+            self.failures.add(Warning::RefinementFailed { start });
+        }
+        let (fit, history) = (refined.ok()?, &mut self.histories[start]);
+        history.rejected += fit.rejected;
+        match history.stages.last_mut() {
+            Some(last) if last.name == stage => last.losses.extend(&fit.losses),
+            _ => history.stages.push(Stage { name: stage.into(), losses: fit.losses.clone() }),
+        }
+        Some(fit)
+    }
+}
+
+fn sort(fits: &mut [NetworkFit]) {
+    let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
+    fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
+}
