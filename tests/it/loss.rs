@@ -84,7 +84,8 @@ fn a_negative_weight_or_smoothing_is_refused() {
 
 #[test]
 fn the_benchmark_prints_every_row() {
-    let table = succeed(Path::new("."), &["benchmark", &golden("experiment.toml")]);
+    let experiment = golden("experiment.toml");
+    let table = succeed(Path::new("."), &["benchmark", &experiment, "--train", &experiment]);
     for row in [
         "JAX reference",
         "1 thread",
@@ -96,4 +97,9 @@ fn the_benchmark_prints_every_row() {
     ] {
         assert!(table.contains(row), "{row} is not in {table}");
     }
+    // The five stages are parts of the whole run, and each is printed to 0.01 s.
+    let (_, run) = table.rsplit_once("experiment.toml").unwrap();
+    let numbers: Vec<f64> = run.split_whitespace().map(|number| number.parse().unwrap()).collect();
+    let stages: f64 = numbers[numbers.len() - 5..].iter().sum();
+    assert!(table.contains("classical") && 0.0 < stages && stages < numbers[0] + 0.03, "{table}");
 }

@@ -62,6 +62,19 @@ impl RecipeFile {
         Ok(Self { is_built_in: true, ..Self::parse(name, built_in_text(name)?)? })
     }
 
+    /// A built-in recipe whose tables have the keys of `changes`, which is TOML, instead of their own.
+    pub fn varied(name: &str, changes: &str) -> Result<Self> {
+        let (name, read) = (Path::new(name), versioned_toml::parse::<toml::Table>);
+        let mut tables = read(&built_in_text(name)?)?;
+        for (key, change) in read(&format!("version = 1\n{changes}"))? {
+            match (tables.get_mut(&key), change) {
+                (Some(toml::Value::Table(own)), toml::Value::Table(keys)) => own.extend(keys),
+                (_, change) => drop(tables.insert(key, change)),
+            }
+        }
+        Ok(Self { is_built_in: true, ..Self::parse(name, tables.to_string())? })
+    }
+
     pub fn parse(path: &Path, text: String) -> Result<Self> {
         let (recipe, material) = parse_recipe(path, &text).map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), text, recipe, material, is_built_in: false })

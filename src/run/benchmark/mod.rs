@@ -1,35 +1,34 @@
-//! Timing one loss and gradient in several variants, each in a `viscogap` process of its own.
+//! The benchmark: one loss and gradient, and whole default runs, as ratios within one run of it.
 
+mod cases;
+mod loss;
+mod process;
 mod trial;
+mod whole_run;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::time::Instant;
 
+use loss::Bench;
+pub(crate) use loss::run_trial;
 pub(crate) use trial::Timing;
-use trial::Trial;
+use whole_run::WholeRun;
+pub(crate) use whole_run::{RunTiming, STAGES, train_here};
 
-use super::train::PAPER_EXAMPLE;
-use super::{Observer, generate, load};
-use crate::material::Kinematics;
-use crate::math::InstructionSet;
-use crate::text::counted;
-use crate::{Error, Experiment, Model, Result};
-
-const REFERENCE: &str = include_str!("../../../benches/pann.py");
-/// The trials that are compared most closely take turns this often, so that other load on the machine hits both alike.
-const ROUNDS: usize = 7;
+use super::Observer;
+use crate::{Error, Result};
 
 pub(crate) struct Request {
-    /// By default the paper's uniaxial one.
+    /// For the loss. By default the paper's uniaxial one.
     pub experiment: Option<PathBuf>,
     pub model: Option<PathBuf>,
     /// For the JAX reference, which is skipped if the default cannot run it.
     pub python: Option<PathBuf>,
     /// Leaves out the largest sizes.
     pub quick: bool,
-    /// Experiments whose whole default training is timed too.
+    /// For whole runs. Without these and without `experiment`, cases are generated.
     pub trainings: Vec<PathBuf>,
+    /// Another build, which trains the long records too.
+    pub beside: Option<PathBuf>,
 }
 
 /// A result, reported as soon as it is known.
@@ -44,11 +43,15 @@ pub(crate) enum Line<'a> {
         base: &'a Timing,
     },
     NoReference,
-    /// With the seconds of the JAX reference, if it ran.
+    /// Begins a table of runs on so many threads. Their ratios are to `unit`, if there is one.
+    Runs {
+        threads: usize,
+        unit: Option<&'a str>,
+    },
     Trained {
-        experiment: &'a Path,
-        seconds: f64,
-        reference: Option<f64>,
+        name: &'a str,
+        timing: &'a RunTiming,
+        ratio: Option<f64>,
     },
 }
 
@@ -59,174 +62,59 @@ impl Request {
         let scratch =
             std::env::temp_dir().join(format!("viscogap-benchmark-{}", std::process::id()));
         std::fs::create_dir(&scratch).map_err(|error| Error::unwritable(&scratch, &error))?;
-        let outcome = Bench::new(self, &scratch, observer, report)
-            .and_then(|bench| bench.time_all(self, report));
+        let outcome = self.run_in(&scratch, observer, report);
         // The benchmark's own error is the one worth reporting.
         let _ = std::fs::remove_dir_all(&scratch);
         outcome
     }
-}
 
-/// What each of the processes does. `trial` is JSON.
-pub(crate) fn run_trial(trial: &str, model: &Path, experiment: &Path) -> Result<Timing> {
-    let trial: Trial =
-        serde_json::from_str(trial).map_err(|error| Error::input(error.to_string()))?;
-    trial.run(
-        Experiment::load(experiment)?.only_field("`benchmark`")?.clone(),
-        Model::load(model)?.at(None),
-    )
-}
-
-struct Bench {
-    experiment: PathBuf,
-    model: PathBuf,
-}
-
-impl Bench {
-    fn new(request: &Request, scratch: &Path, observer: Observer, report: Report) -> Result<Self> {
-        let path = request
-            .experiment
-            .clone()
-            .map_or_else(|| generate::example(PAPER_EXAMPLE, scratch, observer), Ok)?;
-        let experiment = load::experiments(&load::Input::files([&path]), observer)?.remove(0);
-        let experiment = experiment.only_field("`benchmark`")?;
-        let model = request
-            .model
-            .as_ref()
-            .map_or_else(|| Ok(trial::law(experiment, &[2], 1)), Model::load)?
-            .at(None);
-        let bench = Self { experiment: path, model: scratch.join("model.json") };
-        model.save(&bench.model)?;
-        report(Line::Size {
-            elements: experiment.mesh.elements.len(),
-            frames: experiment.times.len(),
-        })?;
-        Ok(bench)
-    }
-
-    fn time_all(&self, request: &Request, report: Report) -> Result<()> {
-        let (sets, threads) = (InstructionSet::available(), rayon::current_num_threads());
-        let usual = Trial {
-            instructions: sets.len() - 1,
-            shape: None,
-            kinematics: None,
-            copies: [1, 1],
-            memory: usize::MAX,
-            repeat: 11,
+    fn run_in(&self, scratch: &Path, observer: Observer, report: Report) -> Result<()> {
+        let reference = Bench::new(self, scratch, observer, report)?.time_all(self, report)?;
+        let generates = self.experiment.is_none() && self.trainings.is_empty();
+        let generated = |cases: &[cases::Case]| -> Result<Vec<(String, PathBuf)>> {
+            let each = cases.iter().filter(|_| generates).map(|case| {
+                Ok((case.name.to_owned(), case.generate(&scratch.join(case.name), observer)?))
+            });
+            each.collect()
         };
-        let short = Trial { repeat: 3, ..usual.clone() };
-        let on = |threads: usize| counted(threads, "thread", "threads");
-        let finite = Trial { kinematics: Some(Kinematics::Finite), ..usual.clone() };
-        let [base, single, finite] =
-            self.time_in_turns([(&usual, threads), (&usual, 1), (&finite, threads)])?;
-        let row = |name: &str, timing: &Timing| report(Line::Timed { name, timing, base: &base });
-        row(&format!("{}, {}", sets[sets.len() - 1].name(), on(threads)), &base)?;
-        let reference =
-            match self.time_reference(request.python.as_deref().unwrap_or("python3".as_ref())) {
-                Ok(timing) => row("JAX reference", &timing).map(|()| Some(timing.seconds))?,
-                Err(error) if request.python.is_some() => return Err(error),
-                Err(_) => report(Line::NoReference).map(|()| None)?,
-            };
-        row(&on(1), &single)?;
-        row("finite strain", &finite)?;
-        let mut trials = Vec::new();
-        let mut add = |name: String, trial: Trial| trials.push((name, trial));
-        for (instructions, set) in sets.iter().enumerate().rev().skip(1) {
-            add(set.name().into(), Trial { instructions, ..short.clone() });
-        }
-        for (name, widths, branches) in [
-            ("2 neurons, 1 branch", vec![2], 1),
-            ("4 neurons", vec![4], 1),
-            ("8 neurons", vec![8], 1),
-            ("2 layers of 2 neurons", vec![2, 2], 1),
-            ("no branch", vec![2], 0),
-            ("3 branches", vec![2], 3),
-            ("6 branches", vec![2], 6),
-        ] {
-            add(name.into(), Trial { shape: Some((widths, branches)), ..usual.clone() });
-        }
-        if !request.quick {
-            add("10 × elements".into(), Trial { copies: [10, 1], ..short.clone() });
-            add("10 × steps".into(), Trial { copies: [1, 10], ..short.clone() });
-            add("10 × steps, --memory 0".into(), Trial { copies: [1, 10], memory: 0, ..short });
-        }
-        for (name, trial) in trials {
-            row(&name, &self.time(&trial, threads)?)?;
-        }
-        for experiment in &request.trainings {
-            report(Line::Trained {
-                experiment,
-                seconds: self.time_training(experiment, threads)?,
-                reference,
+        let run =
+            |experiment, threads| WholeRun { experiment, folder: scratch.join("run"), threads };
+
+        let (mut usual, threads) = (generated(&cases::USUAL)?, rayon::current_num_threads());
+        usual.extend(self.trainings.iter().map(|path| (path.display().to_string(), path.clone())));
+        if !usual.is_empty() {
+            report(Line::Runs {
+                threads,
+                unit: reference.map(|_| "one evaluation of the JAX reference"),
             })?;
+        }
+        for (name, experiment) in usual {
+            let timing = &run(experiment, threads).time()?;
+            report(Line::Trained {
+                name: &name,
+                timing,
+                ratio: reference.map(|unit| timing.seconds / unit),
+            })?;
+        }
+
+        let long = generated(if self.quick { &[] } else { &cases::LONG })?;
+        if !long.is_empty() {
+            report(Line::Runs { threads: 1, unit: self.beside.as_ref().map(|_| "this build") })?;
+        }
+        for (name, experiment) in long {
+            let run = run(experiment, 1);
+            let own = &run.time()?;
+            report(Line::Trained {
+                name: &name,
+                timing: own,
+                ratio: self.beside.as_ref().map(|_| 1.0),
+            })?;
+            if let Some(program) = &self.beside {
+                let timing = &run.time_with(program)?;
+                let ratio = Some(timing.seconds / own.seconds);
+                report(Line::Trained { name: "  with the other build", timing, ratio })?;
+            }
         }
         Ok(())
     }
-
-    /// From reading the files to the written report.
-    fn time_training(&self, experiment: &Path, threads: usize) -> Result<f64> {
-        let mut command = own_program()?;
-        command.args(["train", "--force", &format!("--threads={threads}"), "--out"]);
-        let began = Instant::now();
-        let output = run(command.arg(self.model.with_file_name("run")).arg("--").arg(experiment))?;
-        if output.status.success() {
-            Ok(began.elapsed().as_secs_f64())
-        } else {
-            Err(failure(&command, &output))
-        }
-    }
-
-    /// The median round of each trial, on its number of threads.
-    fn time_in_turns(&self, trials: [(&Trial, usize); 3]) -> Result<[Timing; 3]> {
-        let mut rounds = trials.map(|_| Vec::new());
-        for _ in 0..ROUNDS {
-            for (timings, (trial, threads)) in rounds.iter_mut().zip(trials) {
-                timings.push(self.time(trial, threads)?);
-            }
-        }
-        Ok(rounds.map(|mut timings| {
-            timings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-            timings.swap_remove(ROUNDS / 2)
-        }))
-    }
-
-    fn time(&self, trial: &Trial, threads: usize) -> Result<Timing> {
-        let mut command = own_program()?;
-        command.args([
-            "benchmark",
-            &format!("--threads={threads}"),
-            &format!("--trial={}", serde_json::json!(trial)),
-        ]);
-        timing(command.arg("--model").arg(&self.model).arg("--").arg(&self.experiment))
-    }
-
-    fn time_reference(&self, python: &Path) -> Result<Timing> {
-        let mut command = Command::new(python);
-        timing(
-            command
-                .args(["-c", REFERENCE, "--repeat=3", "--"])
-                .args([&self.model, &self.experiment]),
-        )
-    }
-}
-
-fn own_program() -> Result<Command> {
-    super::program::command().map_err(|error| Error::failure(error.to_string()))
-}
-
-fn run(command: &mut Command) -> Result<Output> {
-    let output = command.stdin(Stdio::null()).output();
-    output
-        .map_err(|error| Error::failure(error.to_string()).in_file(command.get_program().as_ref()))
-}
-
-fn failure(command: &Command, output: &Output) -> Error {
-    let message = String::from_utf8_lossy(&output.stderr);
-    let cause = format!("{}: {}", output.status, message.lines().last().unwrap_or("no message"));
-    Error::failure(cause).in_file(command.get_program().as_ref())
-}
-
-fn timing(command: &mut Command) -> Result<Timing> {
-    let output = run(command)?;
-    serde_json::from_slice(&output.stdout).map_err(|_| failure(command, &output))
 }
