@@ -135,7 +135,7 @@ impl Settings {
     /// The defaults of a protocol.
     pub fn of(protocol: Protocol) -> Self {
         let (starts, width, evaluations) = match protocol {
-            Protocol::Default => (12, 3, 10),
+            Protocol::Default => (12, 3, 40),
             Protocol::Paper => (10, 2, 3000),
         };
         Self {

@@ -85,5 +85,7 @@ fn text(line: Line) -> String {
 fn row(name: &str, seconds: f64, ratio: Option<f64>, bytes: Option<u64>) -> String {
     let ratio = ratio.map_or(String::new(), |ratio| format!("{ratio:.2}"));
     let megabytes = bytes.map_or(String::new(), |bytes| (bytes / 1_000_000).to_string());
+    let name =
+        if name.chars().count() < 34 { name.to_owned() } else { format!("{name}\n{:34}", "") };
     format!("{name:<34}{seconds:>9.3}{ratio:>8}{megabytes:>8}")
 }

@@ -56,7 +56,7 @@ pub(crate) struct Arguments {
     /// What descends from each start: slsqp, adam or lbfgs [default: slsqp]
     #[arg(long, value_name = "NAME", value_parser = optimizer)]
     optimizer: Option<Optimizer>,
-    /// The optimizer's evaluations for each start [default: 10; 3000 in the paper's protocol]
+    /// The optimizer's evaluations for each start, at most [default: 40; 3000 in the paper's protocol]
     #[arg(long, value_name = "N", value_parser = within(Settings::EVALUATIONS))]
     evaluations: Option<usize>,
     /// The loss and the search [default: default]

@@ -260,7 +260,7 @@ pub(crate) enum Warning {
     )]
     StartUnranked { start: usize },
     #[display(
-        "Start {start} was among the best, but could not be refined on all points: the material's \
+        "Start {start} was among the best, but could not be refined: the material's \
          Newton iteration or its derivatives failed. A better law may have been missed; try more \
          `--starts` or another `--seed`."
     )]

@@ -48,25 +48,29 @@ impl Finish<'_, '_> {
     }
 
     /// Takes the starts that may still win further. The best of them comes first, and the dropped starts last.
-    pub fn race(&mut self, ranked: Vec<NetworkFit>, starts: &[Start]) -> Vec<NetworkFit> {
-        let standing =
-            |each: &NetworkFit| (each.fit.misfit.squares, starts[each.start].model.branch_count());
-        let goes_on = race::survivors(&ranked.iter().map(standing).collect::<Vec<_>>());
-        let work = RACE_WORK / goes_on.iter().filter(|&&goes_on| goes_on).count() as f64;
-        let advance = |(each, goes_on): (&NetworkFit, bool)| {
-            goes_on.then(|| race::advance(&self.search, each, work, self.monitor))
-        };
-        let advanced: Vec<_> =
-            ranked.par_iter().zip(goes_on).with_max_len(1).map(advance).collect();
-        let (mut survivors, mut dropped) = (Vec::new(), Vec::new());
-        for (networks, advanced) in ranked.into_iter().zip(advanced) {
-            match advanced.and_then(|fit| self.record(networks.start, race::STAGE, fit)) {
-                Some(fit) => survivors.push(NetworkFit { fit, ..networks }),
-                None => dropped.push(networks),
-            }
+    pub fn race(&mut self, ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
+        let standings: Vec<_> = ranked.iter().map(NetworkFit::standing).collect();
+        let (mut going, mut dropped) = (Vec::new(), Vec::new());
+        for (networks, goes_on) in ranked.into_iter().zip(race::survivors(&standings)) {
+            if goes_on { &mut going } else { &mut dropped }.push(networks);
+        }
+        let mut survivors = self.advance(going, RACE_WORK);
+        if race::have_stopped_short(&survivors.iter().map(|each| &each.fit).collect::<Vec<_>>()) {
+            survivors.extend(self.advance(std::mem::take(&mut dropped), ROUND_WORK));
         }
         sort(&mut survivors);
         survivors.into_iter().chain(dropped).collect()
+    }
+
+    /// Side by side, and without those that cannot be solved. Together they count as `work`.
+    fn advance(&mut self, going: Vec<NetworkFit>, work: f64) -> Vec<NetworkFit> {
+        let advance =
+            |each| race::advance(&self.search, each, work / going.len() as f64, self.monitor);
+        let advanced: Vec<_> = going.par_iter().with_max_len(1).map(advance).collect();
+        let recorded = going.into_iter().zip(advanced).filter_map(|(networks, fit)| {
+            Some(NetworkFit { fit: self.record(networks.start, race::STAGE, fit)?, ..networks })
+        });
+        recorded.collect()
     }
 
     /// The best first. The next in rank takes the place of one that fails.
@@ -146,4 +150,8 @@ impl Finish<'_, '_> {
 fn sort(fits: &mut [NetworkFit]) {
     let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
     fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
+    let standings: Vec<_> = fits.iter().map(NetworkFit::standing).collect();
+    if let Some(leading) = fits.get_mut(..=race::simplest_of_equals(&standings)) {
+        leading.rotate_right(1);
+    }
 }

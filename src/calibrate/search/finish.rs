@@ -40,7 +40,7 @@ pub(super) fn finish(
     let most_promising = ranked.first().map_or(0, |first| first.start);
     let mut finalists = Vec::new();
     if !search.needs_no_networks() {
-        let ranked = finish.race(ranked, starts);
+        let ranked = finish.race(ranked);
         finalists = finish.refine_finalists(ranked);
     }
     let resolves = |best: &NetworkFit| best.fit.resolves(baseline.best(), terms, &baseline.law());

@@ -35,6 +35,20 @@ pub(super) struct Fit {
 }
 
 impl Fit {
+    /// Before a descent has shown which coordinates the data determines, all count as free.
+    pub fn unfitted(position: Vec<f64>, misfit: Misfit) -> Self {
+        let (freedom, termination) = (position.len() as f64, Termination::OutOfBudget);
+        Self {
+            position,
+            misfit,
+            freedom,
+            termination,
+            losses: Vec::new(),
+            rejected: 0,
+            damping: None,
+        }
+    }
+
     /// The Bayesian information criterion `n ln(squares) + freedom · ln n`, with a correction for few
     /// residuals. `evidence` is `n`.
     pub fn score(&self, evidence: f64) -> f64 {
@@ -56,6 +70,13 @@ impl Fit {
     pub fn has_levelled_off(&self) -> bool {
         let gain = |first: &f64| self.misfit.evidence() * (first / self.misfit.floored()).ln();
         self.losses.first().is_some_and(|first| gain(first) < SIGNIFICANT)
+    }
+
+    /// A descent that used its budget for so little has converged.
+    pub fn end_if_levelled_off(&mut self) {
+        if self.termination == Termination::OutOfBudget && self.has_levelled_off() {
+            self.termination = Termination::Converged;
+        }
     }
 
     /// Whether it [`Self::beats`] a simpler fit by more than the `terms` leave unresolved of `law`.

@@ -51,6 +51,8 @@ use crate::units::ModelUnits;
 
 /// Gauss-Newton iterations of a start, after which the best starts go on alone.
 const ITERATIONS: usize = 5;
+/// Of a misfit. With less, hardly anything but noise is left.
+const SMOOTH_SHARE: f64 = 0.1;
 
 #[derive(Clone)]
 pub(super) struct Search<'a> {
@@ -121,7 +123,6 @@ impl<'a> Search<'a> {
     /// Whether the baseline leaves little but the camera's noise, and the user takes whichever law is best. A
     /// nonlinearity can then only be slight, and all starts end at the same one.
     fn is_at_noise_floor(&self) -> bool {
-        const SMOOTH_SHARE: f64 = 0.1;
         let misfit = &self.baseline.best().misfit;
         let of_camera: f64 = self.noise.iter().map(Matrix::squared_norm).sum();
         self.settings.law == LawChoice::Auto
@@ -167,6 +168,16 @@ impl<'a> Search<'a> {
         vec![1 + usize::from(self.baseline.coordinates.bulk == Bulk::Relaxing)]
     }
 
+    /// Of the first stage of a start. At small strain, Gauss-Newton does that work sooner. A rubber's energy has
+    /// local minima, into which its long steps would lead from too far away.
+    fn evaluations(&self, kinematics: Kinematics) -> usize {
+        let most = self.settings.evaluations;
+        match kinematics {
+            Kinematics::Small => (most / 4).max(*Settings::EVALUATIONS.start()),
+            Kinematics::Finite => most,
+        }
+    }
+
     /// The second stage of a start.
     fn gauss_newton(
         &self,
@@ -197,7 +208,7 @@ impl<'a> Search<'a> {
 
 impl Calibration for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
-        let Settings { hidden, optimizer, evaluations, .. } = self.settings;
+        let Settings { hidden, optimizer, .. } = self.settings;
         let (count, mut random) = (self.fit_of(index), self.settings.random(index));
         let mut classical = self.baseline.classical(count);
         // The slow branches of a wide spectrum are weak by nature.
@@ -225,8 +236,10 @@ impl Calibration for Search<'_> {
                 history: StartHistory { finished: true, ..Default::default() },
             };
         }
-        let (objective, budget) =
-            (self.coarse.objective(), Budget::new(monitor, *evaluations, 0.2));
+        let (objective, budget) = (
+            self.coarse.objective(),
+            Budget::new(monitor, self.evaluations(model.kinematics), 0.2),
+        );
         let Descent { best, losses, rejected, .. } =
             Descent::run(*optimizer, &objective, model, &[], &sizes, budget);
         let stages = vec![Stage { name: format!("{}, reduced data", optimizer.name()), losses }];

@@ -23,6 +23,17 @@ pub(super) struct NetworkFit {
     pub fit: Fit,
 }
 
+impl NetworkFit {
+    pub fn branches(&self) -> usize {
+        self.coordinates.model(&self.fit.position).branch_count()
+    }
+
+    /// Its squares and its number of branches.
+    pub fn standing(&self) -> (f64, usize) {
+        (self.fit.misfit.squares, self.branches())
+    }
+}
+
 /// Whose response to the noise that denoising removed is added back to the residuals.
 #[derive(Clone, Copy)]
 enum NoiseOf {
@@ -81,9 +92,7 @@ impl Refinement {
                 termination = Termination::Failed;
                 break;
             };
-            if fit.termination == Termination::OutOfBudget && fit.has_levelled_off() {
-                fit.termination = Termination::Converged;
-            }
+            fit.end_if_levelled_off();
             losses.append(&mut fit.losses);
             rejected += fit.rejected;
             (fit.misfit, exact) = (Misfit::of(&found), found);

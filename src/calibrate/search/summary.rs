@@ -28,16 +28,11 @@ pub(super) fn candidates(
         misfit: fit.misfit.squares.sqrt(),
         chosen: !takes_networks && index == baseline.chosen,
     });
-    let networks =
-        finalists.iter().enumerate().map(|(rank, NetworkFit { start, coordinates, fit, .. })| {
-            let count = coordinates.model(&fit.position).branch_count();
-            let name = format!("network of start {start}, {}", branches(count));
-            Candidate {
-                name,
-                misfit: fit.misfit.squares.sqrt(),
-                chosen: takes_networks && rank == 0,
-            }
-        });
+    let networks = finalists.iter().enumerate().map(|(rank, each)| Candidate {
+        name: format!("network of start {}, {}", each.start, branches(each.branches())),
+        misfit: each.fit.misfit.squares.sqrt(),
+        chosen: takes_networks && rank == 0,
+    });
     series.chain(networks).collect()
 }
 
