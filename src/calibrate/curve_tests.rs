@@ -74,6 +74,7 @@ fn curve(law: &Law, mode: CurveMode, control: Control, temperature: Option<f64>)
     }
     let (name, slack, notices) = (mode.name().into(), vec![false; rows.len()], Notices::default());
     CurveTest {
+        is_quasi_static: false,
         name,
         mode,
         control,
@@ -97,7 +98,7 @@ fn sweep(law: &Law, mode: SweepMode, reading: impl Fn(f64) -> [f64; 2]) -> Sweep
             |value: f64| value * (1.0 + 0.005 * random.sample::<f64, _>(StandardNormal));
         let [storage, loss] = reading(celsius);
         let (storage, loss) = (noisy(storage * modulus.re), noisy(loss * modulus.im));
-        SweepPoint { frequency, temperature: Some(celsius), storage, loss }
+        SweepPoint { frequency, temperature: Some(celsius), moduli: [storage, loss] }
     };
     SweepTest::new("sweep".into(), mode, (0..120).map(point).collect(), Notices::default())
 }

@@ -36,7 +36,7 @@ use term::DataTerm;
 use crate::Result;
 use crate::experiment::{Experiment, SMALL_STRAIN};
 use crate::material::{Kinematics, Model};
-use crate::notice::{Note, Notice};
+use crate::notice::{LawNote, Notice};
 
 /// Training as starts that know nothing of each other, and a finish that reads them all. So starts
 /// can be stored, and computed on any thread or machine, without changing the result.
@@ -95,7 +95,7 @@ pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<N
 }
 
 /// With the note that says why.
-fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinematics, Note) {
+fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinematics, LawNote) {
     let strain = experiments.iter().map(Experiment::high_strain).fold(0.0, f64::max);
     let as_asked = settings.kinematics != KinematicsChoice::Auto;
     let finite = if as_asked {
@@ -103,7 +103,7 @@ fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinema
     } else {
         strain > SMALL_STRAIN
     };
-    let note = Note::KinematicsChosen { finite, as_asked, strain, limit: SMALL_STRAIN };
+    let note = LawNote::KinematicsChosen { finite, as_asked, strain, limit: SMALL_STRAIN };
     (if finite { Kinematics::Finite } else { Kinematics::Small }, note)
 }
 

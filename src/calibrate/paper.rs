@@ -11,7 +11,7 @@ use super::term::DataTerm;
 use super::{Calibration, LawChoice, Monitor, Settings, Start, assess, data_terms, published};
 use crate::experiment::{Experiment, FieldTest};
 use crate::material::{Kinematics, Model};
-use crate::notice::Note;
+use crate::notice::LawNote;
 use crate::{Error, Result};
 
 const FIRST_FRAMES: usize = 50;
@@ -125,7 +125,7 @@ impl Calibration for Paper<'_> {
         };
         let finished = starts.iter().filter(|start| start.history.finished).count();
         let ending =
-            Note::PaperProtocol { finished, starts: starts.len(), best, loss, first_frames };
+            LawNote::PaperProtocol { finished, starts: starts.len(), best, loss, first_frames };
         let findings = Findings {
             law: Some(LawChoice::Networks),
             starts: starts.iter().map(|start| start.history.clone()).collect(),

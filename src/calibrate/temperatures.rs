@@ -2,7 +2,7 @@
 
 use crate::experiment::{Experiment, SweepTest};
 use crate::math::statistics;
-use crate::notice::{Notice, Warning};
+use crate::notice::{Notice, SweepWarning};
 
 /// In °C. A test that states no temperature is taken to be here.
 const ROOM: f64 = 23.0;
@@ -47,7 +47,8 @@ impl Temperatures {
     /// For each test that is taken to be at the reference temperature.
     pub fn assumptions(&self, experiments: &[Experiment]) -> Vec<Notice> {
         let tests = experiments.iter().flat_map(Experiment::temperatures);
-        let warning = Notice::from(Warning::TemperatureAssumed { temperature: self.reference });
+        let warning =
+            Notice::from(SweepWarning::TemperatureAssumed { temperature: self.reference });
         tests
             .filter(|(_, own)| own.is_empty())
             .map(|(name, _)| warning.clone().of_test(name))

@@ -50,7 +50,7 @@ impl TestFit {
             Self::Curve(fit) => fit.pairs(&fit.stress),
             Self::Sweep(fit) => fit
                 .points()
-                .flat_map(|at| [0, 1].map(|k| [at.measured[k], at.predicted[k]]))
+                .flat_map(|at| at.measured.iter().zip(&at.predicted).map(|(a, b)| [*a, *b]))
                 .collect(),
         }
     }
@@ -145,8 +145,8 @@ pub(crate) struct PointFit {
     /// `ω a_T`, in radians per unit of time.
     pub reduced_frequency: f64,
     /// The storage and the loss modulus. The predicted ones include the `level`.
-    pub measured: [f64; 2],
-    pub predicted: [f64; 2],
+    pub measured: Vec<f64>,
+    pub predicted: Vec<f64>,
 }
 
 impl SweepFit {

@@ -11,7 +11,7 @@ use super::test_fits::TestFit;
 use crate::experiment::Experiment;
 use crate::material::{CalibratedRange, Diverged, Law, LoadRange, Model, Shift, TrainingTest};
 use crate::math::Matrix;
-use crate::notice::{Note, Notice, Notices, Warning};
+use crate::notice::{LawNote, LawWarning, Notice, Notices};
 use crate::units::ModelUnits;
 use crate::{Error, Result};
 
@@ -58,8 +58,8 @@ impl Validation {
     /// `experiments` and `model` share their units.
     pub(crate) fn new(model: &Model, experiments: &[Experiment]) -> Result<Self> {
         let mut notices = Notices::default();
-        notices.add_all(model.range.is_none().then_some(Warning::RangeUnknown));
-        notices.add_all(model.training_tests.is_empty().then_some(Note::TrainingDataUnknown));
+        notices.add_all(model.range.is_none().then_some(LawWarning::RangeUnknown));
+        notices.add_all(model.training_tests.is_empty().then_some(LawNote::TrainingDataUnknown));
         let mut tests = Vec::new();
         for experiment in experiments {
             let gap =
@@ -136,10 +136,10 @@ impl ValidatedTest {
     }
 
     /// A law fails by its forces, or by its stresses inside where the forces happen to agree.
-    fn poor_prediction(&self) -> Option<Warning> {
+    fn poor_prediction(&self) -> Option<LawWarning> {
         let (pairs, error, misfit) = (self.fit.pairs(), self.error(), self.misfit);
         let Some(field) = self.fit.as_field() else {
-            return (misfit > POOR_FIT).then_some(Warning::PoorPrediction {
+            return (misfit > POOR_FIT).then_some(LawWarning::PoorPrediction {
                 error,
                 misfit,
                 full_field: false,
@@ -149,14 +149,14 @@ impl ValidatedTest {
         let errors =
             pairs.iter().map(|[measured, predicted]| (predicted - measured) / norm).collect();
         let of_forces = Misfit::of(&[Matrix::from_values(field.times.len(), errors)]).systematic();
-        (misfit.max(of_forces) > POOR_FIT).then_some(Warning::PoorPrediction {
+        (misfit.max(of_forces) > POOR_FIT).then_some(LawWarning::PoorPrediction {
             error,
             misfit,
             full_field: true,
         })
     }
 
-    fn trained_on(&self, model: &Model, identity: &TrainingTest) -> Option<Warning> {
+    fn trained_on(&self, model: &Model, identity: &TrainingTest) -> Option<LawWarning> {
         // A model that lists no tests still has its range, which ends exactly where one of them did.
         let ends_alike = |range: CalibratedRange| {
             let same = |a: f64, b: f64| a > 0.0 && (a - b).abs() <= 1e-9 * a;
@@ -167,6 +167,6 @@ impl ValidatedTest {
             [] => model.range.is_some_and(ends_alike).then_some(&identity.name),
             tests => identity.find_among(tests).map(|test| &test.name),
         };
-        name.map(|name| Warning::TrainedOnTest { name: name.clone() })
+        name.map(|name| LawWarning::TrainedOnTest { name: name.clone() })
     }
 }

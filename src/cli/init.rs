@@ -6,7 +6,7 @@ use super::console;
 use crate::formats::atomic;
 use crate::formats::experiment::{self, Known};
 use crate::formats::paths::plain;
-use crate::notice::{Notices, Warning};
+use crate::notice::{DraftWarning, Notices};
 use crate::{Error, Experiment, Result};
 
 #[derive(clap::Args)]
@@ -62,10 +62,11 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     console::print(format!("wrote {}\n", out.display()))?;
 
     let mut remarks: Notices = draft.open.iter().cloned().collect();
+    remarks.add_all(draft.notices.clone());
     match Experiment::load(&out) {
         Ok(experiment) => remarks.add_all(experiment.notices),
         Err(error) if draft.should_load() => {
-            remarks.add(Warning::DraftIncomplete { cause: error.to_string() })
+            remarks.add(DraftWarning::DraftIncomplete { cause: error.to_string() })
         }
         // The draft's own warnings say what is missing.
         Err(_) => {}

@@ -6,7 +6,7 @@ use super::{console, options};
 use crate::formats::detect::{self, Kind};
 use crate::formats::table::SheetKey;
 use crate::formats::{dic, log, mesh, pvd};
-use crate::notice::Warning;
+use crate::notice::LawWarning;
 use crate::report::inspection;
 use crate::{Experiment, Model, Result};
 
@@ -69,9 +69,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         (Some(Err(error)), Some(_)) => return Err(error),
         // The summary is whole without the figure, and lab data often lies in read-only folders.
         (Some(Err(error)), None) => {
-            console::show(&Warning::FigureNotDrawn { cause: error.to_string() }.into())
+            console::show(&LawWarning::FigureNotDrawn { cause: error.to_string() }.into())
         }
-        (None, Some(_)) => console::show(&Warning::NothingToDraw.into()),
+        (None, Some(_)) => console::show(&LawWarning::NothingToDraw.into()),
         (None, None) => {}
     }
     Ok(())

@@ -7,7 +7,7 @@ use super::sides::{outward_normal, side_nodes};
 use super::{BoundarySetup, FieldTest, LoadedBoundary, Selection, Setup, Side};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
-use crate::notice::{Note, Warning};
+use crate::notice::{FieldNote, FieldWarning};
 use crate::text::rounded;
 use crate::{Error, Result};
 
@@ -114,13 +114,13 @@ pub(super) fn drop_unused(setup: &Setup, experiment: &mut FieldTest) -> Result<(
     for LoadedBoundary { name, nodes, .. } in cuts {
         experiment
             .notices
-            .add(Note::UnknownTraction { boundary: name.clone(), nodes: nodes.len() });
+            .add(FieldNote::UnknownTraction { boundary: name.clone(), nodes: nodes.len() });
         let mut loaded = setup.boundaries.iter().zip(named).filter(|(stated, _)| stated.has_force);
         if let Some((stated, _)) =
             loaded.find(|(_, found)| found.nodes.iter().any(|n| nodes.contains(n)))
         {
             let (cut, boundary) = (name.clone(), stated.name.clone());
-            experiment.notices.add(Warning::CutTouchesBoundary { cut, boundary });
+            experiment.notices.add(FieldWarning::CutTouchesBoundary { cut, boundary });
         }
     }
     Ok(())

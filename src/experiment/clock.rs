@@ -4,7 +4,7 @@ use super::cloud::Cloud;
 use super::{ForceLog, Setup, Signal, delay};
 use crate::Result;
 use crate::math::statistics::peak;
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, FieldWarning, Notices};
 
 #[derive(Debug, Clone)]
 pub(crate) struct CameraClock {
@@ -52,7 +52,7 @@ impl CameraClock {
         let (times, unit) = (&self.times, &setup.units.time);
         let order = self.order();
         if !order.is_sorted() {
-            notices.add(Note::FramesReordered);
+            notices.add(FieldNote::FramesReordered);
         }
         let rising: Vec<_> = order.iter().map(|&frame| times[frame]).collect();
         let (wanted, span) = (&order[setup.frames_within(&rising)?], forces.span());
@@ -72,20 +72,20 @@ impl CameraClock {
             is_estimated.then(|| self.delay_of_response(wanted, forces, cloud)).flatten();
         if let Some(found) = of_response {
             delay = found;
-            notices.add(Note::DelayEstimated { delay, unit: unit.clone() });
+            notices.add(FieldNote::DelayEstimated { delay, unit: unit.clone() });
         } else if known.is_none() && covered(0.0).len() * 2 < wanted.len() {
             // Clocks that do not overlap have different origins; ones that do may differ in unit.
             let (camera, machine) =
                 (rising[0], forces.times.iter().copied().fold(f64::INFINITY, f64::min));
             delay = machine - camera;
-            notices.add(Warning::ClocksStartApart { camera, machine, unit: unit.clone() });
+            notices.add(FieldWarning::ClocksStartApart { camera, machine, unit: unit.clone() });
         }
         let frames = within(if is_estimated { forces.span_around(&rising) } else { span }, delay);
         if frames.len() * 2 < wanted.len() {
             return Err(forces.uncovered(&rising, unit));
         }
         if frames.len() < wanted.len() {
-            notices.add(Warning::FramesOutsideLog { count: wanted.len() - frames.len() });
+            notices.add(FieldWarning::FramesOutsideLog { count: wanted.len() - frames.len() });
         }
         Ok(Alignment { delay, synchronised: known.is_some(), frames })
     }
@@ -110,7 +110,7 @@ impl CameraClock {
         });
         let (delay, signal) =
             estimates.min_by(|a, b| a.0.standard_error.total_cmp(&b.0.standard_error))?;
-        notices.add(Note::DelayMeasured {
+        notices.add(FieldNote::DelayMeasured {
             delay: delay.value,
             standard_error: delay.standard_error,
             unit: unit.to_owned(),

@@ -7,7 +7,7 @@ use crate::material::{Kinematics, check_gradient};
 use crate::math::statistics::quantile;
 use crate::math::{Matrix3, dot};
 use crate::mesh::QuadraturePoint;
-use crate::notice::Warning;
+use crate::notice::FieldWarning;
 use crate::text::rounded;
 use crate::{Error, Result};
 
@@ -37,9 +37,9 @@ impl FieldTest {
     }
 
     /// A warning if the test is beyond a law of these kinematics.
-    pub(crate) fn exceeds(&self, kinematics: Kinematics) -> Option<Warning> {
+    pub(crate) fn exceeds(&self, kinematics: Kinematics) -> Option<FieldWarning> {
         let strain = (kinematics == Kinematics::Small).then(|| self.high_strain())?;
-        (strain > SMALL_STRAIN).then_some(Warning::LargeStrain { strain, limit: SMALL_STRAIN })
+        (strain > SMALL_STRAIN).then_some(FieldWarning::LargeStrain { strain, limit: SMALL_STRAIN })
     }
 
     /// The test as a law of these kinematics needs it. At finite strain no element may be inverted,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::plausibility::LOADED;
 use super::{FieldTest, Setup, Signal};
 use crate::math::statistics::{median_step, peak, range};
-use crate::notice::Warning;
+use crate::notice::FieldWarning;
 use crate::text::rounded;
 use crate::{Error, Result};
 
@@ -126,7 +126,7 @@ impl ForceLog {
             return Err(self.locate(error));
         }
         for (_, channel) in idle {
-            experiment.notices.add(Warning::ForceZero { column: channel.column.clone() });
+            experiment.notices.add(FieldWarning::ForceZero { column: channel.column.clone() });
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Telling whether two experiments are the same.
 
-use super::{CurveTest, Experiment, FieldTest, Rows, Tolerances};
+use super::{CurveTest, Experiment, FieldTest, SweepTest, Tolerances};
 use crate::material::{PlaneState, TrainingTest};
 use crate::units::{Dimension, ModelUnits};
 
@@ -48,8 +48,8 @@ impl Experiment {
         let sweeps = self.sweeps.iter().map(|sweep| {
             let signature = [
                 weighted_size(sweep.points().map(|point| time / point.frequency)),
-                weighted_size(sweep.points().map(|point| stress * point.storage)),
-                weighted_size(sweep.points().map(|point| stress * point.loss)),
+                weighted_size(sweep.points().map(|point| stress * point.moduli[0])),
+                weighted_size(sweep.points().map(|point| stress * point.moduli[1])),
             ];
             TrainingTest { name: sweep.name.clone(), signature }
         });
@@ -59,24 +59,8 @@ impl Experiment {
     /// Changes with any number that training reads (FNV-1a over 64-bit words). Run folders store it,
     /// so it must stay as it is.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let of_curves = self.curves.iter().flat_map(|curve| {
-            let Rows { times, strains, stresses, lateral, temperatures } = &curve.rows;
-            let numbers = [times, strains, stresses, lateral, temperatures].into_iter().flatten();
-            let (kind, substeps) =
-                (curve.is_true_stress.into(), curve.substeps.unwrap_or(0) as u64);
-            numbers.map(|x| x.to_bits()).chain([
-                curve.mode as u64,
-                curve.control as u64,
-                kind,
-                substeps,
-            ])
-        });
-        let of_sweeps = self.sweeps.iter().flat_map(|sweep| {
-            let numbers = (sweep.points()).flat_map(|at| {
-                [at.frequency, at.storage, at.loss].into_iter().chain(at.temperature)
-            });
-            numbers.map(f64::to_bits).chain([sweep.mode as u64])
-        });
+        let of_curves = self.curves.iter().flat_map(CurveTest::words);
+        let of_sweeps = self.sweeps.iter().flat_map(SweepTest::words);
         let words = self.field.iter().flat_map(FieldTest::words).chain(of_curves).chain(of_sweeps);
         words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
             (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)

@@ -29,6 +29,7 @@ mod setup;
 mod sides;
 mod signal;
 mod slack;
+mod steering;
 mod subset;
 mod surface;
 mod sweep;
@@ -37,7 +38,7 @@ mod unseen;
 
 pub use arrays::{Boundary, ExperimentBuilder};
 pub(crate) use clock::{CameraClock, CommonSignal};
-pub(crate) use curve::{Control, CurveTest, Rows};
+pub(crate) use curve::*;
 pub(crate) use field_test::{FieldTest, LoadedBoundary};
 pub(crate) use finite::SMALL_STRAIN;
 pub(crate) use forces::{ForceChannel, ForceLog};
@@ -49,7 +50,8 @@ pub(crate) use rig::{Rig, SeenOutline, Tolerances};
 pub(crate) use setup::{BoundarySetup, Selection, Setup, check_substeps};
 pub use sides::Side;
 pub(crate) use signal::Signal;
-pub(crate) use sweep::{SweepPoint, SweepTest};
+pub(crate) use steering::{Numbers, Repairs, checked_weight};
+pub(crate) use sweep::{ISOTHERM, SweepPoint, SweepTest};
 pub(crate) use unseen::{Chain, Unseen, strip_work};
 
 use crate::notice::{Notice, Notices};

@@ -4,7 +4,7 @@ use super::{FieldTest, LoadedBoundary};
 use crate::material::PlaneState;
 use crate::math::dot;
 use crate::math::statistics::{extent, peak};
-use crate::notice::Warning;
+use crate::notice::FieldWarning;
 use crate::units::Dimension;
 
 /// Thickness over the narrower side.
@@ -16,7 +16,7 @@ const MODULI: std::ops::Range<f64> = 1e3..1.5e12;
 
 impl FieldTest {
     /// A warning for each mistake that the data suggests. `strain` is [`Self::high_strain`].
-    pub(super) fn implausibilities(&self, strain: f64) -> Vec<Warning> {
+    pub(super) fn implausibilities(&self, strain: f64) -> Vec<FieldWarning> {
         let checks = [
             self.reversed_force(),
             self.too_thick().filter(|_| self.state == PlaneState::PlaneStress),
@@ -27,7 +27,7 @@ impl FieldTest {
     }
 
     /// Forces of the right sign do positive work: `Σ F n · (mean u of the boundary − mean u of all) > 0`.
-    fn reversed_force(&self) -> Option<Warning> {
+    fn reversed_force(&self) -> Option<FieldWarning> {
         let mean = |nodes: &[usize], normal: [f64; 2], force: &[f64]| {
             let work = |row: usize| dot(self.displacements.row(row), force);
             let along = |&node: &usize| dot(&[work(2 * node), work(2 * node + 1)], &normal);
@@ -38,10 +38,10 @@ impl FieldTest {
             .measured_boundaries()
             .map(|(b, force)| mean(&b.nodes, b.normal, force) - mean(&all, b.normal, force))
             .sum();
-        (work < 0.0).then_some(Warning::ForceReversed)
+        (work < 0.0).then_some(FieldWarning::ForceReversed)
     }
 
-    fn too_thick(&self) -> Option<Warning> {
+    fn too_thick(&self) -> Option<FieldWarning> {
         let across = |(boundary, _): (&LoadedBoundary, _)| {
             let [x, y] = boundary.normal;
             extent(self.mesh.nodes.iter().map(|node| dot(node, &[-y, x])))
@@ -49,20 +49,20 @@ impl FieldTest {
         let seen = self.measured_boundaries().map(across).fold(f64::INFINITY, f64::min);
         let width = seen + 2.0 * self.unseen_strip.unwrap_or(0.0);
         let (thickness, unit) = (self.thickness, self.units.length.clone());
-        (thickness > THIN * width).then_some(Warning::TooThick { thickness, width, unit })
+        (thickness > THIN * width).then_some(FieldWarning::TooThick { thickness, width, unit })
     }
 
-    fn starts_under_load(&self) -> Option<Warning> {
+    fn starts_under_load(&self) -> Option<FieldWarning> {
         let highest = self.greatest_force();
         let (boundary, force) =
             self.measured_boundaries().find(|(_, f)| f[0].abs() > LOADED * highest)?;
         let (boundary, unit) = (boundary.name.clone(), self.units.force.clone());
-        Some(Warning::StartsUnderLoad { boundary, force: force[0], unit })
+        Some(FieldWarning::StartsUnderLoad { boundary, force: force[0], unit })
     }
 
-    fn implausible_modulus(&self, strain: f64) -> Option<Warning> {
+    fn implausible_modulus(&self, strain: f64) -> Option<FieldWarning> {
         if strain == 0.0 {
-            return Some(Warning::NoDeformation);
+            return Some(FieldWarning::NoDeformation);
         }
         let sections =
             self.measured_boundaries().map(|(b, force)| (peak(force), self.measured_width(b)));
@@ -70,6 +70,6 @@ impl FieldTest {
         let stress = stresses.filter(|stress| stress.is_finite()).reduce(f64::max)?;
         let modulus = stress / strain * Dimension::Stress.size(&self.units.model_units().stress)?;
         (!MODULI.contains(&modulus))
-            .then_some(Warning::ImplausibleModulus { megapascals: modulus / 1e6 })
+            .then_some(FieldWarning::ImplausibleModulus { megapascals: modulus / 1e6 })
     }
 }

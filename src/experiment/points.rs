@@ -8,7 +8,7 @@ use super::{
 };
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, FieldWarning, Notices};
 use crate::{Error, Result};
 
 /// Points this many spacings outside the region still help to mend those inside.
@@ -57,7 +57,7 @@ impl PointMotion {
         self.leave_out_lost_frames(&tracked, notices);
         let flipped = self.orient();
         if flipped {
-            notices.add(Note::AxisReversed);
+            notices.add(FieldNote::AxisReversed);
         }
 
         let points = self.mend(setup, notices)?;
@@ -94,7 +94,7 @@ impl PointMotion {
         let names = &self.frame_names;
         if let Some(first) = (0..names.len()).find(|&at| kept.get(at) != Some(&at)) {
             let (count, first) = (names.len() - kept.len(), names[first].clone());
-            notices.add(Warning::FramesLost { count, first });
+            notices.add(FieldWarning::FramesLost { count, first });
         }
         self.keep_frames(kept);
     }
@@ -158,12 +158,16 @@ impl PointMotion {
         }
         let (points, frames) = (cloud.points.len(), repairs.frames.len());
         let (filled, outliers, left_out) = (repairs.filled, repairs.outliers, points - complete);
-        notices.add(Note::PointsMended { points, frames, filled, outliers, left_out });
+        notices.add(FieldNote::PointsMended { points, frames, filled, outliers, left_out });
         if 10 * (filled + outliers) > points * frames || 5 * complete < 4 * points {
-            notices.add(Warning::ManyPointsLost);
+            notices.add(FieldWarning::ManyPointsLost);
         }
         let [shift, degrees] = cloud.remove_rigid_motion(&repairs.complete);
-        notices.add(Note::RigidMotionRemoved { shift, unit: setup.units.length.clone(), degrees });
+        notices.add(FieldNote::RigidMotionRemoved {
+            shift,
+            unit: setup.units.length.clone(),
+            degrees,
+        });
         Ok(MendedPoints { cloud, triangulation, neighbours, complete: repairs.complete })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{FieldTest, ForceLog, NodalMotion, PointMotion, SMALL_STRAIN, Setup};
 use crate::Result;
-use crate::notice::{Note, Notices};
+use crate::notice::{FieldNote, Notices};
 
 /// All numbers are in the units of `setup`, which has passed its check.
 pub(crate) struct Recording {
@@ -33,7 +33,8 @@ impl Recording {
         notices.add_all(experiment.notices);
         notices.add_all(implausible);
         notices.add_all(
-            (strain > SMALL_STRAIN).then_some(Note::StrainsFinite { strain, limit: SMALL_STRAIN }),
+            (strain > SMALL_STRAIN)
+                .then_some(FieldNote::StrainsFinite { strain, limit: SMALL_STRAIN }),
         );
         Ok(FieldTest { notices, ..experiment })
     }

@@ -9,7 +9,7 @@ use super::delay::{elastic_strain, unexplained_share};
 use super::{CameraClock, ForceLog, SMALL_STRAIN, Signal};
 use crate::math::Matrix;
 use crate::math::statistics::{median_step, peak, quantile};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, FieldWarning, Notices};
 use crate::text::rounded;
 use crate::{Error, Result};
 
@@ -81,9 +81,10 @@ pub(super) fn count_from_first(
         return Ok(());
     }
     let mended = cloud.accumulate(&order, times, &references);
-    notices.add(Note::DisplacementsSummed { references: references.len(), mended });
+    notices.add(FieldNote::DisplacementsSummed { references: references.len(), mended });
     let strain = cloud.greatest_mean_strain();
-    notices.add_all((strain > SMALL_STRAIN).then_some(Warning::SummedAtLargeStrain { strain }));
+    notices
+        .add_all((strain > SMALL_STRAIN).then_some(FieldWarning::SummedAtLargeStrain { strain }));
     Ok(())
 }
 
@@ -133,7 +134,7 @@ impl<'a> Course<'a> {
     }
 
     /// A warning if the force speaks for other references, and those frames if it does so clearly.
-    fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, Warning)> {
+    fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
         let drops = self.drops();
         let suspicious = if drops.is_empty() { WITHOUT_DROPS } else { AFTER_DROPS };
         if self.misfit(&[], &self.delays[..1]).0 < suspicious {
@@ -167,15 +168,15 @@ impl<'a> Course<'a> {
         if !is_clear || rests_on_one_frame {
             let is_doubtful = PERHAPS * summed < misfit && misfit >= 2.0 * WITHOUT_DROPS;
             return (is_clear || is_doubtful)
-                .then_some((Vec::new(), Warning::ReferenceDoubtful { misfit, summed }));
+                .then_some((Vec::new(), FieldWarning::ReferenceDoubtful { misfit, summed }));
         }
         Some(if is_incremental {
-            (order[..order.len() - 1].to_vec(), Warning::IncrementsSummed { misfit, summed })
+            (order[..order.len() - 1].to_vec(), FieldWarning::IncrementsSummed { misfit, summed })
         } else {
             let times = changes.iter().map(|&change| self.times[change]).collect();
             (
                 changes.iter().map(|&change| self.frames[change]).collect(),
-                Warning::ReferenceChanged { times, misfit, summed },
+                FieldWarning::ReferenceChanged { times, misfit, summed },
             )
         })
     }

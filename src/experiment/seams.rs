@@ -5,7 +5,7 @@ use super::{Selection, Setup};
 use crate::math::Matrix;
 use crate::math::statistics::scatter;
 use crate::mesh::{Element, Mesh};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, FieldWarning, Notices};
 use crate::{Error, Result};
 
 /// Nodes this close, as a share of their edge, are in one place.
@@ -120,8 +120,8 @@ pub(super) fn weld(
     if let Some(&node) = apart.first() {
         let (nodes, first) = (apart.len(), mesh.node_ids[node]);
         match motion {
-            Some(_) => notices.add(Note::CrackKept { nodes, first }),
-            None => notices.add(Warning::CrackAssumed { nodes, first }),
+            Some(_) => notices.add(FieldNote::CrackKept { nodes, first }),
+            None => notices.add(FieldWarning::CrackAssumed { nodes, first }),
         }
     }
     let (mut setup, welded) =
@@ -129,7 +129,7 @@ pub(super) fn weld(
     if welded == 0 {
         return setup;
     }
-    notices.add(Note::NodesWelded { nodes: welded });
+    notices.add(FieldNote::NodesWelded { nodes: welded });
     let renumbered = |nodes: &[usize]| nodes.iter().map(|&node| kept[node]).collect::<Vec<_>>();
     mesh.elements =
         mesh.elements.iter().filter_map(|e| Element::from_nodes(&renumbered(e.nodes()))).collect();

@@ -5,7 +5,7 @@ use super::plausibility::LOADED;
 use crate::math::statistics::{extent, median, peak, quantile};
 use crate::math::{Matrix, dot};
 use crate::mesh::separation;
-use crate::notice::{Note, Warning};
+use crate::notice::{FieldNote, FieldWarning};
 
 /// The share of the force's range within which the specimen hangs slack.
 const SLACK: f64 = 0.01;
@@ -79,9 +79,9 @@ impl FieldTest {
         }
         let readings = readings.to_vec();
         if offset > LOADED * highest {
-            self.notices.add(Warning::LargeOffset { offset, readings, unit });
+            self.notices.add(FieldWarning::LargeOffset { offset, readings, unit });
         } else {
-            self.notices.add(Note::OffsetSubtracted { offset, readings, unit });
+            self.notices.add(FieldNote::OffsetSubtracted { offset, readings, unit });
         }
     }
 
@@ -122,7 +122,7 @@ impl FieldTest {
             force[slack - 1] = 0.0;
         }
         self.keep_frames(slack - 1..loads.len());
-        self.notices.add(Note::SlackRemoved { frames: slack, share: SLACK });
+        self.notices.add(FieldNote::SlackRemoved { frames: slack, share: SLACK });
         self.remove_toe();
     }
 
@@ -133,6 +133,6 @@ impl FieldTest {
         self.displacements = Matrix::from_fn(old.rows(), old.columns() + 1, value);
         self.times.insert(0, time);
         self.known_forces().for_each(|force| force.insert(0, 0.0));
-        self.notices.add(Note::ReferenceAdded { time, unit: self.units.time.clone() });
+        self.notices.add(FieldNote::ReferenceAdded { time, unit: self.units.time.clone() });
     }
 }

@@ -9,7 +9,7 @@ use super::sides::side_nodes;
 use super::{FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries, seams};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
-use crate::notice::Note;
+use crate::notice::FieldNote;
 use crate::text::rounded;
 use crate::{Error, Result};
 
@@ -67,13 +67,13 @@ impl MendedPoints {
         experiment.boundaries = found;
         experiment.unseen_strip = Some(0.0);
         experiment.rig.outline = Some(SeenOutline { edges, spacing });
-        experiment.notices.add(Note::PointsJoined {
+        experiment.notices.add(FieldNote::PointsJoined {
             spacing,
             unit: setup.units.length.clone(),
             holes,
         });
         if straightened > 0 {
-            experiment.notices.add(Note::RimStraightened { points: straightened });
+            experiment.notices.add(FieldNote::RimStraightened { points: straightened });
         }
         Ok(experiment)
     }
@@ -123,7 +123,7 @@ impl MendedPoints {
         join_gaps(&mesh, &mut found, "unmeasured", bare);
         let mut experiment = setup.experiment(mesh, times, transfer.apply(self.cloud));
         experiment.boundaries = found;
-        experiment.notices.add(Note::PointsMapped { left_out, elements });
+        experiment.notices.add(FieldNote::PointsMapped { left_out, elements });
         Ok(experiment)
     }
 }

@@ -5,7 +5,7 @@ use crate::math::statistics::{median, scatter};
 use crate::notice::Notices;
 
 /// Temperatures within this many kelvins count as one.
-const ISOTHERM: f64 = 1.5;
+pub(crate) const ISOTHERM: f64 = 1.5;
 /// The relative noise of sweeps that are too short to show theirs.
 const USUAL_NOISE: f64 = 0.01;
 /// No instrument resolves a smaller `tan δ`. It keeps the logarithm of a loss of zero finite.
@@ -26,8 +26,7 @@ pub(crate) struct SweepPoint {
     pub frequency: f64,
     /// In °C.
     pub temperature: Option<f64>,
-    pub storage: f64,
-    pub loss: f64,
+    pub moduli: [f64; 2],
 }
 
 impl SweepPoint {
@@ -37,18 +36,18 @@ impl SweepPoint {
     }
 
     /// `ln(predicted / measured)` of the storage (0) or the loss modulus (1).
-    pub fn log_ratio(&self, predicted: &[f64; 2], k: usize) -> f64 {
+    pub fn log_ratio(&self, predicted: &[f64], k: usize) -> f64 {
         ((predicted[k] + self.resolution()[k]) / self.resolved()[k]).ln()
     }
 
     /// What is added to the storage and to the loss modulus before their logarithms are compared.
     pub fn resolution(&self) -> [f64; 2] {
-        [0.0, LEAST_TAN_DELTA * self.storage]
+        [0.0, LEAST_TAN_DELTA * self.moduli[0]]
     }
 
     /// The storage and the loss modulus, each with its resolution added.
     fn resolved(&self) -> [f64; 2] {
-        [self.storage, self.loss + self.resolution()[1]]
+        [self.moduli[0], self.moduli[1] + self.resolution()[1]]
     }
 }
 
@@ -95,12 +94,19 @@ impl SweepTest {
         })
     }
 
+    /// Every number that training reads, for the experiment's fingerprint.
+    pub(super) fn words(&self) -> impl Iterator<Item = u64> {
+        let numbers = (self.points()).flat_map(|at| {
+            [at.frequency, at.moduli[0], at.moduli[1]].into_iter().chain(at.temperature)
+        });
+        numbers.map(f64::to_bits).chain([self.mode as u64])
+    }
+
     /// Multiplies stresses and times by these factors.
     pub fn rescale(&mut self, stress: f64, time: f64) {
         for point in self.isotherms.iter_mut().flatten() {
             point.frequency /= time;
-            point.storage *= stress;
-            point.loss *= stress;
+            point.moduli = point.moduli.map(|modulus| stress * modulus);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::FieldTest;
 use crate::math::dot;
 use crate::math::statistics::{line, peak};
-use crate::notice::Note;
+use crate::notice::FieldNote;
 
 /// The shares of the peak force between which the first loading is taken for straight.
 const STRAIGHT: [f64; 2] = [0.2, 0.55];
@@ -48,7 +48,7 @@ impl FieldTest {
         self.times[first - 1] = start;
         self.keep_frames(first - 1..self.times.len());
         let (force_unit, time_unit) = (self.units.force.clone(), self.units.time.clone());
-        self.notices.add(Note::ToeRemoved { force: toe, force_unit, start, time_unit });
+        self.notices.add(FieldNote::ToeRemoved { force: toe, force_unit, start, time_unit });
     }
 }
 

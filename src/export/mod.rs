@@ -13,7 +13,7 @@ mod weights;
 
 use crate::formats::temperature::TemperatureUnit;
 use crate::material::{CalibratedRange, Model};
-use crate::notice::{Note, Notice};
+use crate::notice::{LawNote, Notice};
 use crate::{Error, Result};
 
 /// Names and contents.
@@ -68,7 +68,7 @@ pub(crate) fn export(models: Vec<Model>, request: &Request) -> Result<(Files, Ve
     let mut notices = Vec::new();
     if laws.iter().any(|law| law.model.shift.is_some()) {
         let unit = laws[0].temperature_unit.symbol.to_owned();
-        notices.push(Note::ExportTemperature { unit }.into());
+        notices.push(LawNote::ExportTemperature { unit }.into());
     }
     let files = match request.format {
         Format::Abaqus => abaqus::files(&laws, request.others)?,

@@ -5,7 +5,7 @@ use super::stamps;
 use super::table::vocabulary::{FORCE, STRESS, TIME, TRUE};
 use super::table::{Column, Heading, Table};
 use crate::math::statistics::{peak, range};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{Notices, ReadingNote, ReadingWarning};
 use crate::units::{Dimension, is_volts};
 use crate::{Error, Result};
 
@@ -61,14 +61,16 @@ pub(crate) fn summarise(table: &Table) -> Result<Log> {
         let (name, unit) = (column.heading.name.clone(), column.heading.unit.clone());
         let [min, max] = range(column.values.iter().copied());
         if min > max {
-            notices.add(Note::ColumnWithoutNumbers { column: table.name_of(column).to_owned() });
+            notices.add(ReadingNote::ColumnWithoutNumbers {
+                column: table.name_of(column).to_owned(),
+            });
             continue;
         }
         let garbled = (0..table.rows()).find(|&row| column.is_garbled(row));
         if let Some(error) =
             garbled.map(|row| table.bad_cell(column, row)).or(table.check_unit(column).err())
         {
-            notices.add(Warning::BadCell {
+            notices.add(ReadingWarning::BadCell {
                 column: table.name_of(column).to_owned(),
                 cause: error.to_string(),
             });
@@ -76,7 +78,7 @@ pub(crate) fn summarise(table: &Table) -> Result<Log> {
         columns.push(Channel { name, position, unit, min, max });
     }
     notices.add_all(force.and_then(|column| match column.heading.is_in_volts() {
-        true => Some(Warning::ForceInVolts { column: table.name_of(column).to_owned() }),
+        true => Some(ReadingWarning::ForceInVolts { column: table.name_of(column).to_owned() }),
         false => volts_for_newtons(table, column),
     }));
     // Times that run backwards are refused by an experiment; here the columns are still worth showing.
@@ -183,13 +185,13 @@ pub(crate) fn may_be_volts(heading: &Heading, preamble: &[String], peak: f64) ->
 }
 
 /// A warning if a force in newtons, or without a unit, may be a voltage. Soft specimens bear as little.
-pub(crate) fn volts_for_newtons(table: &Table, column: &Column) -> Option<Warning> {
+pub(crate) fn volts_for_newtons(table: &Table, column: &Column) -> Option<ReadingWarning> {
     let peak = peak(&column.values);
     let is_same_in_volts =
         |other: &Column| other.heading.is_in_volts() && other.values == column.values && peak > 0.0;
     (may_be_volts(&column.heading, &table.preamble, peak)
         || table.columns.iter().any(is_same_in_volts))
-    .then(|| Warning::ForceMayBeVolts { column: table.name_of(column).to_owned(), peak })
+    .then(|| ReadingWarning::ForceMayBeVolts { column: table.name_of(column).to_owned(), peak })
 }
 
 /// Whether a column may carry the machine's force into the camera's files, in any unit.
@@ -258,7 +260,11 @@ pub(crate) fn times(
     let mut stamps: Vec<_> = rows.iter().map(|&row| times[row]).collect();
     if let Some(step) = stamps::spread(&mut stamps, |at| differ([rows[at - 1], rows[at]])) {
         rows.into_iter().zip(stamps).for_each(|(row, time)| times[row] = time);
-        notices.add(Note::StampsSpread { file: table.file_name(), step, unit: unit.to_owned() });
+        notices.add(ReadingNote::StampsSpread {
+            file: table.file_name(),
+            step,
+            unit: unit.to_owned(),
+        });
     }
     Ok(times)
 }

@@ -4,7 +4,7 @@ use super::drivers::Sample;
 use super::{CalibratedRange, Model};
 use crate::math::statistics::range;
 use crate::math::{Matrix3, plane_norm};
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 use crate::text::rounded;
 
 /// A history may pass the calibrated range by this share, which covers noise in the calibration.
@@ -77,7 +77,7 @@ impl LoadRange {
                 DURATION => format!(" {time}"),
                 _ => String::new(),
             };
-            Warning::OutsideRange { measure, value, limit, unit }.into()
+            LawWarning::OutsideRange { measure, value, limit, unit }.into()
         };
         beyond.map(warning).collect()
     }
@@ -88,7 +88,7 @@ impl Model {
     pub(crate) fn temperature_notices(&self, temperatures: &[f64]) -> Vec<Notice> {
         let Some(shift) = &self.shift else { return Vec::new() };
         if temperatures.is_empty() {
-            return vec![Note::ReferenceTemperature { temperature: shift.reference }.into()];
+            return vec![LawNote::ReferenceTemperature { temperature: shift.reference }.into()];
         }
         let [coldest, warmest] = shift.range;
         let covered = coldest - TEMPERATURE_MARGIN..=warmest + TEMPERATURE_MARGIN;
@@ -96,7 +96,7 @@ impl Model {
         ends.retain(|end| !covered.contains(end));
         ends.dedup();
         let warning =
-            |temperature| Warning::TemperatureOutsideRange { temperature, coldest, warmest };
+            |temperature| LawWarning::TemperatureOutsideRange { temperature, coldest, warmest };
         ends.into_iter().map(|end| warning(end).into()).collect()
     }
 }

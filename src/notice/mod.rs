@@ -1,20 +1,29 @@
 //! What users are told beside a result: warnings and notes. All their wording is in this folder.
 //!
-//! A variant of [`Warning`] or [`Note`] is a kind of notice. Its name gives the code and its fields
-//! the values, so neither may change once released. docs/notices.md lists them.
+//! Each subject has a file, with one enum of warnings (what may make a result wrong) and one of notes
+//! (what was read, mended or chosen). A variant's name gives the code and its fields the values, so
+//! neither may change once released. docs/notices.md lists them.
 
-mod note;
+mod curve;
+mod draft;
+mod field;
+mod law;
+mod reading;
+mod sweep;
 #[cfg(test)]
 mod tests;
-mod warning;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-pub(crate) use note::{Note, TimeSource};
+pub(crate) use curve::*;
+pub(crate) use draft::*;
+pub(crate) use field::*;
+pub(crate) use law::*;
+pub(crate) use reading::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-pub(crate) use warning::Warning;
+pub(crate) use sweep::*;
 
 /// Of a notice from a file that holds only its text.
 const UNCLASSIFIED: &str = "unclassified";
@@ -36,7 +45,7 @@ pub struct Notice {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Severity {
+pub(crate) enum Severity {
     Note,
     Warning,
 }
@@ -72,37 +81,40 @@ impl Notice {
         Self { test: self.test.or(Some(name.to_owned())), ..self }
     }
 
-    fn new(
-        severity: Severity,
-        place: Option<String>,
-        kind: &(impl Serialize + fmt::Display),
-    ) -> Self {
-        #[derive(Deserialize)]
-        struct Tagged {
-            code: String,
-            #[serde(default)]
-            values: BTreeMap<String, Value>,
-        }
-        let tagged = serde_json::to_value(kind).and_then(serde_json::from_value);
-        let Tagged { code, values } = tagged.expect("every kind has a name and named fields");
-        Self { code, severity, test: None, place, values, text: kind.to_string() }
-    }
-
     fn from_text(severity: Severity, text: String) -> Self {
         let (code, values) = (UNCLASSIFIED.to_owned(), BTreeMap::new());
         Self { code, severity, test: None, place: None, values, text }
     }
 }
 
-impl From<Warning> for Notice {
-    fn from(warning: Warning) -> Self {
-        Self::new(Severity::Warning, warning.place(), &warning)
+/// An enum whose variants are kinds of notice.
+pub(crate) trait Kind: Serialize + fmt::Display {
+    const SEVERITY: Severity;
+
+    /// What the notice concerns, in the words that errors use for a place.
+    fn place(&self) -> Option<String> {
+        None
     }
 }
 
-impl From<Note> for Notice {
-    fn from(note: Note) -> Self {
-        Self::new(Severity::Note, note.place(), &note)
+/// The place of a notice about this key of the experiment file.
+fn key(key: &str) -> String {
+    format!("key `{key}`")
+}
+
+#[doc(hidden)]
+impl<K: Kind> From<K> for Notice {
+    fn from(kind: K) -> Self {
+        #[derive(Deserialize)]
+        struct Tagged {
+            code: String,
+            #[serde(default)]
+            values: BTreeMap<String, Value>,
+        }
+        let tagged = serde_json::to_value(&kind).and_then(serde_json::from_value);
+        let Tagged { code, values } = tagged.expect("every kind has a name and named fields");
+        let (severity, place, text) = (K::SEVERITY, kind.place(), kind.to_string());
+        Self { code, severity, test: None, place, values, text }
     }
 }
 

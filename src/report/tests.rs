@@ -6,7 +6,7 @@ use crate::calibrate::findings::{
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{CalibratedRange, Prony, PronyBranch};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, LawWarning, Notices, ReadingNote};
 use crate::units::ModelUnits;
 
 fn sampled(count: usize, value: impl Fn(f64) -> f64) -> Vec<f64> {
@@ -28,7 +28,7 @@ fn experiment(side: usize, frames: usize) -> ExperimentFit {
         length_unit: "mm".into(),
         force_unit: "N".into(),
         thickness: 1.0,
-        notices: Notices::from_iter([Note::AxisReversed]),
+        notices: Notices::from_iter([FieldNote::AxisReversed]),
         displacement_noise: 0.005,
         times: sampled(frames, |i| 0.05 * i),
         forces: vec![ForceFit {
@@ -69,7 +69,7 @@ fn findings(experiment: ExperimentFit) -> Findings {
         ending: "The search converged.".into(),
         law: None,
         termination: None,
-        notices: Notices::from_iter([Warning::BulkUndetermined { factor: 2.0, relaxes: true }]),
+        notices: Notices::from_iter([LawWarning::BulkUndetermined { factor: 2.0, relaxes: true }]),
         experiments: vec![TestFit::Field(experiment)],
         shift: None,
         starts: (0..10).map(start).collect(),
@@ -128,7 +128,7 @@ fn the_page_warns_first_and_keeps_names_as_text() {
     for text in [&mut fit.name, &mut fit.forces[0].boundary, &mut fit.force_unit] {
         *text = name.into();
     }
-    fit.notices.add(Note::ColumnWithoutNumbers { column: name.into() });
+    fit.notices.add(ReadingNote::ColumnWithoutNumbers { column: name.into() });
     findings.units.stress = name.into();
     let page = findings.report().unwrap();
     assert!(!page.contains("<img src=x") && page.contains("&lt;img src=x onerror=alert(1)&gt;"));

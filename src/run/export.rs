@@ -9,7 +9,7 @@ use crate::export::{Files, Request, export};
 use crate::formats::atomic;
 use crate::formats::temperature::{self, Source};
 use crate::material::Model;
-use crate::notice::Note;
+use crate::notice::LawNote;
 use crate::{Error, Result};
 
 /// With a `temperature`, as the user wrote it, the laws are frozen at it.
@@ -40,7 +40,7 @@ pub(crate) fn write(path: &Path, contents: &[u8], observer: Observer) -> Result<
         let backup = names.find(|name| !name.exists()).expect("the names never end");
         fs::copy(path, &backup).map_err(|source| Error::unwritable(&backup, &source))?;
         let [file, backup] = [path, &backup].map(|path| path.display().to_string());
-        observer(Event::Notice(&Note::FileKept { file, backup }.into()));
+        observer(Event::Notice(&LawNote::FileKept { file, backup }.into()));
     }
     atomic::write(path, contents)
 }

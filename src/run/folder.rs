@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::lock::{Access, Lock};
 use super::{Event, Observer};
-use crate::notice::Warning;
+use crate::notice::LawWarning;
 use crate::{Error, Result};
 
 pub(super) const RUNS: &str = "runs";
@@ -71,7 +71,7 @@ impl Folder {
             }
             // Some file systems of clusters have no locks.
             Err(error) => observer(Event::Notice(
-                &Warning::FolderNotLocked { cause: error.to_string() }.into(),
+                &LawWarning::FolderNotLocked { cause: error.to_string() }.into(),
             )),
         }
         Ok(folder)

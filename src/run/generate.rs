@@ -10,7 +10,7 @@ use crate::formats::recipe::RecipeFile;
 use crate::formats::{atomic, synthetic, synthetic_curves, synthetic_rig};
 use crate::material::Kinematics;
 use crate::math::statistics::peak;
-use crate::notice::Warning;
+use crate::notice::LawWarning;
 use crate::{Result, report};
 
 const LARGE_STRAIN: f64 = 0.2;
@@ -96,7 +96,7 @@ pub(super) fn generate(
     observer(Event::Generated(&experiment, &record));
     let strain = peak(record.ideal_strain.as_flattened());
     if law.kinematics == Kinematics::Small && strain > LARGE_STRAIN {
-        observer(Event::Notice(&Warning::RecipeStrainLarge { strain }.into()));
+        observer(Event::Notice(&LawWarning::RecipeStrainLarge { strain }.into()));
     }
     Ok(path)
 }

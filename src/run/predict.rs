@@ -12,7 +12,7 @@ use crate::formats::temperature::{self, Source};
 use crate::material::Model;
 use crate::material::drivers::Load;
 use crate::material::predict::{PointHistories, dynamic_moduli};
-use crate::notice::{Notice, Warning};
+use crate::notice::{LawWarning, Notice};
 
 /// What a table prescribes.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -65,7 +65,7 @@ impl Prediction<'_> {
 
     fn follow(&self, loading: Loading, temperatures: Option<Vec<f64>>) -> Result<ResponseTable> {
         self.report(
-            loading.stray_point().map(|label| Warning::StrayPoint { label: label.clone() }),
+            loading.stray_point().map(|label| LawWarning::StrayPoint { label: label.clone() }),
         );
         let mut points = PointHistories::new(self.model);
         let mut samples = Vec::with_capacity(loading.times.len());
@@ -147,7 +147,7 @@ impl Prediction<'_> {
         if mode == Mode::PlaneStress
             && ["e13", "e23", "f13", "f23", "f31", "f32"].into_iter().any(has)
         {
-            self.report([Warning::StrainsIgnored]);
+            self.report([LawWarning::StrainsIgnored]);
         }
         Loading::from_table(table, loads, model.time_unit())
     }

@@ -6,7 +6,7 @@ use super::{Trained, threads};
 use crate::Result;
 use crate::calibrate::{Calibration, Monitor, Settings, Start, premises};
 use crate::experiment::Experiment;
-use crate::notice::Warning;
+use crate::notice::LawWarning;
 
 /// Starts with their indices, in no order.
 pub(super) type Numbered = Vec<(usize, Start)>;
@@ -62,7 +62,7 @@ pub(super) fn finish(
     model.training_tests = experiments.iter().flat_map(Experiment::as_training_tests).collect();
     findings.notices.add_all(premises(experiments, settings));
     if monitor.interrupted() {
-        findings.notices.add(Warning::Interrupted);
+        findings.notices.add(LawWarning::Interrupted);
     } else {
         // The search may have needed less than its share of the work.
         monitor.advance(f64::INFINITY, None);

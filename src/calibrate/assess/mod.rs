@@ -16,7 +16,7 @@ use super::term::{Coverage, Misfit, Terms};
 use super::test_fits::TestFit;
 use crate::Result;
 use crate::material::{CalibratedRange, Classical, Law, Mode, Model, Prony};
-use crate::notice::{Note, Notice, Notices, Warning};
+use crate::notice::{LawNote, LawWarning, Notice, Notices, SweepNote};
 
 /// The laws of an [`Uncertainty`] have moved by only this share of the way, so that differences
 /// are derivatives.
@@ -67,7 +67,7 @@ pub(super) fn describe(
     terms: &Terms,
     model: &mut Model,
     evidence: Option<Evidence>,
-    ending: Note,
+    ending: LawNote,
 ) -> Result<Findings> {
     let (law, small_strain) = (Law::from(&*model), model.small_strain());
     let mut range = CalibratedRange::default();
@@ -92,7 +92,7 @@ pub(super) fn describe(
     let mut notices: Notices = experiments.iter().flat_map(warnings_of_test).collect();
     // A sweep's level is a result of the training.
     notices.add_all(experiments.iter().filter_map(TestFit::as_sweep).filter_map(|fit| {
-        Some(Notice::from(Note::LevelFitted { factor: fit.level? }).of_test(&fit.name))
+        Some(Notice::from(SweepNote::LevelFitted { factor: fit.level? }).of_test(&fit.name))
     }));
     notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
     let mut modes = match model.is_finite_strain() {
@@ -115,7 +115,7 @@ pub(super) fn describe(
     }
     if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain()) {
         assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
-        notices.add(Warning::OneModeOnly);
+        notices.add(LawWarning::OneModeOnly);
     }
     let mut findings = Findings {
         modes,

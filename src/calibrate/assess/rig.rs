@@ -7,7 +7,7 @@ use crate::calibrate::rig::{BandPart, FlawFit, FlawKind, Source, Verdict};
 use crate::calibrate::test_fits::TestFit;
 use crate::material::Prony;
 use crate::math::statistics::{median, peak};
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 
 /// A flaw that widens the band of E(t) by less than this is not worth a warning.
 const MINOR: f64 = 0.01;
@@ -75,41 +75,44 @@ fn notice(findings: &Findings, fit: &FlawFit) -> Option<Notice> {
     let (change, unit) = (fit.young_change, findings.units.time.clone());
     Some(match (fit.kind, fit.verdict) {
         (FlawKind::OutOfPlane, Verdict::Found | Verdict::Likely) => {
-            Warning::OutOfPlaneMotion { strain: value, half_width, change }.into()
+            LawWarning::OutOfPlaneMotion { strain: value, half_width, change }.into()
         }
         (FlawKind::WarmUp, Verdict::Found | Verdict::Likely) => {
-            Warning::CameraDrift { strain: value, half_width, change }.into()
+            LawWarning::CameraDrift { strain: value, half_width, change }.into()
         }
         (FlawKind::OutOfPlane, verdict)
             if band > if verdict == Verdict::Undetermined { MINOR } else { MAJOR } =>
         {
-            Warning::DilatationUndetermined { change: band }.into()
+            LawWarning::DilatationUndetermined { change: band }.into()
         }
         (FlawKind::Delay, Verdict::Found) => {
-            Warning::DelayFitted { delay: value, half_width, unit }.into()
+            LawWarning::DelayFitted { delay: value, half_width, unit }.into()
         }
-        (FlawKind::Delay, Verdict::Undetermined) => Warning::DelayUnknown { change: band }.into(),
+        (FlawKind::Delay, Verdict::Undetermined) => {
+            LawWarning::DelayUnknown { change: band }.into()
+        }
         (FlawKind::Delay, Verdict::NotFound) => {
-            Note::ClocksAgree { half_width: value.abs() + half_width, unit }.into()
+            LawNote::ClocksAgree { half_width: value.abs() + half_width, unit }.into()
         }
         (FlawKind::Anisotropy, Verdict::Found | Verdict::Likely) => {
             let (degrees, ratio) = fit.stiffest();
-            Warning::Anisotropic { ratio, degrees }.into()
+            LawWarning::Anisotropic { ratio, degrees }.into()
         }
         _ => return None,
     })
 }
 
-fn band_notes(findings: &Findings) -> impl Iterator<Item = Note> {
-    let largest =
-        findings.band_parts.first().map(|&BandPart { source, half_width }| Note::BandsMostlyFrom {
+fn band_notes(findings: &Findings) -> impl Iterator<Item = LawNote> {
+    let largest = findings.band_parts.first().map(|&BandPart { source, half_width }| {
+        LawNote::BandsMostlyFrom {
             source: source.name().to_owned(),
             half_width,
             remedy: source.remedy().to_owned(),
-        });
+        }
+    });
     let has_field = findings.experiments.iter().any(|fit| fit.as_field().is_some());
     let left_out: Vec<_> = findings.sources_left_out().map(Source::name).collect();
     let left_out = (has_field && !left_out.is_empty())
-        .then(|| Note::BandsLeaveOut { sources: left_out.join(", ") });
+        .then(|| LawNote::BandsLeaveOut { sources: left_out.join(", ") });
     largest.into_iter().chain(left_out)
 }

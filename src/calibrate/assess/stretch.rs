@@ -5,7 +5,7 @@ use super::curves::{band_of, log_change};
 use crate::calibrate::findings::{Curve, ModeResponse, StretchCurve};
 use crate::calibrate::term::Terms;
 use crate::material::{CalibratedRange, Law, Mode};
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 
 /// Stability is checked to this multiple of the calibrated range of logarithmic strain.
 const CHECKED: f64 = 1.5;
@@ -122,12 +122,12 @@ pub(super) fn stability_notice(modes: &[ModeResponse]) -> Option<Notice> {
     let [least, greatest] =
         modes.iter().map(|response| response.checked).min_by(|a, b| a[1].total_cmp(&b[1]))?;
     Some(match failures.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        None => Note::Stable { least, greatest }.into(),
+        None => LawNote::Stable { least, greatest }.into(),
         Some((..=1.0, mode, stretch, ellipticity)) => {
-            Warning::Unstable { mode, stretch, ellipticity }.into()
+            LawWarning::Unstable { mode, stretch, ellipticity }.into()
         }
         Some((_, mode, stretch, ellipticity)) => {
-            Note::StabilityEnds { mode, stretch, ellipticity }.into()
+            LawNote::StabilityEnds { mode, stretch, ellipticity }.into()
         }
     })
 }

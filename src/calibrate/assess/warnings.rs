@@ -10,7 +10,7 @@ use crate::calibrate::term::{Coverage, Terms};
 use crate::calibrate::test_fits::TestFit;
 use crate::material::Moduli;
 use crate::math::statistics::relative_error;
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 
 /// A modulus whose 95 % interval is wider than this factor either way is undetermined.
 const UNDETERMINED: f64 = 1.15;
@@ -25,7 +25,7 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
     let mut warnings =
         vec![poor_fit(findings, evidence), long_times(findings, terms), toe(findings)];
     warnings.push(
-        (!Coverage::of(terms).histories).then_some(Warning::SweepsOnly { strain: AMPLITUDE }),
+        (!Coverage::of(terms).histories).then_some(LawWarning::SweepsOnly { strain: AMPLITUDE }),
     );
     match evidence.map(|evidence| &evidence.uncertainty) {
         Some(Some(uncertainty)) => {
@@ -33,7 +33,7 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
             let is_typical = matches!(evidence, Some(Evidence { bulk: Bulk::Typical(_), .. }));
             warnings.extend([young, bulk.filter(|_| !is_typical)]);
         }
-        Some(None) => warnings.push(Some(Warning::NoUncertainty)),
+        Some(None) => warnings.push(Some(LawWarning::NoUncertainty)),
         // The paper's protocol estimates none, and its report says so.
         None => {}
     }
@@ -42,7 +42,7 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
     let (interval, unit) = (findings.range.time[0], findings.units.time.clone());
     findings
         .notices
-        .add_all((interval > 0.0).then_some(Note::FastRelaxationUnseen { interval, unit }));
+        .add_all((interval > 0.0).then_some(LawNote::FastRelaxationUnseen { interval, unit }));
 }
 
 fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
@@ -50,20 +50,20 @@ fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
     let (ratio, unit) = (bulk / shear, findings.units.stress.clone());
     Some(match source {
         Bulk::Relaxing => return None,
-        Bulk::Elastic => Warning::NearlyIncompressible { bulk, unit, ratio }.into(),
-        Bulk::Assumed => Warning::BulkAssumed { bulk, unit, ratio }.into(),
+        Bulk::Elastic => LawWarning::NearlyIncompressible { bulk, unit, ratio }.into(),
+        Bulk::Assumed => LawWarning::BulkAssumed { bulk, unit, ratio }.into(),
         Bulk::Typical(_) => {
-            Warning::BulkUnmeasured { bulk, unit, poisson: moduli.poisson() }.into()
+            LawWarning::BulkUnmeasured { bulk, unit, poisson: moduli.poisson() }.into()
         }
-        Bulk::Given(bulk) => Note::BulkGiven { bulk, unit }.into(),
+        Bulk::Given(bulk) => LawNote::BulkGiven { bulk, unit }.into(),
     })
 }
 
-fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<Warning> {
+fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<LawWarning> {
     let pairs = || findings.experiments.iter().flat_map(TestFit::pairs).collect::<Vec<_>>();
     let misfit =
         evidence.map_or_else(|| relative_error(&pairs()), |evidence| evidence.misfit.systematic());
-    (misfit > POOR_FIT).then_some(Warning::PoorFit {
+    (misfit > POOR_FIT).then_some(LawWarning::PoorFit {
         misfit,
         paper_protocol: evidence.is_none(),
         full_field: findings.experiments.iter().all(|fit| fit.as_field().is_some()),
@@ -71,28 +71,28 @@ fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<Warning>
     })
 }
 
-fn long_times(findings: &Findings, terms: &Terms) -> Option<Warning> {
+fn long_times(findings: &Findings, terms: &Terms) -> Option<LawWarning> {
     let (law, duration) = (&findings.small_strain, findings.range.time[1]);
     let unit = findings.units.time.clone();
     if terms.iter().all(|term| term.target().columns() <= 2) {
-        return Some(Warning::SingleFrame);
+        return Some(LawWarning::SingleFrame);
     }
     if terms.iter().all(|term| term.loading().is_ramp) {
-        return Some(Warning::SingleRamp { duration, unit });
+        return Some(LawWarning::SingleRamp { duration, unit });
     }
     let slow = law.branches.iter().filter(|branch| branch.shear_time > duration / 2.0);
     (slow.map(|branch| branch.shear).sum::<f64>() > MINOR * law.instantaneous().shear)
-        .then_some(Warning::StillRelaxing { duration, unit })
+        .then_some(LawWarning::StillRelaxing { duration, unit })
 }
 
-fn toe(findings: &Findings) -> Option<Warning> {
+fn toe(findings: &Findings) -> Option<LawWarning> {
     let time = covered_times(findings.range.time)[0];
     let share = relaxation(&findings.small_strain, time)
         / relaxation(&findings.baseline.as_ref()?.prony, time);
-    (share < TOE).then_some(Warning::SoftAtRest { share })
+    (share < TOE).then_some(LawWarning::SoftAtRest { share })
 }
 
-fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Option<Warning>; 2] {
+fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Option<LawWarning>; 2] {
     let (law, times) = (&findings.small_strain, covered_times(findings.range.time));
     let widest = |quantity: Quantity| {
         let factors = times.iter().map(|&at| band_factor(quantity, law, uncertainty, at));
@@ -100,7 +100,7 @@ fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Optio
     };
     let relaxes = !law.branches.is_empty();
     [
-        widest(relaxation).map(|factor| Warning::YoungUndetermined { factor }),
-        widest(bulk_relaxation).map(|factor| Warning::BulkUndetermined { factor, relaxes }),
+        widest(relaxation).map(|factor| LawWarning::YoungUndetermined { factor }),
+        widest(bulk_relaxation).map(|factor| LawWarning::BulkUndetermined { factor, relaxes }),
     ]
 }

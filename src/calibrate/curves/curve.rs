@@ -7,7 +7,7 @@ use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, shift_factor};
 use crate::math::statistics::{peak, range};
 use crate::math::{InstructionSet, dot, plane_norm};
-use crate::notice::Warning;
+use crate::notice::FieldWarning;
 
 /// Automatic substeps give about this many time steps in all.
 const TIME_STEPS: usize = 400;
@@ -139,7 +139,7 @@ impl<'a> Curve<'a> {
         };
         let (mut notices, strain) = (notices.clone(), self.test.high_strain());
         if self.kinematics == Kinematics::Small && strain > SMALL_STRAIN {
-            notices.add(Warning::LargeStrain { strain, limit: SMALL_STRAIN });
+            notices.add(FieldWarning::LargeStrain { strain, limit: SMALL_STRAIN });
         }
         Ok(CurveFit {
             name: name.clone(),

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::experiment::FieldTest;
 use crate::material::Kinematics;
 use crate::math::{Matrix, dot};
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 
 /// Each side is judged in so many parts.
 const PARTS: usize = 3;
@@ -34,8 +34,8 @@ pub(super) fn equilibrium(
     let name = |side: usize| format!("`{}`", test.boundaries[side].name);
     let boundaries = test.sides().into_iter().map(name).collect::<Vec<_>>().join(" and ");
     let notice = match traction < NEGLIGIBLE {
-        true => Note::SidesFree { boundaries, traction }.into(),
-        false => Warning::SidesTakenAsFree { boundaries, traction }.into(),
+        true => LawNote::SidesFree { boundaries, traction }.into(),
+        false => LawWarning::SidesTakenAsFree { boundaries, traction }.into(),
     };
     Ok((Equilibrium::new(test, kinematics, true), Some(notice)))
 }

@@ -7,7 +7,7 @@ use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
 use crate::calibrate::term::{DataTerm, systematic_error};
 use crate::material::{Diverged, Law};
-use crate::notice::Warning;
+use crate::notice::LawWarning;
 use crate::text::percent;
 
 /// A test is missed if it is off by more than this beyond its noise, and by `WORSE` times more than
@@ -17,7 +17,7 @@ const WORSE: f64 = 2.5;
 /// Of the other tests, so many are named.
 const NAMED: usize = 4;
 
-pub(super) fn find(search: &Search, law: &Law) -> Result<Option<Warning>, Diverged> {
+pub(super) fn find(search: &Search, law: &Law) -> Result<Option<LawWarning>, Diverged> {
     let Search { terms, baseline, .. } = search;
     let separated: Vec<_> = terms.iter().map(|term| term.separated()).collect();
     let tests = terms.iter().zip(&separated).flat_map(|(whole, parts)| match parts.is_empty() {
@@ -50,7 +50,7 @@ pub(super) fn find(search: &Search, law: &Law) -> Result<Option<Warning>, Diverg
         others = vec![format!("{} others", others.len())];
     }
     let (missed, others, is_shifted) = (missed.join(", "), others.join(", "), law.shift.is_some());
-    Ok((!missed.is_empty()).then_some(Warning::TestsContradict {
+    Ok((!missed.is_empty()).then_some(LawWarning::TestsContradict {
         missed,
         others,
         alone,

@@ -8,7 +8,7 @@ use super::{Search, prune, race};
 use crate::calibrate::findings::{Stage, StartHistory, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::Diverged;
-use crate::notice::{Notices, Warning};
+use crate::notice::{LawWarning, Notices};
 
 /// In starts: that of the race, of a round of refinement, and of the whole finish.
 const RACE_WORK: f64 = 8.0;
@@ -37,9 +37,9 @@ impl Finish<'_, '_> {
         let entrants: Vec<_> = starts.par_iter().enumerate().map(entrant).collect();
         for (start, (entrant, found)) in entrants.iter().zip(starts).enumerate() {
             if entrant.is_err() {
-                self.failures.add(Warning::StartUnranked { start });
+                self.failures.add(LawWarning::StartUnranked { start });
             } else if !(found.history.finished || self.monitor.interrupted()) {
-                self.failures.add(Warning::StartBrokeDown { start });
+                self.failures.add(LawWarning::StartBrokeDown { start });
             }
         }
         let mut ranked: Vec<_> = entrants.into_iter().flatten().collect();
@@ -135,7 +135,7 @@ impl Finish<'_, '_> {
         refined: Result<Fit, Diverged>,
     ) -> Option<Fit> {
         if refined.as_ref().map_or(true, |fit| fit.termination == Termination::Failed) {
-            self.failures.add(Warning::RefinementFailed { start });
+            self.failures.add(LawWarning::RefinementFailed { start });
         }
         let (fit, history) = (refined.ok()?, &mut self.histories[start]);
         history.rejected += fit.rejected;

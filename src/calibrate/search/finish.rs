@@ -12,7 +12,7 @@ use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::{Classical, Diverged, Law, Model};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{LawNote, LawWarning, Notices, SweepNote};
 use crate::{Error, Result};
 
 /// The law that becomes the model.
@@ -68,12 +68,14 @@ pub(super) fn finish(
     let is_complete =
         search.needs_no_networks() || !(is_cut_short || finish.failures.warnings().count() > 0);
     let mut notices = finish.failures;
-    notices.add_all((!search.is_rig_settled && !is_cut_short).then_some(Warning::RigUnsettled));
+    notices.add_all((!search.is_rig_settled && !is_cut_short).then_some(LawWarning::RigUnsettled));
     let asked = settings.start_count();
-    notices.add_all((1..asked).contains(&needed).then_some(Note::StartsLeftOut { needed, asked }));
-    notices.add(summary::choice(search, &model, networks_are_better, is_complete));
     notices
-        .add_all(model.shift.as_ref().map(|shift| Note::ShiftChosen { form: shift.to_string() }));
+        .add_all((1..asked).contains(&needed).then_some(LawNote::StartsLeftOut { needed, asked }));
+    notices.add(summary::choice(search, &model, networks_are_better, is_complete));
+    notices.add_all(
+        model.shift.as_ref().map(|shift| SweepNote::ShiftChosen { form: shift.to_string() }),
+    );
     if !is_cut_short {
         notices.add_all(contradictions::find(search, &Law::from(&model))?);
     }
@@ -130,7 +132,7 @@ impl<'a> Finish<'a, '_> {
             && bulk::is_hidden(&self.search.terms, &law)
         {
             held = self.incompressible(winner).unwrap_or_else(|Diverged| {
-                self.failures.add(Warning::RefinementFailed { start: winner.start });
+                self.failures.add(LawWarning::RefinementFailed { start: winner.start });
                 None
             });
             bulk = if held.is_some() { Bulk::Assumed } else { Bulk::Elastic };

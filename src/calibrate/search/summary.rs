@@ -8,7 +8,7 @@ use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::BEST_ACCURACY;
 use crate::material::Model;
-use crate::notice::{Note, Warning};
+use crate::notice::{LawNote, LawWarning};
 use crate::text::counted;
 
 /// `finalists` has the best first.
@@ -42,35 +42,35 @@ pub(super) fn choice(
     model: &Model,
     networks_are_better: bool,
     is_complete: bool,
-) -> Note {
+) -> LawNote {
     let settings = search.settings;
     let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
     let finite = model.is_finite_strain();
     match settings.law {
-        _ if search.has_only_sweeps() => Note::LawOfSweeps { branches, branches_given },
-        _ if networks_are_better => Note::LawNonlinear { branches, branches_given, finite },
-        LawChoice::Networks => Note::NetworksAsAsked { branches, branches_given, finite },
-        LawChoice::Linear => Note::LinearAsAsked { branches, branches_given, finite },
-        LawChoice::Auto if is_complete => Note::LawLinear { branches, branches_given, finite },
-        LawChoice::Auto => Note::LinearityUntested { branches, branches_given, finite },
+        _ if search.has_only_sweeps() => LawNote::LawOfSweeps { branches, branches_given },
+        _ if networks_are_better => LawNote::LawNonlinear { branches, branches_given, finite },
+        LawChoice::Networks => LawNote::NetworksAsAsked { branches, branches_given, finite },
+        LawChoice::Linear => LawNote::LinearAsAsked { branches, branches_given, finite },
+        LawChoice::Auto if is_complete => LawNote::LawLinear { branches, branches_given, finite },
+        LawChoice::Auto => LawNote::LinearityUntested { branches, branches_given, finite },
     }
 }
 
-pub(super) fn ending(fit: &Fit) -> Note {
+pub(super) fn ending(fit: &Fit) -> LawNote {
     let misfit = fit.misfit.squares.sqrt();
 
     match fit.termination {
-        Termination::Converged if fit.misfit.is_noise() => Note::NoiseFloor { misfit },
-        Termination::Converged => Note::Converged { misfit },
-        Termination::Stalled => Note::Stalled { misfit },
-        Termination::OutOfBudget => Note::OutOfBudget { misfit },
-        Termination::Failed => Note::SearchFailed { misfit },
-        Termination::Interrupted => Note::SearchInterrupted { misfit },
+        Termination::Converged if fit.misfit.is_noise() => LawNote::NoiseFloor { misfit },
+        Termination::Converged => LawNote::Converged { misfit },
+        Termination::Stalled => LawNote::Stalled { misfit },
+        Termination::OutOfBudget => LawNote::OutOfBudget { misfit },
+        Termination::Failed => LawNote::SearchFailed { misfit },
+        Termination::Interrupted => LawNote::SearchInterrupted { misfit },
     }
 }
 
 /// On clean data the misfit falls without end. Below what any rig resolves, [`ending`] says enough.
-pub(super) fn not_converged(fit: &Fit) -> Option<Warning> {
+pub(super) fn not_converged(fit: &Fit) -> Option<LawWarning> {
     let misfit = fit.misfit.squares.sqrt();
     let warns = match fit.termination {
         Termination::Failed => true,
@@ -78,13 +78,13 @@ pub(super) fn not_converged(fit: &Fit) -> Option<Warning> {
         // An interruption has a warning of its own.
         Termination::Converged | Termination::Interrupted => false,
     };
-    warns.then_some(Warning::NotConverged { misfit })
+    warns.then_some(LawWarning::NotConverged { misfit })
 }
 
-pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit, finite: bool) -> Option<Warning> {
+pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit, finite: bool) -> Option<LawWarning> {
     let is_worse = linear.beats(networks);
     let [networks, linear] = [networks, linear].map(|fit| fit.misfit.squares.sqrt());
-    (is_worse && networks > BEST_ACCURACY).then_some(Warning::NetworksFitWorse {
+    (is_worse && networks > BEST_ACCURACY).then_some(LawWarning::NetworksFitWorse {
         networks,
         linear,
         finite,

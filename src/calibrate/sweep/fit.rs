@@ -5,7 +5,7 @@ use super::response::SweepResponse;
 use crate::calibrate::test_fits::{IsothermFit, PointFit, SweepFit};
 use crate::experiment::SweepPoint;
 use crate::material::{Law, shift_factor};
-use crate::notice::{Note, Warning};
+use crate::notice::{SweepNote, SweepWarning};
 
 /// Clamping does not explain a level further off than this factor.
 const FAR_OFF: f64 = 1.25;
@@ -26,8 +26,8 @@ impl Sweep<'_> {
         let isotherms = test.isotherms.iter().map(|points| {
             let fit = |(point, moduli): (&SweepPoint, [f64; 2])| PointFit {
                 reduced_frequency: point.reduced_frequency(law.shift.as_ref()),
-                measured: [point.storage, point.loss],
-                predicted: moduli.map(|modulus| factor * modulus),
+                measured: point.moduli.to_vec(),
+                predicted: moduli.map(|modulus| factor * modulus).to_vec(),
             };
             let total: Option<f64> = points.iter().map(|point| point.temperature).sum();
             let temperature = total.map(|total| total / points.len() as f64);
@@ -40,12 +40,13 @@ impl Sweep<'_> {
         });
         let (name, mode, mut notices) = (test.name.clone(), test.mode, test.notices.clone());
         let isotherms: Vec<_> = isotherms.collect();
-        notices.add_all(level.map(|factor| Note::LevelFitted { factor }));
+        notices.add_all(level.map(|factor| SweepNote::LevelFitted { factor }));
         notices.add_all(
-            (factor.max(1.0 / factor) > FAR_OFF).then_some(Warning::LevelFarOff { factor }),
+            (factor.max(1.0 / factor) > FAR_OFF).then_some(SweepWarning::LevelFarOff { factor }),
         );
         let scatter = self.mismatch(&isotherms).filter(|_| law.shift.is_some());
-        notices.add_all(scatter.map(|scatter| Warning::NotThermorheologicallySimple { scatter }));
+        notices
+            .add_all(scatter.map(|scatter| SweepWarning::NotThermorheologicallySimple { scatter }));
         SweepFit { name, mode, notices, level, isotherms }
     }
 
@@ -54,8 +55,7 @@ impl Sweep<'_> {
         let squares = |decades: f64| {
             let moved = |point: &SweepPoint| SweepPoint {
                 frequency: point.frequency * 10_f64.powf(decades),
-                storage: point.storage / level,
-                loss: point.loss / level,
+                moduli: point.moduli.map(|modulus| modulus / level),
                 ..*point
             };
             let points = points.iter().map(moved).collect();

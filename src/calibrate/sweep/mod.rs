@@ -75,7 +75,8 @@ impl DataTerm for Sweep<'_> {
 
     fn loading(&self) -> Loading {
         let (points, is_shear) = (&self.response.points, self.test.mode == SweepMode::Shear);
-        let mean = points.iter().map(|point| point.storage.ln()).sum::<f64>() / points.len() as f64;
+        let mean =
+            points.iter().map(|point| point.moduli[0].ln()).sum::<f64>() / points.len() as f64;
         Loading {
             modulus: mean.exp() * if is_shear { 2.7 } else { 1.0 },
             strain: AMPLITUDE,

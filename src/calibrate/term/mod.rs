@@ -44,6 +44,11 @@ pub(super) trait DataTerm: Send + Sync {
     /// The standard deviation of the noise in one residual.
     fn noise_level(&self) -> f64;
 
+    /// The user's factor on the term's squared residuals.
+    fn weight(&self) -> f64 {
+        1.0
+    }
+
     /// Multiplies target and responses.
     fn scale(&mut self, factor: f64);
 
@@ -167,11 +172,11 @@ pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Di
     Ok(Misfit::of(&[relative]).systematic())
 }
 
-/// Weighs each term by its noise, and all so that the squares of their targets add up to one.
+/// Weighs each term by its noise and by the user's weight, and all so that the squares of their targets add up to one.
 pub(super) fn weigh_by_noise(terms: &mut [Box<dyn DataTerm + '_>]) {
     for term in terms.iter_mut() {
         let signal = (term.target().squared_norm() / term.target().values().len() as f64).sqrt();
-        term.scale(1.0 / term.noise_level().hypot(BEST_ACCURACY * signal));
+        term.scale(term.weight().sqrt() / term.noise_level().hypot(BEST_ACCURACY * signal));
     }
     let total: f64 = terms.iter().map(|term| term.target().squared_norm()).sum();
     terms.iter_mut().for_each(|term| term.scale(1.0 / total.sqrt()));

@@ -6,7 +6,7 @@ use super::{Cloud, LOST, is_lost, is_still};
 use crate::experiment::nearest::Nearest;
 use crate::math::statistics::quantile;
 use crate::mesh::separation;
-use crate::notice::Note;
+use crate::notice::FieldNote;
 
 /// Beside a mask the displacement is more than this multiple of its change over the same distance.
 /// Beside a clamped edge, or a point at rest, it is about that change.
@@ -59,7 +59,7 @@ pub(crate) fn masked_zeros(points: &[[f64; 2]], frame: &[[f64; 3]]) -> Vec<usize
 impl Cloud {
     /// Marks masked zeros as lost. A point that never moves is masked in all frames if it is in one,
     /// since the jump does not show at small loads.
-    pub fn remove_masked_zeros(&mut self) -> Option<Note> {
+    pub fn remove_masked_zeros(&mut self) -> Option<FieldNote> {
         let masks: Vec<_> =
             self.frames.par_iter().map(|frame| masked_zeros(&self.points, frame)).collect();
         let mut is_masked = vec![false; self.points.len()];
@@ -80,6 +80,6 @@ impl Cloud {
                 values += usize::from(!is_lost(&std::mem::replace(&mut frame[point], LOST)));
             }
         }
-        (values > 0).then_some(Note::ZerosMasked { points: points.len(), values })
+        (values > 0).then_some(FieldNote::ZerosMasked { points: points.len(), values })
     }
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::material::CurveMode;
 use crate::math::statistics::{extent, peak, scatter};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{CurveNote, CurveWarning, Notices};
 use crate::units::ModelUnits;
 use crate::{Error, Result};
 
@@ -52,6 +52,8 @@ pub(crate) struct CurveTest {
     pub is_true_stress: bool,
     /// Time steps between two rows; `None` leaves the choice to training.
     pub substeps: Option<usize>,
+    /// Whether the test has no times, and so says nothing of the material's time dependence.
+    pub is_quasi_static: bool,
     pub rows: Rows,
     /// For each row, whether the specimen was slack, so that the row says nothing of the material.
     pub slack: Vec<bool>,
@@ -109,13 +111,16 @@ impl CurveTest {
         let offset = self.set_zero(is_travel, &units.stress)?;
         let Self { rows, notices, control, .. } = &mut self;
         if let Some(row) = slack::rupture(rows) {
-            notices.add(Warning::BreakLeftOut { time: rows.times[row], unit: units.time.clone() });
+            notices.add(CurveWarning::BreakLeftOut {
+                time: rows.times[row],
+                unit: units.time.clone(),
+            });
             rows.keep(0..row);
         }
         if rows.len() > MOST_ROWS {
             let logged = rows.len();
             thinning::thin(rows, *control);
-            notices.add(Note::CurveThinned { rows: logged, kept: rows.len() });
+            notices.add(CurveNote::CurveThinned { rows: logged, kept: rows.len() });
         }
         self.mark_slack(offset, &units.time);
         Ok(self)
@@ -126,7 +131,7 @@ impl CurveTest {
         let Self { rows, notices, control, .. } = self;
         let [strain, stress] = zero::tare(rows, *control, is_travel);
         if [strain, stress] != [0.0; 2] {
-            notices.add(Note::CurveZeroed { strain, stress, unit: unit.to_owned() });
+            notices.add(CurveNote::CurveZeroed { strain, stress, unit: unit.to_owned() });
         }
         let refuse = |cause: &str, remedy: &str| Err(Error::input(cause).remedy(remedy));
         if peak(&rows.strains) == 0.0 || peak(&rows.stresses) == 0.0 {
@@ -143,7 +148,7 @@ impl CurveTest {
                 );
             }
             rows.strains.iter_mut().for_each(|strain| *strain = -*strain);
-            notices.add(Warning::TravelReversed);
+            notices.add(CurveWarning::TravelReversed);
         }
         if is_travel && *control == Control::Strain {
             notices.add_all(zero::take_up_slack(rows));
@@ -170,12 +175,12 @@ impl CurveTest {
             zero::restore_preload(rows, offset);
         }
         if is_kept || (share > LARGE_OFFSET && plateau.is_none()) {
-            notices.add(Warning::Preload { share, is_kept });
+            notices.add(CurveWarning::Preload { share, is_kept });
         }
         *slack = if may_be_slack { slack::find(rows) } else { vec![false; rows.len()] };
         if let Some(first) = slack.iter().position(|&is_slack| is_slack) {
             let share = slack.iter().filter(|&&is| is).count() as f64 / rows.len() as f64;
-            notices.add(Warning::SlackLeftOut {
+            notices.add(CurveWarning::SlackLeftOut {
                 time: rows.times[first],
                 unit: time_unit.to_owned(),
                 share,
@@ -192,6 +197,15 @@ impl CurveTest {
     pub fn high_strain(&self) -> f64 {
         let [a, _, _, shear] = self.mode.directions()[0];
         (a + shear / 2.0) * peak(&self.rows.strains)
+    }
+
+    /// Every number that training reads, for the experiment's fingerprint. Run folders store that, so a
+    /// setting at its default adds no word.
+    pub(super) fn words(&self) -> impl Iterator<Item = u64> {
+        let Rows { times, strains, stresses, lateral, temperatures } = &self.rows;
+        let numbers = [times, strains, stresses, lateral, temperatures].into_iter().flatten();
+        let (kind, substeps) = (self.is_true_stress.into(), self.substeps.unwrap_or(0) as u64);
+        numbers.map(|x| x.to_bits()).chain([self.mode as u64, self.control as u64, kind, substeps])
     }
 
     /// Multiplies stresses and times by these factors.

@@ -33,6 +33,7 @@ fn logged(course: &[[f64; 2]], noise: f64, read: impl Fn([f64; 2]) -> [f64; 2]) 
 
 fn prepared(rows: Rows, is_travel: bool) -> Result<CurveTest> {
     let test = CurveTest {
+        is_quasi_static: false,
         name: "log".into(),
         mode: CurveMode::Uniaxial,
         control: Control::Strain,

@@ -3,7 +3,7 @@
 use super::{Control, Rows};
 
 use crate::math::statistics::{extent, mean, peak};
-use crate::notice::Warning;
+use crate::notice::CurveWarning;
 
 /// A signal within this many standard deviations of its noise has not changed.
 const STILL: f64 = 3.0;
@@ -85,7 +85,7 @@ pub(super) fn restore_preload(rows: &mut Rows, preload: f64) {
 }
 
 /// Moves the zero of travel to where the force sets in, if the crosshead first moves without any.
-pub(super) fn take_up_slack(rows: &mut Rows) -> Option<Warning> {
+pub(super) fn take_up_slack(rows: &mut Rows) -> Option<CurveWarning> {
     let (top, reach) = (peak(&rows.stresses), peak(&rows.strains));
     let level = (1.5 * STILL * rows.noise(&rows.stresses)).max(2e-3 * top);
     let passing = |level: f64| rows.stresses.iter().position(|stress| stress.abs() > level);
@@ -105,5 +105,5 @@ pub(super) fn take_up_slack(rows: &mut Rows) -> Option<Warning> {
     rows.keep(start..rows.len());
     rows.strains.iter_mut().for_each(|strain| *strain -= foot);
     rows.strains[0] = 0.0;
-    Some(Warning::SlackAtStart { strain: foot })
+    Some(CurveWarning::SlackAtStart { strain: foot })
 }

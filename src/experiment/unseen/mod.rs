@@ -13,7 +13,7 @@ use super::{FieldTest, LoadedBoundary};
 use crate::math::dot;
 use crate::math::statistics::mean;
 use crate::mesh::{OutlineEdge, QuadraturePoint};
-use crate::notice::{Note, Warning};
+use crate::notice::{FieldNote, FieldWarning};
 
 /// The share of a width that a calliper and a camera may differ by.
 const AGREEMENT: f64 = 0.02;
@@ -38,7 +38,7 @@ impl FieldTest {
             if let Some(neck) = waist.filter(|_| {
                 self.rig.width.is_none() && (joins_points || !is_plausible(measured, width))
             }) {
-                warnings.push(Warning::WidthMisleads {
+                warnings.push(FieldWarning::WidthMisleads {
                     boundary: boundary.clone(),
                     measured,
                     neck,
@@ -46,7 +46,7 @@ impl FieldTest {
                 });
             }
             if !is_plausible(measured, width) {
-                warnings.push(Warning::WidthMismatch { boundary, measured, width, unit });
+                warnings.push(FieldWarning::WidthMismatch { boundary, measured, width, unit });
             }
             pairs.push([measured, width]);
         }
@@ -55,7 +55,11 @@ impl FieldTest {
                 self.measured_boundaries().map(|(boundary, _)| self.measured_width(boundary));
             let measured = neck.unwrap_or_else(|| of_grips.fold(f64::INFINITY, f64::min));
             if !is_plausible(measured, width) {
-                warnings.push(Warning::NarrowestMismatch { measured, width, unit: unit.clone() });
+                warnings.push(FieldWarning::NarrowestMismatch {
+                    measured,
+                    width,
+                    unit: unit.clone(),
+                });
             }
             pairs.push([measured, width]);
         }
@@ -66,9 +70,9 @@ impl FieldTest {
         if !strips.is_empty() {
             let width = mean(&strips);
             self.unseen_strip = Some(width);
-            self.notices.add(Note::UnseenStrip { width, unit });
+            self.notices.add(FieldNote::UnseenStrip { width, unit });
         } else if joins_points {
-            self.notices.add(Warning::WidthUnknown);
+            self.notices.add(FieldWarning::WidthUnknown);
         }
     }
 

@@ -10,7 +10,7 @@ mod wlf;
 use super::{ExportedLaw, Files};
 use crate::Result;
 use crate::material::Law;
-use crate::notice::{Note, Notice, Warning};
+use crate::notice::{LawNote, LawWarning, Notice};
 use hosts::{HOSTS, Host};
 use ogden::Ogden;
 use ramps::{History, Ramps};
@@ -39,7 +39,7 @@ pub(super) fn files(law: &ExportedLaw, notices: &mut Vec<Notice>) -> Result<File
                 .into(),
         );
         if decades > 0.0 {
-            let note = Notice::from(Note::ShiftApproximated { decades });
+            let note = Notice::from(LawNote::ShiftApproximated { decades });
             of_shift.push(note.to_string());
             notices.push(note);
         }
@@ -55,8 +55,12 @@ pub(super) fn files(law: &ExportedLaw, notices: &mut Vec<Notice>) -> Result<File
         let card = Card { series, spring, shift };
         let (error, rows) = card.errors(&ramps)?;
         let notes = [
-            Some(Note::CardDistance { hosts: names.clone(), error, basis: ramps.basis.to_owned() }),
-            (to < from).then(|| Note::SeriesShortened {
+            Some(LawNote::CardDistance {
+                hosts: names.clone(),
+                error,
+                basis: ramps.basis.to_owned(),
+            }),
+            (to < from).then(|| LawNote::SeriesShortened {
                 host: names.clone(),
                 from,
                 to,
@@ -67,7 +71,7 @@ pub(super) fn files(law: &ExportedLaw, notices: &mut Vec<Notice>) -> Result<File
         let remarks: Vec<_> = notes.iter().map(Notice::to_string).chain(of_shift.clone()).collect();
         notices.extend(notes);
         if error > FAR_OFF {
-            notices.push(Warning::CardFarOff { hosts: names.clone(), error }.into());
+            notices.push(LawWarning::CardFarOff { hosts: names.clone(), error }.into());
         }
         for host in hosts {
             let comments = remarks.iter().map(|line| format!("{} {line}", host.comment));

@@ -15,7 +15,7 @@ use super::table::{Column, Heading, Table};
 use crate::experiment::cloud::masked_zeros;
 use crate::experiment::limits;
 use crate::math::statistics::{extent, median, range};
-use crate::notice::{Note, Notices, Warning};
+use crate::notice::{FieldNote, Notices, ReadingNote, ReadingWarning};
 use crate::units::{Dimension, is_pixels};
 use crate::{Error, Result};
 
@@ -124,13 +124,13 @@ pub(crate) fn last_frame(table: &Table) -> Result<Field> {
     if masked > 0 {
         field.points.retain(|point| point.displacement != [0.0; 3]);
         field.invalid += masked;
-        field.notices.add(Note::ZerosMasked { points: masked, values: masked });
+        field.notices.add(FieldNote::ZerosMasked { points: masked, values: masked });
     }
     if let Unit::Usual(unit) = field.unit {
-        field.notices.add(Note::UsualUnit { program: field.program, unit });
+        field.notices.add(ReadingNote::UsualUnit { program: field.program, unit });
     }
     if count > 1 {
-        field.notices.add(Note::LastFrameShown { count });
+        field.notices.add(ReadingNote::LastFrameShown { count });
     }
     if field.points.is_empty() {
         return Err(Error::input(format!("all {} points are marked as invalid", field.invalid))
@@ -326,12 +326,14 @@ fn warn_of_units(field: &mut Field) {
     let far = |point: &Point| point.position.iter().any(|&x| x > 200.0);
     if field.unit == Unit::Unknown && field.points.iter().all(whole) && field.points.iter().any(far)
     {
-        field.notices.add(Warning::PositionsMayBePixels);
+        field.notices.add(ReadingWarning::PositionsMayBePixels);
     }
     let small = |(heading, value): &&(Heading, f64)| {
         heading.unit.is_some() && log::may_be_volts(heading, &[], value.abs())
     };
     if let Some((Heading { name, .. }, value)) = field.channels.iter().find(small) {
-        field.notices.add(Warning::ChannelMayBeVolts { column: name.clone(), value: *value });
+        field
+            .notices
+            .add(ReadingWarning::ChannelMayBeVolts { column: name.clone(), value: *value });
     }
 }

@@ -10,7 +10,7 @@ use crate::formats::table::{Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::Stated;
 use crate::material::CurveMode;
 use crate::math::statistics::{peak, range};
-use crate::notice::{Note, Warning};
+use crate::notice::{CurveWarning, ReadingNote};
 use crate::text::rounded;
 use crate::units::Dimension;
 use crate::{Error, Result};
@@ -138,23 +138,32 @@ impl CurveKeys {
             temperatures: stated.or(common_temperature).unwrap_or_default(),
         };
         let dropped = rows.drop_incomplete();
-        notices.add_all((dropped > 0).then_some(Note::RowsIncomplete { rows: dropped }));
+        notices.add_all((dropped > 0).then_some(ReadingNote::RowsIncomplete { rows: dropped }));
         let column = table.column(axial)?;
         let megapascals = peak(&rows.stresses) * Dimension::Stress.factor(&units.stress, "MPa")?;
         let is_bare = measure == Measure::Strain && column.heading.unit.is_none();
         if is_bare && peak(&rows.strains) > 1.0 && megapascals > STRONG {
             let (column, peak) = (axial.to_owned(), peak(&rows.strains));
-            notices.add(Warning::StrainMayBePerCent { column, peak });
+            notices.add(CurveWarning::StrainMayBePerCent { column, peak });
         }
 
         let Self { mode, control, .. } = *self;
         let (substeps, slack) = (common.substeps.map(|count| count as usize), Vec::new());
-        let curve =
-            CurveTest { name, mode, control, is_true_stress, substeps, rows, slack, notices }
-                .prepared(measure == Measure::Travel, &units)
-                .map_err(|error| {
-                    error.in_file(&table.path).at(format!("columns `{axial}` and `{load}`"))
-                })?;
+        let curve = CurveTest {
+            name,
+            mode,
+            control,
+            is_true_stress,
+            substeps,
+            is_quasi_static: false,
+            rows,
+            slack,
+            notices,
+        }
+        .prepared(measure == Measure::Travel, &units)
+        .map_err(|error| {
+            error.in_file(&table.path).at(format!("columns `{axial}` and `{load}`"))
+        })?;
         let [least, most] = range(curve.rows.strains.iter().chain(&curve.rows.lateral).copied());
         if most > GREATEST_STRETCH || (least <= -1.0 && mode != CurveMode::SimpleShear) {
             let cause = format!(

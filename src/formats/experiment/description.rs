@@ -21,6 +21,7 @@ pub(super) struct Description {
     pub common: Common,
     pub thickness: f64,
     pub width: Option<f64>,
+    pub weight: Option<f64>,
     pub tolerances: Tolerances,
     pub state: PlaneState,
     pub mesh: Option<MeshKeys>,

@@ -25,6 +25,7 @@ struct Keys {
     name: Option<String>,
     thickness: Option<f64>,
     width: Option<f64>,
+    weight: Option<f64>,
     tolerances: Option<Tolerances>,
     substeps: Option<i64>,
     state: Option<PlaneState>,
@@ -107,6 +108,7 @@ impl ExperimentFile {
         let Keys {
             thickness,
             width,
+            weight,
             tolerances,
             state,
             mesh,
@@ -130,6 +132,10 @@ impl ExperimentFile {
             return Err(Error::of_key("tolerances", "apply to a full-field test only")
                 .remedy("remove the table"));
         }
+        if !has_field && weight.is_some() {
+            return Err(Error::of_key("weight", "applies here to a full-field test only")
+                .remedy("put it into the table of the curve or the sweep"));
+        }
         let missing = |key: &str| {
             Error::input(format!("missing key `{key}`")).remedy(
                 "a full-field test needs it; curves go into [[curve]], and sweeps into [[dma]]",
@@ -140,6 +146,7 @@ impl ExperimentFile {
                 common: common.clone(),
                 thickness: thickness.ok_or_else(|| missing("thickness"))?,
                 width,
+                weight,
                 tolerances: tolerances.unwrap_or_default(),
                 state: state.unwrap_or_default(),
                 mesh,

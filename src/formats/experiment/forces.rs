@@ -6,7 +6,7 @@ use crate::experiment::{ForceChannel, ForceLog, Signal};
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table, vocabulary};
 use crate::math::statistics::extent;
-use crate::notice::{Note, Notices};
+use crate::notice::{Notices, ReadingNote};
 use crate::units::Dimension;
 
 pub(super) struct ForceTable<'a> {
@@ -167,7 +167,7 @@ impl<'a> ForceTable<'a> {
                 (self.table.name_of(column).to_owned(), self.section(column, boundary)?);
             let signal = self.force(column, section)?;
             if let Some(area) = section {
-                notices.add(Note::ForceFromStress {
+                notices.add(ReadingNote::ForceFromStress {
                     column: name.clone(),
                     area,
                     unit: common.units.length.clone(),
@@ -176,7 +176,7 @@ impl<'a> ForceTable<'a> {
                 notices.add_all(log::volts_for_newtons(&self.table, column));
             }
             let rows = self.table.rows() - signal.times.len();
-            notices.add_all((rows > 0).then_some(Note::RowsIncomplete { rows }));
+            notices.add_all((rows > 0).then_some(ReadingNote::RowsIncomplete { rows }));
             Ok(ForceChannel { column: name, signal })
         };
         let columns = self.columns()?.into_iter().zip(boundaries);

@@ -14,7 +14,7 @@ use crate::experiment::{Reference, limits};
 use crate::formats::dic::{self, Field, Point, Unit};
 use crate::formats::table::{self, Heading, Table};
 use crate::math::statistics::median;
-use crate::notice::{Note, Notice, Notices, Warning};
+use crate::notice::{FieldNote, Notice, Notices, ReadingNote, ReadingWarning};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -141,7 +141,9 @@ pub(super) fn read(description: &Description) -> Result<(Cloud, Frames)> {
         .add_all(origins.map(|origins| origins.finish(&frames.stamps, &frames.files)).transpose()?);
     frames.are_summed = matcher.new_references > 0;
     frames.notices.add_all(
-        frames.are_summed.then_some(Note::ReferenceFollowed { references: matcher.new_references }),
+        frames
+            .are_summed
+            .then_some(ReadingNote::ReferenceFollowed { references: matcher.new_references }),
     );
     frames.describe(description, typical, deformed, matcher.tilt());
     Ok((matcher.finish(), frames))
@@ -173,7 +175,7 @@ fn of_sheets(description: &Description, tables: &[Table]) -> Result<Vec<Field>> 
     for field in &mut fields {
         field.notices = field.notices.clone().into_iter().filter(is_kept).collect();
     }
-    let note = Note::SheetsAsFrames { count: tables.len(), sheets: tables[0].sheet_count };
+    let note = ReadingNote::SheetsAsFrames { count: tables.len(), sheets: tables[0].sheet_count };
     fields[0].notices.add(note);
     Ok(fields)
 }
@@ -206,31 +208,38 @@ impl Frames {
         let (keys, length) = (&description.displacements, &description.common.units.length);
 
         let program = if keys.columns.is_some() { "mapped columns" } else { field.program };
-        self.notices
-            .add(Note::FramesRead { program, deformed: deformed || !field.has_displacements });
+        self.notices.add(ReadingNote::FramesRead {
+            program,
+            deformed: deformed || !field.has_displacements,
+        });
         let sheet = field
             .sheet
             .as_ref()
             .filter(|_| self.files[0] != self.files[self.files.len() - 1] || keys.sheet.is_some());
         let source =
             sheet.map_or("the frames".into(), |sheet| format!("the frames, sheet `{sheet}`"));
-        self.notices.add(Note::ColumnsRead { source, columns: field.columns.clone() });
-        self.notices
-            .add_all((self.invalid > 0).then_some(Note::PointsInvalid { points: self.invalid }));
+        self.notices.add(ReadingNote::ColumnsRead { source, columns: field.columns.clone() });
+        self.notices.add_all(
+            (self.invalid > 0).then_some(ReadingNote::PointsInvalid { points: self.invalid }),
+        );
         match (field.unit, keys.pixel_size, &keys.unit) {
             (Unit::Stated(unit) | Unit::Usual(unit), Some(_), _)
                 if field.position_unit != Unit::Pixels =>
             {
-                self.notices.add(Warning::PixelSizeUnused { unit });
+                self.notices.add(ReadingWarning::PixelSizeUnused { unit });
             }
             (Unit::Usual(usual), _, None) if usual != length => {
-                self.notices.add(Warning::UnitAssumed { unit: length.clone(), program, usual });
+                self.notices.add(ReadingWarning::UnitAssumed {
+                    unit: length.clone(),
+                    program,
+                    usual,
+                });
             }
             (Unit::Unknown, None, None) => self.notices.add_all(field.notices.warnings().cloned()),
             _ => {}
         }
         if tilt > 1.0 {
-            self.notices.add(Note::TiltRemoved { degrees: tilt });
+            self.notices.add(FieldNote::TiltRemoved { degrees: tilt });
         }
     }
 }

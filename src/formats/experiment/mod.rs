@@ -12,6 +12,7 @@ mod names;
 mod native;
 mod nodal;
 mod origins;
+mod steering;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -29,7 +30,7 @@ use forces::ForceTable;
 use super::table::SheetKey;
 use crate::Result;
 use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup};
-use crate::notice::{Notices, Warning};
+use crate::notice::{Notices, ReadingWarning};
 
 /// An error without a file of its own concerns the experiment file.
 pub(crate) fn read(path: &Path) -> Result<Experiment> {
@@ -93,7 +94,7 @@ fn recording(
     };
     let forces = table.into_log(&mut notices)?;
     if description.has_unknown_thickness {
-        notices.add(Warning::ThicknessPlaceholder);
+        notices.add(ReadingWarning::ThicknessPlaceholder);
     }
     Ok(Recording { setup, motion, forces, notices })
 }

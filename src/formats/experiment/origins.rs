@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use crate::formats::dic::{Field, Point};
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::{Error, Result};
 
 pub(super) struct Origins {
@@ -80,9 +80,9 @@ impl Origins {
     }
 
     /// Refuses frames of which the first by name is not the earliest.
-    pub fn finish(self, stamps: &[Option<f64>], files: &[PathBuf]) -> Result<Note> {
+    pub fn finish(self, stamps: &[Option<f64>], files: &[PathBuf]) -> Result<ReadingNote> {
         match stamps.iter().position(|&stamp| stamp.is_some() && stamp < stamps[0]) {
-            None => Ok(Note::DisplacementsFromPositions { left_out: self.left_out }),
+            None => Ok(ReadingNote::DisplacementsFromPositions { left_out: self.left_out }),
             Some(earlier) => Err(unmatched("this one is earlier than the first by name")
                 .in_file(&files[earlier])
                 .remedy("rename the files so that the unloaded frame comes first")),

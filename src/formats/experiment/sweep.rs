@@ -9,7 +9,7 @@ use crate::formats::dynamic;
 use crate::formats::table::{Column, ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
-use crate::notice::Note;
+use crate::notice::{ReadingNote, SweepNote};
 use crate::text::rounded;
 use crate::units::Dimension;
 use crate::{Error, Result};
@@ -92,8 +92,9 @@ impl SweepKeys {
             (Some(stated), _) => Some(stated.in_rows(&table)?),
             (None, Some(found)) => {
                 let column = table.find("temperature")?.unwrap_or_else(|| {
-                    notices
-                        .add(Note::TemperatureColumn { column: table.name_of(found).to_owned() });
+                    notices.add(SweepNote::TemperatureColumn {
+                        column: table.name_of(found).to_owned(),
+                    });
                     found
                 });
                 Some(temperature::of_column(&table, column, Source::Test)?)
@@ -105,7 +106,7 @@ impl SweepKeys {
             let temperature = temperatures.as_ref().map(|all| all[row]);
             let (frequency, storage, loss) = (frequencies[row], storage[row], loss[row]);
             let is_complete = !(frequency + storage + loss + temperature.unwrap_or(0.0)).is_nan();
-            is_complete.then_some(SweepPoint { frequency, temperature, storage, loss })
+            is_complete.then_some(SweepPoint { frequency, temperature, moduli: [storage, loss] })
         };
         let points: Vec<_> = (0..table.rows()).filter_map(point).collect();
         if points.len() < LEAST_ROWS {
@@ -114,7 +115,7 @@ impl SweepKeys {
                 .remedy("export the whole sweep"));
         }
         let dropped = table.rows() - points.len();
-        notices.add_all((dropped > 0).then_some(Note::RowsIncomplete { rows: dropped }));
+        notices.add_all((dropped > 0).then_some(ReadingNote::RowsIncomplete { rows: dropped }));
         Ok(SweepTest::new(name, self.mode, points, notices))
     }
 }

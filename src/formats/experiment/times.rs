@@ -9,7 +9,7 @@ use super::names::{image_numbers, rows_of_images, rows_of_numbers};
 use crate::experiment::{CameraClock, CommonSignal};
 use crate::formats::log;
 use crate::formats::table::{self, Column, Table};
-use crate::notice::{Note, TimeSource, Warning};
+use crate::notice::{ReadingNote, ReadingWarning, TimeSource};
 use crate::{Error, Result};
 
 /// A force table without a clock gets that of the frames.
@@ -54,7 +54,7 @@ fn frame_times(
         .as_ref()
         .map(|file| listed_times(description, file, frames, forces))
         .transpose()?;
-    let mut note = |source| frames.notices.add(Note::FrameTimes { source });
+    let mut note = |source| frames.notices.add(ReadingNote::FrameTimes { source });
     if let Some(stamps) = stamps {
         note(if given { TimeSource::FramesOverKeys } else { TimeSource::Frames });
         // A list of the images ties the frames to its own clock.
@@ -68,7 +68,7 @@ fn frame_times(
         note(TimeSource::FrameRate);
         let numbers = image_numbers(&frames.files).unwrap_or_else(|| (0..count).collect());
         if numbers[count - 1] - numbers[0] >= count {
-            frames.notices.add(Warning::ImagesSkipped);
+            frames.notices.add(ReadingWarning::ImagesSkipped);
         }
         return Ok((
             numbers.iter().map(|number| (number - numbers[0]) as f64 / rate).collect(),

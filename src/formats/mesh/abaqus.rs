@@ -8,7 +8,7 @@ use super::draft::{Draft, Shape};
 use super::placement::Placement;
 use super::{excerpt, three_dimensional};
 use crate::mesh::Mesh;
-use crate::notice::{Note, Notices};
+use crate::notice::{Notices, ReadingNote};
 use crate::{Error, Result};
 
 /// Keywords that make or move nodes and elements in ways not followed here.
@@ -164,7 +164,9 @@ impl Body<'_> {
         });
         nodes.reverse();
         draft.notices.add_all(
-            redefined.first().map(|&first| Note::NodesRedefined { nodes: redefined.len(), first }),
+            redefined
+                .first()
+                .map(|&first| ReadingNote::NodesRedefined { nodes: redefined.len(), first }),
         );
         if draft.nodes.iter().any(|(label, _)| self.nodes.contains(label)) {
             self.offset = draft.nodes.iter().map(|&(label, _)| label + 1).max().unwrap_or(0);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use super::{MAX_COUNT, too_many};
 use crate::math::statistics::extent;
 use crate::mesh::{Element, Mesh};
-use crate::notice::{Note, Notices};
+use crate::notice::{Notices, ReadingNote};
 use crate::{Error, Result};
 
 /// How far nodes may leave the plane, as a share of the mesh's size. A tilt this small changes
@@ -111,9 +111,9 @@ impl Draft {
         notices.add_all(
             left_out
                 .filter(|&(_, count)| count > 0)
-                .map(|(kind, count)| Note::ElementsLeftOut { count, kind }),
+                .map(|(kind, count)| ReadingNote::ElementsLeftOut { count, kind }),
         );
-        notices.add_all((reduced > 0).then_some(Note::ElementsReduced { count: reduced }));
+        notices.add_all((reduced > 0).then_some(ReadingNote::ElementsReduced { count: reduced }));
         let mesh = Mesh { nodes, node_ids, elements, sets };
         match mesh.first_flat_element() {
             Some(index) => Err(Error::input("it is flat or folded: it has no area")

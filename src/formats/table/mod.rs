@@ -17,6 +17,7 @@ mod matlab;
 mod rows;
 mod source;
 mod stated_units;
+mod steering;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
@@ -36,7 +37,7 @@ pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
 pub(crate) use source::{Fits, Options, only, read, read_all};
 
-use crate::notice::{Note, Notices};
+use crate::notice::{Notices, ReadingNote};
 use crate::text::counted;
 use crate::units::{Dimension, ratio_size};
 use crate::{Error, Result};
@@ -183,8 +184,10 @@ impl Table {
             }
             None => format!(", {}", counted(self.rows(), "row", "rows")),
         };
-        let mut notices =
-            Notices::from_iter([Note::ColumnsRead { source, columns: self.with_units(used) }]);
+        let mut notices = Notices::from_iter([ReadingNote::ColumnsRead {
+            source,
+            columns: self.with_units(used),
+        }]);
         notices.add_all(self.notices.clone());
         notices
     }

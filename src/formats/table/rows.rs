@@ -6,7 +6,7 @@ use super::layout::{Layout, comment, is_blank};
 use super::vocabulary::is_label;
 use super::{Column, Heading, Table, key};
 use crate::experiment::limits;
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::units::disagree;
 use crate::{Error, Result};
 
@@ -105,10 +105,10 @@ pub(super) fn read(
     let Reader { foreign_rows: rows, passed_over, .. } = reader;
     let file = table.file_name();
     if let Some(&line) = table.foreign_blocks.first() {
-        table.notices.add(Note::BlockPassedOver { file: file.clone(), line, rows });
+        table.notices.add(ReadingNote::BlockPassedOver { file: file.clone(), line, rows });
     }
     if let Some(&line) = passed_over.iter().min() {
-        table.notices.add(Note::LinesPassedOver { file, count: passed_over.len(), line });
+        table.notices.add(ReadingNote::LinesPassedOver { file, count: passed_over.len(), line });
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use super::{
     Column, DecimalMark, Table, davis, frame, labview, listed, matlab, rows, text, workbook,
 };
 use crate::formats::unread;
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::{Error, Result};
 
 /// What settles a file that reads in more than one way.
@@ -109,7 +109,7 @@ fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
         let others = listed(names.iter().filter(|name| table.sheet.as_ref() != Some(name)));
         table.sheet_count = names.len();
         let (file, sheet) = (table.file_name(), table.sheet.clone().unwrap_or_default());
-        table.notices.add(Note::SheetChosen { file, sheet, others });
+        table.notices.add(ReadingNote::SheetChosen { file, sheet, others });
     }
     if tables.is_empty() {
         return Err(
@@ -128,7 +128,7 @@ pub(super) fn of_text(
 ) -> Result<Table> {
     let rewritten = labview::rewrite(text).transpose()?;
     if rewritten.as_ref().is_some_and(|lvm| lvm.is_counted) {
-        empty.notices.add(Note::TimesCounted { file: empty.file_name() });
+        empty.notices.add(ReadingNote::TimesCounted { file: empty.file_name() });
     }
     let text = rewritten.as_ref().map_or(text, |lvm| &lvm.text);
     let block = |searched| block(empty.clone(), text, searched, options);

@@ -6,7 +6,7 @@ use super::header::{Heading, is_unit, is_units_row, key};
 use super::vocabulary::dimension_named;
 use super::{Column, Table, cells};
 use crate::Result;
-use crate::notice::{Note, Warning};
+use crate::notice::{ReadingNote, ReadingWarning};
 use crate::units::{Dimension, disagree, is_pixels, is_volts};
 
 const UNIT_WORDS: [&str; 13] = [
@@ -128,7 +128,7 @@ impl Table {
                 column.heading.unit.is_none() && column.heading.dimension().is_some()
             };
             if statements.is_empty() && self.columns.iter().any(lacks_unit) {
-                self.notices.add(Warning::UnitsNotUnderstood {
+                self.notices.add(ReadingWarning::UnitsNotUnderstood {
                     file: self.file_name(),
                     line: excerpt(line),
                 });
@@ -207,8 +207,10 @@ impl Table {
                 .iter()
                 .any(|column| column.heading.unit.is_none() && column.heading.dimension().is_none())
             {
-                self.notices
-                    .add(Note::UnitsFromHeader { file: self.file_name(), line: excerpt(line) });
+                self.notices.add(ReadingNote::UnitsFromHeader {
+                    file: self.file_name(),
+                    line: excerpt(line),
+                });
             }
         }
     }
@@ -219,7 +221,8 @@ impl Table {
             return heading.compare_unit(unit);
         }
         heading.set_unit(unit);
-        self.notices.add(Note::UnitsFromHeader { file: self.file_name(), line: excerpt(line) });
+        self.notices
+            .add(ReadingNote::UnitsFromHeader { file: self.file_name(), line: excerpt(line) });
     }
 
     /// The unit that the lines above the table give to all quantities of a dimension.

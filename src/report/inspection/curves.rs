@@ -1,24 +1,15 @@
-//! The curves and DMA sweeps of an experiment, as training will see them.
-
-use std::f64::consts::TAU;
+//! The curves of an experiment, as training will see them.
 
 use serde_json::json;
 
 use super::{Summary, span};
-use crate::experiment::{CurveTest, Experiment, SweepPoint, SweepTest};
+use crate::experiment::{CurveTest, Experiment};
 use crate::report::curve_section::{strain_axis, stress_axis, time_axis};
-use crate::report::figure::{Axis, BLUE, Mark, ORANGE, Panel, Spacing, finite_range};
-use crate::report::sweep_section::{isotherm_dots, modulus_axes};
+use crate::report::figure::{BLUE, Mark, ORANGE, Panel, finite_range};
 use crate::report::wording::temperature_text;
-use crate::units::{Dimension, ModelUnits};
 
 fn temperatures(all: &[f64]) -> Option<[f64; 2]> {
     (!all.is_empty()).then(|| finite_range(all))
-}
-
-/// What turns an angular frequency into hertz.
-fn hertz(units: &ModelUnits) -> f64 {
-    1.0 / (TAU * Dimension::Time.size(&units.time).unwrap_or(1.0))
 }
 
 pub(super) fn summarise(summary: &mut Summary, experiment: &Experiment) {
@@ -27,12 +18,6 @@ pub(super) fn summarise(summary: &mut Summary, experiment: &Experiment) {
     let (time, stress) = (format!("Time ({})", units.time), format!("Stress ({})", units.stress));
     summary.table(&["Curve", "Mode", "Rows", &time, "Strain", &stress, "Temperature"], &rows);
     summary.fact("curves", facts);
-
-    let (facts, rows): (Vec<_>, Vec<_>) =
-        experiment.sweeps.iter().map(|test| sweep(test, &units)).unzip();
-    let storage = format!("Storage ({})", units.stress);
-    summary.table(&["DMA", "Mode", "Points", "Frequency (Hz)", &storage, "Temperature"], &rows);
-    summary.fact("dma", facts);
 }
 
 fn curve(test: &CurveTest) -> (serde_json::Value, Vec<String>) {
@@ -50,30 +35,7 @@ fn curve(test: &CurveTest) -> (serde_json::Value, Vec<String>) {
     (facts, row)
 }
 
-fn sweep(test: &SweepTest, units: &ModelUnits) -> (serde_json::Value, Vec<String>) {
-    let ends =
-        |of: &dyn Fn(&SweepPoint) -> f64| finite_range(&test.points().map(of).collect::<Vec<_>>());
-    let (frequency, storage) = (ends(&|at| hertz(units) * at.frequency), ends(&|at| at.storage));
-    let temperature =
-        temperatures(&test.points().filter_map(|at| at.temperature).collect::<Vec<_>>());
-    let (name, mode, count) = (&test.name, json!(test.mode), test.points().count());
-    let facts = json!({
-        "name": name, "mode": mode, "points": count, "isotherms": test.isotherms.len(),
-        "frequency": frequency, "storage": storage, "loss": ends(&|at| at.loss), "temperature": temperature,
-    });
-    let mode = mode.as_str().unwrap_or_default().to_owned();
-    let row = [
-        name.clone(),
-        mode,
-        count.to_string(),
-        span(frequency),
-        span(storage),
-        temperature_text(temperature),
-    ];
-    (facts, row.into())
-}
-
-/// Two for each curve, and two for each sweep.
+/// Two for each curve.
 pub(super) fn panels(experiment: &Experiment) -> Vec<Panel> {
     let (units, mut panels) = (experiment.units.model_units(), Vec::new());
     for CurveTest { name, mode, is_true_stress, rows, slack, .. } in &experiment.curves {
@@ -86,18 +48,6 @@ pub(super) fn panels(experiment: &Experiment) -> Vec<Panel> {
                 Mark::dots(label, colour, own.map(|row| [along[row], rows.stresses[row]]).collect())
             });
             panels.push(Panel::new(name, x, stress_axis(*is_true_stress, &units), marks.collect()));
-        }
-    }
-    for SweepTest { name, mode, isotherms, .. } in &experiment.sweeps {
-        for (k, y) in modulus_axes(*mode, &units).into_iter().enumerate() {
-            let marks = isotherms.iter().enumerate().map(|(index, points)| {
-                let moduli = points
-                    .iter()
-                    .map(|at| [hertz(&units) * at.frequency, [at.storage, at.loss][k]]);
-                isotherm_dots(index, isotherms.len(), points[0].temperature, moduli.collect())
-            });
-            let x = Axis::new("Frequency", "Hz", Spacing::Logarithmic);
-            panels.push(Panel::new(name, x, y, marks.collect()));
         }
     }
     panels

@@ -18,6 +18,7 @@ pub(crate) fn experiment(experiment: &Experiment) -> Summary {
     summary.line(&format!("Units of a law trained on it: {} and {}", law.stress, law.time));
     field.iter().for_each(|test| full_field(&mut summary, test));
     super::curves::summarise(&mut summary, experiment);
+    super::sweeps::summarise(&mut summary, experiment);
     summary.remarks(notices.clone());
     summary
 }

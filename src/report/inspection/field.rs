@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Summary, bounds, span, suffix};
 use crate::formats::dic::{Field, Unit};
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::text::significant;
 use crate::units::{Dimension, is_volts};
 
@@ -56,8 +56,8 @@ pub(crate) fn field(field: &Field) -> Summary {
     );
     let mut notices = field.notices.clone();
     match unit {
-        Unit::Pixels => notices.add(Note::InPixels),
-        Unit::Unknown => notices.add(Note::NoUnit),
+        Unit::Pixels => notices.add(ReadingNote::InPixels),
+        Unit::Unknown => notices.add(ReadingNote::NoUnit),
         Unit::Stated(_) | Unit::Usual(_) => {}
     }
     summary.remarks(notices);

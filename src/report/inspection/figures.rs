@@ -16,8 +16,12 @@ const MOST_SETS: usize = 7;
 
 /// The full-field test, then the curves and the sweeps.
 pub(crate) fn draw_experiment(experiment: &Experiment, folder: &Path) -> Result<PathBuf> {
-    let panels =
-        experiment.field.iter().flat_map(field_panels).chain(super::curves::panels(experiment));
+    let panels = experiment
+        .field
+        .iter()
+        .flat_map(field_panels)
+        .chain(super::curves::panels(experiment))
+        .chain(super::sweeps::panels(experiment));
     Ok(Figure::new(file_stem(&experiment.name), 2, panels.collect())
         .write(folder, ImageFormat::Png)?
         .0)

@@ -4,8 +4,7 @@ use serde_json::{Value, json};
 
 use super::Summary;
 use crate::formats::log::{Channel, Log};
-use crate::formats::roles::Roles;
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::text::{counted, significant};
 
 pub(crate) fn log(log: &Log) -> Summary {
@@ -28,8 +27,8 @@ pub(crate) fn log(log: &Log) -> Summary {
         summary.fact(key, name.clone());
         summary.line(&format!("{label} column: {}", name.as_deref().unwrap_or("none recognised")));
     }
-    if let Some(Roles { is_curve, keys }) = roles {
-        let kind = if *is_curve { "curve" } else { "dma" };
+    if let Some(roles) = roles {
+        let (kind, keys) = (roles.table_name(), &roles.keys);
         summary.fact(kind, Value::from_iter(keys.iter().cloned()));
         let keys: Vec<_> = keys.iter().map(|(key, column)| format!("{key} = {column:?}")).collect();
         summary.line(&format!("As a [[{kind}]]: {}", keys.join(", ")));
@@ -38,10 +37,10 @@ pub(crate) fn log(log: &Log) -> Summary {
     summary.table(&["Column", "Position", "Unit", "Least", "Greatest"], &rows);
     let mut notices = notices.clone();
     if force.is_none() && roles.is_none() {
-        notices.add(Note::NoForceColumn);
+        notices.add(ReadingNote::NoForceColumn);
     }
     if force.is_none() && time.is_none() && roles.is_none() && columns.len() >= 4 {
-        notices.add(Note::MayBeField);
+        notices.add(ReadingNote::MayBeField);
     }
     summary.remarks(notices);
     summary

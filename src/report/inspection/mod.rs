@@ -7,6 +7,7 @@ mod figures;
 mod log;
 mod mesh;
 mod model;
+mod sweeps;
 
 pub(crate) use experiment::experiment;
 pub(crate) use field::field;

@@ -16,7 +16,7 @@ use crate::calibrate::{self, Monitor, Settings};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
 use crate::formats::synthetic::EXPERIMENT;
-use crate::notice::{Note, Warning};
+use crate::notice::{LawNote, LawWarning};
 use crate::{Error, Result, report};
 
 pub(crate) const MODEL: &str = "model.json";
@@ -87,7 +87,7 @@ impl Request<'_> {
                     ));
             }
             if self.share == Share::Whole {
-                observer(Event::Notice(&Note::NewRun.into()));
+                observer(Event::Notice(&LawNote::NewRun.into()));
             }
         }
         let (plan, experiments) = self.plan(&folder, stored.as_ref(), observer)?;
@@ -102,7 +102,7 @@ impl Request<'_> {
             return Ok((folder.path.clone(), Outcome::ShardStored));
         };
         trained.model.save(folder.path.join(MODEL))?;
-        if trained.findings.notices().contains(&Warning::Interrupted.into()) {
+        if trained.findings.notices().contains(&LawWarning::Interrupted.into()) {
             return Ok((folder.path.clone(), Outcome::Interrupted(Box::new(trained))));
         }
         report::write_run(&folder.path, &trained.findings)?;

@@ -14,7 +14,7 @@ use crate::formats::table::{self, Column, Table};
 use crate::formats::versioned_toml::quoted;
 use crate::formats::{log, mesh, pvd};
 use crate::math::statistics::extent;
-use crate::notice::Warning;
+use crate::notice::DraftWarning;
 use crate::units::Dimension;
 
 /// Those of the nodes, of the elements and of the displacements.
@@ -154,7 +154,7 @@ impl Draft {
         };
         self.line("\n[displacements]");
         self.file("file", moved.map(|table| &table.path).or(found.series.first())?, "at the nodes");
-        self.open.push(Warning::BoundariesGuessed);
+        self.open.push(DraftWarning::BoundariesGuessed);
         Some(places.map(|places: Vec<[f64; 2]>| {
             let [x, y] = [0, 1].map(|axis| extent(places.iter().map(|place| place[axis])));
             clues::across(y > x)
@@ -184,7 +184,7 @@ impl Draft {
             self.number("pixel_size", known.pixel_size, 0.05, "mm a pixel, for frames in pixels");
         }
         if pixels && known.pixel_size.is_none() {
-            self.open.push(Warning::PixelSizeMissing);
+            self.open.push(DraftWarning::PixelSizeMissing);
         }
         self.key(
             "# region = { x = [0.0, 50.0] }",
@@ -218,7 +218,7 @@ impl Draft {
             None if timed || log.rows() == files.len() => {}
             None => {
                 self.number("frame_rate", None, 10.0, "frames a second");
-                self.open.push(Warning::FrameRateMissing);
+                self.open.push(DraftWarning::FrameRateMissing);
             }
         }
     }
@@ -247,7 +247,7 @@ impl Draft {
         self.number("delay", None, 0.0, "the log's clock minus the camera's");
         if has_force_in_volts(log) {
             self.number("scale", None, 1000.0, "N a volt");
-            self.open.push(Warning::ScaleMissing);
+            self.open.push(DraftWarning::ScaleMissing);
         } else {
             self.number("scale", None, -1.0, "if the log counts compression as positive");
         }

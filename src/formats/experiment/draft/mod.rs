@@ -4,14 +4,16 @@ mod clues;
 mod curves;
 mod field;
 mod scan;
+mod sweeps;
 
 use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::formats::log;
+use crate::formats::roles::Roles;
 use crate::formats::table::Table;
 use crate::formats::versioned_toml::quoted;
-use crate::notice::Warning;
+use crate::notice::{DraftWarning, Notices};
 
 /// What the user knows and the files may not, in mm and s.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,7 +29,9 @@ pub(crate) struct Known {
 pub(crate) struct Draft {
     pub text: String,
     /// What the user must still fill in or choose.
-    pub open: Vec<Warning>,
+    pub open: Vec<DraftWarning>,
+    /// What was guessed or passed over, and does not keep the file from loading.
+    pub notices: Notices,
     /// The folder of the data, and the same as the experiment file names it.
     folder: PathBuf,
     prefix: PathBuf,
@@ -38,7 +42,7 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let found = scan::scan(folder)?;
     let mut draft =
         Draft { folder: folder.to_owned(), prefix: prefix.to_owned(), ..Draft::default() };
-    let curves = curves::find(&found, folder);
+    let curves = curves_and_sweeps(&found, folder);
     if found.frames.is_empty() && !field::is_nodal(&found) {
         if curves.is_empty() {
             return Err(
@@ -47,28 +51,43 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
         }
         // The log of a full-field test passes for a curve, which must not hide that its frames are unread.
         draft.open.extend(
-            found.refused.first().map(|error| Warning::FileNotRead { cause: error.to_string() }),
+            found
+                .refused
+                .first()
+                .map(|error| DraftWarning::FileNotRead { cause: error.to_string() }),
         );
         draft.line("# Tests of one material. Paths start from this file's folder.\nversion = 1");
         draft.units();
-        curves.iter().for_each(|(table, roles)| draft.curve_or_sweep(table, roles, known));
+        for (table, roles) in curves.iter().filter(|(_, roles)| roles.is_curve) {
+            draft.curve(table, roles, known);
+        }
+        draft.sweeps(&curves);
         return Ok(draft);
     }
     draft.full_field(&found, known)?;
     // Beside a full-field test, a curve is most likely that test's own log.
-    for (table, roles) in curves.iter().filter(|(_, roles)| !roles.is_curve) {
-        draft.curve_or_sweep(table, roles, known);
-    }
+    draft.sweeps(&curves);
     Ok(draft)
 }
 
 impl Draft {
     /// Whether the file should load as it stands: nothing is open but guesses to check.
     pub fn should_load(&self) -> bool {
-        use Warning::{BoundariesGuessed, CurvesGuessed, SpecimenGuessed};
+        use DraftWarning::{BoundariesGuessed, CurvesGuessed, SpecimenGuessed};
         self.open
             .iter()
             .all(|open| matches!(open, BoundariesGuessed | CurvesGuessed | SpecimenGuessed { .. }))
+    }
+
+    /// Opens the entry of a curve or a sweep, with its file and its columns.
+    fn test(&mut self, table: &Table, roles: &Roles) {
+        self.line(&format!("\n[[{}]]", roles.table_name()));
+        self.file("file", &table.path, &format!("{} rows", table.rows()));
+        self.sheet("sheet", table);
+        self.doubt_specimen(table, false);
+        for (key, column) in &roles.keys {
+            self.key(&format!("{key} = {}", quoted(column)), "column");
+        }
     }
 
     fn line(&mut self, line: &str) {
@@ -110,7 +129,7 @@ impl Draft {
             let sheet =
                 table.sheet.as_ref().map_or(String::new(), |sheet| format!(" of sheet `{sheet}`"));
             let taken = format!("`{}`{sheet}", table.name_of(column));
-            self.open.push(Warning::SpecimenGuessed { file: table.file_name(), taken });
+            self.open.push(DraftWarning::SpecimenGuessed { file: table.file_name(), taken });
         }
     }
 
@@ -119,4 +138,22 @@ impl Draft {
         self.key("[units]", "of this file and of the law; headers in the data are converted");
         self.line("length = \"mm\"\nforce = \"N\"\ntime = \"s\"");
     }
+}
+
+/// The tables that are curves or sweeps, but for those of an experiment in a subfolder and for the
+/// truth.csv that `generate` writes.
+fn curves_and_sweeps<'a>(
+    found: &'a scan::FolderContents,
+    folder: &Path,
+) -> Vec<(&'a Table, Roles)> {
+    let is_own = |table: &&Table| {
+        let is_described = |home: &Path| home != folder && home.join("experiment.toml").exists();
+        !table.path.parent().is_some_and(is_described) && !table.path.ends_with("truth.csv")
+    };
+    found
+        .tables
+        .iter()
+        .filter(is_own)
+        .filter_map(|table| Some((table, Roles::of(table)?)))
+        .collect()
 }

@@ -8,7 +8,7 @@ use stream::{Contents, Variable};
 
 use super::{Column, Heading, Table, listed};
 use crate::experiment::limits;
-use crate::notice::Note;
+use crate::notice::ReadingNote;
 use crate::{Error, Result};
 
 /// A matrix on its own is a log with a column for each channel, if it has no more than so many.
@@ -40,7 +40,7 @@ pub(super) fn tables(path: &Path) -> Result<Vec<Table>> {
         };
         table.preamble.clone_from(&remarks);
         if !unread.is_empty() {
-            table.notices.add(Note::VariablesPassedOver {
+            table.notices.add(ReadingNote::VariablesPassedOver {
                 file: table.file_name(),
                 variables: listed(&unread),
             });

@@ -1,0 +1,1 @@
+//! What the `init` of earlier releases wrote still opens.

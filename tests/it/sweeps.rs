@@ -1,0 +1,1 @@
+//! DMA sweeps and tables of relaxation and creep, as instruments write them.
