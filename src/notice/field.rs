@@ -165,7 +165,6 @@ impl Kind for FieldWarning {
             Self::TooThick { .. } => key("thickness"),
             Self::WidthUnknown | Self::NarrowestMismatch { .. } => key("width"),
             Self::ImplausibleModulus { .. } => key("units"),
-            _ => return None,
         })
     }
 }

@@ -66,7 +66,6 @@ impl Kind for ReadingWarning {
             Self::UnitAssumed { .. } => key("displacements.unit"),
             Self::ImagesSkipped => key("displacements.frame_rate"),
             Self::ThicknessPlaceholder => key("thickness"),
-            _ => return None,
         })
     }
 }

@@ -93,7 +93,7 @@ impl ColumnUnits {
                 ))
                 .remedy(format!("use one of {}", keys.join(", "))));
             };
-            table.state_unit(name, unit)?;
+            table.override_unit(name, unit)?;
         }
         Ok(())
     }

@@ -32,7 +32,7 @@ impl Table {
     }
 
     /// Gives a column this unit, whatever the file says.
-    pub fn state_unit(&mut self, name: &str, unit: &str) -> Result<()> {
+    pub fn override_unit(&mut self, name: &str, unit: &str) -> Result<()> {
         let column = self.column(name)?;
         let at = self.columns.iter().position(|other| std::ptr::eq(other, column));
         self.columns[at.expect("it is one of the columns")].heading.set_unit(unit);
