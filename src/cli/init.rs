@@ -63,6 +63,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
 
     let mut remarks: Notices = draft.open.iter().cloned().collect();
     remarks.add_all(draft.notices.clone());
+    draft.notices.notes().for_each(console::show);
     match Experiment::load(&out) {
         Ok(experiment) => remarks.add_all(experiment.notices),
         Err(error) if draft.should_load() => {

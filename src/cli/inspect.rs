@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{console, options};
 use crate::formats::detect::{self, Kind};
-use crate::formats::table::SheetKey;
+use crate::formats::table::{Purpose, SheetKey};
 use crate::formats::{dic, log, mesh, pvd};
 use crate::notice::LawWarning;
 use crate::report::inspection;
@@ -20,7 +20,7 @@ use crate::{Experiment, Model, Result};
 pub(super) struct Arguments {
     /// A DIC export, a machine log, a mesh, a PVD series, an experiment or a model
     file: PathBuf,
-    /// The sheet of a workbook, by name or by position from 1 [default: the longest with a test or a field]
+    /// The sheet of a workbook or the step of a text, by name or by position from 1 [default: the longest with a test or a field]
     #[arg(long)]
     sheet: Option<String>,
     /// Print a JSON object instead of text
@@ -50,7 +50,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         }
         Kind::Table => {
             let mut tables = detect::tables(file, sheet.clone().map(SheetKey::Name))?;
-            let longest = (0..tables.len()).rev().max_by_key(|&at| tables[at].rows());
+            let longest = (0..tables.len())
+                .rev()
+                .max_by_key(|&at| (tables[at].purpose == Purpose::Measurement, tables[at].rows()));
             match tables.swap_remove(longest.unwrap_or(0)) {
                 table if dic::is_field(&table) => inspection::field(&dic::last_frame(&table)?),
                 table => inspection::log(&log::summarise(&table)?),

@@ -46,8 +46,13 @@ pub(crate) fn kind(path: &Path) -> Result<Kind> {
     )
 }
 
-/// The tables of a file that are fields or tests, or else its largest; one for each sheet.
+/// The tables of a file that are fields or tests, or else its largest; one for each sheet or step.
 pub(crate) fn tables(path: &Path, sheet: Option<SheetKey>) -> Result<Vec<Table>> {
     let options = table::Options { sheet, ..Default::default() };
-    table::read_all(path, &options, &|table| dic::is_field(table) || log::is_test(table))
+    table::read_all(path, &options, &is_measured)
+}
+
+/// Whether a table is a field or a test.
+pub(crate) fn is_measured(table: &Table) -> bool {
+    dic::is_field(table) || log::is_test(table)
 }

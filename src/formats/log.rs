@@ -12,8 +12,19 @@ use crate::{Error, Result};
 /// Analogue outputs span ±10 V.
 const FULL_SCALE_VOLTS: f64 = 10.5;
 /// Times that start again, or that are no clock at all.
-const OTHER_TIMES: [&str; 7] =
-    ["cycle", "zyklus", "step", "segment", "exposure", "illumination", "belichtung"];
+const OTHER_TIMES: [&str; 9] = [
+    "cycle",
+    "zyklus",
+    "step",
+    "segment",
+    "interval",
+    "abschnitt",
+    "exposure",
+    "illumination",
+    "belichtung",
+];
+/// Names of a clock that starts again with each step.
+const STEP_TIMES: [&str; 3] = ["steptime", "intervaltime", "abschnittszeit"];
 /// Forces that were asked for or derived, not measured.
 const OTHER_FORCES: [&str; 9] =
     ["soll", "command", "cmd", "setpoint", "demand", "target", "error", "rate", "elast"];
@@ -122,6 +133,17 @@ fn best<'a>(table: &'a Table, merit: &dyn Fn(&Column) -> u8) -> Option<&'a Colum
 }
 
 pub(crate) fn time_column(table: &Table) -> Option<&Column> {
+    // Within one step, its own count of seconds is finer than the date and time beside it.
+    let is_step_time = |column: &&Column| {
+        column.heading.mentions(&STEP_TIMES)
+            && is_in(column, Dimension::Time)
+            && column.values.iter().filter(|time| !time.is_nan()).is_sorted()
+    };
+    let likeliest = likeliest_time(table)?;
+    table.columns.iter().filter(|_| likeliest.is_clock).find(is_step_time).or(Some(likeliest))
+}
+
+fn likeliest_time(table: &Table) -> Option<&Column> {
     best(table, &|column| {
         let named = column.heading.names_time();
         // A count of seconds is finer than a clock beside it.
@@ -272,5 +294,10 @@ pub(crate) fn times(
 pub(crate) fn backwards(table: &Table, row: usize, [from, to]: [f64; 2], column: &str) -> Error {
     table
         .error_at(row, format!("time runs backwards, from {from} to {to}, in column `{column}`"))
-        .remedy("put the rows in the order of their times")
+        .remedy(match table.line_span() {
+            Some((_, 2..)) => {
+                "choose one block with `sheet`, or put the rows in the order of their times"
+            }
+            _ => "put the rows in the order of their times",
+        })
 }

@@ -14,7 +14,15 @@ use super::detect::{self, Kind};
 use super::{dic, log, mesh, pvd};
 use crate::Result;
 
-const TEXTS: [&str; 8] = [
+const TEXTS: [&str; 13] = [
+    "Geometry,Film\n[step]\nSweep (-10 °C)\nFrequency,E',E\"\nHz,MPa,MPa\n1,9,1\n2,10,1\n[step]\nSweep (5 °C)\n\
+     Gap,Frequency,E',E\"\nmm,Hz,MPa,MPa\n1,1,8,1\n1,2,9,1\n[step]\nMaster curve (5 °C)\nFrequency,Temperature,E'\n1,5,8\n2,6,9\n",
+    "[Step]\nStep name\tCreep\nNumber of points\t2\nVariables\tStep time\tStress\tStrain\nUnits\ts\tMPa\t%\nData point\t1\t1\t1\n\
+     Data point\t2\t1\t2\n[Step]\nStep name\tRecovery\nVariables\tStep time\tStress\tStrain\nUnits\ts\tMPa\t%\nData point\t1\t0\t1\n",
+    "Test:\tA\nResult:\tB\nInterval and data points:\t1\t2\nInterval data:\tTime\tStrain\tStress\n\t\t\tPeak\n\t[s]\t[%]\t[Pa]\n\
+     \t0,5\t1\t2\n\t1\t2\t3\nInterval and data points:\t2\t1\nInterval data:\tTime\tStrain\tStress\n\t[s]\t[%]\t[Pa]\n\t2\t2\t2,5\n",
+    "Nsig\t2\nSig1\tTime (min)\nSig2\tForce (N)\nStartOfData\n0\t1\n-1\t0\n1\t2\n",
+    "T = 20 °C\nf/Hz\tE'(1 Hz)/MPa\tloss modulus\n1  2  3\n2  3  4\nT = 300 K\nf/Hz\tE'(1 Hz)/MPa\tloss modulus\n1  2  3\n",
     "LabVIEW Measurement\t\nX_Columns\tNo\n***End_of_Header***\nChannels\t2\nTime\t10:00:00\nY_Unit_Label\tN\tmm\n\
      X0\t0\t0\nDelta_X\t0.1\t0.2\n***End_of_Header***\nX_Value\tForce\tTravel\n\t1\t2\n\t3\t4\n\
      Channels\t2\nTime\t10:00:01\nY_Unit_Label\tN\tmm\nX0\t0\t0\nDelta_X\t0.1\t0.2\n***End_of_Header***\n\t5\t6\n",
@@ -104,9 +112,13 @@ fn cut_and_corrupted_files_are_read_or_refused() {
         |bytes: &[u8]| read(folder.path(), bytes).err().is_none_or(|error| error.is_bad_input());
     let files = ["series.xlsx", "series.xls", "vic.mat", "log.mat", "frames.mat", "types.parquet"];
     let files = files.map(|name| (sample(&format!("tables/{name}")), 100));
-    for (original, count) in
-        TEXTS.map(|text| (text.as_bytes().to_vec(), 400)).into_iter().chain(files)
-    {
+    let level_4 = ["time\0", "load\0"].map(|name| {
+        let (header, values) = ([0_u32, 2, 1, 0, 5], [1.0_f64, 2.0]);
+        [header.map(u32::to_le_bytes).concat(), name.into(), values.map(f64::to_le_bytes).concat()]
+            .concat()
+    });
+    let texts = TEXTS.map(|text| text.as_bytes().to_vec()).into_iter().chain([level_4.concat()]);
+    for (original, count) in texts.map(|bytes| (bytes, 400)).chain(files) {
         read(folder.path(), &original).unwrap();
         assert!((0..count).all(|_| check(&altered(&original, &mut random))));
     }
@@ -178,4 +190,23 @@ fn a_damaged_sheet_among_frames_is_an_error_and_no_gap() {
         });
     let error = read(tempfile::tempdir().unwrap().path(), &damaged).unwrap_err().to_string();
     assert!(error.contains("sheet `Frame 6`"), "{error}");
+}
+
+#[test]
+fn no_flipped_bit_in_a_compressed_matlab_variable_changes_a_number() {
+    const HEADER_AND_TAG: usize = 136;
+    let (folder, original) = (tempfile::tempdir().unwrap(), sample("tables/vic.mat"));
+    let numbers = |bytes: &[u8]| {
+        let path = folder.path().join("a.mat");
+        fs::write(&path, bytes).unwrap();
+        let tables = detect::tables(&path, None).ok()?;
+        Some(Vec::from_iter(tables[0].columns.iter().map(|column| column.values.clone())))
+    };
+    let sound = numbers(&original).unwrap();
+    let packed = u32::from_le_bytes(original[132..HEADER_AND_TAG].try_into().unwrap()) as usize;
+    for bit in 0..8 * packed {
+        let mut bytes = original.clone();
+        bytes[HEADER_AND_TAG + bit / 8] ^= 1 << (bit % 8);
+        assert!(numbers(&bytes).is_none_or(|found| found == sound), "bit {bit}");
+    }
 }

@@ -30,7 +30,7 @@ const FORMATS: [Format; 18] = [
     format("a MATLAB 7.3 file, which is HDF5", b"MATLAB 7.", &[], "save it with `save(…, '-v7')`"),
     format("an HDF5 file, as Istra4D and others write", b"\x89HDF", &["h5", "hdf5", "hdf"],
         "export each frame as CSV or ASCII text, with the coordinates and displacements of its points"),
-    format("a MATLAB file of level 4, or a damaged one", b"", &["mat"], "save it with `save(…, '-v7')`"),
+    format("a damaged MATLAB file", b"", &["mat"], "save it with `save(…, '-v7')`"),
     format("a binary DaVis file", b"", &["vc7", "im7", "imx", "vec", "set"], "export the vectors as CSV or as text"),
     format("a binary VIC-2D or VIC-3D file", b"", &["out", "z2d", "z3d"], "export all data as CSV or as MATLAB files"),
     format("a ZEISS/GOM project", b"", &["aramis", "correlate", "gom", "ginspect", "zinspect", "dap"],
@@ -58,6 +58,11 @@ fn by_extension(path: &Path) -> Option<&'static Format> {
 /// Whether the name is that of measured data in such a format. Images and archives lie in any folder.
 pub(super) fn is_data(path: &Path) -> bool {
     by_extension(path).is_some_and(|format| !["an image", "an archive"].contains(&format.name))
+}
+
+/// What a file is if its name says that it holds no measurements, so that it need not be opened.
+pub(super) fn without_data(path: &Path) -> Option<&'static str> {
+    by_extension(path).map(|format| format.name).filter(|_| !is_data(path))
 }
 
 /// Refuses a file that starts with these `bytes` unless it is text.

@@ -48,3 +48,15 @@ impl Kind for DraftWarning {
         })
     }
 }
+
+#[derive(Debug, Clone, Display, Serialize)]
+#[cfg_attr(test, derive(serde::Deserialize))]
+#[serde(tag = "code", content = "values", rename_all = "kebab-case")]
+pub(crate) enum DraftNote {
+    #[display("Passed over {files}: {cause}.")]
+    PassedOver { files: String, count: usize, cause: String },
+}
+
+impl Kind for DraftNote {
+    const SEVERITY: Severity = Severity::Note;
+}

@@ -48,6 +48,18 @@ pub(crate) enum ReadingWarning {
          true thickness in mm."
     )]
     ThicknessPlaceholder,
+    #[display("In {file}, the step `{step}` was passed over: {cause}.")]
+    StepNotRead { file: String, step: String, cause: String },
+    #[display(
+        "In {file}, `{step}` was read, and not {others}, though the columns are there too. Give \
+         each test an entry of its own, and name it with `sheet`."
+    )]
+    StepGuessed { file: String, step: String, others: String },
+    #[display(
+        "In {file}, `{sheet}` is a master curve whose rows list several temperatures, and its title \
+         names none. Set `temperature` to that of its reference."
+    )]
+    MasterCurveUnplaced { file: String, sheet: String },
 }
 
 impl Kind for ReadingWarning {
@@ -62,7 +74,10 @@ impl Kind for ReadingWarning {
             Self::PositionsMayBePixels | Self::PixelSizeUnused { .. } => {
                 key("displacements.pixel_size")
             }
-            Self::UnitsNotUnderstood { file, .. } => file.clone(),
+            Self::UnitsNotUnderstood { file, .. }
+            | Self::StepNotRead { file, .. }
+            | Self::StepGuessed { file, .. }
+            | Self::MasterCurveUnplaced { file, .. } => file.clone(),
             Self::UnitAssumed { .. } => key("displacements.unit"),
             Self::ImagesSkipped => key("displacements.frame_rate"),
             Self::ThicknessPlaceholder => key("thickness"),
@@ -96,6 +111,16 @@ pub(crate) enum ReadingNote {
     UnitsFromHeader { file: String, line: String },
     #[display("The times of {file} follow from `X0` and `Delta_X`.")]
     TimesCounted { file: String },
+    #[display(
+        "The times of {file} start again with each block, so the blocks were taken to follow each other without a pause."
+    )]
+    BlocksChained { file: String },
+    #[display(
+        "In {file}, `{step}` begins where the step before it ends, so the two are one test, and its times count on."
+    )]
+    StepGoesOn { file: String, step: String },
+    #[display("In {file}, the column `{column}` holds what the header of each step states.")]
+    ColumnFromTitles { file: String, column: &'static str },
     #[display(
         "The clock of {file} ticks only every {} {unit}, so readings that share a time stamp were spread evenly.",
         rounded(*step)
@@ -168,6 +193,9 @@ impl Kind for ReadingNote {
             | Self::VariablesPassedOver { file, .. }
             | Self::UnitsFromHeader { file, .. }
             | Self::TimesCounted { file }
+            | Self::BlocksChained { file }
+            | Self::StepGoesOn { file, .. }
+            | Self::ColumnFromTitles { file, .. }
             | Self::StampsSpread { file, .. } => file.clone(),
             _ => return None,
         })

@@ -155,7 +155,7 @@ fn tables(description: &Description, path: &Path) -> Result<Vec<Table>> {
     let fits = |table: &Table| {
         keys.columns.as_ref().map_or_else(|| dic::is_field(table), |mapping| mapping.fits(table))
     };
-    table::read_all(path, &table_options(keys.decimal, &keys.encoding, &keys.sheet), &fits)
+    table::read_sheets(path, &table_options(keys.decimal, &keys.encoding, &keys.sheet), &fits)
 }
 
 fn of_one_sheet(description: &Description, tables: Vec<Table>) -> Result<Vec<Field>> {

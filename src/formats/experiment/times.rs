@@ -115,7 +115,7 @@ fn listed_times(
     let (keys, count) = (&description.displacements, frames.files.len());
     let options = table_options(keys.decimal, &keys.encoding, &keys.times_sheet);
     let fits = |table: &Table| log::time_column(table).is_some();
-    let mut tables = table::read_all(&description.common.locate(file), &options, &fits)?;
+    let mut tables = table::read_sheets(&description.common.locate(file), &options, &fits)?;
     let lists_frames =
         |table: &Table| table.rows() == count || rows_of_images(table, &frames.files).is_some();
     if tables.iter().any(lists_frames) {

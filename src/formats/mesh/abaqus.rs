@@ -6,7 +6,7 @@ use std::path::Path;
 use super::deck::{self, Card, Line};
 use super::draft::{Draft, Shape};
 use super::placement::Placement;
-use super::{excerpt, three_dimensional};
+use super::{abbreviations, excerpt, three_dimensional};
 use crate::mesh::Mesh;
 use crate::notice::{Notices, ReadingNote};
 use crate::{Error, Result};
@@ -283,8 +283,9 @@ fn element_type(name: &str) -> Result<(Shape, usize)> {
 }
 
 fn read_set(bodies: &mut [Body], owner: usize, card: &Card) -> Result<()> {
-    let surface_type = card.parameter("type").unwrap_or("element").to_lowercase();
-    let (kind, name) = match (card.keyword.as_str(), surface_type.as_str()) {
+    let written = card.parameter("type").unwrap_or("element").to_lowercase();
+    let surface_type = abbreviations::parameter(&written, &["element", "node"]).unwrap_or_default();
+    let (kind, name) = match (card.keyword.as_str(), surface_type) {
         ("nset", _) => (Kind::Nodes, card.required("nset")?),
         ("elset", _) => (Kind::Elements, card.required("elset")?),
         ("surface", "element" | "node") => (Kind::Surface, card.required("name")?),

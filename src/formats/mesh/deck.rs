@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::{decode, excerpt, read_bytes};
+use super::{abbreviations, decode, excerpt, read_bytes};
 use crate::experiment::limits;
 use crate::formats::paths::beside;
 use crate::{Error, Result};
 
 /// A keyword line with the data lines below it.
 pub(super) struct Card {
-    /// In lower case and without blanks, as are the parameters' names.
+    /// Whole, in lower case and without blanks, as are the parameters' names.
     pub keyword: String,
     parameters: Vec<(String, String)>,
     pub line: Line,
@@ -87,7 +87,7 @@ fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, includes: &mut Inclu
         while let Some(more) = lines.next_if(|next| line.continues_with(next)) {
             line.text += &more.text;
         }
-        let card = Card::new(line);
+        let card = Card::new(line)?;
         let holds_mesh = matches!(card.keyword.as_str(), "include" | "node" | "element");
         let Some(input) = card.parameter("input").filter(|_| holds_mesh) else {
             cards.push(card);
@@ -104,15 +104,29 @@ fn append(cards: &mut Vec<Card>, bytes: &[u8], path: &Path, includes: &mut Inclu
     Ok(())
 }
 
+fn fold(word: &str) -> String {
+    word.to_lowercase().replace([' ', '\t', '*'], "")
+}
+
 impl Card {
-    fn new(line: Line) -> Self {
-        let fold = |word: &str| word.to_lowercase().replace([' ', '\t', '*'], "");
+    fn new(line: Line) -> Result<Self> {
         let fields = line.fields();
-        let parameters = fields.iter().skip(1).map(|field| {
+        let written = fold(fields[0]);
+        let (keyword, known) = abbreviations::keyword(&written);
+        let parameter = |field: &&str| {
             let (name, value) = field.split_once('=').unwrap_or((field, ""));
-            (fold(name), value.trim().trim_matches('"').to_owned())
-        });
-        Self { keyword: fold(fields[0]), parameters: parameters.collect(), line, data: Vec::new() }
+            let name = abbreviations::parameter(&fold(name), known).map(str::to_owned).ok_or_else(
+                || {
+                    line.error(
+                        format!("{} may stand for several parameters", excerpt(name)),
+                        "spell it out",
+                    )
+                },
+            )?;
+            Ok((name, value.trim().trim_matches('"').to_owned()))
+        };
+        let parameters = fields.iter().skip(1).map(parameter).collect::<Result<_>>()?;
+        Ok(Self { keyword: keyword.to_owned(), parameters, line, data: Vec::new() })
     }
 
     pub fn parameter(&self, name: &str) -> Option<&str> {
@@ -162,8 +176,13 @@ impl Line {
 
     /// Some writers leave a comma at the end of a keyword line although data follows.
     fn continues_with(&self, next: &Self) -> bool {
-        let is_parameter = next.text.contains('=')
-            || ["generate", "internal", "unsorted"].contains(&next.text.to_lowercase().as_str());
-        self.text.ends_with(',') && !next.text.starts_with('*') && is_parameter
+        // A set may be called `G`, so a parameter on a line of its own needs three letters.
+        let is_flag = |field: &&str| {
+            let flags = ["generate", "internal", "unsorted"];
+            field.len() >= 3 && flags.iter().any(|flag| flag.starts_with(&fold(field)))
+        };
+        self.text.ends_with(',')
+            && !next.text.starts_with('*')
+            && (next.text.contains('=') || next.fields().iter().all(is_flag))
     }
 }

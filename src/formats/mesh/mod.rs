@@ -1,6 +1,7 @@
 //! Mesh files, told apart by their content: Gmsh, Abaqus input decks and VTU.
 
 mod abaqus;
+mod abbreviations;
 mod deck;
 mod draft;
 mod gmsh;

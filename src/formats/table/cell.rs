@@ -108,6 +108,12 @@ pub(super) fn is_plain_whole(cell: &str) -> bool {
 }
 
 fn without_unit(cell: &str) -> (&str, Option<&str>) {
+    // Behind a blank, a unit may be of more than letters, as `N/mm²` and `°C` are.
+    let apart =
+        cell.rsplit_once(' ').filter(|(_, unit)| unit.contains(['/', '°']) && is_unit(unit));
+    if let Some((digits, unit)) = apart {
+        return (digits.trim_end(), Some(unit));
+    }
     let digits = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
     let unit = &cell[digits.len()..];
     if !unit.is_empty() && is_unit(unit) { (digits.trim_end(), Some(unit)) } else { (cell, None) }

@@ -44,10 +44,23 @@ pub(super) fn column_position(name: &str) -> Option<(&str, usize)> {
 }
 
 impl SheetKey {
+    /// Stands between the name of a sheet and that of a step in it. Excel allows no colon in the first.
+    pub(super) const THEN_STEP: &str = ": ";
+
+    /// The key of a workbook's sheet, and that of a step in the sheet.
+    pub(super) fn sheet_and_step(&self) -> (Self, Option<Self>) {
+        match self.to_string().split_once(Self::THEN_STEP) {
+            Some((sheet, step)) => (Self::Name(sheet.into()), Some(Self::Name(step.into()))),
+            None => (self.clone(), None),
+        }
+    }
+
     /// The index of the sheet. Digits that are no sheet's name are a position.
     pub(super) fn among(&self, names: &[String]) -> Result<usize> {
         let (name, position) = (self.to_string(), self.to_string().parse().ok());
-        let alike = || names.iter().position(|other| key(other) == key(&name));
+        // Steps at −10 °C and at 10 °C differ only in punctuation.
+        let mut alike = (0..names.len()).filter(|&at| key(&names[at]) == key(&name));
+        let alike = || alike.next().filter(|_| alike.next().is_none());
         let found = names.iter().position(|other| *other == name).or_else(alike);
         let found = found.filter(|_| matches!(self, Self::Name(_)));
         let counted =

@@ -62,7 +62,7 @@ pub(super) fn reading(text: &str, has_hours: bool) -> Option<Reading<'_>> {
 }
 
 /// The number of a day in one of the ways to write a date, or of a duration such as `2 days`.
-fn day(date: &str, format: &str) -> Option<i32> {
+pub(super) fn day(date: &str, format: &str) -> Option<i32> {
     let words: Vec<_> =
         date.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
     match words[..] {
@@ -121,8 +121,12 @@ fn seconds(readings: &[Reading]) -> Option<Vec<f64>> {
 fn dates(column: &Column) -> Option<Vec<&str>> {
     let is_named =
         column.heading.mentions(&["date", "datum", "fecha"]) || column.heading.names_time();
-    let dates =
-        (0..column.values.len()).map(|row| column.text(row).filter(|text| !text.contains(':')));
+    // Workbooks and pandas write a date as its midnight.
+    let date_alone = |text| match reading(text, true) {
+        Some(Reading { date, seconds, .. }) => (seconds == 0.0).then_some(date),
+        None => (!str::contains(text, ':')).then_some(text),
+    };
+    let dates = (0..column.values.len()).map(|row| date_alone(column.text(row)?));
     let dates: Vec<_> = dates.filter(|_| is_named).collect::<Option<_>>()?;
     let is_date = |format: &&str| dates.first().and_then(|first| day(first, format)).is_some();
     DATES.iter().any(is_date).then_some(dates)
@@ -133,6 +137,12 @@ fn of_column(column: &Column, dates: Option<&[&str]>) -> Option<Vec<f64>> {
     let heading = &column.heading;
     let stated = format!("{} {}", heading.text, heading.unit.as_deref().unwrap_or_default());
     let has_hours = ["h:m", "h:M"].iter().any(|form| stated.replace('H', "h").contains(form));
+    // A stopwatch counts its days itself.
+    let is_stopwatch = || {
+        let mut readings = column.texts.iter().filter_map(|(_, text)| reading(text, true));
+        heading.mentions(&["elapsed", "duration", "dauer"]) || readings.any(|own| own.seconds > DAY)
+    };
+    let dates = dates.filter(|_| !is_stopwatch());
     let (rows, readings): (Vec<usize>, Vec<_>) = (column.texts.iter())
         .filter_map(|(row, text)| {
             let own = reading(text, has_hours || dates.is_some())?;

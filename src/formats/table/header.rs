@@ -16,6 +16,8 @@ pub(crate) struct Heading {
     pub stem: Option<String>,
     /// Another unit that the file states for the column. Using it is then an error.
     pub rival_unit: Option<String>,
+    /// The file's own name for a column that the reader has named better.
+    pub alias: Option<&'static str>,
 }
 
 impl Heading {
@@ -33,7 +35,8 @@ impl Heading {
             Some((name, unit)) => (name, Some(unit).filter(is_stated), None),
             None => {
                 let (stem, unit) = suffixed(&text).unzip();
-                (text.as_str(), unit, stem)
+                // Netzsch writes the frequency into the name, as in `E'(1.000 Hz)/MPa`.
+                (stem.filter(|stem| stem.ends_with("Hz)")).unwrap_or(&text), unit, stem)
             }
         };
         // The `t` of `Distance (t)` and the `min` of `force_min` only look like units.
@@ -53,6 +56,7 @@ impl Heading {
                 .filter(|own| below.is_some_and(|below| disagree(own, below)))
                 .map(str::to_owned),
             stem: own.and(stem).map(str::to_owned),
+            alias: None,
             text,
         }
     }
@@ -89,6 +93,11 @@ impl Heading {
         }
     }
 
+    /// See [`marks`].
+    pub fn marks(&self) -> (usize, bool) {
+        marks(&self.name)
+    }
+
     /// The name without any unit, in the form that names are compared in.
     pub fn key(&self) -> String {
         key(self.stem.as_ref().unwrap_or(&self.name))
@@ -106,6 +115,18 @@ pub(crate) fn key(name: &str) -> String {
             .collect();
     }
     name.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The number of primes in a name, and whether it has a star. They tell `G'`, `G"` and `G*` apart. An
+/// apostrophe within a word, as in `Young's`, is no prime.
+pub(super) fn marks(name: &str) -> (usize, bool) {
+    let primes = name.char_indices().map(|(at, sign)| match sign {
+        '\'' if name[at + 1..].starts_with(char::is_alphabetic) => 0,
+        '\'' | '′' | '´' => 1,
+        '"' | '″' | '”' => 2,
+        _ => 0,
+    });
+    (primes.sum(), name.contains('*'))
 }
 
 /// Whether a word is a unit that test machines write, convertible or not.
@@ -126,7 +147,14 @@ pub(super) fn is_unit(word: &str) -> bool {
 /// Whether the cells of a row are units rather than names.
 pub(super) fn is_units_row(cells: &[&str]) -> bool {
     let filled = cells.iter().filter(|cell| !cell.is_empty());
-    let is_one = |cell: &str| is_unit(cell) || bracketed(cell).is_some_and(|(n, _)| n.is_empty());
+    // A rheometer has products and inverses, such as `Pa.s`, `µN.m` and `1/Pa`.
+    let is_compound = |cell: &str| {
+        cell.contains(['.', '·', '/'])
+            && cell.split(['.', '·', '/']).all(|p| p == "1" || is_unit(p))
+    };
+    let is_one = |cell: &str| {
+        is_unit(cell) || is_compound(cell) || bracketed(cell).is_some_and(|(n, _)| n.is_empty())
+    };
     let units = filled.clone().filter(|cell| is_one(cell)).count();
     units > 0 && 2 * units >= filled.count()
 }
@@ -141,11 +169,17 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
 
 /// The two parts of `force_kN`, `Force / kN` or `Force in kN`.
 fn suffixed(text: &str) -> Option<(&str, &str)> {
-    let (stem, unit) = text.rsplit_once(['_', ' ', '/', ','])?;
+    const SIGNS: [char; 4] = ['_', ' ', '/', ','];
+    let of_sweeps = ["°C", "°F", "Hz", "rad/s"].into_iter().find_map(|unit| {
+        let stem = text.strip_suffix(unit)?.strip_suffix(SIGNS)?;
+        // In `Modulus at 1 Hz` the unit belongs to the number.
+        (!stem.ends_with(char::is_numeric)).then_some((stem, unit))
+    });
+    let (stem, unit) = of_sweeps.or(text.rsplit_once(SIGNS))?;
     let stem = stem.trim_end_matches([' ', '/', ',']);
     let stem = stem.strip_suffix(" in").unwrap_or(stem);
     // `Displacement V` and `mm/min` end in no unit of their own.
-    let known = Dimension::of(unit).is_some() || is_pixels(unit);
+    let known = Dimension::of(unit).is_some() || is_pixels(unit) || of_sweeps.is_some();
     let quotient = text.ends_with(&format!("/{unit}"))
         && stem.rsplit(['_', ' ']).next().is_some_and(|word| word != stem && is_unit(word));
     (known && !quotient && !stem.is_empty()).then_some((stem, unit))

@@ -8,8 +8,11 @@ use std::fmt::Write;
 
 use super::{cells, clock, key, number};
 use crate::experiment::limits;
+use crate::notice::ReadingNote;
 use crate::{Error, Result};
 
+/// What the file calls its column of times.
+pub(super) const TIME_COLUMN: &str = "X_Value";
 /// The tags with which the header of a segment can begin.
 const OPENING_TAGS: [&str; 8] =
     ["channels", "notes", "testname", "testseries", "testnumbers", "uutname", "uutmn", "uutsn"];
@@ -35,7 +38,17 @@ enum Source {
 pub(super) struct Rewritten {
     pub text: String,
     /// Whether the times come from the headers.
-    pub is_counted: bool,
+    is_counted: bool,
+    /// Whether times started again in a block whose time of day is not known.
+    is_chained: bool,
+}
+
+impl Rewritten {
+    pub fn notes(&self, file: &str) -> impl Iterator<Item = ReadingNote> + use<> {
+        let counted = self.is_counted.then(|| ReadingNote::TimesCounted { file: file.to_owned() });
+        let chained = self.is_chained.then(|| ReadingNote::BlocksChained { file: file.to_owned() });
+        counted.into_iter().chain(chained)
+    }
 }
 
 /// `None` for a text of another program.
@@ -113,8 +126,15 @@ impl Segment<'_> {
         Ok(columns)
     }
 
-    fn time_of_day(&self) -> Option<f64> {
-        Some(clock::reading(self.tag("time", 1)?, true)?.seconds)
+    /// The seconds since an `earlier` segment began. Without dates it is less than a day.
+    fn since(&self, earlier: &Self) -> Option<f64> {
+        let [now, then] = [self, earlier].map(|own| clock::reading(own.tag("time", 1)?, true));
+        let [today, first] = [self, earlier].map(|own| clock::day(own.tag("date", 1)?, "%Y-%m-%d"));
+        let seconds = now?.seconds - then?.seconds;
+        Some(match today.zip(first).map(|(today, first)| today - first) {
+            Some(days @ 1..) => f64::from(days) * clock::DAY + seconds,
+            _ => seconds.rem_euclid(clock::DAY),
+        })
     }
 }
 
@@ -127,7 +147,9 @@ fn plain_table(segments: &[Segment], separator: u8) -> Result<Rewritten> {
     let (mut text, mut line) = (format!("{}\n{}", row_of(0), row_of(1)), 1);
     // What is added to the times of a segment, the last time so far, and the rows since `X0`.
     let (mut shift, mut last, mut count) = (0.0, f64::NEG_INFINITY, 0.0);
+    let (mut interval, mut is_chained) = (0.0, false);
     for segment in segments {
+        let mut origin = None;
         let Some(&(first, _)) = segment.rows.first() else { continue };
         if segment.tags.contains_key("channels") {
             let at_segment = |error: Error| error.at(format!("line {}", first + 1));
@@ -151,15 +173,21 @@ fn plain_table(segments: &[Segment], separator: u8) -> Result<Rewritten> {
                 Source::Samples(column) | Source::Times(column) => number(cells.get(column)?),
                 Source::Counted(start, step) => Some(start + count * step),
             };
-            // Times that start again count from the segment's own time of day, or else go on from the last.
-            if let Some(time) = value(sources[0]).filter(|time| at == first && time + shift <= last)
-            {
-                let since = segment.time_of_day().zip(segments[0].time_of_day());
-                let since = since.map(|(now, then)| (now - then).rem_euclid(clock::DAY));
-                let step = segment.tag("deltax", 1).and_then(number).unwrap_or(0.0);
-                shift = since.filter(|since| time + since > last).unwrap_or(last + step - time);
+            if let Some(time) = value(sources[0]) {
+                // Under a single header, each block that LabVIEW wrote starts again at the first time.
+                let is_block = *origin.get_or_insert(time) == time && time + shift < last;
+                // Such times count from the segment's own time of day, or else go on from the last.
+                if is_block || (at == first && time + shift <= last) {
+                    let since = segment
+                        .since(&segments[0])
+                        .filter(|since| at == first && time + since > last);
+                    let step = segment.tag("deltax", 1).and_then(number).unwrap_or(interval);
+                    shift = since.unwrap_or(last + step - time);
+                    is_chained |= at != first;
+                }
+                interval = if last.is_finite() { time + shift - last } else { 0.0 };
+                last = time + shift;
             }
-            last = value(sources[0]).map_or(last, |time| time + shift);
             let is_remark =
                 !cells.iter().any(|cell| number(cell).is_some()) && !cells[0].is_empty();
             for &source in sources.iter().take(if is_remark { 0 } else { usize::MAX }) {
@@ -182,5 +210,5 @@ fn plain_table(segments: &[Segment], separator: u8) -> Result<Rewritten> {
             limits::UNPACKED_BYTES.check(text.len())?;
         }
     }
-    Ok(Rewritten { text, is_counted: layout == "no" })
+    Ok(Rewritten { text, is_counted: layout == "no", is_chained })
 }

@@ -26,17 +26,32 @@ pub(super) struct Layout {
     pub first_row: usize,
     /// For each column, whether it holds numbers.
     pub numeric: Vec<bool>,
+    /// The lines of the file above the text, where that is a part of it.
+    pub lines_above: usize,
 }
 
 /// A line that is not blank, split at one separator.
 struct Line<'a> {
     index: usize,
     comment: bool,
+    /// Without the mark of a comment.
+    text: &'a str,
     cells: Vec<&'a str>,
     kinds: Vec<Cell<'a>>,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// The cells of a header. Above rows with blanks between their numbers, names with blanks of their
+    /// own are set apart by tabs or by wider gaps.
+    fn names(&self, separator: u8, columns: usize) -> Vec<&'a str> {
+        let apart = |gap: &str| -> Vec<_> {
+            self.text.split(gap).map(str::trim).filter(|name| !name.is_empty()).collect()
+        };
+        let gaps =
+            ["\t", "  "].into_iter().filter(|_| separator == b' ' && self.cells.len() > columns);
+        gaps.map(apart).find(|names| names.len() == columns).unwrap_or_else(|| self.cells.clone())
+    }
+
     fn numbers(&self) -> usize {
         self.kinds.iter().filter(|kind| matches!(kind, Cell::Number(..) | Cell::Clock)).count()
     }
@@ -78,12 +93,14 @@ pub(super) fn is_blank(line: &str) -> bool {
 }
 
 impl Layout {
-    /// The table that starts within the lines `searched`. With `has_tabs`, no other separator is tried.
-    pub fn find(text: &str, searched: Range<usize>, has_tabs: bool) -> Result<Self> {
+    /// The table that starts within the lines `searched`. A `known` separator is the only one tried.
+    pub fn find(text: &str, searched: Range<usize>, known: Option<u8>) -> Result<Self> {
         let lines = text.lines().enumerate().take(searched.end).skip(searched.start);
         let lines: Vec<_> = lines.take(SEARCHED_LINES).collect();
         let mut best: Option<((bool, i64), Self)> = None;
-        for separator in SEPARATORS.into_iter().take(if has_tabs { 1 } else { SEPARATORS.len() }) {
+        for separator in
+            SEPARATORS.into_iter().filter(|&own| known.is_none_or(|known| known == own))
+        {
             // Trying a separator that cannot win would take most of the time for a small file.
             let settled = best
                 .as_ref()
@@ -164,12 +181,15 @@ impl Layout {
             units = Some(below.next().filter(|line| is_units_row(&line.cells)));
             (names, first_row) = (Some(earliest), row.index);
         }
+        let [name_cells, unit_cells] =
+            [names, units.flatten()].map(|line| line.map(|l| l.names(separator, numeric.len())));
         let heading = |column: usize| {
-            let name = names.and_then(|line| line.cells.get(column)).filter(|n| !n.is_empty());
-            let unit = units.flatten().and_then(|line| line.cells.get(column)).copied();
+            let name =
+                name_cells.as_ref().and_then(|all| all.get(column)).filter(|n| !n.is_empty());
+            let unit = unit_cells.as_ref().and_then(|all| all.get(column)).copied();
             Heading::parse(name.unwrap_or(&format!("column {}", column + 1).as_str()), unit)
         };
-        let columns = names.map_or(numeric.len(), |line| line.cells.len());
+        let columns = name_cells.as_ref().map_or(numeric.len(), Vec::len);
         let rows = &run[clean..];
         let merit =
             |line: &&Line| MERIT_OF_NUMBER * (2 * line.numbers() as i64 - line.texts() as i64) / 2;
@@ -180,6 +200,7 @@ impl Layout {
             header_line: names.map(|line| line.index),
             first_row,
             numeric: (0..columns).map(|column| numeric.get(column) != Some(&false)).collect(),
+            lines_above: 0,
         };
         Some(((names.is_some(), merit), layout))
     }
@@ -190,9 +211,10 @@ fn split_lines<'a>(text: &[(usize, &'a str)], separator: u8) -> Vec<Line<'a>> {
     let (mut streak, mut has_names) = (0, false);
     for &(index, line) in text.iter().filter(|(_, line)| !is_blank(line)) {
         let comment = comment(line).filter(|_| !(has_names && is_named_row(line, separator)));
-        let cells = super::cells(comment.unwrap_or(line), separator);
+        let text = comment.unwrap_or(line);
+        let cells = super::cells(text, separator);
         let kinds = cells.iter().map(|cell| cell::parse(cell, DecimalMark::Point)).collect();
-        let line = Line { index, comment: comment.is_some(), cells, kinds };
+        let line = Line { index, comment: comment.is_some(), text, cells, kinds };
         has_names |= line.numbers() == 0 && line.cells.len() > 1 && is_label(line.cells[0]);
         streak = if !line.comment && line.numbers() > line.texts() { streak + 1 } else { 0 };
         lines.push(line);
@@ -222,7 +244,12 @@ fn header<'a, 'b>(
     [false, true].into_iter().find_map(|comment| {
         let mut candidates = above().filter(|line| line.comment == comment).take(3);
         let nearest = candidates.next()?;
-        match candidates.find(names_columns) {
+        // RheoCompass puts a row between the names and the units, with a word in a few columns.
+        let filled = |line: &Line| line.cells.iter().filter(|cell| !cell.is_empty()).count();
+        let names_most = |line: &&Line| names_columns(line) && filled(line) >= filled(nearest);
+        let above_units =
+            candidates.clone().find(names_most).filter(|_| is_units_row(&nearest.cells));
+        match above_units.or_else(|| candidates.find(names_columns)) {
             Some(names) if is_units_row(&nearest.cells) => Some((names, Some(nearest))),
             _ if names_columns(&nearest) => Some((nearest, None)),
             // A short remark may stand between the names and the rows.

@@ -1,6 +1,7 @@
 //! Finding the columns of a table by name or by position.
 
 use super::choice::column_position;
+use super::header::marks;
 use super::{Column, Heading, Table, key};
 use crate::Result;
 
@@ -14,7 +15,10 @@ impl Table {
             return Vec::from_iter(self.columns.get(at).filter(is_named));
         }
         let wanted = key(name);
-        let tests: [&dyn Fn(&Heading) -> bool; 4] = [
+        // `G''` must not find `G'`, although the two have one key.
+        let is_marked_alike =
+            |heading: &Heading| [heading.marks(), (0, false)].contains(&marks(name));
+        let tests: [&dyn Fn(&Heading) -> bool; 5] = [
             &|heading| heading.text == name,
             &|heading| heading.name == name,
             &|heading| key(&heading.text) == wanted || key(&heading.name) == wanted,
@@ -22,9 +26,11 @@ impl Table {
                 let stem = heading.key();
                 stem == wanted || heading.unit.as_ref().is_some_and(|u| stem + &key(u) == wanted)
             },
+            &|heading| heading.alias.is_some_and(|alias| key(alias) == wanted),
         ];
         let passing = |test: &dyn Fn(&Heading) -> bool| {
-            self.columns.iter().filter(|c| test(&c.heading)).collect()
+            let passes = |own: &Heading| test(own) && (own.text == name || is_marked_alike(own));
+            self.columns.iter().filter(|column| passes(&column.heading)).collect()
         };
         tests.into_iter().map(passing).find(|found: &Vec<_>| !found.is_empty()).unwrap_or_default()
     }

@@ -14,10 +14,13 @@ mod labview;
 mod layout;
 mod lookup;
 mod matlab;
+mod number_format;
 mod rows;
+mod signal_list;
 mod source;
 mod stated_units;
 mod steering;
+mod steps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
@@ -35,7 +38,10 @@ pub(crate) use choice::{ColumnKey, SheetKey};
 pub(crate) use frame::has_polars_threads;
 pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
-pub(crate) use source::{Fits, Options, only, read, read_all};
+pub(crate) use source::{
+    Contents, Fits, Options, only, read, read_all, read_contents, read_sheets,
+};
+pub(crate) use steps::Purpose;
 
 use crate::notice::{Notices, ReadingNote};
 use crate::text::counted;
@@ -47,11 +53,14 @@ use crate::{Error, Result};
 pub(crate) struct Table {
     /// Empty for arrays.
     pub path: PathBuf,
-    /// Of a workbook; of a MATLAB file, the name of the first variable.
+    /// Of a workbook; of a MATLAB file, the name of the first variable; of a text with several tests,
+    /// the title of its steps.
     pub sheet: Option<String>,
     /// Of its file, if that has several.
     pub sheet_count: usize,
-    /// The lines above the names.
+    /// What the title of its step or sheet says that it is for.
+    pub purpose: Purpose,
+    /// The lines above the names. A step has the file's header, and then its own title.
     pub preamble: Vec<String>,
     pub columns: Vec<Column>,
     /// What was passed over, and where units and times came from.
@@ -122,6 +131,11 @@ impl Column {
 impl Table {
     fn of(path: &Path, sheet: Option<String>) -> Self {
         Self { path: path.to_owned(), sheet, ..Self::default() }
+    }
+
+    /// The separator of a sheet's text. A sheet of one column may hold pasted CSV, which has any.
+    fn separator(&self, text: &str) -> Option<u8> {
+        (self.sheet.is_some() && text.contains('\t')).then_some(b'\t')
     }
 
     /// Settles the units and names of columns that have their cells. `separator` is that of the preamble.
@@ -320,7 +334,7 @@ impl Table {
         Err(self
             .column_error(column, format!("the file states two units for it, {unit} and {rival}"))
             .remedy(
-                "delete the one that is wrong, in the name, in a row of units or above the table",
+                "delete the one that is wrong, in the name, in a row of units, in the cells or above the table",
             ))
     }
 

@@ -20,7 +20,8 @@ type Line<'a> = (usize, &'a str);
 
 /// The lines from the first row on that are not blank.
 fn body<'a>(text: &'a str, layout: &Layout) -> impl Iterator<Item = Line<'a>> {
-    (1..).zip(text.lines()).skip(layout.first_row).filter(|(_, line)| !is_blank(line))
+    let lines = (layout.lines_above + 1..).zip(text.lines());
+    lines.skip(layout.first_row).filter(|(_, line)| !is_blank(line))
 }
 
 /// Whether a comma may stand inside a cell.
@@ -167,8 +168,11 @@ impl<'a> Reader<'a, '_> {
                 |cell: &&str| matches!(cell::parse(cell, DecimalMark::Point), Cell::Number(..));
             cells.len() > 1 && cells.iter().all(is_number)
         };
-        let rows: Vec<usize> =
-            (1..).zip(above).filter(|(_, line)| is_row(line)).map(|(at, _)| at).collect();
+        let rows: Vec<usize> = (self.layout.lines_above + 1..)
+            .zip(above)
+            .filter(|(_, line)| is_row(line))
+            .map(|(at, _)| at)
+            .collect();
         match rows.windows(2).any(|pair| pair[1] == pair[0] + 1) {
             true => (self.table.foreign_blocks, self.foreign_rows) = (vec![rows[0]], rows.len()),
             false => self.passed_over = rows,
@@ -312,10 +316,14 @@ impl<'a> Reader<'a, '_> {
                 texts.push((row, cell.replace("\"\"", "\"").into()));
             } else if let Some(unit) = unit {
                 let known = heading.unit.get_or_insert_with(|| unit.to_owned());
-                if known != unit && disagree(known, unit) {
+                if known == unit || !disagree(known, unit) {
+                    continue;
+                }
+                if self.layout.headings[index].unit.is_none() {
                     let cause = format!("column `{}` mixes {known} and {unit}", heading.name);
                     return refuse(cause, "use one unit in a column");
                 }
+                heading.rival_unit.get_or_insert_with(|| unit.to_owned());
             }
         }
         Ok(())

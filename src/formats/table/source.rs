@@ -5,8 +5,10 @@ use std::path::Path;
 
 use super::choice::SheetKey;
 use super::layout::Layout;
+use super::steps::{self, Steps, Wanted};
 use super::{
-    Column, DecimalMark, Table, davis, frame, labview, listed, matlab, rows, text, workbook,
+    Column, DecimalMark, Table, davis, frame, labview, listed, matlab, rows, signal_list, text,
+    workbook,
 };
 use crate::formats::unread;
 use crate::notice::ReadingNote;
@@ -27,7 +29,7 @@ pub(crate) type Fits<'a> = &'a dyn Fn(&Table) -> bool;
 
 /// The one table of a file that fits. If none does, it is the largest, whose reader will say what it lacks.
 pub(crate) fn read(path: &Path, options: &Options, fits: Fits) -> Result<Table> {
-    only(read_all(path, options, fits)?)
+    only(read_sheets(path, options, fits)?)
 }
 
 /// Refuses to guess among several sheets.
@@ -41,30 +43,62 @@ pub(crate) fn only(mut tables: Vec<Table>) -> Result<Table> {
         .remedy("choose one with `sheet` (on the command line `--sheet`), or save it as a file of its own"))
 }
 
-/// The table of each sheet that fits, or else the largest; at least one.
-pub(crate) fn read_all(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
-    fitting(path, options, fits).map_err(|error| error.in_file(path))
+/// The table of each sheet that fits, or else the largest; at least one. A text gives one.
+pub(crate) fn read_sheets(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
+    Ok(contents(path, options, fits, Wanted::One).map_err(|error| error.in_file(path))?.fitting)
 }
 
-fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
-    // A pipe can be read only once, and only text comes through one.
-    let opening = if path.is_file() { text::opening(path, 16)? } else { Vec::new() };
-    let key = options.sheet.as_ref();
-    let of_workbook = |workbook::Sheets { names, texts }| {
-        let table = |(name, text): (String, String)| {
-            let place = format!("sheet `{name}`");
-            let table = of_text(Table::of(path, Some(name)), &text, options, fits);
-            (text.len(), table.map_err(|error| error.within(&place)))
-        };
-        (names, texts.into_iter().map(table).collect())
+/// Like [`read_sheets`], but each test among the steps of a text is a table of its own.
+pub(crate) fn read_all(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
+    Ok(read_contents(path, options, fits)?.fitting)
+}
+
+/// The sheets and steps of a file.
+pub(crate) struct Contents {
+    /// Those that fit, or else the largest; at least one.
+    pub fitting: Vec<Table>,
+    /// The others, or why they are no tables.
+    pub others: Vec<Result<Table>>,
+}
+
+/// Like [`read_all`], with what that leaves out.
+pub(crate) fn read_contents(path: &Path, options: &Options, fits: Fits) -> Result<Contents> {
+    contents(path, options, fits, Wanted::Each).map_err(|error| error.in_file(path))
+}
+
+/// A table, or why a sheet holds none, after a measure of its size.
+type Candidate = (usize, Result<Table>);
+
+/// The steps of a text share its size by their rows.
+fn candidates(text: &str, tables: Result<Vec<Table>>) -> Vec<Candidate> {
+    let tables = match tables {
+        Ok(tables) => tables,
+        Err(error) => return vec![(text.len(), Err(error))],
     };
-    // Each table comes with a measure of its size.
-    let (names, mut tables): (Vec<String>, Vec<(usize, Result<Table>)>) = match &opening[..] {
+    let rows: usize = tables.iter().map(Table::rows).sum();
+    tables.into_iter().map(|table| (text.len() * table.rows() / rows, Ok(table))).collect()
+}
+
+/// `wanted` holds unless `options` name a step.
+fn contents(path: &Path, options: &Options, fits: Fits, wanted: Wanted) -> Result<Contents> {
+    // A pipe can be read only once, and only text comes through one.
+    let opening = if path.is_file() { text::opening(path, 32)? } else { Vec::new() };
+    let key = options.sheet.as_ref();
+    let (sheet_key, step_key) = key.map(SheetKey::sheet_and_step).unzip();
+    let of_workbook = |workbook::Sheets { names, texts }| {
+        let wanted = step_key.as_ref().and_then(Option::as_ref).map_or(wanted, Wanted::Named);
+        let tables = |(name, text): (String, String)| {
+            let tables = of_text(Table::of(path, Some(name.clone())), &text, options, fits, wanted);
+            candidates(&text, tables.map_err(|error| error.within(&format!("sheet `{name}`"))))
+        };
+        (names, texts.into_iter().flat_map(tables).collect())
+    };
+    let (names, tables): (Vec<String>, Vec<Candidate>) = match &opening[..] {
         [b'P', b'K', 3, 4, ..] if workbook::is_xlsx(path)? => {
-            of_workbook(workbook::xlsx(path, key)?)
+            of_workbook(workbook::xlsx(path, sheet_key.as_ref())?)
         }
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => of_workbook(workbook::xls(path, key)?),
-        _ if opening.starts_with(b"MATLAB 5") => {
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => of_workbook(workbook::xls(path, sheet_key.as_ref())?),
+        _ if matlab::begins(&opening) => {
             let mut tables = matlab::tables(path)?;
             let names: Vec<_> = tables.iter().filter_map(|table| table.sheet.clone()).collect();
             if let Some(key) = key {
@@ -72,65 +106,104 @@ fn fitting(path: &Path, options: &Options, fits: Fits) -> Result<Vec<Table>> {
             } else if let [only] = &mut tables[..] {
                 only.sheet = None;
             }
-            (
-                names,
-                tables
-                    .into_iter()
-                    .map(|table| (table.rows() * table.columns.len(), Ok(table)))
-                    .collect(),
-            )
+            let sized = |table: Table| (table.rows() * table.columns.len(), Ok(table));
+            (names, tables.into_iter().map(sized).collect())
         }
-        _ if key.is_some() => {
-            return Err(Error::input("a sheet is named, but this is no workbook")
-                .remedy("leave `sheet` out"));
-        }
-        [b'P', b'A', b'R', b'1', ..] => return Ok(vec![frame::parquet(path)?]),
+        [b'P', b'A', b'R', b'1', ..] if key.is_some() => return Err(has_no_sheets()),
+        [b'P', b'A', b'R', b'1', ..] => (Vec::new(), vec![(0, frame::parquet(path))]),
         _ => {
             let text = text::read(path, options.encoding.as_deref())?;
-            let table = of_text(Table::of(path, None), &text, options, fits);
-            return unread::refuse_text(path, &text, table.as_ref().ok())
-                .and(table)
-                .map(|table| vec![table]);
+            let wanted = key.map_or(wanted, Wanted::Named);
+            let tables = of_text(Table::of(path, None), &text, options, fits, wanted);
+            unread::refuse_text(path, &text, tables.as_ref().ok().and_then(|all| all.first()))?;
+            (Vec::new(), candidates(&text, tables))
         }
     };
-    let is_fit = |(_, table): &(usize, Result<Table>)| table.as_ref().is_ok_and(fits);
-    let sizes: Vec<_> =
-        tables.iter().filter(|table| is_fit(table)).map(|(size, _)| *size).collect();
-    if let Some(&least) = sizes.iter().min() {
-        // Among sheets that are alike, such as frames, one that fails is damaged and no other kind of sheet.
-        tables.retain(|entry| {
-            is_fit(entry) || (sizes.len() > 2 && entry.1.is_err() && 2 * entry.0 >= least)
-        });
-    } else {
-        tables = Vec::from_iter(tables.into_iter().rev().max_by_key(|(size, _)| *size));
-    }
-    let mut tables: Vec<_> = tables.into_iter().map(|(_, table)| table).collect::<Result<_>>()?;
-    for table in tables.iter_mut().filter(|_| names.len() > 1) {
-        let others = listed(names.iter().filter(|name| table.sheet.as_ref() != Some(name)));
-        table.sheet_count = names.len();
+    let mut contents = sorted(tables, fits)?;
+    for table in contents.fitting.iter_mut().filter(|_| names.len() > 1) {
         let (file, sheet) = (table.file_name(), table.sheet.clone().unwrap_or_default());
+        let own = sheet.split(SheetKey::THEN_STEP).next();
+        let others = listed(names.iter().filter(|name| own != Some(name)));
+        table.sheet_count = names.len();
         table.notices.add(ReadingNote::SheetChosen { file, sheet, others });
     }
-    if tables.is_empty() {
-        return Err(
-            Error::input("the workbook has no sheet of cells").remedy("export the data again")
-        );
-    }
-    Ok(tables)
+    Ok(contents)
 }
 
-/// The main block of a text, or another if only that fits. `empty` has the file and the sheet.
+fn has_no_sheets() -> Error {
+    Error::input("a sheet is named, but this is no workbook, and holds no steps")
+        .remedy("leave `sheet` out")
+}
+
+fn sorted(tables: Vec<Candidate>, fits: Fits) -> Result<Contents> {
+    // A single table is taken whether it fits or not, and asking may be slow.
+    let is_fit = |(_, table): &Candidate| tables.len() == 1 || table.as_ref().is_ok_and(fits);
+    let mut is_taken: Vec<_> = tables.iter().map(is_fit).collect();
+    let sizes: Vec<_> =
+        (0..tables.len()).filter(|&at| is_taken[at]).map(|at| tables[at].0).collect();
+    if let Some(&least) = sizes.iter().min() {
+        // Among sheets that are alike, such as frames, one that fails is damaged and no other kind of sheet.
+        for (is_taken, (size, table)) in is_taken.iter_mut().zip(&tables) {
+            *is_taken |= sizes.len() > 2 && table.is_err() && 2 * size >= least;
+        }
+    } else {
+        let largest = (0..tables.len()).rev().max_by_key(|&at| tables[at].0).ok_or_else(|| {
+            Error::input("the workbook has no sheet of cells").remedy("export the data again")
+        })?;
+        is_taken[largest] = true;
+    }
+    let mut contents = Contents { fitting: Vec::new(), others: Vec::new() };
+    for ((_, table), is_taken) in tables.into_iter().zip(is_taken) {
+        match is_taken {
+            true => contents.fitting.push(table?),
+            false => contents.others.push(table),
+        }
+    }
+    Ok(contents)
+}
+
+/// The tests that are `wanted` of a text with steps, or else its one table. `empty` has the file and
+/// the sheet.
 pub(super) fn of_text(
-    mut empty: Table,
+    empty: Table,
     text: &str,
     options: &Options,
     fits: Fits,
-) -> Result<Table> {
-    let rewritten = labview::rewrite(text).transpose()?;
-    if rewritten.as_ref().is_some_and(|lvm| lvm.is_counted) {
-        empty.notices.add(ReadingNote::TimesCounted { file: empty.file_name() });
+    wanted: Wanted,
+) -> Result<Vec<Table>> {
+    let steps = || Steps::read(&empty, text, options.decimal);
+    let is_named = matches!(wanted, Wanted::Named(_));
+    match (is_named || steps::are_marked(text)).then(steps).flatten() {
+        Some(steps) if steps.are_marked() || steps.count() > 1 => {
+            return steps.tables(wanted, fits);
+        }
+        _ if is_named => return Err(has_no_sheets()),
+        _ => {}
     }
-    let text = rewritten.as_ref().map_or(text, |lvm| &lvm.text);
+    let mut table = main_block(empty.clone(), text, options, fits)?;
+    let may_be_steps = (table.blocks > 0 || table.has_other_blocks())
+        && (matches!(wanted, Wanted::Each) || table.is_oscillatory());
+    if let Some(steps) =
+        may_be_steps.then(steps).flatten().filter(|all| all.are_several_tests(fits))
+    {
+        return steps.tables(wanted, fits);
+    }
+    empty.sheet.iter().for_each(|title| table.read_purpose(title));
+    Ok(vec![table])
+}
+
+/// The main block of a text, or another if only that fits.
+fn main_block(mut empty: Table, text: &str, options: &Options, fits: Fits) -> Result<Table> {
+    if let Some(lvm) = labview::rewrite(text).transpose()? {
+        empty.notices.add_all(lvm.notes(&empty.file_name()));
+        let mut table = fitting_block(empty, &lvm.text, options, fits)?;
+        table.columns[0].heading.alias = Some(labview::TIME_COLUMN);
+        return Ok(table);
+    }
+    fitting_block(empty, signal_list::rewrite(text).as_deref().unwrap_or(text), options, fits)
+}
+
+fn fitting_block(empty: Table, text: &str, options: &Options, fits: Fits) -> Result<Table> {
     let block = |searched| block(empty.clone(), text, searched, options);
     let main = block(0..usize::MAX)?;
     if main.foreign_blocks.is_empty() || fits(&main) {
@@ -147,8 +220,7 @@ pub(super) fn of_text(
 fn block(mut table: Table, text: &str, searched: Range<usize>, options: &Options) -> Result<Table> {
     let davis = davis::first_line(text);
     let searched = davis.map_or(0, |(at, _)| at + 1).max(searched.start)..searched.end;
-    // A sheet of one column may hold pasted CSV.
-    let mut layout = Layout::find(text, searched, table.sheet.is_some() && text.contains('\t'))?;
+    let mut layout = Layout::find(text, searched, table.separator(text))?;
     // A first row with a bad cell passes for names.
     let has_names = layout.header_line.is_some()
         && layout.headings.iter().all(|name| !name.text.ends_with(char::is_numeric));

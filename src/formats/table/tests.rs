@@ -6,7 +6,7 @@ use super::*;
 fn parse(bytes: impl Into<Vec<u8>>, with_polars: bool) -> Result<Table> {
     let text = text::decode(bytes.into(), None, Path::new(""))?;
     let options = Options { is_native: with_polars, ..Options::default() };
-    source::of_text(Table::default(), &text, &options, &|_| true)
+    Ok(source::of_text(Table::default(), &text, &options, &|_| true, steps::Wanted::One)?.remove(0))
 }
 
 fn assert_is_the_clean_table(bytes: impl Into<Vec<u8>>) {

@@ -9,7 +9,7 @@ use calamine::{Data, ExcelDateTime, Reader, SheetType, Xls, XlsError, XlsOptions
 
 use super::choice::SheetKey;
 use super::guard::{self, guarded};
-use super::text;
+use super::{number_format, text};
 use crate::experiment::limits;
 use crate::{Error, Result};
 
@@ -76,34 +76,27 @@ pub(super) fn xlsx(path: &Path, key: Option<&SheetKey>) -> Result<Sheets> {
         let mut workbook = Xlsx::new(open(path)?).map_err(damaged)?;
         let [names, chosen] = choose(workbook.sheets_metadata(), key)?;
         let mut writer = Writer::default();
-        let mut in_per_cent = Vec::new();
+        let mut shown = Vec::new();
         for name in chosen {
             let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-            if in_per_cent.is_empty() {
+            if shown.is_empty() {
                 let formats = cells.styles().iter().map(|style| style.number_format.as_ref());
-                in_per_cent.extend(
-                    formats.map(|format| format.is_some_and(|f| is_per_cent(&f.format_code))),
-                );
+                shown.extend(formats.map(|format| number_format::shown(&format?.format_code)));
             }
             writer.begin_sheet(name.clone());
             while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
-                let value = match cell.get_value().clone().into() {
-                    // The cell holds 0.05 and shows 5 %, which is what its heading speaks of.
-                    Data::Float(share) if in_per_cent.get(style) == Some(&true) => {
-                        Data::String(format!("{:e} %", 100.0 * share))
+                let value = match (cell.get_value().clone().into(), shown.get(style)) {
+                    // A cell that holds 0.05 and shows 5 % is 5, which is what its heading speaks of.
+                    (Data::Float(number), Some(Some(number_format::Shown { factor, unit }))) => {
+                        Data::String(format!("{:e} {unit}", factor * number))
                     }
-                    value => value,
+                    (value, _) => value,
                 };
                 writer.cell(cell.get_position(), &value)?;
             }
         }
         Ok(writer.finish(names))
     })
-}
-
-/// A sign in quotes or after a backslash is only shown.
-fn is_per_cent(format: &str) -> bool {
-    format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
 }
 
 pub(super) fn xls(path: &Path, key: Option<&SheetKey>) -> Result<Sheets> {

@@ -218,6 +218,24 @@ fn labview_takes_times_and_units_from_its_headers() {
 }
 
 #[test]
+fn labview_times_that_start_again_go_by_the_dates_or_follow_on() {
+    let segment = |date: &str, time: &str, blocks: usize| {
+        format!(
+            "Channels\t1\nDate\t{date}\nTime\t{time}\nDelta_X\t0.5\n***End_of_Header***\nX_Value\tForce\n{}",
+            "0\t7\n0.5\t8\n1\t9\n".repeat(blocks)
+        )
+    };
+    let days = [segment("2026/02/27", "10:00:00", 1), segment("2026/03/02", "09:00:00", 1)];
+    let facts = Lab::with("a.lvm", &lvm("One", &[&days[0], &days[1]])).inspect("a.lvm");
+    assert_eq!(column(&facts, "Time").1, [0.0, 71.0 * 3600.0 + 1.0]);
+
+    let facts =
+        Lab::with("a.lvm", &lvm("One", &[&segment("2026/02/27", "10:00:00", 3)])).inspect("a.lvm");
+    assert_eq!(column(&facts, "Time").1, [0.0, 4.0]);
+    assert!(notice(&facts, "blocks-chained").is_some());
+}
+
+#[test]
 fn an_extraction_over_time_is_a_log_that_times_the_frames() {
     let line = |(index, time)| {
         row(&[

@@ -211,3 +211,19 @@ fn a_seam_is_welded_a_crack_kept_and_a_loose_piece_refused() {
         .experiment();
     assert_eq!([&crack["nodes"], &notice(&crack, "crack-kept").unwrap()["first"]], [7, 6]);
 }
+
+#[test]
+fn keywords_and_parameters_may_be_cut_short() {
+    let mesh = "*NOD\n1,0,0\n2,1,0\n3,2,0\n4,0,1\n5,1,1\n6,2,1\n*ELEM, TY=CPS4, EL=E\n1,1,2,5,4\n2,2,3,6,5\n";
+    let sets =
+        |deck: &str| Lab::with("a.inp", &format!("{mesh}{deck}")).inspect("a.inp")["sets"].clone();
+    let whole = sets("*NSET, NSET=TOP\n4,5,6\n");
+    assert!(whole.to_string().contains("TOP"), "{whole}");
+    for deck in
+        ["*NSET,NSET=TOP,GEN\n4,6\n", "*Nse, ns=TOP, g\n4,6,1\n", "*NSET, NSET=TOP,\nGENER\n4,6\n"]
+    {
+        assert_eq!(sets(deck), whole, "{deck}");
+    }
+    Lab::with("a.inp", &format!("{mesh}*NSET, NSET=TOP, IN\n4\n"))
+        .refuses("a.inp", &["line 11", "several parameters"]);
+}

@@ -3,6 +3,7 @@
 mod frames;
 mod logs;
 mod meshes;
+mod steps;
 mod workbooks;
 
 use std::fs;
@@ -72,6 +73,15 @@ impl Lab {
 
     fn init(self) -> Self {
         self.init_with(&["--frame-rate=2"])
+    }
+
+    /// Runs `init`, and gives its warnings and notes.
+    fn init_tells(&self) -> String {
+        let arguments = ["init", "--force", "--thickness=2", "--width=8"];
+        let output = crate::support::viscogap(self.path(), &arguments).output().unwrap();
+        let told = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{told}");
+        told
     }
 
     fn text(&self, name: &str) -> String {

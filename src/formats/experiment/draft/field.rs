@@ -37,7 +37,7 @@ fn probe(files: &[PathBuf]) -> Result<Vec<Field>> {
     chosen.dedup();
     let mut fields = Vec::new();
     for path in chosen {
-        for table in table::read_all(path, &Default::default(), &dic::is_field)? {
+        for table in table::read_sheets(path, &Default::default(), &dic::is_field)? {
             fields.extend(dic::frames(&table, None)?.all());
         }
     }
@@ -84,7 +84,7 @@ fn choose_log<'a>(found: &'a FolderContents, files: &[PathBuf], timed: bool) -> 
 
 impl Draft {
     pub(super) fn full_field(&mut self, found: &FolderContents, known: Known) -> Result<()> {
-        let (folder, is_nodal) = (self.folder.clone(), is_nodal(found));
+        let is_nodal = is_nodal(found);
         let files = found.frames.first().filter(|_| !is_nodal).map_or(&[][..], Vec::as_slice);
         let probes = probe(files)?;
         let timed = probes.iter().all(|field| field.time.is_some())
@@ -93,14 +93,14 @@ impl Draft {
         let files =
             &if let [only] = files { vec![only.clone(); probes.len()] } else { files.to_vec() };
         let log = choose_log(found, files, timed)
-            .ok_or_else(|| found.lacks("table with a force column", &folder))?;
+            .ok_or_else(|| found.lacks("table with a force column"))?;
 
         let is_stress =
             log::load_column(log).is_some_and(|load| log::is_in(load, Dimension::Stress));
         self.specimen(known, log, is_nodal && !is_stress);
         let sides = if is_nodal {
             self.nodal(found, native_tables(found))
-                .unwrap_or_else(|| Err(found.lacks("mesh for the displacements", &folder)))?
+                .unwrap_or_else(|| Err(found.lacks("mesh for the displacements")))?
         } else {
             self.frames(found, &probes, files.len(), known);
             self.times(found, files, log, timed, known);

@@ -3,6 +3,7 @@
 mod clues;
 mod curves;
 mod field;
+mod passed_over;
 mod scan;
 mod sweeps;
 
@@ -35,6 +36,8 @@ pub(crate) struct Draft {
     /// The folder of the data, and the same as the experiment file names it.
     folder: PathBuf,
     prefix: PathBuf,
+    /// The sheets that it names, each after its file.
+    sheets: Vec<(PathBuf, String)>,
 }
 
 /// `prefix` leads from the experiment file to `folder`.
@@ -42,12 +45,10 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
     let found = scan::scan(folder)?;
     let mut draft =
         Draft { folder: folder.to_owned(), prefix: prefix.to_owned(), ..Draft::default() };
-    let curves = curves_and_sweeps(&found, folder);
+    let curves = curves_and_sweeps(&found);
     if found.frames.is_empty() && !field::is_nodal(&found) {
-        if curves.is_empty() {
-            return Err(
-                found.lacks("DIC frames or other displacements, and no curve or DMA sweep", folder)
-            );
+        if curves.iter().all(|(_, roles)| roles.table_name() == "shift") {
+            return Err(found.lacks("DIC frames or other displacements, and no curve or DMA sweep"));
         }
         // The log of a full-field test passes for a curve, which must not hide that its frames are unread.
         draft.open.extend(
@@ -61,12 +62,12 @@ pub(crate) fn draft(folder: &Path, prefix: &Path, known: Known) -> Result<Draft>
         for (table, roles) in curves.iter().filter(|(_, roles)| roles.is_curve) {
             draft.curve(table, roles, known);
         }
-        draft.sweeps(&curves);
-        return Ok(draft);
+    } else {
+        // Beside a full-field test, a curve is most likely that test's own log.
+        draft.full_field(&found, known)?;
     }
-    draft.full_field(&found, known)?;
-    // Beside a full-field test, a curve is most likely that test's own log.
     draft.sweeps(&curves);
+    draft.note_passed_over(&found);
     Ok(draft)
 }
 
@@ -118,6 +119,8 @@ impl Draft {
     fn sheet(&mut self, key: &str, table: &Table) {
         if let Some(sheet) = &table.sheet {
             self.key(&format!("{key} = {}", quoted(sheet)), "of that file");
+            self.sheets
+                .extend((!key.starts_with('#')).then(|| (table.path.clone(), sheet.clone())));
         }
     }
 
@@ -140,20 +143,8 @@ impl Draft {
     }
 }
 
-/// The tables that are curves or sweeps, but for those of an experiment in a subfolder and for the
-/// truth.csv that `generate` writes.
-fn curves_and_sweeps<'a>(
-    found: &'a scan::FolderContents,
-    folder: &Path,
-) -> Vec<(&'a Table, Roles)> {
-    let is_own = |table: &&Table| {
-        let is_described = |home: &Path| home != folder && home.join("experiment.toml").exists();
-        !table.path.parent().is_some_and(is_described) && !table.path.ends_with("truth.csv")
-    };
-    found
-        .tables
-        .iter()
-        .filter(is_own)
-        .filter_map(|table| Some((table, Roles::of(table)?)))
-        .collect()
+/// The tables that are curves or sweeps, and tests of this folder.
+fn curves_and_sweeps(found: &scan::FolderContents) -> Vec<(&Table, Roles)> {
+    let tests = found.tables.iter().filter_map(|table| Some((table, Roles::of(table)?)));
+    tests.filter(|(table, _)| found.objection_to(table).is_none()).collect()
 }

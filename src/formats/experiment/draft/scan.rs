@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::passed_over::Unused;
 use crate::formats::experiment::names::{is_hidden, natural};
 use crate::formats::roles::Roles;
-use crate::formats::table::{self, Table};
+use crate::formats::table::{self, Contents, Table, text};
 use crate::formats::{detect, dic, log, mesh, pvd, unread};
 use crate::{Error, Result};
 
@@ -21,35 +22,36 @@ const EXTENSIONS: [&str; 19] = [
     "xls", "mat", "msh", "inp", "vtu", "pvtu", "pvd",
 ];
 
+/// Documents, programs, the results of this one, and the copies that editors leave. They are not opened.
+#[rustfmt::skip]
+const NO_MEASUREMENTS: [&str; 22] = [
+    "toml", "json", "yaml", "yml", "md", "tex", "pdf", "doc", "docx", "pptx", "html", "svg", "py",
+    "ipynb", "m", "r", "sh", "f", "bak", "old", "orig", "tmp",
+];
+/// So much of a file with an unknown extension tells whether it is text.
+const SNIFFED_BYTES: u64 = 4096;
+
 /// Paths start with the folder's.
 #[derive(Default)]
 pub(super) struct FolderContents {
+    pub folder: PathBuf,
     /// The series of DIC frames, the longest first.
     pub frames: Vec<Vec<PathBuf>>,
     pub tables: Vec<Table>,
     pub meshes: Vec<PathBuf>,
     pub series: Vec<PathBuf>,
-    /// Why files could not be read.
-    pub unreadable: Vec<Error>,
-    /// Likewise, of files whose names say that they hold measurements.
+    /// Why files whose names say that they hold measurements could not be read.
     pub refused: Vec<Error>,
-}
-
-impl FolderContents {
-    /// The error that `what` is missing, with the first file that failed, since that may hold it.
-    pub fn lacks(&self, what: &str, folder: &Path) -> Error {
-        let failed = self.refused.iter().chain(&self.unreadable).next();
-        let hint = failed.map_or(String::new(), |error| format!(" ({error})"));
-        Error::input(format!("found no {what}{hint}"))
-            .in_file(folder)
-            .remedy("`viscogap inspect FILE` says what is understood of a file")
-    }
+    /// The files, sheets and steps that are none of the above, or were refused.
+    pub unused: Vec<Unused>,
 }
 
 pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
     let mut files = Vec::new();
     walk(folder, DEEPEST, &mut files)?;
     files.sort_by_cached_key(|path| natural(path));
+    let mut found = FolderContents { folder: folder.to_owned(), ..FolderContents::default() };
+    files.retain(|path| found.is_worth_opening(path));
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for path in files {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -60,64 +62,109 @@ pub(super) fn scan(folder: &Path) -> Result<FolderContents> {
             .or_default()
             .push(path);
     }
-    let mut found = FolderContents::default();
-    for group in groups.into_values() {
-        for (index, path) in group.iter().enumerate() {
-            if index == MOST_TABLES
-                && !found
-                    .tables
-                    .last()
-                    .is_some_and(|last| group.contains(&last.path) && Roles::of(last).is_some())
-            {
-                break;
-            }
-            if pvd::is_series(path) {
-                found.series.push(path.clone());
-            } else if mesh::is_mesh(path) {
-                found.meshes.push(path.clone());
-            } else {
-                match tables(path) {
-                    Ok(tables) => {
-                        let (fields, others): (Vec<_>, Vec<_>) =
-                            tables.into_iter().partition(dic::is_field);
-                        found.tables.extend(others);
-                        if !fields.is_empty() {
-                            found.frames.push(group[index..].to_vec());
-                            break;
-                        }
-                    }
-                    Err(error) if unread::is_data(path) || unread::is_named_as_matrix(path) => {
-                        found.refused.push(error)
-                    }
-                    Err(error) => found.unreadable.push(error),
-                }
-            }
-        }
-    }
+    groups.into_values().for_each(|group| found.sort_in(&group));
     found.frames.sort_by_key(|files| std::cmp::Reverse(files.len()));
     Ok(found)
 }
 
-/// The sheets that an experiment could name.
-fn tables(path: &Path) -> Result<Vec<Table>> {
+fn has_extension(path: &Path, among: &[&str]) -> bool {
+    path.extension().is_some_and(|own| among.iter().any(|other| own.eq_ignore_ascii_case(other)))
+}
+
+impl FolderContents {
+    /// Instruments give their text files any extension, so the content decides where that is unknown.
+    fn is_worth_opening(&mut self, path: &Path) -> bool {
+        if has_extension(path, &EXTENSIONS) || unread::is_data(path) {
+            return true;
+        }
+        if has_extension(path, &NO_MEASUREMENTS) || path.to_string_lossy().ends_with('~') {
+            return false;
+        }
+        let unused = match unread::without_data(path) {
+            Some(kind) => Some(Unused::file(path, format!("{kind} is not read"))),
+            None => {
+                let opening = text::opening(path, SNIFFED_BYTES);
+                let text = opening.and_then(|bytes| text::decode(bytes, None, path));
+                text.err().map(|error| Unused::failed(path, &error))
+            }
+        };
+        let is_text = unused.is_none();
+        self.unused.extend(unused);
+        is_text
+    }
+
+    /// Takes in files whose names differ only in their numbers.
+    fn sort_in(&mut self, group: &[PathBuf]) {
+        let earlier = self.tables.len();
+        for (index, path) in group.iter().enumerate() {
+            let has_test = || self.tables[earlier..].iter().any(|table| Roles::of(table).is_some());
+            if index == MOST_TABLES && !has_test() {
+                let cause = format!("the first {MOST_TABLES} files of that name hold no test");
+                return self
+                    .unused
+                    .extend(group[index..].iter().map(|path| Unused::file(path, &cause)));
+            }
+            if pvd::is_series(path) {
+                self.series.push(path.clone());
+            } else if mesh::is_mesh(path) {
+                self.meshes.push(path.clone());
+            } else {
+                match sheets(path) {
+                    Ok(contents) => {
+                        if self.take_sheets(path, contents) {
+                            return self.frames.push(group[index..].to_vec());
+                        }
+                    }
+                    Err(error) => {
+                        self.unused.push(Unused::failed(path, &error));
+                        if unread::is_data(path) || unread::is_named_as_matrix(path) {
+                            self.refused.push(error);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Says whether any of them is a field.
+    fn take_sheets(&mut self, path: &Path, Contents { fitting, others }: Contents) -> bool {
+        let longest = fitting.iter().map(Table::rows).max().unwrap_or(0);
+        let mut has_field = false;
+        for table in fitting {
+            let is_short = table.rows() < LEAST_ROWS.min(longest);
+            if dic::is_field(&table) {
+                has_field = true;
+            } else if is_short && Roles::of(&table).is_some_and(|roles| roles.is_curve) {
+                let cause = format!("a curve needs {LEAST_ROWS} rows beside longer ones");
+                self.unused.push(Unused::table(&table, cause));
+            } else {
+                self.tables.push(table);
+            }
+        }
+        self.unused.extend(others.iter().map(|other| match other {
+            Ok(table) => Unused::no_test(table),
+            Err(error) => Unused::failed(path, error),
+        }));
+        has_field
+    }
+}
+
+/// Those fit that an experiment could name.
+fn sheets(path: &Path) -> Result<Contents> {
     let is_of_use = |table: &Table| {
-        dic::is_field(table)
-            || log::is_test(table)
+        detect::is_measured(table)
             || log::time_column(table).is_some()
             || table.has(["node"])
             || table.has(["element"])
     };
-    let mut tables = table::read_all(path, &Default::default(), &is_of_use)?;
-    // A block of peak values has times too, and must not hide the log beside it.
-    if tables[0].sheet.is_none() && tables[0].has_other_blocks() {
-        tables = detect::tables(path, None)?;
+    let contents = table::read_contents(path, &Default::default(), &is_of_use)?;
+    match &contents.fitting[0] {
+        // A block of peak values has times too, and must not hide the log beside it.
+        only if only.sheet.is_none() && only.has_other_blocks() => {
+            table::read_contents(path, &Default::default(), &detect::is_measured)
+        }
+        _ => Ok(contents),
     }
-    let longest = tables.iter().map(Table::rows).max().unwrap_or(0);
-    tables.retain(|table| {
-        table.rows() >= LEAST_ROWS.min(longest)
-            || !Roles::of(table).is_some_and(|roles| roles.is_curve)
-    });
-    Ok(tables)
 }
 
 fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
@@ -127,10 +174,7 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
             .remedy("name the folder that holds the DIC frames and the machine's log")
     })?;
     for path in entries.flatten().map(|entry| entry.path()).filter(|path| !is_hidden(path)) {
-        let known = |extension: &std::ffi::OsStr| {
-            EXTENSIONS.iter().any(|e| extension.eq_ignore_ascii_case(e))
-        };
-        if path.is_file() && (path.extension().is_some_and(known) || unread::is_data(&path)) {
+        if path.is_file() {
             files.push(path);
         } else if depth > 0
             && path.is_dir()
@@ -140,11 +184,9 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
             walk(&path, depth - 1, files)?;
         }
         if files.len() > MOST_FILES {
-            return Err(Error::input(format!(
-                "the folder holds more than {MOST_FILES} data files"
-            ))
-            .in_file(folder)
-            .remedy("name the folder of one test"));
+            return Err(Error::input(format!("the folder holds more than {MOST_FILES} files"))
+                .in_file(folder)
+                .remedy("name the folder of one test"));
         }
     }
     Ok(())

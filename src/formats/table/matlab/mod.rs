@@ -1,5 +1,6 @@
 //! MATLAB files as tables: the variables of one shape are the columns of one.
 
+mod level_4;
 mod stream;
 
 use std::path::Path;
@@ -14,12 +15,19 @@ use crate::{Error, Result};
 /// A matrix on its own is a log with a column for each channel, if it has no more than so many.
 const MOST_CHANNELS: usize = 64;
 
+/// Whether a file that opens with these bytes is one that is read here.
+pub(super) fn begins(opening: &[u8]) -> bool {
+    opening.starts_with(b"MATLAB 5") || level_4::begins(opening)
+}
+
 /// A table for each shape, which goes by the name of its first variable; at least one.
 pub(super) fn tables(path: &Path) -> Result<Vec<Table>> {
     let unreadable = |source| Error::unreadable(path, &source);
     limits::UNPACKED_BYTES.check(path.metadata().map_err(unreadable)?.len() as usize)?;
+    let bytes = std::fs::read(path).map_err(unreadable)?;
     let Contents { variables, remarks, unread, .. } =
-        Contents::read(&std::fs::read(path).map_err(unreadable)?)?;
+        if level_4::begins(&bytes) { level_4::read(&bytes)? } else { Contents::read(&bytes)? };
+    drop(bytes);
     let (mut tables, mut cells) = (Vec::new(), 0);
     for (index, first) in variables.iter().enumerate() {
         if variables[..index].iter().any(|earlier| earlier.shape == first.shape) {

@@ -3,9 +3,10 @@
 use std::io::Read;
 
 use flate2::read::ZlibDecoder;
+use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::experiment::limits;
-use crate::formats::binary;
+use crate::formats::binary::{self, NumberType};
 use crate::formats::table::guard;
 use crate::{Error, Result};
 
@@ -43,11 +44,11 @@ pub(super) struct Contents {
     numbers: usize,
 }
 
-fn damaged(cause: &str) -> Error {
+pub(super) fn damaged(cause: &str) -> Error {
     guard::damaged("MATLAB file", cause)
 }
 
-fn ends_early() -> Error {
+pub(super) fn ends_early() -> Error {
     damaged("it ends within a variable")
 }
 
@@ -60,16 +61,23 @@ impl Contents {
             match contents.element(&mut rest)? {
                 (MATRIX, data) => contents.matrix(data, None, 0)?,
                 (COMPRESSED, packed) => {
-                    let broken = |_| damaged("a variable does not decompress");
-                    let (mut decoder, mut tag, mut data) =
-                        (ZlibDecoder::new(packed), [0; 8], Vec::new());
-                    decoder.read_exact(&mut tag).map_err(broken)?;
-                    let size = contents.word(&tag[4..]);
-                    unpacked += size as usize;
+                    let broken = || damaged("a variable does not decompress");
+                    let mut tag = [0; 8];
+                    ZlibDecoder::new(packed).read_exact(&mut tag).map_err(|_| broken())?;
+                    let size = tag.len() + contents.word(&tag[4..]) as usize;
+                    unpacked += size;
                     limits::UNPACKED_BYTES.check(unpacked)?;
-                    // Asking for more than there should be makes the decoder reach its checksum.
-                    decoder.take(size + 8).read_to_end(&mut data).map_err(broken)?;
-                    contents.matrix(data.get(..size as usize).ok_or_else(ends_early)?, None, 0)?;
+                    // Only a stream that is unpacked to its end has had its checksum compared.
+                    let mut data = Vec::with_capacity(size + 8);
+                    let status = Decompress::new(true).decompress_vec(
+                        packed,
+                        &mut data,
+                        FlushDecompress::Finish,
+                    );
+                    if !matches!(status, Ok(Status::StreamEnd)) {
+                        return Err(broken());
+                    }
+                    contents.matrix(data.get(tag.len()..size).ok_or_else(ends_early)?, None, 0)?;
                 }
                 _ => return Err(damaged("it holds something that is no variable")),
             }
@@ -116,12 +124,41 @@ impl Contents {
             13 => "UInt64",
             _ => "",
         };
-        let (width, convert) =
+        let number =
             binary::number_type(name).ok_or_else(|| damaged("a type of number is unknown"))?;
+        self.decode(data, number, self.big_endian)
+    }
+
+    pub fn decode(
+        &mut self,
+        data: &[u8],
+        number: NumberType,
+        big_endian: bool,
+    ) -> Result<Vec<f64>> {
+        let (width, convert) = number;
         self.numbers += data.len() / width;
         limits::CELLS.check(self.numbers)?;
         let finite = |value: f64| if value.is_finite() { value } else { f64::NAN };
-        Ok(data.chunks_exact(width).map(|bytes| finite(convert(self.word(bytes)))).collect())
+        let value = |bytes| finite(convert(binary::unsigned(bytes, big_endian)));
+        Ok(data.chunks_exact(width).map(value).collect())
+    }
+
+    /// The variables so far, of any kind.
+    pub fn count(&self) -> usize {
+        self.variables.len() + self.remarks.len() + self.unread.len()
+    }
+
+    pub fn add_numbers(&mut self, name: String, shape: Vec<usize>, values: Vec<f64>) {
+        match values[..] {
+            [value] => self.remarks.push(format!("{name}: {value}")),
+            _ => self.variables.push(Variable { name, shape, values }),
+        }
+    }
+
+    /// A text that is stored as the codes of its letters.
+    pub fn add_letters(&mut self, name: &str, codes: &[f64]) {
+        let letters = codes.iter().take(200).filter_map(|&code| char::from_u32(code as u32));
+        self.remarks.push(format!("{name}: {}", String::from_iter(letters)));
     }
 
     /// A field of a structure has no name of its own, and gets `field`.
@@ -129,7 +166,7 @@ impl Contents {
         if data.is_empty() {
             return Ok(());
         }
-        limits::VARIABLES.check(self.variables.len() + self.remarks.len() + self.unread.len())?;
+        limits::VARIABLES.check(self.count())?;
         let flags = self.numbers(&mut data)?.first().map_or(0, |&flags| flags as u32);
         let class = flags & 0xFF;
         let sizes = if class == OPAQUE { Vec::new() } else { self.numbers(&mut data)? };
@@ -147,18 +184,13 @@ impl Contents {
                     self.matrix(value, Some(format!("{name}.{}", text(field))), depth + 1)?;
                 }
             }
-            CHARACTERS if shape.len() <= 1 => {
-                let letters = match self.element(&mut { data })? {
-                    (16, utf8) => text(utf8),
-                    _ => self
-                        .numbers(&mut data)?
-                        .iter()
-                        .take(200)
-                        .filter_map(|&c| char::from_u32(c as u32))
-                        .collect(),
-                };
-                self.remarks.push(format!("{name}: {letters}"));
-            }
+            CHARACTERS if shape.len() <= 1 => match self.element(&mut { data })? {
+                (16, utf8) => self.remarks.push(format!("{name}: {}", text(utf8))),
+                _ => {
+                    let codes = self.numbers(&mut data)?;
+                    self.add_letters(&name, &codes);
+                }
+            },
             _ if NUMERIC.contains(&class) && flags & COMPLEX_FLAG == 0 => {
                 let values = self.numbers(&mut data)?;
                 if shape.iter().try_fold(1_usize, |count, &size| count.checked_mul(size))
@@ -168,10 +200,7 @@ impl Contents {
                         "`{name}` does not hold as many numbers as it says"
                     )));
                 }
-                match values[..] {
-                    [value] => self.remarks.push(format!("{name}: {value}")),
-                    _ => self.variables.push(Variable { name, shape, values }),
-                }
+                self.add_numbers(name, shape, values);
             }
             _ => self.unread.push(name),
         }
@@ -180,7 +209,7 @@ impl Contents {
 }
 
 /// Up to the first zero.
-fn text(bytes: &[u8]) -> String {
+pub(super) fn text(bytes: &[u8]) -> String {
     let end = bytes.iter().take(200).take_while(|&&byte| byte != 0).count();
     String::from_utf8_lossy(&bytes[..end]).into_owned()
 }
