@@ -72,18 +72,7 @@ fn curve(law: &Law, mode: CurveMode, control: Control, temperature: Option<f64>)
         rows.lateral.extend(mode.has_lateral().then(|| engineering(lateral)));
         rows.temperatures.extend(temperature);
     }
-    let (name, slack, notices) = (mode.name().into(), vec![false; rows.len()], Notices::default());
-    CurveTest {
-        is_quasi_static: false,
-        name,
-        mode,
-        control,
-        is_true_stress: false,
-        substeps: Some(1),
-        rows,
-        slack,
-        notices,
-    }
+    CurveTest { mode, control, substeps: Some(1), ..CurveTest::new(mode.name().into(), rows) }
 }
 
 /// From 0 to 90 °C, with half a per cent of noise. `reading` gives the factors on storage and loss.

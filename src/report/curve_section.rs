@@ -43,10 +43,14 @@ pub(super) fn time_axis(times: &[f64], units: &ModelUnits) -> (Axis, Vec<f64>) {
 }
 
 /// Whether the prescribed signal stands for much of the time, which a stress-strain plot would hide.
+/// A quasi-static test has no time.
 fn has_holds(fit: &CurveFit) -> bool {
     let prescribed = if fit.control == Control::Strain { &fit.strain } else { &fit.stress };
     let ([low, high], times) = (finite_range(&prescribed.measured), &fit.times);
     let duration = times[times.len() - 1] - times[0];
+    if duration == 0.0 {
+        return false;
+    }
     let steps = times.windows(2).zip(prescribed.measured.windows(2));
     let still =
         steps.filter(|(t, y)| (y[1] - y[0]).abs() * duration <= 0.2 * (high - low) * (t[1] - t[0]));
@@ -91,8 +95,12 @@ impl<'a> CurveSection<'a> {
                 true => (time, &elapsed),
                 false => (strain.clone(), &fit.strain.measured),
             };
-            let y = if fit.control == Control::Strain { stress } else { strain };
-            panels.push(self.panel(fit, fit.response(), along, [x.clone(), y]));
+            // Along the strain, only the stress can be shown, whichever was prescribed.
+            let (y, values) = match fit.control == Control::Stress && has_holds(fit) {
+                true => (strain, &fit.strain),
+                false => (stress, &fit.stress),
+            };
+            panels.push(self.panel(fit, values, along, [x.clone(), y]));
             let lateral =
                 |values| self.panel(fit, values, along, [x, Axis::linear("Lateral strain", "")]);
             panels.extend(fit.lateral.as_ref().map(lateral));
@@ -115,7 +123,7 @@ impl<'a> CurveSection<'a> {
         };
         let mut marks = vec![Mark::dots("measured", GREY, points(&values.measured, false))];
         if fit.slack.contains(&true) {
-            marks.push(Mark::dots("left out as slack", ORANGE, points(&values.measured, true)));
+            marks.push(Mark::dots("left out", ORANGE, points(&values.measured, true)));
         }
         let line = |of: &[f64]| pairs(along, of);
         if let Some(baseline) = &values.baseline {

@@ -203,7 +203,7 @@ fn bad_curves_and_sweeps_are_refused_by_file_and_column() {
         (strain.clone(), "time,x,y\n0,0,0\n1,0.1,-1\n2,0.2,-2\n", &["`x`", "`y`", "works against"]),
         (strain, "time,x,y\n0,0,0\n1,0.1,high\n2,0.2,2\n", &["line 3", "`high`", "`y`"]),
         (
-            curve("travel = \"x\"\nlength = 9.0\nstress = \"y\""),
+            curve("travel = \"x\"\nlength = 9.0\nstress = \"y\"\nrepairs = { reset = false }"),
             &zeroed_late,
             &["`x`", "zeroed during the log"],
         ),

@@ -2,7 +2,7 @@
 
 use crate::calibrate::term::{Coverage, effective_noise, is_ramp};
 use crate::calibrate::test_fits::{Comparison, CurveFit};
-use crate::experiment::{Control, CurveTest, SMALL_STRAIN};
+use crate::experiment::{Approach, Control, CurveTest, RowUse, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, shift_factor};
 use crate::math::statistics::{peak, range};
@@ -11,6 +11,8 @@ use crate::notice::FieldWarning;
 
 /// Automatic substeps give about this many time steps in all.
 const TIME_STEPS: usize = 400;
+/// Time steps for each part of a loading that came before the log.
+const APPROACH_STEPS: usize = 20;
 /// A curve covers tension or compression if it goes this share as far there as in the other.
 const BOTH_WAYS: f64 = 0.3;
 
@@ -32,15 +34,16 @@ impl<'a> Curve<'a> {
             Self { test, kinematics, strains: vec![], measured: vec![], weights: vec![] };
         let [strains, lateral] =
             [&test.rows.strains, &test.rows.lateral].map(|column| -> Vec<f64> {
-                column.iter().map(|&e| if curve.is_logarithmic() { e.ln_1p() } else { e }).collect()
+                column.iter().map(|&strain| curve.measure(strain)).collect()
             });
         let answer = if test.control == Control::Strain { &test.rows.stresses } else { &strains };
         for column in [answer, &lateral].into_iter().filter(|column| !column.is_empty()) {
-            let values: Vec<f64> = test.taut_rows().map(|row| column[row]).collect();
+            let values: Vec<f64> = test.counted_rows().map(|row| column[row]).collect();
             // A lateral strain may stay near zero, as in a foam.
             let least = if curve.measured.is_empty() { 0.0 } else { 0.1 * peak(&strains) };
             let size = (dot(&values, &values) / values.len() as f64).sqrt().max(least);
-            curve.weights.push(1.0 / effective_noise(test.rows.noise(column), size, values.len()));
+            let noise = effective_noise(test.rows.noise(column), size, values.len());
+            curve.weights.push(test.weight.sqrt() / noise);
             curve.measured.push(values);
         }
         Self { strains, ..curve }
@@ -48,6 +51,17 @@ impl<'a> Curve<'a> {
 
     fn is_logarithmic(&self) -> bool {
         self.kinematics == Kinematics::Finite && self.test.mode != CurveMode::SimpleShear
+    }
+
+    /// An engineering strain in the law's measure.
+    fn measure(&self, strain: f64) -> f64 {
+        if self.is_logarithmic() { strain.ln_1p() } else { strain }
+    }
+
+    /// The time from the row before; none passes in a quasi-static test.
+    fn interval(&self, row: usize) -> f64 {
+        let times = &self.test.rows.times;
+        if self.test.is_quasi_static { 0.0 } else { times[row] - times[row.saturating_sub(1)] }
     }
 
     fn temperature(&self, row: usize) -> Option<f64> {
@@ -60,35 +74,58 @@ impl<'a> Curve<'a> {
     }
 
     pub fn substeps(&self) -> usize {
+        if self.test.is_quasi_static {
+            return 1;
+        }
         self.test.substeps.unwrap_or(TIME_STEPS.div_ceil(self.strains.len()).max(2))
     }
 
-    /// The first row is reached from rest in no time. Between rows, the measured signals are linear in
-    /// time. A slack specimen carries no stress, and recovers freely.
+    /// The steps from rest to the first row, which end under its load.
+    fn approach(&self, control: Control, Approach { ramp, wait, .. }: Approach) -> Vec<Increment> {
+        let rows = &self.test.rows;
+        let step = |dt: f64, share: f64| Increment {
+            dt,
+            temperature: self.temperature(0),
+            strain: self.measure(share * rows.strains[0]),
+            stress: (control == Control::Stress).then_some(share * rows.stresses[0]),
+            is_sampled: false,
+        };
+        let count = APPROACH_STEPS as f64;
+        let rising = (1..=APPROACH_STEPS).map(|index| step(ramp / count, index as f64 / count));
+        let mut steps: Vec<_> = rising.filter(|_| ramp > 0.0).collect();
+        if wait > 0.0 {
+            steps.push(step(0.0, 1.0));
+            steps.extend([step(wait / count, 1.0); APPROACH_STEPS]);
+        }
+        steps
+    }
+
+    /// Between rows, the measured signals are linear in time. A slack specimen carries no stress, and
+    /// recovers freely.
     fn programme(
         &self,
         control: Control,
-        substeps: usize,
+        (substeps, approach): (usize, Approach),
         is_sampled: impl Fn(usize) -> bool,
     ) -> Programme {
-        let CurveTest { mode, is_true_stress, rows, slack, .. } = self.test;
-        let mut steps = Vec::new();
+        let CurveTest { mode, is_true_stress, rows, uses, .. } = self.test;
+        let slack = |row: usize| uses[row] == RowUse::Slack;
+        let mut steps = self.approach(control, approach);
         for row in 0..=(0..rows.len()).rfind(|&row| is_sampled(row)).unwrap_or(0) {
             let (before, count) = if row == 0 { (0, 1) } else { (row - 1, substeps) };
             for substep in 1..=count {
                 let rest = 1.0 - substep as f64 / count as f64;
                 let between = |column: &[f64]| column[row] + rest * (column[before] - column[row]);
-                let strain = between(&rows.strains);
-                let strain = if self.is_logarithmic() { strain.ln_1p() } else { strain };
+                let strain = self.measure(between(&rows.strains));
                 // Somewhere before the first taut row, the specimen is still slack.
-                let is_slack = slack[row] || (slack[before] && substep < count);
+                let is_slack = slack(row) || (slack(before) && substep < count);
                 steps.push(Increment {
-                    dt: (rows.times[row] - rows.times[before]) / count as f64,
+                    dt: self.interval(row) / count as f64,
                     temperature: self.temperature(row).map(|_| between(&rows.temperatures)),
                     strain,
                     stress: match control {
                         _ if is_slack => {
-                            Some(if slack[before] { 0.0 } else { rest * rows.stresses[before] })
+                            Some(if slack(before) { 0.0 } else { rest * rows.stresses[before] })
                         }
                         Control::Strain => None,
                         Control::Stress => Some(between(&rows.stresses)),
@@ -100,13 +137,16 @@ impl<'a> Curve<'a> {
         Programme { mode: *mode, is_true_stress: *is_true_stress, steps }
     }
 
-    pub fn of_taut_rows(&self, substeps: usize) -> Programme {
-        self.programme(self.test.control, substeps, |row| !self.test.slack[row])
+    pub fn of_counted_rows(&self, plan: (usize, Approach)) -> Programme {
+        let counts = |row: usize| self.test.uses[row] == RowUse::Counts;
+        self.programme(self.test.control, plan, counts)
     }
 
     /// In each row, the stress, the axial and the lateral strain of the law.
     fn states(&self, law: &Law, control: Control) -> Result<Vec<[f64; 3]>, Diverged> {
-        let programmes = [self.programme(control, self.substeps(), |_| true)];
+        let programmes = [self.programme(control, (self.substeps(), self.test.approach), |_| true)];
+        let relaxed = self.test.is_quasi_static.then(|| law.relaxed());
+        let law = relaxed.as_ref().unwrap_or(law);
         let answers = law.answers(&programmes, Wanted::Values, InstructionSet::widest())?;
         let steps = programmes[0].steps.iter().filter(|step| step.is_sampled);
         let state = |(step, &[answer, lateral]): (&Increment, &[f64; 2])| match step.stress {
@@ -117,7 +157,7 @@ impl<'a> Curve<'a> {
     }
 
     pub fn fit(&self, law: &Law, baseline: Option<&Law>) -> Result<CurveFit, Diverged> {
-        let CurveTest { name, mode, control, is_true_stress, rows, slack, notices, .. } = self.test;
+        let CurveTest { name, mode, control, is_true_stress, rows, uses, notices, .. } = self.test;
         // The stress is that at the measured strain; the strains are those under the test's own control.
         let predict = |law: &Law| -> Result<[Vec<f64>; 3], Diverged> {
             let strained = self.states(law, Control::Strain)?;
@@ -148,8 +188,8 @@ impl<'a> Curve<'a> {
             is_true_stress: *is_true_stress,
             notices,
             temperature: self.temperature(0).map(|_| range(rows.temperatures.iter().copied())),
-            times: rows.times.clone(),
-            slack: slack.clone(),
+            times: self.test.shown_times(),
+            slack: uses.iter().map(|&own| own != RowUse::Counts).collect(),
             stress: compare(&rows.stresses, 0),
             strain: compare(&rows.strains, 1),
             lateral: (!rows.lateral.is_empty()).then(|| compare(&rows.lateral, 2)),
@@ -158,14 +198,28 @@ impl<'a> Curve<'a> {
 
     /// The reduced time from the row before to each.
     fn intervals(&self, shift: Option<&Shift>) -> impl Iterator<Item = f64> {
-        let times = &self.test.rows.times;
-        (0..times.len()).map(move |row| {
-            (times[row] - times[row.saturating_sub(1)]) / shift_factor(shift, self.temperature(row))
+        (0..self.strains.len()).map(move |row| self.reduced(self.interval(row), row, shift))
+    }
+
+    /// As [`Self::intervals`], but none is shorter than the log resolves, unless it is zero.
+    fn resolved_intervals(&self, shift: Option<&Shift>) -> impl Iterator<Item = f64> {
+        (0..self.strains.len()).map(move |row| match self.interval(row) {
+            0.0 => 0.0,
+            interval => self.reduced(interval.max(self.test.resolution), row, shift),
         })
     }
 
+    fn reduced(&self, time: f64, row: usize, shift: Option<&Shift>) -> f64 {
+        time / shift_factor(shift, self.temperature(row))
+    }
+
+    /// Zeros for a quasi-static test.
     pub fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
-        [range(self.intervals(shift).filter(|&dt| dt > 0.0))[0], self.intervals(shift).sum()]
+        let Approach { ramp, wait, .. } = self.test.approach;
+        let duration = self.intervals(shift).sum::<f64>() + self.reduced(ramp + wait, 0, shift);
+        let intervals = self.resolved_intervals(shift).zip(&self.test.uses);
+        let counted = intervals.filter(|&(dt, &own)| dt > 0.0 && own != RowUse::Drives);
+        [counted.map(|(dt, _)| dt).fold(duration, f64::min), duration]
     }
 
     /// The lateral strains are the law's.
@@ -173,27 +227,29 @@ impl<'a> Curve<'a> {
         let ([axial, lateral], shift) = (self.test.mode.directions(), law.shift.as_ref());
         let mut range = CalibratedRange { time: self.time_span(shift), ..Default::default() };
         let mut before = [0.0; 3];
-        for ([_, x, u], dt) in
-            self.states(law, Control::Strain)?.into_iter().zip(self.intervals(shift))
-        {
+        let states = self.states(law, Control::Strain)?.into_iter().zip(&self.test.uses);
+        for (([_, x, u], &own), dt) in states.zip(self.resolved_intervals(shift)) {
             let shear = axial[3] * x / 2.0;
             let shear = if self.kinematics == Kinematics::Finite { shear.asinh() } else { shear };
             let strain = [axial[0] * x, axial[1] * x + lateral[1] * u, shear];
             let (change, area) = ([0, 1, 2].map(|k| strain[k] - before[k]), strain[0] + strain[1]);
+            before = strain;
+            if own == RowUse::Drives {
+                continue;
+            }
             range = range.union(CalibratedRange {
                 max_strain: plane_norm(strain),
                 max_strain_rate: if dt > 0.0 { plane_norm(change) / dt } else { 0.0 },
                 area_strain: [area; 2],
                 time: range.time,
             });
-            before = strain;
         }
         Ok(range)
     }
 
     /// As `DataTerm::covered_strains`.
     pub fn covered_strains(&self) -> [[f64; 2]; 3] {
-        let ends = range(self.test.taut_rows().map(|row| self.strains[row]));
+        let ends = range(self.test.counted_rows().map(|row| self.strains[row]));
         // Noise about zero is no compression.
         let [least, most] = [ends[0].min(0.0), ends[1].max(0.0)]
             .map(|end| if end.abs() > 0.02 * peak(&ends) { end } else { 0.0 });

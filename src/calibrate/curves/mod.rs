@@ -12,9 +12,11 @@ use curve::Curve;
 use response::CurveResponse;
 
 use super::rig::Source;
-use super::term::{Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, along_columns};
+use super::term::{
+    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, Slopes, along_columns,
+};
 use super::test_fits::TestFit;
-use crate::experiment::CurveTest;
+use crate::experiment::{Approach, CurveTest};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
 use crate::math::Matrix;
 use crate::math::statistics::mean;
@@ -39,20 +41,41 @@ impl<'a> Curves<'a> {
         Self { curves, target: Matrix::from_values(values.len(), values) }
     }
 
-    /// With this many time steps to a row of each curve.
-    fn response(&self, substeps: fn(&Curve) -> usize) -> Arc<dyn Response> {
+    /// `plan` gives a curve's time steps to a row, and how the law gets to its first row.
+    fn response(&self, plan: impl Fn(&Curve) -> (usize, Approach)) -> Arc<dyn Response> {
+        let programmes = |is_relaxed: bool| {
+            let own = self.curves.iter().filter(|curve| curve.test.is_quasi_static == is_relaxed);
+            own.map(|curve| curve.of_counted_rows(plan(curve))).collect()
+        };
         Arc::new(Explicit(CurveResponse {
-            programmes: self
-                .curves
-                .iter()
-                .map(|curve| curve.of_taut_rows(substeps(curve)))
-                .collect(),
+            timed: programmes(false),
+            relaxed: programmes(true),
+            is_relaxed: self.curves.iter().map(|curve| curve.test.is_quasi_static).collect(),
             weights: self.curves.iter().map(|curve| curve.weights.clone()).collect(),
         }))
     }
 
     fn exact_response(&self) -> Arc<dyn Response> {
-        self.response(|curve| curve.substeps())
+        self.response(|curve| (curve.substeps(), curve.test.approach))
+    }
+
+    /// How the law's answers would change under another `plan`.
+    fn change(
+        &self,
+        law: &Law,
+        plan: impl Fn(&Curve) -> (usize, Approach),
+    ) -> Result<Matrix, Diverged> {
+        Ok(self.response(plan).values(law)?.plus(-1.0, &self.exact_response().values(law)?))
+    }
+
+    /// The error of implicit Euler, half of which shows when its steps are halved. Steps that the user has
+    /// chosen are part of the user's model.
+    fn error_of_time_steps(&self, law: &Law) -> Result<Matrix, Diverged> {
+        let halved = |curve: &Curve| {
+            let factor = if curve.test.substeps.is_some() { 1 } else { 2 };
+            (factor * curve.substeps(), curve.test.approach)
+        };
+        Ok(self.change(law, halved)?.scaled(2.0))
     }
 }
 
@@ -78,6 +101,7 @@ impl DataTerm for Curves<'_> {
     fn loading(&self) -> Loading {
         let is_volumetric = |curve: &&Curve| curve.test.mode == CurveMode::Volumetric;
         let curves = || self.curves.iter();
+        let timed = || curves().filter(|curve| !curve.test.is_quasi_static);
         // The bulk modulus says little of Young's.
         let typical =
             curves().filter(|curve| !is_volumetric(curve) || curves().all(|c| is_volumetric(&c)));
@@ -87,7 +111,7 @@ impl DataTerm for Curves<'_> {
             strain: curves().map(Curve::distortion).fold(0.0, f64::max),
             is_confined: curves().any(|curve| is_volumetric(&curve)),
             time_steps: 0,
-            is_ramp: curves().all(Curve::is_ramp),
+            is_ramp: timed().next().is_some() && timed().all(Curve::is_ramp),
             coverage: curves().map(Curve::coverage).fold(Coverage::default(), Coverage::union),
         }
     }
@@ -107,11 +131,28 @@ impl DataTerm for Curves<'_> {
 
     /// One time step to a row.
     fn reduced_response(&self, _: usize, _: usize) -> Arc<dyn Response> {
-        self.response(|_| 1)
+        self.response(|curve| (1, curve.test.approach))
     }
 
     fn noise_models(&self, residual: &Matrix) -> Vec<(Source, NoiseModel)> {
         vec![along_columns(residual, self.curves.len())]
+    }
+
+    /// No fit shows the error of the time steps, nor how long a loading took that came before the log.
+    fn slopes(&self, law: &Law) -> Result<Slopes, Diverged> {
+        let mut hidden = vec![(Source::TimeSteps, self.error_of_time_steps(law)?)];
+        if self.curves.iter().any(|curve| curve.test.approach.doubt > 0.0) {
+            let slower = |curve: &Curve| {
+                let own = curve.test.approach;
+                (curve.substeps(), Approach { ramp: own.ramp + own.doubt, ..own })
+            };
+            hidden.push((Source::Untested, self.change(law, slower)?));
+        }
+        Ok(Slopes { flaws: Vec::new(), hidden })
+    }
+
+    fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {
+        Ok(self.error_of_time_steps(law)?.squared_norm())
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

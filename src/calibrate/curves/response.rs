@@ -1,17 +1,36 @@
 //! The weighted answers of a law to all curves.
 
+use std::iter::repeat;
+
 use crate::calibrate::term::ExplicitResponse;
 use crate::material::homogeneous::{Answers, Programme, Wanted};
 use crate::material::{Diverged, Law, Shift, shift_factor};
 use crate::math::{InstructionSet, Matrix, plane_norm};
 
 pub(super) struct CurveResponse {
-    pub programmes: Vec<Programme>,
-    /// For each programme, that of its answer, and of its lateral strain if that is compared.
+    /// The programmes of the curves that have times, and of those that are quasi-static.
+    pub timed: Vec<Programme>,
+    pub relaxed: Vec<Programme>,
+    /// For each curve, whether it is quasi-static.
+    pub is_relaxed: Vec<bool>,
+    /// For each curve, the weight of its answer, and of its lateral strain if that is compared.
     pub weights: Vec<Vec<f64>>,
 }
 
 impl CurveResponse {
+    /// For each curve. A quasi-static one meets the equilibrium spring alone, whose parameters come first.
+    fn answers(&self, law: &Law, wanted: Wanted) -> Result<Vec<Answers>, Diverged> {
+        let instructions = InstructionSet::widest();
+        let mut timed = law.answers(&self.timed, wanted, instructions)?;
+        if self.relaxed.is_empty() {
+            return Ok(timed);
+        }
+        let relaxed = law.relaxed().answers(&self.relaxed, wanted, instructions)?;
+        let places = (0..self.is_relaxed.len()).filter(|&curve| self.is_relaxed[curve]);
+        places.zip(relaxed).for_each(|(place, answers)| timed.insert(place, answers));
+        Ok(timed)
+    }
+
     /// For each value in turn: the answers that hold it, its sample and place there, and its weight.
     fn layout<'a>(
         &'a self,
@@ -34,21 +53,17 @@ impl CurveResponse {
 
 impl ExplicitResponse for CurveResponse {
     fn values(&self, law: &Law) -> Result<Matrix, Diverged> {
-        Ok(self.weighted(&law.answers(
-            &self.programmes,
-            Wanted::Values,
-            InstructionSet::widest(),
-        )?))
+        Ok(self.weighted(&self.answers(law, Wanted::Values)?))
     }
 
     fn with_jacobian(&self, law: &Law) -> Result<[Matrix; 2], Diverged> {
-        let answers = law.answers(&self.programmes, Wanted::Slopes, InstructionSet::widest())?;
+        let (answers, count) = (self.answers(law, Wanted::Slopes)?, law.parameters().len());
         let mut jacobian = Vec::new();
         for (own, [sample, k], weight) in self.layout(&answers) {
             let row = own.slopes.iter().flat_map(|slopes| slopes.row(2 * sample + k));
-            jacobian.extend(row.map(|slope| weight * slope));
+            jacobian.extend(row.map(|slope| weight * slope).chain(repeat(0.0)).take(count));
         }
-        Ok([self.weighted(&answers), Matrix::from_values(law.parameters().len(), jacobian)])
+        Ok([self.weighted(&answers), Matrix::from_values(count, jacobian)])
     }
 
     fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64> {
@@ -64,6 +79,8 @@ impl ExplicitResponse for CurveResponse {
             }
             norm * peak
         };
-        self.programmes.iter().map(peak).collect()
+        // Quasi-static curves strain no branch. Alone, they lend a branch the scale of their whole strain.
+        let programmes = if self.timed.is_empty() { &self.relaxed } else { &self.timed };
+        programmes.iter().map(peak).collect()
     }
 }

@@ -1,25 +1,30 @@
 //! A curve: stress and strain of a homogeneous test over time, made from a machine's log.
 
+mod course;
+mod plausibility;
+mod preparation;
+mod reset;
 mod slack;
+mod spikes;
+mod start;
 #[cfg(test)]
 mod tests;
 mod thinning;
+mod window;
 mod zero;
 
+pub(crate) use course::{held_signal, strain_path};
+pub(crate) use preparation::{Clock, Preparation, Repair};
 use serde::{Deserialize, Serialize};
+pub(crate) use spikes::{Spikes, find_spikes};
+pub(crate) use start::Approach;
+pub(crate) use window::Window;
 
 use crate::material::CurveMode;
-use crate::math::statistics::{extent, peak, scatter};
-use crate::notice::{CurveNote, CurveWarning, Notices};
-use crate::units::ModelUnits;
-use crate::{Error, Result};
+use crate::math::statistics::{peak, scatter};
+use crate::notice::Notices;
 
-/// A curve with more rows than this is thinned.
-const MOST_ROWS: usize = 200;
 const LEAST_ROWS: usize = 3;
-/// Of the peak stress: a reading at rest above the first may be a preload, and above the second matters.
-const PRELOAD: f64 = 0.02;
-const LARGE_OFFSET: f64 = 0.05;
 
 /// What the machine prescribed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +48,17 @@ pub(crate) struct Rows {
     pub temperatures: Vec<f64>,
 }
 
+/// What training does with a row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RowUse {
+    /// The law is compared with the row.
+    Counts,
+    /// The law goes through the row, as part of its history, but is not compared with it.
+    Drives,
+    /// The specimen was slack, so the law recovers free of stress.
+    Slack,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct CurveTest {
     pub name: String,
@@ -52,11 +68,19 @@ pub(crate) struct CurveTest {
     pub is_true_stress: bool,
     /// Time steps between two rows; `None` leaves the choice to training.
     pub substeps: Option<usize>,
-    /// Whether the test has no times, and so says nothing of the material's time dependence.
+    /// Whether the test says nothing of the material's time dependence. The times of its rows then only
+    /// put them in order.
     pub is_quasi_static: bool,
     pub rows: Rows,
-    /// For each row, whether the specimen was slack, so that the row says nothing of the material.
-    pub slack: Vec<bool>,
+    /// One for each row.
+    pub uses: Vec<RowUse>,
+    /// Whether rows that look slack count all the same. Their numbers do not tell the fingerprint that.
+    pub keeps_slack: bool,
+    pub approach: Approach,
+    /// The shortest time that the log resolves, whatever a stray interval between two rows suggests.
+    pub resolution: f64,
+    /// A factor on the test's squared residuals.
+    pub weight: f64,
     pub notices: Notices,
 }
 
@@ -70,17 +94,22 @@ impl Rows {
         [times, strains, stresses, lateral, temperatures].into_iter().filter(|all| !all.is_empty())
     }
 
+    /// Drops the rows for which `is_kept` is false.
+    pub fn retain(&mut self, is_kept: &[bool]) {
+        for column in self.columns_mut() {
+            let mut rows = is_kept.iter();
+            column.retain(|_| rows.next() == Some(&true));
+        }
+    }
+
     /// Drops the rows in which a value is NaN, and counts them.
     pub fn drop_incomplete(&mut self) -> usize {
-        let mut is_complete = vec![true; self.len()];
+        let mut is_complete = vec![true; self.strains.len()];
         for column in self.columns_mut() {
             is_complete.iter_mut().zip(column).for_each(|(is, value)| *is &= !value.is_nan());
         }
-        for column in self.columns_mut() {
-            let mut rows = is_complete.iter();
-            column.retain(|_| rows.next() == Some(&true));
-        }
-        is_complete.len() - self.len()
+        self.retain(&is_complete);
+        is_complete.len() - self.strains.len()
     }
 
     fn keep(&mut self, rows: std::ops::Range<usize>) {
@@ -91,6 +120,11 @@ impl Rows {
         if control == Control::Strain { &self.strains } else { &self.stresses }
     }
 
+    /// The signal with which the material answers the prescribed one.
+    fn answer(&self, control: Control) -> &[f64] {
+        if control == Control::Strain { &self.stresses } else { &self.strains }
+    }
+
     /// The standard deviation of the noise in one of the columns.
     pub fn noise(&self, column: &[f64]) -> f64 {
         scatter(&self.times, column)
@@ -98,99 +132,33 @@ impl Rows {
 }
 
 impl CurveTest {
-    /// Zeroes and thins the rows as they were logged, and finds where the specimen was slack or broken.
-    /// `is_travel` says that the strains count from an arbitrary position.
-    pub fn prepared(mut self, is_travel: bool, units: &ModelUnits) -> Result<Self> {
-        if self.rows.len() < LEAST_ROWS {
-            return Err(Error::input(format!("the curve has only {} rows", self.rows.len()))
-                .remedy(format!("at least {LEAST_ROWS} are needed")));
-        }
-        if extent(self.rows.times.iter().copied()) == 0.0 {
-            return Err(Error::input("time stands still").remedy("name the clock with `time`"));
-        }
-        let offset = self.set_zero(is_travel, &units.stress)?;
-        let Self { rows, notices, control, .. } = &mut self;
-        if let Some(row) = slack::rupture(rows) {
-            notices.add(CurveWarning::BreakLeftOut {
-                time: rows.times[row],
-                unit: units.time.clone(),
-            });
-            rows.keep(0..row);
-        }
-        if rows.len() > MOST_ROWS {
-            let logged = rows.len();
-            thinning::thin(rows, *control);
-            notices.add(CurveNote::CurveThinned { rows: logged, kept: rows.len() });
-        }
-        self.mark_slack(offset, &units.time);
-        Ok(self)
-    }
-
-    /// Returns the stress that it subtracted.
-    fn set_zero(&mut self, is_travel: bool, unit: &str) -> Result<f64> {
-        let Self { rows, notices, control, .. } = self;
-        let [strain, stress] = zero::tare(rows, *control, is_travel);
-        if [strain, stress] != [0.0; 2] {
-            notices.add(CurveNote::CurveZeroed { strain, stress, unit: unit.to_owned() });
-        }
-        let refuse = |cause: &str, remedy: &str| Err(Error::input(cause).remedy(remedy));
-        if peak(&rows.strains) == 0.0 || peak(&rows.stresses) == 0.0 {
-            return refuse(
-                "the strain or the stress never leaves zero",
-                "check the columns that the curve names",
-            );
-        }
-        if zero::is_reversed(rows) {
-            if !is_travel {
-                return refuse(
-                    "the stress works against the strain, which no material does",
-                    "tension must be positive in both columns",
-                );
-            }
-            rows.strains.iter_mut().for_each(|strain| *strain = -*strain);
-            notices.add(CurveWarning::TravelReversed);
-        }
-        if is_travel && *control == Control::Strain {
-            notices.add_all(zero::take_up_slack(rows));
-        }
-        if zero::is_opposed(rows) {
-            return refuse(
-                "the first loading has a strain of the other sign than its stress",
-                "if a channel was zeroed during the log, delete the rows before that",
-            );
-        }
-        Ok(stress)
-    }
-
-    /// The force of a slack specimen is the load cell's true zero, so it also shows whether the
-    /// subtracted `offset` was a preload.
-    fn mark_slack(&mut self, offset: f64, time_unit: &str) {
-        let Self { rows, notices, control, mode, slack, .. } = self;
-        let may_be_slack = *control == Control::Strain && mode.has_lateral();
-        let (plateau, share) =
-            (slack::plateau(rows).filter(|_| may_be_slack), offset.abs() / peak(&rows.stresses));
-        let is_kept =
-            share > PRELOAD && plateau.is_some_and(|at| (at + offset).abs() < 0.25 * offset.abs());
-        if is_kept {
-            zero::restore_preload(rows, offset);
-        }
-        if is_kept || (share > LARGE_OFFSET && plateau.is_none()) {
-            notices.add(CurveWarning::Preload { share, is_kept });
-        }
-        *slack = if may_be_slack { slack::find(rows) } else { vec![false; rows.len()] };
-        if let Some(first) = slack.iter().position(|&is_slack| is_slack) {
-            let share = slack.iter().filter(|&&is| is).count() as f64 / rows.len() as f64;
-            notices.add(CurveWarning::SlackLeftOut {
-                time: rows.times[first],
-                unit: time_unit.to_owned(),
-                share,
-            });
+    /// A uniaxial test under a prescribed strain, in which all rows count as they are.
+    pub fn new(name: String, rows: Rows) -> Self {
+        Self {
+            name,
+            mode: CurveMode::Uniaxial,
+            control: Control::Strain,
+            is_true_stress: false,
+            is_quasi_static: false,
+            substeps: None,
+            uses: vec![RowUse::Counts; rows.len()],
+            rows,
+            keeps_slack: false,
+            approach: Approach::default(),
+            resolution: 0.0,
+            weight: 1.0,
+            notices: Notices::default(),
         }
     }
 
-    /// The rows that count as the material's.
-    pub fn taut_rows(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.rows.len()).filter(|&row| !self.slack[row])
+    /// The rows with which the law is compared.
+    pub fn counted_rows(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.rows.len()).filter(|&row| self.uses[row] == RowUse::Counts)
+    }
+
+    /// The times for reports: zeros in a quasi-static test, whose own are made up or have no meaning for the law.
+    pub fn shown_times(&self) -> Vec<f64> {
+        self.rows.times.iter().map(|&time| if self.is_quasi_static { 0.0 } else { time }).collect()
     }
 
     /// The largest principal strain, as it decides between small and finite kinematics.
@@ -205,12 +173,22 @@ impl CurveTest {
         let Rows { times, strains, stresses, lateral, temperatures } = &self.rows;
         let numbers = [times, strains, stresses, lateral, temperatures].into_iter().flatten();
         let (kind, substeps) = (self.is_true_stress.into(), self.substeps.unwrap_or(0) as u64);
-        numbers.map(|x| x.to_bits()).chain([self.mode as u64, self.control as u64, kind, substeps])
+        let Approach { ramp, wait, .. } = self.approach;
+        let settings = [ramp, wait, self.weight - 1.0, f64::from(self.is_quasi_static)];
+        let settings = (0..).zip(settings).filter(|(_, value)| *value != 0.0);
+        let driving = (0..).zip(&self.uses).filter(|(_, own)| **own == RowUse::Drives);
+        (numbers.map(|x| x.to_bits()))
+            .chain([self.mode as u64, self.control as u64, kind, substeps])
+            .chain(settings.flat_map(|(place, value)| [place, value.to_bits()]))
+            .chain(driving.map(|(row, _)| row))
+            .chain(self.keeps_slack.then_some(u64::MAX))
     }
 
     /// Multiplies stresses and times by these factors.
     pub fn rescale(&mut self, stress: f64, time: f64) {
         self.rows.stresses.iter_mut().for_each(|value| *value *= stress);
-        self.rows.times.iter_mut().for_each(|value| *value *= time);
+        let Approach { ramp, wait, doubt } = &mut self.approach;
+        let durations = [ramp, wait, doubt, &mut self.resolution];
+        self.rows.times.iter_mut().chain(durations).for_each(|value| *value *= time);
     }
 }

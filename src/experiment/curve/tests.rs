@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::*;
+use crate::Result;
 use crate::units::Units;
 
 /// Strain and stress at a time, for straight lines through `[time, strain]` and `E(t) = 1 + 2 exp(−t/5)`.
@@ -32,18 +33,13 @@ fn logged(course: &[[f64; 2]], noise: f64, read: impl Fn([f64; 2]) -> [f64; 2]) 
 }
 
 fn prepared(rows: Rows, is_travel: bool) -> Result<CurveTest> {
-    let test = CurveTest {
-        is_quasi_static: false,
-        name: "log".into(),
-        mode: CurveMode::Uniaxial,
-        control: Control::Strain,
-        is_true_stress: false,
-        substeps: None,
-        rows,
-        slack: Vec::new(),
-        notices: Notices::default(),
-    };
-    test.prepared(is_travel, &Units::default().model_units())
+    CurveTest::new("log".into(), rows).prepared(&Preparation {
+        is_travel,
+        clock: Clock::Logged,
+        repairs: &Default::default(),
+        window: Window::default(),
+        units: &Units::default().model_units(),
+    })
 }
 
 fn codes(test: &CurveTest) -> Vec<&str> {
@@ -53,7 +49,7 @@ fn codes(test: &CurveTest) -> Vec<&str> {
 /// The largest error of strain or stress in the rows that count.
 fn worst(test: &CurveTest, course: &[[f64; 2]]) -> f64 {
     let Rows { times, strains, stresses, .. } = &test.rows;
-    let errors = test.taut_rows().flat_map(|row| {
+    let errors = test.counted_rows().flat_map(|row| {
         let [strain, stress] = exact(course, times[row]);
         [strains[row] - strain, stresses[row] - stress]
     });
@@ -89,7 +85,7 @@ fn slack_and_buckling_are_left_out_but_true_compression_is_not() {
             strains.iter_mut().chain(stresses).for_each(|value| *value *= sign);
             assert!(worst(&test, &CYCLE) < 5e-3 + 8.0 * noise, "{}", worst(&test, &CYCLE));
             // Only rows with next to no true stress are lost.
-            let first = test.slack.iter().position(|&is_slack| is_slack).unwrap();
+            let first = test.uses.iter().position(|&own| own == RowUse::Slack).unwrap();
             assert!(exact(&CYCLE, test.rows.times[first])[1].abs() < 0.06);
         }
         assert_eq!(codes(&logged(&CYCLE, noise, |both| both.map(|value| sign * value))), [""; 0]);
@@ -113,8 +109,8 @@ fn a_preload_is_told_from_an_offset_by_the_force_of_the_slack_specimen() {
 fn a_second_cycle_counts_again_once_the_specimen_is_taut() {
     let course = [[0.0, 0.0], [10.0, 1.0], [20.0, 0.0], [30.0, 1.0]];
     let test = logged(&course, 1e-3, |[strain, stress]| [strain, stress.max(0.0)]);
-    let changes = test.slack.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    assert_eq!((changes, test.slack.last()), (2, Some(&false)));
+    let changes = test.uses.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    assert_eq!((changes, test.uses.last()), (2, Some(&RowUse::Counts)));
 }
 
 #[test]
@@ -158,9 +154,13 @@ fn any_rows_give_an_error_or_a_curve_of_finite_numbers_in_the_order_of_time() {
             (0..count).map(&mut step).collect()
         });
         let rows = Rows { times, strains, stresses, ..Rows::default() };
+        let spikes = find_spikes(&rows.times, &[rows.strains.clone(), rows.stresses.clone()]);
+        assert!(spikes.rows.len() < count && strain_path(&rows.strains).is_sorted(), "case {case}");
+        assert!(course::cycles(&rows.strains).is_sorted(), "case {case}");
+        assert!(held_signal(&rows).is_none() || count > 4, "case {case}");
         let Ok(mut test) = prepared(rows, case % 2 == 0) else { continue };
-        assert!(test.rows.times.is_sorted() && test.taut_rows().count() > 0, "case {case}");
-        let count = test.slack.len();
+        assert!(test.rows.times.is_sorted() && test.counted_rows().count() > 0, "case {case}");
+        let count = test.uses.len();
         for column in test.rows.columns_mut() {
             assert!(
                 column.len() == count && column.iter().all(|value| value.is_finite()),
@@ -168,4 +168,102 @@ fn any_rows_give_an_error_or_a_curve_of_finite_numbers_in_the_order_of_time() {
             );
         }
     }
+}
+
+/// Ramps and holds at random, logged from rest at a random rate and with random noise.
+fn sound_log(random: &mut ChaCha8Rng) -> Rows {
+    let mut course = vec![[0.0, 0.0], [random.random_range(0.5..3.0), 0.0]];
+    let least = if random.random() { 0.5 } else { -1.0 };
+    for leg in 0..random.random_range(1..7) {
+        let [time, strain] = course[course.len() - 1];
+        let goal = match leg {
+            0 => 1.0,
+            _ if random.random() => strain,
+            _ => random.random_range(least..1.0),
+        };
+        course.push([time + random.random_range(3.0..20.0), goal]);
+    }
+    let rate: f64 = random.random_range(3.0..30.0);
+    let noise = [0.0, 1e-4, 3e-3][random.random_range(0..3)];
+    let count = (rate * course[course.len() - 1][0]) as u32;
+    let times: Vec<_> = (0..count).map(|row| f64::from(row) / rate).collect();
+    let mut noisy = |value: f64| value + noise * random.sample::<f64, _>(StandardNormal);
+    let (strains, stresses) =
+        times.iter().map(|&time| exact(&course, time).map(&mut noisy).into()).unzip();
+    Rows { times, strains, stresses, ..Rows::default() }
+}
+
+#[test]
+fn sound_logs_are_left_alone() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for case in 0..600 {
+        let rows = sound_log(&mut random);
+        let spikes = find_spikes(&rows.times, &[rows.strains.clone(), rows.stresses.clone()]);
+        assert_eq!(spikes.rows, [0; 0], "case {case}");
+        assert_ne!(held_signal(&rows), Some(Control::Stress), "case {case}");
+        let test = prepared(rows, case % 2 == 0).unwrap();
+        assert_eq!(codes(&test), [""; 0], "case {case}");
+        assert_eq!(test.counted_rows().count(), test.rows.len(), "case {case}");
+    }
+}
+
+#[test]
+fn a_spike_of_up_to_three_rows_is_found_wherever_it_lies_and_in_any_channel() {
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    for case in 0..600 {
+        let Rows { times, strains, stresses, .. } = sound_log(&mut random);
+        let mut signals = [strains, stresses];
+        let length = if times.len() > 50 { 1 + case % 3 } else { 1 };
+        let first = random.random_range(1..times.len() - length);
+        let wild = [20.0, -20.0, 9999.0, 1e38][case % 4];
+        for channel in [&[0][..], &[1], &[0, 1]][case / 3 % 3] {
+            signals[*channel][first..first + length].fill(wild);
+        }
+        let found = find_spikes(&times, &signals).rows;
+        assert_eq!(found, Vec::from_iter(first..first + length), "case {case}");
+    }
+}
+
+#[test]
+fn the_overshoot_after_a_sudden_step_is_no_spike() {
+    let strains: Vec<f64> = (0..40).map(|row| f64::from(row >= 20)).collect();
+    let mut stresses = strains.clone();
+    stresses[20] = 100.0;
+    assert_eq!(find_spikes(&[], &[strains, stresses]).rows, [0; 0]);
+}
+
+#[test]
+fn a_soft_unloading_is_a_close_call_and_stays() {
+    // The way back is a cubic, which comes down to zero with ever less slope, as in a softened rubber.
+    let mut rows = Rows::default();
+    for row in 0..180 {
+        let strain = 1.0 - (f64::from(row) / 90.0 - 1.0).abs();
+        rows.times.push(f64::from(row));
+        rows.strains.push(strain);
+        rows.stresses.push(if row < 90 { strain } else { 0.05 * strain + 0.95 * strain.powi(4) });
+    }
+    let test = prepared(rows, false).unwrap();
+    assert_eq!((codes(&test), test.counted_rows().count()), (vec!["repair-withheld"], 180));
+}
+
+#[test]
+fn the_resolved_time_is_that_of_the_usual_spacing() {
+    let mut even: Vec<f64> = (0..50).map(|row| f64::from(row) / 50.0).collect();
+    even.insert(21, 0.401);
+    let logarithmic: Vec<f64> = (0..8).map(|row| 10_f64.powi(row - 3)).collect();
+    let two_speeds = [0.0, 0.01, 0.02, 0.03, 0.04, 5.0, 10.0, 15.0];
+    for (times, expected) in [(&even[..], 0.02), (&logarithmic, 0.009), (&two_speeds, 0.01)] {
+        assert!((course::resolution(times) / expected - 1.0).abs() < 1e-9, "{times:?}");
+    }
+}
+
+#[test]
+fn noise_adds_nothing_to_the_path_of_the_strain() {
+    let mut random = ChaCha8Rng::seed_from_u64(3);
+    let noisy = |row: u32| {
+        let noise = 2e-3 * random.sample::<f64, _>(StandardNormal);
+        1.0 - (f64::from(row) / 2000.0 - 1.0).abs() + noise
+    };
+    let path = strain_path(&(0..=4000).map(noisy).collect::<Vec<_>>());
+    assert!((path[4000] - 2.0).abs() < 0.04, "{}", path[4000]);
 }

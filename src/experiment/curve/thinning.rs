@@ -27,8 +27,9 @@ struct Channel {
     tolerance: f64,
 }
 
-/// Each kept row takes the value there of a straight line through the rows around it.
-pub(super) fn thin(rows: &mut Rows, control: Control) {
+/// Each kept row takes the value there of a straight line through the rows around it. `counts` says which
+/// rows lie in the user's window. Returns the rows that were kept.
+pub(super) fn thin(rows: &mut Rows, control: Control, counts: &[bool]) -> Vec<usize> {
     let prescribed = rows.prescribed(control);
     let channels = [(prescribed, peak(prescribed)), (&rows.temperatures, KELVINS)];
     let channels = channels.into_iter().filter(|(values, _)| !values.is_empty());
@@ -39,7 +40,16 @@ pub(super) fn thin(rows: &mut Rows, control: Control) {
         })
         .collect();
     let corners = corners(&rows.times, &channels);
-    let progress = progress(&rows.times, &channels, &corners);
+    let mut progress = progress(&rows.times, &channels, &corners);
+    // A window gets as many rows as a ramp, however narrow it is.
+    let counted = counts.iter().filter(|&&counts| counts).count();
+    if counted < rows.len() {
+        let mut passed = 0.0;
+        for (progress, &counts) in progress.iter_mut().zip(counts) {
+            passed += f64::from(counts);
+            *progress += PER_RAMP * passed / counted as f64;
+        }
+    }
     let spacing = (progress[rows.len() - 1] / MOST_KEPT).clamp(1.0, 1.0 / SPARSEST);
     let mut kept = vec![0];
     for row in 1..rows.len() {
@@ -63,6 +73,7 @@ pub(super) fn thin(rows: &mut Rows, control: Control) {
         *column = windows.iter().map(|(row, rows)| on_line(&times, column, rows, *row)).collect();
     }
     rows.times = kept.iter().map(|&row| times[row]).collect();
+    kept
 }
 
 /// The rising rows between which all channels are straight in time (Douglas and Peucker).

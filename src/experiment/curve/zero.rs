@@ -1,25 +1,29 @@
 //! Where strain and stress are zero in a log whose channels were not zeroed.
 
+use super::course::jitter;
 use super::{Control, Rows};
-
 use crate::math::statistics::{extent, mean, peak};
-use crate::notice::CurveWarning;
 
 /// A signal within this many standard deviations of its noise has not changed.
 const STILL: f64 = 3.0;
 
 /// How many leading values equal the first, but for noise.
-fn resting(values: &[f64], noise: f64) -> usize {
+pub(super) fn resting(values: &[f64], noise: f64) -> usize {
     let tolerance = 1.5 * STILL * noise + 1e-4 * extent(values.iter().copied());
     values.iter().take_while(|value| (*value - values[0]).abs() <= tolerance).count()
 }
 
 /// Subtracts what the channels read at rest, drops most of the wait before the test, and returns the
-/// strain and the stress that it took. A curve that starts under load stays as it is.
-pub(super) fn tare(rows: &mut Rows, control: Control, is_travel: bool) -> [f64; 2] {
+/// strain and the stress that it took. Unless the zero of strain `is_arbitrary`, a curve whose first rows have both
+/// a strain and a stress stays as it is.
+pub(super) fn tare(rows: &mut Rows, control: Control, is_arbitrary: bool) -> [f64; 2] {
     let noise = [&rows.strains, &rows.stresses].map(|column| rows.noise(column));
     let prescribed = rows.prescribed(control);
-    let rest = resting(prescribed, rows.noise(prescribed));
+    // In a coarse table, the bends of the curve pass for noise, and would hide that it moves.
+    let opening = &prescribed[..prescribed.len().min(5)];
+    let sets_off = opening.is_sorted() || opening.iter().rev().is_sorted();
+    let is_smooth = sets_off && jitter(prescribed) == 0.0;
+    let rest = resting(prescribed, if is_smooth { 0.0 } else { rows.noise(prescribed) });
     if rest == rows.len() {
         return [0.0; 2];
     }
@@ -38,7 +42,7 @@ pub(super) fn tare(rows: &mut Rows, control: Control, is_travel: bool) -> [f64; 
     let is_unstrained = strain.abs() <= STILL * noise[0] + 1e-4 * peak(&rows.strains);
     // A first row that lies on the curve has a stress to match its strain.
     let is_unstressed = shares[0] > 5e-3 && shares[1] < 0.05 * shares[0];
-    if !(is_travel || is_unstrained || is_unstressed) {
+    if !(is_arbitrary || is_unstrained || is_unstressed) {
         return [0.0; 2];
     }
     let significant = |offset: f64, noise: f64| {
@@ -84,26 +88,46 @@ pub(super) fn restore_preload(rows: &mut Rows, preload: f64) {
     rows.stresses.iter_mut().for_each(|value| *value += preload);
 }
 
-/// Moves the zero of travel to where the force sets in, if the crosshead first moves without any.
-pub(super) fn take_up_slack(rows: &mut Rows) -> Option<CurveWarning> {
-    let (top, reach) = (peak(&rows.stresses), peak(&rows.strains));
-    let level = (1.5 * STILL * rows.noise(&rows.stresses)).max(2e-3 * top);
-    let passing = |level: f64| rows.stresses.iter().position(|stress| stress.abs() > level);
-    let (first, second) = (passing(level)?, passing(5.0 * level)?);
-    let ([a, b], [low, high]) = (
-        [first, second].map(|row| rows.strains[row]),
-        [first, second].map(|row| rows.stresses[row]),
-    );
-    // The line through those two rows meets zero stress here.
-    let foot = a - low * (b - a) / (high - low);
-    // The toe of a stiffening material is not so sharp.
-    let is_sharp = foot.abs() > 2.0 * (b - foot).abs();
-    if !(is_sharp && foot.abs() > 5e-3 * reach) {
-        return None;
+/// Where the force sets in, after the crosshead has moved without any.
+pub(super) struct Foot {
+    /// The last row before it.
+    row: usize,
+    pub strain: f64,
+}
+
+impl Foot {
+    pub fn find(rows: &Rows) -> Option<Self> {
+        let Rows { strains, stresses, .. } = rows;
+        let level = (1.5 * STILL * rows.noise(stresses)).max(2e-3 * peak(stresses));
+        let passing = |level: f64| stresses.iter().position(|stress| stress.abs() > level);
+        let (first, second) = (passing(level)?, passing(5.0 * level)?);
+        // The line through two rows meets zero stress at this strain.
+        let foot_of = |a: usize, b: usize| {
+            strains[a] - stresses[a] * (strains[b] - strains[a]) / (stresses[b] - stresses[a])
+        };
+        let (before, end) = (first.checked_sub(1)?, strains[second]);
+        let strain = if second > first {
+            foot_of(first, second)
+        } else {
+            // The force has set in within one interval, so the foot lies in that.
+            let next = Some(first + 1).filter(|&next| next < rows.len())?;
+            let share = (foot_of(first, next) - strains[before]) / (end - strains[before]);
+            let share = if (0.0..1.0).contains(&share) { share } else { 0.0 };
+            strains[before] + share * (end - strains[before])
+        };
+        // The toe of a stiffening material is not so sharp.
+        let is_sharp = strain.abs() > 2.0 * (end - strain).abs();
+        if !(is_sharp && strain.abs() > 5e-3 * peak(strains)) {
+            return None;
+        }
+        let row = (0..first).rfind(|&row| (strains[row] - strain) * (end - strain) <= 0.0)?;
+        Some(Self { row, strain })
     }
-    let start = (0..first).rfind(|&row| (rows.strains[row] - foot) * (b - foot) <= 0.0)?;
-    rows.keep(start..rows.len());
-    rows.strains.iter_mut().for_each(|strain| *strain -= foot);
-    rows.strains[0] = 0.0;
-    Some(CurveWarning::SlackAtStart { strain: foot })
+
+    /// Makes the foot the first row, and the zero of strain.
+    pub fn count_from(&self, rows: &mut Rows) {
+        rows.keep(self.row..rows.len());
+        rows.strains.iter_mut().for_each(|strain| *strain -= self.strain);
+        rows.strains[0] = 0.0;
+    }
 }
