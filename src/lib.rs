@@ -84,7 +84,7 @@ pub use {
     calibrate::findings::{Findings, RelaxationPoint, Termination},
     calibrate::tape::Optimizer,
     calibrate::validation::{ValidatedTest, Validation},
-    calibrate::{KinematicsChoice, LawChoice, Protocol, Settings},
+    calibrate::{KinematicsChoice, LawChoice, Protocol, Settings, ShiftChoice},
     experiment::{Boundary, Experiment, ExperimentBuilder, Side},
     notice::Notice,
     run::{Cancellation, Progress, Trained, Training, validate},

@@ -64,6 +64,7 @@ const FORCES: &[Unit] = &[
     (&["kgf", "kp", "kg"], 9.806_65),
     (&["tf", "tonf"], 9806.65),
     (&["gf"], 9.806_65e-3),
+    (&["dyn", "dyne", "dynes"], 1e-5),
 ];
 const TIMES: &[Unit] = &[
     (&["s", "sec", "secs", "second", "seconds", "sek", "с"], 1.0),

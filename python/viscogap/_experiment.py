@@ -4,11 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from . import _arguments, _native
 from ._arguments import FilePath, Table, shaped
 from ._job import Job
+from ._keys import (
+    CurveMode,
+    CurveRange,
+    DmaRange,
+    ExcludedFrames,
+    ExcludedRows,
+    Numbers,
+    Region,
+    Repairs,
+    ShiftFactors,
+    Side,
+    State,
+    SweepMode,
+    TimeRange,
+    Tolerances,
+    Units,
+)
 from ._notices import InputError, WithNotices
 
 if TYPE_CHECKING:
@@ -18,27 +35,6 @@ if TYPE_CHECKING:
 
     Column: TypeAlias = ArrayLike | str | None
     Field: TypeAlias = tuple[Floats, Floats, Floats, list[list[int]] | None]
-
-Side: TypeAlias = Literal["left", "right", "bottom", "top"]
-State: TypeAlias = Literal["plane-stress", "plane-strain"]
-CurveMode: TypeAlias = Literal["uniaxial", "equibiaxial", "planar", "simple-shear", "volumetric"]
-
-
-class Units(TypedDict, total=False):
-    length: str
-    force: str
-    time: str
-
-
-class Tolerances(TypedDict, total=False):
-    thickness: float
-    width: float
-    load_cell: float
-
-
-class Region(TypedDict, total=False):
-    x: Sequence[float]
-    y: Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +56,20 @@ class Boundary:
 
 
 class Experiment(WithNotices):
-    """Tests of one material, checked and mended: a full field, curves or DMA sweeps.
+    """Tests of one material, checked and mended: a full field, curves or sweeps.
 
-    It comes from `load`, `from_points`, `from_mesh`, `from_curve` or `from_dma`, and holds a copy
-    of its numbers. They are in mm, N and s, so stresses in MPa, unless `units` says otherwise, as
-    in `units={"length": "m"}`. Temperatures are in °C. `print` shows what was understood.
+    It comes from `load` or one of the methods `from_…`, and holds a copy of its numbers. They are
+    in mm, N and s, so stresses in MPa, unless `units` says otherwise, as in
+    `units={"length": "m"}`. Temperatures are in °C. `print` shows what was understood.
     """
 
     _inner: _native.Experiment
 
     def __init__(self) -> None:
-        raise InputError("use Experiment.load, from_points, from_mesh, from_curve or from_dma")
+        raise InputError(
+            "use Experiment.load, from_points, from_mesh, from_curve, from_dma, from_relaxation "
+            "or from_creep"
+        )
 
     @classmethod
     def load(cls, path: FilePath) -> Experiment:
@@ -96,6 +95,9 @@ class Experiment(WithNotices):
         region: Region | None = None,
         start: float | None = None,
         end: float | None = None,
+        exclude: ExcludedFrames | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
         y_axis: Literal["up", "down"] = "up",
         reference: Literal["first", "previous"] | Sequence[float] | None = None,
         apparent_dilatation: bool | None = None,
@@ -124,6 +126,9 @@ class Experiment(WithNotices):
             region: the part to keep, as in `{"x": (5, 45)}`.
             start: the time of the first frame to use.
             end: that of the last.
+            exclude: frames to leave out, counted from 0, as in `{"frames": [17, (40, 45)]}`.
+            repairs: False for none, or a switch for some. By default the data decides.
+            weight: a factor on the test's squared residuals, beside other tests.
             y_axis: "down" for the axes of an image.
             reference: the image that displacements count from, or the times at which it changes.
                 By default it is found from the force.
@@ -139,6 +144,7 @@ class Experiment(WithNotices):
             "name": name,
             "thickness": thickness,
             "width": width,
+            "weight": weight,
             "tolerances": tolerances,
             "state": state,
             "temperature": temperature,
@@ -148,6 +154,8 @@ class Experiment(WithNotices):
                 "region": region,
                 "start": start,
                 "end": end,
+                "exclude": exclude,
+                "repairs": repairs,
                 "y_axis": y_axis,
                 "reference": reference,
                 "apparent_dilatation": apparent_dilatation,
@@ -176,6 +184,9 @@ class Experiment(WithNotices):
         region: Region | None = None,
         start: float | None = None,
         end: float | None = None,
+        exclude: ExcludedFrames | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
         apparent_dilatation: bool | None = None,
         tolerances: Tolerances | None = None,
         state: State = "plane-stress",
@@ -198,6 +209,7 @@ class Experiment(WithNotices):
             "name": name,
             "thickness": thickness,
             "width": width,
+            "weight": weight,
             "tolerances": tolerances,
             "state": state,
             "temperature": temperature,
@@ -207,6 +219,8 @@ class Experiment(WithNotices):
                 "region": region,
                 "start": start,
                 "end": end,
+                "exclude": exclude,
+                "repairs": repairs,
                 "apparent_dilatation": apparent_dilatation,
             },
         }
@@ -234,14 +248,24 @@ class Experiment(WithNotices):
         width: float | None = None,
         mode: CurveMode = "uniaxial",
         control: Literal["strain", "stress"] = "strain",
+        rate: Literal["quasi-static"] | float | None = None,
+        compression_positive: bool | None = None,
+        start: float | None = None,
+        end: float | None = None,
+        range: CurveRange | None = None,
+        cycles: Numbers | None = None,
+        exclude: ExcludedRows | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
+        column_units: Mapping[str, str] | None = None,
         substeps: int | None = None,
         units: Units | None = None,
         name: str = "curve",
     ) -> Experiment:
         """From a homogeneous test. It is zeroed and thinned as a machine's log is.
 
-        Give `time`, one measure of strain and one of stress. Each is an array (rows,), or the name
-        of a column of `data`. A column that is named as a keyword needs no mention.
+        Give `time` or `rate`, one measure of strain and one of stress. Each is an array (rows,), or
+        the name of a column of `data`. A column that is named as a keyword needs no mention.
 
         Args:
             data: a mapping or a data frame. Names may state units, as in "Load [kN]".
@@ -257,6 +281,16 @@ class Experiment(WithNotices):
             temperature: one number, or one for each row.
             mode: how the specimen is strained.
             control: "stress" for creep.
+            rate: instead of `time`, the strain rate, or "quasi-static" for no time dependence.
+            compression_positive: whether the columns count compression as positive.
+            start: the time from which rows count.
+            end: the time up to which they do.
+            range: the rows that count, as in `{"strain": (0, 0.05)}`.
+            cycles: those that count, from 1.
+            exclude: `rows` by their index, and `temperatures`, to leave out.
+            repairs: False for none, or a switch for some. By default the data decides.
+            weight: a factor on the test's squared residuals, beside other tests.
+            column_units: the unit of a keyword's column, as in `{"force": "kN"}`.
         """
         strains = {
             "stretch": stretch,
@@ -268,6 +302,9 @@ class Experiment(WithNotices):
         others = {"time": time}, {"lateral": lateral}, {"temperature": temperature}
         curve, table = _named_columns(data, strains, stresses, *others)
         curve.update(name=name, mode=mode, control=control, length=length, area=area, width=width)
+        curve.update(rate=rate, compression_positive=compression_positive, start=start, end=end)
+        curve.update(range=range, cycles=cycles, exclude=exclude, repairs=repairs, weight=weight)
+        curve.update(column_units=column_units)
         return cls._of_arrays({"name": name, "substeps": substeps, "curve": [curve]}, units, table)
 
     @classmethod
@@ -279,30 +316,106 @@ class Experiment(WithNotices):
         storage: Column = None,
         loss: Column = None,
         tan_delta: Column = None,
+        magnitude: Column = None,
+        phase: Column = None,
         temperature: Column = None,
-        mode: Literal["tension", "shear"] = "tension",
+        mode: SweepMode | None = None,
+        range: DmaRange | None = None,
+        exclude: ExcludedRows | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
+        column_units: Mapping[str, str] | None = None,
+        shift: ShiftFactors | FilePath | None = None,
         units: Units | None = None,
         name: str = "dma",
     ) -> Experiment:
         """From DMA sweeps, at one temperature or several. Columns are given as in `from_curve`.
 
         Args:
-            data: a mapping or a data frame.
-            frequency: in Hz, unless its column's name says rad/s.
-            storage: the storage modulus.
-            loss: the loss modulus; or give `tan_delta`.
+            data: a mapping or a data frame. Columns that no keyword names are found by their names.
+            frequency: in Hz, unless its column's name says rad/s. One number serves for a ramp.
+            storage: the storage modulus; or give `magnitude`.
+            loss: the loss modulus; or give `tan_delta` or `phase`.
+            magnitude: that of the complex modulus.
+            phase: the loss angle, in degrees unless its column's name says rad.
             temperature: one number, or one for each row.
-            mode: whether the moduli are Young's or the shear modulus.
+            mode: whether the moduli are Young's or the shear modulus. By default the names of the
+                columns tell, as G' does, and otherwise it is tension.
+            range: the rows to keep, as in `{"frequency": (1, 100), "temperature": (16, 64)}`.
+            exclude: `rows` by their index, and `temperatures`, to leave out.
+            repairs: False for none, or a switch for `spikes` or `thinning`.
+            weight: a factor on the test's squared residuals, beside other tests.
+            column_units: the unit of a keyword's column, as in `{"storage": "Pa", "loss": "Pa"}`.
+            shift: given shift factors, or the path of their table. By default a shift is fitted.
         """
-        sweep, table = _named_columns(
-            data,
-            {"frequency": frequency},
-            {"storage": storage},
-            {"loss": loss, "tan_delta": tan_delta},
-            {"temperature": temperature},
-        )
-        sweep.update(name=name, mode=mode)
-        return cls._of_arrays({"name": name, "dma": [sweep]}, units, table)
+        sweep, table = _given_columns(data, frequency=frequency, storage=storage, loss=loss, tan_delta=tan_delta, magnitude=magnitude, phase=phase, temperature=temperature)
+        sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
+        sweep.update(weight=weight, column_units=column_units)
+        return cls._of_arrays({"name": name, "dma": [sweep], "shift": _shift(shift)}, units, table)
+
+    @classmethod
+    def from_relaxation(
+        cls,
+        data: Table | None = None,
+        *,
+        time: Column = None,
+        modulus: Column = None,
+        temperature: Column = None,
+        mode: SweepMode | None = None,
+        range: TimeRange | None = None,
+        exclude: ExcludedRows | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
+        column_units: Mapping[str, str] | None = None,
+        shift: ShiftFactors | FilePath | None = None,
+        units: Units | None = None,
+        name: str = "relaxation",
+    ) -> Experiment:
+        """From a table of the relaxation modulus: a master curve, or isotherms.
+
+        The other arguments are those of `from_dma`.
+
+        Args:
+            time: since the step of strain.
+            modulus: stress over strain.
+        """
+        sweep, table = _given_columns(data, time=time, modulus=modulus, temperature=temperature)
+        sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
+        sweep.update(weight=weight, column_units=column_units)
+        return cls._of_arrays({"name": name, "relaxation": [sweep], "shift": _shift(shift)}, units, table)
+
+    @classmethod
+    def from_creep(
+        cls,
+        data: Table | None = None,
+        *,
+        time: Column = None,
+        compliance: Column = None,
+        modulus: Column = None,
+        temperature: Column = None,
+        mode: SweepMode | None = None,
+        range: TimeRange | None = None,
+        exclude: ExcludedRows | None = None,
+        repairs: Repairs | None = None,
+        weight: float | None = None,
+        column_units: Mapping[str, str] | None = None,
+        shift: ShiftFactors | FilePath | None = None,
+        units: Units | None = None,
+        name: str = "creep",
+    ) -> Experiment:
+        """From a table of the creep compliance: a master curve, or isotherms.
+
+        The other arguments are those of `from_dma`.
+
+        Args:
+            time: since the step of stress.
+            compliance: strain over stress; or give `modulus`.
+            modulus: the creep modulus, which is one over the compliance.
+        """
+        sweep, table = _given_columns(data, time=time, compliance=compliance, modulus=modulus, temperature=temperature)
+        sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
+        sweep.update(weight=weight, column_units=column_units)
+        return cls._of_arrays({"name": name, "creep": [sweep], "shift": _shift(shift)}, units, table)
 
     @classmethod
     def _of_arrays(
@@ -408,16 +521,27 @@ def _loads(
     return tables, log
 
 
+def _shift(shift: ShiftFactors | FilePath | None) -> Mapping[str, Any] | None:
+    """The table `[shift]`."""
+    if shift is None or isinstance(shift, Mapping):
+        return shift
+    return {"file": _arguments.path("shift", shift, "a mapping of lists, or a path")}
+
+
+def _given_columns(data: Table | None, **columns: Column) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys that name columns, and all columns. An array becomes a column of its key's name."""
+    table = {} if data is None else _arguments.columns("data", data)
+    given = {key: value for key, value in columns.items() if value is not None}
+    table |= {key: value for key, value in given.items() if not isinstance(value, str)}
+    return {key: value if isinstance(value, str) else key for key, value in given.items()}, table
+
+
 def _named_columns(
     data: Table | None, *choices: dict[str, Column]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The keys that name columns, and those columns. Each of `choices` holds alternatives."""
-    table = {} if data is None else _arguments.columns("data", data)
-    keys: dict[str, Any] = {}
+    """The same for `choices` of alternatives. Where none is given, a column of its name counts."""
+    keys, table = _given_columns(data, **{k: v for choice in choices for k, v in choice.items()})
     for choice in choices:
-        given = {key: value for key, value in choice.items() if value is not None}
-        for key, value in (given or {key: key for key in choice if key in table}).items():
-            keys[key] = value if isinstance(value, str) else key
-            if not isinstance(value, str):
-                table[key] = value
+        if keys.keys().isdisjoint(choice):
+            keys |= {key: key for key in choice if key in table}
     return keys, table

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Columns: TypeAlias = "dict[str, NDArray[Any]]"
+Kind: TypeAlias = Literal["field", "curve", "dma", "relaxation", "creep"]
 
 
 class Report(str):
@@ -46,7 +47,7 @@ class Fit:
     """A law against one test."""
 
     name: str
-    kind: Literal["field", "curve", "dma"]
+    kind: Kind
     error: float
     """The relative L2 error of the force at the measured displacements, of the stress at the
     measured strain, or of the moduli."""
@@ -57,7 +58,8 @@ class Fit:
 
     field: `boundary`, `time`, `force`. curve: `time`, `strain`, `stress`, perhaps `lateral`, and
     `slack` for rows that were left out. dma: `temperature`, `reduced_frequency` in radians per
-    unit of time, `storage`, `loss`.
+    unit of time, `storage`, `loss`. relaxation and creep: `temperature`, `reduced_time`, and
+    `modulus` or `compliance`.
     """
 
 
@@ -97,7 +99,7 @@ def _fit(record: dict[str, Any], error: float, r_squared: float | None) -> Fit:
     def compared(name: str, values: dict[str, Any]) -> dict[str, Any]:
         return {name: values["measured"], f"predicted_{name}": values["predicted"]}
 
-    kind: Literal["field", "curve", "dma"]
+    kind: Kind
     if "forces" in record:
         kind = "field"
         tables = [
@@ -105,8 +107,8 @@ def _fit(record: dict[str, Any], error: float, r_squared: float | None) -> Fit:
             for force in record["forces"]
         ]
     elif "isotherms" in record:
-        kind = "dma"
-        tables = [_isotherm(isotherm) for isotherm in record["isotherms"]]
+        kind = record["kind"]
+        tables = [_isotherm(isotherm, kind) for isotherm in record["isotherms"]]
     else:
         kind = "curve"
         tables = [{"time": record["times"], "slack": record["slack"]}]
@@ -115,13 +117,16 @@ def _fit(record: dict[str, Any], error: float, r_squared: float | None) -> Fit:
     return Fit(record["name"], kind, error, r_squared, stacked(tables))
 
 
-def _isotherm(record: dict[str, Any]) -> dict[str, Any]:
-    points = record["points"]
-    table = {
-        "temperature": np.nan if record["temperature"] is None else record["temperature"],
-        "reduced_frequency": [point["reduced_frequency"] for point in points],
-    }
-    for at, name in enumerate(["storage", "loss"]):
-        table[name] = [point["measured"][at] for point in points]
-        table[f"predicted_{name}"] = [point["predicted"][at] for point in points]
+def _isotherm(record: dict[str, Any], kind: Kind) -> dict[str, Any]:
+    frequency, measured, predicted = (
+        np.array([point[key] for point in record["points"]])
+        for key in ("reduced_frequency", "measured", "predicted")
+    )
+    table = {"temperature": np.nan if record["temperature"] is None else record["temperature"]}
+    table |= {"reduced_frequency": frequency} if kind == "dma" else {"reduced_time": 1 / frequency}
+    if kind == "creep":
+        measured, predicted = 1 / measured, 1 / predicted
+    names = {"dma": ["storage", "loss"], "relaxation": ["modulus"], "creep": ["compliance"]}
+    for at, name in enumerate(names[kind]):
+        table |= {name: measured[:, at], f"predicted_{name}": predicted[:, at]}
     return table

@@ -143,9 +143,12 @@ def train(
     law: Literal["auto", "networks", "linear"] | None = None,
     kinematics: Literal["auto", "small", "finite"] | None = None,
     bulk_modulus: float | None = None,
+    shift: Literal["auto", "wlf", "arrhenius", "smooth"] | None = None,
+    reference_temperature: float | None = None,
     seed: int | None = None,
     starts: int | None = None,
     branches: int | None = None,
+    max_branches: int | None = None,
     hidden: int | Sequence[int] | None = None,
     optimizer: Literal["slsqp", "adam", "lbfgs"] | None = None,
     evaluations: int | None = None,
@@ -169,9 +172,12 @@ def train(
         law: which law becomes the model; "auto" chooses by the evidence.
         kinematics: "auto" is finite if the strains of any test pass 5 %.
         bulk_modulus: fixes an elastic one.
+        shift: the form of the temperature shift; "auto" takes the simplest that fits.
+        reference_temperature: in °C, at which a law with a shift is stated.
         seed: of the random starts.
         starts: their number.
         branches: Maxwell branches; by default chosen from the data.
+        max_branches: the most that the search may choose.
         hidden: the neurons in each hidden layer.
         optimizer: what descends from each start.
         evaluations: the optimizer's, for each start.
@@ -203,9 +209,12 @@ def train(
             law=law,
             kinematics=kinematics,
             bulk_modulus=bulk_modulus,
+            shift=shift,
+            reference_temperature=reference_temperature,
             seed=seed,
             starts=starts,
             branches=branches,
+            max_branches=max_branches,
             hidden=hidden,
             optimizer=optimizer,
             evaluations=evaluations,

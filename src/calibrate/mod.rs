@@ -7,6 +7,7 @@ mod curve_tests;
 mod curves;
 pub(crate) mod findings;
 mod gap;
+mod given_shift;
 mod paper;
 pub(crate) mod published;
 pub(crate) mod rig;
@@ -28,15 +29,15 @@ pub(crate) use budget::Monitor;
 use curves::Curves;
 use findings::{Findings, StartHistory};
 use gap::EquilibriumGap;
-pub use settings::{KinematicsChoice, LawChoice, Protocol, Settings};
+pub use settings::{KinematicsChoice, LawChoice, Protocol, Settings, ShiftChoice};
 use sweep::Sweep;
 use temperatures::Temperatures;
 use term::DataTerm;
 
-use crate::Result;
 use crate::experiment::{Experiment, SMALL_STRAIN};
 use crate::material::{Kinematics, Model};
 use crate::notice::{LawNote, Notice};
+use crate::{Error, Result};
 
 /// Training as starts that know nothing of each other, and a finish that reads them all. So starts
 /// can be stored, and computed on any thread or machine, without changing the result.
@@ -76,8 +77,8 @@ pub(crate) fn prepare<'a>(
             data_terms(experiments, kinematics)?,
             units,
             kinematics,
-            Temperatures::of(experiments).as_ref(),
-            settings,
+            Temperatures::as_asked(experiments, settings)?.as_ref(),
+            (settings, branch_count(experiments, settings)?),
             cancellation,
         )?),
         Protocol::Paper => Box::new(paper::Paper::new(experiments, kinematics, settings, memory)?),
@@ -86,12 +87,32 @@ pub(crate) fn prepare<'a>(
 
 /// What [`prepare`] chose and assumed.
 pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<Notice> {
-    let assumed = Temperatures::of(experiments).map(|tested| tested.assumptions(experiments));
-    // DMA states no strain.
+    // Where the settings do not suit the tests, `prepare` says so.
+    let tested = Temperatures::as_asked(experiments, settings).ok().flatten();
+    let assumed = tested.map(|tested| tested.assumptions(experiments));
+    let sweeps: Vec<_> = experiments.iter().flat_map(|each| &each.sweeps).collect();
+    let poisson = sweep::implausible_poisson(&sweeps).map(Notice::from);
+    // Sweeps state no strain.
     let is_strained =
         experiments.iter().any(|each| each.field.is_some() || !each.curves.is_empty());
     let kinematics = is_strained.then(|| choose_kinematics(experiments, settings).1.into());
-    assumed.into_iter().flatten().chain(kinematics).collect()
+    assumed.into_iter().flatten().chain(poisson).chain(kinematics).collect()
+}
+
+/// Tests without times cannot show a branch, so they get none.
+fn branch_count(experiments: &[Experiment], settings: &Settings) -> Result<search::BranchCount> {
+    let asked = search::BranchCount::of(settings);
+    if experiments.iter().any(Experiment::has_times) {
+        return Ok(asked);
+    }
+    if settings.branches.is_some_and(|count| count > 0) {
+        return Err(Error::input(
+            "all tests are quasi-static, so they show nothing of a viscous branch",
+        )
+        .at("branches")
+        .remedy("leave out --branches, or give a curve its times or its `rate`"));
+    }
+    Ok(search::BranchCount { most: 0, ..asked })
 }
 
 /// With the note that says why.

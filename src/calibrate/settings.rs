@@ -81,6 +81,43 @@ impl KinematicsChoice {
     }
 }
 
+/// The form of the temperature shift.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ShiftChoice {
+    /// The simplest form that no other fits clearly better than.
+    #[default]
+    Auto,
+    /// The equation of Williams, Landel and Ferry.
+    Wlf,
+    /// Arrhenius's law.
+    Arrhenius,
+    /// A smooth monotone curve.
+    Smooth,
+}
+
+impl ShiftChoice {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Wlf => "wlf",
+            Self::Arrhenius => "arrhenius",
+            Self::Smooth => "smooth",
+        }
+    }
+
+    /// The tests must be at one temperature more than the form has parameters.
+    pub(super) fn least_temperatures(self) -> usize {
+        match self {
+            Self::Auto => 1,
+            Self::Arrhenius => 2,
+            Self::Wlf => 3,
+            Self::Smooth => 4,
+        }
+    }
+}
+
 /// The choices that decide a training's result. They are the flags of `viscogap train`.
 ///
 /// ```
@@ -101,12 +138,21 @@ pub struct Settings {
     /// Fixes an elastic bulk modulus, in the first experiment's unit of stress.
     #[serde(default)]
     pub bulk_modulus: Option<f64>,
+    /// The form of the temperature shift, where the tests call for one.
+    #[serde(default)]
+    pub shift: ShiftChoice,
+    /// The temperature in °C at which a law with a shift is stated; `None` takes a tested one.
+    #[serde(default)]
+    pub reference_temperature: Option<f64>,
     /// Of the random starts.
     pub seed: u64,
     /// The number of random starts.
     pub starts: usize,
     /// The number of Maxwell branches; `None` leaves it to the protocol.
     pub branches: Option<usize>,
+    /// The most branches that the search may choose.
+    #[serde(default)]
+    pub max_branches: Option<usize>,
     /// The neurons in each hidden layer.
     pub hidden: Vec<usize>,
     /// What descends from each start.
@@ -130,6 +176,8 @@ impl Settings {
     pub(crate) const WIDTH: RangeInclusive<usize> = 1..=64;
     pub(crate) const EVALUATIONS: RangeInclusive<usize> = 3..=1_000_000;
     pub(crate) const BULK_MODULUS: RangeInclusive<f64> = 1e-30..=1e30;
+    /// In °C.
+    pub(crate) const REFERENCE_TEMPERATURE: RangeInclusive<f64> = -270.0..=3000.0;
     pub(crate) const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
 
     /// The defaults of a protocol.
@@ -143,9 +191,12 @@ impl Settings {
             law: LawChoice::Auto,
             kinematics: KinematicsChoice::Auto,
             bulk_modulus: None,
+            shift: ShiftChoice::Auto,
+            reference_temperature: None,
             seed: 0,
             starts,
             branches: None,
+            max_branches: None,
             hidden: vec![width],
             optimizer: Optimizer::Slsqp,
             evaluations,
@@ -164,6 +215,7 @@ impl Settings {
         let counts = [
             ("starts", self.starts, Self::STARTS),
             ("branches", self.branches.unwrap_or(0), Self::BRANCHES),
+            ("max_branches", self.max_branches.unwrap_or(0), Self::BRANCHES),
             ("hidden", self.hidden.first().copied().unwrap_or(0), Self::WIDTH),
             ("evaluations", self.evaluations, Self::EVALUATIONS),
         ];
@@ -184,12 +236,26 @@ impl Settings {
                 "a positive modulus, in the unit of the stresses".into(),
             );
         }
+        if self.reference_temperature.is_some_and(|at| !Self::REFERENCE_TEMPERATURE.contains(&at)) {
+            return out_of_range("reference_temperature", "−270 to 3000, in °C".into());
+        }
+        let branches = self.branches.or((self.protocol == Protocol::Paper).then_some(1));
+        if let Some((count, most)) =
+            branches.zip(self.max_branches).filter(|(count, most)| count > most)
+        {
+            let cause = format!(
+                "the law is to have {}, and at most {most}",
+                counted(count, "branch", "branches")
+            );
+            return Err(Error::input(cause).remedy("give --branches or --max-branches, not both"));
+        }
         match self.protocol {
             Protocol::Default if self.smoothing > 0.0 => Err(Error::input(
                 "--smoothing belongs to the paper's loss",
             )
             .remedy("add --protocol paper, or leave it out: the default handles noise itself")),
-            Protocol::Default => self.check_size(self.branches.unwrap_or(1)),
+            // The tests decide how many branches there are and how wide, so only the spring is known yet.
+            Protocol::Default => self.check_size(0, &[]),
             Protocol::Paper if self.law == LawChoice::Linear => {
                 Err(Error::input("the paper's protocol fits no linear law")
                     .remedy("leave out --protocol paper or --law linear"))
@@ -198,15 +264,24 @@ impl Settings {
                 Err(Error::input("the paper's protocol fixes no modulus")
                     .remedy("leave out --protocol paper or --bulk-modulus"))
             }
+            Protocol::Paper
+                if self.shift != ShiftChoice::Auto || self.reference_temperature.is_some() =>
+            {
+                Err(Error::input("the paper's protocol fits no temperature shift")
+                    .remedy("leave out --protocol paper, or --shift and --reference-temperature"))
+            }
             Protocol::Paper => Ok(()),
         }
     }
 
-    /// Whether the default search can train networks with this many branches.
-    pub(super) fn check_size(&self, branches: usize) -> Result<()> {
-        let between_layers: usize = self.hidden.windows(2).map(|pair| pair[0] * pair[1]).sum();
-        let of_network = between_layers + 6 * self.hidden.iter().sum::<usize>();
-        let weights = of_network * (1 + 2 * branches);
+    /// Whether the default search can train networks with this many branches, whose hidden layers have
+    /// these `widths`.
+    pub(super) fn check_size(&self, branches: usize, widths: &[usize]) -> Result<()> {
+        let of_network = |widths: &[usize]| {
+            let between_layers: usize = widths.windows(2).map(|pair| pair[0] * pair[1]).sum();
+            between_layers + 6 * widths.iter().sum::<usize>()
+        };
+        let weights = of_network(&self.hidden) + 2 * branches * of_network(widths);
         if self.start_count() == 0 || weights <= MOST_WEIGHTS {
             return Ok(());
         }

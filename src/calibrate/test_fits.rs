@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::findings::ExperimentFit;
-use crate::experiment::Control;
+use crate::experiment::{Control, SweepKind};
 use crate::material::{CurveMode, SweepMode};
 use crate::math::statistics::{r_squared, relative_error};
 use crate::notice::Notices;
@@ -123,6 +123,8 @@ impl CurveFit {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SweepFit {
     pub name: String,
+    #[serde(default)]
+    pub kind: SweepKind,
     pub mode: SweepMode,
     #[serde(flatten)]
     pub notices: Notices,
@@ -142,9 +144,10 @@ pub(crate) struct IsothermFit {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PointFit {
-    /// `ω a_T`, in radians per unit of time.
+    /// `ω a_T`, in radians per unit of time; in relaxation and creep, `a_T / t`.
     pub reduced_frequency: f64,
-    /// The storage and the loss modulus. The predicted ones include the `level`.
+    /// The storage and the loss modulus, or the one modulus of relaxation or creep. The predicted ones
+    /// include the `level`.
     pub measured: Vec<f64>,
     pub predicted: Vec<f64>,
 }

@@ -7,8 +7,9 @@ use clap::ValueEnum;
 use clap::builder::{PathBufValueParser, PossibleValue, RangedU64ValueParser, TypedValueParser};
 
 use crate::formats::paths::plain;
+use crate::formats::temperature::{self, Source};
 use crate::run::train::Share;
-use crate::{KinematicsChoice, LawChoice, Protocol, Settings, run};
+use crate::{KinematicsChoice, LawChoice, Protocol, Settings, ShiftChoice, run};
 
 /// For `generate` and `simulate`.
 #[derive(clap::Args)]
@@ -84,6 +85,13 @@ pub(super) fn modulus(text: &str) -> std::result::Result<f64, &'static str> {
     modulus.ok_or("give a positive number, in the unit of the stresses: MPa for N and mm")
 }
 
+pub(super) fn reference_temperature(text: &str) -> std::result::Result<f64, &'static str> {
+    let celsius = temperature::parse(text, Source::UseOfLaw).ok();
+    celsius
+        .filter(|own| Settings::REFERENCE_TEMPERATURE.contains(own))
+        .ok_or("give a temperature in °C, from −270 to 3000")
+}
+
 pub(super) fn shard(text: &str) -> std::result::Result<[u32; 2], &'static str> {
     let shard = text.split_once('/').and_then(|(i, n)| Some([i.parse().ok()?, n.parse().ok()?]));
     shard.filter(|[index, count]| index < count).ok_or("give I/N with I from 0 to N − 1, as in 0/4")
@@ -118,6 +126,21 @@ impl ValueEnum for LawChoice {
             Self::Linear => {
                 "The best Prony series, or its finite-strain form, written into the networks"
             }
+        }))
+    }
+}
+
+impl ValueEnum for ShiftChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Auto, Self::Wlf, Self::Arrhenius, Self::Smooth]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::Auto => "The simplest form, unless another fits clearly better",
+            Self::Wlf => "The equation of Williams, Landel and Ferry",
+            Self::Arrhenius => "Arrhenius's law",
+            Self::Smooth => "A smooth monotone curve",
         }))
     }
 }

@@ -9,7 +9,8 @@ use crate::run::load::Input;
 use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request, interrupted};
 use crate::run::{Cancellation, Observer};
 use crate::{
-    Experiment, Findings, KinematicsChoice, LawChoice, Model, Optimizer, Protocol, Result, Settings,
+    Experiment, Findings, KinematicsChoice, LawChoice, Model, Optimizer, Protocol, Result,
+    Settings, ShiftChoice,
 };
 
 #[derive(clap::Args)]
@@ -19,6 +20,7 @@ use crate::{
   viscogap train experiment.toml --out runs/pom
   viscogap train rubber.toml --bulk-modulus 2000
   viscogap train slow.toml fast.toml --branches 3
+  viscogap train dma.toml --shift wlf --reference-temperature 20 --max-branches 12
   viscogap train --out runs/pom --resume           after an interruption
   viscogap train experiment.toml --protocol paper --starts 3")]
 pub(crate) struct Arguments {
@@ -41,6 +43,12 @@ pub(crate) struct Arguments {
     /// assumed for an incompressible material]
     #[arg(long, value_name = "K", value_parser = options::modulus, allow_negative_numbers = true)]
     bulk_modulus: Option<f64>,
+    /// The form of the temperature shift [default: auto]
+    #[arg(long, value_enum, value_name = "NAME")]
+    shift: Option<ShiftChoice>,
+    /// State a law with a shift at this temperature, in °C [default: a tested one, near 23 °C]
+    #[arg(long, value_name = "T", value_parser = options::reference_temperature, allow_hyphen_values = true)]
+    reference_temperature: Option<f64>,
     /// The seed of the random starts [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -50,6 +58,9 @@ pub(crate) struct Arguments {
     /// Maxwell branches [default: chosen from the data; 1 in the paper's protocol]
     #[arg(long, value_name = "N", value_parser = within(Settings::BRANCHES))]
     branches: Option<usize>,
+    /// The most Maxwell branches that the search may choose [default: 8, or 32 with sweeps or a shift]
+    #[arg(long, value_name = "N", value_parser = within(Settings::BRANCHES))]
+    max_branches: Option<usize>,
     /// Neurons in each hidden layer, as in 2,2 [default: 3; 2 in the paper's protocol]
     #[arg(long, value_name = "WIDTHS", value_delimiter = ',', value_parser = within(Settings::WIDTH))]
     hidden: Option<Vec<usize>>,
@@ -112,9 +123,12 @@ impl Arguments {
             law: self.law.unwrap_or(base.law),
             kinematics: self.kinematics.unwrap_or(base.kinematics),
             bulk_modulus: self.bulk_modulus.or(base.bulk_modulus),
+            shift: self.shift.unwrap_or(base.shift),
+            reference_temperature: self.reference_temperature.or(base.reference_temperature),
             seed: self.seed.unwrap_or(base.seed),
             starts: self.starts.unwrap_or(base.starts),
             branches: self.branches.or(base.branches),
+            max_branches: self.max_branches.or(base.max_branches),
             hidden: self.hidden.clone().unwrap_or(base.hidden),
             optimizer: self.optimizer.unwrap_or(base.optimizer),
             evaluations: self.evaluations.unwrap_or(base.evaluations),

@@ -1,6 +1,6 @@
 //! Telling whether two experiments are the same.
 
-use super::{CurveTest, Experiment, FieldTest, SweepTest, Tolerances};
+use super::{CurveTest, Experiment, FieldTest, Tolerances};
 use crate::material::{PlaneState, TrainingTest};
 use crate::units::{Dimension, ModelUnits};
 
@@ -60,7 +60,7 @@ impl Experiment {
     /// so it must stay as it is.
     pub(crate) fn fingerprint(&self) -> u64 {
         let of_curves = self.curves.iter().flat_map(CurveTest::words);
-        let of_sweeps = self.sweeps.iter().flat_map(SweepTest::words);
+        let of_sweeps = self.sweep_words();
         let words = self.field.iter().flat_map(FieldTest::words).chain(of_curves).chain(of_sweeps);
         words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
             (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)

@@ -26,6 +26,7 @@ mod reference;
 mod rig;
 mod seams;
 mod setup;
+mod shift_table;
 mod sides;
 mod signal;
 mod slack;
@@ -48,10 +49,11 @@ pub(crate) use recording::{Motion, Recording};
 pub(crate) use reference::Reference;
 pub(crate) use rig::{Rig, SeenOutline, Tolerances};
 pub(crate) use setup::{BoundarySetup, Selection, Setup, check_substeps};
+pub(crate) use shift_table::ShiftTable;
 pub use sides::Side;
 pub(crate) use signal::Signal;
 pub(crate) use steering::{Numbers, Repairs, checked_weight};
-pub(crate) use sweep::{ISOTHERM, SweepPoint, SweepTest};
+pub(crate) use sweep::{ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, spikes};
 pub(crate) use unseen::{Chain, Unseen, strip_work};
 
 use crate::notice::{Notice, Notices};
@@ -70,6 +72,8 @@ pub struct Experiment {
     pub(crate) field: Option<FieldTest>,
     pub(crate) curves: Vec<CurveTest>,
     pub(crate) sweeps: Vec<SweepTest>,
+    /// Shift factors that the user gives, instead of having them fitted.
+    pub(crate) shift_table: Option<ShiftTable>,
     /// Those of all tests. A curve's or a sweep's carry its name.
     pub(crate) notices: Notices,
 }
@@ -103,7 +107,12 @@ impl Experiment {
         for (name, own) in of_curves.chain(sweeps.iter().map(|test| (&test.name, &test.notices))) {
             notices.add_all(own.all().iter().map(|notice| notice.clone().of_test(name)));
         }
-        Self { name, units, field, curves, sweeps, notices }
+        Self { name, units, field, curves, sweeps, shift_table: None, notices }
+    }
+
+    pub(crate) fn with_shift_table(mut self, shift_table: Option<ShiftTable>) -> Self {
+        self.notices.add_all(shift_table.iter().flat_map(|table| table.notices.clone()));
+        Self { shift_table, ..self }
     }
 
     /// With a number after its name, if one of `others` has that name.
@@ -112,14 +121,14 @@ impl Experiment {
         if is_free(&self.name) {
             return self;
         }
-        let Self { name: old, units, mut field, mut curves, mut sweeps, .. } = self;
+        let Self { name: old, units, mut field, mut curves, mut sweeps, shift_table, .. } = self;
         let name = (2_u64..).map(|number| format!("{old} ({number})")).find(is_free);
         let name = name.expect("the names never end");
         let of_tests = (field.iter_mut().map(|test| &mut test.name))
             .chain(curves.iter_mut().map(|test| &mut test.name))
             .chain(sweeps.iter_mut().map(|test| &mut test.name));
         of_tests.filter(|own| **own == old).for_each(|own| own.clone_from(&name));
-        Self::new(name, units, field, curves, sweeps)
+        Self::new(name, units, field, curves, sweeps).with_shift_table(shift_table)
     }
 
     /// For `work` that is defined for a full-field test alone.
@@ -128,8 +137,23 @@ impl Experiment {
         self.field.as_ref().filter(|_| is_alone).ok_or_else(|| {
             Error::input(format!("{work} takes only full-field tests, and no curves or sweeps"))
                 .at(format!("experiment {}", self.name))
-                .remedy("give a file without [[curve]] and [[dma]]")
+                .remedy("give a file without [[curve]], [[dma]], [[relaxation]] and [[creep]]")
         })
+    }
+
+    /// Whether any test has times or frequencies, and so can show viscosity.
+    pub(crate) fn has_times(&self) -> bool {
+        self.field.is_some()
+            || !self.sweeps.is_empty()
+            || self.curves.iter().any(|curve| !curve.is_quasi_static)
+    }
+
+    /// Every number of the sweeps and the shift factors that training reads, for the fingerprint.
+    fn sweep_words(&self) -> impl Iterator<Item = u64> {
+        self.sweeps
+            .iter()
+            .flat_map(SweepTest::words)
+            .chain(self.shift_table.iter().flat_map(ShiftTable::words))
     }
 
     /// The strain that decides between small and finite kinematics.

@@ -114,6 +114,11 @@ pub(crate) fn of_column(table: &Table, column: &Column, source: Source) -> Resul
     .map_err(|error| table.locate_column(error, column))
 }
 
+/// Numbers of an experiment file, which are in °C.
+pub(crate) fn of_list(values: &[f64]) -> Result<Vec<f64>> {
+    in_celsius(values, None, Source::Test, "which only a column of a file can")
+}
+
 /// The column that looks like the specimen's temperature.
 pub(crate) fn find_column(table: &Table) -> Option<&Column> {
     let is_named = |column: &&Column| {
@@ -148,6 +153,14 @@ impl Stated {
             Self::Text(text) => parse(text, Source::Test),
         }
         .map_err(|error| error.at("key `temperature`"))
+    }
+
+    /// The name of the column that is meant, if one is.
+    pub fn column(&self) -> Option<&str> {
+        match self {
+            Self::Text(name) if self.constant().is_err() => Some(name),
+            _ => None,
+        }
     }
 
     /// A temperature for each row.

@@ -25,6 +25,13 @@ pub(crate) enum SweepMode {
     Shear,
 }
 
+impl SweepMode {
+    /// As the key `mode` spells it.
+    pub fn name(self) -> &'static str {
+        if self == Self::Shear { "shear" } else { "tension" }
+    }
+}
+
 impl PronyBranch {
     /// The modulus and the relaxation time, in bulk and in shear.
     fn parts(&self) -> [[f64; 2]; 2] {

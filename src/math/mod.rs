@@ -29,6 +29,8 @@ mod interpolation;
 #[cfg(feature = "train")]
 mod lanes;
 #[cfg(feature = "train")]
+pub(crate) mod laplace;
+#[cfg(feature = "train")]
 mod matrix;
 #[cfg(feature = "train")]
 mod sparse;

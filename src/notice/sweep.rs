@@ -1,10 +1,10 @@
-//! Notices about DMA sweeps and the temperature shift.
+//! Notices about sweeps (DMA, relaxation and creep) and the temperature shift.
 
 use derive_more::Display;
 use serde::Serialize;
 
 use super::{Kind, Severity, key};
-use crate::text::{percent, rounded};
+use crate::text::{counted, percent, rounded, significant};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -23,6 +23,94 @@ pub(crate) enum SweepWarning {
     NotThermorheologicallySimple { scatter: f64 },
     #[display("It states no temperature, and is taken to be at {} °C; give `temperature`.", rounded(*temperature))]
     TemperatureAssumed { temperature: f64 },
+
+    // Reading a sweep.
+    #[display("Left out, since {cause}: {rows}.")]
+    RowsImpossible { count: usize, rows: String, cause: String },
+    #[display(
+        "Left out, since {} far from the neighbouring rows: {rows}. `repairs = {{ spikes = false }}` keeps such rows.",
+        if *count == 1 { "it lies" } else { "they lie" }
+    )]
+    SpikesLeftOut { count: usize, rows: String },
+    #[display(
+        "{count} rows lie far from their neighbours: {rows}. They are too many to be accidents, and are kept. Check that \
+         the table holds one sweep for each temperature; `repairs = {{ spikes = true }}` leaves them out."
+    )]
+    SweepRough { count: usize, rows: String },
+    #[display(
+        "`{column}` states no unit, and in {unit} no solid would be that stiff. So the unit of stress is guessed to be \
+         pascals, which makes the modulus up to {} MPa. State the unit of each column, as in \
+         `column_units = {{ {key} = \"{}\" }}`.",
+        significant(modulus / 1e6, 3),
+        if *key == "compliance" { "1/Pa" } else { "Pa" }
+    )]
+    PascalsGuessed { column: String, key: &'static str, modulus: f64, unit: String },
+    #[display(
+        "The modulus reaches {} MPa, {}. Check whether the columns are in pascals, MPa or GPa, and state that with \
+         `column_units`.",
+        significant(*megapascals, 3),
+        if *megapascals < 1.0 { "which is less than all but the softest gels have" } else { "and no solid is that stiff with such damping" }
+    )]
+    ImplausibleModulus { megapascals: f64 },
+    #[display(
+        "`{column}` states no unit, and its angles are small enough for radians. They are guessed to be degrees; settle it \
+         with `column_units = {{ phase = \"deg\" }}` or `\"rad\"`."
+    )]
+    PhaseUnitGuessed { column: String },
+    #[display(
+        "By {evidence}, the test is in {mode}, but `mode` says otherwise and is followed. A wrong mode puts all moduli \
+         off by a factor of nearly three."
+    )]
+    ModeContradicted { mode: &'static str, evidence: String },
+    #[display("{file} does not say all, so it is guessed that {guesses}.")]
+    SweepGuessed { file: String, guesses: String },
+    #[display(
+        "Where both were measured, the sweeps in tension and in shear give a Poisson's ratio of {}; dense solids have 0 \
+         to 0.5. Check each sweep's `mode`, its units and the specimens' dimensions.",
+        significant(*poisson, 2)
+    )]
+    ImplausiblePoisson { poisson: f64 },
+
+    // The shift.
+    #[display(
+        "All sweeps are at one frequency, so nothing checks how temperature trades against time. The shift follows only \
+         from the loss modulus beside the fall of the storage modulus, and the law may be far off at other frequencies. \
+         Add a ramp at another frequency, or give shift factors in [shift]."
+    )]
+    OneFrequency,
+    #[display(
+        "The reference of {} °C lies outside the tested {} to {} °C, so the times stated at it rest on an extrapolated shift.",
+        rounded(*reference), rounded(*coldest), rounded(*warmest)
+    )]
+    ReferenceUntested { reference: f64, coldest: f64, warmest: f64 },
+    #[display(
+        "The shift factors rise with temperature, but warmth speeds relaxation up. They are taken to be 1/a(T), and are inverted."
+    )]
+    ShiftTableInverted,
+    #[display(
+        "The vertical shift factors in `{column}` are not used: the law's moduli do not depend on temperature."
+    )]
+    VerticalShiftIgnored { column: String },
+    #[display(
+        "The law's shift misses the given factors by up to {} decades of time. Only `--shift auto` and `smooth` follow any \
+         table, and only where it falls with temperature.",
+        significant(*decades, 2)
+    )]
+    ShiftTableMissed { decades: f64 },
+    #[display(
+        "A test is at {} °C, but the given shift factors cover {} to {} °C. They are extrapolated to it.",
+        rounded(*temperature), rounded(*coldest), rounded(*warmest)
+    )]
+    BeyondShiftTable { temperature: f64, coldest: f64, warmest: f64 },
+    #[display(
+        "The shift factors of {file} are not used, since {cause}. The file lists them as a comment."
+    )]
+    ShiftTablePassedOver { file: String, cause: &'static str },
+    #[display(
+        "The classical law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
+         The law from before that step is kept, and a better one may have been missed."
+    )]
+    TrialFailed { trial: String },
 }
 
 impl Kind for SweepWarning {
@@ -31,6 +119,17 @@ impl Kind for SweepWarning {
     fn place(&self) -> Option<String> {
         Some(match self {
             Self::TemperatureAssumed { .. } => key("temperature"),
+            Self::RowsImpossible { rows, .. }
+            | Self::SpikesLeftOut { rows, .. }
+            | Self::SweepRough { rows, .. } => rows.clone(),
+            Self::PascalsGuessed { column, .. }
+            | Self::PhaseUnitGuessed { column }
+            | Self::VerticalShiftIgnored { column } => format!("column `{column}`"),
+            Self::ImplausibleModulus { .. } => key("column_units"),
+            Self::ModeContradicted { .. } | Self::ImplausiblePoisson { .. } => key("mode"),
+            Self::SweepGuessed { file, .. } | Self::ShiftTablePassedOver { file, .. } => {
+                file.clone()
+            }
             _ => return None,
         })
     }
@@ -42,8 +141,32 @@ impl Kind for SweepWarning {
 pub(crate) enum SweepNote {
     #[display("The temperatures are taken from `{column}`.")]
     TemperatureColumn { column: String },
-    #[display("The temperature shift that the data supports best is {form}.")]
+    #[display("The temperature shift is {form}.")]
     ShiftChosen { form: String },
+    #[display(
+        "The shift follows the given factors to {decades:.3} decades. It is not fitted, and the bands leave out its errors."
+    )]
+    ShiftGiven { decades: f64 },
+    #[display("It states no temperature, and is taken to be at {} °C, where the given shift factor is one.", rounded(*temperature))]
+    MasterTemperature { temperature: f64 },
+    #[display("By {evidence}, the test is in {mode}.")]
+    ModeRead { mode: &'static str, evidence: String },
+    #[display(
+        "`{column}` states no unit. It is taken to be in rad/s, as an angular frequency usually is."
+    )]
+    AngularFrequency { column: String },
+    #[display("The frequency is {} Hz, by the line `{line}`.", rounded(*hertz))]
+    FrequencyAbove { hertz: f64, line: String },
+    #[display("{} left out, as `range` and `exclude` ask.", counted(*rows, "row is", "rows are"))]
+    RowsExcluded { rows: usize },
+    #[display(
+        "A row at the time zero is left out, since moduli are compared over the logarithm of time."
+    )]
+    TimeZeroLeftOut,
+    #[display(
+        "The {rows} rows are averaged to {kept}, evenly in the logarithm of time. `repairs = {{ thinning = false }}` keeps all."
+    )]
+    SweepThinned { rows: usize, kept: usize },
     #[display(
         "The moduli are {factor:.3} times those that the other tests give. That factor is put down to \
          clamping, and the law follows the other tests."

@@ -1,4 +1,4 @@
-//! What both reports say of a law against DMA sweeps, and of its temperature shift.
+//! What both reports say of a law against sweeps, and of its temperature shift.
 
 use super::figure::{
     Axis, BLACK, BLUE, Figure, Mark, ORANGE, Panel, Point, Ramp, Spacing, Stroke, finite_range,
@@ -7,6 +7,7 @@ use super::html::Html;
 use super::wording::{notes_of, temperature_text};
 use crate::Result;
 use crate::calibrate::test_fits::{IsothermFit, SweepFit, TestFit};
+use crate::experiment::SweepKind;
 use crate::material::{Shift, SweepMode};
 use crate::math::statistics::r_squared;
 use crate::text::{format_r_squared, rounded, significant};
@@ -21,11 +22,36 @@ pub(super) struct SweepSection<'a> {
     pub units: &'a ModelUnits,
 }
 
-/// Those of the storage and of the loss modulus.
-pub(super) fn modulus_axes(mode: SweepMode, units: &ModelUnits) -> [Axis; 2] {
-    let letter = if mode == SweepMode::Shear { "G" } else { "E" };
-    ["′", "″"]
-        .map(|mark| Axis::new(&format!("{letter}{mark}"), &units.stress, Spacing::Logarithmic))
+/// The name and the axis of each quantity that a sweep of this kind shows.
+pub(super) fn modulus_axes(
+    kind: SweepKind,
+    mode: SweepMode,
+    units: &ModelUnits,
+) -> Vec<(&'static str, Axis)> {
+    let [modulus, compliance] = if mode == SweepMode::Shear { ["G", "J"] } else { ["E", "D"] };
+    let axis = |letter: &str, mark: &str, unit: &str| {
+        Axis::new(&format!("{letter}{mark}"), unit, Spacing::Logarithmic)
+    };
+    let stress = &units.stress;
+    match kind {
+        SweepKind::Dma => {
+            vec![("storage", axis(modulus, "′", stress)), ("loss", axis(modulus, "″", stress))]
+        }
+        SweepKind::Relaxation => vec![("relaxation", axis(modulus, "(t)", stress))],
+        SweepKind::Creep if stress.contains('/') => {
+            vec![("creep", axis(compliance, "(t)", &format!("1/({stress})")))]
+        }
+        SweepKind::Creep => vec![("creep", axis(compliance, "(t)", &format!("1/{stress}")))],
+    }
+}
+
+/// A frequency and a modulus as they are drawn: relaxation over time, and creep as a compliance over time.
+pub(super) fn plotted(kind: SweepKind, frequency: f64, modulus: f64) -> Point {
+    match kind {
+        SweepKind::Dma => [frequency, modulus],
+        SweepKind::Relaxation => [1.0 / frequency, modulus],
+        SweepKind::Creep => [1.0 / frequency, 1.0 / modulus],
+    }
 }
 
 /// Dots in a colour that runs from the coldest isotherm to the warmest. The legend names those two.
@@ -44,7 +70,7 @@ pub(super) fn isotherm_dots(
     Mark::dots(&label, Ramp::Sequential.at(0.9 * index as f64 / (count - 1).max(1) as f64), points)
 }
 
-/// Measured and predicted `log₁₀` of the storage or the loss modulus, where both are positive.
+/// Measured and predicted `log₁₀` of the modulus `k`, where both are positive.
 fn logarithms(fit: &SweepFit, k: usize) -> Vec<[f64; 2]> {
     let pairs = fit.points().map(|point| [point.measured[k], point.predicted[k]].map(f64::log10));
     pairs.filter(|pair| pair.iter().all(|value| value.is_finite())).collect()
@@ -67,16 +93,29 @@ impl SweepSection<'_> {
             page.element("p", &text);
             page.figure(
                 &self.shift_factors(),
-                "Dots of DMA show the shift that would lay each isotherm best on the law's master curve.",
+                "Dots of sweeps show the shift that would lay each isotherm best on the law's master curve.",
             )?;
         }
         if self.sweeps().count() == 0 {
             return Ok(());
         }
-        page.element("h2", "DMA");
-        let header =
-            ["Sweep", "Isotherms", "Storage error (decades)", "Loss error (decades)", "Level"];
-        page.table(&header, &self.sweeps().map(row).collect::<Vec<_>>());
+        let (of_dma, of_steps): (Vec<_>, Vec<_>) =
+            self.sweeps().partition(|fit| fit.kind == SweepKind::Dma);
+        let heading = match (of_dma.is_empty(), of_steps.is_empty()) {
+            (_, true) => "DMA",
+            (true, _) => "Relaxation and creep",
+            _ => "DMA, relaxation and creep",
+        };
+        page.element("h2", heading);
+        let headers = [
+            &["Sweep", "Isotherms", "Storage error (decades)", "Loss error (decades)", "Level"][..],
+            &["Table", "Isotherms", "Error (decades)", "Level"],
+        ];
+        for (header, fits) in
+            headers.into_iter().zip([of_dma, of_steps]).filter(|(_, fits)| !fits.is_empty())
+        {
+            page.table(header, &fits.into_iter().map(row).collect::<Vec<_>>());
+        }
         page.figure(
             &self.master_curves(),
             "The measured moduli, shifted by the law's factors, with the law's master curve. R² and the \
@@ -94,31 +133,37 @@ impl SweepSection<'_> {
     }
 
     fn master_curves(&self) -> Figure {
-        let name =
-            if self.shift.is_some() { "Reduced angular frequency" } else { "Angular frequency" };
-        let x = Axis::new(name, &format!("rad/{}", self.units.time), Spacing::Logarithmic);
-        let panel = |fit: &SweepFit, k: usize, y: Axis| {
+        let x = |kind: SweepKind| {
+            let (names, unit) = match kind {
+                SweepKind::Dma => (
+                    ["Angular frequency", "Reduced angular frequency"],
+                    format!("rad/{}", self.units.time),
+                ),
+                _ => (["Time", "Reduced time"], self.units.time.clone()),
+            };
+            Axis::new(names[usize::from(self.shift.is_some())], &unit, Spacing::Logarithmic)
+        };
+        let panel = |fit: &SweepFit, k: usize, (name, y): (&str, Axis)| {
             let dots = |(index, isotherm): (usize, &IsothermFit)| {
-                let points =
-                    isotherm.points.iter().map(|at| [at.reduced_frequency, at.measured[k]]);
+                let points = isotherm
+                    .points
+                    .iter()
+                    .map(|at| plotted(fit.kind, at.reduced_frequency, at.measured[k]));
                 isotherm_dots(index, fit.isotherms.len(), isotherm.temperature, points.collect())
             };
             let mut marks: Vec<_> = fit.isotherms.iter().enumerate().map(dots).collect();
-            let mut line: Vec<_> =
-                fit.points().map(|at| [at.reduced_frequency, at.predicted[k]]).collect();
+            let mut line: Vec<_> = fit
+                .points()
+                .map(|at| plotted(fit.kind, at.reduced_frequency, at.predicted[k]))
+                .collect();
             line.sort_by(|a, b| a[0].total_cmp(&b[0]));
             marks.push(Mark::line("law", BLACK, Stroke::Thin, line));
             let quality = format_r_squared(r_squared(&logarithms(fit, k)));
-            Panel::new(
-                format!("{}, {}: R² = {quality}", fit.name, ["storage", "loss"][k]),
-                x.clone(),
-                y,
-                marks,
-            )
+            Panel::new(format!("{}, {name}: R² = {quality}", fit.name), x(fit.kind), y, marks)
         };
         let panels = self.sweeps().flat_map(|fit| {
-            let [storage, loss] = modulus_axes(fit.mode, self.units);
-            [panel(fit, 0, storage), panel(fit, 1, loss)]
+            let axes = modulus_axes(fit.kind, fit.mode, self.units).into_iter().enumerate();
+            axes.map(|(k, axis)| panel(fit, k, axis)).collect::<Vec<_>>()
         });
         Figure::new("master-curve", 2, panels.collect())
     }
@@ -141,8 +186,10 @@ impl SweepSection<'_> {
             };
             let mut marks =
                 vec![Mark::line("law", BLUE, Stroke::Solid, (0..=POINTS).map(point).collect())];
-            let dots =
-                [("DMA isotherms", ORANGE, own), ("temperatures of curves", BLACK, of_curves)];
+            let dots = [
+                ("isotherms of sweeps", ORANGE, own),
+                ("temperatures of curves", BLACK, of_curves),
+            ];
             let dots = dots.into_iter().filter(|(.., points)| !points.is_empty());
             marks.extend(dots.map(|(label, colour, points)| Mark::dots(label, colour, points)));
             marks.push(Mark::outside("not covered by the data", shift.range));
@@ -158,11 +205,15 @@ impl SweepSection<'_> {
 }
 
 fn row(fit: &SweepFit) -> Vec<String> {
-    let [storage, loss] = [0, 1].map(|k| {
+    let errors = (0..fit.kind.moduli()).map(|k| {
         let pairs = logarithms(fit, k);
         let squares: f64 = pairs.iter().map(|[measured, law]| (law - measured).powi(2)).sum();
         significant((squares / pairs.len() as f64).sqrt(), 2)
     });
     let level = fit.level.map_or("not fitted".into(), |factor| significant(factor, 3));
-    vec![fit.name.clone(), fit.isotherms.len().to_string(), storage, loss, level]
+    [fit.name.clone(), fit.isotherms.len().to_string()]
+        .into_iter()
+        .chain(errors)
+        .chain([level])
+        .collect()
 }

@@ -222,7 +222,7 @@ FAULTS = {
     "looks like kelvins": lambda: curve(temperature=296),
     "there is no column `load`": lambda: curve(stress="load"),
     "data: this is of type ndarray": lambda: Experiment.from_curve(TIMES),
-    "index 1: -1 in column `storage` is negative": (
+    "index 1: the storage modulus from `storage` is not positive": (
         lambda: Experiment.from_dma(frequency=[1, 2], storage=[1, -1], loss=[1, 1])
     ),
     "missing.toml: cannot read the file": lambda: Experiment.load("missing.toml"),

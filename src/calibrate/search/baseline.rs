@@ -9,13 +9,33 @@ use super::fitter::Fitter;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
 use super::spectrum;
+use crate::calibrate::Settings;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::findings::Termination;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Classical, Diverged, Law};
+use crate::notice::{Notices, SweepWarning};
+use crate::text::counted;
 
-const MOST_BRANCHES: usize = 8;
+/// A law that grows branch by branch gets at most so many.
+const MOST_GROWN: usize = 8;
+
+/// How many branches a law gets.
+#[derive(Clone, Copy)]
+pub(in crate::calibrate) struct BranchCount {
+    /// Their number, if the user gives it.
+    pub given: Option<usize>,
+    /// The most that the search may choose.
+    pub most: usize,
+}
+
+impl BranchCount {
+    pub fn of(settings: &Settings) -> Self {
+        let most = settings.branches.or(settings.max_branches).unwrap_or(*Settings::BRANCHES.end());
+        Self { given: settings.branches, most }
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Baseline {
@@ -26,23 +46,31 @@ pub(super) struct Baseline {
     pub fits: Vec<Fit>,
     pub chosen: usize,
     pub is_spectrum: bool,
+    /// What was tried and failed, without costing the law that had been found by then.
+    pub notices: Notices,
 }
 
 impl Baseline {
-    /// `branches` is their number, if the user gives it.
     pub fn new(
         terms: &Terms,
         coordinates: ClassicalCoordinates,
         fitter: Fitter,
         temperatures: Option<&Temperatures>,
-        branches: Option<usize>,
+        branches: BranchCount,
     ) -> Result<Self, Diverged> {
         let (is_spectrum, first) =
             (spectrum::is_needed(terms, temperatures, branches), coordinates.clone());
-        let mut baseline = Self { coordinates, fitter, fits: Vec::new(), chosen: 0, is_spectrum };
+        let mut baseline = Self {
+            coordinates,
+            fitter,
+            fits: Vec::new(),
+            chosen: 0,
+            is_spectrum,
+            notices: Notices::default(),
+        };
         if is_spectrum {
-            let Self { coordinates, fitter, fits, .. } = &mut baseline;
-            *fits = spectrum::fit(terms, coordinates, fitter, temperatures, branches)?;
+            let Self { coordinates, fitter, fits, notices, .. } = &mut baseline;
+            *fits = spectrum::fit(terms, coordinates, fitter, temperatures, branches, notices)?;
         } else {
             baseline.grow_all(terms, branches)?;
         }
@@ -52,12 +80,21 @@ impl Baseline {
                 baseline.make_bulk_elastic(terms)?;
             }
             // Two moduli give the third, if the material is clearly compressible.
-            Bulk::Typical(_)
-                if coverage.young && coverage.shear && baseline.needs_own_bulk()? =>
-            {
+            Bulk::Typical(_) if coverage.young && coverage.shear => {
                 let mut elastic = first;
                 elastic.bulk = Bulk::Elastic;
-                return Self::new(terms, elastic, baseline.fitter, temperatures, branches);
+                let own =
+                    || Self::new(terms, elastic, baseline.fitter.clone(), temperatures, branches);
+                match baseline
+                    .needs_own_bulk()
+                    .and_then(|is_needed| is_needed.then(own).transpose())
+                {
+                    Ok(Some(own)) => return Ok(own),
+                    Ok(None) => {}
+                    Err(Diverged) => baseline
+                        .notices
+                        .add(SweepWarning::TrialFailed { trial: "a fitted bulk modulus".into() }),
+                }
             }
             _ => {}
         }
@@ -89,29 +126,45 @@ impl Baseline {
         self.fitter.converge(terms, &self.coordinates, position)
     }
 
-    fn grow_all(&mut self, terms: &Terms, branches: Option<usize>) -> Result<(), Diverged> {
+    fn grow_all(&mut self, terms: &Terms, branches: BranchCount) -> Result<(), Diverged> {
         let first = self.converge(terms, self.coordinates.elastic())?;
         self.fits.push(first);
         // A branch has a modulus and a time, and needs frames to show both.
         let frames = terms.iter().map(|term| term.target().columns()).max().unwrap_or(1);
-        for count in 1..=branches.unwrap_or(MOST_BRANCHES.min((frames - 1) / 2)) {
-            if count > 1 && branches.is_none() && self.fitter.is_cut_short() {
+        let is_given = branches.given.is_some();
+        for count in
+            1..=branches.given.unwrap_or(MOST_GROWN.min((frames - 1) / 2).min(branches.most))
+        {
+            if count > 1 && !is_given && self.fitter.is_cut_short() {
                 break;
             }
-            let (smaller, grown) = (&self.fits[count - 1], self.grow(&self.fits[count - 1])?);
-            let (smaller, law) = (
-                self.fitter.remeasured(&self.coordinates, smaller)?,
-                self.coordinates.law(&grown.position),
-            );
-            let is_better = branches.is_some() || grown.resolves(&smaller, terms, &law)?;
-            let fit = self.converge(terms, grown.position)?;
-            self.fits.push(fit);
-            if !is_better {
-                break;
+            match self.add_branch(terms, is_given) {
+                Ok(true) => self.chosen = count,
+                Ok(false) => break,
+                Err(Diverged) if is_given => return Err(Diverged),
+                Err(Diverged) => {
+                    let trial = counted(count, "branch", "branches");
+                    self.notices.add(SweepWarning::TrialFailed { trial });
+                    break;
+                }
             }
-            self.chosen = count;
         }
         Ok(())
+    }
+
+    /// Adds a fit with one branch more than the last, and says whether it is the better law. That of a
+    /// number that `is_given` always is.
+    fn add_branch(&mut self, terms: &Terms, is_given: bool) -> Result<bool, Diverged> {
+        let smaller = self.fits.last().expect("the elastic fit comes first");
+        let grown = self.grow(smaller)?;
+        let smaller = self.fitter.remeasured(&self.coordinates, smaller)?;
+        let is_better =
+            is_given || grown.resolves(&smaller, terms, &self.coordinates.law(&grown.position))?;
+        // A fit that fails halfway must not leave its corrections in the fitter of the smaller law.
+        let mut fitter = self.fitter.clone();
+        self.fits.push(fitter.converge(terms, &self.coordinates, grown.position)?);
+        self.fitter = fitter;
+        Ok(is_better)
     }
 
     /// The best of several fits with one more branch. It fails only if all of them do.

@@ -2,7 +2,7 @@
 
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::parametrisation::Parametrisation;
-use super::shift_coordinates::ShiftCoordinates;
+use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{
     Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, time_span,
@@ -51,6 +51,11 @@ impl ClassicalCoordinates {
     /// The number of coordinates before those of the branches.
     fn head(&self) -> usize {
         self.spring() + self.shift.as_ref().map_or(0, ShiftCoordinates::count)
+    }
+
+    /// Whether the shift is the user's, which no fit may change.
+    pub fn holds_shift(&self) -> bool {
+        self.shift.as_ref().is_some_and(|shift| shift.kind == ShiftKind::Given)
     }
 
     /// Takes the times that `terms` cover with the shift at `position`.

@@ -47,6 +47,9 @@ pub(super) fn from_classical(
     }
     .with_kinematics(kinematics);
     let mut sizes = model.clone();
+    if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
+        shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
+    }
     let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
         Quadratic { moduli, amplitude, kinematics }.fill(network, sizes, random.as_deref_mut());
     };

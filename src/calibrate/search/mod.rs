@@ -31,6 +31,7 @@ use std::sync::Arc;
 
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
+pub(super) use baseline::BranchCount;
 pub(super) use bulk::Bulk;
 use initial_weights::InitialWeights;
 use marquardt::{Fit, descend};
@@ -76,12 +77,17 @@ impl<'a> Search<'a> {
         units: ModelUnits,
         kinematics: Kinematics,
         temperatures: Option<&Temperatures>,
-        settings: &'a Settings,
+        (settings, branches): (&'a Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self> {
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
-        let Opening { terms, reduction, baseline, is_rig_settled } =
-            Opening::new(terms, (kinematics, bulk), temperatures, settings, cancellation)?;
+        let Opening { terms, reduction, baseline, is_rig_settled } = Opening::new(
+            terms,
+            (kinematics, bulk),
+            temperatures,
+            (settings, branches),
+            cancellation,
+        )?;
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));
@@ -97,9 +103,11 @@ impl<'a> Search<'a> {
             coarse,
             fine,
         };
-        let branches = |index| search.baseline.classical(search.fit_of(index)).prony.branches.len();
-        let most_branches = (0..settings.starts).map(branches).max();
-        settings.check_size(most_branches.unwrap_or(0))?;
+        for index in 0..search.needed_starts() {
+            let classical = search.baseline.classical(search.fit_of(index));
+            settings
+                .check_size(classical.prony.branches.len(), &search.branch_widths(&classical))?;
+        }
         Ok(search)
     }
 
@@ -251,7 +259,9 @@ impl Calibration for Search<'_> {
     }
 
     fn finish(&self, starts: &[Start], monitor: &dyn Monitor) -> Result<(Model, Findings)> {
-        finish::finish(self, starts, monitor)
+        let (model, mut findings) = finish::finish(self, starts, monitor)?;
+        findings.notices.add_all(self.baseline.notices.clone());
+        Ok((model, findings))
     }
 
     fn finishing_work(&self) -> f64 {

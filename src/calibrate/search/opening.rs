@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::baseline::Baseline;
+use super::baseline::{Baseline, BranchCount};
 use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
@@ -33,24 +33,36 @@ impl<'a> Opening<'a> {
         mut terms: Vec<Arc<dyn DataTerm + 'a>>,
         (kinematics, bulk): (Kinematics, Bulk),
         temperatures: Option<&Temperatures>,
-        settings: &Settings,
+        (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
-        if !spectrum::is_needed(&terms, temperatures, settings.branches) {
-            return Self::in_turns(terms, (kinematics, bulk), temperatures, settings, cancellation);
+        if !spectrum::is_needed(&terms, temperatures, branches) {
+            return Self::in_turns(
+                terms,
+                (kinematics, bulk),
+                temperatures,
+                (settings, branches),
+                cancellation,
+            );
         }
         // A spectrum costs too much to be found twice, so each rig is surveyed with a law of its own test.
-        let (alone, mut is_rig_settled) = (Settings { branches: None, ..settings.clone() }, true);
+        let (alone, mut is_rig_settled) =
+            (Settings { branches: None, max_branches: None, ..settings.clone() }, true);
         for term in terms.iter_mut().filter(|term| !term.flaws().is_empty()) {
-            let mut own =
-                Self::in_turns(vec![term.clone()], (kinematics, bulk), None, &alone, cancellation)?;
+            let mut own = Self::in_turns(
+                vec![term.clone()],
+                (kinematics, bulk),
+                None,
+                (&alone, BranchCount::of(&alone)),
+                cancellation,
+            )?;
             is_rig_settled &= own.is_rig_settled;
             *term = own.terms.remove(0);
         }
         let (reduction, coordinates) =
             (Reduction::new(&terms, true), ClassicalCoordinates::new(&terms, kinematics, bulk));
         let fitter = fitter(&terms, &reduction, cancellation);
-        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, settings.branches)?;
+        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, branches)?;
         Ok(Self { terms, reduction, baseline, is_rig_settled })
     }
 
@@ -59,7 +71,7 @@ impl<'a> Opening<'a> {
         terms: Vec<Arc<dyn DataTerm + 'a>>,
         (kinematics, bulk): (Kinematics, Bulk),
         temperatures: Option<&Temperatures>,
-        settings: &Settings,
+        (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
         let (reduction, first) =
@@ -70,7 +82,7 @@ impl<'a> Opening<'a> {
                 first.clone(),
                 fitter(terms, &reduction, cancellation),
                 temperatures,
-                settings.branches,
+                branches,
             )
         };
         let mut terms = survey::with_delays(terms, &first.law(&first.elastic()))?;

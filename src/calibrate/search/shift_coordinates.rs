@@ -1,5 +1,6 @@
 //! The coordinates in which Gauss-Newton moves a temperature shift.
 
+use crate::calibrate::ShiftChoice;
 use crate::calibrate::temperatures::Temperatures;
 use crate::material::{Shift, ShiftForm};
 
@@ -15,6 +16,8 @@ const MOST_KNOTS: usize = 16;
 /// From the simplest to the most flexible.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum ShiftKind {
+    /// From the user's table, with no coordinate.
+    Given,
     Arrhenius,
     Wlf,
     Spline,
@@ -29,10 +32,24 @@ pub(super) struct ShiftCoordinates {
 }
 
 impl ShiftCoordinates {
-    /// Each kind that has fewer parameters than there are temperatures, the simplest first.
+    /// The kinds to choose among, the simplest first: the one that is given or asked for, or else each that
+    /// has fewer parameters than there are temperatures.
     pub fn candidates(tested: &Temperatures) -> Vec<Self> {
-        let kinds = [ShiftKind::Arrhenius, ShiftKind::Wlf, ShiftKind::Spline].into_iter();
-        kinds.take(tested.count - 1).map(|kind| Self { kind, tested: tested.clone() }).collect()
+        use ShiftKind::*;
+        let kinds = match tested.form {
+            _ if tested.given.is_some() => &[Given],
+            ShiftChoice::Arrhenius => &[Arrhenius],
+            ShiftChoice::Wlf => &[Wlf],
+            ShiftChoice::Smooth => &[Spline],
+            ShiftChoice::Auto => &[Arrhenius, Wlf, Spline][..(tested.count - 1).min(3)],
+        };
+        kinds.iter().map(|&kind| Self { kind, tested: tested.clone() }).collect()
+    }
+
+    /// The kind that is fitted first on the way to this one. A spline starts from WLF's curve.
+    pub fn first_fitted(&self) -> Self {
+        let kind = if self.kind == ShiftKind::Spline { ShiftKind::Wlf } else { self.kind };
+        Self { kind, ..self.clone() }
     }
 
     fn span(&self) -> f64 {
@@ -41,6 +58,7 @@ impl ShiftCoordinates {
 
     pub fn count(&self) -> usize {
         match self.kind {
+            ShiftKind::Given => 0,
             ShiftKind::Arrhenius => 1,
             ShiftKind::Wlf => 2,
             ShiftKind::Spline => (1 + (self.span() / KELVINS).ceil() as usize)
@@ -57,6 +75,9 @@ impl ShiftCoordinates {
     pub fn shift(&self, position: &[f64]) -> Shift {
         let Temperatures { reference, range, .. } = self.tested;
         let form = match self.kind {
+            ShiftKind::Given => {
+                return self.tested.given.clone().expect("this kind is that of a given shift");
+            }
             ShiftKind::Arrhenius => ShiftForm::Arrhenius { activation_energy: 1.0 },
             ShiftKind::Wlf => {
                 let c2 = (reference - range[0]).max(0.0) + self.span() * position[1].exp();
@@ -101,6 +122,9 @@ impl ShiftCoordinates {
 
     /// A spline's slope changes gradually.
     pub fn prior(&self, at: &[f64]) -> Vec<f64> {
+        if at.is_empty() {
+            return Vec::new();
+        }
         let mut prior = vec![(at[0] - USUAL_SLOPE.ln()) / 2.0];
         match self.kind {
             ShiftKind::Spline => prior.extend(at.windows(2).map(|pair| (pair[1] - pair[0]) / 0.7)),

@@ -8,6 +8,7 @@ use std::f64::consts::LN_10;
 
 use rayon::prelude::*;
 
+use super::baseline::BranchCount;
 use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
@@ -19,6 +20,7 @@ use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms};
 use crate::material::Diverged;
+use crate::notice::{Notices, SweepWarning};
 
 /// Of laying out the branches and fitting them.
 const MOST_ROUNDS: usize = 4;
@@ -36,6 +38,12 @@ struct Spectrum {
     fit: Fit,
 }
 
+impl Spectrum {
+    fn branches(&self) -> usize {
+        self.coordinates.spectrum(&self.fit.position).1.len()
+    }
+}
+
 /// Some tests, and how many branches they get.
 #[derive(Clone, Copy)]
 struct Problem<'a> {
@@ -49,10 +57,10 @@ struct Problem<'a> {
 pub(super) fn is_needed(
     terms: &Terms,
     temperatures: Option<&Temperatures>,
-    branches: Option<usize>,
+    branches: BranchCount,
 ) -> bool {
     let has_sweeps = terms.iter().any(|term| !term.loading().coverage.histories);
-    branches != Some(0) && (has_sweeps || temperatures.is_some())
+    branches.most > 0 && (has_sweeps || temperatures.is_some())
 }
 
 /// The best fit and, if that is poor and has few branches, one with more. Leaves their coordinates in
@@ -62,7 +70,8 @@ pub(super) fn fit(
     coordinates: &mut ClassicalCoordinates,
     fitter: &mut Fitter,
     temperatures: Option<&Temperatures>,
-    branches: Option<usize>,
+    count: BranchCount,
+    notices: &mut Notices,
 ) -> Result<Vec<Fit>, Diverged> {
     // Each fit starts close to its end, so that one more anchoring is enough.
     fitter.effort.rounds = fitter.effort.rounds.min(2);
@@ -78,6 +87,7 @@ pub(super) fn fit(
     let sweeps = &terms[histories..];
     let is_guided =
         histories > 0 && !sweeps.is_empty() && temperatures.is_none_or(|all| all.are_swept);
+    let branches = count.given;
     let all = Problem { terms, fitter, per_decade: 1.0, branches };
     let mut best = if is_guided {
         let (fitter, mut held) = (&Fitter::rough(sweeps), coordinates.clone());
@@ -94,6 +104,7 @@ pub(super) fn fit(
         all.with_best_shift(coordinates, &shifts)?
     };
     if fitter.is_cut_short() {
+        best = all.limit(best, count.most)?;
         *coordinates = best.coordinates;
         return Ok(vec![best.fit]);
     }
@@ -112,6 +123,10 @@ pub(super) fn fit(
             wider = Some(best.fit.clone());
         }
         best = all.merge(best, lowest, 1);
+        if best.branches() > count.most {
+            (best, wider) = (all.limit(best, count.most)?, None);
+        }
+        wider = wider.filter(|own| best.coordinates.spectrum(&own.position).1.len() <= count.most);
     }
     if is_bulk_measured && !fitter.is_cut_short() {
         let (mut relaxing, elastic) = (best.coordinates.clone(), &best.fit);
@@ -133,7 +148,11 @@ pub(super) fn fit(
         }
     }
     *coordinates = best.coordinates;
-    let fit = fitter.converge(terms, coordinates, best.fit.position)?;
+    let fit =
+        fitter.converge(terms, coordinates, best.fit.position.clone()).unwrap_or_else(|Diverged| {
+            notices.add(SweepWarning::TrialFailed { trial: "the last corrections".into() });
+            best.fit
+        });
     let wider = wider.filter(|wider| wider.position.len() > fit.position.len());
     Ok([fit].into_iter().chain(wider).collect())
 }
@@ -145,9 +164,13 @@ impl Problem<'_> {
         plain: &ClassicalCoordinates,
         shifts: &[ShiftCoordinates],
     ) -> Result<Spectrum, Diverged> {
-        let Some(first) = shifts.iter().rfind(|shift| shift.kind != ShiftKind::Spline) else {
+        let Some(first) = &shifts.last().map(ShiftCoordinates::first_fitted) else {
             return self.settle(plain.clone(), plain.elastic());
         };
+        if first.kind == ShiftKind::Given {
+            let (coordinates, position) = plain.with_shift(&plain.elastic(), first, &[]);
+            return self.settle(coordinates, position);
+        }
         // The spectrum stretches with the shift, which makes for local minima.
         let guesses = [0.6 * USUAL_SLOPE, 1.6 * USUAL_SLOPE].into_par_iter().filter_map(|slope| {
             let (coordinates, position) =
@@ -237,6 +260,20 @@ impl Problem<'_> {
             equilibrium,
             moduli.into_iter().zip(times).map(Into::into),
         )
+    }
+
+    /// Merges the most alike neighbours until `most` branches remain. The others move after every few, so
+    /// that they spread over the times that the merged ones covered.
+    fn limit(self, mut spectrum: Spectrum, most: usize) -> Result<Spectrum, Diverged> {
+        while spectrum.branches() > most {
+            let Spectrum { coordinates, fit } = &mut spectrum;
+            let (equilibrium, mut branches) = coordinates.spectrum(&fit.position);
+            (0..(branches.len() - most).div_ceil(3))
+                .for_each(|_| merge_nearest(equilibrium, &mut branches));
+            let position = coordinates.with_spectrum(&fit.position, equilibrium, branches);
+            *fit = self.fitter.refit(coordinates, position)?;
+        }
+        Ok(spectrum)
     }
 
     /// Merges the most alike neighbours, many at a time and then fewer, while the squares stay near

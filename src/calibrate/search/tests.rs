@@ -28,6 +28,8 @@ enum Fault {
     /// The Jacobian has the wrong sign, so that every step leads uphill.
     Uphill,
     Slopes,
+    /// No law with a second branch can be solved.
+    SecondBranch,
 }
 
 /// A data term or a response that is sound but for its fault.
@@ -109,7 +111,8 @@ impl Kernel for Faulty<Arc<dyn Response>> {
 
 impl Response for Faulty<Arc<dyn Response>> {
     fn values(&self, law: &Law) -> Solved<Matrix> {
-        self.0.values(law)
+        let fails = self.1 == Fault::SecondBranch && law.small_strain().branches.len() > 1;
+        if fails { Err(Diverged) } else { self.0.values(law) }
     }
 
     fn jacobian_products(&self, law: &Law, changes: &[&Matrix]) -> Solved<Matrix> {
@@ -149,7 +152,7 @@ fn search_with(
         data[0].units.model_units(),
         Kinematics::Small,
         None,
-        settings,
+        (settings, BranchCount::of(settings)),
         &Default::default(),
     )?;
     let mut starts = starts(&search, settings);
@@ -170,7 +173,7 @@ fn descent_with(fault: Fault, iterations: usize) -> Fit {
         data[0].units.model_units(),
         Kinematics::Small,
         None,
-        &settings,
+        (&settings, BranchCount::of(&settings)),
         &Default::default(),
     );
     let baseline = sound.unwrap().baseline;
@@ -215,6 +218,16 @@ fn a_descent_has_levelled_off_only_if_it_gained_less_than_a_standard_deviation()
         let losses = vec![last * (gain / observations).exp(), last];
         assert_eq!(Fit { losses, ..fit.clone() }.has_levelled_off(), expected);
     }
+}
+
+#[test]
+fn an_extra_branch_that_fails_is_named_and_does_not_cost_the_law() {
+    let (data, settings) = (noisy_linear(), Settings { law: LawChoice::Linear, ..quick(1) });
+    let [sound, kept] = [Fault::None, Fault::SecondBranch]
+        .map(|fault| search_with(&data, &settings, fault, |_| ()).unwrap());
+    assert_eq!(kept.small_strain, sound.small_strain);
+    assert_eq!(warnings(&kept), [("trial-failed", None)]);
+    assert!(says(&kept, "with 2 branches"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A law against DMA sweeps: the master curve, each isotherm's own shift, and whether they superpose.
+//! A law against sweeps: the master curve, each isotherm's own shift, and whether they superpose.
 
 use super::Sweep;
 use super::response::SweepResponse;
@@ -23,11 +23,12 @@ impl Sweep<'_> {
         let mean = response.means(&response.logarithms(&moduli))[(0, 0)];
         let level = response.level_share.map(|share| (-mean * (1.0 - share * share)).exp());
         let (factor, mut moduli) = (level.unwrap_or(1.0), moduli.into_iter());
+        let count = test.kind.moduli();
         let isotherms = test.isotherms.iter().map(|points| {
             let fit = |(point, moduli): (&SweepPoint, [f64; 2])| PointFit {
                 reduced_frequency: point.reduced_frequency(law.shift.as_ref()),
-                measured: point.moduli.to_vec(),
-                predicted: moduli.map(|modulus| factor * modulus).to_vec(),
+                measured: point.moduli[..count].to_vec(),
+                predicted: moduli[..count].iter().map(|modulus| factor * modulus).collect(),
             };
             let total: Option<f64> = points.iter().map(|point| point.temperature).sum();
             let temperature = total.map(|total| total / points.len() as f64);
@@ -47,26 +48,30 @@ impl Sweep<'_> {
         let scatter = self.mismatch(&isotherms).filter(|_| law.shift.is_some());
         notices
             .add_all(scatter.map(|scatter| SweepWarning::NotThermorheologicallySimple { scatter }));
-        SweepFit { name, mode, notices, level, isotherms }
+        SweepFit { name, kind: test.kind, mode, notices, level, isotherms }
     }
 
     /// The decades by which an isotherm would have to move to fit best.
     fn further_shift(&self, law: &Law, points: &[SweepPoint], level: f64) -> f64 {
-        let squares = |decades: f64| {
+        let squares = |steps: i32| {
             let moved = |point: &SweepPoint| SweepPoint {
-                frequency: point.frequency * 10_f64.powf(decades),
+                frequency: point.frequency * 10_f64.powf(f64::from(steps) / 100.0),
                 moduli: point.moduli.map(|modulus| modulus / level),
                 ..*point
             };
-            let points = points.iter().map(moved).collect();
-            let response = SweepResponse { points, level_share: None, ..self.response };
+            let (points, weights) =
+                (points.iter().map(moved).collect(), self.response.weights.clone());
+            let response = SweepResponse { points, weights, level_share: None, ..self.response };
             response.weighted(&response.logarithms(&response.moduli(law)), 0.0).squared_norm()
         };
-        let trials = (-STEPS..=STEPS).map(|step| f64::from(step) / 100.0);
-        trials
-            .map(|at| (squares(at), at))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(0.0, |best| best.1)
+        // Among shifts that fit alike, as on a plateau, the smallest is taken.
+        let best = |trials: Vec<i32>| {
+            let scored = trials.into_iter().map(|steps| (squares(steps), steps));
+            let least = scored.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.abs().cmp(&b.1.abs())));
+            least.map_or(0, |(_, steps)| steps)
+        };
+        let coarse = best((-STEPS..=STEPS).step_by(10).collect());
+        f64::from(best(((coarse - 9).max(-STEPS)..=(coarse + 9).min(STEPS)).collect())) / 100.0
     }
 
     /// The relative difference between isotherms where they overlap, if it is clearly more than noise.

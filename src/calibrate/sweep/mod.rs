@@ -1,13 +1,17 @@
-//! DMA sweeps as a data term, through the law's linearisation at rest.
+//! Sweeps as a data term, through the law's linearisation at rest.
 //!
-//! The moduli span decades, so their logarithms are compared: a row for the storage and one for the loss
-//! modulus, each `1 + ln(predicted / measured)` against a target of one.
+//! The moduli span decades, so their logarithms are compared: a row for each modulus that is measured,
+//! holding `1 + ln(predicted / measured)` against a target of one.
 
 mod fit;
+mod modes;
 mod response;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
+pub(super) use modes::implausible_poisson;
 use response::SweepResponse;
 
 use super::rig::Source;
@@ -36,15 +40,22 @@ impl<'a> Sweep<'a> {
     /// `has_free_level` where other tests fix the level of the moduli.
     pub fn new(test: &'a SweepTest, has_free_level: bool) -> Self {
         let points: Vec<_> = test.points().copied().collect();
-        let weights = test.noise().map(|noise| 1.0 / effective_noise(noise, 1.0, points.len()));
+        let weight = |noise| 1.0 / effective_noise(noise, 1.0, points.len());
+        let weights: Vec<f64> = test.noise().into_iter().map(weight).collect();
         // A normal prior on the level leaves this share of the weighted mean of the residuals.
-        let information = points.len() as f64 * (weights[0].powi(2) + weights[1].powi(2));
+        let information = points.len() as f64 * weights.iter().map(|own| own.powi(2)).sum::<f64>();
         let level_share =
             has_free_level.then(|| (1.0 + information * CLAMPING.powi(2)).sqrt().recip());
-        let target = Matrix::from_fn(2, points.len(), |row, _| weights[row]);
+        let target = Matrix::from_fn(weights.len(), points.len(), |row, _| weights[row]);
         Self {
             test,
-            response: SweepResponse { mode: test.mode, points, weights, level_share },
+            response: SweepResponse {
+                kind: test.kind,
+                mode: test.mode,
+                points,
+                weights,
+                level_share,
+            },
             target,
         }
     }
@@ -68,6 +79,10 @@ impl DataTerm for Sweep<'_> {
         1.0
     }
 
+    fn weight(&self) -> f64 {
+        self.test.weight
+    }
+
     fn scale(&mut self, factor: f64) {
         let values = self.response.weights.iter_mut().chain(self.target.values_mut());
         values.for_each(|value| *value *= factor);
@@ -87,7 +102,7 @@ impl DataTerm for Sweep<'_> {
         }
     }
 
-    /// An oscillation probes times near `1/ω`.
+    /// An oscillation probes times near `1/ω`, and a step those at which it was read.
     fn time_span(&self, shift: Option<&Shift>) -> [f64; 2] {
         range(self.test.points().map(|at| 1.0 / at.reduced_frequency(shift)))
     }

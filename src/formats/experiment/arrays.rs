@@ -26,7 +26,7 @@ pub(crate) fn of_arrays(
         let key = if name == "displacements" && !is_nodal { "files" } else { "file" };
         let tables = match (name.as_str(), value) {
             ("displacements" | "forces", table) => std::slice::from_mut(table),
-            ("curve" | "dma", Value::Array(tables)) => tables,
+            ("curve" | "dma" | "relaxation" | "creep", Value::Array(tables)) => tables,
             _ => continue,
         };
         for table in tables.iter_mut().filter_map(Value::as_table_mut) {

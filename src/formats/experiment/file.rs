@@ -8,8 +8,9 @@ use super::curve::CurveKeys;
 use super::description::{
     BoundaryKeys, Description, DisplacementKeys, ForceKeys, MeshKeys, UNKNOWN_THICKNESS,
 };
+use super::shift::ShiftKeys;
 use super::sweep::SweepKeys;
-use crate::experiment::{Tolerances, check_substeps};
+use crate::experiment::{SweepKind, Tolerances, check_substeps};
 use crate::formats::table::{self, Fits, Options, Table};
 use crate::formats::temperature::Stated;
 use crate::formats::versioned_toml;
@@ -40,6 +41,11 @@ struct Keys {
     curve: Vec<CurveKeys>,
     #[serde(default)]
     dma: Vec<SweepKeys>,
+    #[serde(default)]
+    relaxation: Vec<SweepKeys>,
+    #[serde(default)]
+    creep: Vec<SweepKeys>,
+    shift: Option<ShiftKeys>,
 }
 
 /// What holds for all tests of a file.
@@ -61,6 +67,7 @@ pub(super) struct ExperimentFile {
     pub field: Option<Description>,
     pub curves: Vec<CurveKeys>,
     pub sweeps: Vec<SweepKeys>,
+    pub shift: Option<ShiftKeys>,
 }
 
 impl Common {
@@ -117,13 +124,25 @@ impl ExperimentFile {
             boundary,
             curve,
             dma,
+            relaxation,
+            creep,
+            shift,
             ..
         } = keys;
+        let mut sweeps = Vec::new();
+        for (kind, mut tables) in SweepKind::ALL.into_iter().zip([dma, relaxation, creep]) {
+            tables.iter_mut().for_each(|keys| keys.kind = kind);
+            sweeps.append(&mut tables);
+        }
+        if shift.is_some() && displacements.is_none() && curve.is_empty() && sweeps.is_empty() {
+            return Err(Error::input("there are shift factors, but no test")
+                .remedy("add the master curve that they belong to, as a [[dma]], [[relaxation]] or [[creep]]"));
+        }
         let has_field = displacements.is_some()
             || forces.is_some()
             || mesh.is_some()
             || !boundary.is_empty()
-            || (curve.is_empty() && dma.is_empty());
+            || (curve.is_empty() && sweeps.is_empty());
         if !has_field && state == Some(PlaneState::PlaneStrain) {
             return Err(Error::of_key("state", "applies to a full-field test only")
                 .remedy("give a curve `mode = \"planar\"` if its width is held"));
@@ -157,7 +176,7 @@ impl ExperimentFile {
             };
             description.check_sources().map(|()| description)
         };
-        Ok(Self { field: has_field.then(field).transpose()?, common, curves: curve, sweeps: dma })
+        Ok(Self { field: has_field.then(field).transpose()?, common, curves: curve, sweeps, shift })
     }
 }
 

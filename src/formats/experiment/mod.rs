@@ -12,6 +12,7 @@ mod names;
 mod native;
 mod nodal;
 mod origins;
+mod shift;
 mod steering;
 mod sweep;
 #[cfg(test)]
@@ -29,7 +30,7 @@ use forces::ForceTable;
 
 use super::table::SheetKey;
 use crate::Result;
-use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup};
+use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup, ShiftTable};
 use crate::notice::{Notices, ReadingWarning};
 
 /// An error without a file of its own concerns the experiment file.
@@ -48,7 +49,9 @@ fn assemble(
     motion: Option<Motion>,
     keeps_clocks: bool,
 ) -> Result<Experiment> {
-    let ExperimentFile { common, field, curves, sweeps } = file;
+    let ExperimentFile { common, field, curves, sweeps, shift } = file;
+    let shift_table = shift.map(|keys| keys.read(&common)).transpose()?;
+    let master = shift_table.as_ref().and_then(ShiftTable::reference);
     let mut taken: Vec<String> = field.iter().map(|_| common.name.clone()).collect();
     // A curve or a sweep goes by the name of its file, with a number if another has that name.
     let mut name = |given: &Option<String>, file: &str, sheet: &Option<SheetKey>| {
@@ -62,13 +65,15 @@ fn assemble(
     let curves =
         curves.iter().map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common));
     let curves = curves.collect::<Result<_>>()?;
-    let sweeps =
-        sweeps.iter().map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common));
+    let sweeps = sweeps
+        .iter()
+        .map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common, master));
     let sweeps = sweeps.collect::<Result<_>>()?;
     let field = field
         .map(|description| recording(description, motion, keeps_clocks)?.build())
         .transpose()?;
-    Ok(Experiment::new(common.name, common.units, field, curves, sweeps))
+    Ok(Experiment::new(common.name, common.units, field, curves, sweeps)
+        .with_shift_table(shift_table))
 }
 
 fn recording(

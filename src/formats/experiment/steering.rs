@@ -1,6 +1,6 @@
 //! The keys by which users choose the rows of a curve or a sweep, and state the units of its columns.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
@@ -86,14 +86,16 @@ impl ColumnUnits {
     /// `columns` holds each key that names a column of this test, with the column's name.
     pub fn apply(&self, table: &mut Table, columns: &[(&str, &str)]) -> Result<()> {
         for (key, unit) in &self.0 {
-            let Some((_, name)) = columns.iter().find(|(own, _)| own == key) else {
-                let keys: Vec<_> = columns.iter().map(|(key, _)| format!("`{key}`")).collect();
+            if columns.iter().all(|(own, _)| own != key) {
+                let keys: BTreeSet<_> = columns.iter().map(|(key, _)| format!("`{key}`")).collect();
                 return Err(Error::input(format!(
                     "`{key}` in `column_units` names no column of this test"
                 ))
-                .remedy(format!("use one of {}", keys.join(", "))));
-            };
-            table.override_unit(name, unit)?;
+                .remedy(format!("use one of {}", Vec::from_iter(keys).join(", "))));
+            }
+            for (_, name) in columns.iter().filter(|(own, _)| own == key) {
+                table.override_unit(name, unit)?;
+            }
         }
         Ok(())
     }

@@ -1,38 +1,56 @@
-//! Telling from the names and units of its columns whether a table is a curve or a DMA sweep.
+//! Telling from the names and units of its columns whether a table is a curve, a sweep or a list of
+//! shift factors.
 
 mod curve;
-mod sweep;
+pub(crate) mod shift;
+pub(crate) mod sweep;
 
 use super::table::{Column, Table};
 use super::temperature;
+use crate::experiment::SweepKind;
 
 /// The experiment file's table for a test, and each of its keys with the column that it names.
 #[derive(Debug, Clone)]
 pub(crate) struct Roles {
     pub is_curve: bool,
+    /// `None` for a curve and for shift factors.
+    pub sweep: Option<SweepKind>,
     pub keys: Vec<(&'static str, String)>,
 }
 
 impl Roles {
-    /// `None` if the table is neither.
+    /// `None` if the table is none of these. A modulus beside stress and strain is derived from them, so
+    /// such a table is a curve.
     pub fn of(table: &Table) -> Option<Self> {
-        let (is_curve, mut keys) = match sweep::columns(table) {
-            Some(keys) => (false, keys),
-            None => (true, curve::columns(table)?),
+        let named = |(key, column): (_, &Column)| (key, table.name_of(column).to_owned());
+        let (is_curve, sweep, mut keys) = if let Some(keys) = sweep::of_dma(table) {
+            (false, Some(SweepKind::Dma), keys)
+        } else if let Some(keys) = curve::columns(table) {
+            (true, None, keys.into_iter().map(named).collect())
+        } else if let Some((kind, keys)) = sweep::of_step(table) {
+            (false, Some(kind), keys)
+        } else {
+            (false, None, shift::columns(table)?)
         };
-        keys.extend(temperature::find_column(table).map(|column| ("temperature", column)));
-        let keys = keys.into_iter().map(|(key, column)| (key, table.name_of(column).to_owned()));
-        Some(Self { is_curve, keys: keys.collect() })
+        let temperatures =
+            if is_curve { temperature::find_column(table) } else { sweep::temperatures(table) };
+        keys.extend(temperatures.map(|column| named(("temperature", column))));
+        Some(Self { is_curve, sweep, keys })
     }
 
     /// Why a table is no test, as a clause such as "a curve needs a column of force or stress".
     pub fn lacks(table: &Table) -> String {
-        format!("a curve needs {}", curve::lacks(table))
+        sweep::lacks(table)
+            .map_or_else(|| format!("a curve needs {}", curve::lacks(table)), str::to_owned)
+    }
+
+    pub fn is_shift_table(&self) -> bool {
+        !self.is_curve && self.sweep.is_none()
     }
 
     /// The table of the experiment file that describes such a test.
     pub fn table_name(&self) -> &'static str {
-        if self.is_curve { "curve" } else { "dma" }
+        self.sweep.map_or(if self.is_curve { "curve" } else { "shift" }, SweepKind::name)
     }
 
     pub fn has(&self, key: &str) -> bool {

@@ -1,35 +1,347 @@
-//! The columns of a DMA sweep.
+//! The columns of a sweep, and what its file says of how the specimen was deformed.
 
 use super::{first, says};
-use crate::formats::table::{Column, Table};
+use crate::experiment::SweepKind;
+use crate::formats::table::vocabulary::{FORCE, TIME};
+use crate::formats::table::{Column, Table, key};
+use crate::formats::{dynamic, log, temperature};
+use crate::material::SweepMode;
+use crate::units::Dimension;
 
-pub(super) fn columns(table: &Table) -> Option<Vec<(&'static str, &Column)>> {
-    let primes = |column: &Column| -> usize {
-        let marks = column.heading.name.chars().skip(1).map(|c| match c {
-            '\'' | '′' | '’' => 1,
-            '"' | '″' => 2,
-            _ => 0,
-        });
-        marks.sum()
+const MODULUS: [&str; 6] = ["modul", "модул", "模量", "弾性率", "탄성률", "탄성율"];
+const STORAGE: [&str; 9] = [
+    "stor",
+    "speicher",
+    "conservation",
+    "almacenamiento",
+    "elasticcomponent",
+    "накоплен",
+    "储能",
+    "貯蔵",
+    "저장",
+];
+const LOSS: [&str; 10] = [
+    "loss",
+    "verlust",
+    "perte",
+    "perdida",
+    "viscous",
+    "потер",
+    "损耗",
+    "損失",
+    "손실",
+    "doubleprime",
+];
+const LOSS_FACTOR: [&str; 7] = [
+    "lossfactor",
+    "losstangent",
+    "verlustfaktor",
+    "dampingfactor",
+    "facteurdeperte",
+    "损耗因子",
+    "損失正接",
+];
+const PHASE: [&str; 5] = ["phase", "lossangle", "verlustwinkel", "相位", "位相"];
+const MAGNITUDE: [&str; 5] = ["complex", "komplex", "magnitude", "betrag", "复数"];
+const COMPLIANCE: [&str; 4] = ["compliance", "nachgiebig", "complaisance", "柔量"];
+const CREEP: [&str; 4] = ["creep", "kriech", "fluage", "蠕变"];
+const RELAXATION: [&str; 2] = ["relax", "松弛"];
+/// Other quantities that have a storage part, a loss part or a magnitude.
+const NO_MODULI: [&str; 4] = ["viscosit", "viskosit", "stiffness", "steifigkeit"];
+
+/// Words in the names of columns, and in the lines above them, that tell the mode.
+const SHEAR: [&str; 5] = ["shear", "schub", "torsion", "cisaillement", "剪切"];
+const TENSION: [&str; 11] = [
+    "tension",
+    "tensile",
+    "young",
+    "extensional",
+    "flexur",
+    "bending",
+    "cantilever",
+    "compress",
+    "zug",
+    "biege",
+    "filmclamp",
+];
+const TORQUE: [&str; 3] = ["torque", "drehmoment", "扭矩"];
+const RHEOMETER: [&str; 6] =
+    ["parallelplate", "plateplate", "cone", "couette", "concentric", "platteplatte"];
+/// The lines above a table that describe the fixture.
+const FIXTURE: [&str; 9] = [
+    "geometr",
+    "clamp",
+    "fixture",
+    "measuringsystem",
+    "messsystem",
+    "holder",
+    "deformation",
+    "testtype",
+    "mode",
+];
+
+/// What a column of a sweep holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    Frequency,
+    Storage,
+    Loss,
+    TanDelta,
+    Magnitude,
+    Phase,
+    Time,
+    /// The relaxation or the creep modulus.
+    Modulus,
+    Compliance,
+}
+
+impl Quantity {
+    /// The key that names its column.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Frequency => "frequency",
+            Self::Storage => "storage",
+            Self::Loss => "loss",
+            Self::TanDelta => "tan_delta",
+            Self::Magnitude => "magnitude",
+            Self::Phase => "phase",
+            Self::Time => "time",
+            Self::Modulus => "modulus",
+            Self::Compliance => "compliance",
+        }
+    }
+
+    /// The name of the first column that holds it. Columns for several frequencies, such as `E'(1 Hz)`
+    /// and `E'(10 Hz)`, share the name without those.
+    pub fn name_in(self, table: &Table) -> Option<String> {
+        let column = first(table, &|column| self.is_in(column))?;
+        let family =
+            dynamic::split_frequency(&column.heading.name).filter(|_| self != Self::Frequency);
+        Some(family.map_or_else(|| table.name_of(column).to_owned(), |(_, rest)| rest))
+    }
+
+    fn is_in(self, column: &Column) -> bool {
+        let heading = &column.heading;
+        let unit = heading.unit.as_deref().unwrap_or_default().to_lowercase();
+        let name =
+            dynamic::split_frequency(&heading.name).map_or(heading.key(), |(_, rest)| key(&rest));
+        let is = |names: &[&str]| names.contains(&&*name);
+        // A prime or a star marks a modulus only after its symbol, since η, J and K bear them too.
+        let is_symbol =
+            !heading.name.starts_with(['η', 'J', 'D', 'K', 'ε', 'σ']) && !name.starts_with("eta");
+        let is_modulus = || {
+            is_symbol
+                && !says(column, &NO_MODULI)
+                && [Self::TanDelta, Self::Phase, Self::Compliance]
+                    .iter()
+                    .all(|other| !other.is_in(column))
+        };
+        match self {
+            Self::Frequency => {
+                let is_named =
+                    says(column, &["freq", "omega", "ω", "частот", "频率", "周波数", "주파수"])
+                        || is(&["f"]);
+                (is_named || ["hz", "rad/s"].contains(&&*unit))
+                    && dynamic::split_frequency(&heading.name).is_none()
+            }
+            Self::Storage => {
+                let is_named = says(column, &STORAGE)
+                    || is(&["ep", "gp", "eprime", "gprime", "elasticmodulus"]);
+                (is_named || primes(column) == 1) && is_modulus()
+            }
+            Self::Loss => {
+                (says(column, &LOSS) || is(&["epp", "gpp"]) || primes(column) == 2) && is_modulus()
+            }
+            Self::TanDelta => {
+                name.starts_with("tan") && !name.starts_with("tangent")
+                    || says(column, &LOSS_FACTOR)
+            }
+            Self::Magnitude => {
+                (says(column, &MAGNITUDE) || heading.name.contains('*') || is(&["estar", "gstar"]))
+                    && is_modulus()
+            }
+            Self::Phase => {
+                (says(column, &PHASE) || is(&["delta", "δ", "deltadeg", "deltarad"]))
+                    && !says(column, &["raw"])
+            }
+            Self::Time => {
+                let is_named = says(column, &TIME) || heading.name == "t";
+                (is_named && heading.unit.is_none()) || log::is_in(column, Dimension::Time)
+            }
+            Self::Modulus => {
+                let is_named = says(column, &MODULUS) || is(&["et", "gt", "e", "g"]);
+                let is_short = name.starts_with(['e', 'g']) && says(column, &["rel"]);
+                let column = dynamic::with_plain_unit(column);
+                let has_unit =
+                    column.heading.unit.is_none() || log::is_in(&column, Dimension::Stress);
+                let is_dynamic = [Self::Storage, Self::Loss, Self::Magnitude]
+                    .iter()
+                    .any(|other| other.is_in(&column));
+                (is_named || is_short) && has_unit && is_modulus() && !is_dynamic
+            }
+            Self::Compliance => {
+                let has_unit = || {
+                    compliance_unit(column)
+                        .is_some_and(|unit| Dimension::Stress.size(&unit).is_some())
+                };
+                let is_of_time =
+                    ["J(t)", "D(t)"].iter().any(|symbol| heading.text.starts_with(symbol));
+                let is_inverse = has_unit() && !log::is_in(column, Dimension::Stress);
+                says(column, &COMPLIANCE) || is_of_time || is_inverse || is(&["jcreep", "dcreep"])
+            }
+        }
+    }
+}
+
+/// How many primes follow a symbol: one in `E'`, and two in `E''` or `E"`.
+fn primes(column: &Column) -> usize {
+    let marks = column.heading.name.chars().skip(1).map(|c| match c {
+        '\'' | '′' | '’' | '´' => 1,
+        '"' | '″' | '”' => 2,
+        _ => 0,
+    });
+    marks.sum()
+}
+
+/// The unit of stress whose inverse a column of compliances is in: `MPa` for `1/MPa` or `MPa^-1`, and
+/// `N/m²` for `m²/N`. `None` if it states none.
+pub(crate) fn compliance_unit(column: &Column) -> Option<String> {
+    let heading = &dynamic::with_plain_unit(column).heading;
+    let in_brackets = || {
+        let (_, inside) = heading.text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+        Some(inside).filter(|inside| inside.len() > 1)
     };
-    let is_ratio = |column: &Column| {
-        column.heading.key().starts_with("tan")
-            || says(column, &["lossfactor", "losstangent", "verlustfaktor"])
+    let last_word =
+        || heading.text.rsplit([' ', '_']).next().filter(|word| word.contains(['/', '^', '⁻']));
+    let unit = heading.unit.as_deref().or_else(in_brackets).or_else(last_word)?.replace(' ', "");
+    let bare = ["^-1", "-1", "⁻¹", "^(-1)"].iter().find_map(|power| unit.strip_suffix(power));
+    Some(match (bare, unit.split_once('/')) {
+        (Some(stress), _) | (_, Some(("1" | "", stress))) => stress.to_owned(),
+        (_, Some((area, force))) if Dimension::Force.size(force).is_some() => {
+            format!("{force}/{area}")
+        }
+        _ => unit,
+    })
+}
+
+/// Whether a column is known to hold temperatures or moduli.
+pub(crate) fn holds_other_than_frequency(table: &Table, column: &Column) -> bool {
+    let is_temperature =
+        temperature::find_column(table).is_some_and(|own| std::ptr::eq(own, column));
+    let others = [
+        Quantity::Storage,
+        Quantity::Loss,
+        Quantity::TanDelta,
+        Quantity::Magnitude,
+        Quantity::Phase,
+    ];
+    !Quantity::Frequency.is_in(column)
+        && (is_temperature || others.iter().any(|other| other.is_in(column)))
+}
+
+/// The first of these quantities that the table holds, as a key with its column.
+fn any(table: &Table, quantities: &[Quantity]) -> Option<(&'static str, String)> {
+    quantities.iter().find_map(|quantity| Some((quantity.key(), quantity.name_in(table)?)))
+}
+
+/// The frequency may stand elsewhere than in a column.
+pub(super) fn of_dma(table: &Table) -> Option<Vec<(&'static str, String)>> {
+    use Quantity::*;
+    let (modulus, loss) =
+        (any(table, &[Storage, Magnitude])?, any(table, &[Loss, TanDelta, Phase])?);
+    let frequency = any(table, &[Frequency]);
+    let has_abscissa = frequency.is_some()
+        || temperatures(table).is_some()
+        || dynamic::split_frequency(&table.names()).is_some();
+    has_abscissa.then(|| frequency.into_iter().chain([modulus, loss]).collect())
+}
+
+/// A table of relaxation or creep. A modulus over time is taken for relaxation unless its name or its file
+/// says creep.
+pub(super) fn of_step(table: &Table) -> Option<(SweepKind, Vec<(&'static str, String)>)> {
+    let (time, value) =
+        (any(table, &[Quantity::Time])?, any(table, &[Quantity::Modulus, Quantity::Compliance])?);
+    let is_creep = value.0 == Quantity::Compliance.key() || names_step(table, &value.1, &CREEP);
+    // Instruments list both for a creep test, and the compliance is the one that they name rightly.
+    let value = any(table, &[Quantity::Compliance]).filter(|_| is_creep).unwrap_or(value);
+    Some((if is_creep { SweepKind::Creep } else { SweepKind::Relaxation }, vec![time, value]))
+}
+
+/// Whether the column's name, or else that of its step or its file, holds one of these words.
+fn names_step(table: &Table, column: &str, words: &[&str]) -> bool {
+    let texts = [column.to_owned(), table.sheet.clone().unwrap_or_default(), table.file_name()];
+    let telling = texts.iter().find(|text| holds(text, &CREEP) || holds(text, &RELAXATION));
+    telling.is_some_and(|text| holds(text, words))
+}
+
+/// Whether anything says that the modulus of this column is one of relaxation.
+pub(crate) fn names_relaxation(table: &Table, column: &str) -> bool {
+    let is_of_time = table.column(column).is_ok_and(|own| own.heading.text.contains("(t)"));
+    is_of_time || key(column).contains("rel") || names_step(table, column, &RELAXATION)
+}
+
+/// The column of temperatures. Beside a sweep, a bare `T` is one too.
+pub(crate) fn temperatures(table: &Table) -> Option<&Column> {
+    temperature::find_column(table).or_else(|| first(table, &|column| column.heading.text == "T"))
+}
+
+/// What a table lacks to be a sweep, if it has part of one.
+pub(super) fn lacks(table: &Table) -> Option<&'static str> {
+    use Quantity::*;
+    let has = |quantities: &[Quantity]| any(table, quantities).is_some();
+    Some(match (has(&[Storage, Magnitude]), has(&[Loss, TanDelta, Phase])) {
+        (true, true) => "a DMA sweep needs a column of frequency or temperature",
+        (true, false) => "a DMA sweep needs a column of the loss modulus, tan δ or the phase",
+        (false, false) if !has(&[Frequency]) && has(&[Modulus, Compliance]) => {
+            "a table of relaxation or creep needs a column of time"
+        }
+        (false, false) if !has(&[Frequency]) => return None,
+        (false, _) => "a DMA sweep needs a column of the storage modulus or of the complex modulus",
+    })
+}
+
+fn holds(text: &str, words: &[&str]) -> bool {
+    let text = key(text);
+    words.iter().any(|word| text.contains(&key(word)))
+}
+
+/// The mode that a file states for its column `modulus`, with where it says so. The clearest evidence
+/// counts: the modulus's own name, then the fixture, then the other columns.
+pub(crate) fn stated_mode(table: &Table, modulus: &str) -> Option<(SweepMode, String)> {
+    let of_words = |text: &str| match (holds(text, &SHEAR), holds(text, &TENSION)) {
+        (true, false) => Some(SweepMode::Shear),
+        (false, true) => Some(SweepMode::Tension),
+        _ => None,
     };
-    let frequency = first(table, &|column| {
-        let unit = column.heading.unit.as_deref().unwrap_or_default().to_lowercase();
-        says(column, &["freq", "omega", "ω"])
-            || column.heading.key() == "f"
-            || ["hz", "rad/s"].contains(&&*unit)
-    })?;
-    let is_modulus = |column: &Column, words: &[&str], count: usize| {
-        (says(column, words) || primes(column) == count)
-            && !is_ratio(column)
-            && !says(column, &["compliance"])
+    let of_column = |mode, name: &str| (mode, format!("the column `{name}`"));
+    let of_line = |mode, line: &str| {
+        (mode, format!("the line `{:.60}`", line.split_whitespace().collect::<Vec<_>>().join(" ")))
     };
-    let storage = first(table, &|column| is_modulus(column, &["stor", "speicher"], 1))?;
-    let loss = first(table, &|column| is_modulus(column, &["loss", "verlust"], 2))
-        .map(|column| ("loss", column));
-    let loss = loss.or_else(|| Some(("tan_delta", first(table, &is_ratio)?)))?;
-    Some(vec![("frequency", frequency), ("storage", storage), loss])
+    let of_symbol = modulus.split(|c: char| !c.is_alphabetic()).find_map(|word| match word {
+        "G" | "J" | "Gp" | "Gprime" | "Gstar" => Some(SweepMode::Shear),
+        "E" | "D" | "Ep" | "Eprime" | "Estar" => Some(SweepMode::Tension),
+        _ => None,
+    });
+    let own = of_symbol.or_else(|| of_words(modulus)).map(|mode| of_column(mode, modulus));
+    // A geometry's name may stand in the line below its heading.
+    let lines = || {
+        let is_heading = |line: &String| line.starts_with('[') && holds(line, &FIXTURE);
+        let below =
+            table.preamble.windows(2).filter(move |pair| is_heading(&pair[0])).map(|pair| &pair[1]);
+        table.preamble.iter().filter(|line| holds(line, &FIXTURE)).chain(below)
+    };
+    let fixture = || lines().find_map(|line| Some(of_line(of_words(line)?, line)));
+    let others = || {
+        let column = first(table, &|column| says(column, &TORQUE) || says(column, &SHEAR))?;
+        Some(of_column(SweepMode::Shear, &column.heading.name))
+    };
+    // A DMA also squeezes specimens between plates, and then it logs an oscillating force.
+    let plates = || {
+        let is_axial =
+            first(table, &|column| says(column, &FORCE) && !says(column, &["normal", "axial"]))
+                .is_some();
+        let line = lines().find(|line| holds(line, &RHEOMETER)).filter(|_| !is_axial)?;
+        Some(of_line(SweepMode::Shear, line))
+    };
+    own.or_else(fixture).or_else(others).or_else(plates)
 }

@@ -1,25 +1,161 @@
-//! The `[[dma]]` tables of a draft.
+//! The `[[dma]]`, `[[relaxation]]`, `[[creep]]` and `[shift]` tables of a draft.
 
 use super::{Draft, clues};
-use crate::formats::roles::Roles;
+use crate::experiment::{ISOTHERM, SweepKind};
+use crate::formats::dynamic;
+use crate::formats::roles::{Roles, sweep};
 use crate::formats::table::Table;
+use crate::formats::temperature::{self, Source};
+use crate::formats::versioned_toml::quoted;
+use crate::math::statistics::extent;
+use crate::notice::SweepWarning;
+use crate::text::significant;
+
+/// The temperature in a title such as `Master curve (20.0 °C)`.
+fn temperature_in(title: &str) -> Option<f64> {
+    let (_, inside) = title.trim().strip_suffix(')')?.rsplit_once('(')?;
+    temperature::parse(&inside.replace(',', "."), Source::Test)
+        .ok()
+        .filter(|_| inside.ends_with(char::is_alphabetic))
+}
+
+/// The reference of a step that is called a master curve. Its rows may list where they were measured
+/// before they were shifted.
+fn master_temperature(table: &Table) -> Option<f64> {
+    temperature_in(table.sheet.as_deref().filter(|title| title.to_lowercase().contains("master"))?)
+}
+
+/// One for each row, or one for all, or none.
+fn temperatures(table: &Table) -> Vec<f64> {
+    let of_rows = || temperature::of_column(table, sweep::temperatures(table)?, Source::Test).ok();
+    let one = |value: Option<f64>| value.map(|value| vec![value]);
+    one(master_temperature(table))
+        .or_else(of_rows)
+        .or_else(|| one(clues::temperature(table)))
+        .unwrap_or_default()
+}
 
 impl Draft {
     /// Writes those of `tests` that are no curves.
     pub(super) fn sweeps(&mut self, tests: &[(&Table, Roles)]) {
-        for (table, roles) in tests.iter().filter(|(_, roles)| !roles.is_curve) {
-            self.sweep(table, roles);
+        let mut swept = Vec::new();
+        for (table, roles) in tests {
+            if let Some(kind) = roles.sweep {
+                self.sweep(table, roles, kind);
+                swept.extend(temperatures(table));
+            }
+        }
+        // Sweeps at several temperatures show their shift themselves, and with its uncertainty.
+        let mut cause =
+            (extent(swept) > 2.0 * ISOTHERM).then_some("the sweeps show the shift themselves");
+        for (table, roles) in tests.iter().filter(|(_, roles)| roles.is_shift_table()) {
+            let mark = if cause.is_some() { "# " } else { "" };
+            self.line("");
+            self.key(
+                &format!("{mark}[shift]"),
+                cause
+                    .map_or("given shift factors".into(), |cause| format!("not used: {cause}"))
+                    .as_str(),
+            );
+            self.file(&format!("{mark}file"), &table.path, &format!("{} rows", table.rows()));
+            self.sheet(&format!("{mark}sheet"), table);
+            for (key, column) in &roles.keys {
+                self.key(&format!("{mark}{key} = {}", quoted(column)), "column");
+            }
+            let passed_over =
+                |cause| SweepWarning::ShiftTablePassedOver { file: table.file_name(), cause };
+            self.notices.add_all(cause.map(passed_over));
+            cause = cause.or(Some("an experiment takes only one"));
         }
     }
 
-    fn sweep(&mut self, table: &Table, roles: &Roles) {
-        self.test(table, roles);
-        if !roles.has("temperature") {
-            self.number("temperature", clues::temperature(table), 23.0, "°C");
+    fn sweep(&mut self, table: &Table, roles: &Roles, kind: SweepKind) {
+        let master = master_temperature(table);
+        let mut roles = roles.clone();
+        roles.keys.retain(|(key, _)| *key != "temperature" || master.is_none());
+        self.test(table, &roles);
+        let is_modulus =
+            |key: &&str| ["storage", "magnitude", "modulus", "compliance"].contains(key);
+        let Some((key, modulus)) = roles.keys.iter().find(|(key, _)| is_modulus(key)) else {
+            return;
+        };
+        let mut guesses = Vec::new();
+
+        // A modulus that no one column is named after stands for a column at each frequency.
+        let is_alone = table.columns.iter().any(|column| table.name_of(column) == modulus);
+        if kind == SweepKind::Dma && is_alone && !roles.has("frequency") {
+            guesses.extend(self.frequency(table));
         }
-        let is_shear =
-            roles.keys.iter().any(|(key, name)| *key == "storage" && name.starts_with('G'));
-        let mode = if is_shear { "shear" } else { "tension" };
-        self.key(&format!("mode = \"{mode}\""), "tension (also for bending) or shear");
+        if !roles.has("temperature") {
+            let of_step = || temperature_in(table.sheet.as_deref()?);
+            self.number(
+                "temperature",
+                master.or_else(|| clues::temperature(table)).or_else(of_step),
+                23.0,
+                "°C",
+            );
+        }
+        match sweep::stated_mode(table, modulus) {
+            Some((mode, evidence)) => {
+                self.key(&format!("mode = \"{}\"", mode.name()), &format!("by {evidence}"))
+            }
+            None => {
+                self.key("mode = \"tension\"", "a guess: tension (also for bending) or shear");
+                guesses.push("`mode` is tension");
+            }
+        }
+        if kind == SweepKind::Relaxation && !sweep::names_relaxation(table, modulus) {
+            guesses.push("the modulus is one of relaxation, and not of creep");
+        }
+        let is_bare =
+            |name: &str| table.column(name).is_ok_and(|column| column.heading.unit.is_none());
+        let has_unit = *key == "compliance"
+            && table.column(modulus).is_ok_and(|own| sweep::compliance_unit(own).is_some());
+        if is_alone && is_bare(modulus) && !has_unit {
+            let unit = if *key == "compliance" { "1/Pa" } else { "Pa" };
+            let units = roles.keys.iter().filter(|(key, _)| is_modulus(key) || *key == "loss");
+            let units: Vec<_> = units.map(|(key, _)| format!("{key} = \"{unit}\"")).collect();
+            self.key(
+                &format!("# column_units = {{ {} }}", units.join(", ")),
+                "the file states no unit",
+            );
+            guesses
+                .push("the unit of stress is MPa, unless no solid is that stiff (`column_units`)");
+        }
+        let of_frequency =
+            roles.keys.iter().find(|(key, name)| *key == "frequency" && is_bare(name));
+        if let Some(column) = of_frequency.and_then(|(_, name)| table.column(name).ok()) {
+            guesses.extend(match () {
+                () if dynamic::is_angular_by_name(column) => {
+                    Some("the angular frequency is in rad/s (`column_units`)")
+                }
+                () if dynamic::names_unit(column) => None,
+                () => Some("the frequency is in Hz (`column_units`)"),
+            });
+        }
+        if !guesses.is_empty() {
+            self.notices.add(SweepWarning::SweepGuessed {
+                file: table.file_name(),
+                guesses: guesses.join("; "),
+            });
+        }
+    }
+
+    /// Writes the one frequency of a temperature ramp, and returns what was guessed for it.
+    fn frequency(&mut self, table: &Table) -> Option<&'static str> {
+        let entry = |frequency: f64| {
+            format!("frequency = \"{} Hz\"", significant(frequency / std::f64::consts::TAU, 9))
+        };
+        if let Some((frequency, _)) = dynamic::frequency_above(table) {
+            self.key(&entry(frequency), "from a line above the table");
+            return None;
+        }
+        let stem = table.path.file_stem().unwrap_or_default().to_string_lossy();
+        let Some((frequency, _)) = dynamic::split_frequency(&stem) else {
+            self.key("# frequency = \"1 Hz\"", "the file states none: give it");
+            return None;
+        };
+        self.key(&entry(frequency), "a guess, from the file's name");
+        Some("`frequency` is that in the file's name")
     }
 }

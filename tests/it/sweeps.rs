@@ -1,1 +1,0 @@
-//! DMA sweeps and tables of relaxation and creep, as instruments write them.
