@@ -53,7 +53,10 @@ pub(crate) use shift_table::ShiftTable;
 pub use sides::Side;
 pub(crate) use signal::Signal;
 pub(crate) use steering::{Numbers, Repairs, checked_weight};
-pub(crate) use sweep::{ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, spikes};
+pub(crate) use sweep::{
+    ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, modulus_at, place_master_curves,
+    spikes,
+};
 pub(crate) use unseen::{Chain, Unseen, strip_work};
 
 use crate::notice::{Notice, Notices};

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::table::vocabulary::TEMPERATURE;
 use super::table::{Column, Table};
 use crate::material::ABSOLUTE_ZERO;
 use crate::math::statistics::range;
@@ -124,6 +125,7 @@ pub(crate) fn find_column(table: &Table) -> Option<&Column> {
     let is_named = |column: &&Column| {
         let key = column.heading.key();
         key.starts_with("temper")
+            || TEMPERATURE.contains(&&*key)
             || (key.starts_with("temp") && !["temps", "tempo"].contains(&&*key))
     };
     let has_unit = |column: &&Column| {

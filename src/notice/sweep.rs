@@ -103,10 +103,6 @@ pub(crate) enum SweepWarning {
     )]
     BeyondShiftTable { temperature: f64, coldest: f64, warmest: f64 },
     #[display(
-        "The shift factors of {file} are not used, since {cause}. The file lists them as a comment."
-    )]
-    ShiftTablePassedOver { file: String, cause: &'static str },
-    #[display(
         "The classical law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
          The law from before that step is kept, and a better one may have been missed."
     )]
@@ -127,9 +123,7 @@ impl Kind for SweepWarning {
             | Self::VerticalShiftIgnored { column } => format!("column `{column}`"),
             Self::ImplausibleModulus { .. } => key("column_units"),
             Self::ModeContradicted { .. } | Self::ImplausiblePoisson { .. } => key("mode"),
-            Self::SweepGuessed { file, .. } | Self::ShiftTablePassedOver { file, .. } => {
-                file.clone()
-            }
+            Self::SweepGuessed { file, .. } => file.clone(),
             _ => return None,
         })
     }
@@ -149,6 +143,11 @@ pub(crate) enum SweepNote {
     ShiftGiven { decades: f64 },
     #[display("It states no temperature, and is taken to be at {} °C, where the given shift factor is one.", rounded(*temperature))]
     MasterTemperature { temperature: f64 },
+    #[display(
+        "It states no temperature, and is guessed to be at {} °C, since it lies on that isotherm of another sweep.",
+        rounded(*temperature)
+    )]
+    MasterCurvePlaced { temperature: f64 },
     #[display("By {evidence}, the test is in {mode}.")]
     ModeRead { mode: &'static str, evidence: String },
     #[display(

@@ -49,6 +49,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
     ];
     let notes = [
         codes::<ReadingNote>(),
+        codes::<DraftNote>(),
         codes::<FieldNote>(),
         codes::<CurveNote>(),
         codes::<SweepNote>(),

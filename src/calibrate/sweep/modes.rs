@@ -1,6 +1,6 @@
 //! Whether sweeps in tension and in shear can be of one isotropic material.
 
-use crate::experiment::{ISOTHERM, SweepPoint, SweepTest};
+use crate::experiment::{ISOTHERM, SweepPoint, SweepTest, modulus_at};
 use crate::material::SweepMode;
 use crate::math::statistics::median;
 use crate::notice::SweepWarning;
@@ -9,18 +9,12 @@ use crate::notice::SweepWarning;
 const RATIOS: std::ops::RangeInclusive<f64> = 2.0 / 1.15..=3.0 * 1.15;
 
 /// The sweep's first modulus at another's point, if it covers that temperature and frequency.
-fn modulus_at(test: &SweepTest, point: &SweepPoint) -> Option<f64> {
+fn modulus_beside(test: &SweepTest, point: &SweepPoint) -> Option<f64> {
     let is_alike = |own: &SweepPoint| {
         own.temperature.zip(point.temperature).is_none_or(|(a, b)| (a - b).abs() <= ISOTHERM)
     };
     let points = test.isotherms.iter().find(|points| is_alike(&points[0]))?;
-    let upper = points.iter().position(|own| own.frequency >= point.frequency * (1.0 - 1e-4))?;
-    let (below, above) = (&points[upper.saturating_sub(1)], &points[upper]);
-    if above.frequency <= point.frequency * (1.0 + 1e-4) {
-        return Some(above.moduli[0]);
-    }
-    let share = (point.frequency / below.frequency).ln() / (above.frequency / below.frequency).ln();
-    (upper > 0).then(|| below.moduli[0] * (above.moduli[0] / below.moduli[0]).powf(share))
+    modulus_at(points, point.frequency)
 }
 
 /// A warning if Young's and the shear modulus, where both were measured, give no usual Poisson's ratio.
@@ -30,7 +24,7 @@ pub(in crate::calibrate) fn implausible_poisson(sweeps: &[&SweepTest]) -> Option
     for tension in of_mode(SweepMode::Tension) {
         for shear in of_mode(SweepMode::Shear).filter(|shear| shear.kind == tension.kind) {
             ratios.extend(
-                tension.points().filter_map(|at| Some(at.moduli[0] / modulus_at(shear, at)?)),
+                tension.points().filter_map(|at| Some(at.moduli[0] / modulus_beside(shear, at)?)),
             );
         }
     }

@@ -1,11 +1,13 @@
 //! Sweeps: moduli at small strain, over frequency or time and over temperature. They come from a dynamic
 //! mechanical analysis (DMA), or as tables of a relaxation modulus or of a creep compliance.
 
+mod master;
 mod repair;
 mod series;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use master::place_master_curves;
 pub(crate) use repair::{SweepRepair, spikes};
 use serde::{Deserialize, Serialize};
 
@@ -91,6 +93,20 @@ impl SweepPoint {
     fn resolved(&self) -> [f64; 2] {
         [self.moduli[0], self.moduli[1] + self.resolution()[1]]
     }
+}
+
+/// The first modulus of an isotherm at a frequency that it covers, interpolated in the logarithms.
+pub(crate) fn modulus_at(isotherm: &[SweepPoint], frequency: f64) -> Option<f64> {
+    /// Frequencies that agree to this share are the same one, rounded.
+    const ROUNDING: f64 = 1e-4;
+    let upper = isotherm.partition_point(|own| own.frequency < frequency * (1.0 - ROUNDING));
+    let above = isotherm.get(upper)?;
+    if above.frequency <= frequency * (1.0 + ROUNDING) {
+        return Some(above.moduli[0]);
+    }
+    let below = &isotherm[upper.checked_sub(1)?];
+    let share = (frequency / below.frequency).ln() / (above.frequency / below.frequency).ln();
+    Some(below.moduli[0] * (above.moduli[0] / below.moduli[0]).powf(share))
 }
 
 impl SweepTest {

@@ -30,7 +30,9 @@ use forces::ForceTable;
 
 use super::table::SheetKey;
 use crate::Result;
-use crate::experiment::{Experiment, Motion, PointMotion, Recording, Reference, Setup, ShiftTable};
+use crate::experiment::{
+    Experiment, Motion, PointMotion, Recording, Reference, Setup, ShiftTable, place_master_curves,
+};
 use crate::notice::{Notices, ReadingWarning};
 
 /// An error without a file of its own concerns the experiment file.
@@ -68,7 +70,8 @@ fn assemble(
     let sweeps = sweeps
         .iter()
         .map(|keys| keys.read(name(&keys.name, &keys.file, &keys.sheet), &common, master));
-    let sweeps = sweeps.collect::<Result<_>>()?;
+    let mut sweeps = sweeps.collect::<Result<Vec<_>>>()?;
+    place_master_curves(&mut sweeps);
     let field = field
         .map(|description| recording(description, motion, keeps_clocks)?.build())
         .transpose()?;

@@ -2,36 +2,13 @@
 
 use super::{first, says};
 use crate::experiment::SweepKind;
-use crate::formats::table::vocabulary::{FORCE, TIME};
+use crate::formats::table::vocabulary::{FORCE, FREQUENCY, LOSS, STORAGE, TIME};
 use crate::formats::table::{Column, Table, key};
 use crate::formats::{dynamic, log, temperature};
 use crate::material::SweepMode;
 use crate::units::Dimension;
 
 const MODULUS: [&str; 6] = ["modul", "модул", "模量", "弾性率", "탄성률", "탄성율"];
-const STORAGE: [&str; 9] = [
-    "stor",
-    "speicher",
-    "conservation",
-    "almacenamiento",
-    "elasticcomponent",
-    "накоплен",
-    "储能",
-    "貯蔵",
-    "저장",
-];
-const LOSS: [&str; 10] = [
-    "loss",
-    "verlust",
-    "perte",
-    "perdida",
-    "viscous",
-    "потер",
-    "损耗",
-    "損失",
-    "손실",
-    "doubleprime",
-];
 const LOSS_FACTOR: [&str; 7] = [
     "lossfactor",
     "losstangent",
@@ -138,26 +115,30 @@ impl Quantity {
         };
         match self {
             Self::Frequency => {
-                let is_named =
-                    says(column, &["freq", "omega", "ω", "частот", "频率", "周波数", "주파수"])
-                        || is(&["f"]);
+                let is_named = says(column, &FREQUENCY) || is(&["f"]);
                 (is_named || ["hz", "rad/s"].contains(&&*unit))
                     && dynamic::split_frequency(&heading.name).is_none()
             }
             Self::Storage => {
                 let is_named = says(column, &STORAGE)
+                    || says(column, &["stor", "elasticcomponent"])
                     || is(&["ep", "gp", "eprime", "gprime", "elasticmodulus"]);
-                (is_named || primes(column) == 1) && is_modulus()
+                (is_named || heading.marks().0 == 1) && is_modulus()
             }
             Self::Loss => {
-                (says(column, &LOSS) || is(&["epp", "gpp"]) || primes(column) == 2) && is_modulus()
+                (says(column, &LOSS)
+                    || says(column, &["viscous", "doubleprime"])
+                    || is(&["epp", "gpp"])
+                    || heading.marks().0 == 2)
+                    && is_modulus()
             }
             Self::TanDelta => {
                 name.starts_with("tan") && !name.starts_with("tangent")
                     || says(column, &LOSS_FACTOR)
+                    || says(column, &["tandelta"])
             }
             Self::Magnitude => {
-                (says(column, &MAGNITUDE) || heading.name.contains('*') || is(&["estar", "gstar"]))
+                (says(column, &MAGNITUDE) || heading.marks().1 || is(&["estar", "gstar"]))
                     && is_modulus()
             }
             Self::Phase => {
@@ -191,16 +172,6 @@ impl Quantity {
             }
         }
     }
-}
-
-/// How many primes follow a symbol: one in `E'`, and two in `E''` or `E"`.
-fn primes(column: &Column) -> usize {
-    let marks = column.heading.name.chars().skip(1).map(|c| match c {
-        '\'' | '′' | '’' | '´' => 1,
-        '"' | '″' | '”' => 2,
-        _ => 0,
-    });
-    marks.sum()
 }
 
 /// The unit of stress whose inverse a column of compliances is in: `MPa` for `1/MPa` or `MPa^-1`, and

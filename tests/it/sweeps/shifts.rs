@@ -48,8 +48,17 @@ fn given_factors_are_held_while_networks_are_trained() {
 fn isotherms_go_before_a_table_of_factors_and_init_says_so() {
     let lab =
         Lab::with(&[("data.csv", &isotherms()), ("factors.csv", &factors("T,log aT", |own| own))]);
-    assert!(lab.init().contains("factors.csv are not used"));
+    assert!(lab.init().contains("factors.csv"));
     assert!(lab.inspect()["shift"].is_null());
+}
+
+#[test]
+fn a_master_curve_without_a_temperature_is_placed_by_its_isotherms() {
+    let lab = Lab::with(&[("data.csv", &isotherms()), ("master.csv", &master())]);
+    lab.init();
+    assert!(notice(&lab.inspect(), "master-curve-placed").unwrap().contains("25 °C"));
+    assert!(notice(&lab.train(&[]), "temperature-assumed").is_none());
+    lab.assert_resin(&[10.0, 25.0], 0.01);
 }
 
 #[test]

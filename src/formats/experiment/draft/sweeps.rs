@@ -11,28 +11,10 @@ use crate::math::statistics::extent;
 use crate::notice::SweepWarning;
 use crate::text::significant;
 
-/// The temperature in a title such as `Master curve (20.0 °C)`.
-fn temperature_in(title: &str) -> Option<f64> {
-    let (_, inside) = title.trim().strip_suffix(')')?.rsplit_once('(')?;
-    temperature::parse(&inside.replace(',', "."), Source::Test)
-        .ok()
-        .filter(|_| inside.ends_with(char::is_alphabetic))
-}
-
-/// The reference of a step that is called a master curve. Its rows may list where they were measured
-/// before they were shifted.
-fn master_temperature(table: &Table) -> Option<f64> {
-    temperature_in(table.sheet.as_deref().filter(|title| title.to_lowercase().contains("master"))?)
-}
-
 /// One for each row, or one for all, or none.
 fn temperatures(table: &Table) -> Vec<f64> {
     let of_rows = || temperature::of_column(table, sweep::temperatures(table)?, Source::Test).ok();
-    let one = |value: Option<f64>| value.map(|value| vec![value]);
-    one(master_temperature(table))
-        .or_else(of_rows)
-        .or_else(|| one(clues::temperature(table)))
-        .unwrap_or_default()
+    of_rows().unwrap_or_else(|| Vec::from_iter(clues::temperature(table)))
 }
 
 impl Draft {
@@ -62,18 +44,12 @@ impl Draft {
             for (key, column) in &roles.keys {
                 self.key(&format!("{mark}{key} = {}", quoted(column)), "column");
             }
-            let passed_over =
-                |cause| SweepWarning::ShiftTablePassedOver { file: table.file_name(), cause };
-            self.notices.add_all(cause.map(passed_over));
             cause = cause.or(Some("an experiment takes only one"));
         }
     }
 
     fn sweep(&mut self, table: &Table, roles: &Roles, kind: SweepKind) {
-        let master = master_temperature(table);
-        let mut roles = roles.clone();
-        roles.keys.retain(|(key, _)| *key != "temperature" || master.is_none());
-        self.test(table, &roles);
+        self.test(table, roles);
         let is_modulus =
             |key: &&str| ["storage", "magnitude", "modulus", "compliance"].contains(key);
         let Some((key, modulus)) = roles.keys.iter().find(|(key, _)| is_modulus(key)) else {
@@ -87,13 +63,7 @@ impl Draft {
             guesses.extend(self.frequency(table));
         }
         if !roles.has("temperature") {
-            let of_step = || temperature_in(table.sheet.as_deref()?);
-            self.number(
-                "temperature",
-                master.or_else(|| clues::temperature(table)).or_else(of_step),
-                23.0,
-                "°C",
-            );
+            self.number("temperature", clues::temperature(table), 23.0, "°C");
         }
         match sweep::stated_mode(table, modulus) {
             Some((mode, evidence)) => {
@@ -120,7 +90,7 @@ impl Draft {
                 "the file states no unit",
             );
             guesses
-                .push("the unit of stress is MPa, unless no solid is that stiff (`column_units`)");
+                .push("the unit of stress is MPa, or pascals if no solid would be that stiff (`column_units`)");
         }
         let of_frequency =
             roles.keys.iter().find(|(key, name)| *key == "frequency" && is_bare(name));
