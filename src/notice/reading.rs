@@ -96,8 +96,8 @@ pub(crate) enum ReadingNote {
     #[display("Of the {sheets} sheets, {count} hold a field, and each is a frame.")]
     SheetsAsFrames { count: usize, sheets: usize },
     #[display(
-        "In {file}, {} with other columns passed over, from line {line} on.",
-        counted(*rows, "row", "rows") + if *rows == 1 { " was" } else { " were" }
+        "In {file}, {} passed over, from line {line} on.",
+        counted(*rows, "row with other columns was", "rows with other columns were")
     )]
     BlockPassedOver { file: String, line: usize, rows: usize },
     #[display(

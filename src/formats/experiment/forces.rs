@@ -4,9 +4,9 @@ use super::description::{BoundaryKeys, Description, table_options};
 use crate::Result;
 use crate::experiment::{ForceChannel, ForceLog, Signal};
 use crate::formats::log;
-use crate::formats::table::{self, Column, Table, vocabulary};
+use crate::formats::table::{self, Column, Heading, Table, vocabulary};
 use crate::math::statistics::extent;
-use crate::notice::{Notices, ReadingNote};
+use crate::notice::{Notices, ReadingNote, ReadingWarning};
 use crate::units::Dimension;
 
 pub(super) struct ForceTable<'a> {
@@ -122,12 +122,23 @@ impl<'a> ForceTable<'a> {
         }
     }
 
+    /// Release 1 knew LabVIEW's times only by the file's own name for them, if at all, and did not read
+    /// its labels. So it took a force with the usual label `Volts` for one, and such a file must still open.
+    fn is_named_as_in_release_1(&self) -> bool {
+        let time = self.description.forces.time.as_deref();
+        self.table.has([table::LABVIEW_TIME]) && time.is_none_or(|name| name == table::LABVIEW_TIME)
+    }
+
     fn force(&self, column: &Column, section: Option<f64>) -> Result<Signal> {
         let (scale, units) = (self.description.forces.scale, &self.description.common.units);
         let unit = &units.force;
         self.table.check_unit(column)?;
         let factor = match (column.heading.is_in_volts(), scale) {
             (true, Some(scale)) => scale,
+            (true, None) if self.is_named_as_in_release_1() => {
+                let named = Heading::parse(&column.heading.text, None).unit;
+                named.and_then(|own| Dimension::Force.factor(&own, unit).ok()).unwrap_or(1.0)
+            }
             (true, None) => {
                 return Err(self
                     .table
@@ -172,6 +183,8 @@ impl<'a> ForceTable<'a> {
                     area,
                     unit: common.units.length.clone(),
                 });
+            } else if keys.scale.is_none() && column.heading.is_in_volts() {
+                notices.add(ReadingWarning::ForceInVolts { column: name.clone() });
             } else if keys.scale.is_none() {
                 notices.add_all(log::volts_for_newtons(&self.table, column));
             }

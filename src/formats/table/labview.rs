@@ -6,13 +6,13 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use super::{cells, clock, key, number};
+use super::{Heading, cells, clock, key, number};
 use crate::experiment::limits;
 use crate::notice::ReadingNote;
 use crate::{Error, Result};
 
 /// What the file calls its column of times.
-pub(super) const TIME_COLUMN: &str = "X_Value";
+pub(crate) const TIME_COLUMN: &str = "X_Value";
 /// The tags with which the header of a segment can begin.
 const OPENING_TAGS: [&str; 8] =
     ["channels", "notes", "testname", "testseries", "testnumbers", "uutname", "uutmn", "uutsn"];
@@ -57,7 +57,11 @@ pub(super) fn rewrite(text: &str) -> Option<Result<Rewritten>> {
     let first = text.lines().take(20).position(is_first)?;
     let second = text.lines().skip(first + 1).find(|line| line.contains(char::is_alphabetic))?;
     let separator = second.bytes().find(|byte| b"\t,;|".contains(byte))?;
-    Some(plain_table(&segments(text, separator), separator))
+    let segments = segments(text, separator);
+    // Without the header of a segment, times that are written out are a plain table already.
+    let is_plain = !segments[0].tags.contains_key("channels")
+        && segments[0].tag("xcolumns", 1).is_some_and(|layout| key(layout) != "no");
+    (!is_plain).then(|| plain_table(&segments, separator))
 }
 
 /// The file's header counts as part of the first segment's.
@@ -117,11 +121,20 @@ impl Segment<'_> {
             if clock.replace(times) != Some(times) {
                 let axis = self.tag("xdimension", column).unwrap_or("Time");
                 let unit = self.tag("xunitlabel", column).or((key(axis) == "time").then_some("s"));
-                columns.push((heading(axis, unit), times));
+                // A channel of that name is the rig's own clock, and keeps the name.
+                let mut names = self.tags.get("xvalue").into_iter().flatten();
+                let is_taken = names.any(|name| Heading::parse(name, None).key() == key(axis));
+                columns.push((heading(if is_taken { TIME_COLUMN } else { axis }, unit), times));
             }
             let unnamed = format!("Channel {}", channel + 1);
             let name = self.tag("xvalue", column).unwrap_or(&unnamed);
-            columns.push((heading(name, self.tag("yunitlabel", column)), Source::Samples(column)));
+            // LabVIEW labels a channel as volts unless it is told otherwise, also after scaling it.
+            let is_stated = |label: &&str| match key(label).as_str() {
+                "volts" => Heading::parse(name, None).name == name,
+                label => !label.contains("custom"),
+            };
+            let unit = self.tag("yunitlabel", column).filter(is_stated);
+            columns.push((heading(name, unit), Source::Samples(column)));
         }
         Ok(columns)
     }

@@ -4,6 +4,7 @@ use super::choice::column_position;
 use super::header::marks;
 use super::{Column, Heading, Table, key};
 use crate::Result;
+use crate::formats::csv;
 
 impl Table {
     /// The columns that a name fits best, with or without their unit. Case, blanks and punctuation
@@ -14,6 +15,7 @@ impl Table {
                 |column: &&Column| own.is_empty() || key(own) == key(&column.heading.name);
             return Vec::from_iter(self.columns.get(at).filter(is_named));
         }
+        let name = csv::unguarded(name);
         let wanted = key(name);
         // `G''` must not find `G'`, although the two have one key.
         let is_marked_alike =

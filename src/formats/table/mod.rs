@@ -38,6 +38,7 @@ pub(crate) use choice::{ColumnKey, SheetKey};
 pub(crate) use frame::has_polars_threads;
 pub(crate) use guard::catches_panics;
 pub(crate) use header::{Heading, key};
+pub(crate) use labview::TIME_COLUMN as LABVIEW_TIME;
 pub(crate) use source::{
     Contents, Fits, Options, only, read, read_all, read_contents, read_sheets,
 };

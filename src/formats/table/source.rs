@@ -87,8 +87,16 @@ fn contents(path: &Path, options: &Options, fits: Fits, wanted: Wanted) -> Resul
     let (sheet_key, step_key) = key.map(SheetKey::sheet_and_step).unzip();
     let of_workbook = |workbook::Sheets { names, texts }| {
         let wanted = step_key.as_ref().and_then(Option::as_ref).map_or(wanted, Wanted::Named);
+        // TRIOS gives each step a sheet, and keeps the header that they share in one more.
+        let details = texts.iter().find(|(name, _)| name == "Details").map(|(_, text)| text);
+        let details: Vec<_> =
+            details.iter().flat_map(|text| text.lines().take(200)).map(str::to_owned).collect();
         let tables = |(name, text): (String, String)| {
-            let tables = of_text(Table::of(path, Some(name.clone())), &text, options, fits, wanted);
+            let empty = Table::of(path, Some(name.clone()));
+            let mut tables = of_text(empty, &text, options, fits, wanted);
+            for table in tables.iter_mut().flatten() {
+                table.preamble = [&details[..], &table.preamble].concat();
+            }
             candidates(&text, tables.map_err(|error| error.within(&format!("sheet `{name}`"))))
         };
         (names, texts.into_iter().flat_map(tables).collect())

@@ -34,6 +34,9 @@ impl Unused {
     }
 
     pub fn no_test(table: &Table) -> Self {
+        if table.columns.iter().all(|column| column.heading.is_unnamed()) {
+            return Self::table(table, "there is no row of names above its numbers");
+        }
         Self::table(table, format!("{}; the columns are {}", Roles::lacks(table), table.names()))
     }
 

@@ -74,6 +74,10 @@ fn has_extension(path: &Path, among: &[&str]) -> bool {
 impl FolderContents {
     /// Instruments give their text files any extension, so the content decides where that is unknown.
     fn is_worth_opening(&mut self, path: &Path) -> bool {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+        if ["readme", "license", "licence"].contains(&stem.as_str()) {
+            return false;
+        }
         if has_extension(path, &EXTENSIONS) || unread::is_data(path) {
             return true;
         }

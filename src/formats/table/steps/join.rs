@@ -111,7 +111,8 @@ impl Table {
         let counterpart = |Column { heading, .. }: &Column| {
             let at = other.columns.iter().zip(&is_taken).position(|(other, is_taken)| {
                 !is_taken
-                    && (&other.heading.text, &other.heading.unit) == (&heading.text, &heading.unit)
+                    && other.heading.text.eq_ignore_ascii_case(&heading.text)
+                    && other.heading.unit == heading.unit
             })?;
             is_taken[at] = true;
             Some(at)
