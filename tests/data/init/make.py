@@ -8,18 +8,20 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 HERE = Path(__file__).parent
 ROWS = range(21)
+Line = Callable[[float, float], str]
 FLAGS = ["--thickness=2", "--width=8"]
 
 
-def lines(line) -> str:
+def lines(line: Line) -> str:
     return "".join(line(0.5 * row, 12.5 * row) + "\n" for row in ROWS)
 
 
-def labview(labels: str, names: str, line) -> str:
+def labview(labels: str, names: str, line: Line) -> str:
     return (
         "LabVIEW Measurement\t\nSeparator\tTab\nX_Columns\tOne\n***End_of_Header***\t\n\n"
         f"Channels\t2\t\nY_Unit_Label\t{labels}\nX0\t0\t0\nDelta_X\t1\t1\n***End_of_Header***\t\n"

@@ -155,6 +155,7 @@ fn no_block_or_row_is_dropped_without_a_note() {
         (peaks(3) + &block(0..201), 3),
         (peaks(90) + &block(0..201), 90),
         (block(0..201) + &peaks(5), 5),
+        (block(0..100) + &peaks(5) + &block(100..201), 5),
     ] {
         let facts = Lab::with("specimen.dat", &text).inspect("specimen.dat");
         assert_eq!(

@@ -123,7 +123,7 @@ fn isotherms_are_joined_in_each_layout() {
     let lims: Layout = |celsius| {
         let rows = sweep(celsius, |f, [g, loss]| format!("Data point\t{f}\t1.5\t{g}\t{loss}"));
         format!(
-            "[Step]\nStep name\tFrequency sweep ({celsius:.1} °C)\nNumber of points\t5\n\
+            "[Step]\nStep name\tFrequency sweep ({celsius:.1} °C)\nNumber of points\t5\nSoak\t60\t120\n\
              Variables\tFrequency\tTorque\tStorage Modulus\tLoss Modulus\nUnits\tHz\tµN.m\tMPa\tMPa\n{rows}"
         )
     };

@@ -111,13 +111,13 @@ fn spans(text: &str, separator: u8) -> Vec<Span<'_>> {
         let is_header = comment(line.text).is_some()
             || first.ends_with(':')
             || first_step.is_some_and(|at| line.index < at);
+        let begins_alike = |span: &Span| {
+            count(&[first]).0 == 1 || cells(span.last.text, separator).first() == Some(&first)
+        };
         if is_header || numbers < texts.max(2) {
             // A damaged last row begins like the rows above it, and stays with them to be reported.
-            let begins_alike = |span: &&mut Span| {
-                count(&[first]).0 == 1 || cells(span.last.text, separator).first() == Some(&first)
-            };
-            match spans.last_mut().filter(|_| since_row.is_empty()).filter(begins_alike) {
-                Some(span) if numbers > 0 => span.last = line,
+            match spans.last_mut().filter(|_| since_row.is_empty() && numbers > 0) {
+                Some(span) if begins_alike(span) => span.last = line,
                 _ => since_row.push(line),
             }
             continue;
@@ -136,11 +136,12 @@ fn spans(text: &str, separator: u8) -> Vec<Span<'_>> {
                 spans.push(Span { above, names: since_row[nearest + at], last: line });
                 since_row.clear();
             }
-            (None, Some(span)) => {
+            // A setting in the header of the next step may hold numbers too.
+            (None, Some(span)) if since_row.is_empty() || begins_alike(span) => {
                 span.last = line;
                 since_row.clear();
             }
-            (None, None) => since_row.push(line),
+            (None, _) => since_row.push(line),
         }
     }
     spans

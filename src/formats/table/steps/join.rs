@@ -54,7 +54,11 @@ pub(super) fn tests(steps: Vec<Test>, rule: Rule) -> Vec<Test> {
         let home = if step.table.is_oscillatory() {
             tests.iter().position(|test| test.is_sweep_like(&step, rule))
         } else {
-            latest.filter(|&at: &usize| tests[at].leads_to(&mut step, rule))
+            // Between the blocks of an unmarked log there may be others, such as its peak values.
+            let alike =
+                || tests.iter().rposition(|test| test.table.has_the_columns_of(&step.table));
+            let before = if rule.is_marked { latest } else { alike() };
+            before.filter(|&at| tests[at].leads_to(&mut step, rule))
         };
         latest = home.or(Some(tests.len()));
         match home {
