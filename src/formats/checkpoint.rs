@@ -8,6 +8,7 @@ use super::json::Format;
 use super::model::Contents;
 use crate::calibrate::findings::StartHistory;
 use crate::calibrate::{Settings, Start};
+use crate::units::ModelUnits;
 use crate::{Error, Result};
 
 pub(crate) const SETTINGS: &str = "settings.json";
@@ -25,6 +26,9 @@ pub(crate) struct Plan {
     pub example: Option<String>,
     /// Of each experiment's numbers, in hexadecimal.
     pub fingerprints: Vec<String>,
+    /// Those of the law, since the same numbers in other units have the same fingerprints.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub units: Option<ModelUnits>,
 }
 
 impl Plan {

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::MODEL;
-use super::stored::{self, RESULTS};
-use crate::formats::checkpoint::SETTINGS;
+use super::stored::RESULTS;
+use super::{MODEL, replaced};
 use crate::formats::run::{self, Record};
 use crate::run::Observer;
 use crate::run::folder::Folder;
@@ -34,9 +33,8 @@ pub(crate) fn save(
             .in_file(folder)
             .remedy("give another, or `force=True` to replace it"));
     }
-    stored::clear(folder)?;
-    // The settings of an earlier run would pass for those of this one.
-    stored::remove(folder, SETTINGS)?;
+    replaced::set_aside(folder)?;
     model.save(folder.join(MODEL))?;
-    report::write_run(folder, findings)
+    report::write_run(folder, findings)?;
+    replaced::discard(folder)
 }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "python")]
 pub(crate) mod finished;
+mod replaced;
 mod stored;
 
 use std::path::{Path, PathBuf};
@@ -97,17 +98,34 @@ impl Request<'_> {
                 return Ok((folder.path.clone(), Outcome::FinishedEarlier));
             }
         }
-        let train = || self.train(&folder, &plan, &experiments, cancellation, observer);
+        let outcome = self.train_and_write(&folder, &plan, &experiments, cancellation, observer);
+        if let Some(kept) = replaced::find(&folder.path) {
+            let (file, backup) = ("run".to_owned(), kept.display().to_string());
+            observer(Event::Notice(&LawNote::FileKept { file, backup }.into()));
+        }
+        Ok((folder.path.clone(), outcome?))
+    }
+
+    fn train_and_write(
+        &self,
+        folder: &Folder,
+        plan: &Plan,
+        experiments: &[Experiment],
+        cancellation: &Cancellation,
+        observer: Observer,
+    ) -> Result<Outcome> {
+        let train = || self.train(folder, plan, experiments, cancellation, observer);
         let Some(trained) = during(Task::Training, observer, train)? else {
-            return Ok((folder.path.clone(), Outcome::ShardStored));
+            return Ok(Outcome::ShardStored);
         };
         trained.model.save(folder.path.join(MODEL))?;
         if trained.findings.notices().contains(&LawWarning::Interrupted.into()) {
-            return Ok((folder.path.clone(), Outcome::Interrupted(Box::new(trained))));
+            return Ok(Outcome::Interrupted(Box::new(trained)));
         }
         report::write_run(&folder.path, &trained.findings)?;
-        load::report_new_warnings(&trained.findings.notices, &experiments, observer);
-        Ok((folder.path.clone(), Outcome::Trained(Box::new(trained))))
+        load::report_new_warnings(&trained.findings.notices, experiments, observer);
+        replaced::discard(&folder.path)?;
+        Ok(Outcome::Trained(Box::new(trained)))
     }
 
     fn plan(
@@ -160,6 +178,7 @@ impl Request<'_> {
             experiments: paths.map(absolute).collect(),
             example: example.map(str::to_owned),
             fingerprints,
+            units: Some(experiments[0].units.model_units()),
         };
         Ok((plan, experiments))
     }
@@ -180,7 +199,7 @@ impl Request<'_> {
         folder.in_turn(|| match stored::plan(path, self)? {
             // Another shard may have begun the run meanwhile.
             Some(stored) => stored::check_same(path, &stored, plan),
-            None => stored::clear(path).and_then(|()| plan.write(path)),
+            None => replaced::set_aside(path).and_then(|()| plan.write(path)),
         })?;
 
         let is_shard = matches!(self.share, Share::Shard(_));

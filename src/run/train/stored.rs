@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::{MODEL, Request};
 use crate::calibrate::findings::Findings;
-use crate::formats::checkpoint::{Plan, SETTINGS, STARTS};
+use crate::formats::checkpoint::{self, Plan, SETTINGS, STARTS};
 use crate::formats::run::Record;
 use crate::report::{HISTORY, REPORT};
 use crate::run::folder::RUNS;
 use crate::run::load::Input;
-use crate::{Error, Experiment, Result};
+use crate::units::ModelUnits;
+use crate::{Error, Experiment, Model, Result};
 
 pub(super) const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
 
@@ -71,23 +72,24 @@ pub(super) fn check_same(folder: &Path, stored: &Plan, plan: &Plan) -> Result<()
         None if stored.fingerprints != plan.fingerprints => {
             Error::input("the run began with other data").at("fingerprints")
         }
-        None => return Ok(()),
+        None => match units(folder, stored).zip(plan.units.as_ref()) {
+            Some((before, now)) if before != *now => Error::input(format!(
+                "the run began with data in {} and {}, not in {} and {}",
+                before.stress, before.time, now.stress, now.time
+            ))
+            .at("units"),
+            _ => return Ok(()),
+        },
     };
     Err(error.in_file(&folder.join(SETTINGS)).remedy("go on as it began, or give another --out"))
 }
 
-/// Removes what would pass for part of the new run. The old model stays until a new one exists.
-pub(super) fn clear(folder: &Path) -> Result<()> {
-    [REPORT, Findings::FILE, STARTS].into_iter().try_for_each(|name| remove(folder, name))
-}
-
-/// One of the [`RESULTS`], if the folder holds it.
-pub(super) fn remove(folder: &Path, name: &str) -> Result<()> {
-    let path = &folder.join(name);
-    match if name == STARTS { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) } {
-        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-            Err(Error::unwritable(path, &error))
-        }
-        _ => Ok(()),
-    }
+/// The units that a run began with. Where its plan does not state them, the laws that it has stored do.
+fn units(folder: &Path, plan: &Plan) -> Option<ModelUnits> {
+    plan.units.clone().or_else(|| {
+        let mut starts = (0..plan.settings.start_count())
+            .filter_map(|index| Some(checkpoint::read_start(folder, index).ok()??.model));
+        let finished = || Model::load(folder.join(MODEL)).ok().filter(|_| has_finished(folder));
+        starts.next().or_else(finished).map(|model| model.units)
+    })
 }
