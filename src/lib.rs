@@ -85,7 +85,7 @@ pub use {
     calibrate::tape::Optimizer,
     calibrate::validation::{ValidatedTest, Validation},
     calibrate::{KinematicsChoice, LawChoice, Protocol, Settings, ShiftChoice},
-    experiment::{Boundary, Experiment, ExperimentBuilder, Side},
+    experiment::{Boundary, Experiment, ExperimentBuilder, FieldRepair, Side},
     notice::Notice,
     run::{Cancellation, Progress, Trained, Training, validate},
 };

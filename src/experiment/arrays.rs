@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::cloud::{Cloud, is_placed};
 use super::{
-    BoundarySetup, CameraClock, Experiment, ForceChannel, ForceLog, Motion, NodalMotion,
-    PointMotion, Recording, Reference, Selection, Setup, Side, Signal, limits,
+    BoundarySetup, CameraClock, Experiment, FieldRepair, ForceChannel, ForceLog, Motion,
+    NodalMotion, Numbers, PointMotion, Recording, Reference, Selection, Setup, Side, Signal,
+    limits,
 };
 use crate::material::PlaneState;
 use crate::math::Matrix;
@@ -141,7 +142,8 @@ impl Motion {
 
 impl ExperimentBuilder {
     fn new(times: &[f64], motion: Result<Motion>) -> Self {
-        let setup = Setup { name: "experiment".to_owned(), ..Setup::default() };
+        let setup =
+            Setup { name: "experiment".to_owned(), counts_from_zero: true, ..Setup::default() };
         Self { setup, motion, times: times.to_vec(), forces: Vec::new() }
     }
 
@@ -192,6 +194,44 @@ impl ExperimentBuilder {
     /// The specimen cannot change its thickness. By default it is free to, in plane stress.
     pub fn plane_strain(mut self) -> Self {
         self.setup.state = PlaneState::PlaneStrain;
+        self
+    }
+
+    /// Leaves out the frames before this time.
+    pub fn start(mut self, time: f64) -> Self {
+        self.setup.start = Some(time);
+        self
+    }
+
+    /// Leaves out the frames after this time.
+    pub fn end(mut self, time: f64) -> Self {
+        self.setup.end = Some(time);
+        self
+    }
+
+    /// Leaves out these frames, counted from 0.
+    pub fn exclude_frames(mut self, frames: impl IntoIterator<Item = usize>) -> Self {
+        // One frame more than there are is enough to refuse an endless range.
+        let frames = frames.into_iter().take(self.times.len() + 1);
+        self.setup.excluded.extend(frames.map(Numbers::One));
+        self
+    }
+
+    /// A factor on the test's squared residuals, against those of other tests; by default 1.
+    pub fn weight(mut self, weight: f64) -> Self {
+        self.setup.weight = Some(weight);
+        self
+    }
+
+    /// Asks for a repair, or forbids it. By default the data decides.
+    pub fn repair(mut self, repair: FieldRepair, is_on: bool) -> Self {
+        self.setup.repairs.set(repair, is_on);
+        self
+    }
+
+    /// Forbids all repairs but those that [`repair`](Self::repair) asks for.
+    pub fn without_repairs(mut self) -> Self {
+        self.setup.repairs.turn_all_off();
         self
     }
 

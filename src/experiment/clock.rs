@@ -42,6 +42,10 @@ impl CameraClock {
         order
     }
 
+    pub(super) fn rising_times(&self) -> Vec<f64> {
+        self.order().into_iter().map(|frame| self.times[frame]).collect()
+    }
+
     pub(super) fn align(
         &self,
         setup: &Setup,
@@ -54,8 +58,10 @@ impl CameraClock {
         if !order.is_sorted() {
             notices.add(FieldNote::FramesReordered);
         }
-        let rising: Vec<_> = order.iter().map(|&frame| times[frame]).collect();
-        let (wanted, span) = (&order[setup.frames_within(&rising)?], forces.span());
+        let rising = self.rising_times();
+        let wanted: Vec<_> =
+            setup.frames_to_use(&rising)?.into_iter().map(|at| order[at]).collect();
+        let span = forces.span();
         let within = |[start, end]: [f64; 2], delay: f64| -> Vec<usize> {
             wanted
                 .iter()
@@ -69,7 +75,7 @@ impl CameraClock {
         let mut delay = known.unwrap_or(0.0);
         let is_estimated = known.is_none() && !setup.keeps_clocks;
         let of_response =
-            is_estimated.then(|| self.delay_of_response(wanted, forces, cloud)).flatten();
+            is_estimated.then(|| self.delay_of_response(&wanted, forces, cloud)).flatten();
         if let Some(found) = of_response {
             delay = found;
             notices.add(FieldNote::DelayEstimated { delay, unit: unit.clone() });

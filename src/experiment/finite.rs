@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::FieldTest;
+use crate::Result;
 use crate::material::{Kinematics, check_gradient};
 use crate::math::statistics::quantile;
 use crate::math::{Matrix3, dot};
 use crate::mesh::QuadraturePoint;
 use crate::notice::FieldWarning;
 use crate::text::rounded;
-use crate::{Error, Result};
 
 /// Beyond this strain the geometrically linear theory errs by as many per cent.
 pub(crate) const SMALL_STRAIN: f64 = 0.05;
@@ -48,6 +50,7 @@ impl FieldTest {
         if kinematics == Kinematics::Small {
             return Ok(Cow::Borrowed(self));
         }
+        self.check_elements(|_| format!("experiment {}, the frame", self.name))?;
         let (points, mut turned) = (self.mesh.quadrature(), self.clone());
         for frame in 0..self.times.len() {
             // A frame's numbers lie far apart, so they are gathered once.
@@ -55,7 +58,6 @@ impl FieldTest {
             for point in &points {
                 let [a, b, c, d] = self.mesh.gradient_at(point, |row| own[row]);
                 let gradient = [[a + 1.0, b], [c, d + 1.0]];
-                self.check_element(&gradient, point, frame)?;
                 let pairs = integral.as_flattened_mut().iter_mut().zip(gradient.as_flattened());
                 pairs.for_each(|(sum, entry)| *sum += point.area * entry);
             }
@@ -74,25 +76,36 @@ impl FieldTest {
             .map(|axis| self.mesh.nodes[node][axis] + self.displacements[(2 * node + axis, frame)])
     }
 
-    fn check_element(
-        &self,
-        gradient: &Gradient,
-        point: &QuadraturePoint,
-        frame: usize,
-    ) -> Result<()> {
-        check_gradient(&Matrix3::from_block(gradient)).map_err(|error: Error| {
-            let corners = self.mesh.elements[point.element].corners();
-            let ids: Vec<_> = corners.iter().map(|&node| self.mesh.node_ids[node].to_string()).collect();
-            let ([x, y], time) = (self.mesh.nodes[corners[0]].map(rounded), rounded(self.times[frame]));
-            let place = format!(
-                "experiment {}, frame {} at {time} {}, element of nodes {} near x = {x}, y = {y}",
-                self.name, frame + 1, self.units.time, ids.join(", ")
-            );
-            error.at(place).remedy(
-                "check the unit of the displacements, or leave the place out with `region` or `end` in \
-                 [displacements]",
-            )
-        })
+    /// Refuses the earliest inverted element. `frame_at` names the frame at a time.
+    pub(super) fn check_elements(&self, frame_at: impl Fn(f64) -> String) -> Result<()> {
+        let first_fault = |point: &QuadraturePoint| {
+            (0..self.times.len()).find_map(|frame| {
+                let [a, b, c, d] =
+                    self.mesh.gradient_at(point, |row| self.displacements[(row, frame)]);
+                let gradient = Matrix3::from_block(&[[a + 1.0, b], [c, d + 1.0]]);
+                Some((frame, point.element, check_gradient(&gradient).err()?))
+            })
+        };
+        let points = self.mesh.quadrature();
+        let faults = points.par_iter().filter_map(first_fault);
+        let Some((frame, element, error)) = faults.min_by_key(|fault| (fault.0, fault.1)) else {
+            return Ok(());
+        };
+        let (corners, time) = (self.mesh.elements[element].corners(), self.times[frame]);
+        let ids: Vec<_> =
+            corners.iter().map(|&node| self.mesh.node_ids[node].to_string()).collect();
+        let [x, y] = self.mesh.nodes[corners[0]].map(rounded);
+        let place = format!(
+            "{} at {} {}, element of nodes {} near x = {x}, y = {y}",
+            frame_at(time),
+            rounded(time),
+            self.units.time,
+            ids.join(", ")
+        );
+        Err(error.at(place).remedy(
+            "check the unit of the displacements, or leave the place out with `region`, `exclude` or `end` in \
+             [displacements]; for `--kinematics small`, `repairs = { strays = false }` there takes it as it stands",
+        ))
     }
 
     /// The angle by which the load frame has turned with the specimen. An actuator moves its grip along

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::plausibility::LOADED;
-use super::{FieldTest, Setup, Signal};
+use super::{FieldRepair, FieldTest, Setup, Signal};
 use crate::math::statistics::{median_step, peak, range};
 use crate::notice::FieldWarning;
 use crate::text::rounded;
@@ -88,12 +88,18 @@ impl ForceLog {
     /// Makes force and displacement count from the same state, unless `offset` says where that is.
     /// `times` are those of the frames, on the machine's clock.
     pub(super) fn find_zero(&self, setup: &Setup, experiment: &mut FieldTest, times: &[f64]) {
+        let repairs = &setup.repairs;
         if self.offset.is_some() || times.len() == 1 {
-            return;
+            return experiment.remove_slack_as_asked(repairs);
         }
+        let tare = |experiment: &mut FieldTest, readings: &[f64]| {
+            if repairs.allows(FieldRepair::Zero) {
+                experiment.tare(readings);
+            }
+        };
         let first = self.readings(times[0]);
         if experiment.starts_at_reference() {
-            experiment.tare(&first);
+            tare(experiment, &first);
         } else {
             // The log may reach back to before the loading, where the reference image was taken.
             let (highest, start) = (experiment.greatest_force(), self.span()[0]);
@@ -101,16 +107,19 @@ impl ForceLog {
             let load = |readings: &[f64]| {
                 readings.iter().zip(&idle).map(|(now, idle)| (now - idle).abs()).fold(0.0, f64::max)
             };
-            if peak(&idle) <= LOADED * highest && load(&first) > 0.0 {
-                experiment.tare(&idle);
-                let interval = times[1] - times[0];
-                let unloaded = load(&self.readings(times[0] - interval)) <= 0.1 * load(&first);
-                if unloaded && times[0] - interval >= start && setup.start.is_none() {
-                    experiment.prepend_reference(experiment.times[0] - interval);
-                }
+            let starts_idle = peak(&idle) <= LOADED * highest && load(&first) > 0.0;
+            if starts_idle {
+                tare(experiment, &idle);
+            }
+            let interval = times[1] - times[0];
+            let unloaded = load(&self.readings(times[0] - interval)) <= 0.1 * load(&first);
+            let is_missing =
+                starts_idle && unloaded && times[0] - interval >= start && setup.start.is_none();
+            if repairs.switch(FieldRepair::FirstFrame).unwrap_or(is_missing) {
+                experiment.prepend_reference(experiment.times[0] - interval);
             }
         }
-        experiment.remove_slack();
+        experiment.remove_slack_and_toe(repairs);
     }
 
     /// Refuses forces that are all zero, and warns of a single one that is.

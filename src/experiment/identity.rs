@@ -92,7 +92,8 @@ impl FieldTest {
             .chain(&self.unseen_strip)
             .chain(boundaries.clone().flat_map(|b| b.force.iter().flatten().chain(&b.normal)))
             .chain(&self.temperature)
-            .chain([&self.rig.width, thickness, width, load_cell].into_iter().flatten());
+            .chain([&self.rig.width, thickness, width, load_cell].into_iter().flatten())
+            .chain(self.rig.weight.iter().filter(|&&weight| weight != 1.0));
         let indices = (self.mesh.elements.iter().flat_map(|element| element.nodes()))
             .chain(boundaries.flat_map(|boundary| &boundary.nodes))
             .chain(&self.substeps)

@@ -27,12 +27,14 @@ impl NodalMotion {
             &seams::weld(&mut self.mesh, Some((&self.times, &self.displacements)), setup, notices);
         let pieces = seams::pieces(&self.mesh);
         let mut experiment = setup.experiment(self.mesh, self.times, self.displacements);
-        experiment.keep_frames(setup.frames_within(&experiment.times)?);
+        let rising = experiment.times.clone();
+        experiment.keep_frames(setup.frames_to_use(&rising)?);
         experiment.boundaries = boundaries::resolve(setup, &experiment.mesh, 0.0)?;
         let cuts = boundaries::cut_to_region(setup, &mut experiment.mesh, false)?;
         seams::refuse_loose_pieces(&experiment.mesh, &pieces)?;
         join_cuts(&experiment.mesh, &mut experiment.boundaries, cuts);
         boundaries::drop_unused(setup, &mut experiment)?;
+        experiment.refuse_inverted(setup, &rising)?;
 
         let delay = forces.delay;
         let times: Vec<_> =
@@ -50,6 +52,8 @@ impl NodalMotion {
         };
         experiment.synchronised = delay.is_some() || times.iter().all(is_logged);
         forces.apply(&mut experiment, delay.unwrap_or(0.0));
+        // Nodal data is taken as it stands, unless the user asks for these.
+        experiment.remove_slack_as_asked(&setup.repairs);
         Ok(experiment)
     }
 }

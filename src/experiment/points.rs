@@ -1,10 +1,11 @@
 //! From points that a camera followed to an experiment: cropped, mended, meshed and tared.
 
-use super::cloud::{Cloud, Neighbours, triangulate};
+use super::cloud::{Cloud, Mending, Neighbours, triangulate};
 use super::nearest::Nearest;
 use super::surface::MendedPoints;
 use super::{
-    CameraClock, FieldTest, ForceLog, Reference, Setup, boundaries, limits, reference, seams,
+    CameraClock, FieldRepair, FieldTest, ForceLog, Reference, Setup, boundaries, limits, reference,
+    seams,
 };
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
@@ -37,8 +38,12 @@ impl PointMotion {
         forces: &ForceLog,
         notices: &mut Notices,
     ) -> Result<FieldTest> {
-        notices.add_all(self.cloud.remove_masked_zeros());
+        if setup.repairs.allows(FieldRepair::MaskedZeros) {
+            notices.add_all(self.cloud.remove_masked_zeros());
+        }
+        let rising = self.clock.rising_times();
         reference::count_from_first(
+            setup,
             &mut self.cloud,
             self.reference.as_ref(),
             &self.clock,
@@ -54,27 +59,28 @@ impl PointMotion {
         self.crop(setup)?;
         let tracked = self.cloud.tracked_frames();
         self.cloud.select_frames(&tracked);
-        self.leave_out_lost_frames(&tracked, notices);
+        self.leave_out_lost_frames(&tracked, (setup, &rising), notices);
         let flipped = self.orient();
         if flipped {
             notices.add(FieldNote::AxisReversed);
         }
 
-        let points = self.mend(setup, notices)?;
+        let points = self.mend(setup, &rising, notices)?;
         let times = self.clock.times;
-        let mut experiment = match self.mesh {
+        let mut experiment = points.without_strays(setup, &rising, |points| match &self.mesh {
             Some((mesh, _)) => {
                 limits::SAMPLES.check(mesh.nodes.len() * times.len())?;
-                points.onto_mesh(setup, mesh, times, flipped)?
+                points.onto_mesh(setup, mesh.clone(), times.clone(), flipped)
             }
-            None => points.joined(setup, times, flipped)?,
-        };
+            None => points.joined(setup, times.clone(), flipped),
+        })?;
         boundaries::drop_unused(setup, &mut experiment)?;
         if !experiment.displacements.values().iter().all(|u| u.abs() < 1e100) {
             let cause = "the displacements collapse the specimen to a line or a point";
             return Err(Error::of_key("displacements", cause)
                 .remedy("check that they are displacements, not positions"));
         }
+        experiment.refuse_inverted(setup, &rising)?;
 
         experiment.rig.is_stereo = Some(is_stereo);
         experiment.synchronised = alignment.synchronised;
@@ -90,11 +96,17 @@ impl PointMotion {
         self.frame_names = kept.iter().map(|&frame| self.frame_names[frame].clone()).collect();
     }
 
-    fn leave_out_lost_frames(&mut self, kept: &[usize], notices: &mut Notices) {
+    fn leave_out_lost_frames(
+        &mut self,
+        kept: &[usize],
+        (setup, rising): (&Setup, &[f64]),
+        notices: &mut Notices,
+    ) {
         let names = &self.frame_names;
         if let Some(first) = (0..names.len()).find(|&at| kept.get(at) != Some(&at)) {
+            let frame = setup.frame_number(rising, self.clock.times[first]);
             let (count, first) = (names.len() - kept.len(), names[first].clone());
-            notices.add(FieldWarning::FramesLost { count, first });
+            notices.add(FieldWarning::FramesLost { count, first, frame });
         }
         self.keep_frames(kept);
     }
@@ -142,7 +154,12 @@ impl PointMotion {
     }
 
     /// Takes the cloud, fills its lost points, replaces its outliers and removes its rigid motion.
-    fn mend(&mut self, setup: &Setup, notices: &mut Notices) -> Result<MendedPoints> {
+    fn mend(
+        &mut self,
+        setup: &Setup,
+        rising: &[f64],
+        notices: &mut Notices,
+    ) -> Result<MendedPoints> {
         let too_few = |cause: &str| {
             Error::of_key("displacements", cause).remedy("look at a frame with `viscogap inspect`")
         };
@@ -150,8 +167,8 @@ impl PointMotion {
         let triangulation = triangulate(&cloud.points)
             .ok_or_else(|| too_few("the measured points span no area"))?;
         let neighbours = Neighbours::new(&triangulation.mesh);
-        let repairs = cloud.mend(&neighbours);
-        self.leave_out_lost_frames(&repairs.frames, notices);
+        let repairs = cloud.mend(&neighbours, Mending::allowed_by(&setup.repairs));
+        self.leave_out_lost_frames(&repairs.frames, (setup, rising), notices);
         let complete = repairs.complete.iter().filter(|&&complete| complete).count();
         if repairs.frames.is_empty() || complete < 3 {
             return Err(too_few("too few points are tracked through the frames"));
@@ -162,12 +179,14 @@ impl PointMotion {
         if 10 * (filled + outliers) > points * frames || 5 * complete < 4 * points {
             notices.add(FieldWarning::ManyPointsLost);
         }
-        let [shift, degrees] = cloud.remove_rigid_motion(&repairs.complete);
-        notices.add(FieldNote::RigidMotionRemoved {
-            shift,
-            unit: setup.units.length.clone(),
-            degrees,
-        });
+        if setup.repairs.allows(FieldRepair::RigidMotion) {
+            let [shift, degrees] = cloud.remove_rigid_motion(&repairs.complete);
+            notices.add(FieldNote::RigidMotionRemoved {
+                shift,
+                unit: setup.units.length.clone(),
+                degrees,
+            });
+        }
         Ok(MendedPoints { cloud, triangulation, neighbours, complete: repairs.complete })
     }
 }

@@ -4,9 +4,9 @@
 
 use serde::Deserialize;
 
-use super::cloud::Cloud;
+use super::cloud::{Cloud, Mending};
 use super::delay::{elastic_strain, unexplained_share};
-use super::{CameraClock, ForceLog, SMALL_STRAIN, Signal};
+use super::{CameraClock, ForceLog, SMALL_STRAIN, Setup, Signal};
 use crate::math::Matrix;
 use crate::math::statistics::{median_step, peak, quantile};
 use crate::notice::{FieldNote, FieldWarning, Notices};
@@ -54,6 +54,7 @@ struct Course<'a> {
 
 /// Makes all displacements count from the first frame. `stated` is `None` if the user says nothing.
 pub(super) fn count_from_first(
+    setup: &Setup,
     cloud: &mut Cloud,
     stated: Option<&Reference>,
     clock: &CameraClock,
@@ -67,8 +68,11 @@ pub(super) fn count_from_first(
         Some(Reference::Changes(changes)) => {
             changes.iter().map(|&time| frame_at(time, &order, times)).collect::<Result<_>>()?
         }
+        None if setup.repairs.are_all_off() => return Ok(()),
         None => {
-            let course = Course::new(cloud, &order, clock, forces);
+            let (rising, mut trusted) = (clock.rising_times(), order.clone());
+            trusted.retain(|&frame| !setup.excludes(&rising, times[frame]));
+            let course = Course::new(cloud, &trusted, clock, forces);
             let Some((references, warning)) = course.and_then(|course| course.verdict(&order))
             else {
                 return Ok(());
@@ -80,7 +84,7 @@ pub(super) fn count_from_first(
     if references.is_empty() {
         return Ok(());
     }
-    let mended = cloud.accumulate(&order, times, &references);
+    let mended = cloud.accumulate(&order, times, &references, Mending::allowed_by(&setup.repairs));
     notices.add(FieldNote::DisplacementsSummed { references: references.len(), mended });
     let strain = cloud.greatest_mean_strain();
     notices
@@ -111,7 +115,7 @@ impl<'a> Course<'a> {
             order.iter().filter(move |&&frame| (start..=end).contains(&(times[frame] + delay)))
         };
         let known = forces.delay.or(clock.is_shared.then_some(0.0));
-        let first = times[order[0]];
+        let first = times[*order.first()?];
         let likeliest = known.unwrap_or(if 2 * covered(0.0).count() >= order.len() {
             0.0
         } else {

@@ -23,6 +23,8 @@ pub(crate) struct Rig {
     /// `Some` where the mesh joins measured points.
     pub outline: Option<SeenOutline>,
     pub tolerances: Tolerances,
+    /// The factor on the test's squared residuals, where the user trusts it more or less than the others.
+    pub weight: Option<f64>,
 }
 
 /// The rim of the measured points, before any of them was dropped or moved.

@@ -1,7 +1,7 @@
 //! Nodes that a mesh holds twice: a seam between parts that were never merged, or a crack.
 
 use super::nearest::Nearest;
-use super::{Selection, Setup};
+use super::{FieldRepair, Selection, Setup};
 use crate::math::Matrix;
 use crate::math::statistics::scatter;
 use crate::mesh::{Element, Mesh};
@@ -92,7 +92,11 @@ pub(super) fn weld(
     notices: &mut Notices,
 ) -> Setup {
     let (twins, pieces) = (twins(mesh), pieces(mesh));
+    let switch = setup.repairs.switch(FieldRepair::Seams);
     let is_seam = |&&Twins { earlier, later, neighbour }: &&Twins| {
+        if let Some(is_asked) = switch {
+            return is_asked;
+        }
         let Some((times, displacements)) = motion else { return pieces[earlier] != pieces[later] };
         let difference = |other: usize, axis: usize| -> Vec<f64> {
             displacements
@@ -117,7 +121,7 @@ pub(super) fn weld(
     let mut apart: Vec<_> =
         twins.iter().filter(|t| kept[t.earlier] != kept[t.later]).map(|t| t.later).collect();
     apart.dedup();
-    if let Some(&node) = apart.first() {
+    if let Some(&node) = apart.first().filter(|_| switch.is_none()) {
         let (nodes, first) = (apart.len(), mesh.node_ids[node]);
         match motion {
             Some(_) => notices.add(FieldNote::CrackKept { nodes, first }),

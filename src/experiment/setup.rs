@@ -1,8 +1,6 @@
 //! What the user states about a test, apart from its measurements.
 
-use std::ops::Range;
-
-use super::{FieldTest, Rig, Side, Tolerances};
+use super::{FieldRepair, FieldTest, Numbers, Repairs, Rig, Side, Tolerances, checked_weight};
 use crate::material::PlaneState;
 use crate::math::Matrix;
 use crate::mesh::Mesh;
@@ -36,6 +34,12 @@ pub(crate) struct Setup {
     /// The times of the first and the last frame to use.
     pub start: Option<f64>,
     pub end: Option<f64>,
+    /// The frames to leave out, by [`Self::frame_number`].
+    pub excluded: Vec<Numbers>,
+    /// Whether the test came as arrays, whose frames count from 0. Those of files count from 1.
+    pub counts_from_zero: bool,
+    pub repairs: Repairs<FieldRepair>,
+    pub weight: Option<f64>,
     pub boundaries: Vec<BoundarySetup>,
 }
 
@@ -88,6 +92,10 @@ impl Setup {
         widths.clone().try_for_each(|width| Error::unless_positive("boundary.width", width))?;
         self.tolerances.check(self.thickness, widths.chain(self.width).reduce(f64::min))?;
         check_substeps(self.substeps)?;
+        checked_weight(self.weight).map_err(|error| error.at("key `weight`"))?;
+        if self.start.into_iter().chain(self.end).any(f64::is_nan) {
+            return Err(Error::of_key("displacements", "`start` and `end` must be numbers"));
+        }
         if self.region.iter().flatten().any(|[low, high]| low >= high) {
             return Err(Error::of_key("displacements.region", "a range must run from low to high"));
         }
@@ -106,8 +114,24 @@ impl Setup {
         Ok(())
     }
 
-    /// The frames from `start` to `end`.
-    pub(super) fn frames_within(&self, times: &[f64]) -> Result<Range<usize>> {
+    /// The number of the frame at this `time`, as messages and `exclude` count: among all frames that were
+    /// measured, whose times are `rising`.
+    pub(super) fn frame_number(&self, rising: &[f64], time: f64) -> usize {
+        rising.partition_point(|&other| other < time) + usize::from(!self.counts_from_zero)
+    }
+
+    pub(super) fn excludes(&self, rising: &[f64], time: f64) -> bool {
+        self.excluded.iter().any(|numbers| numbers.contains(self.frame_number(rising, time)))
+    }
+
+    /// Of the frames at these rising `times`, those from `start` to `end` that are not excluded.
+    pub(super) fn frames_to_use(&self, times: &[f64]) -> Result<Vec<usize>> {
+        let [first, last] = [0, times.len() - 1].map(|at| self.frame_number(times, times[at]));
+        let is_stray = |numbers: &&Numbers| !(first..=last).any(|own| numbers.contains(own));
+        if let Some(numbers) = self.excluded.iter().find(is_stray) {
+            return Err(Error::of_key("displacements.exclude", format!("{numbers} is no frame"))
+                .remedy(format!("the frames count from {first} to {last}, in the order of time")));
+        }
         let frames = times.partition_point(|&time| self.start.is_some_and(|start| time < start))
             ..times.partition_point(|&time| self.end.is_none_or(|end| time <= end));
         if frames.is_empty() {
@@ -115,7 +139,12 @@ impl Setup {
             return Err(Error::of_key("displacements", "no frame lies between `start` and `end`")
                 .remedy(format!("the frames run from {first} to {last} {}", self.units.time)));
         }
-        Ok(frames)
+        let kept: Vec<_> = frames.filter(|&frame| !self.excludes(times, times[frame])).collect();
+        if kept.is_empty() {
+            return Err(Error::of_key("displacements.exclude", "no frame is left")
+                .remedy("exclude fewer frames"));
+        }
+        Ok(kept)
     }
 
     /// The experiment with this motion, as yet without boundaries.
@@ -142,6 +171,7 @@ impl Setup {
                 width: self.width,
                 boundary_widths: self.boundaries.iter().map(|boundary| boundary.width).collect(),
                 tolerances: self.tolerances,
+                weight: self.weight,
                 ..Rig::default()
             },
             temperature: self.temperature,

@@ -1,7 +1,8 @@
 //! The start of a record: the load cell's zero, slack, and a reference frame that was left out.
 
-use super::FieldTest;
+use super::field_repair::MUCH;
 use super::plausibility::LOADED;
+use super::{FieldRepair, FieldTest, Repairs};
 use crate::math::statistics::{extent, median, peak, quantile};
 use crate::math::{Matrix, dot};
 use crate::mesh::separation;
@@ -96,12 +97,38 @@ impl FieldTest {
         low.min(within((SLACK * peak(&loads[..=large])).max(4.0 * median(bends))))
     }
 
-    /// Of many frames at no load only the last is kept, and their mean state becomes the zero.
-    pub(super) fn remove_slack(&mut self) {
+    /// A toe is looked for only after slack, unless the user asks for it.
+    pub(super) fn remove_slack_and_toe(&mut self, repairs: &Repairs<FieldRepair>) {
+        let [slack, toe] = [FieldRepair::Slack, FieldRepair::Toe].map(|own| repairs.switch(own));
+        let was_slack = slack != Some(false) && self.remove_slack(slack.is_some());
+        if toe.unwrap_or(was_slack) {
+            self.remove_toe(toe.is_some());
+        }
+    }
+
+    /// For a test whose start is otherwise taken as it stands.
+    pub(super) fn remove_slack_as_asked(&mut self, repairs: &Repairs<FieldRepair>) {
+        let mut asked = repairs.clone();
+        asked.turn_all_off();
+        self.remove_slack_and_toe(&asked);
+    }
+
+    /// Of many frames at no load only the last is kept, and their mean state becomes the zero. Returns whether
+    /// there were any to remove.
+    fn remove_slack(&mut self, is_asked: bool) -> bool {
         let loads = self.loads();
         let slack = self.slack_frames(&loads);
-        if slack < SLACK_FRAMES || slack == loads.len() {
-            return;
+        // Telling their mean from noise takes two frames after the first.
+        if slack < if is_asked { 3 } else { SLACK_FRAMES } || slack == loads.len() {
+            return false;
+        }
+        // A material that stiffens steeply, such as a tissue, also strains far under little load.
+        let [last, loaded] =
+            [slack - 1, self.most_loaded_frame()].map(|frame| self.displacements.column(frame));
+        let share = dot(&last, &loaded).abs() / dot(&loaded, &loaded);
+        if share > MUCH && !is_asked {
+            self.notices.add(FieldWarning::StartLeftAlone { repair: "slack", share });
+            return false;
         }
         // The first frame may be the reference, which has no noise.
         let count = (slack - 1) as f64;
@@ -123,7 +150,7 @@ impl FieldTest {
         }
         self.keep_frames(slack - 1..loads.len());
         self.notices.add(FieldNote::SlackRemoved { frames: slack, share: SLACK });
-        self.remove_toe();
+        true
     }
 
     /// Puts a frame without displacement or force before the first.

@@ -41,6 +41,24 @@ impl<R: Ord> Repairs<R> {
     pub fn switch(&self, repair: R) -> Option<bool> {
         self.switches.get(&repair).copied().or(self.are_all_off.then_some(false))
     }
+
+    /// Whether the user has not forbidden the repair.
+    pub fn allows(&self, repair: R) -> bool {
+        self.switch(repair) != Some(false)
+    }
+
+    /// Whether the user wants no repair but those that are switched on.
+    pub fn are_all_off(&self) -> bool {
+        self.are_all_off
+    }
+
+    pub fn set(&mut self, repair: R, is_on: bool) {
+        self.switches.insert(repair, is_on);
+    }
+
+    pub fn turn_all_off(&mut self) {
+        self.are_all_off = true;
+    }
 }
 
 impl<'de, R: Ord + Deserialize<'de>> Deserialize<'de> for Repairs<R> {

@@ -1,7 +1,5 @@
 //! Dropping frames, and the nodes that no element uses.
 
-use std::ops::Range;
-
 use super::FieldTest;
 use crate::math::Matrix;
 use crate::mesh::{Element, Mesh};
@@ -40,17 +38,19 @@ fn retain_nodes(displacements: &mut Matrix, keep: impl Fn(usize) -> bool) {
 }
 
 impl FieldTest {
-    /// `frames` must not be empty.
-    pub(super) fn keep_frames(&mut self, frames: Range<usize>) {
+    /// `frames` must rise, and not be empty.
+    pub(super) fn keep_frames(&mut self, frames: impl IntoIterator<Item = usize>) {
+        let frames = Vec::from_iter(frames);
         if frames.len() == self.times.len() {
             return;
         }
         let old = &self.displacements;
         self.displacements =
-            Matrix::from_fn(old.rows(), frames.len(), |row, step| old[(row, frames.start + step)]);
-        self.times = self.times[frames.clone()].to_vec();
+            Matrix::from_fn(old.rows(), frames.len(), |row, step| old[(row, frames[step])]);
+        let kept = |values: &[f64]| frames.iter().map(|&frame| values[frame]).collect();
+        self.times = kept(&self.times);
         for force in self.known_forces() {
-            *force = force[frames.clone()].to_vec();
+            *force = kept(force);
         }
     }
 

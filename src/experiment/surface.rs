@@ -6,7 +6,9 @@ use super::cloud::{Cloud, Neighbours, Transfer, Triangulation, straighten};
 use super::cut::{join_cuts, join_gaps, retain_elements};
 use super::nearest::Nearest;
 use super::sides::side_nodes;
-use super::{FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries, seams};
+use super::{
+    FieldRepair, FieldTest, LoadedBoundary, SeenOutline, Selection, Setup, boundaries, seams,
+};
 use crate::math::statistics::range;
 use crate::mesh::Mesh;
 use crate::notice::FieldNote;
@@ -31,9 +33,10 @@ fn outline_nodes(mesh: &Mesh) -> BTreeSet<usize> {
 
 impl MendedPoints {
     /// The experiment on the triangles between the points.
-    pub fn joined(self, setup: &Setup, times: Vec<f64>, flipped: bool) -> Result<FieldTest> {
+    pub fn joined(&self, setup: &Setup, times: Vec<f64>, flipped: bool) -> Result<FieldTest> {
         let Self { cloud, triangulation, neighbours, complete } = self;
-        let Triangulation { mut mesh, spacing, holes } = triangulation;
+        let (mut mesh, &Triangulation { spacing, holes, .. }) =
+            (triangulation.mesh.clone(), triangulation);
         let labels: Option<Vec<_>> = cloud.ids.iter().copied().collect();
         let labels = labels.filter(|ids| BTreeSet::from_iter(ids).len() == ids.len());
         let by_id = setup.boundaries.iter().find(|each| matches!(each.nodes, Selection::Ids(_)));
@@ -53,8 +56,9 @@ impl MendedPoints {
         let unseen =
             Nearest::new(lost.filter(|&place| edge.within(place, 1.5 * spacing).is_none()));
         retain_elements(&mut mesh, |node| complete[node]);
-        let straightened = straighten(&mut mesh, spacing);
-        let transfer = Transfer::new(&cloud, &neighbours, &complete, &mesh.nodes);
+        let straightened =
+            if setup.repairs.allows(FieldRepair::Rim) { straighten(&mut mesh, spacing) } else { 0 };
+        let transfer = Transfer::new(cloud, neighbours, complete, &mesh.nodes);
         retain_elements(&mut mesh, |node| transfer.reaches(node));
         let mut gaps = outline_nodes(&mesh);
         gaps.retain(|&node| unseen.within(mesh.nodes[node], 3.0 * spacing).is_some());
@@ -80,7 +84,7 @@ impl MendedPoints {
 
     /// The experiment on the part of a given mesh that the points cover.
     pub fn onto_mesh(
-        self,
+        &self,
         setup: &Setup,
         mut mesh: Mesh,
         times: Vec<f64>,
@@ -121,7 +125,7 @@ impl MendedPoints {
             }
         }
         join_gaps(&mesh, &mut found, "unmeasured", bare);
-        let mut experiment = setup.experiment(mesh, times, transfer.apply(self.cloud));
+        let mut experiment = setup.experiment(mesh, times, transfer.apply(&self.cloud));
         experiment.boundaries = found;
         experiment.notices.add(FieldNote::PointsMapped { left_out, elements });
         Ok(experiment)

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::FieldTest;
+use super::field_repair::MUCH;
 use crate::math::dot;
 use crate::math::statistics::{line, peak};
-use crate::notice::FieldNote;
+use crate::notice::{FieldNote, FieldWarning};
 
 /// The shares of the peak force between which the first loading is taken for straight.
 const STRAIGHT: [f64; 2] = [0.2, 0.55];
@@ -18,14 +19,17 @@ impl FieldTest {
     /// standards do. Viscosity bends that curve the other way, and a material that stiffens goes on
     /// doing so, so neither passes for a toe. A rubber may stiffen and then run straight, so only
     /// moderate strains are looked at.
-    pub(super) fn remove_toe(&mut self) {
+    ///
+    /// If it `is_asked` for, any toe goes, however small or large and whatever follows it.
+    pub(super) fn remove_toe(&mut self, is_asked: bool) {
         let mut loads = self.loads();
         loads.truncate(self.first_large_strain().map_or(loads.len(), |frame| frame + 1));
         let top = peak(&loads);
         let rising = 1 + loads.windows(2).take_while(|pair| pair[1] > pair[0]).count();
         let [first, end] =
             STRAIGHT.map(|share| loads[..rising].partition_point(|&load| load < share * top));
-        if end - first < LEAST_FRAMES || rising - end < LEAST_FRAMES {
+        if first == 0 || end - first < LEAST_FRAMES || rising - end < LEAST_FRAMES {
+            self.notices.add_all(is_asked.then_some(FieldWarning::ToeNotFound));
             return;
         }
         let lines = |frames: Range<usize>| -> (Vec<f64>, Vec<f64>) {
@@ -38,8 +42,14 @@ impl FieldTest {
         let ((offsets, compliances), (_, later)) = (lines(first..end), lines(end..rising));
         let share = |field: &[f64]| dot(field, &compliances) / dot(&compliances, &compliances);
         let (toe, start) = (share(&offsets), line(&loads[first..end], &self.times[first..end]).0);
-        if !(toe > LEAST_TOE * top && share(&later) > 0.98 && start < self.times[first]) {
+        let is_clear = toe > LEAST_TOE * top && share(&later) > 0.98;
+        if !(toe > 0.0 && (is_clear || is_asked) && start < self.times[first]) {
+            self.notices.add_all(is_asked.then_some(FieldWarning::ToeNotFound));
             return;
+        }
+        let share = toe / (toe + top);
+        if share > MUCH && !is_asked {
+            return self.notices.add(FieldWarning::StartLeftAlone { repair: "toe", share });
         }
         // The rest of the offsets is mostly the noise of extrapolating, and would stay in every frame.
         let origin: Vec<_> = compliances.iter().map(|compliance| toe * compliance).collect();
@@ -89,14 +99,14 @@ mod tests {
     #[test]
     fn a_toe_goes_but_creep_and_stiffening_stay() {
         let mut settling = pulled(|force| 0.5 * force + force.min(3.0));
-        settling.remove_toe();
+        settling.remove_toe(false);
         assert_eq!(settling.times.len(), 26);
         for (time, displacement) in settling.times.iter().zip(settling.displacements.row(0)) {
             assert!((displacement - 0.5 * time).abs() < 1e-12);
         }
         for material in [|force| force + 0.02 * force * force, |force: f64| force.powf(0.7)] {
             let mut experiment = pulled(material);
-            experiment.remove_toe();
+            experiment.remove_toe(false);
             assert_eq!(experiment, pulled(material));
         }
     }
@@ -135,13 +145,13 @@ mod tests {
         for law in RUBBERS {
             let whole = rubber(&ramp(0), &ramp(0), law);
             let mut experiment = whole.clone();
-            experiment.remove_slack();
+            experiment.remove_slack_and_toe(&Default::default());
             assert!(experiment == whole && experiment.starts_at_reference());
             experiment.keep_frames(2..whole.times.len());
             assert!(!experiment.starts_at_reference());
 
             let mut slack = rubber(&ramp(8), &ramp(8), law);
-            slack.remove_slack();
+            slack.remove_slack_and_toe(&Default::default());
             assert_eq!(slack.times[0], 8.0);
             assert!(slack.displacements == whole.displacements && slack.loads() == whole.loads());
         }
@@ -155,7 +165,7 @@ mod tests {
             (0..stretch.len()).map(|frame| stretch[frame] * settling(frame)).collect();
         for law in &RUBBERS[..2] {
             let mut experiment = rubber(&stretch, &seen, *law);
-            experiment.remove_slack();
+            experiment.remove_slack_and_toe(&Default::default());
             let length = experiment.mesh.nodes[1][0];
             let last = 1.0 + experiment.displacements.row(2).last().unwrap() / length;
             // Left in, the toe would make this 3.06.

@@ -53,9 +53,31 @@ pub(crate) enum FieldWarning {
     #[display("Frames outside the times of the log were left out: {count}.")]
     FramesOutsideLog { count: usize },
     #[display(
-        "Frames that have lost too many points were left out: {count}, the first of them {first}."
+        "Frames that have lost too many points were left out: {count}, the first of them {first}{}.",
+        if first.starts_with("frame ") { String::new() } else { format!(" (frame {frame})") }
     )]
-    FramesLost { count: usize, first: String },
+    FramesLost { count: usize, first: String, frame: usize },
+    #[display(
+        "From frame {frame} on, {} so far astray that elements collapse, and left out of all frames. The first \
+         at x, y = {places}. If the specimen cracks or folds there, give `end` in [displacements].",
+        counted(*points, "point is", "points are")
+    )]
+    StraysLeftOut { points: usize, frame: usize, places: String },
+    #[display("Only `--kinematics small` can train on this test: {cause}.")]
+    ElementInverted { cause: String },
+    #[display(
+        "The start looks like {}, but that would be {} of the test's travel, and a material that stiffens looks the \
+         same. It is left as measured. Set `repairs = {{ {repair} = true }}` in [displacements] to take it out, or \
+         `false` to keep it without this warning.",
+        if *repair == "toe" { "a toe" } else { "slack" },
+        percent(*share, 2)
+    )]
+    StartLeftAlone { repair: &'static str, share: f64 },
+    #[display(
+        "No toe was removed, though `repairs` asks for it: the first loading has no straight part of several \
+         frames that meets zero force after the start."
+    )]
+    ToeNotFound,
     #[display(
         "Many points are lost or wrong; keep to the well-tracked part with `region` and `end` in \
          [displacements]."
@@ -156,6 +178,10 @@ impl Kind for FieldWarning {
             | Self::ReferenceDoubtful { .. }
             | Self::SummedAtLargeStrain { .. } => key("displacements.reference"),
             Self::CrackAssumed { .. } => key("mesh"),
+            Self::StraysLeftOut { frame, .. } => format!("frame {frame}"),
+            Self::ElementInverted { .. } | Self::StartLeftAlone { .. } | Self::ToeNotFound => {
+                key("displacements.repairs")
+            }
             Self::ManyPointsLost | Self::LargeStrain { .. } | Self::NoDeformation => {
                 key("displacements")
             }
@@ -258,7 +284,7 @@ pub(crate) enum FieldNote {
     #[display(
         "A toe was removed: the specimen first moved as far as {} {force_unit} would move it \
          later. The test now starts at {} {time_unit}, where its straight part meets zero force. \
-         Give `offset` under [forces] to keep slack and toe.",
+         Set `repairs = {{ toe = false }}` in [displacements] to keep it.",
         rounded(*force),
         rounded(*start)
     )]

@@ -1,16 +1,23 @@
 //! Summing displacements that count from a later frame than the first.
 
-use super::{Cloud, Neighbours, is_still, triangulate};
+use super::{Cloud, Mending, Neighbours, is_still, triangulate};
 
 impl Cloud {
     /// Adds to each frame the total of the last of the `references` before it, point by point. `order`
     /// lists the frames by their `times`. Returns how many values of the references it mended first,
     /// since a lost point or an outlier there would stay in all later frames.
-    pub fn accumulate(&mut self, order: &[usize], times: &[f64], references: &[usize]) -> usize {
+    pub fn accumulate(
+        &mut self,
+        order: &[usize],
+        times: &[f64],
+        references: &[usize],
+        mending: Mending,
+    ) -> usize {
         let mut is_reference = vec![false; self.frames.len()];
         references.iter().for_each(|&frame| is_reference[frame] = true);
         let neighbours = triangulate(&self.points).map(|joined| Neighbours::new(&joined.mesh));
-        let mended = neighbours.map_or(0, |neighbours| self.mend_only(&is_reference, &neighbours));
+        let mended =
+            neighbours.map_or(0, |neighbours| self.mend_only(&is_reference, &neighbours, mending));
         let mut origin = vec![[0.0; 3]; self.points.len()];
         for (at, &frame) in order.iter().enumerate() {
             // A new reference image that is exported itself holds zeros. Its own step was never

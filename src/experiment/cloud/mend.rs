@@ -6,6 +6,7 @@ use super::fit::{Neighbours, combine, weights};
 use super::history::History;
 use super::{Cloud, LOST, is_lost, is_still};
 use crate::experiment::slack::{MODERATE_STRAIN, line_strain};
+use crate::experiment::{FieldRepair, Repairs};
 use crate::math::dot;
 use crate::math::statistics::{median, peak};
 
@@ -23,8 +24,25 @@ const ROUNDS: usize = 8;
 /// The share of frames, or of a frame's points, that may be dropped.
 const FEW: f64 = 0.1;
 
+/// Which values may be changed.
+#[derive(Clone, Copy)]
+pub(crate) struct Mending {
+    fills_lost: bool,
+    replaces_outliers: bool,
+}
+
+impl Mending {
+    pub fn allowed_by(repairs: &Repairs<FieldRepair>) -> Self {
+        Self {
+            fills_lost: repairs.allows(FieldRepair::LostValues),
+            replaces_outliers: repairs.allows(FieldRepair::Outliers),
+        }
+    }
+}
+
+/// What was done to all frames.
 #[derive(Debug, Default)]
-pub(crate) struct Repairs {
+pub(crate) struct Tally {
     /// Counts of points, summed over the frames.
     pub filled: usize,
     pub outliers: usize,
@@ -36,14 +54,14 @@ pub(crate) struct Repairs {
 
 impl Cloud {
     /// Where a patch is too large to fill, its frames are dropped if they are few, and otherwise its
-    /// points.
-    pub fn mend(&mut self, neighbours: &Neighbours) -> Repairs {
+    /// points. A small patch that is lost for good is dropped too, since its frames are the test's end.
+    pub fn mend(&mut self, neighbours: &Neighbours, mending: Mending) -> Tally {
         let count = self.points.len();
         let scarce = self.scarce_points();
         let points = &self.points;
         let strains: Vec<_> =
             self.frames.iter().map(|frame| self.strain(frame, neighbours)).collect();
-        let mender = Mender::new(points, neighbours, peak(&strains) > MODERATE_STRAIN);
+        let mender = Mender::new(points, neighbours, peak(&strains) > MODERATE_STRAIN, mending);
         let mut mended: Vec<_> =
             self.frames.par_iter_mut().map(|frame| mender.mend(frame)).collect();
         if mender.large {
@@ -65,7 +83,10 @@ impl Cloud {
         let damage: Vec<_> = self.frames.iter().map(damage).collect();
         let damaged = damage.iter().filter(|&&points| points > 0.0).count() as f64;
         let wanted = complete.iter().filter(|&&wanted| wanted).count() as f64;
-        let tolerated = if damaged <= FEW * damage.len() as f64 { 0.0 } else { FEW * wanted };
+        let share = damaged / damage.len() as f64;
+        let is_lasting = damage.iter().rev().take(2).all(|&points| points > 0.0);
+        let is_small = peak(&damage) < share * wanted;
+        let tolerated = if share > FEW || (is_lasting && is_small) { FEW * wanted } else { 0.0 };
         let frames: Vec<_> =
             (0..damage.len()).filter(|&frame| damage[frame] <= tolerated).collect();
         self.select_frames(&frames);
@@ -75,12 +96,17 @@ impl Cloud {
             .for_each(|(complete, gaps)| *complete &= gaps == 0);
         let filled = frames.iter().map(|&frame| mended[frame].filled).sum();
         let outliers = frames.iter().map(|&frame| mended[frame].outliers.len()).sum();
-        Repairs { filled, outliers, frames, complete }
+        Tally { filled, outliers, frames, complete }
     }
 
     /// Mends the `chosen` frames, each on its own, and returns how many values it changed.
-    pub(super) fn mend_only(&mut self, chosen: &[bool], neighbours: &Neighbours) -> usize {
-        let mender = Mender::new(&self.points, neighbours, false);
+    pub(super) fn mend_only(
+        &mut self,
+        chosen: &[bool],
+        neighbours: &Neighbours,
+        mending: Mending,
+    ) -> usize {
+        let mender = Mender::new(&self.points, neighbours, false, mending);
         let frames = self.frames.par_iter_mut().zip(chosen).filter(|(_, chosen)| **chosen);
         frames
             .map(|(frame, _)| mender.mend(frame))
@@ -100,6 +126,23 @@ impl Cloud {
             [x.hypot(y), (x + u).hypot(y + v)]
         };
         line_strain(lines.map(lengths))
+    }
+
+    /// How far a point is in a frame from the fit through its `complete` neighbours; infinite if they are too few.
+    pub fn miss(
+        &self,
+        point: usize,
+        frame: usize,
+        neighbours: &Neighbours,
+        complete: &[bool],
+    ) -> f64 {
+        let sources: Vec<_> =
+            neighbours.of(point).iter().copied().filter(|&p| complete[p]).collect();
+        let frame = &self.frames[frame];
+        weights(&self.points, &sources, self.points[point]).map_or(f64::INFINITY, |weights| {
+            let [u, v, _] = combine(frame, &sources, &weights);
+            (frame[point][0] - u).hypot(frame[point][1] - v)
+        })
     }
 
     /// The frames that have at least half as many points as a well-tracked frame.
@@ -150,16 +193,23 @@ struct Mender<'a> {
     fits: Vec<Option<Vec<f64>>>,
     /// Whether any frame goes beyond moderate strain.
     large: bool,
+    mending: Mending,
 }
 
 impl<'a> Mender<'a> {
-    fn new(points: &'a [[f64; 2]], neighbours: &'a Neighbours, large: bool) -> Self {
+    fn new(
+        points: &'a [[f64; 2]],
+        neighbours: &'a Neighbours,
+        large: bool,
+        mending: Mending,
+    ) -> Self {
         let fit = |point: usize| weights(points, neighbours.of(point), points[point]);
         Self {
             points,
             neighbours,
             fits: (0..points.len()).into_par_iter().map(fit).collect(),
             large,
+            mending,
         }
     }
 
@@ -173,10 +223,11 @@ impl<'a> Mender<'a> {
         for &point in &lost {
             frame[point] = self.predict(frame, &measured, point).unwrap_or(LOST);
         }
-        let filled = lost.iter().filter(|&&point| !is_lost(&frame[point])).count();
+        let mut filled = lost.iter().filter(|&&point| !is_lost(&frame[point])).count();
         let (mut outliers, mut usual) = (Vec::new(), 0.0);
         // The evident ones go first, since replacing a sound point makes its neighbours stand out.
-        for evident in [true, false].into_iter().filter(|&evident| evident || self.large) {
+        let is_sought = |&evident: &bool| self.mending.replaces_outliers && (evident || self.large);
+        for evident in [true, false].into_iter().filter(is_sought) {
             for _ in 0..ROUNDS {
                 let (before, misses) = (outliers.len(), self.misses(frame, &measured));
                 usual = median(misses.iter().copied().filter(|miss| !miss.is_nan()));
@@ -193,6 +244,11 @@ impl<'a> Mender<'a> {
                     break;
                 }
             }
+        }
+        // The search for outliers has needed a value at every neighbour.
+        if !self.mending.fills_lost {
+            lost.iter().for_each(|&point| frame[point] = LOST);
+            filled = 0;
         }
         Mended { measured, filled, outliers, usual }
     }

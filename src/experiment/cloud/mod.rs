@@ -17,6 +17,7 @@ mod triangulate;
 pub(crate) use fit::Neighbours;
 pub(crate) use masked::masked_zeros;
 pub(crate) use matching::{PointMatcher, Sample};
+pub(crate) use mend::Mending;
 use rayon::prelude::*;
 pub(crate) use rim::straighten;
 pub(crate) use transfer::Transfer;

@@ -69,7 +69,7 @@ impl Transfer {
     }
 
     /// Zero at the nodes that are not reached.
-    pub fn apply(&self, cloud: Cloud) -> Matrix {
+    pub fn apply(&self, cloud: &Cloud) -> Matrix {
         let steps = cloud.frames.len();
         let mut series = Matrix::zeros(2 * self.0.len(), steps);
         let nodes = series.values_mut().par_chunks_mut(2 * steps).zip(&self.0);

@@ -47,6 +47,21 @@ pub(crate) struct Chain {
 }
 
 impl Unseen {
+    /// For each measured boundary, the nodes whose forces add up to its own: with those of the chains that touch
+    /// it, unless they are `loaded` already.
+    pub fn resultant_nodes(
+        &self,
+        test: &FieldTest,
+        loaded: &[bool],
+    ) -> impl Iterator<Item = Vec<usize>> {
+        let measured = test.boundaries.iter().enumerate().filter(|(_, each)| each.force.is_some());
+        measured.map(|(index, boundary)| {
+            let joined = self.chains.iter().filter(|chain| chain.boundary == Some(index));
+            let joined = joined.flat_map(|chain| &chain.nodes).filter(|&&node| !loaded[node]);
+            boundary.nodes.iter().chain(joined).copied().collect()
+        })
+    }
+
     /// Returns the places of the new pieces.
     fn add_pieces(&mut self, pieces: impl IntoIterator<Item = Piece>) -> std::ops::Range<usize> {
         let first = self.pieces.len();

@@ -3,7 +3,9 @@
 use serde::Deserialize;
 
 use super::file::Common;
-use crate::experiment::{BoundarySetup, Reference, Selection, Setup, Tolerances};
+use crate::experiment::{
+    BoundarySetup, FieldRepair, Numbers, Reference, Repairs, Selection, Setup, Tolerances,
+};
 use crate::formats::dic::Mapping;
 use crate::formats::pvd;
 use crate::formats::table::{self, ColumnKey, DecimalMark, SheetKey};
@@ -62,6 +64,10 @@ pub(super) struct DisplacementKeys {
     /// The times of the first and the last frame to use.
     pub start: Option<f64>,
     pub end: Option<f64>,
+    #[serde(default)]
+    pub exclude: ExcludedFrames,
+    #[serde(default)]
+    pub repairs: Repairs<FieldRepair>,
     /// Whether a single camera may have added one.
     pub apparent_dilatation: Option<bool>,
     /// The unit of lengths for which the files name none.
@@ -69,6 +75,13 @@ pub(super) struct DisplacementKeys {
     pub sheet: Option<SheetKey>,
     pub decimal: Option<DecimalMark>,
     pub encoding: Option<String>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ExcludedFrames {
+    #[serde(default)]
+    frames: Vec<Numbers>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
@@ -148,7 +161,8 @@ impl Description {
 
     /// What the file states about the test, checked.
     pub fn setup(&self) -> Result<Setup> {
-        let DisplacementKeys { file, region, start, end, .. } = &self.displacements;
+        let DisplacementKeys { file, region, start, end, exclude, repairs, .. } =
+            &self.displacements;
         let Region { x, y } = region.unwrap_or_default();
         let setup = Setup {
             name: self.common.name.clone(),
@@ -164,6 +178,10 @@ impl Description {
             region: [x, y],
             start: *start,
             end: *end,
+            excluded: exclude.frames.clone(),
+            counts_from_zero: self.common.path.as_os_str().is_empty(),
+            repairs: repairs.clone(),
+            weight: self.weight,
             boundaries: self.boundaries.iter().map(BoundaryKeys::setup).collect::<Result<_>>()?,
         };
         setup.check().map(|()| setup)

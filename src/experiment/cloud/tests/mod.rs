@@ -111,7 +111,7 @@ fn lost_points_and_outliers_are_replaced_and_nothing_else() {
     let (lost, wrong) = ([0, 100, 101, 300], [20, 222, 223, 400, 696]);
     lost.iter().for_each(|&point| spoilt.frames[2][point] = LOST);
     wrong.iter().for_each(|&point| spoilt.frames[3][point][point % 2] += 0.5);
-    let repairs = spoilt.mend(&neighbours);
+    let repairs = spoilt.mend(&neighbours, Mending::allowed_by(&Default::default()));
     assert_eq!((repairs.filled, repairs.outliers, repairs.frames.len()), (4, 5, 4));
     let pairs = spoilt.frames.iter().flatten().zip(noisy.frames.iter().flatten());
     let changes: Vec<_> = pairs.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).collect();
@@ -128,7 +128,8 @@ fn a_large_gap_costs_one_frame_or_else_its_points() {
             true => LOST,
             false => bend([x, y], frame),
         };
-        let repairs = cloud(points.clone(), 12, glare).mend(&neighbours);
+        let repairs = cloud(points.clone(), 12, glare)
+            .mend(&neighbours, Mending::allowed_by(&Default::default()));
         assert_eq!(
             (repairs.frames.len(), repairs.complete.contains(&false)),
             (frames, any_given_up)
@@ -175,7 +176,7 @@ fn other_nodes_get_the_field_where_points_are_near() {
     let nodes = [[3.0, 4.0], [0.5, 0.5], [-7.3, 2.1], [5.2, 8.8], [30.0, 0.0]];
     let transfer = Transfer::new(&cloud, &neighbours, &vec![true; cloud.points.len()], &nodes);
     assert!(!transfer.reaches(4));
-    let series = transfer.apply(cloud);
+    let series = transfer.apply(&cloud);
     // Linear interpolation would be off by 5e-6 in the middle of a cell.
     for (node, tolerance) in [0.0, 1e-7, 1e-7, 1e-5].into_iter().enumerate() {
         let [u, v, _] = bend(nodes[node], 1.0);

@@ -56,7 +56,7 @@ fn sound_points_stay_as_measured() {
     for turn in TURNS {
         let (sound, neighbours) = filmed(turn);
         let mut mended = sound.clone();
-        assert_eq!(mended.mend(&neighbours).outliers, 0);
+        assert_eq!(mended.mend(&neighbours, Mending::allowed_by(&Default::default())).outliers, 0);
         assert_eq!(mended.frames, sound.frames);
     }
 }
@@ -75,7 +75,7 @@ fn outliers_far_below_the_stretch_are_found() {
         kick(8, [0.0, 6.0], 0, 0.6);
         // A subset that slips, and is tracked from the wrong place ever after.
         (2..FRAMES).for_each(|frame| kick(frame, [16.0, -4.0], 1, 0.2));
-        let outliers = spoilt.mend(&neighbours).outliers;
+        let outliers = spoilt.mend(&neighbours, Mending::allowed_by(&Default::default())).outliers;
         assert_eq!(outliers, 13, "{turn:?}");
         let error = greatest_difference(&spoilt, &sound);
         assert!(error < 0.02, "{turn:?}: {error}");
@@ -89,7 +89,7 @@ fn an_outlier_that_passes_spoils_no_later_frame() {
         let (sound, neighbours) = filmed(turn);
         let mut spoilt = sound.clone();
         spoilt.frames[8][index(&sound, [0.0, 6.0])][0] += size;
-        spoilt.mend(&neighbours);
+        spoilt.mend(&neighbours, Mending::allowed_by(&Default::default()));
         assert!(spoilt.frames[9..] == sound.frames[9..], "{turn:?}, {size}");
     }
 }
@@ -103,7 +103,7 @@ fn points_lost_at_the_hole_are_filled_closely() {
             (8..FRAMES).for_each(|frame| spoilt.frames[frame][index(&sound, place)] = LOST);
         }
         spoilt.frames[6][index(&sound, [4.0, 0.0])] = LOST;
-        let repairs = spoilt.mend(&neighbours);
+        let repairs = spoilt.mend(&neighbours, Mending::allowed_by(&Default::default()));
         assert_eq!((repairs.filled, repairs.outliers), (13, 0));
         let error = greatest_difference(&spoilt, &sound);
         assert!(error < 0.07, "{turn:?}: {error}");
@@ -126,7 +126,7 @@ fn a_turn_of_any_angle_leaves_no_trace() {
 /// The greatest error of a node in the last frame, and the least ratio of an area to its true one.
 fn mapped(cloud: Cloud, neighbours: &Neighbours, mesh: &Mesh) -> (f64, f64) {
     let transfer = Transfer::new(&cloud, neighbours, &vec![true; cloud.points.len()], &mesh.nodes);
-    let (series, last) = (transfer.apply(cloud), FRAMES - 1);
+    let (series, last) = (transfer.apply(&cloud), FRAMES - 1);
     let found = |node: usize| [0, 1].map(|i| mesh.nodes[node][i] + series[(2 * node + i, last)]);
     let exact = |node: usize| deformed(mesh.nodes[node], last as f64);
     let area =
