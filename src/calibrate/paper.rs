@@ -130,7 +130,7 @@ impl Calibration for Paper<'_> {
             law: Some(LawChoice::Networks),
             starts: starts.iter().map(|start| start.history.clone()).collect(),
             best_start: best,
-            ..assess::describe(&self.terms, &mut model, None, ending)?
+            ..assess::describe(&self.terms, &mut model, None, ending)
         };
         Ok((model, findings))
     }

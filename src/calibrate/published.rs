@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::tape::{Objective, Term};
 use super::temperatures::Temperatures;
 use crate::Result;
-use crate::experiment::{Experiment, FieldTest};
+use crate::experiment::{Experiment, FieldTest, Unseen, strip_work};
 use crate::material::{Batch, Kinematics, Schedule};
 use crate::math::statistics::peak;
 use crate::math::{InstructionSet, Matrix, Sparse};
@@ -48,18 +48,28 @@ pub(crate) fn term(
 ) -> Result<Term> {
     let experiment = experiment.for_kinematics(kinematics)?;
     let (mesh, frames) = (&experiment.mesh, frames.min(experiment.times.len()));
-    let points = mesh.quadrature();
+    let (points, weight) = (mesh.quadrature(), experiment.rig.weight.map_or(1.0, f64::sqrt));
     let displacements = Matrix::from_view(experiment.displacements.view().subcols(0, frames));
     let deformation = mesh.deformation_operator(kinematics, &points).apply(&displacements);
     let schedule = Schedule::new(&experiment.times[..frames], experiment.time_steps_per_frame());
 
+    // Where a width is stated, the material beyond the measured points carries its share of the force.
+    let unseen = match experiment.stated_width() {
+        Some(_) => experiment.unseen(false),
+        None => Unseen::default(),
+    };
+    let mut loaded = experiment.loaded_nodes();
     let (mut triplets, mut target) = (Vec::new(), Vec::new());
-    for (row, (boundary, force)) in experiment.measured_boundaries().enumerate() {
+    for (row, (nodes, (boundary, force))) in unseen
+        .resultant_nodes(&experiment, &loaded)
+        .zip(experiment.measured_boundaries())
+        .enumerate()
+    {
         // The first frames alone may be slack, and a whole boundary idle.
         let peaks = [peak(&force[..frames]), peak(force), experiment.greatest_force()];
         let peak = peaks.into_iter().find(|&peak| peak > 0.0).unwrap_or(1.0);
-        let scale = 1.0 / (peak * (frames as f64).sqrt());
-        for &node in &boundary.nodes {
+        let scale = weight / (peak * (frames as f64).sqrt());
+        for node in nodes {
             triplets
                 .extend([0, 1].map(|axis| (row, 2 * node + axis, scale * boundary.normal[axis])));
         }
@@ -67,9 +77,9 @@ pub(crate) fn term(
     }
     let target = Matrix::from_values(frames, target);
 
-    let loaded = experiment.loaded_nodes();
+    unseen.chains.iter().flat_map(|chain| &chain.nodes).for_each(|&node| loaded[node] = true);
     let free: Vec<usize> = (0..mesh.nodes.len()).filter(|&node| !loaded[node]).collect();
-    let scale = 1.0 / ((2 * free.len() * frames) as f64).sqrt();
+    let scale = weight / ((2 * free.len() * frames) as f64).sqrt();
     let averages = if smoothing > 0.0 {
         mesh.gaussian_weights(smoothing * mesh.mean_edge_length())
     } else {
@@ -82,7 +92,12 @@ pub(crate) fn term(
         }
     }
     let gap = Sparse::new(target.rows() + 2 * free.len(), 2 * mesh.nodes.len(), triplets);
-    let assembly = mesh.work_operator(kinematics, &points, experiment.thickness).transposed();
+    let mut work = mesh.work_operator(kinematics, &points, experiment.thickness);
+    if !unseen.pieces.is_empty() {
+        let pieces = unseen.pieces.iter().map(|piece| (piece, experiment.thickness * piece.width));
+        work = work.plus(&strip_work(mesh, kinematics, points.len(), pieces));
+    }
+    let assembly = work.transposed();
     // With smoothing, the product of the two has many times their entries.
     let matrices = if smoothing > 0.0 { vec![assembly, gap] } else { vec![gap.compose(&assembly)] };
     let operator = |matrix: Sparse| {

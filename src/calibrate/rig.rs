@@ -112,9 +112,9 @@ impl Source {
     /// What would lessen it.
     pub fn remedy(self) -> &'static str {
         match self {
-            Self::Noise => "load further, or take more frames",
+            Self::Noise => "load further, or take more readings",
             Self::Misfit => "look at the fit of each test",
-            Self::Untested => "load faster, hold longer, or add a test",
+            Self::Untested => "add a test that loads the material in another way",
             Self::TimeSteps => "raise `substeps`, or take more frames",
             Self::Dilatation => "use two cameras, a telecentric lens, or a specimen with a hole",
             Self::Delay => "log a signal on both devices, or give `delay`",

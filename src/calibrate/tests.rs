@@ -396,3 +396,15 @@ fn starts_are_left_out_only_where_noise_is_all_that_the_classical_law_leaves() {
         assert!(computed(&findings) == 6 && !says(&findings, "starts were enough"));
     }
 }
+
+#[test]
+fn a_law_that_cannot_be_solved_at_a_test_is_described_with_warnings() {
+    let data = [coupon(&Law::from(&random_model(1, &[3], 1)), None)];
+    let terms = data_terms(&data, Kinematics::Small).unwrap();
+    let mut model = random_model(1, &[3], 1);
+    model.branches[0].dissipation.output[0] = f64::NAN;
+    let ending = crate::notice::LawNote::Converged { misfit: 0.0 };
+    let findings = assess::describe(&terms, &mut model, None, ending);
+    assert!(says(&findings, "The law is written without the report of this test's fit"));
+    assert!(findings.experiments.is_empty() && findings.report().is_ok());
+}

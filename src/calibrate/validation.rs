@@ -11,7 +11,7 @@ use super::test_fits::TestFit;
 use crate::experiment::Experiment;
 use crate::material::{CalibratedRange, Diverged, Law, LoadRange, Model, Shift, TrainingTest};
 use crate::math::Matrix;
-use crate::notice::{LawNote, LawWarning, Notice, Notices};
+use crate::notice::{LawNote, LawWarning, Notice, Notices, SweepWarning};
 use crate::units::ModelUnits;
 use crate::{Error, Result};
 
@@ -85,9 +85,13 @@ impl Validation {
                     .map_err(|error| Error::from(error).at(format!("experiment {name}")))?;
                 notices.add_all(warnings_of_test(&test.fit));
                 let found = [test.poor_prediction(), test.trained_on(model, &identity)];
+                let loads = LoadRange::from(&test.range);
+                // The rate of a sweep rests on an amplitude that is only assumed.
+                let too_slow = loads.too_slow(model).filter(|_| test.fit.as_sweep().is_none());
                 let found = (found.into_iter().flatten().map(Notice::from))
-                    .chain(LoadRange::from(&test.range).excesses(model))
-                    .chain(model.temperature_notices(&temperatures));
+                    .chain(loads.excesses(model))
+                    .chain(too_slow)
+                    .chain(temperature_notices(model, &temperatures));
                 notices.add_all(found.map(|notice| notice.of_test(name)));
                 tests.push(test);
             }
@@ -99,6 +103,14 @@ impl Validation {
             tests,
             shift: model.shift.clone(),
         })
+    }
+}
+
+/// What to say of a test that states these temperatures, which may be none.
+fn temperature_notices(model: &Model, stated: &[f64]) -> Vec<Notice> {
+    match model.unusual_temperature().filter(|_| stated.is_empty()) {
+        Some(temperature) => vec![SweepWarning::TemperatureAssumed { temperature }.into()],
+        None => model.temperature_notices(stated),
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
     /// and time (mm,t,s); or SI. C, K or F may follow [default: the model's, and C; for MFront K]
     #[arg(long)]
     units: Option<String>,
-    /// Export a law with a temperature shift as it is at this one temperature, in °C
+    /// Export the law as it is at this one temperature, in °C; an untested one is warned of
     #[arg(long, value_name = "CELSIUS", allow_negative_numbers = true)]
     temperature: Option<String>,
     /// For each model, the name of its material in a UMAT, or of its behaviour in MFront

@@ -108,10 +108,16 @@ impl ExportedLaw {
             ascii.chars().filter(plain).take(12).collect()
         };
         let either = |condition, [yes, no]: [&str; 2]| if condition { yes } else { no }.to_owned();
-        let temperature_use = model.shift.as_ref().map_or("has no effect".to_owned(), |shift| {
-            let [coldest, warmest] = shift.range.map(|end| unit.of_celsius(end));
-            format!("in {}, tested from {coldest:.1} to {warmest:.1}", unit.name)
-        });
+        let tested = model.tested_temperatures().map(|ends| ends.map(|end| unit.of_celsius(end)));
+        let temperature_use = match tested {
+            Some([coldest, warmest]) if model.shift.is_some() => {
+                format!("in {}, tested from {coldest:.1} to {warmest:.1}", unit.name)
+            }
+            Some([coldest, warmest]) => {
+                format!("has no effect, tested at {:.1} {}", (coldest + warmest) / 2.0, unit.name)
+            }
+            None => "has no effect".to_owned(),
+        };
         let facts = [
             ("version", env!("CARGO_PKG_VERSION").to_owned()),
             ("stress_unit", label(model.stress_unit())),

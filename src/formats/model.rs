@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::json;
 use crate::material::{
-    Branch, CalibratedRange, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Model, Network, Shift,
-    ShiftForm, TrainingTest,
+    Branch, CalibratedRange, Conditions, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Model,
+    Network, Shift, ShiftForm, TrainingTest,
 };
 use crate::units::ModelUnits;
 use crate::{Error, Result};
@@ -49,8 +49,10 @@ impl From<Model> for Contents {
             equilibrium,
             branches,
             range,
-            training_tests,
+            conditions,
+            mut training_tests,
         } = model;
+        training_tests.last_mut().into_iter().for_each(|test| test.name += &conditions.remark());
         Self {
             version: None,
             kinematics: is_stated.then(|| json!(kinematics)),
@@ -78,8 +80,10 @@ impl Contents {
             equilibrium,
             branches,
             calibrated_range: range,
-            training_tests,
+            mut training_tests,
         } = self;
+        let conditions =
+            training_tests.last_mut().and_then(|test| Conditions::take_from(&mut test.name));
         let model = Model {
             kinematics: read_kinematics(version, kinematics)?,
             shift: read_shift(version, temperature_shift)?,
@@ -89,6 +93,7 @@ impl Contents {
             equilibrium,
             branches,
             range,
+            conditions: Box::new(conditions.unwrap_or_default()),
             training_tests,
         };
         check(&model).map(|()| model)
@@ -142,12 +147,36 @@ fn read_kinematics(version: Option<u64>, stated: Option<Value>) -> Result<Kinema
     }
 }
 
+/// Whether a value is meant as a shift, however malformed. Anything else under that key of a version 1 file is
+/// another program's.
+fn speaks_of_shift(value: &Value) -> bool {
+    const WORDS: [&str; 9] = [
+        "reference",
+        "range",
+        "form",
+        "wlf",
+        "c1",
+        "c2",
+        "arrhenius",
+        "activation_energy",
+        "spline",
+    ];
+    let is_ours = |word: &str| WORDS.iter().any(|own| own.eq_ignore_ascii_case(word));
+    match value {
+        Value::Object(keys) => keys.iter().any(|(key, own)| is_ours(key) || speaks_of_shift(own)),
+        Value::Array(values) => values.iter().any(speaks_of_shift),
+        Value::String(word) => is_ours(word),
+        _ => false,
+    }
+}
+
 fn read_shift(version: Option<u64>, stated: Option<Value>) -> Result<Option<Shift>> {
     let refuse =
         |cause: &str, remedy: &str| Err(Error::of_key("temperature_shift", cause).remedy(remedy));
+    let stated = stated.filter(|value| version != Some(1) || speaks_of_shift(value));
     let shift = match (version, stated.map(serde_json::from_value::<Shift>)) {
-        (_, None) | (Some(1), Some(Err(_))) => return Ok(None),
-        (Some(1), Some(Ok(_))) => {
+        (_, None) => return Ok(None),
+        (Some(1), Some(_)) => {
             return refuse("version 1 holds no temperature shift", "restore the file's `version`");
         }
         (_, Some(Err(error))) => {

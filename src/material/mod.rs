@@ -4,6 +4,7 @@
 #![allow(clippy::needless_range_loop)]
 
 mod classical;
+mod conditions;
 mod continuation;
 mod deep;
 mod finite_point;
@@ -21,6 +22,7 @@ mod step;
 mod stretch_skips;
 
 pub(crate) use classical::Classical;
+pub(crate) use conditions::Conditions;
 pub use finite_point::FiniteResponse;
 pub(crate) use kinematics::Kinematics;
 pub(crate) use law::{Diverged, Law};
@@ -65,6 +67,7 @@ pub(crate) mod tests;
 pub(crate) use {
     batch::{Batch, SolvedStates},
     classical::Hyperelastic,
+    conditions::TEMPERATURE_MARGIN,
     dynamic::{Linearisation, SweepMode},
     finite_point::check_gradient,
     homogeneous::CurveMode,
@@ -72,7 +75,7 @@ pub(crate) use {
     modes::{Mode, StabilityLimits},
     plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
-    range::{LoadRange, TEMPERATURE_MARGIN, time_span},
+    range::{LoadRange, time_span},
     schedule::Schedule,
     shift::ABSOLUTE_ZERO,
 };

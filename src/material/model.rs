@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role, Shift, shift_factor};
+use super::{
+    Conditions, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role, Shift, shift_factor,
+};
 use crate::units::ModelUnits;
 
 /// A viscoelastic law made of input-convex networks.
@@ -16,6 +18,7 @@ pub struct Model {
     pub(crate) branches: Vec<Branch>,
     pub(crate) shift: Option<Shift>,
     pub(crate) range: Option<CalibratedRange>,
+    pub(crate) conditions: Box<Conditions>,
     /// Empty where the model file does not say.
     pub(crate) training_tests: Vec<TrainingTest>,
 }
@@ -103,6 +106,7 @@ impl Model {
             branches: time_scales.iter().map(branch).collect(),
             shift: None,
             range: None,
+            conditions: Box::default(),
             training_tests: Vec::new(),
         }
     }

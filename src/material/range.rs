@@ -2,9 +2,8 @@
 
 use super::drivers::Sample;
 use super::{CalibratedRange, Model};
-use crate::math::statistics::range;
 use crate::math::{Matrix3, plane_norm};
-use crate::notice::{LawNote, LawWarning, Notice};
+use crate::notice::{LawWarning, Notice};
 use crate::text::rounded;
 
 /// A history may pass the calibrated range by this share, which covers noise in the calibration.
@@ -12,8 +11,9 @@ const MARGIN: f64 = 0.05;
 const RATE: &str = "strain rate";
 const DURATION: &str = "duration";
 const FREQUENCY: &str = "angular frequency";
-/// In kelvins.
-pub(crate) const TEMPERATURE_MARGIN: f64 = 1.0;
+/// A history may be slower than the slowest test by this factor, since a response changes only with the
+/// logarithm of the rate.
+const SLOWER: f64 = 3.0;
 
 /// Extremes in the measures of [`CalibratedRange`].
 #[derive(Debug, Default)]
@@ -23,6 +23,8 @@ pub(crate) struct LoadRange {
     area: [f64; 2],
     duration: f64,
     frequency: f64,
+    /// Whether some strain came at once, which is faster than any rate.
+    is_sudden: bool,
 }
 
 impl LoadRange {
@@ -31,9 +33,12 @@ impl LoadRange {
         let plane = loaded_plane(&sample.stress);
         let [e11, e22, e12] = in_plane(&sample.strain, &plane);
         self.strain = self.strain.max(plane_norm([e11, e22, e12]));
+        let change = std::array::from_fn(|k| sample.strain[k] - before[k]);
+        let change = plane_norm(in_plane(&change, &plane));
         if dt > 0.0 {
-            let change = std::array::from_fn(|k| sample.strain[k] - before[k]);
-            self.rate = self.rate.max(plane_norm(in_plane(&change, &plane)) / dt);
+            self.rate = self.rate.max(change / dt);
+        } else {
+            self.is_sudden |= change > 0.0;
         }
         self.area = [self.area[0].min(e11 + e22), self.area[1].max(e11 + e22)];
         self.duration = self.duration.max(elapsed);
@@ -51,12 +56,14 @@ impl LoadRange {
             |name, value: f64, limit: f64| (name, value, limit, value > (1.0 + MARGIN) * limit);
         // A test in tension alone has a least area strain of zero, which no factor widens.
         let (slack, [least, most]) = (MARGIN * range.max_strain, range.area_strain);
+        // Tests without times give an elastic law, for which rates and durations mean nothing.
+        let timed = |value: f64| if range.time[1] > 0.0 { value } else { 0.0 };
         [
             size("strain", self.strain, range.max_strain),
-            size(RATE, self.rate, range.max_strain_rate),
+            size(RATE, timed(self.rate), range.max_strain_rate),
             ("area strain", self.area[0], least, self.area[0] < least.min(0.0) - slack),
             ("area strain", self.area[1], most, self.area[1] > most.max(0.0) + slack),
-            size(DURATION, self.duration, range.time[1]),
+            size(DURATION, timed(self.duration), range.time[1]),
             size(FREQUENCY, self.frequency, 1.0 / range.time[0]),
         ]
     }
@@ -69,8 +76,7 @@ impl LoadRange {
     pub fn excesses(&self, model: &Model) -> Vec<Notice> {
         let measures = model.range.iter().flat_map(|range| self.compare(range));
         let beyond = measures.filter(|&(.., is_beyond)| is_beyond);
-        let reference = model.reference_temperature().map(|at| format!(" at {} °C", rounded(at)));
-        let time = model.time_unit().to_owned() + &reference.unwrap_or_default();
+        let time = reduced_time_unit(model);
         let warning = |(measure, value, limit, _)| {
             let unit = match measure {
                 RATE | FREQUENCY => format!("/{time}"),
@@ -81,24 +87,22 @@ impl LoadRange {
         };
         beyond.map(warning).collect()
     }
+
+    /// A warning if even the fastest step of the history is much slower than the model's slowest test.
+    pub fn too_slow(&self, model: &Model) -> Option<Notice> {
+        let limit = model.slowest_rate().filter(|_| !self.is_sudden && self.duration > 0.0)?;
+        // A test that starts under load has been faster than its rows show.
+        let rate = self.rate.max(self.strain / self.duration);
+        let unit = format!("/{}", reduced_time_unit(model));
+        (rate > 0.0 && SLOWER * rate < limit)
+            .then(|| LawWarning::SlowerThanTests { rate, limit, unit }.into())
+    }
 }
 
-impl Model {
-    /// What to say if a law with a shift is used at these temperatures, which may be none.
-    pub(crate) fn temperature_notices(&self, temperatures: &[f64]) -> Vec<Notice> {
-        let Some(shift) = &self.shift else { return Vec::new() };
-        if temperatures.is_empty() {
-            return vec![LawNote::ReferenceTemperature { temperature: shift.reference }.into()];
-        }
-        let [coldest, warmest] = shift.range;
-        let covered = coldest - TEMPERATURE_MARGIN..=warmest + TEMPERATURE_MARGIN;
-        let mut ends = range(temperatures.iter().copied()).to_vec();
-        ends.retain(|end| !covered.contains(end));
-        ends.dedup();
-        let warning =
-            |temperature| LawWarning::TemperatureOutsideRange { temperature, coldest, warmest };
-        ends.into_iter().map(|end| warning(end).into()).collect()
-    }
+/// The unit of a model's times, with the temperature at which they hold if it has a shift.
+fn reduced_time_unit(model: &Model) -> String {
+    let reference = model.reference_temperature().map(|at| format!(" at {} °C", rounded(at)));
+    model.time_unit().to_owned() + &reference.unwrap_or_default()
 }
 
 impl From<&CalibratedRange> for LoadRange {
@@ -109,12 +113,17 @@ impl From<&CalibratedRange> for LoadRange {
             rate: max_strain_rate,
             area: area_strain,
             duration: time[1],
-            frequency: 0.0,
+            ..Self::default()
         }
     }
 }
 
 impl CalibratedRange {
+    /// The rate that reaches the greatest strain in the longest time; `None` without times.
+    pub fn mean_rate(&self) -> Option<f64> {
+        Some(self.max_strain / self.time[1]).filter(|rate| rate.is_normal())
+    }
+
     /// With its times multiplied by this factor.
     pub fn slowed(self, factor: f64) -> Self {
         let time = self.time.map(|bound| factor * bound);

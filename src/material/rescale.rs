@@ -29,6 +29,7 @@ impl Model {
         self.stress_scale *= stress;
         self.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
         self.range = self.range.map(|range| range.slowed(time));
+        self.conditions.slowest_rate.iter_mut().for_each(|rate| *rate /= time);
     }
 }
 

@@ -41,6 +41,11 @@ pub(crate) enum LawWarning {
     )]
     NoUncertainty,
     #[display(
+        "The law is written without {check}: the material's Newton iteration failed in that. Check the law with \
+         `validate` before you use it."
+    )]
+    CheckFailed { check: &'static str },
+    #[display(
         "The networks fit clearly worse than the {}, with a misfit of {} against {}. \
          `--law auto` would choose that law.",
         baseline_name(*finite),
@@ -87,10 +92,12 @@ pub(crate) enum LawWarning {
     )]
     SoftAtRest { share: f64 },
     #[display(
-        "The data does not determine Young's modulus at all times within the test: it is \
-         uncertain by a factor of {factor:.2}. Load faster, hold longer, or lower the noise."
+        "The data does not determine Young's modulus{}: it is uncertain by a factor of {factor:.2}. {}, or lower \
+         the noise.",
+        if *is_timed { " at all times within the test" } else { "" },
+        if *is_timed { "Load faster, hold longer" } else { "Measure more at small strains" }
     )]
-    YoungUndetermined { factor: f64 },
+    YoungUndetermined { factor: f64, is_timed: bool },
     #[display(
         "The data does not determine the bulk {}: it is uncertain by a factor of {factor:.2}. \
          That matters little in thin parts but much in confined ones; a biaxial test would help.",
@@ -172,20 +179,20 @@ pub(crate) enum LawWarning {
     )]
     RigUnsettled,
     #[display(
-        "No test measures the change of volume, so the bulk modulus is assumed: {} {unit}, which does \
-         not relax and makes Poisson's ratio {} at first. The bands allow for any ratio from 0.2 to \
+        "No test measures the change of volume, so the bulk modulus is assumed: {} {unit}, which is \
+         constant and makes the instantaneous Poisson's ratio {}. The bands allow for any ratio from 0.2 to \
          0.5. Measure the lateral strain, or give `--bulk-modulus`.",
         rounded(*bulk), significant(*poisson, 4)
     )]
     BulkUnmeasured { bulk: f64, unit: String, poisson: f64 },
     #[display(
-        "All curves stretch the material in one way, which does not determine its response to others, \
+        "All tests stretch the material in one way, which does not determine its response to others, \
          such as biaxial against uniaxial stretch. The law assumes that the second invariant matters \
          little, and the bands of the other modes are widened for that. Add a curve in another mode."
     )]
     OneModeOnly,
     #[display(
-        "DMA shows only small strains, so the law is linear and calibrated to a strain of about {}. Its \
+        "DMA and tables of moduli show only small strains, so the law is linear and calibrated to a strain of about {}. Its \
          level is that of the instrument, which clamping commonly puts several per cent off; the \
          bands leave that out. A curve or a full-field test would fix both.",
         percent(*strain, 1)
@@ -200,6 +207,11 @@ pub(crate) enum LawWarning {
         if *is_shifted { "not be thermorheologically simple" } else { "soften or yield" }
     )]
     TestsContradict { missed: String, others: String, alone: f64, is_shifted: bool },
+    #[display(
+        "Beyond random noise, the law misses {missed}. Do not trust it for loading like that; the report shows the \
+         fit of each test. A greater `weight` makes the law follow a test more closely, at the cost of the others."
+    )]
+    TestsMissed { missed: String, count: usize, worst: f64 },
 
     // Using a law.
     #[display(
@@ -208,11 +220,27 @@ pub(crate) enum LawWarning {
     )]
     OutsideRange { measure: &'static str, value: f64, limit: f64, unit: String },
     #[display(
-        "the temperature reaches {} °C, outside the calibrated range of {} to {} °C; the shift is \
-         extrapolated there",
-        rounded(*temperature), rounded(*coldest), rounded(*warmest)
+        "the strain rate reaches only {rate:.3e}{unit}, but the slowest test had a mean rate of \
+         {limit:.3e}{unit}; the law extrapolates there, and the material may flow more"
     )]
-    TemperatureOutsideRange { temperature: f64, coldest: f64, warmest: f64 },
+    SlowerThanTests { rate: f64, limit: f64, unit: String },
+    #[display(
+        "the temperature reaches {} °C, outside the calibrated range of {} °C; {}",
+        rounded(*temperature),
+        from_to(*coldest, *warmest),
+        if *is_shifted {
+            "the shift is extrapolated there"
+        } else {
+            "the law has no temperature shift, and gives the response at the tested temperature"
+        }
+    )]
+    TemperatureOutsideRange { temperature: f64, coldest: f64, warmest: f64, is_shifted: bool },
+    #[display(
+        "the temperature reaches {} °C, but the law has no temperature shift and states no temperature of its \
+         tests; it gives the response at theirs, which was probably room temperature",
+        rounded(*temperature)
+    )]
+    TemperatureUntested { temperature: f64 },
     #[display(
         "the card for {hosts} misses the law by up to {}. See prony.md for the paths on which it \
          does better, or use --format abaqus or mfront",
@@ -264,6 +292,7 @@ impl Kind for LawWarning {
             | Self::RefinementFailed { start } => format!("start {start}"),
             Self::StrayPoint { label } => format!("point `{label}`"),
             Self::OutsideRange { measure, .. } => (*measure).to_owned(),
+            Self::SlowerThanTests { .. } => "strain rate".to_owned(),
             Self::DelayFitted { .. } | Self::DelayUnknown { .. } => key("forces.delay"),
             Self::OutOfPlaneMotion { .. }
             | Self::CameraDrift { .. }
@@ -323,7 +352,7 @@ pub(crate) enum LawNote {
         branches_stated(*branches, *branches_given)
     )]
     NetworksAsAsked { branches: usize, branches_given: bool, finite: bool },
-    #[display("The law is linear, since DMA shows nothing else. {}", branches_stated(*branches, *branches_given))]
+    #[display("The law is linear, since DMA and tables of moduli show nothing else. {}", branches_stated(*branches, *branches_given))]
     LawOfSweeps { branches: usize, branches_given: bool },
     #[display(
         "The law without networks leaves little but noise, so {needed} of the {asked} starts were enough to \
@@ -454,6 +483,13 @@ impl Kind for LawNote {
 const POOR_FIELD: &str = "the specimen bends, its boundaries are described wrongly, or its frames are \
     increments (`reference` in [displacements]). Look at the \
     force fit and the map of the gap, and try the frames before yield alone";
+
+/// One number where both read the same.
+fn from_to(low: f64, high: f64) -> String {
+    let mut ends = vec![rounded(low), rounded(high)];
+    ends.dedup();
+    ends.join(" to ")
+}
 
 fn prediction_error(error: f64, misfit: f64, full_field: bool) -> String {
     let [error, misfit] = [error, misfit].map(|share| percent(share, 2));

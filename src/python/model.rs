@@ -68,6 +68,10 @@ impl Model {
         self.0.reference_temperature()
     }
 
+    fn tested_temperatures(&self) -> Option<(f64, f64)> {
+        self.0.tested_temperatures().map(Into::into)
+    }
+
     fn shift_factor(&self, temperature: f64) -> f64 {
         self.0.shift_factor(temperature)
     }

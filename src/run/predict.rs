@@ -75,12 +75,14 @@ impl Prediction<'_> {
             samples.push(sample.map_err(|error| loading.locate(error, row))?);
         }
         self.report(points.range.excesses(self.model));
+        self.report(points.range.too_slow(self.model));
         Ok(loading.with_response(&samples))
     }
 
     /// One for each row; `None` for the reference temperature, and for a law that ignores it.
     fn temperatures(&self, table: Option<&Table>, rows: usize) -> Result<Option<Vec<f64>>> {
         if self.model.shift.is_none() {
+            self.report(self.model.temperature_notices(&self.ignored_temperatures(table)?));
             return Ok(None);
         }
         let column = table.map(|table| table.find("temperature")).transpose()?.flatten();
@@ -94,15 +96,26 @@ impl Prediction<'_> {
                     .column_error(column, "--temperature is given too")
                     .remedy("leave one of them out"));
             }
-            (None, Some(text)) => Some(vec![
-                temperature::parse(text, Source::UseOfLaw)
-                    .map_err(|error| error.at("--temperature"))?;
-                rows
-            ]),
-            (None, None) => None,
+            (None, _) => self.stated_temperature()?.map(|stated| vec![stated; rows]),
         };
         self.report(self.model.temperature_notices(temperatures.as_deref().unwrap_or_default()));
         Ok(temperatures)
+    }
+
+    /// Those that a law without a shift is used at. They change no result, so a column that cannot be read is
+    /// no reason to refuse the history.
+    fn ignored_temperatures(&self, table: Option<&Table>) -> Result<Vec<f64>> {
+        let of_rows = table.and_then(|table| {
+            let column = table.find("temperature").ok()??;
+            temperature::of_column(table, column, Source::UseOfLaw).ok()
+        });
+        let all = of_rows.into_iter().flatten().chain(self.stated_temperature()?);
+        Ok(all.filter(|temperature| temperature.is_finite()).collect())
+    }
+
+    fn stated_temperature(&self) -> Result<Option<f64>> {
+        let parsed = self.temperature.map(|text| temperature::parse(text, Source::UseOfLaw));
+        parsed.transpose().map_err(|error| error.at("--temperature"))
     }
 
     fn moduli(&self, table: &Table, temperatures: Option<&[f64]>) -> Result<ResponseTable> {

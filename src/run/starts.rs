@@ -6,7 +6,9 @@ use super::{Trained, threads};
 use crate::Result;
 use crate::calibrate::{Calibration, Monitor, Settings, Start, premises};
 use crate::experiment::Experiment;
-use crate::notice::LawWarning;
+use crate::material::Model;
+use crate::math::statistics::range;
+use crate::notice::{LawWarning, Notice, SweepWarning};
 
 /// Starts with their indices, in no order.
 pub(super) type Numbered = Vec<(usize, Start)>;
@@ -61,6 +63,9 @@ pub(super) fn finish(
     let (mut model, mut findings) = calibration.finish(&starts, monitor)?;
     model.training_tests = experiments.iter().flat_map(Experiment::as_training_tests).collect();
     findings.notices.add_all(premises(experiments, settings));
+    if model.shift.is_none() {
+        findings.notices.add_all(keep_temperature(&mut model, experiments));
+    }
     if monitor.interrupted() {
         findings.notices.add(LawWarning::Interrupted);
     } else {
@@ -68,4 +73,16 @@ pub(super) fn finish(
         monitor.advance(f64::INFINITY, None);
     }
     Ok(Trained { model, findings })
+}
+
+/// Stores in a law without a shift at which temperature it was tested. If that is not room temperature, each
+/// test that states none gets a warning, since it was probably at another.
+fn keep_temperature(model: &mut Model, experiments: &[Experiment]) -> Vec<Notice> {
+    let tests: Vec<_> = experiments.iter().flat_map(Experiment::temperatures).collect();
+    let mut stated = tests.iter().flat_map(|(_, own)| own).copied().peekable();
+    model.conditions.temperature = stated.peek().is_some().then(|| range(stated));
+    let Some(temperature) = model.unusual_temperature() else { return Vec::new() };
+    let warning = Notice::from(SweepWarning::TemperatureAssumed { temperature });
+    let unstated = tests.iter().filter(|(_, own)| own.is_empty());
+    unstated.map(|(name, _)| warning.clone().of_test(name)).collect()
 }

@@ -2,10 +2,12 @@
 
 mod assumptions;
 mod curves;
+mod each_test;
 mod rig;
 mod stretch;
 mod warnings;
 
+pub(super) use each_test::{MISSED, missed_tests, unchecked};
 pub(super) use warnings::POOR_FIT;
 
 use super::LawChoice;
@@ -14,7 +16,6 @@ use super::rig::{FlawFit, Source};
 use super::search::Bulk;
 use super::term::{Coverage, Misfit, Terms};
 use super::test_fits::TestFit;
-use crate::Result;
 use crate::material::{CalibratedRange, Classical, Law, Mode, Model, Prony};
 use crate::notice::{LawNote, LawWarning, Notice, Notices, SweepNote};
 
@@ -62,27 +63,30 @@ pub(super) struct Evidence {
     pub notices: Notices,
 }
 
-/// Stores the calibrated range in the model. The caller adds the course of its search.
+/// Stores the calibrated range and the slowest rate in the model. The caller adds the course of its search.
 pub(super) fn describe(
     terms: &Terms,
     model: &mut Model,
     evidence: Option<Evidence>,
     ending: LawNote,
-) -> Result<Findings> {
+) -> Findings {
     let (law, small_strain) = (Law::from(&*model), model.small_strain());
-    let mut range = CalibratedRange::default();
-    for term in terms {
-        range = range.union(term.range(&law)?);
-    }
-    model.range = Some(range);
+    let mut failures = Notices::default();
+    let ranges = each_test::ranges(terms, &law, &mut failures);
+    let range = ranges.iter().copied().fold(CalibratedRange::default(), CalibratedRange::union);
+    model.range = (!ranges.is_empty()).then_some(range);
+    let slowest = ranges.iter().filter_map(CalibratedRange::mean_rate).reduce(f64::min);
+    model.conditions.slowest_rate = slowest.filter(|&rate| Some(rate) != range.mean_rate());
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
     let classical = baseline.as_ref().map(Law::from);
     // The closed form takes a quarter of the time of the networks that equal it.
     let is_classical = evidence.as_ref().is_some_and(|evidence| evidence.is_classical);
     let quickest = classical.as_ref().filter(|_| is_classical).unwrap_or(&law);
-    let experiments = terms.iter().map(|term| term.fits(quickest, classical.as_ref()));
-    let mut experiments = experiments.collect::<std::result::Result<Vec<_>, _>>()?;
+    let experiments = terms
+        .iter()
+        .map(|term| each_test::fits(&**term, quickest, classical.as_ref(), &mut failures));
+    let mut experiments: Vec<_> = experiments.collect();
     for estimate in uncertainty.iter().flat_map(|uncertainty| &uncertainty.flaws) {
         if let [TestFit::Field(fit)] = &mut experiments[estimate.term][..] {
             fit.flaws.push(rig::with_effects(estimate, &small_strain, range.time));
@@ -95,6 +99,7 @@ pub(super) fn describe(
         Some(Notice::from(SweepNote::LevelFitted { factor: fit.level? }).of_test(&fit.name))
     }));
     notices.add_all(evidence.iter().flat_map(|evidence| evidence.notices.clone()));
+    notices.add_all(failures);
     let mut modes = match model.is_finite_strain() {
         true => stretch::modes(terms, &law, classical.as_ref(), uncertainty, &range),
         false => Vec::new(),
@@ -137,7 +142,7 @@ pub(super) fn describe(
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
     warnings::add(&mut findings, terms, evidence.as_ref());
-    Ok(findings)
+    findings
 }
 
 /// Those that arose as the experiment was built, under its name.

@@ -1,7 +1,7 @@
 //! Finding what the data does not determine, and what the law does not fit.
 
 use super::curves::{Quantity, band_factor, bulk_relaxation, covered_times, relaxation};
-use super::{Evidence, Uncertainty};
+use super::{Evidence, Uncertainty, missed_tests};
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::Findings;
 use crate::calibrate::search::Bulk;
@@ -35,7 +35,7 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
         }
         Some(None) => warnings.push(Some(LawWarning::NoUncertainty)),
         // The paper's protocol estimates none, and its report says so.
-        None => {}
+        None => warnings.push(missed_by_paper(findings)),
     }
     findings.notices.add_all(warnings.into_iter().flatten());
     findings.notices.add_all(evidence.and_then(|evidence| bulk_notice(findings, evidence.bulk)));
@@ -71,9 +71,20 @@ fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<LawWarni
     })
 }
 
+/// The default search judges each test itself. The paper's protocol goes by their forces.
+fn missed_by_paper(findings: &Findings) -> Option<LawWarning> {
+    let tests = findings.experiments.iter().filter(|_| findings.experiments.len() > 1);
+    missed_tests(tests.map(|fit| (fit.name(), fit.error())).collect())
+}
+
 fn long_times(findings: &Findings, terms: &Terms) -> Option<LawWarning> {
     let (law, duration) = (&findings.small_strain, findings.range.time[1]);
     let unit = findings.units.time.clone();
+    let has_field = findings.experiments.iter().any(|fit| fit.as_field().is_some());
+    // The user has said that these curves are quasi-static, and so wants an elastic law.
+    if duration == 0.0 && !has_field {
+        return None;
+    }
     if terms.iter().all(|term| term.target().columns() <= 2) {
         return Some(LawWarning::SingleFrame);
     }
@@ -98,9 +109,9 @@ fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Optio
         let factors = times.iter().map(|&at| band_factor(quantity, law, uncertainty, at));
         Some(factors.fold(1.0, f64::max)).filter(|&factor| factor > UNDETERMINED)
     };
-    let relaxes = !law.branches.is_empty();
+    let (relaxes, is_timed) = (!law.branches.is_empty(), findings.range.time[1] > 0.0);
     [
-        widest(relaxation).map(|factor| LawWarning::YoungUndetermined { factor }),
+        widest(relaxation).map(|factor| LawWarning::YoungUndetermined { factor, is_timed }),
         widest(bulk_relaxation).map(|factor| LawWarning::BulkUndetermined { factor, relaxes }),
     ]
 }

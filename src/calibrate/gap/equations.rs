@@ -67,14 +67,9 @@ fn equations(
     loaded: &[bool],
 ) -> (Sparse, Vec<bool>) {
     let (nodes, mut rows) = (&experiment.mesh.nodes, Vec::<Vec<(usize, [f64; 2])>>::new());
-    for (index, boundary) in
-        experiment.boundaries.iter().enumerate().filter(|(_, b)| b.force.is_some())
-    {
-        let joined = unseen.chains.iter().filter(|chain| chain.boundary == Some(index));
-        let joined = joined.flat_map(|chain| &chain.nodes).filter(|&&node| !loaded[node]);
-        rows.push(
-            boundary.nodes.iter().chain(joined).map(|&node| (node, boundary.normal)).collect(),
-        );
+    let resultants = unseen.resultant_nodes(experiment, loaded);
+    for (own, (boundary, _)) in resultants.zip(experiment.measured_boundaries()) {
+        rows.push(own.into_iter().map(|node| (node, boundary.normal)).collect());
     }
     let mut is_free: Vec<bool> = loaded.iter().map(|loaded| !loaded).collect();
     for Chain { nodes: chain, boundary, is_closed } in &unseen.chains {

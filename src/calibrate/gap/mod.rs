@@ -29,7 +29,7 @@ use moments::Part;
 use response::Representatives;
 use virtual_fields::tensor_at;
 
-use super::term::{Flaw, Projection};
+use super::term::{Coverage, Flaw, Projection};
 use crate::experiment::FieldTest;
 use crate::material::Kinematics;
 use crate::math::{Matrix, Sparse, plane_norm};
@@ -75,6 +75,7 @@ pub(super) struct EquilibriumGap<'a> {
     strain_course: Vec<f64>,
     /// How much of the most loaded frame's displacements each frame holds, up to a factor.
     travel: Vec<f64>,
+    coverage: Coverage,
 }
 
 impl<'a> EquilibriumGap<'a> {
@@ -160,7 +161,13 @@ impl<'a> EquilibriumGap<'a> {
             target,
             modulus,
             strain_course,
+            coverage: Coverage::default(),
         };
+        // At small strain the modes do not matter, and a pass over all points is saved.
+        gap.coverage = Coverage::of_field(match kinematics {
+            Kinematics::Finite => gap.strains_near_modes(),
+            Kinematics::Small => [[0.0; 2]; 3],
+        });
         gap.flaws = gap.possible_flaws();
         Ok(gap)
     }

@@ -6,7 +6,7 @@ use super::EquilibriumGap;
 use super::moments::Part;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
-    Coverage, DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp,
+    DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp,
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{
@@ -42,6 +42,10 @@ impl DataTerm for EquilibriumGap<'_> {
         self.modulus * self.noise
     }
 
+    fn weight(&self) -> f64 {
+        self.experiment.rig.weight.unwrap_or(1.0)
+    }
+
     fn scale(&mut self, factor: f64) {
         let all = [Arc::make_mut(&mut self.virtual_fields), &mut self.on_forces, &mut self.target];
         all.into_iter()
@@ -60,7 +64,7 @@ impl DataTerm for EquilibriumGap<'_> {
             is_confined: self.experiment.state == PlaneState::PlaneStrain,
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
             is_ramp: is_ramp(times, course),
-            coverage: Coverage::ALL,
+            coverage: self.coverage,
         }
     }
 

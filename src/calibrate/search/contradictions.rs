@@ -1,23 +1,23 @@
-//! Tests that the law of all misses, though a classical law of their own fits them.
+//! Tests that the law of all misses, and whether a classical law of their own would fit them.
 
 use std::sync::Arc;
 
 use super::Search;
 use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
+use crate::calibrate::assess::{MISSED, missed_tests, unchecked};
 use crate::calibrate::term::{DataTerm, systematic_error};
-use crate::material::{Diverged, Law};
-use crate::notice::LawWarning;
+use crate::material::Law;
+use crate::notice::{LawWarning, Notices};
 use crate::text::percent;
 
-/// A test is missed if it is off by more than this beyond its noise, and by `WORSE` times more than
-/// with a law of its own.
-const MISSED: f64 = 0.03;
+/// A missed test contradicts the others if it is off by this many times more than with a law of its own.
 const WORSE: f64 = 2.5;
 /// Of the other tests, so many are named.
 const NAMED: usize = 4;
 
-pub(super) fn find(search: &Search, law: &Law) -> Result<Option<LawWarning>, Diverged> {
+/// A single test gets no notice here, since `poor-fit` speaks of it.
+pub(super) fn find(search: &Search, law: &Law) -> Notices {
     let Search { terms, baseline, .. } = search;
     let separated: Vec<_> = terms.iter().map(|term| term.separated()).collect();
     let tests = terms.iter().zip(&separated).flat_map(|(whole, parts)| match parts.is_empty() {
@@ -26,8 +26,12 @@ pub(super) fn find(search: &Search, law: &Law) -> Result<Option<LawWarning>, Div
     });
     let tests: Vec<&Arc<dyn DataTerm + '_>> = tests.collect();
     let (mut missed, mut others, mut alone) = (Vec::new(), Vec::new(), 0.0_f64);
+    let mut notices = Notices::default();
     for &test in tests.iter().filter(|_| tests.len() > 1) {
-        let (name, error) = (test.name(), systematic_error(&**test, law)?);
+        let Ok(error) = systematic_error(&**test, law) else {
+            notices.add(unchecked(&**test, "the check of this test's misfit"));
+            continue;
+        };
         let own_error = || {
             let (terms, coordinates) = (std::slice::from_ref(test), &baseline.coordinates);
             let fit = Fitter::rough(terms).converge(
@@ -37,23 +41,25 @@ pub(super) fn find(search: &Search, law: &Law) -> Result<Option<LawWarning>, Div
             )?;
             systematic_error(&**test, &coordinates.law(&fit.position))
         };
-        // A test that cannot be fitted alone contradicts none, and `poor-fit` speaks of it.
+        // A test that cannot be fitted alone contradicts none.
         match (error > MISSED).then(own_error) {
             Some(Ok(own)) if error > WORSE * own => {
-                missed.push(format!("`{name}` by {}", percent(error, 2)));
+                missed.push(format!("`{}` by {}", test.name(), percent(error, 2)));
                 alone = alone.max(own);
             }
-            _ => others.push(format!("`{name}`")),
+            _ => others.push((test.name(), error)),
         }
     }
-    if others.len() > NAMED {
-        others = vec![format!("{} others", others.len())];
-    }
-    let (missed, others, is_shifted) = (missed.join(", "), others.join(", "), law.shift.is_some());
-    Ok((!missed.is_empty()).then_some(LawWarning::TestsContradict {
-        missed,
-        others,
+    let names = match others.len() {
+        ..=NAMED => Vec::from_iter(others.iter().map(|(name, _)| format!("`{name}`"))).join(", "),
+        count => format!("{count} others"),
+    };
+    notices.add_all((!missed.is_empty()).then(|| LawWarning::TestsContradict {
+        missed: missed.join(", "),
+        others: names,
         alone,
-        is_shifted,
-    }))
+        is_shifted: law.shift.is_some(),
+    }));
+    notices.add_all(missed_tests(others));
+    notices
 }

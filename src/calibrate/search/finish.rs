@@ -43,8 +43,14 @@ pub(super) fn finish(
         let ranked = finish.race(ranked);
         finalists = finish.refine_finalists(ranked);
     }
-    let resolves = |best: &NetworkFit| best.fit.resolves(baseline.best(), terms, &baseline.law());
-    let networks_are_better = finalists.first().map(resolves).transpose()?.unwrap_or(false);
+    let networks_are_better = finalists.first().is_some_and(|best| {
+        best.fit.resolves(baseline.best(), terms, &baseline.law()).unwrap_or_else(|Diverged| {
+            let check =
+                "the check that the networks gain more than the mesh and the frames resolve";
+            finish.failures.add(LawWarning::CheckFailed { check });
+            best.fit.beats(baseline.best())
+        })
+    });
     let takes_networks = networks_are_better || settings.law == LawChoice::Networks;
     if takes_networks {
         finish.prune(&mut finalists);
@@ -77,7 +83,7 @@ pub(super) fn finish(
         model.shift.as_ref().map(|shift| SweepNote::ShiftChosen { form: shift.to_string() }),
     );
     if !is_cut_short {
-        notices.add_all(contradictions::find(search, &Law::from(&model))?);
+        notices.add_all(contradictions::find(search, &Law::from(&model)));
     }
     notices.add_all(summary::not_converged(&fit));
     notices.add_all(winner.and_then(|winner| {
@@ -98,7 +104,7 @@ pub(super) fn finish(
         starts: finish.histories,
         best_start: best.map_or(most_promising, |best| best.start),
         candidates: summary::candidates(baseline, &finalists, winner.is_some()),
-        ..assess::describe(&search.terms, &mut model, Some(evidence), summary::ending(&fit))?
+        ..assess::describe(&search.terms, &mut model, Some(evidence), summary::ending(&fit))
     };
     Ok((model, findings))
 }

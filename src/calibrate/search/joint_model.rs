@@ -52,6 +52,9 @@ pub(super) struct JointModel {
     reduced: Matrix,
     gradient: Matrix,
     pub disturbances: Vec<Disturbance>,
+    /// For each of several terms, what its systematic misfit adds to the right side. The law bends towards a test
+    /// that it misses, and the flaws of the other tests would make up for that.
+    pulls: Vec<Matrix>,
 }
 
 /// What a [`JointModel`] is made of.
@@ -121,6 +124,7 @@ impl JointModel {
             reduced,
             gradient,
             disturbances: Vec::new(),
+            pulls: Vec::new(),
         };
         joint.gradient = joint.right_side(&[residuals], &of_law).plus(prior, &joint.applied());
 
@@ -146,6 +150,14 @@ impl JointModel {
         for (term, Slopes { hidden, .. }) in at.slopes.iter().enumerate() {
             for (source, change) in hidden {
                 joint.disturb(*source, problem, &[of_term(term, change)])?;
+            }
+        }
+        if at.terms.len() > 1 && !joint.unknowns.is_empty() {
+            for (term, residual) in at.residuals.iter().enumerate() {
+                let share = Misfit::of(std::slice::from_ref(residual)).smooth_share;
+                let change = [of_term(term, &residual.clone().scaled(share.sqrt()))];
+                let of_law = joint.model.gradient_changes(problem, &change)?;
+                joint.pulls.push(joint.right_side(&change, &of_law));
             }
         }
         joint.disturb_priors(prior, at.prior_share);
@@ -234,10 +246,17 @@ impl JointModel {
             let errors = self.errors(fitted, disturbance)?;
             covariance = covariance.plus(1.0, &errors.times_transposed(&errors));
         }
-        let of_flaw = |Unknown { flaw, places, .. }: &Unknown| {
+        let pulled: Vec<_> =
+            self.pulls.iter().map(|pull| self.solve(fitted, pull)).collect::<Result<_, _>>()?;
+        let of_flaw = |Unknown { term, flaw, places }: &Unknown| {
             let (first, count) = (places.start, places.len());
-            let covariance =
+            let mut covariance =
                 Matrix::from_view(covariance.view().submatrix(first, first, count, count));
+            // What another test's misfit does to a flaw counts as an error, and so is no evidence of it.
+            for (_, moves) in pulled.iter().enumerate().filter(|(other, _)| other != term) {
+                let own = Matrix::from_view(moves.view().subrows(first, count));
+                covariance.add(1.0, &own.times_transposed(&own));
+            }
             Posterior {
                 flaw: Flaw {
                     coefficients: estimate.values()[places.clone()].to_vec(),

@@ -5,8 +5,8 @@ use serde_json::json;
 use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
-use crate::report::wording::describe_range;
-use crate::text::counted;
+use crate::report::wording::{describe_range, temperature_text};
+use crate::text::{counted, significant};
 
 pub(crate) fn model(model: &Model) -> Summary {
     let branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
@@ -29,10 +29,15 @@ pub(crate) fn model(model: &Model) -> Summary {
         summary.table(&header, &rows);
     }
     if let Some(range) = range {
-        summary.list(
-            "Calibrated for:",
-            &describe_range(range, model.kinematics, model.shift.as_ref(), &units.time),
-        );
+        let mut covered =
+            describe_range(range, model.kinematics, model.shift.as_ref(), &units.time);
+        covered.extend(model.slowest_rate().map(|rate| {
+            format!("Mean strain rates down to {} per {}.", significant(rate, 3), units.time)
+        }));
+        covered.extend(model.conditions.temperature.map(|ends| {
+            format!("A temperature of {}, with no shift to others.", temperature_text(Some(ends)))
+        }));
+        summary.list("Calibrated for:", &covered);
     }
 
     let tests: Vec<_> = model.training_tests.iter().map(|test| test.name.clone()).collect();
@@ -47,5 +52,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.fact("parameters", parameters);
     summary.fact("small_strain", json!(prony));
     summary.fact("calibrated_range", json!(range));
+    summary.fact("tested_temperatures", json!(model.tested_temperatures()));
+    summary.fact("slowest_rate", json!(model.slowest_rate()));
     summary
 }

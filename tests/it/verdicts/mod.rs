@@ -1,0 +1,89 @@
+//! A law that is wrong, or used where it was not tested, says so.
+
+mod conditions;
+mod fields;
+mod fits;
+mod folders;
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::bar::Bar;
+use crate::support::{succeed, viscogap};
+
+const UNITS: &str = "[units]\nlength = 'mm'\nforce = 'N'\ntime = 's'\n";
+/// The keys of a strip that [`write_field`] has written. More keys of `[displacements]` may follow.
+const STRIP: &str = "[forces]\nfile = 'machine.csv'\ndelay = 0.0
+    [[boundary]]\nname = 'left'\nside = 'left'\nforce = 'force'
+    [[boundary]]\nname = 'right'\nside = 'right'\nforce = 'force'
+    [displacements]\nfile = 'frames.csv'\n";
+
+/// Writes experiment.toml with these keys at its top, and these tables.
+fn write_experiment(folder: &Path, top: &str, tables: &str) {
+    let text = format!("version = 1\n{top}\n{UNITS}{tables}");
+    fs::write(folder.join("experiment.toml"), text).unwrap();
+}
+
+/// Writes the curve whose `row` gives the strain and the stress at a time, and returns its table of keys.
+fn write_curve(folder: &Path, name: &str, row: impl Fn(f64) -> [f64; 2]) -> String {
+    let mut text = "time,strain,stress\n".to_owned();
+    for time in (0..=80).map(|step| 0.25 * f64::from(step)) {
+        let [strain, stress] = row(time);
+        writeln!(text, "{time},{strain},{stress}").unwrap();
+    }
+    fs::write(folder.join(format!("{name}.csv")), text).unwrap();
+    format!("[[curve]]\nfile = '{name}.csv'\nstrain = 'strain'\nstress = 'stress'\n")
+}
+
+fn curve_of_bar(time: f64) -> [f64; 2] {
+    [Bar::strain(time), Bar::SOLID.force(time) / 16.0]
+}
+
+/// Writes 41 frames in 20 s of these `points`, and their force.
+fn write_field(
+    folder: &Path,
+    points: &[[f64; 2]],
+    mut displacement: impl FnMut(f64, [f64; 2]) -> [f64; 2],
+    force: impl Fn(f64) -> f64,
+) {
+    let (mut frames, mut log) = ("time,x,y,u,v\n".to_owned(), "time,force\n".to_owned());
+    for time in Bar::frame_times() {
+        writeln!(log, "{time},{}", force(time)).unwrap();
+        for &[x, y] in points {
+            let [u, v] = displacement(time, [x, y]);
+            writeln!(frames, "{time},{x},{y},{u},{v}").unwrap();
+        }
+    }
+    fs::write(folder.join("frames.csv"), frames).unwrap();
+    fs::write(folder.join("machine.csv"), log).unwrap();
+}
+
+fn motion_of_bar(time: f64, [x, y]: [f64; 2]) -> [f64; 2] {
+    [x, -Bar::POISSON * y].map(|arm| arm * Bar::strain(time))
+}
+
+fn read_json(path: impl AsRef<Path>) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// Trains the classical law on experiment.toml into law/, and returns the run's record.
+fn train(folder: &Path, flags: &[&str]) -> Value {
+    let common = ["train", "experiment.toml", "--law=linear", "--out=law", "--force"];
+    succeed(folder, &[&common, flags].concat());
+    read_json(folder.join("law/run.json"))["record"].take()
+}
+
+fn notice<'a>(record: &'a Value, code: &str) -> Option<&'a Value> {
+    record["notices"].as_array().unwrap().iter().find(|notice| notice["code"] == code)
+}
+
+/// Standard error of a command that must succeed.
+fn told(folder: &Path, arguments: &[&str]) -> String {
+    let output = viscogap(folder, arguments).output().unwrap();
+    let text = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{text}");
+    text
+}
