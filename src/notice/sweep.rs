@@ -25,18 +25,15 @@ pub(crate) enum SweepWarning {
     TemperatureAssumed { temperature: f64 },
 
     // Reading a sweep.
-    #[display("Left out, since {cause}: {rows}.")]
-    RowsImpossible { count: usize, rows: String, cause: String },
+    #[display("In {place}, {cause}. {} left out.", counted(*rows, "row is", "rows are"))]
+    RowsImpossible { place: String, rows: usize, first: usize, cause: String },
     #[display(
-        "Left out, since {} far from the neighbouring rows: {rows}. `repairs = {{ spikes = false }}` keeps such rows.",
-        if *count == 1 { "it lies" } else { "they lie" }
+        "The readings in {place} lie far from those beside them. {} left out (`repairs.spikes`).",
+        counted(*rows, "row is", "rows are")
     )]
-    SpikesLeftOut { count: usize, rows: String },
-    #[display(
-        "{count} rows lie far from their neighbours: {rows}. They are too many to be accidents, and are kept. Check that \
-         the table holds one sweep for each temperature; `repairs = {{ spikes = true }}` leaves them out."
-    )]
-    SweepRough { count: usize, rows: String },
+    SpikesLeftOut { place: String, rows: usize, first: usize },
+    #[display("{finding} Nothing was changed; `repairs = {{ {repair} = true }}` leaves them out.")]
+    RepairWithheld { repair: &'static str, finding: String },
     #[display(
         "`{column}` states no unit, and in {unit} no solid would be that stiff. So the unit of stress is guessed to be \
          pascals, which makes the modulus up to {} MPa. State the unit of each column, as in \
@@ -115,9 +112,8 @@ impl Kind for SweepWarning {
     fn place(&self) -> Option<String> {
         Some(match self {
             Self::TemperatureAssumed { .. } => key("temperature"),
-            Self::RowsImpossible { rows, .. }
-            | Self::SpikesLeftOut { rows, .. }
-            | Self::SweepRough { rows, .. } => rows.clone(),
+            Self::RowsImpossible { place, .. } | Self::SpikesLeftOut { place, .. } => place.clone(),
+            Self::RepairWithheld { repair, .. } => key(&format!("repairs.{repair}")),
             Self::PascalsGuessed { column, .. }
             | Self::PhaseUnitGuessed { column }
             | Self::VerticalShiftIgnored { column } => format!("column `{column}`"),

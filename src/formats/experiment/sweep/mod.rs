@@ -307,8 +307,8 @@ impl SweepKeys {
                 ));
             }
             if !rows.is_empty() {
-                let (count, rows) = (rows.len(), table.rows_named(&rows));
-                notices.add(SweepWarning::RowsImpossible { count, rows, cause });
+                let (place, first) = (table.rows_named(&rows), table.row_number(rows[0]));
+                notices.add(SweepWarning::RowsImpossible { place, rows: rows.len(), first, cause });
             }
         }
         readings.retain(|at| Fault::of(&at.point).is_none());
@@ -322,12 +322,16 @@ impl SweepKeys {
         if found.is_empty() {
             return;
         }
-        let (count, rows) =
-            (found.len(), table.rows_named(&rows_of(found.iter().map(|&at| &readings[at]))));
-        if switch.is_none() && count > 1 && count as f64 > MOST_SPIKES * readings.len() as f64 {
-            return notices.add(SweepWarning::SweepRough { count, rows });
+        let rows = rows_of(found.iter().map(|&at| &readings[at]));
+        let (place, first) = (table.rows_named(&rows), table.row_number(rows[0]));
+        if switch.is_none() && found.len() as f64 > (MOST_SPIKES * readings.len() as f64).max(1.0) {
+            let finding = format!(
+                "The readings in {place} lie far from those beside them, and are too many to be glitches. \
+                 Check that the table holds one sweep for each temperature."
+            );
+            return notices.add(SweepWarning::RepairWithheld { repair: "spikes", finding });
         }
-        notices.add(SweepWarning::SpikesLeftOut { count, rows });
+        notices.add(SweepWarning::SpikesLeftOut { place, rows: rows.len(), first });
         let mut index = 0..;
         readings.retain(|_| index.next().is_some_and(|at| found.binary_search(&at).is_err()));
     }
