@@ -299,7 +299,9 @@ class Experiment(WithNotices):
             "travel": travel,
         }
         stresses = {"stress": stress, "true_stress": true_stress, "force": force}
-        others = {"time": time}, {"lateral": lateral}, {"temperature": temperature}
+        # A column of `data` that is called `time` does not stand against a given `rate`.
+        clock = {"time": time} if rate is None or time is not None else {}
+        others = clock, {"lateral": lateral}, {"temperature": temperature}
         curve, table = _named_columns(data, strains, stresses, *others)
         curve.update(name=name, mode=mode, control=control, length=length, area=area, width=width)
         curve.update(rate=rate, compression_positive=compression_positive, start=start, end=end)

@@ -95,14 +95,15 @@ fn numbers(text: &str) -> Vec<(f64, [usize; 2])> {
         let run = text[start..].split(|c| !is_part(c)).next().unwrap_or_default();
         let run = run.trim_end_matches(['.', ',']);
         from = start + run.len();
+        let power = text[from..].strip_prefix(['e', 'E']).unwrap_or_default();
+        let digits = power.strip_prefix(['+', '-']).unwrap_or(power);
+        let rest = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+        if rest.len() < digits.len() {
+            from = text.len() - rest.len();
+        }
         // After a comma, as in `Frequencies,1,10`, commas part cells and mark no decimals.
         let is_list = run.contains(',') && text[..start].trim_end().ends_with(',');
-        let is_exponent = text[..start]
-            .to_lowercase()
-            .trim_end_matches(['+', '-'])
-            .strip_suffix('e')
-            .is_some_and(|before| before.ends_with(|c: char| c.is_ascii_digit()));
-        let value = super::table::number(run).filter(|_| !is_list && !is_exponent);
+        let value = super::table::number(&text[start..from]).filter(|_| !is_list);
         found.push((value.unwrap_or(f64::NAN), [start, from]));
     }
     found

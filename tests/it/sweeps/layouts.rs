@@ -124,6 +124,7 @@ fn a_ramp_takes_its_frequency_from_the_header_the_columns_or_the_key() {
     for (file, above, is_guess) in [
         ("a.csv", "Sampling rate;10 Hz\nFrequency;2,5 Hz\n\n", false),
         ("a.csv", "Frequency (Hz);2.5\n", false),
+        ("a.csv", "Frequency;2.50E+00 Hz\n", false),
         ("a.csv", "Frequenz:;2.5;Hz\n", false),
         ("ramp_2.5Hz.csv", "", true),
     ] {

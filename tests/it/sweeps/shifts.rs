@@ -27,7 +27,7 @@ fn a_master_curve_takes_its_table_of_shift_factors() {
         let lab = Lab::with(&[("master.csv", &master()), ("factors.csv", &table)]);
         lab.init();
         assert!(
-            notice(&lab.train(&[]), "shift-chosen").unwrap().contains("C₁ = 9 and C₂ = 120"),
+            notice(&lab.train(&[]), "shift-chosen").unwrap().contains("C₁ = 9.000 and C₂ = 120.0"),
             "{table}"
         );
         lab.assert_resin(&[5.0, 25.0, 40.0], 0.01);

@@ -9,7 +9,6 @@ use crate::formats::temperature::{self, Source};
 use crate::formats::versioned_toml::quoted;
 use crate::math::statistics::extent;
 use crate::notice::SweepWarning;
-use crate::text::significant;
 
 /// One for each row, or one for all, or none.
 fn temperatures(table: &Table) -> Vec<f64> {
@@ -113,8 +112,9 @@ impl Draft {
 
     /// Writes the one frequency of a temperature ramp, and returns what was guessed for it.
     fn frequency(&mut self, table: &Table) -> Option<&'static str> {
+        // Single precision drops the rounding error of the way through rad/s.
         let entry = |frequency: f64| {
-            format!("frequency = \"{} Hz\"", significant(frequency / std::f64::consts::TAU, 9))
+            format!("frequency = \"{} Hz\"", (frequency / std::f64::consts::TAU) as f32)
         };
         if let Some((frequency, _)) = dynamic::frequency_above(table) {
             self.key(&entry(frequency), "from a line above the table");
