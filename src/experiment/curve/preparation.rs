@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::reset::{Channels, Reset};
 use super::zero::Foot;
 use super::{
     Approach, Control, CurveTest, LEAST_ROWS, RowUse, Window, course, reset, slack, start,
@@ -145,14 +146,19 @@ impl CurveTest {
         if !how.allows(Repair::Reset) {
             return;
         }
-        let resets = reset::undo(&mut self.rows);
-        for (channel, of_strain) in [("strain", true), ("force", false)] {
-            let own: Vec<_> = resets.iter().filter(|reset| reset.1 == of_strain).collect();
-            if let Some(&&(row, _)) = own.first() {
-                let ((time, unit), count) = (how.time(self, row), own.len());
-                let channel = channel.to_owned();
-                self.notices.add(CurveWarning::ChannelReset { channel, time, unit, count });
-            }
+        let is_sure = |own: &Reset| own.channels != Channels::Both || how.demands(Repair::Reset);
+        let (resets, doubtful): (Vec<_>, Vec<_>) =
+            reset::find(&self.rows, self.control).into_iter().partition(is_sure);
+        reset::undo(&mut self.rows, &resets);
+        for same in resets.chunk_by(|a, b| a.channels == b.channels) {
+            let ((time, unit), count) = (how.time(self, same[0].row), same.len());
+            let channel = same[0].channels.name().to_owned();
+            self.notices.add(CurveWarning::ChannelReset { channel, time, unit, count });
+        }
+        if !doubtful.is_empty() {
+            let finding = "Strain and force jump to zero together, as if the machine had set them to zero \
+                           after a preload";
+            self.notices.add(CurveWarning::withheld("reset", finding.to_owned()));
         }
     }
 

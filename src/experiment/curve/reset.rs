@@ -1,6 +1,6 @@
-//! A channel that the machine set to zero during the test, as many do after a preload.
+//! Channels that the machine set to zero during the test, as many do after a preload.
 
-use super::Rows;
+use super::{Control, Rows};
 use crate::math::statistics::{extent, peak};
 
 /// The usual step of a signal is the largest over this many intervals on either side.
@@ -8,54 +8,107 @@ const AROUND: usize = 3;
 /// A jump is at least this many usual steps.
 const STEPS: f64 = 5.0;
 
-/// Adds back what a channel read when it was set to zero. Returns each such row, and whether the channel was
-/// the strain.
-pub(super) fn undo(rows: &mut Rows) -> Vec<(usize, bool)> {
-    let mut found = Vec::new();
-    let [strain_resets, stress_resets] =
-        [[&rows.strains, &rows.stresses], [&rows.stresses, &rows.strains]]
-            .map(|[own, other]| resets(own, other, [own, other].map(|all| rows.noise(all))));
-    let logged = rows.clone();
-    let continue_from = |column: &mut [f64], logged: &[f64], row: usize| {
-        column[row..].iter_mut().for_each(|value| *value += logged[row - 1]);
-    };
-    for row in strain_resets {
-        // A slack specimen lets the crosshead return in no time, with no trace in the force.
-        let (load, most) = (logged.stresses[row].abs(), peak(&logged.stresses[..row]));
-        if load < 0.05 * most && most > 0.05 * peak(&logged.stresses) {
-            continue;
-        }
-        continue_from(&mut rows.strains, &logged.strains, row);
-        if logged.lateral.get(row - 1..=row).is_some_and(|two| two[1].abs() < 0.25 * two[0].abs()) {
-            continue_from(&mut rows.lateral, &logged.lateral, row);
-        }
-        found.push((row, true));
-    }
-    for row in stress_resets {
-        // A force that does not go on to rise far beyond a preload was lost in a break or a slip.
-        if peak(&logged.stresses[row..]) > 3.0 * logged.stresses[row - 1].abs() {
-            continue_from(&mut rows.stresses, &logged.stresses, row);
-            found.push((row, false));
-        }
-    }
-    found
+/// What jumps to zero. Both at once may also be a quick unloading that the log leaves out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Channels {
+    Strain,
+    Force,
+    Both,
 }
 
-/// The rows at which `own` has jumped to zero, while `other` went on as before. `noise` is that of each.
-fn resets(own: &[f64], other: &[f64], noise: [f64; 2]) -> Vec<usize> {
-    let step = |values: &[f64], row: usize| (values[row] - values[row - 1]).abs();
-    let usual = |values: &[f64], row: usize| {
-        let around = row.saturating_sub(AROUND).max(1)..values.len().min(row + AROUND + 1);
-        around.filter(|&at| at != row).map(|at| step(values, at)).fold(0.0, f64::max)
+/// The first row after a jump to zero.
+#[derive(Clone, Copy)]
+pub(super) struct Reset {
+    pub row: usize,
+    pub channels: Channels,
+}
+
+impl Channels {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Strain => "strain",
+            Self::Force => "force",
+            Self::Both => "strain with the force",
+        }
+    }
+}
+
+struct Signal<'a> {
+    values: &'a [f64],
+    noise: f64,
+    least_jump: f64,
+}
+
+impl<'a> Signal<'a> {
+    fn new(rows: &Rows, values: &'a [f64]) -> Self {
+        let noise = rows.noise(values);
+        let least_jump = (10.0 * noise).max(5e-3 * extent(values.iter().copied()));
+        Self { values, noise, least_jump }
+    }
+
+    fn step(&self, row: usize) -> f64 {
+        (self.values[row] - self.values[row - 1]).abs()
+    }
+
+    fn usual_step(&self, row: usize) -> f64 {
+        let around = row.saturating_sub(AROUND).max(1)..=row + AROUND;
+        around.filter(|&at| at != row).map(|at| self.step(at)).fold(0.0, f64::max)
+    }
+
+    fn jumps_to_zero(&self, row: usize) -> bool {
+        self.step(row) > self.least_jump
+            && self.step(row) > STEPS * self.usual_step(row)
+            && self.values[row].abs() <= 1.5 * self.usual_step(row) + 3.0 * self.noise
+    }
+
+    fn goes_on(&self, row: usize) -> bool {
+        let usual = self.usual_step(row);
+        self.step(row) <= usual + usual.min(0.25 * self.values[row - 1].abs()) + 6.0 * self.noise
+    }
+}
+
+pub(super) fn find(rows: &Rows, control: Control) -> Vec<Reset> {
+    let [strain, stress] = [&rows.strains, &rows.stresses].map(|values| Signal::new(rows, values));
+    let stresses = &rows.stresses;
+    // A slack specimen lets the crosshead return in no time, with no trace in the force.
+    let is_slack = |row: usize| {
+        let most = peak(&stresses[..row]);
+        stresses[row].abs() < 0.05 * most && most > 0.05 * peak(stresses)
     };
-    let least = (10.0 * noise[0]).max(5e-3 * extent(own.iter().copied()));
-    let is_reset = |&row: &usize| {
-        let jump = step(own, row);
-        jump > least
-            && jump > STEPS * usual(own, row)
-            && own[row].abs() <= 1.5 * usual(own, row) + 3.0 * noise[0]
-            && step(other, row) <= 2.0 * usual(other, row) + 6.0 * noise[1]
-            && step(other, row) <= 0.25 * other[row - 1].abs() + 6.0 * noise[1] + usual(other, row)
+    // A force that does not go on to rise far beyond a preload was lost in a break or a slip. One that is
+    // prescribed was taken off, for the specimen to recover.
+    let was_preload = |row: usize| {
+        control == Control::Strain && peak(&stresses[row..]) > 3.0 * stresses[row - 1].abs()
     };
-    (2..own.len().saturating_sub(AROUND)).filter(is_reset).collect()
+    let at = |row: usize| {
+        let channels = match (strain.jumps_to_zero(row), stress.jumps_to_zero(row)) {
+            (true, true) if was_preload(row) => Channels::Both,
+            (true, false) if stress.goes_on(row) && !is_slack(row) => Channels::Strain,
+            (false, true) if strain.goes_on(row) && was_preload(row) => Channels::Force,
+            _ => return None,
+        };
+        Some(Reset { row, channels })
+    };
+    (2..rows.len().saturating_sub(AROUND)).filter_map(at).collect()
+}
+
+/// Adds back what the channels read when they were set to zero. `resets` are in the order of their rows.
+pub(super) fn undo(rows: &mut Rows, resets: &[Reset]) {
+    // From the last one back, each finds the reading before it as it was logged.
+    for &Reset { row, channels } in resets.iter().rev() {
+        let go_on = |column: &mut [f64]| {
+            let reading = column[row - 1];
+            column[row..].iter_mut().for_each(|value| *value += reading);
+        };
+        if channels != Channels::Strain {
+            go_on(&mut rows.stresses);
+        }
+        if channels != Channels::Force {
+            go_on(&mut rows.strains);
+            let lateral = rows.lateral.get(row - 1..=row);
+            if lateral.is_some_and(|two| two[1].abs() < 0.25 * two[0].abs()) {
+                go_on(&mut rows.lateral);
+            }
+        }
+    }
 }

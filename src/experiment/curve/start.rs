@@ -41,8 +41,9 @@ pub(super) fn is_no_offset(rows: &Rows, control: Control, is_travel: bool) -> bo
             is_loaded && crept > least
         }
     };
-    // A travel counts from anywhere, so it may lie on the curve by chance. A rest speaks against that.
-    let may_be_on_curve = !is_travel || (is_loaded && !waits(rows, control));
+    // A travel counts from anywhere, so it may lie on the curve by chance. A rest speaks against that, and a
+    // small offset is not worth the doubt.
+    let may_be_on_curve = !is_travel || (is_under_load(rows, control) && !waits(rows, control));
     is_held || precedes_answer(rows, control) || (may_be_on_curve && lies_on_curve(rows))
 }
 

@@ -123,6 +123,21 @@ fn a_travel_that_is_set_to_zero_after_a_preload_goes_on() {
 }
 
 #[test]
+fn strain_and_force_that_jump_to_zero_together_wait_for_their_switch() {
+    let preload = exact(&RELAXATION, 1.1);
+    let reset = |row: [f64; 3]| match row[0] > 1.15 {
+        true => [row[0], row[1] - preload[1], row[2] - preload[2]],
+        false => row,
+    };
+    let course = [[0.0, 0.0], [0.5, 0.0], [6.5, 0.03], [9.0, 0.03]];
+    let lab = Lab::new(HEADER, logged(&course).into_iter().map(reset));
+    assert_eq!(warnings(&lab.steer("").inspect()), ["repair-withheld"]);
+    let mended = lab.steer("repairs = { reset = true }").inspect();
+    assert_near(ends(&mended, "strain")[1], 0.03, 1e-6);
+    assert_near(ends(&mended, "stress")[1], exact(&course, 6.5)[2], 1e-6);
+}
+
+#[test]
 fn steps_with_holds_in_tension_and_compression_have_no_slack() {
     let mut course = vec![[0.0, 0.0]];
     for strain in [0.004, 0.008, 0.004, 0.0, -0.005, -0.01, -0.005, 0.0] {
