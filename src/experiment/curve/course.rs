@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
+use super::reset::{self, Channels};
 use super::{Control, Rows};
-use crate::math::statistics::{extent, peak, scatter};
+use crate::math::statistics::{extent, peak, quantile, scatter};
 
 /// Two readings that differ by more than this many standard deviations of their noise differ in truth.
 const CLEAR: f64 = 6.0;
@@ -101,11 +102,16 @@ pub(super) fn resolution(times: &[f64]) -> f64 {
 
 /// The signal that the machine held while the material moved the other, if the test has such a hold.
 /// The signals may be in any unit.
-pub(crate) fn held_signal(rows: &Rows) -> Option<Control> {
+pub(crate) fn held_signal(logged: &Rows) -> Option<Control> {
+    let mut rows = logged.clone();
+    let mut resets = reset::find(logged, Control::Strain);
+    resets.retain(|own| own.channels == Channels::Strain);
+    reset::undo(&mut rows, &resets);
     let longest_hold = |control: Control| {
         let (held, answer, times) = (rows.prescribed(control), rows.answer(control), &rows.times);
-        let size =
-            if control == Control::Stress { peak(held) } else { extent(held.iter().copied()) };
+        // A spike is no part of the signal's range.
+        let [low, high] = [0.005, 0.995].map(|share| quantile(held.iter().copied(), share));
+        let size = if control == Control::Stress { peak(&[low, high]) } else { high - low };
         let tolerance = (HELD * size).max(CLEAR * jitter(held));
         let least = (CLEAR * jitter(answer)).max(0.02 * extent(answer.iter().copied()));
         let is_hold = |run: &Range<usize>| {

@@ -22,8 +22,10 @@ pub(super) fn tare(rows: &mut Rows, control: Control, is_arbitrary: bool) -> [f6
     // In a coarse table, the bends of the curve pass for noise, and would hide that it moves.
     let opening = &prescribed[..prescribed.len().min(5)];
     let sets_off = opening.is_sorted() || opening.iter().rev().is_sorted();
-    let is_smooth = sets_off && jitter(prescribed) == 0.0;
-    let rest = resting(prescribed, if is_smooth { 0.0 } else { rows.noise(prescribed) });
+    let scatter = rows.noise(prescribed);
+    let is_coarse =
+        scatter > 1e-3 * extent(prescribed.iter().copied()) && jitter(prescribed) == 0.0;
+    let rest = resting(prescribed, if sets_off && is_coarse { 0.0 } else { scatter });
     if rest == rows.len() {
         return [0.0; 2];
     }

@@ -124,8 +124,8 @@ fn a_travel_that_is_set_to_zero_after_a_preload_goes_on() {
 
 #[test]
 fn strain_and_force_that_jump_to_zero_together_wait_for_their_switch() {
-    let preload = exact(&RELAXATION, 1.1);
-    let reset = |row: [f64; 3]| match row[0] > 1.15 {
+    let preload = exact(&RELAXATION, 1.3);
+    let reset = |row: [f64; 3]| match row[0] > 1.35 {
         true => [row[0], row[1] - preload[1], row[2] - preload[2]],
         false => row,
     };

@@ -23,7 +23,7 @@ fn rows_outside_the_window_drive_the_law_and_do_not_count() {
     let found = lab.steer("start = 3.0\nend = 12.0").inspect();
     assert_eq!((ends(&found, "time"), warnings(&found).len()), ([3.0, 12.0], 0));
     lab.assert_gives_the_material(0.015);
-    lab.steer("start = 20").refuses(&["`start`", "from 0 to 15"]);
+    lab.steer("start = 20").refuses(&["`start`", "to 15"]);
     lab.steer("end = 0.1").refuses(&["`end`", "2 rows"]);
 }
 
