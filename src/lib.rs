@@ -87,7 +87,7 @@ pub use {
     calibrate::{KinematicsChoice, LawChoice, Protocol, Settings, ShiftChoice},
     experiment::{Boundary, Experiment, ExperimentBuilder, FieldRepair, Side},
     notice::Notice,
-    run::{Cancellation, Progress, Trained, Training, validate},
+    run::{Cancellation, Progress, TestBuilder, Trained, Training, validate},
 };
 
 // Users move these between threads, so none may lose `Send` or `Sync`.
@@ -95,6 +95,7 @@ const _: () = {
     const fn is_thread_safe<T: Send + Sync>() {}
     is_thread_safe::<(Error, Model, MaterialPoint)>();
     #[cfg(feature = "train")]
-    is_thread_safe::<(Experiment, ExperimentBuilder, Settings, Cancellation, Trained, Validation)>(
-    );
+    is_thread_safe::<(Experiment, ExperimentBuilder, TestBuilder)>();
+    #[cfg(feature = "train")]
+    is_thread_safe::<(Settings, Cancellation, Trained, Validation)>();
 };

@@ -350,7 +350,16 @@ class Experiment(WithNotices):
             column_units: the unit of a keyword's column, as in `{"storage": "Pa", "loss": "Pa"}`.
             shift: given shift factors, or the path of their table. By default a shift is fitted.
         """
-        sweep, table = _given_columns(data, frequency=frequency, storage=storage, loss=loss, tan_delta=tan_delta, magnitude=magnitude, phase=phase, temperature=temperature)
+        sweep, table = _given_columns(
+            data,
+            frequency=frequency,
+            storage=storage,
+            loss=loss,
+            tan_delta=tan_delta,
+            magnitude=magnitude,
+            phase=phase,
+            temperature=temperature,
+        )
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
         sweep.update(weight=weight, column_units=column_units)
         return cls._of_arrays({"name": name, "dma": [sweep], "shift": _shift(shift)}, units, table)
@@ -384,7 +393,9 @@ class Experiment(WithNotices):
         sweep, table = _given_columns(data, time=time, modulus=modulus, temperature=temperature)
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
         sweep.update(weight=weight, column_units=column_units)
-        return cls._of_arrays({"name": name, "relaxation": [sweep], "shift": _shift(shift)}, units, table)
+        return cls._of_arrays(
+            {"name": name, "relaxation": [sweep], "shift": _shift(shift)}, units, table
+        )
 
     @classmethod
     def from_creep(
@@ -414,10 +425,14 @@ class Experiment(WithNotices):
             compliance: strain over stress; or give `modulus`.
             modulus: the creep modulus, which is one over the compliance.
         """
-        sweep, table = _given_columns(data, time=time, compliance=compliance, modulus=modulus, temperature=temperature)
+        sweep, table = _given_columns(
+            data, time=time, compliance=compliance, modulus=modulus, temperature=temperature
+        )
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
         sweep.update(weight=weight, column_units=column_units)
-        return cls._of_arrays({"name": name, "creep": [sweep], "shift": _shift(shift)}, units, table)
+        return cls._of_arrays(
+            {"name": name, "creep": [sweep], "shift": _shift(shift)}, units, table
+        )
 
     @classmethod
     def _of_arrays(

@@ -76,6 +76,11 @@ class Model:
         """In °C; None for a law without a temperature shift."""
         return self._inner.reference_temperature()
 
+    @property
+    def tested_temperatures(self) -> tuple[float, float] | None:
+        """In °C, those of the coldest and the warmest test; None if no test states one."""
+        return self._inner.tested_temperatures()
+
     def shift_factor(self, temperature: float) -> float:
         """The factor a_T by which all relaxation times grow at this temperature, in °C."""
         celsius = _arguments.shaped("temperature", temperature, "()")

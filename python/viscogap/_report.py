@@ -57,7 +57,7 @@ class Fit:
     """A table of arrays. `predicted_…` stands beside each measured quantity.
 
     field: `boundary`, `time`, `force`. curve: `time`, `strain`, `stress`, perhaps `lateral`, and
-    `slack` for rows that were left out. dma: `temperature`, `reduced_frequency` in radians per
+    `slack` for rows that do not count. dma: `temperature`, `reduced_frequency` in radians per
     unit of time, `storage`, `loss`. relaxation and creep: `temperature`, `reduced_time`, and
     `modulus` or `compliance`.
     """

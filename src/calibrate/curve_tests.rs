@@ -87,7 +87,7 @@ fn sweep(law: &Law, mode: SweepMode, reading: impl Fn(f64) -> [f64; 2]) -> Sweep
             |value: f64| value * (1.0 + 0.005 * random.sample::<f64, _>(StandardNormal));
         let [storage, loss] = reading(celsius);
         let (storage, loss) = (noisy(storage * modulus.re), noisy(loss * modulus.im));
-        SweepPoint { frequency, temperature: Some(celsius), moduli: [storage, loss] }
+        SweepPoint::new(frequency, Some(celsius), [storage, loss])
     };
     SweepTest::new("sweep".into(), mode, (0..120).map(point).collect(), Notices::default())
 }

@@ -57,8 +57,8 @@ pub use sides::Side;
 pub(crate) use signal::Signal;
 pub(crate) use steering::{Numbers, Repairs, checked_weight};
 pub(crate) use sweep::{
-    ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, modulus_at, place_master_curves,
-    spikes,
+    ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, least_tan_delta, modulus_at,
+    place_master_curves, spikes,
 };
 pub(crate) use unseen::{Chain, Unseen, strip_work};
 

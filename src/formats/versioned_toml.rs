@@ -51,7 +51,6 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
 }
 
 /// Like [`parse`], for keys that come as values instead of text.
-#[cfg(feature = "python")]
 pub(super) fn of_values<T: DeserializeOwned>(table: Table) -> Result<T> {
     table.iter().try_for_each(|(key, value)| check_numbers(key, value))?;
     table.try_into().map_err(|error| {

@@ -46,6 +46,11 @@ pub(crate) enum LawWarning {
     )]
     CheckFailed { check: &'static str },
     #[display(
+        "The classical law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
+         The law from before that step is kept, and a better one may have been missed."
+    )]
+    TrialFailed { trial: String },
+    #[display(
         "The networks fit clearly worse than the {}, with a misfit of {} against {}. \
          `--law auto` would choose that law.",
         baseline_name(*finite),

@@ -99,11 +99,6 @@ pub(crate) enum SweepWarning {
         rounded(*temperature), rounded(*coldest), rounded(*warmest)
     )]
     BeyondShiftTable { temperature: f64, coldest: f64, warmest: f64 },
-    #[display(
-        "The classical law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
-         The law from before that step is kept, and a better one may have been missed."
-    )]
-    TrialFailed { trial: String },
 }
 
 impl Kind for SweepWarning {

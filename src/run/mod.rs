@@ -14,6 +14,7 @@ mod progress;
 pub(crate) mod simulate;
 mod starts;
 pub(crate) mod study;
+mod test_builder;
 pub(crate) mod threads;
 pub(crate) mod train;
 mod training;
@@ -22,6 +23,7 @@ pub(crate) mod validate;
 use std::path::Path;
 
 pub use progress::Progress;
+pub use test_builder::TestBuilder;
 pub(crate) use training::{MEGABYTES, MOST_THREADS};
 pub use training::{Trained, Training};
 pub use validate::validate;

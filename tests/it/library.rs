@@ -76,6 +76,39 @@ fn a_mesh_and_damaged_points_in_other_units_give_the_same_modulus() {
 }
 
 #[test]
+fn curves_and_sweeps_from_arrays_take_the_keys_of_a_file() {
+    // A standard linear solid, which relaxes from 500 to 50 MPa in 0.5 s.
+    let exact = |time: f64| 50.0 + 450.0 * (-time / 0.5).exp();
+    let times: Vec<f64> = (-15..=15).map(|index| 10_f64.powf(f64::from(index) / 5.0)).collect();
+    let mut pascals: Vec<f64> = times.iter().map(|&time| 1e6 * exact(time)).collect();
+    pascals[12] *= 1.2;
+    let table = Experiment::from_relaxation()
+        .column("time", &times)
+        .column("modulus", &pascals)
+        .set("column_units.modulus", "Pa")
+        .set("exclude.rows", [12])
+        .shift_factors(&[0.0, 20.0, 40.0], &[2.0, 0.0, -4.0 / 3.0]);
+    let trained =
+        Training::new(Settings::default()).run(&[table.clone().build().unwrap()]).unwrap();
+    assert_eq!(trained.model.tested_temperatures(), Some([0.0, 40.0]));
+    for point in trained.findings.relaxation() {
+        assert!((point.modulus / exact(point.time) - 1.0).abs() < 2e-3, "{point:?}");
+    }
+    let refusal = table.set("range.time", "all").build().unwrap_err().to_string();
+    assert!(refusal.contains("range.time"), "{refusal}");
+
+    let strains: Vec<f64> = (0..=20).map(|row| 1e-3 * f64::from(row)).collect();
+    let stresses: Vec<f64> = strains.iter().map(|strain| 2000.0 * strain.min(0.01)).collect();
+    let curve = Experiment::from_curve()
+        .column("strain", &strains)
+        .column("stress", &stresses)
+        .set("rate", "quasi-static")
+        .set("range.strain", [0.0, 0.01]);
+    let trained = Training::new(elastic()).run(&[curve.build().unwrap()]).unwrap();
+    assert!((trained.findings.relaxation()[0].modulus / 2000.0 - 1.0).abs() < 1e-3);
+}
+
+#[test]
 fn faults_in_arrays_are_named_with_their_place() {
     let sound = stretched(&NODES);
     let altered = |value: f64| {

@@ -1,12 +1,11 @@
 //! Relaxation, creep and dynamic moduli of a small-strain law, with their uncertainty.
 
-use std::f64::consts::PI;
-
 use faer::c64;
 
 use super::{PERTURBATION, Uncertainty};
 use crate::calibrate::findings::{Curve, Curves};
 use crate::material::{Prony, SweepMode};
+use crate::math::laplace::step_response;
 use crate::math::statistics::HALF_OF_95_PERCENT;
 
 /// Of a curve: at least so many, and so many to a decade.
@@ -48,7 +47,7 @@ pub(super) fn curves(
         relaxation: curve(relaxation, &times),
         shear_relaxation: curve(Prony::shear_relaxation, &times),
         bulk_relaxation: curve(bulk_relaxation, &times),
-        creep: curve(|law, time| invert(|s| young(law, s).inv() / s, time), &times),
+        creep: curve(|law, time| step_response(|s| young(law, s).inv(), time), &times),
         storage: curve(|law, frequency| young(law, c64::new(0.0, frequency)).re, &frequencies),
         loss: curve(
             |law, frequency| young(law, c64::new(0.0, frequency)).im.max(0.0),
@@ -91,7 +90,7 @@ pub(super) fn log_change(value: f64, perturbed: f64) -> f64 {
 
 /// Young's modulus in a relaxation test.
 pub(super) fn relaxation(law: &Prony, time: f64) -> f64 {
-    invert(|s| young(law, s) / s, time).max(0.0)
+    step_response(|s| young(law, s), time).max(0.0)
 }
 
 pub(super) fn bulk_relaxation(law: &Prony, time: f64) -> f64 {
@@ -100,25 +99,6 @@ pub(super) fn bulk_relaxation(law: &Prony, time: f64) -> f64 {
 
 fn young(law: &Prony, s: c64) -> c64 {
     law.complex_modulus(SweepMode::Tension, s)
-}
-
-/// Talbot's inversion on Abate and Valkó's fixed contour, which encloses the negative real axis.
-fn invert(transform: impl Fn(c64) -> c64, time: f64) -> f64 {
-    const NODES: usize = 20;
-    let radius = 0.4 * NODES as f64 / time;
-    let term = |node: usize| {
-        let angle = PI * node as f64 / NODES as f64;
-        let cotangent = 1.0 / angle.tan();
-        let (s, slope) = match node {
-            0 => (c64::new(radius, 0.0), c64::new(0.5, 0.0)),
-            _ => (
-                radius * angle * c64::new(cotangent, 1.0),
-                c64::new(1.0, angle + (angle * cotangent - 1.0) * cotangent),
-            ),
-        };
-        ((s * time).exp() * transform(s) * slope).re
-    };
-    radius / NODES as f64 * (0..NODES).map(term).sum::<f64>()
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ use crate::calibrate::findings::Termination;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Classical, Diverged, Law};
-use crate::notice::{Notices, SweepWarning};
+use crate::notice::{LawWarning, Notices};
 use crate::text::counted;
 
 /// A law that grows branch by branch gets at most so many.
@@ -93,7 +93,7 @@ impl Baseline {
                     Ok(None) => {}
                     Err(Diverged) => baseline
                         .notices
-                        .add(SweepWarning::TrialFailed { trial: "a fitted bulk modulus".into() }),
+                        .add(LawWarning::TrialFailed { trial: "a fitted bulk modulus".into() }),
                 }
             }
             _ => {}
@@ -144,7 +144,7 @@ impl Baseline {
                 Err(Diverged) if is_given => return Err(Diverged),
                 Err(Diverged) => {
                     let trial = counted(count, "branch", "branches");
-                    self.notices.add(SweepWarning::TrialFailed { trial });
+                    self.notices.add(LawWarning::TrialFailed { trial });
                     break;
                 }
             }

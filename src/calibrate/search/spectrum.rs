@@ -20,7 +20,7 @@ use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms};
 use crate::material::Diverged;
-use crate::notice::{Notices, SweepWarning};
+use crate::notice::{LawWarning, Notices};
 
 /// Of laying out the branches and fitting them.
 const MOST_ROUNDS: usize = 4;
@@ -150,7 +150,7 @@ pub(super) fn fit(
     *coordinates = best.coordinates;
     let fit =
         fitter.converge(terms, coordinates, best.fit.position.clone()).unwrap_or_else(|Diverged| {
-            notices.add(SweepWarning::TrialFailed { trial: "the last corrections".into() });
+            notices.add(LawWarning::TrialFailed { trial: "the last corrections".into() });
             best.fit
         });
     let wider = wider.filter(|wider| wider.position.len() > fit.position.len());

@@ -4,10 +4,8 @@ use crate::material::tests::{assert_close, random_model};
 use crate::material::{Classical, Model, Prony, PronyBranch, ShiftForm};
 
 fn response(kind: SweepKind, mode: SweepMode) -> SweepResponse {
-    let point = |index: i32| SweepPoint {
-        frequency: 10_f64.powi(index - 3),
-        temperature: Some(20.0 + 3.0 * f64::from(index)),
-        moduli: [1.0, 0.1],
+    let point = |index: i32| {
+        SweepPoint::new(10_f64.powi(index - 3), Some(20.0 + 3.0 * f64::from(index)), [1.0, 0.1])
     };
     let (points, weights) = ((0..7).map(point).collect(), vec![2.0; kind.moduli()]);
     SweepResponse { kind, mode, points, weights, level_share: Some(0.3) }

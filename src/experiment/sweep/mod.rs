@@ -8,7 +8,7 @@ mod series;
 mod tests;
 
 pub(crate) use master::place_master_curves;
-pub(crate) use repair::{SweepRepair, spikes};
+pub(crate) use repair::{SweepRepair, least_tan_delta, spikes};
 use serde::{Deserialize, Serialize};
 
 use crate::material::{Shift, SweepMode, shift_factor};
@@ -71,9 +71,16 @@ pub(crate) struct SweepPoint {
     pub temperature: Option<f64>,
     /// The storage and the loss modulus. Relaxation and creep have one modulus, followed by a zero.
     pub moduli: [f64; 2],
+    /// A smaller `tan δ` is lost in the noise of the phase.
+    pub least_tan_delta: f64,
 }
 
 impl SweepPoint {
+    /// A point from an instrument that resolves the phase as well as any.
+    pub fn new(frequency: f64, temperature: Option<f64>, moduli: [f64; 2]) -> Self {
+        Self { frequency, temperature, moduli, least_tan_delta: LEAST_TAN_DELTA }
+    }
+
     /// `ω a_T`
     pub fn reduced_frequency(&self, shift: Option<&Shift>) -> f64 {
         self.frequency * shift_factor(shift, self.temperature)
@@ -86,7 +93,7 @@ impl SweepPoint {
 
     /// What is added to each modulus before its logarithm is taken.
     pub fn resolution(&self) -> [f64; 2] {
-        [0.0, LEAST_TAN_DELTA * self.moduli[0]]
+        [0.0, self.least_tan_delta * self.moduli[0]]
     }
 
     /// Each modulus with its resolution added.
@@ -138,9 +145,14 @@ impl SweepTest {
     pub(super) fn words(&self) -> impl Iterator<Item = u64> {
         let numbers = (self.points())
             .flat_map(|at| [at.frequency].into_iter().chain(at.moduli).chain(at.temperature));
-        (numbers.chain((self.weight != 1.0).then_some(self.weight)).map(f64::to_bits))
-            .chain([self.mode as u64])
-            .chain((self.kind != SweepKind::Dma).then_some(self.kind as u64))
+        let of_noise =
+            self.points().map(|at| at.least_tan_delta).find(|&own| own != LEAST_TAN_DELTA);
+        (numbers
+            .chain((self.weight != 1.0).then_some(self.weight))
+            .chain(of_noise)
+            .map(f64::to_bits))
+        .chain([self.mode as u64])
+        .chain((self.kind != SweepKind::Dma).then_some(self.kind as u64))
     }
 
     /// Multiplies stresses and times by these factors.

@@ -5,13 +5,16 @@ use std::f64::consts::LN_10;
 use serde::Deserialize;
 
 use super::series::{self, Series};
-use super::{SweepKind, SweepPoint, SweepTest};
-use crate::math::statistics::{mean, range};
+use super::{LEAST_TAN_DELTA, SweepKind, SweepPoint, SweepTest};
+use crate::math::statistics::{mean, median, range};
 
 /// A spike lies further from what its neighbours allow than this factor, and than so many standard
 /// deviations of the noise. A smaller one hardly moves the law.
 const LEAST_SPIKE: f64 = 1.3;
 const DEVIATIONS: f64 = 6.0;
+/// The noise of a phase is the same at any `tan δ`, and may reach this. So a small loss modulus can jump
+/// by a large factor without being a spike.
+const PHASE_NOISE: f64 = 0.05;
 /// A row stands alone if a gap of more decades than this, and than all other rows span, parts it from them.
 const WIDEST_GAP: f64 = 6.0;
 /// An isotherm of relaxation or creep with more rows than this is averaged to so many for each decade.
@@ -29,6 +32,8 @@ pub(crate) enum SweepRepair {
 /// The rising indices of the points whose modulus jumps away from its neighbours' and back, or whose
 /// frequency lies far from all others.
 pub(crate) fn spikes(points: &[SweepPoint], kind: SweepKind) -> Vec<usize> {
+    let blurred = |point: &SweepPoint| SweepPoint { least_tan_delta: PHASE_NOISE, ..*point };
+    let points = &points.iter().map(blurred).collect::<Vec<_>>();
     let all = series::all(points);
     let mut found = lone_frequencies(points);
     for k in 0..kind.moduli() {
@@ -40,6 +45,14 @@ pub(crate) fn spikes(points: &[SweepPoint], kind: SweepKind) -> Vec<usize> {
     found.sort_unstable();
     found.dedup();
     found
+}
+
+/// The least `tan δ` that a sweep resolves. Several loss moduli that are slightly negative show the noise of
+/// its phase: their median `tan δ` is two thirds of a standard deviation, and five of those are resolved.
+pub(crate) fn least_tan_delta(points: impl Iterator<Item = SweepPoint>) -> f64 {
+    let below_zero = points.filter(|at| at.moduli[0] > 0.0).map(|at| -at.moduli[1] / at.moduli[0]);
+    let slight: Vec<f64> = below_zero.filter(|&size| size > 0.0 && size < PHASE_NOISE).collect();
+    if slight.len() < 3 { LEAST_TAN_DELTA } else { LEAST_TAN_DELTA.max(7.5 * median(slight)) }
 }
 
 /// One such row would draw the law's branches over decades that nothing measured.
@@ -107,5 +120,6 @@ fn average(points: &[SweepPoint]) -> SweepPoint {
         frequency: of(&|point| point.frequency.ln()).exp(),
         temperature: points[0].temperature.map(|first| of(&|at| at.temperature.unwrap_or(first))),
         moduli: [0, 1].map(|k| of(&|point| point.moduli[k])),
+        ..points[0]
     }
 }

@@ -26,7 +26,7 @@ fn random_sweep(kind: SweepKind, random: &mut ChaCha8Rng) -> Vec<SweepPoint> {
         }
         let noisy =
             |modulus: f64| modulus * (1.0 + noise * random.sample::<f64, _>(StandardNormal));
-        SweepPoint { frequency, temperature: None, moduli: moduli.map(noisy) }
+        SweepPoint::new(frequency, None, moduli.map(noisy))
     };
     (-3 * per_decade..=3 * per_decade).map(point).collect()
 }
@@ -64,7 +64,7 @@ fn the_noise_of_a_ramp_is_taken_along_its_temperatures() {
         let (celsius, frequency) = (0.25 * f64::from(index / 2), [1.0, 30.0][index as usize % 2]);
         let noise = 0.02 * random.sample::<f64, _>(StandardNormal);
         let modulus = frequency * (noise - 0.1 * celsius).exp();
-        SweepPoint { frequency, temperature: Some(celsius), moduli: [modulus; 2] }
+        SweepPoint::new(frequency, Some(celsius), [modulus; 2])
     };
     let ramp = SweepTest::new(
         "ramp".into(),

@@ -92,7 +92,6 @@ impl ExperimentFile {
         Self::new(versioned_toml::parse(&text)?, path, None, text.contains(UNKNOWN_THICKNESS))
     }
 
-    #[cfg(feature = "python")]
     pub fn of_arrays(keys: toml::Table, table: Table) -> Result<Self> {
         Self::new(versioned_toml::of_values(keys)?, Path::new(""), Some(table), false)
     }

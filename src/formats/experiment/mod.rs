@@ -1,6 +1,5 @@
 //! The experiment file, and the way from the files that it names to an [`Experiment`].
 
-#[cfg(feature = "python")]
 mod arrays;
 mod curve;
 mod description;
@@ -21,7 +20,6 @@ mod times;
 
 use std::path::Path;
 
-#[cfg(feature = "python")]
 pub(crate) use arrays::of_arrays;
 use description::{Description, YAxis};
 pub(crate) use draft::{Known, draft};

@@ -8,6 +8,7 @@ use crate::{Error, Result};
 pub(crate) enum Cells {
     /// NaN stands for an empty cell.
     Numbers(Vec<f64>),
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
     Texts(Vec<String>),
 }
 

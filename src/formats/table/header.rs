@@ -121,8 +121,8 @@ pub(crate) fn key(name: &str) -> String {
 /// apostrophe within a word, as in `Young's`, is no prime.
 pub(super) fn marks(name: &str) -> (usize, bool) {
     let primes = name.char_indices().map(|(at, sign)| match sign {
-        '\'' if name[at + 1..].starts_with(char::is_alphabetic) => 0,
-        '\'' | '′' | '´' => 1,
+        '\'' | '’' if name[at + sign.len_utf8()..].starts_with(char::is_alphabetic) => 0,
+        '\'' | '’' | '′' | '´' => 1,
         '"' | '″' | '”' => 2,
         _ => 0,
     });

@@ -1,7 +1,6 @@
 //! The one reader of tables: text as machines, spreadsheets and people write it, workbooks, MATLAB
 //! files and Parquet.
 
-#[cfg(feature = "python")]
 mod arrays;
 mod cell;
 mod choice;
@@ -31,7 +30,6 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "python")]
 pub(crate) use arrays::Cells;
 pub(crate) use cell::DecimalMark;
 pub(crate) use choice::{ColumnKey, SheetKey};

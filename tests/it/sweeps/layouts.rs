@@ -1,6 +1,8 @@
 //! What a file says of its sweep is read from it: the mode, the units, and the quantities.
 
 use proptest::prelude::*;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::support::refuse;
@@ -231,6 +233,33 @@ fn a_bad_row_is_left_out_and_named() {
         &["inspect", "experiment.toml"],
         &["line 2", "logarithms"],
     );
+}
+
+#[test]
+fn the_noise_of_the_phase_is_neither_a_spike_nor_a_misfit() {
+    // Up to ±0.01 in tan δ, which is far more than tan δ itself at the warm and the cold end.
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut data = "T [°C],f [Hz],E' [MPa],tan delta\n".to_owned();
+    for celsius in (-30..=110).map(f64::from) {
+        for hertz in [1.0, 10.0] {
+            let [storage, loss] = dynamic(hertz, celsius);
+            let tan_delta = loss / storage + random.random_range(-0.01..0.01);
+            data += &format!("{celsius},{hertz},{storage},{tan_delta}\n");
+        }
+    }
+    let lab = Lab::of_dma(&data, "");
+    let record = lab.train(&[]);
+    assert!(notice(&record, "rows-impossible").is_some());
+    for code in ["spikes-left-out", "poor-fit", "not-thermorheologically-simple"] {
+        assert_eq!(notice(&record, code), None);
+    }
+    lab.assert_resin(&[25.0, 40.0], 0.05);
+}
+
+#[test]
+fn one_column_cannot_be_both_moduli() {
+    let lab = Lab::of_dma(&plain_sweep("f,E',E''"), "storage = 2\nloss = 2");
+    refuse(lab.path(), &["inspect", "experiment.toml"], &["both `storage` and `loss`"]);
 }
 
 #[test]

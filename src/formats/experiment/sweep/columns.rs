@@ -96,8 +96,22 @@ impl Columns {
         of_group.collect()
     }
 
+    /// Refuses a column that two keys name, as positions do where a column is empty.
     pub fn used<'a>(&self, table: &'a Table) -> Result<Vec<&'a Column>> {
-        self.named().into_iter().map(|(_, name)| table.column(name)).collect()
+        let mut used: Vec<(&str, &Column)> = Vec::new();
+        for (key, name) in self.named() {
+            let column = table.column(name)?;
+            let is_same = |&&(other, of_other): &&(&str, &Column)| {
+                other != key && std::ptr::eq(column, of_other)
+            };
+            if let Some((other, _)) = used.iter().find(is_same) {
+                return Err(table
+                    .column_error(column, format!("it would be both `{other}` and `{key}`"))
+                    .remedy(format!("name another for one of them, of {}", table.names())));
+            }
+            used.push((key, column));
+        }
+        Ok(used.into_iter().map(|(_, column)| column).collect())
     }
 
     /// The name of the first column of moduli.

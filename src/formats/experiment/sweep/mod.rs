@@ -10,7 +10,7 @@ use super::description::table_options;
 use super::file::Common;
 use super::steering::{Bounds, ColumnUnits, Exclude};
 use crate::experiment::{
-    Repairs, SweepKind, SweepPoint, SweepRepair, SweepTest, checked_weight, spikes,
+    Repairs, SweepKind, SweepPoint, SweepRepair, SweepTest, checked_weight, least_tan_delta, spikes,
 };
 use crate::formats::dynamic;
 use crate::formats::roles::sweep::stated_mode;
@@ -169,6 +169,8 @@ impl SweepKeys {
         let excluded = self.exclude.mask(&table, &temperatures)?;
         drop_incomplete(&mut readings, &excluded, &mut notices);
         self.keep_chosen(&mut readings, &excluded, &units.time, &mut notices)?;
+        let least = least_tan_delta(readings.iter().map(|reading| reading.point));
+        readings.iter_mut().for_each(|reading| reading.point.least_tan_delta = least);
         self.drop_impossible(&mut readings, &table, &columns, &mut notices)?;
         if readings.len() < LEAST_ROWS {
             return Err(table

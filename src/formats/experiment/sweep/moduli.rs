@@ -39,10 +39,8 @@ pub(super) fn read(
         for (row, frequency) in frequencies.into_iter().enumerate() {
             let measured: Vec<_> =
                 cells.iter().map(|(quantity, values)| (*quantity, values[row])).collect();
-            readings.push(Reading {
-                row,
-                point: SweepPoint { frequency, temperature: None, moduli: moduli(&measured) },
-            });
+            readings
+                .push(Reading { row, point: SweepPoint::new(frequency, None, moduli(&measured)) });
         }
     }
     if is_bare {
