@@ -31,6 +31,8 @@ pub(crate) enum Source {
     Misfit,
     /// What the tests do not load, so that the priors decide it.
     Untested,
+    /// How long a loading took that came before the first row of its log.
+    Loading,
     TimeSteps,
     Dilatation,
     Delay,
@@ -98,6 +100,7 @@ impl Source {
             Self::Noise => "random noise",
             Self::Misfit => "the misfit beyond noise",
             Self::Untested => "what the tests do not load",
+            Self::Loading => "the loading before the log",
             Self::TimeSteps => "the time steps",
             Self::Dilatation => "apparent dilatation",
             Self::Delay => "the delay between the clocks",
@@ -115,6 +118,7 @@ impl Source {
             Self::Noise => "load further, or take more readings",
             Self::Misfit => "look at the fit of each test",
             Self::Untested => "add a test that loads the material in another way",
+            Self::Loading => "log the test from rest",
             Self::TimeSteps => "raise `substeps`, or take more frames",
             Self::Dilatation => "use two cameras, a telecentric lens, or a specimen with a hole",
             Self::Delay => "log a signal on both devices, or give `delay`",

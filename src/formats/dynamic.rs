@@ -44,7 +44,8 @@ fn names_radians(column: &Column) -> bool {
 }
 
 fn names_angular(column: &Column) -> bool {
-    says(column, &["angular", "omega", "ω", "kreis", "winkel", "pulsation", "角"])
+    column.heading.name == "w"
+        || says(column, &["angular", "omega", "ω", "kreis", "winkel", "pulsation", "角"])
 }
 
 /// Whether the name of a column of frequencies holds its unit, as `f_Hz` does.

@@ -24,7 +24,7 @@ const OTHER_TIMES: [&str; 9] = [
     "belichtung",
 ];
 /// Names of a clock that starts again with each step.
-const STEP_TIMES: [&str; 3] = ["steptime", "intervaltime", "abschnittszeit"];
+pub(super) const STEP_TIMES: [&str; 3] = ["steptime", "intervaltime", "abschnittszeit"];
 /// Forces that were asked for or derived, not measured.
 const OTHER_FORCES: [&str; 9] =
     ["soll", "command", "cmd", "setpoint", "demand", "target", "error", "rate", "elast"];

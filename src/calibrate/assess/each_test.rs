@@ -30,7 +30,11 @@ pub(super) fn ranges(terms: &Terms, law: &Law, notices: &mut Notices) -> Vec<Cal
     let mut ranges = Vec::new();
     for term in terms {
         for_each_test(&**term, |test| match test.range(law) {
-            Ok(range) => ranges.push(range),
+            Ok(mut range) => {
+                // A log that starts in its hold shows no rate, but its loading had at least the mean one.
+                range.max_strain_rate = range.max_strain_rate.max(range.mean_rate().unwrap_or(0.0));
+                ranges.push(range)
+            }
             Err(Diverged) => {
                 notices.add(unchecked(test, "this test's part of the calibrated range"))
             }

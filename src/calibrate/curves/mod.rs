@@ -146,7 +146,7 @@ impl DataTerm for Curves<'_> {
                 let own = curve.test.approach;
                 (curve.substeps(), Approach { ramp: own.ramp + own.doubt, ..own })
             };
-            hidden.push((Source::Untested, self.change(law, slower)?));
+            hidden.push((Source::Loading, self.change(law, slower)?));
         }
         Ok(Slopes { flaws: Vec::new(), hidden })
     }

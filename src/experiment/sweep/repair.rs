@@ -89,6 +89,9 @@ fn spikes_along(series: &Series, mut values: Vec<f64>, tolerance: f64) -> Vec<us
                 guesses.push(Some(values[neighbour]));
             } else {
                 guesses.push(Some(line(before, after).unwrap_or(values[before])));
+                // No line continues from an end, where the modulus may have levelled off.
+                let ends = [before, after].into_iter().filter(|&other| other == 0 || other == last);
+                guesses.extend(ends.map(|end| Some(values[end])));
             }
             let [low, high] = range(guesses.into_iter().flatten());
             (low - values[at]).max(values[at] - high) - allowed

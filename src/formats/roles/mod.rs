@@ -34,6 +34,8 @@ impl Roles {
         };
         let temperatures =
             if is_curve { temperature::find_column(table) } else { sweep::temperatures(table) };
+        let temperatures = temperatures
+            .filter(|column| sweep.is_none() || !sweep::are_origins(column, &keys[0].1));
         keys.extend(temperatures.map(|column| named(("temperature", column))));
         Some(Self { is_curve, sweep, keys })
     }

@@ -1,11 +1,12 @@
 //! The columns of a sweep, and what its file says of how the specimen was deformed.
 
 use super::{first, says};
-use crate::experiment::SweepKind;
+use crate::experiment::{ISOTHERM, SweepKind};
 use crate::formats::table::vocabulary::{FORCE, FREQUENCY, LOSS, STORAGE, TIME};
 use crate::formats::table::{Column, Table, key};
 use crate::formats::{dynamic, log, temperature};
 use crate::material::SweepMode;
+use crate::math::statistics::extent;
 use crate::units::Dimension;
 
 const MODULUS: [&str; 6] = ["modul", "модул", "模量", "弾性率", "탄성률", "탄성율"];
@@ -23,6 +24,7 @@ const MAGNITUDE: [&str; 5] = ["complex", "komplex", "magnitude", "betrag", "复�
 const COMPLIANCE: [&str; 4] = ["compliance", "nachgiebig", "complaisance", "柔量"];
 const CREEP: [&str; 4] = ["creep", "kriech", "fluage", "蠕变"];
 const RELAXATION: [&str; 2] = ["relax", "松弛"];
+const REDUCED: [&str; 3] = ["reduc", "reduzier", "shifted"];
 /// Other quantities that have a storage part, a loss part or a magnitude.
 const NO_MODULI: [&str; 4] = ["viscosit", "viskosit", "stiffness", "steifigkeit"];
 
@@ -91,10 +93,35 @@ impl Quantity {
     /// The name of the first column that holds it. Columns for several frequencies, such as `E'(1 Hz)`
     /// and `E'(10 Hz)`, share the name without those.
     pub fn name_in(self, table: &Table) -> Option<String> {
-        let column = first(table, &|column| self.is_in(column))?;
+        let column = self.likeliest_in(table).or_else(|| self.plain_modulus_in(table))?;
         let family =
             dynamic::split_frequency(&column.heading.name).filter(|_| self != Self::Frequency);
         Some(family.map_or_else(|| table.name_of(column).to_owned(), |(_, rest)| rest))
+    }
+
+    /// Beside the measured frequencies or times, a table may list reduced ones, and the clock of the whole run.
+    fn likeliest_in(self, table: &Table) -> Option<&Column> {
+        let with = |is_wanted: &dyn Fn(&Column) -> bool| {
+            first(table, &|column| self.is_in(column) && is_wanted(column))
+        };
+        let of_step = |column: &Column| says(column, &log::STEP_TIMES) || says(column, &["decay"]);
+        (with(&of_step).filter(|_| self == Self::Time))
+            .or_else(|| with(&|column| !is_reduced(&column.heading.name)))
+            .or_else(|| with(&|_| true))
+    }
+
+    /// What an oscillation's table calls only "modulus" is the storage modulus beside a loss modulus or tan δ, and
+    /// the magnitude beside a phase.
+    fn plain_modulus_in(self, table: &Table) -> Option<&Column> {
+        use Quantity::*;
+        let has = |all: &[Self]| all.iter().any(|each| each.likeliest_in(table).is_some());
+        let is_meant = match self {
+            Storage => has(&[Loss, TanDelta]),
+            Magnitude => has(&[Phase]) && !has(&[Loss, TanDelta]),
+            _ => false,
+        };
+        let is_needed = is_meant && has(&[Frequency]) && !has(&[Storage, Magnitude]);
+        is_needed.then(|| Modulus.likeliest_in(table)).flatten()
     }
 
     fn is_in(self, column: &Column) -> bool {
@@ -115,7 +142,8 @@ impl Quantity {
         };
         match self {
             Self::Frequency => {
-                let is_named = says(column, &FREQUENCY) || is(&["f"]);
+                let is_named =
+                    says(column, &FREQUENCY) || is(&["f"]) || (is(&["w"]) && unit == "1/s");
                 (is_named || ["hz", "rad/s"].contains(&&*unit))
                     && dynamic::split_frequency(&heading.name).is_none()
             }
@@ -193,6 +221,32 @@ pub(crate) fn compliance_unit(column: &Column) -> Option<String> {
         }
         _ => unit,
     })
+}
+
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| !c.is_alphanumeric())
+}
+
+/// Whether a name is that of frequencies or times which were shifted to one temperature.
+fn is_reduced(name: &str) -> bool {
+    holds(name, &REDUCED) || words(name).any(|word| word == "red" || word.ends_with("aT"))
+}
+
+/// Whether a name says that its column holds logarithms.
+pub(crate) fn is_logarithm(name: &str) -> bool {
+    let first = words(name).next().unwrap_or_default().to_lowercase();
+    ["log", "log10", "lg", "ln"].contains(&&*first)
+}
+
+/// Whether the column of this name says only that it holds a modulus, and not which.
+pub(crate) fn is_plain_modulus(table: &Table, name: &str) -> bool {
+    table.column(name).is_ok_and(|column| Quantity::Modulus.is_in(column))
+}
+
+/// Whether `temperatures` tell only where the rows of a master curve came from, since the frequencies or times in
+/// the column `abscissa` are reduced. Read as isotherms, such rows would show no effect of temperature.
+pub(crate) fn are_origins(temperatures: &Column, abscissa: &str) -> bool {
+    is_reduced(abscissa) && extent(temperatures.values.iter().copied()) > 2.0 * ISOTHERM
 }
 
 /// Whether a column is known to hold temperatures or moduli.

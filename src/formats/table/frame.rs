@@ -12,9 +12,11 @@ use polars::prelude::{
 
 use super::layout::Layout;
 use super::rows::has_commas_in_cells;
-use super::{Column, Heading, Table, guard};
+use super::{Column, Heading, Table, guard, parquet_footer};
 use crate::experiment::limits;
 use crate::{Error, Result};
+
+const FORMAT: &str = "Parquet file";
 
 /// Polars starts its threads once. A process that was forked after that, as Python's `multiprocessing`
 /// does it, lacks them and would wait for them without end.
@@ -24,12 +26,14 @@ pub(crate) fn has_polars_threads() -> bool {
 }
 
 fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    const FORMAT: &str = "Parquet file";
     guard::guarded(FORMAT, || work().map_err(|error| guard::damaged(FORMAT, error)))
 }
 
 pub(super) fn parquet(path: &Path) -> Result<Table> {
     let file = File::open(path).map_err(|source| Error::unreadable(path, &source))?;
+    if !parquet_footer::is_whole(&file) {
+        return Err(guard::damaged(FORMAT, "its footer is missing or incomplete"));
+    }
     let strategy =
         if has_polars_threads() { ParallelStrategy::Auto } else { ParallelStrategy::None };
     let mut reader = ParquetReader::new(file).read_parallel(strategy);

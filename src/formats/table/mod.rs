@@ -14,6 +14,7 @@ mod layout;
 mod lookup;
 mod matlab;
 mod number_format;
+mod parquet_footer;
 mod rows;
 mod signal_list;
 mod source;

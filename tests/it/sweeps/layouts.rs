@@ -181,6 +181,42 @@ fn tables_of_relaxation_and_creep_give_the_law() {
 }
 
 #[test]
+fn the_time_of_the_step_goes_before_the_clock_of_the_run() {
+    let rows = spaced(-4, 3).map(|time| format!("{},{time},{}\n", 300.0 + time, compliance(time)));
+    let header = "Time (s),Decay Time (s),Creep Compliance (1/MPa)\n".to_owned();
+    let lab = Lab::with(&[("data.csv", &(header + &rows.collect::<String>()))]);
+    lab.init();
+    assert!((lab.inspect()["creep"][0]["time"][0].as_f64().unwrap() / 1e-4 - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_bare_modulus_is_guessed_from_the_column_beside_it() {
+    let with_phase =
+        sweep("w [1/s],Dynamic Modulus (MPa),Phase Angle (deg)", |hertz, [storage, loss]| {
+            format!("{},{},{}", TAU * hertz, storage.hypot(loss), loss.atan2(storage).to_degrees())
+        });
+    let with_loss = plain_sweep("Frequency (Hz),Modulus (MPa),Loss Modulus (MPa)");
+    for (data, guess) in [(with_phase, "`magnitude`"), (with_loss, "`storage`")] {
+        let lab = Lab::with(&[("data.csv", &data)]);
+        assert!(lab.init().contains(guess));
+        assert_sweep(&lab.inspect(), 1.0);
+    }
+}
+
+#[test]
+fn the_temperatures_of_a_master_curve_make_no_isotherms() {
+    let data = sweep(
+        "Reduced frequency [Hz],E' [MPa],E'' [MPa],Temperature [°C]",
+        |hertz, [storage, loss]| {
+            format!("{hertz},{storage},{loss},{}", 25.0 - 10.0 * hertz.log10().round())
+        },
+    );
+    let lab = Lab::with(&[("data.csv", &data)]);
+    assert!(lab.init().contains("shifted to one `temperature`"));
+    assert_eq!(lab.inspect()["dma"][0]["temperature"], Value::Null);
+}
+
+#[test]
 fn isotherms_of_relaxation_give_the_shift_and_can_be_validated() {
     let mut data = "t,E_relax,T\nmin,MPa,°C\n".to_owned();
     for celsius in [5.0, 15.0, 25.0, 35.0, 45.0] {
@@ -257,7 +293,9 @@ fn the_noise_of_the_phase_is_neither_a_spike_nor_a_misfit() {
 }
 
 #[test]
-fn one_column_cannot_be_both_moduli() {
+fn one_column_cannot_be_both_moduli_nor_hold_logarithms() {
+    let lab = Lab::of_dma(&plain_sweep("log f [Hz],E',E''"), "");
+    refuse(lab.path(), &["inspect", "experiment.toml"], &["`log f`", "logarithms"]);
     let lab = Lab::of_dma(&plain_sweep("f,E',E''"), "storage = 2\nloss = 2");
     refuse(lab.path(), &["inspect", "experiment.toml"], &["both `storage` and `loss`"]);
 }

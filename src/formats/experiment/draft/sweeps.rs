@@ -11,9 +11,11 @@ use crate::math::statistics::extent;
 use crate::notice::SweepWarning;
 
 /// One for each row, or one for all, or none.
-fn temperatures(table: &Table) -> Vec<f64> {
+fn temperatures(table: &Table, roles: &Roles) -> Vec<f64> {
     let of_rows = || temperature::of_column(table, sweep::temperatures(table)?, Source::Test).ok();
-    of_rows().unwrap_or_else(|| Vec::from_iter(clues::temperature(table)))
+    of_rows()
+        .filter(|_| roles.has("temperature"))
+        .unwrap_or_else(|| Vec::from_iter(clues::temperature(table)))
 }
 
 impl Draft {
@@ -23,7 +25,7 @@ impl Draft {
         for (table, roles) in tests {
             if let Some(kind) = roles.sweep {
                 self.sweep(table, roles, kind);
-                swept.extend(temperatures(table));
+                swept.extend(temperatures(table, roles));
             }
         }
         // Sweeps at several temperatures show their shift themselves, and with its uncertainty.
@@ -63,6 +65,9 @@ impl Draft {
         }
         if !roles.has("temperature") {
             self.number("temperature", clues::temperature(table), 23.0, "°C");
+            if sweep::temperatures(table).is_some() {
+                guesses.push("its rows are shifted to one `temperature` already, so its column of temperatures is not used");
+            }
         }
         match sweep::stated_mode(table, modulus) {
             Some((mode, evidence)) => {
@@ -72,6 +77,12 @@ impl Draft {
                 self.key("mode = \"tension\"", "a guess: tension (also for bending) or shear");
                 guesses.push("`mode` is tension");
             }
+        }
+        if kind == SweepKind::Dma && sweep::is_plain_modulus(table, modulus) {
+            guesses.push(match *key {
+                "storage" => "the modulus is the `storage` modulus",
+                _ => "the modulus is the `magnitude` of the complex modulus",
+            });
         }
         if kind == SweepKind::Relaxation && !sweep::names_relaxation(table, modulus) {
             guesses.push("the modulus is one of relaxation, and not of creep");

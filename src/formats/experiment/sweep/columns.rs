@@ -96,7 +96,7 @@ impl Columns {
         of_group.collect()
     }
 
-    /// Refuses a column that two keys name, as positions do where a column is empty.
+    /// Refuses a column that two keys name, as positions do where a column is empty, and one of logarithms.
     pub fn used<'a>(&self, table: &'a Table) -> Result<Vec<&'a Column>> {
         let mut used: Vec<(&str, &Column)> = Vec::new();
         for (key, name) in self.named() {
@@ -108,6 +108,11 @@ impl Columns {
                 return Err(table
                     .column_error(column, format!("it would be both `{other}` and `{key}`"))
                     .remedy(format!("name another for one of them, of {}", table.names())));
+            }
+            if sweep::is_logarithm(&column.heading.name) {
+                return Err(table
+                    .column_error(column, format!("`{key}` takes plain values, and by its name this column holds logarithms"))
+                    .remedy("export the values themselves, or rename the column if it holds them"));
             }
             used.push((key, column));
         }

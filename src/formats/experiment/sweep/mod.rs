@@ -13,7 +13,7 @@ use crate::experiment::{
     Repairs, SweepKind, SweepPoint, SweepRepair, SweepTest, checked_weight, least_tan_delta, spikes,
 };
 use crate::formats::dynamic;
-use crate::formats::roles::sweep::stated_mode;
+use crate::formats::roles::sweep::{are_origins, stated_mode};
 use crate::formats::table::{ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
@@ -137,7 +137,7 @@ impl SweepKeys {
             common.read_table(&self.file, &options, &|table| Columns::find(self, table).is_ok())?;
         let columns = Columns::find(self, &table)?;
         let mut named = columns.named();
-        let of_temperature = self.temperature_column(&table)?;
+        let of_temperature = self.temperature_column(&table, named[0].1)?;
         named.extend(of_temperature.as_deref().map(|name| ("temperature", name)));
         self.column_units.apply(&mut table, &named)?;
 
@@ -219,10 +219,11 @@ impl SweepKeys {
     }
 
     /// The name of the column of temperatures, unless the key gives one temperature for all rows.
-    fn temperature_column(&self, table: &Table) -> Result<Option<String>> {
+    fn temperature_column(&self, table: &Table, abscissa: &str) -> Result<Option<String>> {
         Ok(match &self.temperature {
             Some(stated) => stated.column().map(str::to_owned),
             None => (table.find("temperature")?.or_else(|| temperature::find_column(table)))
+                .filter(|column| !are_origins(column, abscissa))
                 .map(|column| table.name_of(column).to_owned()),
         })
     }
