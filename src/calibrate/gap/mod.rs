@@ -31,7 +31,7 @@ use virtual_fields::tensor_at;
 
 use super::term::{Coverage, Flaw, Projection};
 use crate::experiment::FieldTest;
-use crate::material::Kinematics;
+use crate::material::{Kinematics, PlaneState};
 use crate::math::{Matrix, Sparse, plane_norm};
 use crate::notice::Notice;
 use crate::{Error, Result};
@@ -161,13 +161,13 @@ impl<'a> EquilibriumGap<'a> {
             target,
             modulus,
             strain_course,
-            coverage: Coverage::default(),
+            coverage: Coverage::ALL,
         };
-        // At small strain the modes do not matter, and a pass over all points is saved.
-        gap.coverage = Coverage::of_field(match kinematics {
-            Kinematics::Finite => gap.strains_near_modes(),
-            Kinematics::Small => [[0.0; 2]; 3],
-        });
+        // The standard modes are those of a sheet at finite strain. In plane strain, the change of volume parts
+        // the two invariants.
+        if kinematics == Kinematics::Finite && gap.experiment.state == PlaneState::PlaneStress {
+            gap.coverage = Coverage::of_sheet(gap.strains_near_modes());
+        }
         gap.flaws = gap.possible_flaws();
         Ok(gap)
     }

@@ -18,8 +18,12 @@ pub(in crate::calibrate) struct Coverage {
 }
 
 impl Coverage {
-    /// That of a full-field test, from the least and the greatest strain that it reaches near each of `Mode::ALL`.
-    pub fn of_field(strains: [[f64; 2]; 3]) -> Self {
+    pub const ALL: Self =
+        Self { volume: true, young: true, shear: true, histories: true, modes: [true; 3] };
+
+    /// That of a field in plane stress, from the least and the greatest strain that it reaches near each of
+    /// `Mode::ALL`.
+    pub fn of_sheet(strains: [[f64; 2]; 3]) -> Self {
         /// A mode counts if it goes this share as far as the furthest. That is less than a curve needs, since
         /// the strains around it lie between the modes, and more than the noise of a plain strip feigns.
         const REACHED: f64 = 0.05;
@@ -27,7 +31,7 @@ impl Coverage {
         // Compression in both directions of the plane is uniaxial stretch across it.
         let reaches = [uniaxial.max(-squeezed), peak(&planar), equibiaxial.max(-shortened)];
         let modes = reaches.map(|reach| reach >= REACHED * peak(&reaches));
-        Self { volume: true, young: true, shear: true, histories: true, modes }
+        Self { modes, ..Self::ALL }
     }
 
     pub fn of(terms: &Terms) -> Self {

@@ -2,10 +2,13 @@
 //! shift factors.
 
 mod curve;
+mod mode;
 pub(crate) mod shift;
 pub(crate) mod sweep;
 
-use super::table::{Column, Table};
+pub(crate) use mode::stated_mode;
+
+use super::table::{Column, Table, key};
 use super::temperature;
 use crate::experiment::SweepKind;
 
@@ -62,6 +65,11 @@ impl Roles {
 
 fn says(column: &Column, words: &[&str]) -> bool {
     column.heading.mentions(words)
+}
+
+fn holds(text: &str, words: &[&str]) -> bool {
+    let text = key(text);
+    words.iter().any(|word| text.contains(&key(word)))
 }
 
 fn first<'a>(table: &'a Table, is_wanted: &dyn Fn(&Column) -> bool) -> Option<&'a Column> {

@@ -1,11 +1,10 @@
-//! The columns of a sweep, and what its file says of how the specimen was deformed.
+//! The columns of a sweep.
 
-use super::{first, says};
+use super::{first, holds, says};
 use crate::experiment::{ISOTHERM, SweepKind};
-use crate::formats::table::vocabulary::{FORCE, FREQUENCY, LOSS, STORAGE, TIME};
+use crate::formats::table::vocabulary::{FREQUENCY, LOSS, STORAGE, TIME};
 use crate::formats::table::{Column, Table, key};
 use crate::formats::{dynamic, log, temperature};
-use crate::material::SweepMode;
 use crate::math::statistics::extent;
 use crate::units::Dimension;
 
@@ -27,37 +26,6 @@ const RELAXATION: [&str; 2] = ["relax", "松弛"];
 const REDUCED: [&str; 3] = ["reduc", "reduzier", "shifted"];
 /// Other quantities that have a storage part, a loss part or a magnitude.
 const NO_MODULI: [&str; 4] = ["viscosit", "viskosit", "stiffness", "steifigkeit"];
-
-/// Words in the names of columns, and in the lines above them, that tell the mode.
-const SHEAR: [&str; 5] = ["shear", "schub", "torsion", "cisaillement", "剪切"];
-const TENSION: [&str; 11] = [
-    "tension",
-    "tensile",
-    "young",
-    "extensional",
-    "flexur",
-    "bending",
-    "cantilever",
-    "compress",
-    "zug",
-    "biege",
-    "filmclamp",
-];
-const TORQUE: [&str; 3] = ["torque", "drehmoment", "扭矩"];
-const RHEOMETER: [&str; 6] =
-    ["parallelplate", "plateplate", "cone", "couette", "concentric", "platteplatte"];
-/// The lines above a table that describe the fixture.
-const FIXTURE: [&str; 9] = [
-    "geometr",
-    "clamp",
-    "fixture",
-    "measuringsystem",
-    "messsystem",
-    "holder",
-    "deformation",
-    "testtype",
-    "mode",
-];
 
 /// What a column of a sweep holds.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -323,50 +291,4 @@ pub(super) fn lacks(table: &Table) -> Option<&'static str> {
         (false, false) if !has(&[Frequency]) => return None,
         (false, _) => "a DMA sweep needs a column of the storage modulus or of the complex modulus",
     })
-}
-
-fn holds(text: &str, words: &[&str]) -> bool {
-    let text = key(text);
-    words.iter().any(|word| text.contains(&key(word)))
-}
-
-/// The mode that a file states for its column `modulus`, with where it says so. The clearest evidence
-/// counts: the modulus's own name, then the fixture, then the other columns.
-pub(crate) fn stated_mode(table: &Table, modulus: &str) -> Option<(SweepMode, String)> {
-    let of_words = |text: &str| match (holds(text, &SHEAR), holds(text, &TENSION)) {
-        (true, false) => Some(SweepMode::Shear),
-        (false, true) => Some(SweepMode::Tension),
-        _ => None,
-    };
-    let of_column = |mode, name: &str| (mode, format!("the column `{name}`"));
-    let of_line = |mode, line: &str| {
-        (mode, format!("the line `{:.60}`", line.split_whitespace().collect::<Vec<_>>().join(" ")))
-    };
-    let of_symbol = modulus.split(|c: char| !c.is_alphabetic()).find_map(|word| match word {
-        "G" | "J" | "Gp" | "Gprime" | "Gstar" => Some(SweepMode::Shear),
-        "E" | "D" | "Ep" | "Eprime" | "Estar" => Some(SweepMode::Tension),
-        _ => None,
-    });
-    let own = of_symbol.or_else(|| of_words(modulus)).map(|mode| of_column(mode, modulus));
-    // A geometry's name may stand in the line below its heading.
-    let lines = || {
-        let is_heading = |line: &String| line.starts_with('[') && holds(line, &FIXTURE);
-        let below =
-            table.preamble.windows(2).filter(move |pair| is_heading(&pair[0])).map(|pair| &pair[1]);
-        table.preamble.iter().filter(|line| holds(line, &FIXTURE)).chain(below)
-    };
-    let fixture = || lines().find_map(|line| Some(of_line(of_words(line)?, line)));
-    let others = || {
-        let column = first(table, &|column| says(column, &TORQUE) || says(column, &SHEAR))?;
-        Some(of_column(SweepMode::Shear, &column.heading.name))
-    };
-    // A DMA also squeezes specimens between plates, and then it logs an oscillating force.
-    let plates = || {
-        let is_axial =
-            first(table, &|column| says(column, &FORCE) && !says(column, &["normal", "axial"]))
-                .is_some();
-        let line = lines().find(|line| holds(line, &RHEOMETER)).filter(|_| !is_axial)?;
-        Some(of_line(SweepMode::Shear, line))
-    };
-    own.or_else(fixture).or_else(others).or_else(plates)
 }

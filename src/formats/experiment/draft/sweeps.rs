@@ -3,7 +3,7 @@
 use super::{Draft, clues};
 use crate::experiment::{ISOTHERM, SweepKind};
 use crate::formats::dynamic;
-use crate::formats::roles::{Roles, sweep};
+use crate::formats::roles::{Roles, stated_mode, sweep};
 use crate::formats::table::Table;
 use crate::formats::temperature::{self, Source};
 use crate::formats::versioned_toml::quoted;
@@ -69,7 +69,7 @@ impl Draft {
                 guesses.push("its rows are shifted to one `temperature` already, so its column of temperatures is not used");
             }
         }
-        match sweep::stated_mode(table, modulus) {
+        match stated_mode(table, modulus) {
             Some((mode, evidence)) => {
                 self.key(&format!("mode = \"{}\"", mode.name()), &format!("by {evidence}"))
             }

@@ -13,7 +13,8 @@ use crate::experiment::{
     Repairs, SweepKind, SweepPoint, SweepRepair, SweepTest, checked_weight, least_tan_delta, spikes,
 };
 use crate::formats::dynamic;
-use crate::formats::roles::sweep::{are_origins, stated_mode};
+use crate::formats::roles::stated_mode;
+use crate::formats::roles::sweep::are_origins;
 use crate::formats::table::{ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
