@@ -102,7 +102,7 @@ fn leaving_the_calibrated_range_is_a_warning() {
         ("0.5,0.01,0,0", Some("the strain rate reaches 2.000e-2/s")),
         ("5,-0.01,0,0", Some("the area strain reaches -1.000e-2")),
         ("5,0.01,0.01,0", Some("the area strain reaches 2.000e-2")),
-        ("30,0.01,0,0", Some("the duration reaches 3.000e1 s")),
+        ("12,0.01,0,0", Some("the duration reaches 1.200e1 s")),
     ] {
         let history = format!("time,e11,e22,e12\n0,0,0,0\n{row}\n");
         fs::write(folder.path().join("h.csv"), history).unwrap();

@@ -99,10 +99,12 @@ impl Quantity {
             dynamic::split_frequency(&heading.name).map_or(heading.key(), |(_, rest)| key(&rest));
         let is = |names: &[&str]| names.contains(&&*name);
         // A prime or a star marks a modulus only after its symbol, since η, J and K bear them too.
-        let is_symbol =
-            !heading.name.starts_with(['η', 'J', 'D', 'K', 'ε', 'σ']) && !name.starts_with("eta");
+        let is_spelt_out = says(column, &MODULUS)
+            && words(&heading.name).next().is_some_and(|word| word.chars().count() > 1);
+        let has_other_symbol = name.starts_with("eta")
+            || (heading.name.starts_with(['η', 'J', 'D', 'K', 'ε', 'σ']) && !is_spelt_out);
         let is_modulus = || {
-            is_symbol
+            !has_other_symbol
                 && !says(column, &NO_MODULI)
                 && [Self::TanDelta, Self::Phase, Self::Compliance]
                     .iter()

@@ -204,6 +204,19 @@ fn a_bare_modulus_is_guessed_from_the_column_beside_it() {
 }
 
 #[test]
+fn a_modulus_may_begin_with_the_letter_of_another_quantity() {
+    let data = sweep(
+        "Frequenz [Hz],Komplexer Modul [MPa],Phasenwinkel [deg]",
+        |hertz, [storage, loss]| {
+            format!("{hertz},{},{}", storage.hypot(loss), loss.atan2(storage).to_degrees())
+        },
+    );
+    let lab = Lab::with(&[("data.csv", &data)]);
+    lab.init();
+    assert_sweep(&lab.inspect(), 1.0);
+}
+
+#[test]
 fn the_temperatures_of_a_master_curve_make_no_isotherms() {
     let data = sweep(
         "Reduced frequency [Hz],E' [MPa],E'' [MPa],Temperature [°C]",
