@@ -89,7 +89,7 @@ fn radians_per_second(table: &Table, column: &Column) -> Result<f64> {
 }
 
 /// The numbers of a text, each with where it starts and ends; NaN where one can be read in several ways.
-fn numbers(text: &str) -> Vec<(f64, [usize; 2])> {
+pub(super) fn numbers(text: &str) -> Vec<(f64, [usize; 2])> {
     let is_part = |c: char| c.is_ascii_digit() || ".,".contains(c);
     let (mut found, mut from) = (Vec::new(), 0);
     while let Some(start) = text[from..].find(|c: char| c.is_ascii_digit()).map(|at| from + at) {

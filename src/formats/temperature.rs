@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::dynamic;
 use super::table::vocabulary::TEMPERATURE;
 use super::table::{Column, Table};
 use crate::material::ABSOLUTE_ZERO;
@@ -147,6 +148,40 @@ pub(crate) fn parse(text: &str, source: Source) -> Result<f64> {
     }
 }
 
+/// The first temperature that a name states with its unit, in °C, and the name without it. So
+/// `E' (MPa) @ -10 °C` gives −10 and `E' (MPa)`.
+pub(crate) fn split(name: &str) -> Option<(f64, String)> {
+    const GAPS: [char; 6] = [' ', '_', ',', ';', '@', '='];
+    let [opening, closing] = [['(', '['], [')', ']']];
+    dynamic::numbers(name).into_iter().find_map(|(value, [start, end])| {
+        let after = name[end..].trim_start_matches([' ', '_']);
+        let is_of_unit = |c: char| c.is_alphabetic() || "°℃".contains(c);
+        let (unit, after) = after.split_at(after.find(|c| !is_of_unit(c)).unwrap_or(after.len()));
+        let (before, sign) = match name[..start].strip_suffix(['-', '−']) {
+            // In `E-10C`, the dash may be a sign or a gap.
+            Some(before) if before.ends_with(char::is_alphanumeric) => return None,
+            Some(before) => (before, -1.0),
+            None => (name[..start].trim_end_matches('+'), 1.0),
+        };
+        // A bare `F`, a small letter or a low `K` more likely numbers a channel, or stands for thousands.
+        let is_plain = unit.len() > 1 || unit == "C" || (unit == "K" && value > KELVINS[0]);
+        let known = TemperatureUnit::named(unit).filter(|_| is_plain && value.is_finite())?;
+        let celsius = in_celsius(&[sign * value], Some(known), Source::Test, "").ok()?[0];
+
+        let before = before.trim_end_matches(GAPS);
+        let last_word = before.rsplit(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+        let lead = if ["T", "at", "bei"].contains(&last_word) { last_word.len() } else { 0 };
+        let before = before[..before.len() - lead].trim_end_matches(GAPS);
+        let after = after.trim_start_matches(GAPS);
+        let rest = match (before.strip_suffix(opening), after.strip_prefix(closing)) {
+            (Some(before), Some(after)) => format!("{} {}", before.trim_end(), after.trim_start()),
+            (None, None) => format!("{before} {after}"),
+            _ => format!("{before}{after}"),
+        };
+        Some((celsius, rest.trim().to_owned()))
+    })
+}
+
 impl Stated {
     /// Where no column can be meant.
     pub fn constant(&self) -> Result<f64> {
@@ -177,6 +212,30 @@ impl Stated {
                     table.rows()
                 ])
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::split;
+
+    #[test]
+    fn a_name_gives_its_temperature_and_keeps_its_unit() {
+        for (name, celsius, rest) in [
+            ("E' (MPa) @ -10 °C", -10.0, "E' (MPa)"),
+            ("E(t) 23,5°C [GPa]", 23.5, "E(t) [GPa]"),
+            ("E_40C_MPa", 40.0, "E MPa"),
+            ("G'' (T=300 K) (Pa)", 26.85, "G'' (Pa)"),
+            ("Stress (kPa, 212 °F)", 100.0, "Stress (kPa)"),
+            ("Stress [60 degC, kPa]", 60.0, "Stress [kPa]"),
+            ("Modulus at −5℃", -5.0, "Modulus"),
+        ] {
+            let found = split(name).expect(name);
+            assert!((found.0 - celsius).abs() < 1e-9 && found.1 == rest, "{name}: {found:?}");
+        }
+        for name in ["Load 5K", "Channel 2F", "E-10C", "Cycle 3 cm", "T [°C]", "E' 1 Hz"] {
+            assert_eq!(split(name), None);
         }
     }
 }

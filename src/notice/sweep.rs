@@ -59,6 +59,12 @@ pub(crate) enum SweepWarning {
          off by a factor of nearly three."
     )]
     ModeContradicted { mode: &'static str, evidence: String },
+    #[display(
+        "`{taken}` is read, but not {} of that quantity, beginning with `{next}`. If the file holds several tests, \
+         give each a table of its own, with its columns and its `temperature`.",
+        counted(*count, "further column", "further columns")
+    )]
+    ColumnsUnread { taken: String, next: String, count: usize },
     #[display("{file} does not say all, so it is guessed that {guesses}.")]
     SweepGuessed { file: String, guesses: String },
     #[display(
@@ -112,6 +118,7 @@ impl Kind for SweepWarning {
             Self::PascalsGuessed { column, .. }
             | Self::PhaseUnitGuessed { column }
             | Self::VerticalShiftIgnored { column } => format!("column `{column}`"),
+            Self::ColumnsUnread { next, .. } => format!("column `{next}`"),
             Self::ImplausibleModulus { .. } => key("column_units"),
             Self::ModeContradicted { .. } | Self::ImplausiblePoisson { .. } => key("mode"),
             Self::SweepGuessed { file, .. } => file.clone(),

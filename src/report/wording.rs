@@ -47,12 +47,18 @@ pub(super) fn describe_range(
     let mut sentences = vec![
         format!("{strain} up to {}.", percent(range.max_strain, 3)),
         format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
-        format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
-        format!(
-            "Times from {shortest} {time_unit} (the shortest that is resolved) to {longest} {time_unit} (the \
-             longest test)."
-        ),
     ];
+    if range.time[1] > 0.0 {
+        sentences.extend([
+            format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
+            format!(
+                "Times from {shortest} {time_unit} (the shortest that is resolved) to {longest} {time_unit} \
+                 (the longest test)."
+            ),
+        ]);
+    } else {
+        sentences.push("Quasi-static loading only, since no test has times.".to_owned());
+    }
     sentences.extend(shift.map(|shift| {
         let (tested, reference) = (temperature_text(Some(shift.range)), rounded(shift.reference));
         format!("Temperatures from {tested}. The rate and the times are shifted to {reference} °C.")

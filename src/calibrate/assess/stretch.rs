@@ -13,6 +13,8 @@ const CHECKED: f64 = 1.5;
 const DRAWN: f64 = 1.25;
 /// A mode that is hardly covered is drawn as if it had this share of the best covered one's strain.
 const LEAST_DRAWN: f64 = 0.5;
+/// Compression is drawn down to this stretch at most. Its nominal stress grows as 1/λ², and would dwarf tension.
+const LEAST_STRETCH: f64 = 0.2;
 /// Time steps of a curve in tension or in compression.
 const STEPS: u32 = 50;
 
@@ -35,7 +37,8 @@ pub(super) fn modes(
     let response = |(mode, covered): (Mode, [f64; 2])| {
         let tension = DRAWN * covered[1].max(LEAST_DRAWN * reach);
         let compression = if covered[0] < -0.1 * reach { DRAWN * covered[0] } else { 0.0 };
-        let curve = |rate| curve(mode, [compression, tension], rate, law, baseline, uncertainty);
+        let ends = [compression.max(LEAST_STRETCH.ln()), tension];
+        let curve = |rate| curve(mode, ends, rate, law, baseline, uncertainty);
         let checked =
             [-CHECKED, CHECKED].map(|share| share * range.max_strain / mode.strain_norm());
         ModeResponse {

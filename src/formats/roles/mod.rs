@@ -58,6 +58,11 @@ impl Roles {
         self.sweep.map_or(if self.is_curve { "curve" } else { "shift" }, SweepKind::name)
     }
 
+    /// The key of a sweep's modulus or compliance, with its column.
+    pub fn modulus(&self) -> Option<&(&'static str, String)> {
+        self.keys.iter().find(|(key, _)| sweep::MODULI.iter().any(|own| own.key() == *key))
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.keys.iter().any(|(own, _)| *own == key)
     }

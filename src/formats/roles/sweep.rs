@@ -6,6 +6,7 @@ use crate::formats::table::vocabulary::{FREQUENCY, LOSS, STORAGE, TIME};
 use crate::formats::table::{Column, Table, key};
 use crate::formats::{dynamic, log, temperature};
 use crate::math::statistics::extent;
+use crate::notice::SweepWarning;
 use crate::units::Dimension;
 
 const MODULUS: [&str; 6] = ["modul", "модул", "模量", "弾性率", "탄성률", "탄성율"];
@@ -41,6 +42,10 @@ pub(crate) enum Quantity {
     Modulus,
     Compliance,
 }
+
+/// Those of which a sweep has one, and which set its level.
+pub(super) const MODULI: [Quantity; 4] =
+    [Quantity::Storage, Quantity::Magnitude, Quantity::Modulus, Quantity::Compliance];
 
 impl Quantity {
     /// The key that names its column.
@@ -213,6 +218,28 @@ pub(crate) fn is_plain_modulus(table: &Table, name: &str) -> bool {
     table.column(name).is_ok_and(|column| Quantity::Modulus.is_in(column))
 }
 
+/// A warning if further columns hold what the column `modulus` does, and so may be tests of their own.
+pub(crate) fn unread_beside(table: &Table, modulus: &str) -> Option<SweepWarning> {
+    let taken = table.column(modulus).ok()?;
+    let quantity = MODULI.into_iter().find(|quantity| quantity.is_in(taken))?;
+    // `G'` beside `E'` is derived from it, and so is a shifted modulus. Columns for each frequency are all read.
+    let initial = |column: &Column| column.heading.name.chars().next();
+    let is_further = |column: &&Column| {
+        quantity.is_in(column)
+            && initial(column) == initial(taken)
+            && !is_reduced(&column.heading.name)
+            && dynamic::split_frequency(&column.heading.name).is_none()
+            && column.is_other_series_than(taken)
+    };
+    let mut further = table.columns.iter().filter(is_further);
+    let next = table.name_of(further.next()?).to_owned();
+    Some(SweepWarning::ColumnsUnread {
+        taken: modulus.to_owned(),
+        next,
+        count: 1 + further.count(),
+    })
+}
+
 /// Whether `temperatures` tell only where the rows of a master curve came from, since the frequencies or times in
 /// the column `abscissa` are reduced. Read as isotherms, such rows would show no effect of temperature.
 pub(crate) fn are_origins(temperatures: &Column, abscissa: &str) -> bool {
@@ -275,9 +302,11 @@ pub(crate) fn names_relaxation(table: &Table, column: &str) -> bool {
     is_of_time || key(column).contains("rel") || names_step(table, column, &RELAXATION)
 }
 
-/// The column of temperatures. Beside a sweep, a bare `T` is one too.
+/// The column of temperatures. Beside a sweep, a bare `T` is one too, unless it is in a unit of time.
 pub(crate) fn temperatures(table: &Table) -> Option<&Column> {
-    temperature::find_column(table).or_else(|| first(table, &|column| column.heading.text == "T"))
+    let is_bare =
+        |column: &Column| column.heading.text == "T" && !log::is_in(column, Dimension::Time);
+    temperature::find_column(table).or_else(|| first(table, &is_bare))
 }
 
 /// What a table lacks to be a sweep, if it has part of one.

@@ -10,6 +10,9 @@ impl Table {
     /// The columns that a name fits best, with or without their unit. Case, blanks and punctuation
     /// count only where they tell two columns apart. `column 5` is the fifth.
     fn matches(&self, name: &str) -> Vec<&Column> {
+        if let Some(at) = self.names_in_whole.iter().position(|own| own == name) {
+            return vec![&self.columns[at]];
+        }
         if let Some((own, at)) = column_position(name) {
             let is_named =
                 |column: &&Column| own.is_empty() || key(own) == key(&column.heading.name);
@@ -97,7 +100,10 @@ impl Table {
     }
 
     /// The name by which [`Table::find`] finds a column: without its unit, where that is enough.
-    pub fn name_of<'a>(&self, column: &'a Column) -> &'a str {
+    pub fn name_of<'a>(&'a self, column: &'a Column) -> &'a str {
+        if self.is_part() {
+            return &self.names_in_whole[self.position(column)];
+        }
         if let Some(name) = &column.name_with_position {
             return name;
         }

@@ -15,6 +15,7 @@ mod lookup;
 mod matlab;
 mod number_format;
 mod parquet_footer;
+mod part;
 mod rows;
 mod signal_list;
 mod source;
@@ -75,6 +76,8 @@ pub(crate) struct Table {
     footer: Vec<(usize, Vec<Heading>)>,
     /// The line of each row; empty for Parquet and MATLAB.
     lines: Vec<u32>,
+    /// Of a [part](Self::part), the names by which the whole table finds its columns.
+    names_in_whole: Vec<String>,
 }
 
 #[derive(Debug, Clone)]

@@ -5,6 +5,7 @@
 
 mod layouts;
 mod shifts;
+mod side_by_side;
 mod steering;
 
 use std::f64::consts::TAU;

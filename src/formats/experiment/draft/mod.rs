@@ -5,6 +5,7 @@ mod curves;
 mod field;
 mod passed_over;
 mod scan;
+mod side_by_side;
 mod sweeps;
 
 use std::path::{Path, PathBuf};
@@ -85,9 +86,17 @@ impl Draft {
         self.line(&format!("\n[[{}]]", roles.table_name()));
         self.file("file", &table.path, &format!("{} rows", table.rows()));
         self.sheet("sheet", table);
+        if let Some(celsius) = clues::temperature(table).filter(|_| table.is_part()) {
+            let stem = table.path.file_stem().unwrap_or_default().to_string_lossy();
+            let name = format!("{} at {celsius} °C", table.sheet.as_deref().unwrap_or(&stem));
+            self.key(&format!("name = {}", quoted(&name)), "the table holds several tests");
+        }
         self.doubt_specimen(table, false);
         for (key, column) in &roles.keys {
             self.key(&format!("{key} = {}", quoted(column)), "column");
+        }
+        if table.is_part() {
+            self.units_of_part(table, roles);
         }
     }
 

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::passed_over::Unused;
+use super::side_by_side;
 use crate::formats::experiment::names::{is_hidden, natural};
 use crate::formats::roles::Roles;
 use crate::formats::table::{self, Contents, Table, text};
@@ -142,7 +143,7 @@ impl FolderContents {
                 let cause = format!("a curve needs {LEAST_ROWS} rows beside longer ones");
                 self.unused.push(Unused::table(&table, cause));
             } else {
-                self.tables.push(table);
+                self.tables.extend(side_by_side::tests_in(table));
             }
         }
         self.unused.extend(others.iter().map(|other| match other {

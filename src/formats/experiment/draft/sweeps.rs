@@ -51,11 +51,8 @@ impl Draft {
 
     fn sweep(&mut self, table: &Table, roles: &Roles, kind: SweepKind) {
         self.test(table, roles);
-        let is_modulus =
-            |key: &&str| ["storage", "magnitude", "modulus", "compliance"].contains(key);
-        let Some((key, modulus)) = roles.keys.iter().find(|(key, _)| is_modulus(key)) else {
-            return;
-        };
+        let Some((key, modulus)) = roles.modulus() else { return };
+        self.notices.add_all(sweep::unread_beside(table, modulus));
         let mut guesses = Vec::new();
 
         // A modulus that no one column is named after stands for a column at each frequency.
@@ -93,7 +90,7 @@ impl Draft {
             && table.column(modulus).is_ok_and(|own| sweep::compliance_unit(own).is_some());
         if is_alone && is_bare(modulus) && !has_unit {
             let unit = if *key == "compliance" { "1/Pa" } else { "Pa" };
-            let units = roles.keys.iter().filter(|(key, _)| is_modulus(key) || *key == "loss");
+            let units = roles.keys.iter().filter(|(own, _)| own == key || *own == "loss");
             let units: Vec<_> = units.map(|(key, _)| format!("{key} = \"{unit}\"")).collect();
             self.key(
                 &format!("# column_units = {{ {} }}", units.join(", ")),

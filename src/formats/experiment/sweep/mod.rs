@@ -14,7 +14,7 @@ use crate::experiment::{
 };
 use crate::formats::dynamic;
 use crate::formats::roles::stated_mode;
-use crate::formats::roles::sweep::are_origins;
+use crate::formats::roles::sweep::{are_origins, unread_beside};
 use crate::formats::table::{ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
@@ -143,6 +143,12 @@ impl SweepKeys {
         self.column_units.apply(&mut table, &named)?;
 
         let mut notices = table.notices_for(columns.used(&table)?);
+        if [&self.storage, &self.magnitude, &self.modulus, &self.compliance]
+            .iter()
+            .all(|key| key.is_none())
+        {
+            notices.add_all(unread_beside(&table, columns.modulus_name()));
+        }
         let mode = self.mode(&table, &columns, &mut notices);
         let units = common.units.model_units();
         let mut readings = moduli::read(&columns, &table, &units, &mut notices)?;
