@@ -88,3 +88,14 @@ fn columns_that_stay_unread_are_named() {
     let is_told = |keys| Lab::of_dma(&data, keys).inspect().to_string().contains("columns-unread");
     assert!(is_told("") && !is_told("storage = \"E' dry\""));
 }
+
+#[test]
+fn an_isotherm_without_a_loss_modulus_does_not_get_its_neighbours() {
+    let head = "25 °C,,,40 °C,\nf (Hz),E' (MPa),E'' (MPa),f (Hz),E' (MPa)";
+    let rows = spaced(-1, 2).map(|hertz| {
+        format!("{hertz},{},{hertz},{}", moduli(hertz, 25.0), dynamic(hertz, 40.0)[0])
+    });
+    let lab = Lab::with(&[("data.csv", &lines(head.into(), rows))]);
+    assert!(lab.init().contains("`E' (column 5)`"));
+    assert_eq!(lab.inspect()["dma"].as_array().unwrap().len(), 1);
+}

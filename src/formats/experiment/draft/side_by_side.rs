@@ -1,5 +1,7 @@
 //! Tables that hold several tests side by side, as people lay out isotherms in a spreadsheet.
 
+use std::collections::HashSet;
+
 use super::Draft;
 use crate::formats::roles::Roles;
 use crate::formats::roles::sweep::compliance_unit;
@@ -9,7 +11,18 @@ use crate::formats::{dynamic, temperature};
 
 /// A table for each test that `whole` holds, or else `whole` itself.
 pub(super) fn tests_in(whole: Table) -> Vec<Table> {
-    by_temperature(&whole).or_else(|| by_repetition(&whole)).unwrap_or_else(|| vec![whole])
+    let parts = by_temperature(&whole).or_else(|| by_repetition(&whole));
+    parts.filter(|parts| have_own_moduli(parts)).unwrap_or_else(|| vec![whole])
+}
+
+/// Sweeps may share their frequencies, times or temperatures. One that lacks a modulus must not get its
+/// neighbour's.
+fn have_own_moduli(parts: &[Table]) -> bool {
+    let sweeps = parts.iter().filter_map(Roles::of).filter(|roles| roles.sweep.is_some());
+    let mut taken = HashSet::new();
+    sweeps.flat_map(|roles| roles.keys).all(|(key, name)| {
+        ["frequency", "time", "temperature"].contains(&key) || taken.insert(name)
+    })
 }
 
 fn state_temperature(part: &mut Table, celsius: f64) {
