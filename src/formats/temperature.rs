@@ -60,7 +60,7 @@ impl TemperatureUnit {
 }
 
 /// The column's unit, which may also be the last word of its name, as in `T_K`.
-fn unit_of(column: &Column) -> Option<TemperatureUnit> {
+pub(super) fn unit_of(column: &Column) -> Option<TemperatureUnit> {
     let heading = &column.heading;
     let in_name = || heading.name.trim_end_matches(')').rsplit_once(['_', ' ', '/', '(']);
     TemperatureUnit::named(heading.unit.as_deref().or_else(|| Some(in_name()?.1))?)

@@ -133,6 +133,10 @@ impl Kind for SweepWarning {
 pub(crate) enum SweepNote {
     #[display("The temperatures are taken from `{column}`.")]
     TemperatureColumn { column: String },
+    #[display(
+        "Only the first row of each isotherm has a temperature, which is taken for the rows below it."
+    )]
+    TemperaturesCarriedDown,
     #[display("The temperature shift is {form}.")]
     ShiftChosen { form: String },
     #[display(

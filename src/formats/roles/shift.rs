@@ -69,3 +69,11 @@ pub(super) fn columns(table: &Table) -> Option<Vec<(&'static str, String)>> {
     };
     Some(vec![(key, table.name_of(column).to_owned())])
 }
+
+/// The temperatures and the factors of a shift table that stands beside a longer one, as beside a master curve.
+pub(crate) fn beside(table: &Table) -> Option<[&Column; 2]> {
+    let columns = [sweep::temperatures(table)?, factors(table)?.1];
+    let length = columns[0].values.iter().take_while(|value| !value.is_nan()).count();
+    let ends_there = |column: &&Column| column.values[length..].iter().all(|value| value.is_nan());
+    (length > 1 && 2 * length <= table.rows() && columns.iter().all(ends_there)).then_some(columns)
+}

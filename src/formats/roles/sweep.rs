@@ -302,11 +302,15 @@ pub(crate) fn names_relaxation(table: &Table, column: &str) -> bool {
     is_of_time || key(column).contains("rel") || names_step(table, column, &RELAXATION)
 }
 
-/// The column of temperatures. Beside a sweep, a bare `T` is one too, unless it is in a unit of time.
+/// The column of temperatures. Beside a sweep, `T_K` is one too, and so is a bare `T` unless it is in a unit of time.
 pub(crate) fn temperatures(table: &Table) -> Option<&Column> {
-    let is_bare =
-        |column: &Column| column.heading.text == "T" && !log::is_in(column, Dimension::Time);
-    temperature::find_column(table).or_else(|| first(table, &is_bare))
+    let is_symbol = |column: &Column| {
+        let is_bare = column.heading.text == "T" && !log::is_in(column, Dimension::Time);
+        let is_with_unit = words(&column.heading.name).next() == Some("T")
+            && temperature::unit_of(column).is_some();
+        is_bare || is_with_unit
+    };
+    temperature::find_column(table).or_else(|| first(table, &is_symbol))
 }
 
 /// What a table lacks to be a sweep, if it has part of one.

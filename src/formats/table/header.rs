@@ -131,9 +131,9 @@ pub(super) fn marks(name: &str) -> (usize, bool) {
 
 /// Whether a word is a unit that test machines write, convertible or not.
 pub(super) fn is_unit(word: &str) -> bool {
-    const OTHERS: [&str; 17] = [
-        "%", "degc", "℃", "°", "°c", "°f", "deg", "rad", "hz", "nm", "g", "‰", "bar", "cycles",
-        "count", "µε", "-",
+    const OTHERS: [&str; 19] = [
+        "%", "degc", "℃", "°", "°c", "°f", "deg", "rad", "hz", "khz", "mhz", "nm", "g", "‰", "bar",
+        "cycles", "count", "µε", "-",
     ];
     let simple = |word: &str| {
         Dimension::of(word).is_some()

@@ -217,6 +217,31 @@ fn a_modulus_may_begin_with_the_letter_of_another_quantity() {
 }
 
 #[test]
+fn a_temperature_in_the_first_row_of_an_isotherm_holds_for_the_rest() {
+    let whole = super::isotherms();
+    let emptied = |is_kept: fn(usize) -> bool| {
+        let line = |(index, line): (usize, &str)| match index == 0 || is_kept(index - 1) {
+            true => format!("{line}\n"),
+            false => format!(",{}\n", line.split_once(',').unwrap().1),
+        };
+        Lab::of_dma(&whole.lines().enumerate().map(line).collect::<String>(), "").inspect()
+    };
+    assert_eq!(emptied(|row| row % 16 == 0)["dma"], Lab::of_dma(&whole, "").inspect()["dma"]);
+    // An isotherm that has lost its temperature does not get that of the one above.
+    assert_eq!(emptied(|row| row / 16 != 2)["dma"][0]["points"], 80);
+}
+
+#[test]
+fn a_temperature_from_a_files_name_is_called_a_guess() {
+    let lab = Lab::with(&[("dma_T298.15K.csv", &plain_sweep("f [Hz],E' [MPa],E'' [MPa]"))]);
+    lab.init();
+    let text = std::fs::read_to_string(lab.path().join("experiment.toml")).unwrap();
+    assert!(
+        text.lines().any(|line| line.starts_with("temperature = 25.0") && line.contains("guess"))
+    );
+}
+
+#[test]
 fn the_temperatures_of_a_master_curve_make_no_isotherms() {
     let data = sweep(
         "Reduced frequency [Hz],E' [MPa],E'' [MPa],Temperature [°C]",

@@ -99,3 +99,15 @@ fn an_isotherm_without_a_loss_modulus_does_not_get_its_neighbours() {
     assert!(lab.init().contains("`E' (column 5)`"));
     assert_eq!(lab.inspect()["dma"].as_array().unwrap().len(), 1);
 }
+
+#[test]
+fn a_master_curve_takes_the_shift_table_beside_it() {
+    let row = |(index, hertz): (usize, f64)| {
+        let shift = TEMPERATURES.get(index).map(|&at| format!("{},{}", at + 273.15, decades(at)));
+        format!("{},{},,{}", hertz / 1e3, moduli(hertz, 25.0), shift.as_deref().unwrap_or(","))
+    };
+    for temperature in ["T_K", "Temperature (K)"] {
+        let head = format!("f (kHz),E' (MPa),E'' (MPa),,{temperature},log aT");
+        assert_resin(&lines(head, spaced(-4, 4).enumerate().map(row)));
+    }
+}

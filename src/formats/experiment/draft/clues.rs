@@ -14,6 +14,10 @@ pub(super) const LENGTH: [&str; 5] = ["length", "lange", "longueur", "longitud",
 
 /// In °C, from a line above a log, or else from a name such as `minus20C_fast.csv`.
 pub(super) fn temperature(log: &Table) -> Option<f64> {
+    stated_temperature(log).or_else(|| named_temperature(log))
+}
+
+pub(super) fn stated_temperature(log: &Table) -> Option<f64> {
     let lines = log.preamble.iter().filter(|line| table::key(line).starts_with("temperatur"));
     let mut stated = lines.filter_map(|line| {
         let value = &line[line.find(|c: char| c.is_ascii_digit() || c == '-')?..];
@@ -21,9 +25,18 @@ pub(super) fn temperature(log: &Table) -> Option<f64> {
         let unit = unit.trim_matches([',', ';', '\t', ' ', '"']);
         temperature::parse(&format!("{} {unit}", number.replace(',', ".")), Source::Test).ok()
     });
+    stated.next()
+}
+
+fn named_temperature(log: &Table) -> Option<f64> {
     let name = log.path.file_stem()?.to_string_lossy().replace("minus", "-");
-    let mut named = name.split(['_', ' ']).filter(|word| word.ends_with('C'));
-    stated.next().or_else(|| named.find_map(|word| temperature::parse(word, Source::Test).ok()))
+    name.split(['_', ' ']).find_map(|word| {
+        // Without its `T`, `250K` may as well count cycles.
+        let is_named = word.ends_with('C') || (word.starts_with('T') && word.ends_with('K'));
+        let value = word.trim_start_matches(['T', '=']);
+        let celsius = temperature::parse(value, Source::Test).ok().filter(|_| is_named)?;
+        Some((celsius * 1e3).round() / 1e3)
+    })
 }
 
 /// A length in mm from a line above a log, such as `"Probendicke a0";3,2;"mm"`.

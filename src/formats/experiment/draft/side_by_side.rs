@@ -3,15 +3,16 @@
 use std::collections::HashSet;
 
 use super::Draft;
-use crate::formats::roles::Roles;
 use crate::formats::roles::sweep::compliance_unit;
+use crate::formats::roles::{Roles, shift};
 use crate::formats::table::{self, Column, Heading, Table};
 use crate::formats::versioned_toml::quoted;
 use crate::formats::{dynamic, temperature};
 
 /// A table for each test that `whole` holds, or else `whole` itself.
 pub(super) fn tests_in(whole: Table) -> Vec<Table> {
-    let parts = by_temperature(&whole).or_else(|| by_repetition(&whole));
+    let parts =
+        [by_shift_table, by_temperature, by_repetition].iter().find_map(|part| part(&whole));
     parts.filter(|parts| have_own_moduli(parts)).unwrap_or_else(|| vec![whole])
 }
 
@@ -27,6 +28,20 @@ fn have_own_moduli(parts: &[Table]) -> bool {
 
 fn state_temperature(part: &mut Table, celsius: f64) {
     part.preamble.insert(0, format!("Temperature: {celsius:.3} °C"));
+}
+
+/// A master curve has its shift factors beside it.
+fn by_shift_table(whole: &Table) -> Option<Vec<Table>> {
+    let vertical = shift::vertical_factors(whole).map(|(_, column)| column);
+    let of_shift: Vec<_> = shift::beside(whole)?.into_iter().chain(vertical).collect();
+    let part = |is_shift: bool| {
+        let part = whole.part(whole.columns.iter().map(|column| {
+            let is_own = of_shift.iter().any(|own| std::ptr::eq(*own, column)) == is_shift;
+            is_own.then(|| column.heading.clone())
+        }));
+        Roles::of(&part).map(|_| part)
+    };
+    [false, true].into_iter().map(part).collect()
 }
 
 /// The names state the temperatures, as in `Time, E(t) 20 °C, E(t) 40 °C`.

@@ -1,31 +1,28 @@
-//! A `[[dma]]`, `[[relaxation]]` or `[[creep]]` of the experiment file: its keys, and the rows that count.
+//! A `[[dma]]`, `[[relaxation]]` or `[[creep]]` of the experiment file: its keys, and the way from its table to a test.
 
 mod columns;
 mod moduli;
+mod rows;
 
-use columns::{Abscissa, Columns, FrequencyKey, Group};
+use columns::{Columns, FrequencyKey};
+use rows::{Reading, carried_down, drop_incomplete};
 use serde::Deserialize;
 
 use super::description::table_options;
 use super::file::Common;
 use super::steering::{Bounds, ColumnUnits, Exclude};
 use crate::experiment::{
-    Repairs, SweepKind, SweepPoint, SweepRepair, SweepTest, checked_weight, least_tan_delta, spikes,
+    Repairs, SweepKind, SweepRepair, SweepTest, checked_weight, least_tan_delta,
 };
-use crate::formats::dynamic;
-use crate::formats::roles::stated_mode;
 use crate::formats::roles::sweep::{are_origins, unread_beside};
+use crate::formats::roles::{shift, stated_mode};
 use crate::formats::table::{ColumnKey, DecimalMark, SheetKey, Table};
 use crate::formats::temperature::{self, Source, Stated};
 use crate::material::SweepMode;
-use crate::notice::{Notices, ReadingNote, SweepNote, SweepWarning};
+use crate::notice::{Notices, SweepNote, SweepWarning};
 use crate::{Error, Result};
 
 const LEAST_ROWS: usize = 2;
-/// Where more of the rows than this share look like spikes, the data may be rough by nature.
-const MOST_SPIKES: f64 = 0.1;
-/// Products of a few such numbers neither overflow nor vanish.
-const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -69,58 +66,6 @@ struct Range {
     temperature: Option<Bounds>,
 }
 
-/// A point with the row of the table that it comes from. A value is NaN where its cell is empty.
-#[derive(Clone, Copy)]
-struct Reading {
-    row: usize,
-    point: SweepPoint,
-}
-
-/// Why no material gives a point.
-#[derive(Clone, Copy, PartialEq)]
-enum Fault {
-    Frequency,
-    Modulus,
-    Loss,
-}
-
-impl Fault {
-    fn of(SweepPoint { frequency, moduli: [modulus, loss], .. }: &SweepPoint) -> Option<Self> {
-        match () {
-            () if !SIZES.contains(frequency) => Some(Self::Frequency),
-            () if !SIZES.contains(modulus) => Some(Self::Modulus),
-            () if !(0.0..=*SIZES.end()).contains(loss) => Some(Self::Loss),
-            () => None,
-        }
-    }
-
-    fn text(self, kind: SweepKind, columns: &Columns) -> String {
-        let Group { abscissa, values } = &columns.0[0];
-        let column = match (self, abscissa) {
-            (Self::Frequency, Abscissa::Frequencies(name) | Abscissa::Times(name)) => name,
-            (Self::Frequency, Abscissa::Constant(..)) => "frequency",
-            (Self::Modulus, _) => &values[0].1,
-            (Self::Loss, _) => &values[values.len() - 1].1,
-        };
-        let (quantity, fault) = match (self, kind) {
-            (Self::Frequency, SweepKind::Dma) => ("frequency", "not positive"),
-            (Self::Frequency, _) => ("time", "negative"),
-            (Self::Modulus, SweepKind::Dma) => ("storage modulus", "not positive"),
-            (Self::Modulus, _) => ("value", "not positive"),
-            (Self::Loss, _) => ("loss modulus", "negative"),
-        };
-        format!("the {quantity} from `{column}` is {fault} or out of range")
-    }
-}
-
-/// The rows of some readings, each once.
-fn rows_of<'a>(readings: impl IntoIterator<Item = &'a Reading>) -> Vec<usize> {
-    let mut rows: Vec<_> = readings.into_iter().map(|reading| reading.row).collect();
-    rows.sort_unstable();
-    rows.dedup();
-    rows
-}
-
 impl SweepKeys {
     /// `master` is the temperature of a sweep for which nothing states one: the reference of the
     /// experiment's shift factors.
@@ -158,7 +103,10 @@ impl SweepKeys {
                 notices.add_all(
                     (!is_usual).then(|| SweepNote::TemperatureColumn { column: name.clone() }),
                 );
-                temperature::of_column(&table, table.column(name)?, Source::Test)?
+                let cells = temperature::of_column(&table, table.column(name)?, Source::Test)?;
+                let filled = carried_down(&cells, &readings);
+                notices.add_all(filled.as_ref().map(|_| SweepNote::TemperaturesCarriedDown));
+                filled.unwrap_or(cells)
             }
             (None, Some(stated)) => stated.in_rows(&table)?,
             (None, None) => {
@@ -230,7 +178,7 @@ impl SweepKeys {
         Ok(match &self.temperature {
             Some(stated) => stated.column().map(str::to_owned),
             None => (table.find("temperature")?.or_else(|| temperature::find_column(table)))
-                .filter(|column| !are_origins(column, abscissa))
+                .filter(|column| !are_origins(column, abscissa) && shift::beside(table).is_none())
                 .map(|column| table.name_of(column).to_owned()),
         })
     }
@@ -250,109 +198,4 @@ impl SweepKeys {
         }
         self.mode.unwrap_or(stated)
     }
-
-    /// Applies `range` and `exclude`.
-    fn keep_chosen(
-        &self,
-        readings: &mut Vec<Reading>,
-        excluded: &[bool],
-        time_unit: &str,
-        notices: &mut Notices,
-    ) -> Result<()> {
-        let Range { frequency, time, temperature } = self.range;
-        if temperature.is_some() && readings.iter().any(|at| at.point.temperature.is_none()) {
-            return Err(Error::input(
-                "`range.temperature` is given, but the rows have no temperatures",
-            )
-            .remedy("name their column with `temperature`"));
-        }
-        let (hertz, before) = (dynamic::hertz(time_unit), readings.len());
-        readings.retain(|Reading { row, point }| {
-            let values =
-                [hertz * point.frequency, 1.0 / point.frequency, point.temperature.unwrap_or(0.0)];
-            let mut limits = [frequency, time, temperature].into_iter().zip(values);
-            !excluded[*row]
-                && limits.all(|(bounds, value)| bounds.is_none_or(|own| own.contains(value)))
-        });
-        if readings.len() < LEAST_ROWS.min(before) {
-            return Err(Error::input(format!(
-                "`range` and `exclude` leave {} of {before} rows",
-                readings.len()
-            ))
-            .remedy("widen them; frequencies are in Hz there, and temperatures in °C"));
-        }
-        let rows = before - readings.len();
-        notices.add_all((rows > 0).then_some(SweepNote::RowsExcluded { rows }));
-        Ok(())
-    }
-
-    /// Leaves out the rows that no material gives. If those are most, the columns are not what they seem.
-    fn drop_impossible(
-        &self,
-        readings: &mut Vec<Reading>,
-        table: &Table,
-        columns: &Columns,
-        notices: &mut Notices,
-    ) -> Result<()> {
-        // A table of relaxation or creep often opens with the instant of the step, which has no logarithm.
-        if self.kind != SweepKind::Dma {
-            let before = readings.len();
-            readings.retain(|at| at.point.frequency != f64::INFINITY);
-            notices.add_all((readings.len() < before).then_some(SweepNote::TimeZeroLeftOut));
-        }
-        for fault in [Fault::Frequency, Fault::Modulus, Fault::Loss] {
-            let bad: Vec<_> =
-                readings.iter().filter(|at| Fault::of(&at.point) == Some(fault)).collect();
-            let (rows, cause) = (rows_of(bad.iter().copied()), fault.text(self.kind, columns));
-            // Logarithms of frequencies or times are negative in a good part of a table.
-            let most = readings.len() / if fault == Fault::Frequency { 5 } else { 2 };
-            let is_wrong = |at: &&&Reading| fault != Fault::Frequency || at.point.frequency <= 0.0;
-            if bad.iter().filter(is_wrong).count() > most.max(1)
-                || (!bad.is_empty() && readings.len() < bad.len() + LEAST_ROWS)
-            {
-                let cause =
-                    format!("{cause}, here and in {} of the {} rows", bad.len(), readings.len());
-                return Err(table.error_at(rows[0], cause).remedy(
-                    "check the columns, which must hold no logarithms, or choose the sound rows with `range`",
-                ));
-            }
-            if !rows.is_empty() {
-                let (place, first) = (table.rows_named(&rows), table.row_number(rows[0]));
-                notices.add(SweepWarning::RowsImpossible { place, rows: rows.len(), first, cause });
-            }
-        }
-        readings.retain(|at| Fault::of(&at.point).is_none());
-        Ok(())
-    }
-
-    fn drop_spikes(&self, readings: &mut Vec<Reading>, table: &Table, notices: &mut Notices) {
-        let switch = self.repairs.switch(SweepRepair::Spikes);
-        let points: Vec<_> = readings.iter().map(|reading| reading.point).collect();
-        let found = if switch == Some(false) { Vec::new() } else { spikes(&points, self.kind) };
-        if found.is_empty() {
-            return;
-        }
-        let rows = rows_of(found.iter().map(|&at| &readings[at]));
-        let (place, first) = (table.rows_named(&rows), table.row_number(rows[0]));
-        if switch.is_none() && found.len() as f64 > (MOST_SPIKES * readings.len() as f64).max(1.0) {
-            let finding = format!(
-                "The readings in {place} lie far from those beside them, and are too many to be glitches. \
-                 Check that the table holds one sweep for each temperature."
-            );
-            return notices.add(SweepWarning::RepairWithheld { repair: "spikes", finding });
-        }
-        notices.add(SweepWarning::SpikesLeftOut { place, rows: rows.len(), first });
-        let mut index = 0..;
-        readings.retain(|_| index.next().is_some_and(|at| found.binary_search(&at).is_err()));
-    }
-}
-
-fn drop_incomplete(readings: &mut Vec<Reading>, excluded: &[bool], notices: &mut Notices) {
-    let is_complete = |Reading { point, .. }: &Reading| {
-        let mut values = point.moduli.into_iter().chain([point.frequency]).chain(point.temperature);
-        values.all(|value| !value.is_nan())
-    };
-    let rows = readings.iter().filter(|at| !is_complete(at) && !excluded[at.row]).count();
-    notices.add_all((rows > 0).then_some(ReadingNote::RowsIncomplete { rows }));
-    readings.retain(is_complete);
 }

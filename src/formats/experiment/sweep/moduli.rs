@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::Reading;
 use super::columns::{Abscissa, Columns, Group};
+use super::rows::Reading;
 use crate::Result;
 use crate::experiment::SweepPoint;
 use crate::formats::dynamic;
