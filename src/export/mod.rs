@@ -151,7 +151,7 @@ fn is_symmetric(model: &Model) -> bool {
 
 /// A range without strain or without time, as that of a single frame, has no room for a test.
 fn range_to_test(model: &Model) -> Option<&CalibratedRange> {
-    model.range.as_ref().filter(|range| range.max_strain > 0.0 && range.time[1] > 0.0)
+    model.range.as_ref().filter(|range| range.max_strain > 0.0 && range.has_times())
 }
 
 /// A number for an input deck, whose fields hold 20 characters at most.

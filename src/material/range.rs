@@ -57,7 +57,7 @@ impl LoadRange {
         // A test in tension alone has a least area strain of zero, which no factor widens.
         let (slack, [least, most]) = (MARGIN * range.max_strain, range.area_strain);
         // Tests without times give an elastic law, for which rates and durations mean nothing.
-        let timed = |value: f64| if range.time[1] > 0.0 { value } else { 0.0 };
+        let timed = |value: f64| if range.has_times() { value } else { 0.0 };
         [
             size("strain", self.strain, range.max_strain),
             size(RATE, timed(self.rate), range.max_strain_rate),
@@ -119,6 +119,11 @@ impl From<&CalibratedRange> for LoadRange {
 }
 
 impl CalibratedRange {
+    /// Whether any test had times. Quasi-static curves have none.
+    pub(crate) fn has_times(&self) -> bool {
+        self.time[1] > 0.0
+    }
+
     /// The rate that reaches the greatest strain in the longest time; `None` without times.
     pub fn mean_rate(&self) -> Option<f64> {
         Some(self.max_strain / self.time[1]).filter(|rate| rate.is_normal())

@@ -48,7 +48,7 @@ pub(super) fn describe_range(
         format!("{strain} up to {}.", percent(range.max_strain, 3)),
         format!("Change of area (ε₁₁ + ε₂₂) from {least} to {greatest}."),
     ];
-    if range.time[1] > 0.0 {
+    if range.has_times() {
         sentences.extend([
             format!("Strain rate up to {} per {time_unit}.", significant(range.max_strain_rate, 3)),
             format!(

@@ -13,7 +13,8 @@ const CHECKED: f64 = 1.5;
 const DRAWN: f64 = 1.25;
 /// A mode that is hardly covered is drawn as if it had this share of the best covered one's strain.
 const LEAST_DRAWN: f64 = 0.5;
-/// Compression is drawn down to this stretch at most. Its nominal stress grows as 1/λ², and would dwarf tension.
+/// A curve of compression ends at this stretch at the latest. A rubber's nominal stress is P = G (λ − 1/λ²), so
+/// here it is −25 G already, and beyond it the axis would leave no room for tension. No fit or check uses it.
 const LEAST_STRETCH: f64 = 0.2;
 /// Time steps of a curve in tension or in compression.
 const STEPS: u32 = 50;
@@ -55,7 +56,7 @@ pub(super) fn modes(
 /// Round rates, from the fastest of the tests to one that takes the longest test to `reach`; then zero.
 fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
     let mut rates = Vec::new();
-    if law.branches() > 0 && range.time[1] > 0.0 {
+    if law.branches() > 0 && range.has_times() {
         let slow = reach / range.time[1];
         let fast = range.max_strain_rate.max(10.0 * slow);
         let round = |rate: f64| format!("{rate:.0e}").parse().unwrap_or(rate);

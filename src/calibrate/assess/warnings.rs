@@ -109,7 +109,7 @@ fn undetermined_moduli(findings: &Findings, uncertainty: &Uncertainty) -> [Optio
         let factors = times.iter().map(|&at| band_factor(quantity, law, uncertainty, at));
         Some(factors.fold(1.0, f64::max)).filter(|&factor| factor > UNDETERMINED)
     };
-    let (relaxes, is_timed) = (!law.branches.is_empty(), findings.range.time[1] > 0.0);
+    let (relaxes, is_timed) = (!law.branches.is_empty(), findings.range.has_times());
     [
         widest(relaxation).map(|factor| LawWarning::YoungUndetermined { factor, is_timed }),
         widest(bulk_relaxation).map(|factor| LawWarning::BulkUndetermined { factor, relaxes }),

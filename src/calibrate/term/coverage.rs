@@ -18,11 +18,12 @@ pub(in crate::calibrate) struct Coverage {
 }
 
 impl Coverage {
+    /// The coverage of a test that leaves nothing unmeasured.
     pub const ALL: Self =
         Self { volume: true, young: true, shear: true, histories: true, modes: [true; 3] };
 
-    /// That of a field in plane stress, from the least and the greatest strain that it reaches near each of
-    /// `Mode::ALL`.
+    /// What a full-field test of a sheet in plane stress covers. `strains` holds the least and the greatest
+    /// strain that the field reaches near each of `Mode::ALL`.
     pub fn of_sheet(strains: [[f64; 2]; 3]) -> Self {
         /// A mode counts if it goes this share as far as the furthest. That is less than a curve needs, since
         /// the strains around it lie between the modes, and more than the noise of a plain strip feigns.

@@ -71,6 +71,7 @@ pub(super) fn columns(table: &Table) -> Option<Vec<(&'static str, String)>> {
 }
 
 /// The temperatures and the factors of a shift table that stands beside a longer one, as beside a master curve.
+/// They must end within half of the rows, or they may be columns of a sweep whose last cells are empty.
 pub(crate) fn beside(table: &Table) -> Option<[&Column; 2]> {
     let columns = [sweep::temperatures(table)?, factors(table)?.1];
     let length = columns[0].values.iter().take_while(|value| !value.is_nan()).count();

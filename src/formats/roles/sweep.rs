@@ -43,7 +43,7 @@ pub(crate) enum Quantity {
     Compliance,
 }
 
-/// Those of which a sweep has one, and which set its level.
+/// The quantities that give a sweep its stiffness. Every sweep has exactly one of them.
 pub(super) const MODULI: [Quantity; 4] =
     [Quantity::Storage, Quantity::Magnitude, Quantity::Modulus, Quantity::Compliance];
 

@@ -76,7 +76,7 @@ pub(crate) struct Table {
     footer: Vec<(usize, Vec<Heading>)>,
     /// The line of each row; empty for Parquet and MATLAB.
     lines: Vec<u32>,
-    /// Of a [part](Self::part), the names by which the whole table finds its columns.
+    /// If this table is a [part](Self::part) of a wider one, the name that each column has there; otherwise empty.
     names_in_whole: Vec<String>,
 }
 

@@ -12,8 +12,8 @@ impl Column {
 }
 
 impl Table {
-    /// The columns for which `headings` has one, under that. [`Table::name_of`] still gives their names in
-    /// this table, since an experiment file refers to the whole.
+    /// A table of some of the columns. `headings` has an entry for each column: its new heading, or `None` to
+    /// leave it out. [`Table::name_of`] still gives the old names, since an experiment file refers to the whole.
     pub fn part(&self, headings: impl IntoIterator<Item = Option<Heading>>) -> Self {
         let chosen = self.columns.iter().zip(headings).filter_map(|(column, heading)| {
             let own = Column { heading: heading?, name_with_position: None, ..column.clone() };

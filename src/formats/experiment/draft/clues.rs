@@ -17,15 +17,19 @@ pub(super) fn temperature(log: &Table) -> Option<f64> {
     stated_temperature(log).or_else(|| named_temperature(log))
 }
 
-pub(super) fn stated_temperature(log: &Table) -> Option<f64> {
-    let lines = log.preamble.iter().filter(|line| table::key(line).starts_with("temperatur"));
-    let mut stated = lines.filter_map(|line| {
+/// Whether the [`temperature`] rests on the file's name alone.
+pub(super) fn is_temperature_guessed(log: &Table) -> bool {
+    stated_temperature(log).is_none() && named_temperature(log).is_some()
+}
+
+fn stated_temperature(log: &Table) -> Option<f64> {
+    let mut lines = log.preamble.iter().filter(|line| table::key(line).starts_with("temperatur"));
+    lines.find_map(|line| {
         let value = &line[line.find(|c: char| c.is_ascii_digit() || c == '-')?..];
         let (number, unit) = value.split_at(value.rfind(|c: char| c.is_ascii_digit())? + 1);
         let unit = unit.trim_matches([',', ';', '\t', ' ', '"']);
         temperature::parse(&format!("{} {unit}", number.replace(',', ".")), Source::Test).ok()
-    });
-    stated.next()
+    })
 }
 
 fn named_temperature(log: &Table) -> Option<f64> {

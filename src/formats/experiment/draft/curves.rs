@@ -90,9 +90,8 @@ impl Draft {
         let file_name = table.path.file_stem().unwrap_or_default().to_string_lossy();
         let mut is_guessed = false;
         if !roles.has("temperature") {
-            let temperature = clues::temperature(table);
-            is_guessed |= temperature.is_some() && !says(&table.preamble.concat(), &["temperatur"]);
-            self.number("temperature", temperature, 23.0, "°C");
+            is_guessed |= clues::is_temperature_guessed(table);
+            self.number("temperature", clues::temperature(table), 23.0, "°C");
         }
 
         // A machine calls any pull "tensile", so the file's name may know better.

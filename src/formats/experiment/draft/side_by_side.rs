@@ -16,8 +16,8 @@ pub(super) fn tests_in(whole: Table) -> Vec<Table> {
     parts.filter(|parts| have_own_moduli(parts)).unwrap_or_else(|| vec![whole])
 }
 
-/// Sweeps may share their frequencies, times or temperatures. One that lacks a modulus must not get its
-/// neighbour's.
+/// Whether no two parts share a modulus. Sweeps may share their frequencies, times or temperatures, but one
+/// that lacks a modulus must not get its neighbour's.
 fn have_own_moduli(parts: &[Table]) -> bool {
     let sweeps = parts.iter().filter_map(Roles::of).filter(|roles| roles.sweep.is_some());
     let mut taken = HashSet::new();
@@ -26,11 +26,17 @@ fn have_own_moduli(parts: &[Table]) -> bool {
     })
 }
 
+/// The heading of `column`, unless another column of that name is the one that belongs to the test of `anchor`.
+fn heading_beside(whole: &Table, column: &Column, anchor: &Column) -> Option<Heading> {
+    std::ptr::eq(column, whole.twin_beside(column, anchor)).then(|| column.heading.clone())
+}
+
+/// Adds the line above the table in which the draft looks for a test's temperature.
 fn state_temperature(part: &mut Table, celsius: f64) {
     part.preamble.insert(0, format!("Temperature: {celsius:.3} °C"));
 }
 
-/// A master curve has its shift factors beside it.
+/// Parts a master curve from the table of shift factors that stands beside it.
 fn by_shift_table(whole: &Table) -> Option<Vec<Table>> {
     let vertical = shift::vertical_factors(whole).map(|(_, column)| column);
     let of_shift: Vec<_> = shift::beside(whole)?.into_iter().chain(vertical).collect();
@@ -44,7 +50,7 @@ fn by_shift_table(whole: &Table) -> Option<Vec<Table>> {
     [false, true].into_iter().map(part).collect()
 }
 
-/// The names state the temperatures, as in `Time, E(t) 20 °C, E(t) 40 °C`.
+/// Parts a table whose names state the temperatures, as in `Time, E(t) 20 °C, E(t) 40 °C`.
 fn by_temperature(whole: &Table) -> Option<Vec<Table>> {
     let stated: Vec<_> =
         whole.columns.iter().map(|column| temperature::split(&column.heading.text)).collect();
@@ -62,8 +68,7 @@ fn by_temperature(whole: &Table) -> Option<Vec<Table>> {
                     Some(Heading::parse(rest, below))
                 }
                 Some(_) => None,
-                None => std::ptr::eq(column, whole.twin_beside(column, anchor))
-                    .then(|| column.heading.clone()),
+                None => heading_beside(whole, column, anchor),
             }
         };
         let mut part = whole.part(whole.columns.iter().zip(&stated).map(heading));
@@ -74,7 +79,7 @@ fn by_temperature(whole: &Table) -> Option<Vec<Table>> {
     (temperatures.len() > 1).then(|| temperatures.iter().map(part_at).collect()).flatten()
 }
 
-/// The columns of a sweep repeat, as in `f, E', E'', f, E', E''`. Curves are not parted so, since each
+/// Parts a sweep whose columns repeat, as in `f, E', E'', f, E', E''`. Curves are not parted so, since each
 /// specimen has dimensions of its own.
 fn by_repetition(whole: &Table) -> Option<Vec<Table>> {
     let roles = Roles::of(whole).filter(|roles| roles.sweep.is_some())?;
@@ -86,10 +91,8 @@ fn by_repetition(whole: &Table) -> Option<Vec<Table>> {
     }
     let labels = labels(whole, moduli.len());
     let part_of = |(rank, anchor): (usize, &&Column)| {
-        let heading = |column: &Column| {
-            std::ptr::eq(column, whole.twin_beside(column, anchor)).then(|| column.heading.clone())
-        };
-        let mut part = whole.part(whole.columns.iter().map(heading));
+        let mut part =
+            whole.part(whole.columns.iter().map(|column| heading_beside(whole, column, anchor)));
         if let Some((line, labels)) = &labels {
             part.preamble[*line] = labels[rank].to_owned();
             if let Some((celsius, _)) = temperature::split(labels[rank]) {

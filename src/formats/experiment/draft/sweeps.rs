@@ -61,10 +61,9 @@ impl Draft {
             guesses.extend(self.frequency(table));
         }
         if !roles.has("temperature") {
-            let celsius = clues::temperature(table);
-            let is_guess = celsius.is_some() && clues::stated_temperature(table).is_none();
+            let is_guess = clues::is_temperature_guessed(table);
             let comment = if is_guess { "°C; a guess, from the file's name" } else { "°C" };
-            self.number("temperature", celsius, 23.0, comment);
+            self.number("temperature", clues::temperature(table), 23.0, comment);
             if sweep::temperatures(table).is_some() {
                 guesses.push("its rows are shifted to one `temperature` already, so its column of temperatures is not used");
             }
