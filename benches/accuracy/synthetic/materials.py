@@ -2,8 +2,43 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from . import springs
+from .polymer import Maxwell, Polymer
 from .rubber import Branch, Rubber
+
+ONE_BRANCH = Polymer(bulk=12.0, shear=4.0, branches=(Maxwell(5.0, time=1.2, bulk=8.0),))
+THREE_BRANCHES = Polymer(
+    bulk=12.0,
+    shear=4.0,
+    branches=(
+        Maxwell(3.0, 0.5, bulk=4.0),
+        Maxwell(2.0, 4.0, bulk=3.0),
+        Maxwell(1.5, 30.0, bulk=2.0),
+    ),
+)
+NONLINEAR_POLYMER = Polymer(
+    bulk=20.0, shear=4.0, branches=(Maxwell(5.0, time=2.0, activation=0.08),), stiffening=0.06
+)
+STIFF_POLYMER = Polymer(
+    bulk=3200.0, shear=550.0, branches=(Maxwell(240.0, time=0.6), Maxwell(180.0, time=4.5))
+)
+# Its spectrum is a bell over 14 decades of time at 23 °C, in steps of half a decade.
+BROAD_POLYMER = Polymer(
+    bulk=3500.0,
+    shear=20.0,
+    branches=tuple(
+        Maxwell(75 * np.exp(-(((decade - 4) / 3.5) ** 2)) + 3, time=10**decade)
+        for decade in np.arange(-4, 10.1, 0.5)
+    ),
+)
+
+
+def wlf_factor(temperature: float) -> float:
+    """How much slower the broad polymer relaxes at a temperature than at 23 °C."""
+    return float(10 ** (-20 * (temperature - 23) / (140 + temperature - 23)))
+
 
 VISCOUS_RUBBER = Rubber(
     springs.gent(modulus=0.45, limit=25.0, second=0.08),

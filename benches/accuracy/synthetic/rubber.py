@@ -58,7 +58,7 @@ class Branch:
             strain = strain - change
             # Convergence is quadratic, so the error that is left is near rounding.
             if np.abs(change).max() < 1e-8:
-                return strain
+                return np.asarray(strain)
         raise ArithmeticError("a dashpot did not converge")
 
 
