@@ -74,7 +74,9 @@ mod cli;
 mod python;
 
 pub use error::{Error, Result};
-pub use material::{FiniteResponse, MaterialPoint, Model, PlaneStressResponse, SolidResponse};
+pub use material::{
+    FiniteResponse, MaterialPoint, Mechanism, Model, PlaneStressResponse, SolidResponse,
+};
 
 #[cfg(feature = "train")]
 #[doc(hidden)]

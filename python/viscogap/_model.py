@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -67,6 +68,11 @@ class Model:
         return self._inner.branch_count()
 
     @property
+    def mechanisms(self) -> tuple[str, ...]:
+        """Those among "viscous" and "mullins" that it has; none if it is elastic."""
+        return tuple(json.loads(self._inner.mechanisms()))
+
+    @property
     def is_finite_strain(self) -> bool:
         """Whether it holds at large stretches and rotations."""
         return self._inner.is_finite_strain()
@@ -85,6 +91,18 @@ class Model:
         """The factor a_T by which all relaxation times grow at this temperature, in °C."""
         celsius = _arguments.shaped("temperature", temperature, "()")
         return self._inner.shift_factor(float(celsius))
+
+    def preconditioned(self, stretch: float) -> Model:
+        """The law of a softening rubber that has once been brought to this uniaxial stretch.
+
+        Up to the energy of that stretch it follows the softened curve, in every mode.
+
+        Raises:
+            InputError: if the law does not soften.
+        """
+        value = float(_arguments.shaped("stretch", stretch, "()"))
+        with Job() as job:
+            return Model(self._inner.preconditioned(job, value))
 
     def predict(
         self,

@@ -112,6 +112,23 @@ class Run(WithReport):
             ]
         )
 
+    @property
+    def softening_curves(self) -> Columns:
+        """The relaxed law's `nominal` stress over `stretch`; empty unless it softens.
+
+        `after` is the greatest stretch that the material has seen before: 1 for the virgin curve.
+        """
+        curves = self.record.get("softening")
+        if curves is None:
+            return {}
+        return stacked(
+            [
+                {"mode": curves["mode"], "after": each["stretch"]}
+                | {"stretch": curves["stretches"][: len(each["nominal"])], "nominal": each["nominal"]}
+                for each in [{"stretch": 1.0, "nominal": curves["virgin"]}, *curves["softened"]]
+            ]
+        )
+
     def _over_time(self, name: str) -> Columns:
         curves = self.record["curves"]
         times = np.array(curves["times"])
@@ -142,6 +159,8 @@ def train(
     *,
     law: Literal["auto", "networks", "linear"] | None = None,
     kinematics: Literal["auto", "small", "finite"] | None = None,
+    mechanisms: Literal["auto", "none", "mullins"] | Sequence[str] | None = None,
+    model_version: Literal[2, 3] | None = None,
     bulk_modulus: float | None = None,
     shift: Literal["auto", "wlf", "arrhenius", "smooth"] | None = None,
     reference_temperature: float | None = None,
@@ -171,6 +190,9 @@ def train(
             law has the units of the first.
         law: which law becomes the model; "auto" chooses by the evidence.
         kinematics: "auto" is finite if the strains of any test pass 5 %.
+        mechanisms: what the law has beside viscosity. "auto" takes what the data shows, "none"
+            gives viscoelasticity alone, and a list such as `["mullins"]` forces its mechanisms.
+        model_version: with 2, only laws that version 2 of the model file holds are tried.
         bulk_modulus: fixes an elastic one.
         shift: the form of the temperature shift; "auto" takes the simplest that fits.
         reference_temperature: in °C, at which a law with a shift is stated.
@@ -208,6 +230,8 @@ def train(
         flags = _arguments.flags(
             law=law,
             kinematics=kinematics,
+            mechanisms=mechanisms,
+            model_version=model_version,
             bulk_modulus=bulk_modulus,
             shift=shift,
             reference_temperature=reference_temperature,

@@ -32,6 +32,7 @@ fn prony(bulk: f64, branches: impl IntoIterator<Item = [f64; 2]>) -> Prony {
 
 fn solid(is_finite: bool, bulk: f64, form: Option<ShiftForm>) -> Law {
     Law::from(&Classical {
+        spring_parts: Default::default(),
         prony: prony(bulk, [[1.5, 0.7], [0.8, 9.0]]),
         hyperelastic: is_finite.then_some(Hyperelastic { second_share: 0.0, stiffening: 0.2 }),
         shift: form.map(|form| Shift { reference: 23.0, range: [0.0; 2], form }),
@@ -43,7 +44,7 @@ fn polymer(form: ShiftForm) -> Law {
     let branches = (-7..7)
         .map(|decade| [4.0 * (-f64::from(decade * decade) / 18.0).exp(), 10_f64.powi(decade)]);
     let shift = Some(Shift { reference: 23.0, range: [0.0; 2], form });
-    Law::from(&Classical { prony: prony(3000.0, branches), hyperelastic: None, shift })
+    Law::from(&Classical { shift, ..prony(3000.0, branches).into() })
 }
 
 const WLF: ShiftForm = ShiftForm::Wlf { c1: 9.0, c2: 90.0 };
@@ -302,7 +303,7 @@ fn what_a_uniaxial_curve_leaves_open_is_stated_and_lies_within_the_bands() {
     }
 
     let hyperelastic = Some(Hyperelastic { second_share: 0.1, stiffening: 0.0 });
-    let rubber = Law::from(&Classical { prony: prony(3000.0, []), hyperelastic, shift: None });
+    let rubber = Law::from(&Classical { hyperelastic, ..prony(3000.0, []).into() });
     let (_, findings) =
         train(&lab(None, vec![without_lateral(&rubber, "rubber", 1.0)], vec![]), &quick(0));
     assert!(notice(&findings, "one-mode-only").is_some());

@@ -6,7 +6,8 @@ use super::LawChoice;
 use super::rig::{BandPart, FlawFit, Source};
 use super::test_fits::TestFit;
 use crate::material::{
-    CalibratedRange, Classical, Kinematics, Mode, Prony, Shift, StabilityLimits,
+    CalibratedRange, Classical, Kinematics, Mechanism, Mode, Prony, Shift, SpringParts,
+    StabilityLimits,
 };
 use crate::notice::{Notice, Notices};
 use crate::units::ModelUnits;
@@ -20,6 +21,8 @@ pub struct Findings {
     pub(crate) units: ModelUnits,
     /// Never `Auto`; `None` where a stored run does not say.
     pub(crate) law: Option<LawChoice>,
+    /// `None` where a stored run does not say.
+    pub(crate) mechanisms: Option<Vec<Mechanism>>,
     /// `None` in the paper's protocol, and where a stored run does not say.
     pub(crate) termination: Option<Termination>,
     /// Why the search ended, as a sentence.
@@ -41,6 +44,10 @@ pub struct Findings {
     /// Empty for a small-strain law.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) modes: Vec<ModeResponse>,
+    #[serde(default, skip_serializing_if = "SpringParts::is_empty")]
+    pub(crate) spring_parts: SpringParts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) softening: Option<SofteningCurves>,
     /// All times, rates and frequencies above are those at its reference temperature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shift: Option<Shift>,
@@ -236,6 +243,27 @@ pub(crate) struct ModeResponse {
     pub limits: [StabilityLimits; 2],
     /// The fastest first.
     pub curves: Vec<StretchCurve>,
+}
+
+/// The nominal stress of a relaxed law that softens, on first loading and after it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SofteningCurves {
+    pub mode: Mode,
+    /// Rising from one, as far as the tests reach.
+    pub stretches: Vec<f64>,
+    pub virgin: Vec<f64>,
+    /// The least stretch first.
+    pub softened: Vec<Unloading>,
+}
+
+/// The curve that unloading from a stretch follows, and reloading up to it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Unloading {
+    pub stretch: f64,
+    /// The share of its stiffness at rest that the spring has lost.
+    pub loss: f64,
+    /// At each of the stretches up to that one.
+    pub nominal: Vec<f64>,
 }
 
 /// Loading from rest at a constant rate of logarithmic strain.

@@ -35,7 +35,7 @@ use temperatures::Temperatures;
 use term::DataTerm;
 
 use crate::experiment::{Experiment, SMALL_STRAIN};
-use crate::material::{Kinematics, Model};
+use crate::material::{Kinematics, Mechanism, Model};
 use crate::notice::{LawNote, Notice};
 use crate::{Error, Result};
 
@@ -118,11 +118,13 @@ fn branch_count(experiments: &[Experiment], settings: &Settings) -> Result<searc
 /// With the note that says why.
 fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinematics, LawNote) {
     let strain = experiments.iter().map(Experiment::high_strain).fold(0.0, f64::max);
-    let as_asked = settings.kinematics != KinematicsChoice::Auto;
-    let finite = if as_asked {
-        settings.kinematics == KinematicsChoice::Finite
-    } else {
-        strain > SMALL_STRAIN
+    let (finite, as_asked) = match settings.kinematics {
+        KinematicsChoice::Auto if strain > SMALL_STRAIN => (true, false),
+        KinematicsChoice::Auto if settings.demands(Mechanism::Mullins) == Some(true) => {
+            (true, true)
+        }
+        KinematicsChoice::Auto => (false, false),
+        asked => (asked == KinematicsChoice::Finite, true),
     };
     let note = LawNote::KinematicsChosen { finite, as_asked, strain, limit: SMALL_STRAIN };
     (if finite { Kinematics::Finite } else { Kinematics::Small }, note)

@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::tape::Optimizer;
+use crate::material::Mechanism;
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -45,8 +46,8 @@ pub enum LawChoice {
     Auto,
     /// The trained networks, even where a linear law fits as well.
     Networks,
-    /// The best Prony series, or at finite strain the best classical hyper-viscoelastic law, written
-    /// into the networks. No networks are trained.
+    /// The best Prony series, or at finite strain the best classical hyper-viscoelastic law. No networks are
+    /// trained.
     Linear,
 }
 
@@ -135,6 +136,13 @@ pub struct Settings {
     /// Small or finite strain.
     #[serde(default = "KinematicsChoice::unstated")]
     pub kinematics: KinematicsChoice,
+    /// The mechanisms that the law has beside viscosity. `None` takes those that the data shows, an empty list
+    /// gives viscoelasticity alone, and any other list forces its mechanisms.
+    #[serde(default)]
+    pub mechanisms: Option<Vec<Mechanism>>,
+    /// The latest version of the model file that the law may need: 2 or 3.
+    #[serde(default = "Settings::unstated_model_version")]
+    pub model_version: u64,
     /// Fixes an elastic bulk modulus, in the first experiment's unit of stress.
     #[serde(default)]
     pub bulk_modulus: Option<f64>,
@@ -180,6 +188,13 @@ impl Settings {
     pub(crate) const REFERENCE_TEMPERATURE: RangeInclusive<f64> = -270.0..=3000.0;
     pub(crate) const SMOOTHING: RangeInclusive<f64> = 0.0..=10.0;
 
+    pub(crate) const MODEL_VERSIONS: RangeInclusive<u64> = 2..=3;
+
+    /// Stored runs that state no version were begun when 2 was the latest.
+    fn unstated_model_version() -> u64 {
+        2
+    }
+
     /// The defaults of a protocol.
     pub fn of(protocol: Protocol) -> Self {
         let (starts, width, evaluations) = match protocol {
@@ -190,6 +205,8 @@ impl Settings {
             protocol,
             law: LawChoice::Auto,
             kinematics: KinematicsChoice::Auto,
+            mechanisms: None,
+            model_version: *Self::MODEL_VERSIONS.end(),
             bulk_modulus: None,
             shift: ShiftChoice::Auto,
             reference_temperature: None,
@@ -207,6 +224,43 @@ impl Settings {
     /// The starts that are computed: none for a linear law.
     pub(crate) fn start_count(&self) -> usize {
         if self.law == LawChoice::Linear { 0 } else { self.starts }
+    }
+
+    /// Whether the law must have this mechanism or must not; `None` leaves it to the data.
+    pub(super) fn demands(&self, mechanism: Mechanism) -> Option<bool> {
+        let listed = self.mechanisms.as_ref().map(|list| list.contains(&mechanism));
+        listed.or((self.model_version < 3).then_some(false))
+    }
+
+    fn check_mechanisms(&self) -> Result<()> {
+        let refuse =
+            |cause: &str, remedy: &str| Err(Error::input(cause).at("mechanisms").remedy(remedy));
+        if !Self::MODEL_VERSIONS.contains(&self.model_version) {
+            return Err(Error::input("the value is out of range")
+                .at("model_version")
+                .remedy("give 2 or 3"));
+        }
+        if self.demands(Mechanism::Viscous) == Some(true) {
+            return refuse("viscosity is not among those to list", "set it with --branches");
+        }
+        if self.demands(Mechanism::Mullins) != Some(true) {
+            return Ok(());
+        }
+        if self.model_version < 3 {
+            refuse(
+                "version 2 holds no Mullins softening",
+                "leave out --model-version or --mechanisms",
+            )
+        } else if self.kinematics == KinematicsChoice::Small {
+            refuse(
+                "Mullins softening needs finite strain",
+                "leave out --kinematics small or --mechanisms",
+            )
+        } else if self.protocol == Protocol::Paper {
+            refuse("the paper's law does not soften", "leave out --protocol paper or --mechanisms")
+        } else {
+            Ok(())
+        }
     }
 
     /// The checks that need no data.
@@ -239,6 +293,7 @@ impl Settings {
         if self.reference_temperature.is_some_and(|at| !Self::REFERENCE_TEMPERATURE.contains(&at)) {
             return out_of_range("reference_temperature", "−270 to 3000, in °C".into());
         }
+        self.check_mechanisms()?;
         let branches = self.branches.or((self.protocol == Protocol::Paper).then_some(1));
         if let Some((count, most)) =
             branches.zip(self.max_branches).filter(|(count, most)| count > most)

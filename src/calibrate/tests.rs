@@ -283,8 +283,8 @@ fn slsqp_descends_from_a_badly_scaled_point() {
     let objective = published_loss(&data);
     let mut model = random_model(0, &[2], 1);
     // A nearly dead neuron with a huge input, as a first stage can leave it.
-    model.equilibrium.hidden[0].input[1][1] = 1e9;
-    model.equilibrium.output[1] = 1e-10;
+    model.spring_network_mut().unwrap().hidden[0].input[1][1] = 1e9;
+    model.spring_network_mut().unwrap().output[1] = 1e-10;
     let (sizes, budget) = (vec![1.0; model.parameters().len()], budget::Budget::new(&(), 100, 0.0));
     let descent = tape::Descent::run(Optimizer::Slsqp, &objective, model, &[], &sizes, budget);
     assert!(descent.loss < 0.1 * descent.losses[0], "{:?}", descent.losses);
@@ -402,7 +402,7 @@ fn a_law_that_cannot_be_solved_at_a_test_is_described_with_warnings() {
     let data = [coupon(&Law::from(&random_model(1, &[3], 1)), None)];
     let terms = data_terms(&data, Kinematics::Small).unwrap();
     let mut model = random_model(1, &[3], 1);
-    model.branches[0].dissipation.output[0] = f64::NAN;
+    model.networks_mut().nth(2).unwrap().output[0] = f64::NAN;
     let ending = crate::notice::LawNote::Converged { misfit: 0.0 };
     let findings = assess::describe(&terms, &mut model, None, ending);
     assert!(says(&findings, "The law is written without the report of this test's fit"));

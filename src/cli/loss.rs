@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::options::{self, Memory};
 use super::{console, progress};
+use crate::material::{Branch, Softening, SpringParts};
 use crate::run::loss::{Loss, Request};
 use crate::{Model, Result};
 
@@ -47,10 +48,29 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             "loss     {loss:e}\nforce    {force:e}\nfree     {free:e}\nseconds  {seconds:.4}\n"
         ));
     }
-    let Model { equilibrium, branches, .. } = gradient;
-    let branches =
-        branches.iter().map(|b| json!({"energy": b.energy, "dissipation": b.dissipation}));
-    let gradient = json!({"equilibrium": equilibrium, "branches": branches.collect::<Vec<_>>()});
+    let gradient = laid_out(&gradient);
     let result = json!({"loss": loss, "force": force, "free": free, "gradient": gradient, "seconds": seconds});
     console::print(format!("{result:#}\n"))
+}
+
+/// The derivatives under the keys that the model file gives their parameters.
+fn laid_out(gradient: &Model) -> Value {
+    let branches = gradient.branches.iter().map(|branch| match branch {
+        Branch::Linear(_) => json!(branch),
+        Branch::Networks(own) => json!({"energy": own.energy, "dissipation": own.dissipation}),
+    });
+    let mut parts =
+        json!({"equilibrium": gradient.equilibrium, "branches": Vec::from_iter(branches)});
+    let SpringParts { ogden, softening, .. } = &gradient.spring_parts;
+    if !ogden.is_empty() {
+        parts["ogden"] = json!(ogden);
+    }
+    if let Some(softening) = softening {
+        parts["softening"] = json!(softening);
+        // The parameter is r − 1, to which a file adds the one.
+        if let Softening::OgdenRoxburgh(_) = softening {
+            parts["softening"]["ogden_roxburgh"]["r"] = json!(softening.parameters()[0]);
+        }
+    }
+    parts
 }

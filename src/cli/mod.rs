@@ -11,6 +11,7 @@ mod inspect;
 mod loss;
 pub(crate) mod options;
 mod plot;
+mod precondition;
 pub(crate) mod predict;
 mod progress;
 mod reproduce;
@@ -62,6 +63,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Compute a law's response to a history, or its creep or relaxation
     Predict(predict::Arguments),
+    /// Give the law of a softening rubber after it has been stretched once
+    Precondition(precondition::Arguments),
     /// Write a law as source code or material cards for a finite element program
     Export(export::Arguments),
     /// Evaluate the paper's loss and its gradient for a model
@@ -124,6 +127,7 @@ fn run(command: Command) -> Result<()> {
         Command::Init(arguments) => init::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
+        Command::Precondition(arguments) => precondition::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Train(arguments) => train::run(arguments),
         Command::Validate(arguments) => validate::run(arguments),

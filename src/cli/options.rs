@@ -123,9 +123,7 @@ impl ValueEnum for LawChoice {
         Some(PossibleValue::new(self.name()).help(match self {
             Self::Auto => "The networks if they fit clearly better, and else the linear law",
             Self::Networks => "The trained networks, even where a linear law fits as well",
-            Self::Linear => {
-                "The best Prony series, or its finite-strain form, written into the networks"
-            }
+            Self::Linear => "The best Prony series, or its finite-strain form",
         }))
     }
 }

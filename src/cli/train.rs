@@ -9,8 +9,8 @@ use crate::run::load::Input;
 use crate::run::train::{MODEL, Outcome, PAPER_EXAMPLE, Request, interrupted};
 use crate::run::{Cancellation, Observer};
 use crate::{
-    Experiment, Findings, KinematicsChoice, LawChoice, Model, Optimizer, Protocol, Result,
-    Settings, ShiftChoice,
+    Experiment, Findings, KinematicsChoice, LawChoice, Mechanism, Model, Optimizer, Protocol,
+    Result, Settings, ShiftChoice,
 };
 
 #[derive(clap::Args)]
@@ -19,6 +19,7 @@ use crate::{
   viscogap train --example nonlinear               a material that only the networks fit
   viscogap train experiment.toml --out runs/pom
   viscogap train rubber.toml --bulk-modulus 2000
+  viscogap train cycles.toml --mechanisms mullins
   viscogap train slow.toml fast.toml --branches 3
   viscogap train dma.toml --shift wlf --reference-temperature 20 --max-branches 12
   viscogap train --out runs/pom --resume           after an interruption
@@ -39,6 +40,13 @@ pub(crate) struct Arguments {
     /// Small or finite strain [default: auto]
     #[arg(long, value_enum, value_name = "NAME")]
     kinematics: Option<KinematicsChoice>,
+    /// What the law has beside viscosity: auto takes what the data shows, none gives viscoelasticity
+    /// alone, and mullins forces softening [default: auto]
+    #[arg(long, value_name = "auto|none|LIST", value_parser = mechanisms)]
+    mechanisms: Option<MechanismChoice>,
+    /// With 2, search only among the laws that version 2 of the model file holds [default: 3]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(Settings::MODEL_VERSIONS))]
+    model_version: Option<u64>,
     /// Fix an elastic bulk modulus, in the first experiment's unit of stress [default: fitted, or
     /// assumed for an incompressible material]
     #[arg(long, value_name = "K", value_parser = options::modulus, allow_negative_numbers = true)]
@@ -104,6 +112,24 @@ enum Example {
     Curves,
 }
 
+/// As [`Settings::mechanisms`]. A bare option of a list would make clap take several values.
+#[derive(Clone)]
+struct MechanismChoice(Option<Vec<Mechanism>>);
+
+fn mechanisms(text: &str) -> std::result::Result<MechanismChoice, &'static str> {
+    let named = |name: &str| match name.trim() {
+        "mullins" => Ok(Mechanism::Mullins),
+        "yield" => Err("the law cannot yield yet; give auto, none or mullins"),
+        _ => Err("give auto, none or mullins"),
+    };
+    Ok(MechanismChoice(match text.to_lowercase().as_str() {
+        "auto" => None,
+        // Python's empty list comes as an empty text.
+        "none" | "" => Some(Vec::new()),
+        list => Some(list.split(',').map(named).collect::<std::result::Result<_, _>>()?),
+    }))
+}
+
 fn optimizer(name: &str) -> std::result::Result<Optimizer, &'static str> {
     match name.to_lowercase().replace('-', "").as_str() {
         "slsqp" => Ok(Optimizer::Slsqp),
@@ -122,6 +148,8 @@ impl Arguments {
             protocol: self.protocol.unwrap_or(base.protocol),
             law: self.law.unwrap_or(base.law),
             kinematics: self.kinematics.unwrap_or(base.kinematics),
+            mechanisms: self.mechanisms.clone().map_or(base.mechanisms, |choice| choice.0),
+            model_version: self.model_version.unwrap_or(base.model_version),
             bulk_modulus: self.bulk_modulus.or(base.bulk_modulus),
             shift: self.shift.unwrap_or(base.shift),
             reference_temperature: self.reference_temperature.or(base.reference_temperature),

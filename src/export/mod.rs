@@ -12,7 +12,7 @@ mod units;
 mod weights;
 
 use crate::formats::temperature::TemperatureUnit;
-use crate::material::{CalibratedRange, Model};
+use crate::material::{CalibratedRange, Model, Softening};
 use crate::notice::{LawNote, Notice};
 use crate::{Error, Result};
 
@@ -55,6 +55,7 @@ struct ExportedLaw {
 /// The files, and what the user should know of them. There is at least one model.
 pub(crate) fn export(models: Vec<Model>, request: &Request) -> Result<(Files, Vec<Notice>)> {
     names::check(request, models.len())?;
+    models.iter().try_for_each(|model| check_parts(model, request.format))?;
     let law = |(index, model)| ExportedLaw::new(model, request, request.names.get(index).cloned());
     let laws: Vec<_> = models.into_iter().enumerate().map(law).collect::<Result<_>>()?;
     if let Some(other) = laws.iter().find(|law| law.model.units != laws[0].model.units) {
@@ -79,6 +80,23 @@ pub(crate) fn export(models: Vec<Model>, request: &Request) -> Result<(Files, Ve
         Format::Weights => weights::files(&laws[0])?,
     };
     Ok((files, notices))
+}
+
+/// Refuses a law with a part that the format cannot hold, since the export would be another material.
+fn check_parts(model: &Model, format: Format) -> Result<()> {
+    let unserved = match format {
+        // A card is fitted to the law's response, whatever its springs are.
+        Format::Prony => {
+            Vec::from_iter(model.spring_parts.softening.as_ref().map(|_| Softening::NAME))
+        }
+        _ => model.parts_beyond_networks(),
+    };
+    if unserved.is_empty() {
+        return Ok(());
+    }
+    Err(Error::input(format!("the law has {}, which this format cannot hold", unserved.join(" and ")))
+        .at("--format")
+        .remedy("train with --model-version 2 for a law that every format holds, and compare its fit with this one's"))
 }
 
 impl ExportedLaw {
@@ -145,7 +163,7 @@ impl ExportedLaw {
 
 /// The tangent is symmetric unless a viscosity depends on the total strain.
 fn is_symmetric(model: &Model) -> bool {
-    let layers = model.branches.iter().flat_map(|branch| &branch.dissipation.hidden);
+    let layers = model.network_branches().flat_map(|branch| &branch.dissipation.hidden);
     layers.flat_map(|layer| &layer.input).all(|row| row[3..].iter().all(|&weight| weight == 0.0))
 }
 

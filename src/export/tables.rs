@@ -28,8 +28,8 @@ pub(super) struct Tables {
 impl Tables {
     pub fn new(model: &Model) -> Self {
         let mut tables = Self { first: vec![0], rates: vec![0.0], ..Self::default() };
-        tables.add(&model.equilibrium);
-        for branch in &model.branches {
+        model.spring_network().into_iter().for_each(|network| tables.add(network));
+        for branch in model.network_branches() {
             tables.add(&branch.dissipation);
             tables.add(&branch.energy);
             tables.rates.push(1.0 / branch.time_scale);

@@ -17,8 +17,10 @@ pub(super) fn files(law: &ExportedLaw) -> Result<Files> {
         scalar("strain_scale", model.strain_scale),
         scalar("stress_scale", model.stress_scale),
     ];
-    add_network(&mut tensors, "equilibrium", &model.equilibrium);
-    for (index, branch) in model.branches.iter().enumerate() {
+    if let Some(network) = model.spring_network() {
+        add_network(&mut tensors, "equilibrium", network);
+    }
+    for (index, branch) in model.network_branches().enumerate() {
         tensors.push(scalar(&format!("branches.{index}.time_scale"), branch.time_scale));
         add_network(&mut tensors, &format!("branches.{index}.energy"), &branch.energy);
         add_network(&mut tensors, &format!("branches.{index}.dissipation"), &branch.dissipation);

@@ -10,7 +10,7 @@ use rand_distr::StandardNormal;
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{
     Classical, CurveMode, Diverged, Hyperelastic, Law, Prony, PronyBranch, Shift, ShiftForm,
-    SweepMode, shift_factor,
+    SpringParts, SweepMode, shift_factor,
 };
 use crate::math::InstructionSet;
 
@@ -78,6 +78,7 @@ impl Elastomer {
                 range: [-30.0, 60.0],
                 form: ShiftForm::Wlf { c1: 7.0, c2: 130.0 },
             }),
+            spring_parts: SpringParts::default(),
         };
         Self { law: Law::from(&classical), random: noise_seed.map(ChaCha8Rng::seed_from_u64) }
     }

@@ -41,13 +41,23 @@ impl Solver<'_> {
         Field::new("displacement", VECTOR, vectors.collect())
     }
 
-    /// The stress, then each branch's viscous strain.
+    /// The stress, then all that the material's state holds.
     fn material_fields(&self) -> Vec<Field> {
-        let viscous = (0..self.branches).map(|branch| {
-            let means = self.assembly.element_means(|point| self.viscous_strain(point, branch));
-            Field::new(&format!("viscous_strain_{}", branch + 1), SOLID, means)
+        let (material, assembly) = (&self.material, &self.assembly);
+        let strains = material.layout.strains.iter().enumerate().map(|(index, name)| {
+            Field::new(
+                name,
+                SOLID,
+                assembly.element_means(|point| self.viscous_strain(point, index)),
+            )
         });
-        std::iter::once(Field::new("stress", PLANE, self.stresses())).chain(viscous).collect()
+        let histories = material.layout.histories.iter().enumerate().map(|(index, name)| {
+            Field::new(name, &[], assembly.element_means(|point| [material.history(point, index)]))
+        });
+        std::iter::once(Field::new("stress", PLANE, self.stresses()))
+            .chain(strains)
+            .chain(histories)
+            .collect()
     }
 }
 

@@ -21,7 +21,7 @@ impl Material {
     /// The same material in units in which stresses and times are larger by these factors.
     pub fn rescaled(mut self, stress: f64, time: f64) -> Self {
         match &mut self {
-            Self::Classical(classical) => classical.prony.rescale(stress, time),
+            Self::Classical(classical) => classical.rescale(stress, time),
             Self::Network(model) => model.rescale(stress, time),
         }
         self

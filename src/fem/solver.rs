@@ -20,7 +20,7 @@ const SHORTEST_SHARE: f64 = 1.0 / 1024.0;
 pub(crate) struct Solver<'a> {
     problem: &'a Problem,
     pub assembly: Assembly<'a>,
-    material: PlanePoints,
+    pub(super) material: PlanePoints,
     pub branches: usize,
     tangent: TangentSolver,
     steps_done: usize,

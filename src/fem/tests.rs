@@ -92,7 +92,7 @@ fn patch_test_with_a_linear_motion_of_the_outline() {
         for element in ELEMENTS {
             let problem = driven(outline, (element, 1.2), motion);
             let solver = solve(&problem, &law);
-            let (mut point, mut state) = (law.point(), vec![0.0; 4 * law.branches()]);
+            let (mut point, mut state) = (law.point(), vec![0.0; law.layout().size(4)]);
             let [.., expected] = [(0.0, 0.0), (0.3, 0.3), (0.4, 0.1)]
                 .map(|(time, dt)| point.plane_stress(strain(time), dt, &mut state).unwrap().stress);
             // Ten times the solver's tolerance, since errors in force add up over the nodes.
@@ -113,7 +113,7 @@ fn patch_test_at_large_stretch_and_rotation() {
     let outline = "outline = [[0, 0], [9, -1], [11, 6], [5, 4], [1, 8]]";
     let hyperelastic = Some(Hyperelastic { second_share: 0.2, stiffening: 0.1 });
     let prony = Prony { bulk: 50.0, shear: 3.0, branches: Vec::new() };
-    let law = Law::from(&Classical { prony, hyperelastic, shift: None });
+    let law = Law::from(&Classical { hyperelastic, ..prony.into() });
     let expected = law.point().finite_plane_stress(gradient(0.4), 0.0, &mut []).unwrap();
     for element in ELEMENTS {
         let problem = driven(outline, (element, 1.2), motion);

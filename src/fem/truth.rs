@@ -23,8 +23,8 @@ impl Recipe {
         let points: Vec<_> = (0..count).step_by(count.div_ceil(POINTS)).collect();
         let mut histories = vec![Vec::new(); points.len()];
         // Stresses come from a run of their own, since the solver may cut a step in two.
-        let (mut material, mut states) =
-            (law.point(), vec![vec![0.0; 4 * law.branches()]; points.len()]);
+        let mut material = law.point();
+        let mut states = vec![material.plane_stress_state(); points.len()];
         let mut before = 0.0;
         for &time in &problem.times {
             solver.advance()?;

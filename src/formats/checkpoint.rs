@@ -14,7 +14,7 @@ use crate::{Error, Result};
 pub(crate) const SETTINGS: &str = "settings.json";
 pub(crate) const STARTS: &str = "starts";
 const SETTINGS_FORMAT: Format = Format { name: "viscogap-settings", version: 1 };
-const START_FORMAT: Format = Format { name: "viscogap-start", version: 2 };
+const START_FORMAT: Format = Format { name: "viscogap-start", version: 3 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {

@@ -8,7 +8,7 @@ use super::versioned_toml::quoted;
 use super::{atomic, csv};
 use crate::experiment::FieldTest;
 use crate::fem::{Material, Truth};
-use crate::material::{Classical, Hyperelastic, PlaneState};
+use crate::material::{Classical, ClassicalSpring, Hyperelastic, OgdenTerm, PlaneState, Softening};
 use crate::units::Units;
 use crate::{Error, Result};
 
@@ -135,13 +135,23 @@ pub(crate) fn write_truth(
             model.save(folder.join(TRUE_MODEL))?;
             text += &format!("model = \"{TRUE_MODEL}\"\n");
         }
-        Material::Classical(Classical { prony, hyperelastic, .. }) => {
+        Material::Classical(classical @ Classical { prony, hyperelastic, spring_parts, .. }) => {
             if let Some(Hyperelastic { second_share, stiffening }) = hyperelastic {
                 text += &format!(
                     "kinematics = \"finite\"\nsecond_share = {second_share:?}\nstiffening = {stiffening:?}\n"
                 );
             }
-            text += &format!("bulk = {:?}\nshear = {:?}\n", prony.bulk, prony.shear);
+            let ClassicalSpring { bulk, shear, .. } = ClassicalSpring::of(classical);
+            text += &format!("bulk = {bulk:?}\nshear = {shear:?}\n");
+            for OgdenTerm { modulus, exponent } in &spring_parts.ogden {
+                text += &format!(
+                    "\n[[material.ogden]]\nmodulus = {modulus:?}\nexponent = {exponent:?}\n"
+                );
+            }
+            if let Some(Softening::OgdenRoxburgh(own)) = &spring_parts.softening {
+                let (r, m, beta) = (own.r(), own.m, own.beta);
+                text += &format!("\n[material.mullins]\nr = {r:?}\nm = {m:?}\nbeta = {beta:?}\n");
+            }
             for branch in &prony.branches {
                 text += "\n[[material.branch]]\n";
                 let bulk = ("bulk", branch.bulk, branch.bulk_time);

@@ -1,24 +1,24 @@
 //! The gradient of a function `L` of the stress history, by one sweep from the last step to the first.
 //!
-//! A step solves `r = ε − e − q* − Δt ∂Φ*/∂A = 0` in each branch, and `σ₃₃ = 0`. With
-//! `H = ∂²Ψ/∂e²`, `D = ∂²Φ*/∂A²` and `J = I + Δt D H`, and with `σ̄` and `q̄` for `∂L/∂σ` and
-//! `∂L/∂q`, its adjoint is
+//! With `z` and `δh` as in `sensitivity.rs`, and a bar for the derivative of `L` with respect to a quantity,
+//! each part is given the seed `(σ̄, z̄, h̄)`. Its linearised step, transposed, returns
 //!
 //! ```text
-//! λ = J⁻ᵀ (q̄ − H σ̄)                             which is q̄* for the step before
-//! ∂L/∂θ += σ̄ · ∂σ_eq/∂θ + Σ (σ̄ + Δt D λ) · ∂A/∂θ + Δt λ · ∂²Φ*/∂A∂θ
+//! z̄* = convectionᵀ (seed · change(trial))       h̄* = seed · change(history)       θ̄ += seed · change(θ)
 //! ```
 //!
-//! where `σ̄₃₃` is the multiplier of `σ₃₃ = 0`.
+//! for the step before. `σ̄₃₃` is the multiplier of `σ₃₃ = 0`.
 
 use rayon::prelude::*;
 
 use super::batch::{BatchJob, gather};
 use super::history::{HistoryIntegrator, unknowns};
+use super::in_plane::InPlane;
 use super::kinematics::StepKinematics;
-use super::step::{BranchStep, THICKNESS};
+use super::part::{Change, Part, Scratch};
+use super::step::THICKNESS;
 use super::{Batch, Diverged, Law, SolvedStates};
-use crate::math::{Matrix, Principal, Real, Tensor};
+use crate::math::{Matrix, Real, Tensor};
 
 impl Batch {
     /// Carries `∂L/∂σ`, laid out like the stress, back to the law's parameters.
@@ -37,54 +37,56 @@ impl Batch {
     }
 }
 
-impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
-    /// Turns `q̄*` of the step after the restored one into its own, and adds its part of `∂L/∂θ` to
-    /// `sums`.
+/// `z̄` and `h̄` of one part.
+type Seed<T> = (Tensor<T, 4>, T);
+
+impl<T: Real, K: StepKinematics> InPlane<T, K> {
+    /// Takes the `seeds` from the step after the restored one to the step before it, and adds the restored
+    /// step's part of `θ̄` to `sums`.
     #[inline(always)]
     fn pull_back(
         &mut self,
         mut stress: Tensor<T, 4>,
-        viscous: &mut [Tensor<T, 4>],
-        sums: &mut [T],
+        seeds: &mut [Seed<T>],
+        mut sums: &mut [T],
+        scratch: &mut Scratch<T, 3>,
     ) {
-        let step = &mut self.step;
-        for ((branch, history), viscous) in
-            step.branches.iter().zip(&self.branches).zip(&mut *viscous)
+        let Self { step, states, configurations: [later, now], .. } = self;
+        // σ̄₃₃ = −(∂L/∂ε₃₃) / (∂σ₃₃/∂ε₃₃), both with the parts following ε₃₃.
+        let mut through_thickness = T::zero();
+        for ((part, state), (elastic, history)) in step.parts.iter().zip(&*states).zip(&mut *seeds)
         {
-            let path = [&self.configuration, &self.last_configuration];
-            let elastic = Principal { axes: history.axes, values: branch.elastic };
-            if let Some(convection) = K::convection(path, &elastic) {
-                *viscous = convection.apply_transposed(viscous);
+            let (axes, change) = (&state.trial.axes, part.thickness_change());
+            through_thickness += axes.normal(&stress).dot(&change.stress);
+            if part.flow().is_some() {
+                if let Some(convection) = K::convection([now, later], &state.elastic) {
+                    *elastic = convection.apply_transposed(elastic);
+                }
+                through_thickness += axes.normal(elastic).dot(&change.elastic) - elastic[THICKNESS];
             }
-        }
-        // σ̄₃₃ = −(∂L/∂ε₃₃) / (∂σ₃₃/∂ε₃₃), both with the branches following ε₃₃.
-        let mut through_thickness =
-            self.axes.normal(&stress).dot(&step.equilibrium.hessian.0[THICKNESS]);
-        for ((branch, history), viscous) in step.branches.iter().zip(&self.branches).zip(&*viscous)
-        {
-            let of_elastic = branch.energy.hessian.apply(&history.axes.normal(&stress))
-                - history.axes.normal(viscous);
-            through_thickness += viscous[THICKNESS] + of_elastic.dot(&branch.thickness_response);
+            if part.history().is_some() {
+                through_thickness += *history * change.history;
+            }
         }
         stress[THICKNESS] = T::zero() - through_thickness * step.thickness_compliance;
 
-        let mut remaining = step.equilibrium.pull_back::<3>(&self.axes.normal(&stress), sums);
-        for ((branch, history), viscous) in
-            step.branches.iter_mut().zip(&self.branches).zip(viscous)
-        {
-            let [spring, shear_jacobian] = branch.in_shear([0, 1]);
-            let BranchStep { energy, dissipation, interval, jacobian, .. } = branch;
-            let (axes, normal_stress) = (&history.axes, history.axes.normal(&stress));
-            let normal = jacobian
-                .solve_transposed(axes.normal(viscous) - energy.hessian.apply(&normal_stress));
-            let shear =
-                spring.mul_sub_from(axes.shear(&stress), axes.shear(viscous)) / shear_jacobian;
-            *viscous = axes.sheared(axes.tensor(&normal), shear);
-
-            let rate = normal.times(*interval);
-            let force = normal_stress + dissipation.hessian.apply(&rate);
-            remaining = energy.pull_back::<3>(&force, remaining);
-            remaining = dissipation.pull_back::<6>(&rate, remaining);
+        for ((part, state), (elastic, history)) in step.parts.iter_mut().zip(&*states).zip(seeds) {
+            let (axes, own);
+            (axes, (own, sums)) = (&state.trial.axes, sums.split_at_mut(part.parameter_count()));
+            let seed = Change {
+                stress: axes.normal(&stress),
+                elastic: axes.normal(elastic),
+                history: *history,
+            };
+            let normal = part.pull_back(&seed, own, scratch);
+            if part.flow().is_some() {
+                let [stiffness, jacobian] = part.in_shear(&step.total, [0, 1]);
+                let shear = stiffness.mul_add(axes.shear(&stress), axes.shear(elastic)) / jacobian;
+                *elastic = axes.sheared(axes.tensor(&normal), shear);
+            }
+            if part.history().is_some() {
+                *history = seed.dot(&part.history_change());
+            }
         }
     }
 }
@@ -115,6 +117,7 @@ impl BatchJob for Backward<'_> {
                 let mut frames = vec![K::zero(); schedule.frames()];
                 let mut seed = frames.clone();
                 let mut sums = vec![T::zero(); law.parameters().len()];
+                let mut scratch = Scratch::new(sums.len());
                 for (rows, seed_rows) in self.rows.chunks(block).zip(self.seed.chunks(block)) {
                     gather::<T, K>(rows, &inward, &mut frames);
                     let states = match stored.next() {
@@ -131,18 +134,20 @@ impl BatchJob for Backward<'_> {
                         }
                     };
                     gather::<T, K>(seed_rows, &outward, &mut seed);
-                    let mut viscous = vec![Tensor::zero(); law.branches()];
+                    let mut seeds =
+                        vec![(Tensor::zero(), T::zero()); integrator.point.states.len()];
                     for (scheduled, state) in
                         schedule.steps.iter().zip(states.chunks_exact(state_length)).rev()
                     {
                         integrator.restore(scheduled, &frames, state);
                         let stress = match scheduled.frame {
-                            Some(frame) => {
-                                K::stress_transposed(&integrator.configuration, &seed[frame])
-                            }
+                            Some(frame) => K::stress_transposed(
+                                &integrator.point.configurations[1],
+                                &seed[frame],
+                            ),
                             None => Tensor::zero(),
                         };
-                        integrator.pull_back(stress, &mut viscous, &mut sums);
+                        integrator.point.pull_back(stress, &mut seeds, &mut sums, &mut scratch);
                     }
                 }
                 Ok(sums.iter().map(|sum| sum.lanes().iter().sum()).collect())

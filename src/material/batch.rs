@@ -23,7 +23,7 @@ pub(crate) struct Batch {
     pub state: PlaneState,
 }
 
-/// `ε₃₃` and the viscous strains after each step, kept for the adjoint. Chunks beyond the memory
+/// The unknowns of each step, kept for the adjoint. Chunks beyond the memory
 /// budget hold nothing and are solved again.
 #[derive(Debug)]
 pub(crate) struct SolvedStates {

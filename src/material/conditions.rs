@@ -1,5 +1,7 @@
 //! The temperature and the slowest rate of a law's tests, where its shift and its range do not tell them.
 
+use serde::{Deserialize, Serialize};
+
 use super::Model;
 #[cfg(feature = "train")]
 use crate::math::statistics::range;
@@ -19,11 +21,14 @@ const ROOM: std::ops::RangeInclusive<f64> = 18.0..=28.0;
 const OPENING: &str = " [all tests: ";
 
 /// What a law's tests were like, beside its calibrated range.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Conditions {
     /// In °C, the coldest and the warmest test of a law without a shift, if any test states a temperature.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub temperature: Option<[f64; 2]>,
     /// The least mean strain rate of a test, if that is below the one which the calibrated range implies.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub slowest_rate: Option<f64>,
 }
 

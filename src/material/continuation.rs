@@ -13,7 +13,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
     /// Solves for stress and tangent from the present unknowns, or else by continuation.
     #[inline(always)]
     pub fn solve_or_continue(&mut self, tolerance: f64) -> Result<(), Diverged> {
-        let target = self.strain;
+        let target = self.total.strain;
         if self.solve(tolerance, Need::Tangent).is_ok() {
             return Ok(());
         }
@@ -32,25 +32,25 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
         T::vectorized(
             #[inline(always)]
             || {
-                let previous: Vec<_> = self.branches.iter().map(|branch| branch.previous).collect();
+                let previous: Vec<_> = self.flows().map(|flow| flow.previous).collect();
                 let (mut elastic, mut thickness) =
                     (vec![Tensor::zero(); previous.len()], T::zero());
                 let (mut reached, mut stride) = (0.0, 0.25_f64);
                 for _ in 0..MAX_ATTEMPTS {
                     let goal = (reached + stride).min(1.0);
-                    self.strain = strain.times(T::splat(goal));
+                    self.total.strain = strain.times(T::splat(goal));
                     if self.is_plane_stress {
-                        self.strain[THICKNESS] = thickness;
+                        self.total.strain[THICKNESS] = thickness;
                     }
-                    for (b, branch) in self.branches.iter_mut().enumerate() {
-                        branch.previous = previous[b].times(T::splat(goal));
-                        branch.elastic = elastic[b];
+                    for (index, flow) in self.flows().enumerate() {
+                        flow.previous = previous[index].times(T::splat(goal));
+                        flow.elastic = elastic[index];
                     }
                     match self.solve(tolerance, Need::Tangent) {
                         Ok(()) if goal == 1.0 => return Ok(()),
                         Ok(()) => {
-                            elastic = self.branches.iter().map(|branch| branch.elastic).collect();
-                            thickness = self.strain[THICKNESS];
+                            elastic = self.flows().map(|flow| flow.elastic).collect();
+                            thickness = self.total.strain[THICKNESS];
                             (reached, stride) = (goal, 2.0 * stride);
                         }
                         Err(_) if stride < LEAST_STRIDE => break,

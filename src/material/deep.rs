@@ -13,21 +13,21 @@ pub(super) struct Deep<T> {
 }
 
 /// All neurons in one list, layer after layer, with the places of their parameters.
-struct Wiring {
-    parameters: Vec<f64>,
+pub(super) struct Wiring {
+    pub parameters: Vec<f64>,
     inputs: usize,
-    neurons: Vec<Places>,
-    last_layer: Range<usize>,
-    output: usize,
-    skip: usize,
+    pub neurons: Vec<Places>,
+    pub last_layer: Range<usize>,
+    pub output: usize,
+    pub skip: usize,
 }
 
-struct Places {
-    input: usize,
-    bias: usize,
-    previous: usize,
+pub(super) struct Places {
+    pub input: usize,
+    pub bias: usize,
+    pub previous: usize,
     /// The neurons of the layer before.
-    sources: Range<usize>,
+    pub sources: Range<usize>,
 }
 
 struct Pass<T> {
@@ -121,7 +121,7 @@ impl<T: Real> Deep<T> {
 }
 
 impl Wiring {
-    fn new(network: &Network) -> Self {
+    pub fn new(network: &Network) -> Self {
         let inputs = network.inputs();
         let (mut neurons, mut sources, mut start) = (Vec::new(), 0..0, 0);
         for layer in &network.hidden {

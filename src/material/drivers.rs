@@ -33,9 +33,9 @@ pub(crate) struct Sample {
 }
 
 /// A point that starts at rest. Its loads are either all [`Load::Solid`], or none of them.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Driver {
-    branches: usize,
+    /// Empty until the first load has told which components it needs.
     state: Vec<f64>,
     strain: [f64; 6],
     /// The largest strain so far, which bounds the viscous strains too.
@@ -50,17 +50,15 @@ struct Trial {
 }
 
 impl Driver {
-    pub fn new(branches: usize) -> Self {
-        Self { branches, state: Vec::new(), strain: [0.0; 6], reach: 0.0 }
-    }
-
     pub fn strain(&self) -> [f64; 6] {
         self.strain
     }
 
     pub fn advance(&mut self, point: &mut MaterialPoint, load: Load, dt: f64) -> Result<Sample> {
-        let components = if matches!(load, Load::Solid(_)) { 6 } else { 4 };
-        self.state.resize(components * self.branches, 0.0);
+        if self.state.is_empty() {
+            let is_solid = matches!(load, Load::Solid(_));
+            self.state = if is_solid { point.solid_state() } else { point.plane_stress_state() };
+        }
         let trial = match load {
             Load::Solid(strain) => {
                 let stress = point.solid(strain, dt, &mut self.state)?.stress;
@@ -187,7 +185,7 @@ mod tests {
 
     /// The samples after a sudden load and after each of 20 steps of 0.1.
     fn hold(load: Load) -> impl Iterator<Item = (i32, Sample)> {
-        let (mut point, mut driver) = (standard_solid().point(), Driver::new(1));
+        let (mut point, mut driver) = (standard_solid().point(), Driver::default());
         (0..=20).map(move |n| (n, driver.advance(&mut point, load, n.min(1) as f64 * 0.1).unwrap()))
     }
 

@@ -10,7 +10,8 @@ use faer::c64;
 
 use super::finite_strain::FiniteStrain;
 use super::kinematics::{SmallStrain, StepKinematics};
-use super::law::{LOCKED, is_dashpot};
+use super::law::LOCKED;
+use super::part::MaxwellLaw;
 use super::potential::{Definition, Potential};
 use super::{Kinematics, Law, Prony, PronyBranch};
 use crate::math::Tensor;
@@ -72,7 +73,9 @@ pub(crate) struct Linearisation {
     prony: Prony,
     /// Turns a potential's moduli into those of the law.
     modulus: f64,
-    potentials: Vec<AtRest>,
+    spring: AtRest,
+    /// The energy and the dissipation potential of each branch.
+    branches: Vec<[AtRest; 2]>,
 }
 
 /// `[a, b]` of `Potential::moduli_at_rest`, and their derivatives with respect to each parameter.
@@ -102,21 +105,23 @@ impl AtRest {
 }
 
 impl Linearisation {
+    /// The slopes are those of a virgin material, as every law in training is.
     pub fn new(law: &Law) -> Self {
-        let at_rest =
-            |(index, definition): (usize, &Definition)| match (is_dashpot(index), law.kinematics) {
-                (true, _) => AtRest::new::<SmallStrain, 6>(definition, law.strain_scale),
-                (_, Kinematics::Small) => {
-                    AtRest::new::<SmallStrain, 3>(definition, law.strain_scale)
-                }
-                (_, Kinematics::Finite) => {
-                    AtRest::new::<FiniteStrain, 3>(definition, law.strain_scale)
-                }
-            };
+        let (scale, modulus) = (law.strain_scale, law.scales().modulus());
+        let of_energy = |energy: &Definition| match law.kinematics {
+            Kinematics::Small => AtRest::new::<SmallStrain, 3>(energy, scale),
+            Kinematics::Finite => AtRest::new::<FiniteStrain, 3>(energy, scale),
+        };
+        let branch = |MaxwellLaw { energy, dissipation, .. }: &MaxwellLaw| {
+            [of_energy(energy), AtRest::new::<SmallStrain, 6>(dissipation, scale)]
+        };
+        let mut spring = of_energy(&law.spring.energy);
+        spring.slopes.extend(law.spring.parts.shear_slopes().map(|slope| [0.0, slope / modulus]));
         Self {
             prony: law.small_strain(),
-            modulus: law.stress_scale / law.strain_scale,
-            potentials: law.potentials.iter().enumerate().map(at_rest).collect(),
+            modulus,
+            spring,
+            branches: law.branches.iter().map(branch).collect(),
         }
     }
 
@@ -128,8 +133,8 @@ impl Linearisation {
         let mut add = |potential: &AtRest, [of_a, of_b]: [c64; 2]| {
             slopes.extend(potential.slopes.iter().map(|[a, b]| of_a * a + of_b * b));
         };
-        add(&self.potentials[0], weights.map(|weight| weight * self.modulus));
-        for (branch, pair) in self.prony.branches.iter().zip(self.potentials[1..].chunks(2)) {
+        add(&self.spring, weights.map(|weight| weight * self.modulus));
+        for (branch, pair) in self.prony.branches.iter().zip(&self.branches) {
             let [mut of_spring, mut of_dashpot] = [[c64::from(0.0); 2]; 2];
             for (k, [modulus, time]) in branch.parts().into_iter().enumerate() {
                 let [kept, lost] = maxwell(s, time);

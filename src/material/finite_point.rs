@@ -11,7 +11,9 @@ use std::array::from_fn;
 
 use super::Law;
 use super::finite_strain::FiniteStrain;
-use super::point::{Scales, TOLERANCE};
+use super::law::Scales;
+use super::part::Part;
+use super::point::TOLERANCE;
 use super::step::{Step, THICKNESS};
 use crate::math::{Matrix3, Tensor, logarithmic_mean};
 use crate::{Error, Result};
@@ -54,8 +56,10 @@ pub(crate) fn check_gradient(gradient: &Matrix3) -> Result<()> {
 pub(super) struct FinitePoint {
     scales: Scales,
     pub step: Step<f64, 3, FiniteStrain>,
-    /// `F Fᵀ`, then `b*` of each branch.
-    parts: Vec<Part>,
+    /// `F Fᵀ`
+    total: CauchyGreen,
+    /// For each part, `b*` if it flows, and else `F Fᵀ`.
+    trials: Vec<CauchyGreen>,
     /// `F` of the latest step, and its inverse.
     pub gradient: Matrix3,
     inverse: Matrix3,
@@ -66,7 +70,7 @@ pub(super) struct FinitePoint {
 
 /// A left Cauchy-Green tensor `b`, and the stress that shares its axes.
 #[derive(Clone, Copy, Default)]
-struct Part {
+struct CauchyGreen {
     axes: Matrix3,
     /// The principal values of `b`, and of `½ ln b`.
     squares: [f64; 3],
@@ -75,7 +79,7 @@ struct Part {
     shear_stiffness: [f64; 3],
 }
 
-impl Part {
+impl CauchyGreen {
     /// From `b − I`.
     fn new(excess: &Matrix3) -> Self {
         let (values, axes) = excess.eigen();
@@ -111,10 +115,12 @@ impl Part {
 
 impl FinitePoint {
     pub fn new(law: &Law) -> Self {
+        let step = Step::new(law);
         Self {
             scales: law.scales(),
-            step: Step::new(law),
-            parts: vec![Part::default(); 1 + law.branches()],
+            total: CauchyGreen::default(),
+            trials: vec![CauchyGreen::default(); step.parts.len()],
+            step,
             gradient: Matrix3::IDENTITY,
             inverse: Matrix3::IDENTITY,
             kirchhoff: Matrix3::default(),
@@ -122,7 +128,7 @@ impl FinitePoint {
         }
     }
 
-    /// Takes a step, and advances `state`: four components for each branch in plane stress, else six.
+    /// Takes a step, and advances `state`, whose strains have four components in plane stress, else six.
     pub fn update(
         &mut self,
         mut gradient: Matrix3,
@@ -131,46 +137,55 @@ impl FinitePoint {
         state: &mut [f64],
     ) -> Result<()> {
         check_gradient(&gradient)?;
-        let (Self { scales, step, parts, .. }, width) =
+        let (Self { scales, step, total, trials, .. }, width) =
             (&mut *self, if is_plane_stress { 4 } else { 6 });
         if is_plane_stress {
             // The first guess keeps the volume, as a rubber does.
             gradient.0[2][2] /= gradient.determinant();
         }
         let excess = gradient.square_less_identity();
-        let scaled = |part: &Part| Tensor(part.strains.map(|strain| strain / scales.strain));
-        parts[0] = Part::new(&excess);
-        (step.strain, step.is_plane_stress) = (scaled(&parts[0]), is_plane_stress);
+        let scaled = |own: &CauchyGreen| Tensor(own.strains.map(|strain| strain / scales.strain));
+        *total = CauchyGreen::new(&excess);
+        (step.total.strain, step.is_plane_stress) = (scaled(total), is_plane_stress);
         step.set_time_step(dt);
-        for ((branch, part), state) in
-            step.branches.iter_mut().zip(&mut parts[1..]).zip(state.chunks(width))
-        {
-            *part = Part::new(&(excess - gradient.push_forward(&Matrix3::symmetric(state)) * 2.0));
-            branch.elastic = scaled(part);
-            branch.previous = step.strain - branch.elastic;
+        let (strains, histories) = state.split_at_mut(width * step.flows().count());
+        let mut earlier = strains.chunks(width);
+        for (part, trial) in step.parts.iter_mut().zip(trials.iter_mut()) {
+            *trial = *total;
+            if let Some(flow) = part.flow_mut()
+                && let Some(viscous) = earlier.next()
+            {
+                let pushed = gradient.push_forward(&Matrix3::symmetric(viscous));
+                *trial = CauchyGreen::new(&(excess - pushed * 2.0));
+                flow.elastic = scaled(trial);
+                flow.previous = step.total.strain - flow.elastic;
+            }
         }
+        step.load_histories(histories);
         step.solve_or_continue(TOLERANCE)?;
+        step.store_histories(histories);
+        step.prepare_tangent();
         if is_plane_stress {
-            gradient.0[2][2] = (scales.strain * step.strain[THICKNESS]).exp();
+            gradient.0[2][2] = (scales.strain * step.total.strain[THICKNESS]).exp();
         }
 
         let (inverse, excess) = (gradient.inverse(), gradient.square_less_identity());
-        let on_axes = |part: &Part, values| part.axes.push_forward(&Matrix3::diagonal(values));
-        let mut stress = on_axes(&parts[0], step.equilibrium.gradient.0);
-        step.equilibrium.hessian = step.equilibrium.hessian_at(&step.strain);
-        parts[0].set_shear_stiffness(|pair| step.equilibrium.shear_hessian(&step.strain, pair));
-        for ((branch, part), state) in
-            step.branches.iter().zip(&mut parts[1..]).zip(state.chunks_mut(width))
-        {
-            stress = stress + on_axes(part, branch.energy.gradient.0);
-            part.set_shear_stiffness(|pair| {
-                let [spring, jacobian] = branch.in_shear(pair);
-                spring / jacobian
+        let on_axes = |own: &CauchyGreen, values| own.axes.push_forward(&Matrix3::diagonal(values));
+        let (mut stress, mut later) = (Matrix3::default(), strains.chunks_mut(width));
+        for (part, trial) in step.parts.iter().zip(trials) {
+            stress = stress + on_axes(trial, part.stress().0);
+            trial.set_shear_stiffness(|pair| {
+                let [stiffness, jacobian] = part.in_shear(&step.total, pair);
+                stiffness / jacobian
             });
-            let elastic =
-                on_axes(part, branch.elastic.0.map(|e| (2.0 * scales.strain * e).exp_m1()));
-            let viscous = inverse.push_forward(&(excess - elastic)) * 0.5;
-            state.copy_from_slice(&viscous.components()[..width]);
+            if let Some(flow) = part.flow()
+                && let Some(viscous) = later.next()
+            {
+                let elastic =
+                    on_axes(trial, flow.elastic.0.map(|e| (2.0 * scales.strain * e).exp_m1()));
+                let found = inverse.push_forward(&(excess - elastic)) * 0.5;
+                viscous.copy_from_slice(&found.components()[..width]);
+            }
         }
         (self.gradient, self.inverse) = (gradient, inverse);
         self.kirchhoff = stress * self.scales.stress;
@@ -181,14 +196,12 @@ impl FinitePoint {
 
     /// `δτ` for `δF = l F`.
     fn kirchhoff_change(&self, l: &Matrix3) -> Matrix3 {
-        let (equilibrium, mut context) = (&self.step.equilibrium, [0.0; 3]);
-        let mut change = self.parts[0].stress_change(l, |strain| {
-            context = equilibrium.invariants.along(&strain);
-            equilibrium.hessian.apply(&strain)
-        });
-        for (branch, part) in self.step.branches.iter().zip(&self.parts[1..]) {
-            let force = |trial| branch.energy.hessian.apply(&branch.elastic_change(trial, context));
-            change = change + part.stress_change(l, force);
+        let along_axes = self.total.axes.transposed().push_forward(l).0;
+        let invariants = self.step.total.invariants.along(&Tensor(from_fn(|i| along_axes[i][i])));
+        let mut change = Matrix3::default();
+        for (part, trial) in self.step.parts.iter().zip(&self.trials) {
+            let normal = |strain| part.strain_change(strain, invariants).stress;
+            change = change + trial.stress_change(l, normal);
         }
         change * (self.scales.stress / self.scales.strain)
     }

@@ -1,75 +1,48 @@
-//! Time integration of one vector of points in the plane, solved in principal values.
-//!
-//! The law is isotropic, so a branch's elastic strain, force and flow all share the axes of its
-//! trial strain `ε − q*`. That leaves three unknowns to a branch instead of four.
+//! Time integration of one vector of points of a full field, whose deformation in the plane is given.
 
+use super::in_plane::InPlane;
 use super::kinematics::StepKinematics;
+use super::part::Part;
 use super::schedule::ScheduledStep;
-use super::step::{Need, Step, THICKNESS};
+use super::step::{Need, THICKNESS};
 use super::{Diverged, Law, PlaneState, Schedule};
-use crate::math::{Axes, Principal, Real, Tensor};
+use crate::math::{Principal, Real, Tensor};
 
-/// A continuation from rest costs about a hundred steps. A law that needs more of them in one
-/// history is rejected.
-const MAX_CONTINUATIONS: usize = 10;
-
-/// `ε₃₃` and the viscous strain of each branch.
+/// The numbers from which the adjoint restores a step: `ε₃₃`, the inelastic strains after the step, and the
+/// histories before it.
 pub(super) fn unknowns(law: &Law) -> usize {
-    1 + 4 * law.branches()
+    1 + law.layout().size(4)
 }
 
 pub(super) struct HistoryIntegrator<T: Real, K: StepKinematics> {
-    pub step: Step<T, 3, K>,
-    strain_scale: f64,
-    /// Those of the strain, and so of the equilibrium stress.
-    pub axes: Axes<T>,
-    pub branches: Vec<BranchHistory<T>>,
-    pub configuration: K::Configuration<T>,
-    /// That of the step visited before: the earlier one, or in the adjoint the later one.
-    pub last_configuration: K::Configuration<T>,
-    pub strain: Tensor<T, 4>,
+    pub point: InPlane<T, K>,
+    unknowns: usize,
+    /// For each part, the two inelastic strains before the latest, the later first.
+    earlier: Vec<[Tensor<T, 4>; 2]>,
     /// The three latest `ε₃₃` and `ε₁₁ + ε₂₂`, the last first.
     thickness: Tensor<T, 3>,
     area: Tensor<T, 3>,
-    /// `−∂ε₃₃/∂(ε₁₁ + ε₂₂)` at the latest step, with the dashpots locked.
+    /// `−∂ε₃₃/∂(ε₁₁ + ε₂₂)` at the latest step, with the flows locked.
     contraction: T,
-    continuations: usize,
-}
-
-#[derive(Clone)]
-pub(super) struct BranchHistory<T> {
-    /// Those of the elastic strain.
-    pub axes: Axes<T>,
-    /// The three latest `q`, the last first.
-    pub viscous: [Tensor<T, 4>; 3],
 }
 
 impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
     #[inline(always)]
     pub fn new(law: &Law, state: PlaneState) -> Self {
-        let zero = Tensor::zero();
-        let axes = Axes::of(&zero);
-        let branches = vec![BranchHistory { axes, viscous: [zero; 3] }; law.branches()];
-        let (mut step, rest) = (Step::new(law), K::configuration(&K::zero(), law.strain_scale));
-        step.is_plane_stress = state == PlaneState::PlaneStress;
+        let point = InPlane::new(law, state == PlaneState::PlaneStress);
         Self {
-            step,
-            strain_scale: law.strain_scale,
-            axes,
-            branches,
-            configuration: rest,
-            last_configuration: rest,
-            strain: zero,
+            unknowns: unknowns(law),
+            earlier: vec![[Tensor::zero(); 2]; point.states.len()],
+            point,
             thickness: Tensor::zero(),
             area: Tensor::zero(),
             contraction: T::zero(),
-            continuations: 0,
         }
     }
 
-    /// Interpolates the deformation between the frames, and gives the step its principal strains.
+    /// Begins a step to the deformation that is interpolated between the frames.
     #[inline(always)]
-    fn set_strain(&mut self, scheduled: &ScheduledStep, frames: &[K::Components<T>], thickness: T) {
+    fn begin_step(&mut self, scheduled: &ScheduledStep, frames: &[K::Components<T>], thickness: T) {
         let mut sum = K::zero();
         for &(frame, weight) in &scheduled.weights {
             for i in 0..K::COUNT {
@@ -77,65 +50,57 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
                 sum.as_mut()[i] = T::splat(weight).mul_add(term, sum.as_ref()[i]);
             }
         }
-        self.last_configuration = self.configuration;
-        self.configuration = K::configuration(&sum, self.strain_scale);
-        (self.strain, Principal { axes: self.axes, values: self.step.strain }) =
-            K::strain(&self.configuration, thickness);
-        self.step.set_time_step(T::splat(scheduled.dt));
+        self.point.begin_step(T::splat(scheduled.dt));
+        self.point.deform(&sum, thickness);
     }
 
-    /// Takes a step, and returns its stress.
     #[inline(always)]
     pub fn advance(
         &mut self,
         scheduled: &ScheduledStep,
         frames: &[K::Components<T>],
-    ) -> Result<Tensor<T, 4>, Diverged> {
+    ) -> Result<(), Diverged> {
         let [w0, w1, w2] = scheduled.predictor;
         let predictor = Tensor([T::splat(w0), T::splat(w1), T::splat(w2)]);
-        self.set_strain(scheduled, frames, predictor.dot(&self.thickness));
-        let (step, area) = (&mut self.step, self.strain[0] + self.strain[1]);
+        self.begin_step(scheduled, frames, predictor.dot(&self.thickness));
+        let point = &mut self.point;
         // Noise defeats extrapolation, but its error in the area strain is known:
         // ε₃₃ ≈ extrapolated ε₃₃ − contraction · (area − extrapolated area).
+        let area = point.strain[0] + point.strain[1];
         let missed = area - predictor.dot(&self.area);
-        self.strain[THICKNESS] = self.contraction.mul_sub_from(missed, self.strain[THICKNESS]);
-        step.strain[THICKNESS] = self.strain[THICKNESS];
+        point.strain[THICKNESS] = self.contraction.mul_sub_from(missed, point.strain[THICKNESS]);
+        point.step.total.strain[THICKNESS] = point.strain[THICKNESS];
         self.area = Tensor([area, self.area[0], self.area[1]]);
-        for (branch, history) in step.branches.iter_mut().zip(&mut self.branches) {
-            let path = [&self.last_configuration, &self.configuration];
-            let elastic = Principal { axes: history.axes, values: branch.elastic };
-            let trial = K::trial_strain(path, &elastic, &(self.strain - history.viscous[0]));
-            (history.axes, branch.previous) = (trial.axes, step.strain - trial.values);
-            let mut guess = self.strain;
-            for age in 0..3 {
-                guess = guess.minus(predictor[age], &history.viscous[age]);
+        for (index, earlier) in self.earlier.iter_mut().enumerate() {
+            let mut guess = point.strain;
+            if point.step.parts[index].flow().is_some() {
+                let latest = point.states[index].inelastic;
+                guess = guess.minus(predictor[0], &latest).minus(predictor[1], &earlier[0]);
+                guess = guess.minus(predictor[2], &earlier[1]);
+                *earlier = [latest, earlier[0]];
             }
-            branch.elastic = history.axes.normal(&guess);
+            point.lock_flow(index, &guess);
         }
-        let target = step.strain;
-        if step.solve(scheduled.tolerance, Need::Stress).is_err() {
-            self.continuations += 1;
-            if self.continuations > MAX_CONTINUATIONS {
-                return Err(Diverged);
+        point.solve(scheduled.tolerance, Need::Stress)?;
+        self.thickness = Tensor([point.strain[THICKNESS], self.thickness[0], self.thickness[1]]);
+        let mut stiffness = Tensor::zero();
+        for index in 0..point.states.len() {
+            let (part, state) = (&point.step.parts[index], &mut point.states[index]);
+            stiffness = stiffness + part.locked_stiffness();
+            if let Some(history) = part.history() {
+                state.history = history.now;
             }
-            step.continue_from_rest(&target, scheduled.tolerance)?;
+            if let Some(flow) = part.flow() {
+                let elastic = Principal { axes: state.trial.axes, values: flow.elastic };
+                point.keep_flow(index, elastic);
+            }
         }
-        self.strain[THICKNESS] = step.strain[THICKNESS];
-        self.thickness = Tensor([self.strain[THICKNESS], self.thickness[0], self.thickness[1]]);
-        let mut stress = self.axes.tensor(&step.equilibrium.gradient);
-        let mut stiffness = step.equilibrium.hessian.0[THICKNESS];
-        for (branch, history) in step.branches.iter().zip(&mut self.branches) {
-            let viscous = self.strain - history.axes.tensor(&branch.elastic);
-            history.viscous = [viscous, history.viscous[0], history.viscous[1]];
-            stress = stress + history.axes.tensor(&branch.energy.gradient);
-            stiffness = stiffness + branch.energy.hessian.0[THICKNESS];
-        }
-        if step.is_plane_stress {
+        if point.step.is_plane_stress {
             // (C₃₁ + C₃₂) / 2 C₃₃, kept finite for a law without stiffness.
             self.contraction =
                 (stiffness[0] + stiffness[1]) / T::splat(1e-140).plus(2.0, stiffness[2]);
         }
-        Ok(stress)
+        Ok(())
     }
 
     /// Returns to a step whose state [`Self::integrate`] stored, and linearises there.
@@ -144,29 +109,44 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
         &mut self,
         scheduled: &ScheduledStep,
         frames: &[K::Components<T>],
-        state: &[f64],
+        stored: &[f64],
     ) {
-        self.set_strain(scheduled, frames, T::load(state));
-        let branches = self.step.branches.iter_mut().zip(&mut self.branches);
-        for ((branch, history), state) in branches.zip(state[T::LANES..].chunks_exact(4 * T::LANES))
-        {
-            for i in 0..4 {
-                history.viscous[0][i] = T::load(&state[i * T::LANES..]);
+        self.begin_step(scheduled, frames, T::load(stored));
+        let InPlane { step, states, strain, axes, .. } = &mut self.point;
+        let mut place = T::LANES;
+        for (part, state) in step.parts.iter_mut().zip(states) {
+            state.trial.axes = *axes;
+            if let Some(flow) = part.flow_mut() {
+                for i in 0..4 {
+                    state.inelastic[i] = T::load(&stored[place + i * T::LANES..]);
+                }
+                state.elastic = Principal::of(&(*strain - state.inelastic));
+                (state.trial.axes, flow.elastic) = (state.elastic.axes, state.elastic.values);
+                place += 4 * T::LANES;
             }
-            Principal { axes: history.axes, values: branch.elastic } =
-                Principal::of(&(self.strain - history.viscous[0]));
+            if let Some(history) = part.history_mut() {
+                history.before = T::load(&stored[place..]);
+                place += T::LANES;
+            }
         }
-        self.step.evaluate();
-        self.step.linearise();
+        step.evaluate();
+        step.linearise();
     }
 
     #[inline(always)]
-    fn store(&self, state: &mut [f64]) {
-        self.strain[THICKNESS].store(state);
-        let slots = state[T::LANES..].chunks_exact_mut(4 * T::LANES);
-        for (history, slot) in self.branches.iter().zip(slots) {
-            for i in 0..4 {
-                history.viscous[0][i].store(&mut slot[i * T::LANES..]);
+    fn store(&self, stored: &mut [f64]) {
+        self.point.strain[THICKNESS].store(stored);
+        let mut place = T::LANES;
+        for (part, state) in self.point.step.parts.iter().zip(&self.point.states) {
+            if part.flow().is_some() {
+                for i in 0..4 {
+                    state.inelastic[i].store(&mut stored[place + i * T::LANES..]);
+                }
+                place += 4 * T::LANES;
+            }
+            if let Some(history) = part.history() {
+                history.before.store(&mut stored[place..]);
+                place += T::LANES;
             }
         }
     }
@@ -183,17 +163,16 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
         T::vectorized(
             #[inline(always)]
             || {
-                (self.thickness, self.area) = (Tensor::zero(), Tensor::zero());
-                self.configuration = K::configuration(&K::zero(), self.strain_scale);
-                (self.contraction, self.continuations) = (T::zero(), 0);
-                for (branch, history) in self.step.branches.iter_mut().zip(&mut self.branches) {
-                    (branch.elastic, history.viscous) = (Tensor::zero(), [Tensor::zero(); 3]);
-                }
-                let mut states = states.chunks_exact_mut((1 + 4 * self.branches.len()) * T::LANES);
+                self.point.return_to_rest();
+                self.earlier.fill([Tensor::zero(); 2]);
+                (self.thickness, self.area, self.contraction) =
+                    (Tensor::zero(), Tensor::zero(), T::zero());
+                let mut states = states.chunks_exact_mut(self.unknowns * T::LANES);
                 for scheduled in &schedule.steps {
-                    let reached = self.advance(scheduled, frames)?;
+                    self.advance(scheduled, frames)?;
                     if let Some(frame) = scheduled.frame {
-                        stress[frame] = K::stress(&self.configuration, &reached);
+                        stress[frame] =
+                            K::stress(&self.point.configurations[1], &self.point.stress());
                     }
                     if let Some(state) = states.next() {
                         self.store(state);

@@ -13,7 +13,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::finite_strain::Convection;
-use crate::math::{Matrix3, Principal, Real, Tensor};
+use crate::math::{Invariants, Matrix3, Principal, Real, Tensor};
 
 /// The theory in which a law is stated.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -113,6 +113,18 @@ pub(super) trait StepKinematics: Send + Sync + 'static {
     type Configuration<T: Real>: Copy + Send;
 
     fn zero<T: Real>() -> Self::Components<T>;
+
+    /// The invariants that an energy reads.
+    #[inline(always)]
+    fn invariants<T: Real, const N: usize>(
+        strain: &Tensor<T, N>,
+        strain_scale: f64,
+    ) -> Invariants<T, N> {
+        match Self::KINEMATICS {
+            Kinematics::Small => Invariants::of(strain),
+            Kinematics::Finite => Invariants::of_stretch(strain, strain_scale),
+        }
+    }
 
     fn configuration<T: Real>(
         deformation: &Self::Components<T>,

@@ -1,8 +1,13 @@
-//! A generalized standard material, made of networks or of the classical laws' closed forms.
+//! A law as the kernels take it: a list of parts, each made of networks or of closed forms.
 
+use super::classical::{ClassicalSpring, linear_branch};
 use super::finite_strain::FiniteStrain;
+use super::part::{MaxwellLaw, SpringLaw};
 use super::potential::{Definition, Potential};
-use super::{Classical, Kinematics, Model, Prony, PronyBranch, Role, Shift, shift_factor};
+use super::{
+    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift,
+    shift_factor,
+};
 use crate::Error;
 
 /// A locked dashpot's relaxation time: finite, so that files can hold it.
@@ -13,11 +18,27 @@ pub(crate) struct Law {
     pub kinematics: Kinematics,
     pub(super) strain_scale: f64,
     pub(super) stress_scale: f64,
-    pub(super) time_scales: Vec<f64>,
-    /// The equilibrium energy, then each branch's energy and dissipation.
-    pub(super) potentials: Vec<Definition>,
+    pub(super) spring: SpringLaw,
+    pub(super) branches: Vec<MaxwellLaw>,
     /// The step solver works in reduced time, so its callers apply this.
     pub shift: Option<Shift>,
+}
+
+/// The strain and the stress by which the kernels divide their quantities.
+#[derive(Clone, Copy)]
+pub(super) struct Scales {
+    pub strain: f64,
+    pub stress: f64,
+}
+
+impl Scales {
+    pub fn energy(self) -> f64 {
+        self.stress * self.strain
+    }
+
+    pub fn modulus(self) -> f64 {
+        self.stress / self.strain
+    }
 }
 
 /// The Newton iteration of a time step failed in spite of damping.
@@ -34,12 +55,25 @@ impl From<Diverged> for Error {
 
 impl From<&Model> for Law {
     fn from(model: &Model) -> Self {
+        let scales = model.scales();
+        let energy = match &model.equilibrium {
+            Energy::Classical(spring) => spring.definition(model.kinematics, scales),
+            Energy::Network(network) => Definition::Network(network.clone()),
+        };
+        let branch = |branch: &Branch| match branch.clone() {
+            Branch::Linear(branch) => linear_branch(&branch, scales),
+            Branch::Networks(NetworkBranch { time_scale, energy, dissipation }) => MaxwellLaw {
+                time_scale,
+                energy: Definition::Network(energy),
+                dissipation: Definition::Network(dissipation),
+            },
+        };
         Self {
             kinematics: model.kinematics,
             strain_scale: model.strain_scale,
             stress_scale: model.stress_scale,
-            time_scales: model.branches.iter().map(|branch| branch.time_scale).collect(),
-            potentials: model.networks().cloned().map(Definition::Network).collect(),
+            spring: SpringLaw { energy, parts: model.spring_parts.clone() },
+            branches: model.branches.iter().map(branch).collect(),
             shift: model.shift.clone(),
         }
     }
@@ -47,118 +81,102 @@ impl From<&Model> for Law {
 
 impl From<&Prony> for Law {
     fn from(prony: &Prony) -> Self {
-        let branches = prony.branches.iter().flat_map(|branch| {
-            // Φ* = (tr A)² / 18 K τ_K + tr dev(A)² / 4 G τ_G
-            let dashpot = [
-                fluidity(9.0 * branch.bulk * branch.bulk_time),
-                fluidity(4.0 * branch.shear * branch.shear_time),
-            ];
-            [[branch.bulk, branch.shear], dashpot]
-        });
-        let forms = std::iter::once([prony.bulk, prony.shear]).chain(branches);
-        Self {
-            kinematics: Kinematics::Small,
-            strain_scale: 1.0,
-            stress_scale: 1.0,
-            time_scales: vec![1.0; prony.branches.len()],
-            potentials: forms.map(Definition::Quadratic).collect(),
-            shift: None,
-        }
+        Self::from(&Classical::from(prony.clone()))
     }
 }
 
 impl From<&Classical> for Law {
-    fn from(Classical { prony, hyperelastic, shift }: &Classical) -> Self {
-        let mut law = Self { shift: shift.clone(), ..Self::from(prony) };
-        if let Some(spring) = hyperelastic {
-            let second = spring.second_share * prony.shear;
-            // x₂ = (Ī₁ − 3) / 2 at a strain scale of one.
-            let form = [prony.bulk, prony.shear - second, second, 2.0 * spring.stiffening];
-            (law.kinematics, law.potentials[0]) =
-                (Kinematics::Finite, Definition::Exponential(form));
+    fn from(classical: &Classical) -> Self {
+        let (kinematics, scales) = (classical.kinematics(), Scales { strain: 1.0, stress: 1.0 });
+        let energy = ClassicalSpring::of(classical).definition(kinematics, scales);
+        Self {
+            kinematics,
+            strain_scale: scales.strain,
+            stress_scale: scales.stress,
+            spring: SpringLaw { energy, parts: classical.spring_parts.clone() },
+            branches: classical
+                .prony
+                .branches
+                .iter()
+                .map(|own| linear_branch(own, scales))
+                .collect(),
+            shift: classical.shift.clone(),
         }
-        law
     }
-}
-
-/// Whether this place among a law's `potentials` holds a dissipation potential.
-pub(super) fn is_dashpot(index: usize) -> bool {
-    index > 0 && index.is_multiple_of(2)
-}
-
-/// `1 / viscosity`. A branch without a spring exerts no force, so there any value will do.
-fn fluidity(viscosity: f64) -> f64 {
-    if viscosity > 0.0 { 1.0 / viscosity } else { 0.0 }
 }
 
 impl Law {
     pub fn branches(&self) -> usize {
-        self.time_scales.len()
+        self.branches.len()
+    }
+
+    pub(super) fn scales(&self) -> Scales {
+        Scales { strain: self.strain_scale, stress: self.stress_scale }
     }
 
     /// Whether it is a Prony series in closed form.
-    #[cfg(feature = "train")]
     pub fn is_linear(&self) -> bool {
-        self.potentials.iter().all(|each| matches!(each, Definition::Quadratic(_)))
+        let of_branches = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
+        let mut potentials = of_branches.chain([&self.spring.energy]);
+        self.kinematics == Kinematics::Small
+            && potentials.all(|each| matches!(each, Definition::Quadratic(_)))
     }
 
-    /// The numbers that gradients and sensitivities refer to.
+    /// The numbers that gradients and sensitivities refer to: the spring's, each branch's, and the shift's.
     pub fn parameters(&self) -> Vec<f64> {
+        let of_branches = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
         let of_shift = self.shift.iter().flat_map(Shift::parameters);
-        self.potentials.iter().flat_map(Definition::parameters).chain(of_shift).collect()
+        let rest = of_branches.flat_map(Definition::parameters).chain(of_shift);
+        self.spring_parameters().into_iter().chain(rest).collect()
+    }
+
+    fn spring_parameters(&self) -> Vec<f64> {
+        [self.spring.energy.parameters(), self.spring.parts.parameters()].concat()
     }
 
     /// The law at one temperature, with no shift left. `None` is the reference temperature.
     pub fn at(&self, temperature: Option<f64>) -> Self {
         let factor = shift_factor(self.shift.as_ref(), temperature);
-        let time_scales = self.time_scales.iter().map(|scale| factor * scale).collect();
-        Self { time_scales, potentials: self.potentials.clone(), shift: None, ..*self }
+        let mut law = Self { shift: None, ..self.clone() };
+        law.branches.iter_mut().for_each(|branch| branch.time_scale *= factor);
+        law
     }
 
-    /// The change of the potentials' parameters that acts as a unit more of `ln a_T`. A dissipation
+    /// The change of the parts' parameters that acts as a unit more of `ln a_T`. A dissipation
     /// potential is linear in its output and skip weights, so those change by minus their value.
     pub fn slowing(&self) -> Vec<f64> {
-        let change = |(index, definition): (usize, &Definition)| match definition.clone() {
-            _ if !is_dashpot(index) => vec![0.0; definition.parameters().len()],
-            Definition::Network(mut network) => (network.parameters_mut())
-                .map(
-                    |(role, w)| {
-                        if matches!(role, Role::Output | Role::Skip(_)) { -*w } else { 0.0 }
-                    },
-                )
-                .collect(),
-            linear => linear.parameters().iter().map(|fluidity| -fluidity).collect(),
-        };
-        self.potentials.iter().enumerate().flat_map(change).collect()
+        let mut changes = vec![0.0; self.spring_parameters().len()];
+        for MaxwellLaw { energy, dissipation, .. } in &self.branches {
+            changes.extend(energy.parameters().iter().map(|_| 0.0));
+            match dissipation.clone() {
+                Definition::Network(mut network) => {
+                    changes.extend(network.parameters_mut().map(|(role, weight)| {
+                        if matches!(role, Role::Output | Role::Skip(_)) { -*weight } else { 0.0 }
+                    }));
+                }
+                linear => changes.extend(linear.parameters().iter().map(|fluidity| -fluidity)),
+            }
+        }
+        changes
     }
 
     /// The equilibrium spring alone: what is left after all branches have relaxed.
     pub fn relaxed(&self) -> Self {
-        Self {
-            time_scales: Vec::new(),
-            potentials: self.potentials[..1].to_vec(),
-            shift: None,
-            ..*self
-        }
+        Self { spring: self.spring.clone(), branches: Vec::new(), shift: None, ..*self }
     }
 
     /// The exact linearisation at rest, at the reference temperature.
     pub fn small_strain(&self) -> Prony {
-        let at_rest = |index: usize| {
-            let (definition, scale) = (&self.potentials[index], self.strain_scale);
-            match (is_dashpot(index), self.kinematics) {
-                (true, _) => Potential::<f64, 3>::moduli_at_rest::<6>(definition, scale),
-                (false, Kinematics::Small) => {
-                    Potential::<f64, 3>::moduli_at_rest::<3>(definition, scale)
-                }
-                (false, Kinematics::Finite) => {
-                    Potential::<f64, 3, FiniteStrain>::moduli_at_rest::<3>(definition, scale)
-                }
+        let (scale, modulus) = (self.strain_scale, self.scales().modulus());
+        let of_energy = |energy: &Definition| match self.kinematics {
+            Kinematics::Small => Potential::<f64, 3>::moduli_at_rest::<3>(energy, scale),
+            Kinematics::Finite => {
+                Potential::<f64, 3, FiniteStrain>::moduli_at_rest::<3>(energy, scale)
             }
         };
-        let modulus = self.stress_scale / self.strain_scale;
-        let branch = |(index, time_scale): (usize, &f64)| {
-            let ([bulk, shear], fluidity) = (at_rest(2 * index + 1), at_rest(2 * index + 2));
+        let branch = |MaxwellLaw { time_scale, energy, dissipation }: &MaxwellLaw| {
+            let [bulk, shear] = of_energy(energy);
+            let fluidity = Potential::<f64, 3>::moduli_at_rest::<6>(dissipation, scale);
             PronyBranch {
                 bulk: modulus * bulk,
                 shear: modulus * shear,
@@ -166,8 +184,10 @@ impl Law {
                 shear_time: (time_scale / (4.0 * shear * fluidity[1])).abs().min(LOCKED),
             }
         };
-        let [bulk, shear] = at_rest(0).map(|value| modulus * value);
-        Prony { bulk, shear, branches: self.time_scales.iter().enumerate().map(branch).collect() }
+        let [bulk, shear] = of_energy(&self.spring.energy).map(|value| modulus * value);
+        let shear = (shear + self.spring.parts.shear_modulus())
+            * self.spring.softening_at_rest(self.scales());
+        Prony { bulk, shear, branches: self.branches.iter().map(branch).collect() }
     }
 }
 

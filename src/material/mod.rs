@@ -1,4 +1,4 @@
-//! The material law: networks, potentials, the time step, its adjoint and its sensitivities.
+//! The material law: its parts, the time step, its adjoint and its sensitivities.
 
 // Index notation is how the equations read, and constant ranges unroll into plain vector code.
 #![allow(clippy::needless_range_loop)]
@@ -13,25 +13,30 @@ mod kinematics;
 mod law;
 mod model;
 mod network;
+mod part;
 mod point;
 mod potential;
+mod precondition;
 mod prony;
 mod shallow;
 mod shift;
+mod state;
 mod step;
 mod stretch_skips;
 
-pub(crate) use classical::Classical;
+pub(crate) use classical::{Classical, ClassicalSpring};
 pub(crate) use conditions::Conditions;
 pub use finite_point::FiniteResponse;
 pub(crate) use kinematics::Kinematics;
 pub(crate) use law::{Diverged, Law};
-pub use model::Model;
-pub(crate) use model::{Branch, CalibratedRange, TrainingTest};
+pub(crate) use model::{Branch, CalibratedRange, Energy, NetworkBranch, TrainingTest};
+pub use model::{Mechanism, Model};
 pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role, STRETCH_SKIPS};
+pub(crate) use part::{OgdenTerm, Softening, SpringParts};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
 pub(crate) use shift::{Shift, ShiftForm, shift_factor};
+pub(crate) use state::StateLayout;
 
 #[cfg(feature = "train")]
 mod adjoint;
@@ -45,9 +50,12 @@ mod dynamic;
 mod history;
 #[cfg(feature = "train")]
 pub(crate) mod homogeneous;
-
+#[cfg(feature = "train")]
+mod in_plane;
 #[cfg(feature = "train")]
 mod modes;
+#[cfg(feature = "train")]
+mod normal_equations;
 #[cfg(feature = "train")]
 mod plane_points;
 #[cfg(feature = "train")]
@@ -73,6 +81,7 @@ pub(crate) use {
     homogeneous::CurveMode,
     kinematics::PlaneState,
     modes::{Mode, StabilityLimits},
+    part::{OgdenRoxburgh, SofteningNetwork},
     plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
     range::{LoadRange, time_span},

@@ -1,20 +1,25 @@
-//! A trained law: its networks, scales and units.
+//! A trained law: its parts, scales and units.
 
 use serde::{Deserialize, Serialize};
 
+use super::classical::pull_back_branch;
+use super::law::Scales;
 use super::{
-    Conditions, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network, Role, Shift, shift_factor,
+    Classical, ClassicalSpring, Conditions, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network,
+    PronyBranch, Role, Shift, SpringParts, shift_factor,
 };
 use crate::units::ModelUnits;
 
-/// A viscoelastic law made of input-convex networks.
+/// A material law: a spring beside Maxwell branches, each made of input-convex networks or of a closed
+/// form. At finite strain the spring may have Ogden terms, and may soften.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
     pub(crate) kinematics: Kinematics,
     pub(crate) units: ModelUnits,
     pub(crate) strain_scale: f64,
     pub(crate) stress_scale: f64,
-    pub(crate) equilibrium: Network,
+    pub(crate) equilibrium: Energy,
+    pub(crate) spring_parts: SpringParts,
     pub(crate) branches: Vec<Branch>,
     pub(crate) shift: Option<Shift>,
     pub(crate) range: Option<CalibratedRange>,
@@ -23,9 +28,37 @@ pub struct Model {
     pub(crate) training_tests: Vec<TrainingTest>,
 }
 
+/// The potential of the equilibrium spring.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Energy {
+    Classical(ClassicalSpring),
+    #[serde(untagged)]
+    Network(Network),
+}
+
 /// A Maxwell branch: a spring in series with a dashpot.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Branch {
+    Linear(PronyBranch),
+    #[serde(untagged)]
+    Networks(NetworkBranch),
+}
+
+/// An inelastic mechanism of a law.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Mechanism {
+    /// Relaxation and creep, by Maxwell branches.
+    Viscous,
+    /// The softening of a filled rubber, which depends on the greatest stretch so far.
+    Mullins,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Branch {
+pub(crate) struct NetworkBranch {
     pub time_scale: f64,
     pub energy: Network,
     pub dissipation: Network,
@@ -68,6 +101,15 @@ impl Model {
         self.branches.len()
     }
 
+    /// The inelastic mechanisms that the law has; none if it is elastic.
+    pub fn mechanisms(&self) -> Vec<Mechanism> {
+        let viscous = (!self.branches.is_empty()).then_some(Mechanism::Viscous);
+        viscous
+            .into_iter()
+            .chain(self.spring_parts.softening.as_ref().map(|_| Mechanism::Mullins))
+            .collect()
+    }
+
     /// Whether the law holds at finite strain. Otherwise it is geometrically linear.
     pub fn is_finite_strain(&self) -> bool {
         self.kinematics == Kinematics::Finite
@@ -92,17 +134,20 @@ impl Model {
         time_scales: &[f64],
         widths: &[usize],
     ) -> Self {
-        let branch = |&time_scale: &f64| Branch {
-            time_scale,
-            energy: Network::zeros(ENERGY_INPUTS, widths),
-            dissipation: Network::zeros(DISSIPATION_INPUTS, widths),
+        let branch = |&time_scale: &f64| {
+            Branch::Networks(NetworkBranch {
+                time_scale,
+                energy: Network::zeros(ENERGY_INPUTS, widths),
+                dissipation: Network::zeros(DISSIPATION_INPUTS, widths),
+            })
         };
         Self {
             kinematics: Kinematics::Small,
             units,
             strain_scale: scales[0],
             stress_scale: scales[1],
-            equilibrium: Network::zeros(ENERGY_INPUTS, widths),
+            equilibrium: Energy::Network(Network::zeros(ENERGY_INPUTS, widths)),
+            spring_parts: SpringParts::default(),
             branches: time_scales.iter().map(branch).collect(),
             shift: None,
             range: None,
@@ -111,45 +156,121 @@ impl Model {
         }
     }
 
+    /// A classical law in its closed forms.
+    pub(crate) fn of_closed_forms(classical: &Classical, units: ModelUnits) -> Self {
+        Self {
+            kinematics: classical.kinematics(),
+            equilibrium: Energy::Classical(ClassicalSpring::of(classical)),
+            spring_parts: classical.spring_parts.clone(),
+            branches: classical.prony.branches.iter().cloned().map(Branch::Linear).collect(),
+            shift: classical.shift.clone(),
+            ..Self::zeros(units, [1.0; 2], &[], &[1])
+        }
+    }
+
+    pub(super) fn scales(&self) -> Scales {
+        Scales { strain: self.strain_scale, stress: self.stress_scale }
+    }
+
     /// The same networks in other kinematics. Skip weights that only these have are zero.
     pub(crate) fn with_kinematics(mut self, kinematics: Kinematics) -> Self {
-        let branches = self.branches.iter_mut().map(|branch| &mut branch.energy);
-        for energy in std::iter::once(&mut self.equilibrium).chain(branches) {
+        for energy in self.networks_mut().filter(|network| network.inputs() == ENERGY_INPUTS) {
             energy.skip.resize(kinematics.energy_skips(), 0.0);
         }
         Self { kinematics, ..self }
     }
 
-    /// The equilibrium energy, then each branch's energy and dissipation.
+    /// What messages call each part that versions 1 and 2 of the model file cannot hold.
+    pub(crate) fn parts_beyond_networks(&self) -> Vec<&'static str> {
+        let has_closed_form = self.networks().count() < 1 + 2 * self.branches.len();
+        let mut names = self.spring_parts.names();
+        names.extend(has_closed_form.then_some("closed forms"));
+        names
+    }
+
+    /// The potential of the equilibrium spring, unless that is a closed form.
+    pub(crate) fn spring_network(&self) -> Option<&Network> {
+        if let Energy::Network(network) = &self.equilibrium { Some(network) } else { None }
+    }
+
+    pub(crate) fn spring_network_mut(&mut self) -> Option<&mut Network> {
+        if let Energy::Network(network) = &mut self.equilibrium { Some(network) } else { None }
+    }
+
+    /// The branches that are no closed forms.
+    pub(crate) fn network_branches(&self) -> impl Iterator<Item = &NetworkBranch> {
+        self.branches
+            .iter()
+            .filter_map(|own| if let Branch::Networks(own) = own { Some(own) } else { None })
+    }
+
+    /// The convex networks: the equilibrium energy, then each branch's energy and dissipation.
     pub(crate) fn networks(&self) -> impl Iterator<Item = &Network> {
-        let branches =
-            self.branches.iter().flat_map(|branch| [&branch.energy, &branch.dissipation]);
-        std::iter::once(&self.equilibrium).chain(branches)
+        let branches = self.network_branches().flat_map(|own| [&own.energy, &own.dissipation]);
+        self.spring_network().into_iter().chain(branches)
+    }
+
+    pub(crate) fn networks_mut(&mut self) -> impl Iterator<Item = &mut Network> {
+        let spring =
+            if let Energy::Network(network) = &mut self.equilibrium { Some(network) } else { None };
+        let branches = self.branches.iter_mut().filter_map(|branch| match branch {
+            Branch::Linear(_) => None,
+            Branch::Networks(own) => Some([&mut own.energy, &mut own.dissipation]),
+        });
+        spring.into_iter().chain(branches.flatten())
     }
 
     pub(crate) fn parameters(&self) -> Vec<f64> {
-        let of_shift = self.shift.iter().flat_map(Shift::parameters);
-        self.networks().flat_map(Network::parameters).chain(of_shift).collect()
+        self.clone().parameters_mut().map(|(_, value)| *value).collect()
     }
 
-    /// The one at this place among [`Self::networks`].
-    #[cfg(feature = "train")]
-    pub(crate) fn network_mut(&mut self, index: usize) -> &mut Network {
-        match index {
-            0 => &mut self.equilibrium,
-            _ if index % 2 == 1 => &mut self.branches[index / 2].energy,
-            _ => &mut self.branches[index / 2 - 1].dissipation,
-        }
-    }
-
+    /// The weights and constants, in the order of the law's parameters.
     pub(crate) fn parameters_mut(&mut self) -> impl Iterator<Item = (Role, &mut f64)> {
-        let branches = (self.branches.iter_mut())
-            .flat_map(|branch| [&mut branch.energy, &mut branch.dissipation]);
+        let (mut all, constant) = (Vec::new(), |value| (Role::Constant, value));
+        match &mut self.equilibrium {
+            Energy::Classical(own) => {
+                all.extend(own.constants_mut(self.kinematics).into_iter().map(constant))
+            }
+            Energy::Network(network) => all.extend(network.parameters_mut()),
+        }
+        all.extend(self.spring_parts.parameters_mut());
+        for branch in &mut self.branches {
+            match branch {
+                Branch::Linear(PronyBranch { bulk, shear, bulk_time, shear_time }) => {
+                    all.extend([bulk, shear, bulk_time, shear_time].map(constant));
+                }
+                Branch::Networks(NetworkBranch { energy, dissipation, .. }) => {
+                    all.extend(energy.parameters_mut().chain(dissipation.parameters_mut()));
+                }
+            }
+        }
         let of_shift = self.shift.iter_mut().flat_map(Shift::parameters_mut);
-        std::iter::once(&mut self.equilibrium)
-            .chain(branches)
-            .flat_map(Network::parameters_mut)
-            .chain(of_shift.map(|value| (Role::Shift, value)))
+        all.into_iter().chain(of_shift.map(|value| (Role::Shift, value)))
+    }
+
+    /// Turns derivatives with respect to the law's parameters into those for the model's. They differ only
+    /// in closed forms, whose kernels take coefficients where the model has moduli and times.
+    pub(crate) fn pull_back(&self, mut slopes: Vec<f64>) -> Vec<f64> {
+        let mut first = match self.equilibrium {
+            Energy::Classical(spring) => {
+                let count = spring.constants(self.kinematics).len();
+                spring.pull_back(self.scales(), &mut slopes[..count]);
+                count
+            }
+            Energy::Network(ref network) => network.parameters().count(),
+        } + self.spring_parts.parameters().len();
+        for branch in &self.branches {
+            first += match branch {
+                Branch::Linear(branch) => {
+                    pull_back_branch(branch, self.scales(), &mut slopes[first..]);
+                    4
+                }
+                Branch::Networks(own) => {
+                    own.energy.parameters().chain(own.dissipation.parameters()).count()
+                }
+            };
+        }
+        slopes
     }
 
     pub(crate) fn roles(&self) -> Vec<Role> {

@@ -60,7 +60,7 @@ impl Mode {
     /// The response from rest through these logarithmic strains, with a step of `dt` to each. It ends
     /// early where the law cannot be solved.
     pub fn stretch(self, law: &Law, strains: &[f64], dt: f64) -> Vec<Sample> {
-        let (mut point, mut driver) = (law.point(), Driver::new(law.branches()));
+        let (mut point, mut driver) = (law.point(), Driver::default());
         let load = |strain: f64| match self {
             Self::Uniaxial => Load::AxialStrain(strain),
             Self::Planar => Load::PlaneStress([strain, 0.0, 0.0]),
@@ -81,8 +81,7 @@ impl Mode {
             let force =
                 |index: Option<usize>| index.map_or(0.0, |index| end * samples[index].nominal);
             let falls = (0..samples.len()).find(|&at| force(Some(at)) <= force(at.checked_sub(1)));
-            let loses =
-                samples.iter().position(|sample| !is_elliptic(&mut point, law.branches(), sample));
+            let loses = samples.iter().position(|sample| !is_elliptic(&mut point, sample));
             [falls.unwrap_or(samples.len()), loses.unwrap_or(strains.len())]
         };
         let [sudden, relaxed] = [law, &law.relaxed()].map(first_failures);
@@ -92,9 +91,10 @@ impl Mode {
 }
 
 /// With the dashpots locked at rest.
-fn is_elliptic(point: &mut MaterialPoint, branches: usize, sample: &Sample) -> bool {
+fn is_elliptic(point: &mut MaterialPoint, sample: &Sample) -> bool {
     let gradient = Matrix3::IDENTITY + Matrix3::symmetric(&sample.strain);
-    let Ok(response) = point.finite_solid(gradient.0, 0.0, &mut vec![0.0; 6 * branches]) else {
+    let mut state = point.solid_state();
+    let Ok(response) = point.finite_solid(gradient.0, 0.0, &mut state) else {
         return false;
     };
     let angle = |index: u32| (FRAC_PI_2 * f64::from(index) / f64::from(ANGLES)).sin_cos();

@@ -49,6 +49,30 @@ impl Network {
         self.hidden[0].input[0].len()
     }
 
+    /// Whether an energy is the sum of one of the volume and one of the shape: only neurons of the last
+    /// layer read the trace, and those read nothing else.
+    pub fn has_volume_apart(&self) -> bool {
+        self.hidden.iter().enumerate().all(|(depth, layer)| {
+            layer.input.iter().enumerate().filter(|(_, row)| row[0] != 0.0).all(|(neuron, row)| {
+                let mut others =
+                    row[1..].iter().chain(layer.previous.get(neuron).into_iter().flatten());
+                depth + 1 == self.hidden.len() && others.all(|&weight| weight == 0.0)
+            })
+        })
+    }
+
+    /// Makes it so: leaves the change of volume to the first neuron of the last layer, and gives that neuron no
+    /// other job.
+    #[cfg(feature = "train")]
+    pub fn part_volume_from_shape(&mut self) {
+        let own = self.hidden.last().map_or(0.0, |layer| layer.input[0][0]);
+        self.hidden.iter_mut().flat_map(|layer| &mut layer.input).for_each(|row| row[0] = 0.0);
+        if let Some(layer) = self.hidden.last_mut() {
+            layer.input[0] = vec![own, 0.0, 0.0];
+            layer.previous.iter_mut().take(1).for_each(|row| row.fill(0.0));
+        }
+    }
+
     /// Every number in the order that gradients use: each layer's input, bias and previous
     /// weights, then output, then skip.
     pub fn parameters(&self) -> impl Iterator<Item = f64> {
@@ -94,8 +118,12 @@ pub(crate) enum Role {
     Output,
     Skip(usize),
     StretchSkip(usize),
-    /// Of the temperature shift, which belongs to no network.
+    /// A parameter of the temperature shift.
     Shift,
+    /// Any other number that must not be negative: a closed form's constant, or a weight of softening.
+    Constant,
+    /// The exponent of an Ogden term.
+    Exponent,
 }
 
 impl Role {
@@ -104,8 +132,8 @@ impl Role {
         !matches!(self, Self::Skip(0 | 3..))
     }
 
-    /// Convexity needs non-negative weights; biases are free.
+    /// Convexity needs non-negative weights; biases and exponents are free.
     pub fn lower_bound(self) -> f64 {
-        if self == Self::Bias { f64::NEG_INFINITY } else { 0.0 }
+        if matches!(self, Self::Bias | Self::Exponent) { f64::NEG_INFINITY } else { 0.0 }
     }
 }

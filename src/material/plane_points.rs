@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::step::Step;
 use super::{
     Diverged, FiniteResponse, Kinematics, Law, MaterialPoint, PlaneState, PlaneStressResponse,
+    StateLayout,
 };
 use crate::Result;
 use crate::math::{InstructionSet, Job, Matrix3, Real};
@@ -61,6 +62,7 @@ impl<const D: usize> From<FiniteResponse<D>> for PointResponse {
 pub(crate) struct PlanePoints {
     law: Law,
     state: PlaneState,
+    pub layout: StateLayout,
     /// The state of one point after the other.
     committed: Vec<f64>,
     trial: Vec<f64>,
@@ -70,20 +72,28 @@ pub(crate) struct PlanePoints {
 impl Law {
     /// `points` points at rest.
     pub fn plane_points(&self, state: PlaneState, points: usize) -> PlanePoints {
-        let rest = vec![0.0; points * stride(self, state)];
+        let layout = self.layout();
+        let rest = vec![0.0; points * stride(&layout, state)];
         let responses = vec![PointResponse::default(); points];
-        PlanePoints { law: self.clone(), state, committed: rest.clone(), trial: rest, responses }
+        PlanePoints {
+            law: self.clone(),
+            state,
+            layout,
+            committed: rest.clone(),
+            trial: rest,
+            responses,
+        }
     }
 }
 
-/// Of one branch's state.
+/// The components of a strain in the state.
 fn components(state: PlaneState) -> usize {
     if state == PlaneState::PlaneStress { 4 } else { 6 }
 }
 
-/// Never zero, so that states split into tasks even without a branch.
-fn stride(law: &Law, state: PlaneState) -> usize {
-    (components(state) * law.branches()).max(1)
+/// The room for one point's state. It is never zero, so that even empty states split into tasks.
+fn stride(layout: &StateLayout, state: PlaneState) -> usize {
+    layout.size(components(state)).max(1)
 }
 
 impl PlanePoints {
@@ -91,7 +101,7 @@ impl PlanePoints {
     pub fn trial(&mut self, gradients: &[PlaneTensor], dt: f64) -> Result<&[PointResponse]> {
         assert_eq!(gradients.len(), self.responses.len());
         let (law, state, set) = (&self.law, self.state, InstructionSet::widest());
-        let states = POINTS_PER_TASK * stride(law, state);
+        let states = POINTS_PER_TASK * stride(&self.layout, state);
         let inputs = gradients.par_chunks(POINTS_PER_TASK).zip(self.committed.par_chunks(states));
         let outputs =
             self.responses.par_chunks_mut(POINTS_PER_TASK).zip(self.trial.par_chunks_mut(states));
@@ -118,8 +128,14 @@ impl PlanePoints {
 
     /// The committed components 11, 22, 33 and 12.
     pub fn viscous_strain(&self, point: usize, branch: usize) -> [f64; 4] {
-        let first = point * stride(&self.law, self.state) + components(self.state) * branch;
+        let first = point * stride(&self.layout, self.state) + components(self.state) * branch;
         from_fn(|i| self.committed[first + i])
+    }
+
+    /// The committed value of one of the layout's histories.
+    pub fn history(&self, point: usize, index: usize) -> f64 {
+        let first = self.layout.strains.len() * components(self.state);
+        self.committed[point * stride(&self.layout, self.state) + first + index]
     }
 }
 
@@ -168,9 +184,10 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn point_by_point(self, plane: PlaneState) -> Result<()> {
-        let (mut point, length) = (self.law.point(), components(plane) * self.law.branches());
+        let (mut point, layout) = (self.law.point(), self.law.layout());
+        let length = layout.size(components(plane));
         self.trial.copy_from_slice(self.committed);
-        let states = self.trial.chunks_mut(stride(self.law, plane));
+        let states = self.trial.chunks_mut(stride(&layout, plane));
         for ((&gradient, state), response) in self.gradients.iter().zip(states).zip(self.responses)
         {
             *response = point.in_plane(plane, gradient, self.dt, &mut state[..length])?;
@@ -185,7 +202,7 @@ impl Job for Trial<'_> {
 
     fn run<T: Real>(self) -> Self::Output {
         let (mut step, stride) =
-            (Step::<T, 4>::new(self.law), stride(self.law, PlaneState::PlaneStress));
+            (Step::<T, 4>::new(self.law), stride(&self.law.layout(), PlaneState::PlaneStress));
         T::vectorized(
             #[inline(always)]
             || {

@@ -3,8 +3,9 @@
 use std::f64::consts::SQRT_2;
 
 use super::finite_point::FinitePoint;
+use super::law::Scales;
 use super::step::{Step, THICKNESS};
-use super::{Diverged, FiniteResponse, Kinematics, Law, Model};
+use super::{Diverged, FiniteResponse, Kinematics, Law, Model, StateLayout};
 use crate::math::{Matrix3, Real, Tensor};
 use crate::{Error, Result};
 
@@ -17,7 +18,8 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 /// `MaterialPoint` serves any number of them.
 ///
 /// Shear strains are tensor components, half the engineering shear. The state is the viscous
-/// strain of one branch after the other, and zero at rest.
+/// strain of one branch after the other and then, if the law softens, the greatest energy that its
+/// spring has stored. It is zero at rest.
 ///
 /// A finite-strain law takes a deformation gradient, or reads a strain as `U − I` without rotation
 /// and answers with the Cauchy stress. Its viscous strain is `(I − Cᵛ⁻¹) / 2`.
@@ -25,7 +27,7 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 /// ```
 /// let model = viscogap::Model::load("tests/data/golden/paper.model.json")?;
 /// let mut point = model.point();
-/// let mut state = vec![0.0; 6 * model.branch_count()];
+/// let mut state = point.solid_state();
 /// let shear = [0.0, 0.0, 0.0, 0.01, 0.0, 0.0];
 /// let at_once = point.solid(shear, 0.0, &mut state)?;
 /// let relaxed = point.solid(shear, 1.0, &mut state)?;
@@ -33,7 +35,7 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 /// # Ok::<(), viscogap::Error>(())
 /// ```
 pub struct MaterialPoint {
-    branches: usize,
+    layout: StateLayout,
     workspace: Workspace,
 }
 
@@ -64,12 +66,6 @@ pub struct SolidResponse {
     pub tangent: [[f64; 6]; 6],
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Scales {
-    pub strain: f64,
-    pub stress: f64,
-}
-
 /// A solved step in the law's units.
 pub(super) struct Update<T, const N: usize> {
     stress: [T; N],
@@ -92,21 +88,27 @@ impl Law {
             }
             Kinematics::Finite => Workspace::Finite(Box::new(FinitePoint::new(self))),
         };
-        MaterialPoint { branches: self.branches(), workspace }
-    }
-
-    pub(super) fn scales(&self) -> Scales {
-        Scales { strain: self.strain_scale, stress: self.stress_scale }
+        MaterialPoint { layout: self.layout(), workspace }
     }
 }
 
 impl std::fmt::Debug for MaterialPoint {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("MaterialPoint").field("branches", &self.branches).finish_non_exhaustive()
+        f.debug_struct("MaterialPoint").field("state", &self.layout).finish_non_exhaustive()
     }
 }
 
 impl MaterialPoint {
+    /// The state of a point at rest, for [`Self::plane_stress`] and [`Self::finite_plane_stress`].
+    pub fn plane_stress_state(&self) -> Vec<f64> {
+        vec![0.0; self.layout.size(4)]
+    }
+
+    /// The state of a point at rest, for [`Self::solid`] and [`Self::finite_solid`].
+    pub fn solid_state(&self) -> Vec<f64> {
+        vec![0.0; self.layout.size(6)]
+    }
+
     /// A step of length `dt` to `strain` with the stress 33 at zero. `state` holds 11, 22, 33 and 12
     /// for each branch.
     ///
@@ -119,7 +121,7 @@ impl MaterialPoint {
         dt: f64,
         state: &mut [f64],
     ) -> Result<PlaneStressResponse> {
-        check(dt, state, 4 * self.branches)?;
+        check(dt, state, self.layout.size(4))?;
         let strain = [strain[0], strain[1], 0.0, strain[2]];
         let update = match &mut self.workspace {
             Workspace::Small(scales, steps) => steps.0.update(*scales, strain, dt, state)?,
@@ -133,7 +135,7 @@ impl MaterialPoint {
     /// # Errors
     /// As [`Self::plane_stress`].
     pub fn solid(&mut self, strain: [f64; 6], dt: f64, state: &mut [f64]) -> Result<SolidResponse> {
-        check(dt, state, 6 * self.branches)?;
+        check(dt, state, self.layout.size(6))?;
         let Update { stress, tangent_columns, .. } = match &mut self.workspace {
             Workspace::Small(scales, steps) => steps.1.update(*scales, strain, dt, state)?,
             Workspace::Finite(point) => point.stretch(strain, dt, state)?,
@@ -180,7 +182,7 @@ impl MaterialPoint {
         dt: f64,
         state: &mut [f64],
     ) -> Result<FiniteResponse<D>> {
-        check(dt, state, 2 * D * self.branches)?;
+        check(dt, state, self.layout.size(2 * D))?;
         let Workspace::Finite(point) = &mut self.workspace else {
             return Err(Error::input("a small-strain law takes no deformation gradient")
                 .remedy("give it strains, or train with finite kinematics"));
@@ -223,7 +225,8 @@ fn check(dt: f64, state: &[f64], length: usize) -> Result<()> {
         return Err(Error::input(format!(
             "the state has {} numbers, but this law needs {length}",
             state.len()
-        )));
+        ))
+        .remedy("begin with `plane_stress_state` or `solid_state`"));
     }
     if !(0.0..f64::INFINITY).contains(&dt) {
         return Err(
@@ -243,17 +246,22 @@ impl<T: Real, const N: usize> Step<T, N> {
         dt: f64,
         state: &mut [T],
     ) -> std::result::Result<Update<T, N>, Diverged> {
-        let (states, _) = state.as_chunks_mut::<N>();
-        self.strain = Tensor::from_components(strain, 1.0 / scales.strain);
+        self.total.strain = Tensor::from_components(strain, 1.0 / scales.strain);
         self.set_time_step(T::splat(dt));
-        for (branch, viscous) in self.branches.iter_mut().zip(&*states) {
-            branch.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
-            branch.elastic = self.strain - branch.previous;
+        let (strain, count) = (self.total.strain, self.flows().count());
+        let (strains, histories) = state.split_at_mut(N * count);
+        let (strains, _) = strains.as_chunks_mut::<N>();
+        for (flow, viscous) in self.flows().zip(&*strains) {
+            flow.previous = Tensor::from_components(*viscous, 1.0 / scales.strain);
+            flow.elastic = strain - flow.previous;
         }
+        self.load_histories(histories);
         self.solve_or_continue(TOLERANCE)?;
-        for (branch, viscous) in self.branches.iter().zip(states) {
-            *viscous = (self.strain - branch.elastic).components(scales.strain);
+        let strain = self.total.strain;
+        for (flow, viscous) in self.flows().zip(strains) {
+            *viscous = (strain - flow.elastic).components(scales.strain);
         }
+        self.store_histories(histories);
         let columns = self.tangent_columns();
         let mut tangent_columns = [[T::zero(); N]; N];
         for j in 0..N {
@@ -263,7 +271,7 @@ impl<T: Real, const N: usize> Step<T, N> {
         Ok(Update {
             stress: self.stress().components(scales.stress),
             tangent_columns,
-            thickness_strain: self.strain[THICKNESS].times(scales.strain),
+            thickness_strain: strain[THICKNESS].times(scales.strain),
         })
     }
 }

@@ -91,10 +91,17 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
     /// which ignores `context`, and 6 for a dissipation potential.
     #[inline(always)]
     pub fn evaluate<const INPUTS: usize>(&mut self, s: &Tensor<T, N>, context: [T; 3]) {
-        self.invariants = match K::KINEMATICS {
-            Kinematics::Small => Invariants::of(s),
-            Kinematics::Finite => Invariants::of_stretch(s, self.strain_scale),
-        };
+        self.evaluate_at::<INPUTS>(K::invariants(s, self.strain_scale), context);
+    }
+
+    /// As [`Self::evaluate`], for a tensor whose invariants are known.
+    #[inline(always)]
+    pub fn evaluate_at<const INPUTS: usize>(
+        &mut self,
+        invariants: Invariants<T, N>,
+        context: [T; 3],
+    ) {
+        self.invariants = invariants;
         if INPUTS > 3 {
             self.context = context;
         }
@@ -180,17 +187,10 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
         }
     }
 
-    /// Adds the derivative of `seed · gradient` to this potential's part of `sums`, which is the
-    /// first, and returns the rest.
+    /// Adds to `sums` the derivative of `seed · gradient` with respect to each parameter.
     #[inline(always)]
-    pub fn pull_back<'a, const INPUTS: usize>(
-        &mut self,
-        seed: &Tensor<T, N>,
-        sums: &'a mut [T],
-    ) -> &'a mut [T] {
-        let (own, rest) = sums.split_at_mut(self.parameter_count);
-        self.add_parameter_slopes::<INPUTS>(self.invariants.along(seed), own);
-        rest
+    pub fn pull_back<const INPUTS: usize>(&mut self, seed: &Tensor<T, N>, sums: &mut [T]) {
+        self.add_parameter_slopes::<INPUTS>(self.invariants.along(seed), sums);
     }
 
     /// The derivative of `gradient` with respect to each parameter; `slopes` is scratch space.
@@ -212,12 +212,10 @@ impl<T: Real, const N: usize, K: StepKinematics> Potential<T, N, K> {
                 self.invariants.gradient([slopes[k], slopes[count + k], slopes[2 * count + k]]);
         }
     }
-}
 
-impl<T: Real, K: StepKinematics> Potential<T, 3, K> {
-    /// The Hessian's entry for shear between two principal axes of `s`.
+    /// The Hessian's entry for shear between two principal axes of `s`, which holds principal values.
     #[inline(always)]
-    pub fn shear_hessian(&self, s: &Tensor<T, 3>, pair: [usize; 2]) -> T {
+    pub fn shear_hessian(&self, s: &Tensor<T, N>, pair: [usize; 2]) -> T {
         let Self { invariants, slopes, strain_scale, .. } = self;
         match K::KINEMATICS {
             Kinematics::Small => Invariants::shear_hessian(s, *slopes, pair),

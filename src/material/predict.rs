@@ -44,8 +44,7 @@ impl<'a> PointHistories<'a> {
         load: Load,
         temperature: Option<f64>,
     ) -> Result<Sample> {
-        let at_rest =
-            || History { driver: Driver::new(self.model.branch_count()), time, elapsed: 0.0 };
+        let at_rest = || History { driver: Driver::default(), time, elapsed: 0.0 };
         let history = self.histories.entry(label).or_insert_with(at_rest);
         if time < history.time {
             let cause = format!("time runs backwards, from {} to {time}", history.time);

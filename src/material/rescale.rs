@@ -1,6 +1,6 @@
-//! Restating a law in other units, or at another temperature. Only its scales change, never its weights.
+//! Restating a law in other units, or at another temperature. Its scales and constants change, never its weights.
 
-use super::{Model, Prony, shift_factor};
+use super::{Branch, Classical, Energy, Model, Prony, PronyBranch, shift_factor};
 use crate::Result;
 use crate::units::{Dimension, ModelUnits};
 
@@ -27,22 +27,36 @@ impl Model {
     /// Multiplies stresses and times by these factors.
     pub(crate) fn rescale(&mut self, stress: f64, time: f64) {
         self.stress_scale *= stress;
-        self.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
+        if let Energy::Classical(spring) = &mut self.equilibrium {
+            (spring.bulk, spring.shear) = (stress * spring.bulk, stress * spring.shear);
+        }
+        self.spring_parts.rescale(stress);
+        for branch in &mut self.branches {
+            match branch {
+                Branch::Linear(branch) => branch.rescale(stress, time),
+                Branch::Networks(branch) => branch.time_scale *= time,
+            }
+        }
         self.range = self.range.map(|range| range.slowed(time));
         self.conditions.slowest_rate.iter_mut().for_each(|rate| *rate /= time);
     }
 }
 
-impl Prony {
+impl Classical {
     /// Multiplies stresses and times by these factors.
     pub fn rescale(&mut self, stress: f64, time: f64) {
+        let Prony { bulk, shear, branches } = &mut self.prony;
+        (*bulk, *shear) = (stress * *bulk, stress * *shear);
+        branches.iter_mut().for_each(|branch| branch.rescale(stress, time));
+        self.spring_parts.rescale(stress);
+    }
+}
+
+impl PronyBranch {
+    fn rescale(&mut self, stress: f64, time: f64) {
         self.bulk *= stress;
         self.shear *= stress;
-        for branch in &mut self.branches {
-            branch.bulk *= stress;
-            branch.shear *= stress;
-            branch.bulk_time *= time;
-            branch.shear_time *= time;
-        }
+        self.bulk_time *= time;
+        self.shear_time *= time;
     }
 }

@@ -1,30 +1,26 @@
-//! One implicit Euler step: the only place where the evolution equation is solved.
+//! One implicit time step: the only place where the evolution equations are solved.
+//!
+//! Newton's method finds the elastic strain of each part that flows and, in plane stress, the `ε₃₃` at which
 //!
 //! ```text
-//! r = ε − e − q* − Δt ∂Φ*/∂A = 0   in each branch, with A = ∂Ψ/∂e
-//! σ₃₃ = 0                           in plane stress
+//! σ₃₃ = Σ τ₃₃ = 0
 //! ```
 //!
-//! All quantities are divided by the law's scales. The unknowns are the elastic strain
-//! `e = ε − q` of each branch and, in plane stress, `ε33`. Branches meet only in `ε33`, so each is
-//! eliminated by itself and the cost is linear in their number. For the same reason each may have
-//! axes of its own, and with `N` = 3 those are its principal ones. Finite strain needs `N` = 3; its
-//! strains are logarithmic, and its stresses Kirchhoff's.
+//! Parts meet only in `ε₃₃`, so each is eliminated by itself and the cost is linear in their number. For
+//! the same reason each may have axes of its own, and with `N` = 3 those are its principal ones. Finite
+//! strain needs `N` = 3; its strains are logarithmic, and its stresses Kirchhoff's. All quantities are
+//! divided by the law's scales.
 
 use super::kinematics::{SmallStrain, StepKinematics};
-use super::potential::{Definition, Potential};
+use super::part::{AnyPart, Flow, Part, Total};
 use super::{Diverged, Kinematics, Law};
-use crate::math::{Factors, Real, Tensor, TensorMap};
+use crate::math::{Invariants, Real, Tensor};
 
 /// The place of the 33 component.
 pub(super) const THICKNESS: usize = 2;
 const MAX_ITERATIONS: usize = 100;
 /// Corrections this small are round-off, whatever the strain.
 const NEGLIGIBLE: f64 = 1e-10;
-
-/// In relaxation times. The branch has then relaxed to ten digits, and with a longer step the `I` in its
-/// Jacobian would be lost to round-off.
-const LONGEST_STEP: f64 = 1e10;
 
 /// What a solve must leave behind.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,160 +32,72 @@ pub(super) enum Need {
 pub(super) struct Step<T, const N: usize, K = SmallStrain> {
     /// Otherwise `ε33` is prescribed like the other strains.
     pub is_plane_stress: bool,
-    pub strain: Tensor<T, N>,
-    /// After a solve, its `gradient` and those of the branches' energies add up to the stress.
-    pub equilibrium: Potential<T, N, K>,
-    pub branches: Vec<BranchStep<T, N, K>>,
-    /// The inverse of `∂σ33/∂ε33` with the branches following; zero where `ε33` is prescribed.
+    pub strain_scale: f64,
+    pub total: Total<T, N>,
+    pub parts: Vec<AnyPart<T, N, K>>,
+    /// The inverse of `∂σ33/∂ε33` with the flows following; zero where `ε33` is prescribed.
     pub thickness_compliance: T,
     squared_residual: T,
     is_linear: bool,
-}
-
-pub(super) struct BranchStep<T, const N: usize, K> {
-    time_scale: f64,
-    longest_interval: f64,
-    /// The time step divided by the branch's time scale.
-    pub interval: T,
-    /// `q*`, the viscous strain that the branch brings into the step.
-    pub previous: Tensor<T, N>,
-    pub elastic: Tensor<T, N>,
-    pub energy: Potential<T, N, K>,
-    pub dissipation: Potential<T, N>,
-    /// `I + Δt ∂²Φ*/∂A² ∂²Ψ/∂e²`
-    pub jacobian: Factors<T, N>,
-    /// `∂e/∂ε33`
-    pub thickness_response: Tensor<T, N>,
-    correction: Tensor<T, N>,
-    /// The move that led to `elastic`, of which damping takes half back.
-    last_move: Tensor<T, N>,
-}
-
-impl<T: Real, K: StepKinematics> BranchStep<T, 3, K> {
-    /// `∂²Ψ/∂e²` and the Jacobian for shear between two principal axes. Such shear changes no
-    /// invariant, so both are scalars.
-    #[inline(always)]
-    pub fn in_shear(&self, pair: [usize; 2]) -> [T; 2] {
-        let spring = self.energy.shear_hessian(&self.elastic, pair);
-        let dashpot = self.dissipation.shear_hessian(&self.energy.gradient, pair);
-        [spring, (spring * dashpot).mul_add(self.interval, T::splat(1.0))]
-    }
-}
-
-impl<T: Real, const N: usize, K: StepKinematics> BranchStep<T, N, K> {
-    /// `δe` for a change of the trial strain, and of the invariants of the total strain.
-    #[inline(always)]
-    pub fn elastic_change(&self, trial: Tensor<T, N>, context: [T; 3]) -> Tensor<T, N> {
-        self.jacobian.solve(trial.minus(self.interval, &self.dissipation.gradient_change(context)))
-    }
-
-    /// `∂e/∂ε_component`, given how that component changes the invariants of the total strain.
-    #[inline(always)]
-    fn response(&self, component: usize, context_change: [T; 3]) -> Tensor<T, N> {
-        let mut drive = Tensor::zero();
-        drive[component] = T::splat(1.0);
-        self.elastic_change(drive, context_change)
-    }
 }
 
 impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
     #[inline(never)]
     pub fn new(law: &Law) -> Self {
         assert!(law.kinematics == K::KINEMATICS && (N == 3 || law.kinematics == Kinematics::Small));
-        let is_quadratic = |form| matches!(form, &Definition::Quadratic(_));
-
         T::vectorized(
             #[inline(always)]
-            || {
-                let zero = Tensor::zero();
-                let mut branches = Vec::with_capacity(law.branches());
-                for (&time_scale, pair) in law.time_scales.iter().zip(law.potentials[1..].chunks(2))
-                {
-                    // A network's time scale is about its relaxation time; 1/τ = 4 G · fluidity.
-                    let rate = match pair {
-                        [Definition::Quadratic([_, a]), Definition::Quadratic([_, b])] => {
-                            4.0 * a * b
-                        }
-                        _ => 1.0,
-                    };
-                    branches.push(BranchStep {
-                        time_scale,
-                        longest_interval: LONGEST_STEP / rate,
-                        interval: T::zero(),
-                        previous: zero,
-                        elastic: zero,
-                        energy: Potential::new(&pair[0], law.strain_scale),
-                        dissipation: Potential::new(&pair[1], law.strain_scale),
-                        jacobian: TensorMap::zero().factorise(),
-                        thickness_response: zero,
-                        correction: zero,
-                        last_move: zero,
-                    });
-                }
-                Self {
-                    is_plane_stress: N < 6,
-                    strain: zero,
-                    equilibrium: Potential::new(&law.potentials[0], law.strain_scale),
-                    branches,
-                    thickness_compliance: T::zero(),
-                    squared_residual: T::zero(),
-                    is_linear: law.kinematics == Kinematics::Small
-                        && law.potentials.iter().all(is_quadratic),
-                }
+            || Self {
+                is_plane_stress: N < 6,
+                strain_scale: law.strain_scale,
+                total: Total {
+                    strain: Tensor::zero(),
+                    invariants: Invariants::of(&Tensor::zero()),
+                },
+                parts: AnyPart::all_of(law),
+                thickness_compliance: T::zero(),
+                squared_residual: T::zero(),
+                is_linear: law.is_linear(),
             },
         )
     }
 
+    /// The strains of the parts that flow.
+    #[inline(always)]
+    pub fn flows(&mut self) -> impl Iterator<Item = &mut Flow<T, N>> {
+        self.parts.iter_mut().filter_map(Part::flow_mut)
+    }
+
     #[inline(always)]
     pub fn set_time_step(&mut self, dt: T) {
-        for branch in &mut self.branches {
-            branch.interval =
-                (dt / T::splat(branch.time_scale)).min(T::splat(branch.longest_interval));
+        for part in &mut self.parts {
+            part.set_time_step(dt);
         }
     }
 
-    /// Evaluates the potentials' gradients at the present unknowns.
+    /// Evaluates all parts at the present unknowns.
     #[inline(never)]
     pub fn evaluate(&mut self) {
         T::vectorized(
             #[inline(always)]
             || {
-                let unused = [T::zero(); 3];
-                self.equilibrium.evaluate::<3>(&self.strain, unused);
-                for branch in &mut self.branches {
-                    branch.energy.evaluate::<3>(&branch.elastic, unused);
-                    let context = self.equilibrium.invariants.values;
-                    branch.dissipation.evaluate::<6>(&branch.energy.gradient, context);
+                self.total.invariants = K::invariants(&self.total.strain, self.strain_scale);
+                for part in &mut self.parts {
+                    part.evaluate(&self.total);
                 }
             },
         );
     }
 
-    /// Finds the Jacobian of the latest evaluation. Of the equilibrium's Hessian it needs the row 33.
+    /// Finds the Jacobian of the latest evaluation.
     #[inline(never)]
     pub fn linearise(&mut self) {
         T::vectorized(
             #[inline(always)]
             || {
-                let row = self.equilibrium.hessian_at(&self.strain).0[THICKNESS];
-                self.equilibrium.hessian.0[THICKNESS] = row;
-                let mut pivot = row[THICKNESS];
-                for branch in &mut self.branches {
-                    let BranchStep { energy, dissipation, elastic, interval, .. } = branch;
-                    energy.hessian = energy.hessian_at(elastic);
-                    dissipation.hessian = dissipation.hessian_at(&energy.gradient);
-                    let mut jacobian = TensorMap::zero();
-                    for i in 0..N {
-                        jacobian.0[i] =
-                            energy.hessian.apply(&dissipation.hessian.0[i].times(*interval));
-                        jacobian.0[i][i] += T::splat(1.0);
-                    }
-                    branch.jacobian = jacobian.factorise();
-                    if N < 6 {
-                        let context_change = self.equilibrium.invariants.along_component(THICKNESS);
-                        branch.thickness_response = branch.response(THICKNESS, context_change);
-                        pivot += branch.energy.hessian.0[THICKNESS].dot(&branch.thickness_response);
-                    }
+                let mut pivot = T::zero();
+                for part in &mut self.parts {
+                    pivot += part.linearise(&self.total);
                 }
                 self.thickness_compliance = T::zero();
                 if N < 6 && self.is_plane_stress {
@@ -200,19 +108,16 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
         );
     }
 
-    /// Newton's corrections from the latest evaluation and Jacobian: `δe = J⁻¹ r`, then `δε₃₃` from
+    /// Newton's corrections from the latest evaluation and Jacobian: each flow's own, then `δε₃₃` from
     /// `σ₃₃ + δσ₃₃ = 0`. Returns `−δε₃₃`, and the squared norms of all corrections and all strains.
     #[inline(always)]
     fn correct(&mut self) -> [T; 3] {
-        let mut stress = self.equilibrium.gradient[THICKNESS];
-        let (mut stress_correction, mut squared_residual) = (T::zero(), T::zero());
-        for branch in &mut self.branches {
-            let residual = (self.strain - branch.elastic - branch.previous)
-                .minus(branch.interval, &branch.dissipation.gradient);
-            branch.correction = branch.jacobian.solve(residual);
-            squared_residual += residual.dot(&residual);
-            stress += branch.energy.gradient[THICKNESS];
-            stress_correction += branch.energy.hessian.0[THICKNESS].dot(&branch.correction);
+        let [mut stress, mut stress_correction, mut squared_residual] = [T::zero(); 3];
+        for part in &mut self.parts {
+            let [squares, correction] = part.correct(&self.total);
+            squared_residual += squares;
+            stress += part.stress()[THICKNESS];
+            stress_correction += correction;
         }
         self.squared_residual = if self.is_plane_stress {
             stress.mul_add(stress, squared_residual)
@@ -220,11 +125,12 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
             squared_residual
         };
         let thinning = (stress + stress_correction) * self.thickness_compliance;
-        let (mut size, mut scale) = (thinning * thinning, self.strain.dot(&self.strain));
-        for branch in &mut self.branches {
-            branch.correction = branch.correction.minus(thinning, &branch.thickness_response);
-            size += branch.correction.dot(&branch.correction);
-            scale += branch.elastic.dot(&branch.elastic);
+        let (mut size, mut scale) =
+            (thinning * thinning, self.total.strain.dot(&self.total.strain));
+        for flow in self.flows() {
+            flow.correction = flow.correction.minus(thinning, &flow.thickness_response);
+            size += flow.correction.dot(&flow.correction);
+            scale += flow.elastic.dot(&flow.elastic);
         }
         [thinning, size, scale]
     }
@@ -232,15 +138,11 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
     /// Applies the corrections to the unknowns and to the stresses, which must stay finite.
     #[inline(always)]
     fn accept(&mut self, thinning: T) -> Result<(), Diverged> {
-        let Potential { gradient, hessian, .. } = &mut self.equilibrium;
-        *gradient = gradient.minus(thinning, &hessian.0[THICKNESS]);
-        let mut squares = gradient.dot(gradient);
-        self.strain[THICKNESS] -= thinning;
-        for branch in &mut self.branches {
-            let Potential { gradient, hessian, .. } = &mut branch.energy;
-            *gradient = *gradient + hessian.apply(&branch.correction);
-            squares += gradient.dot(gradient);
-            branch.elastic = branch.elastic + branch.correction;
+        self.total.strain[THICKNESS] -= thinning;
+        let mut squares = T::zero();
+        for part in &mut self.parts {
+            part.accept(thinning);
+            squares += part.stress().dot(&part.stress());
         }
         if is_below(squares, T::splat(f64::MAX)) { Ok(()) } else { Err(Diverged) }
     }
@@ -273,20 +175,11 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
             let retreat = self.squared_residual.if_less(best_residual, zero, shrank);
             best_residual = zero.if_less(retreat, best_residual, self.squared_residual);
             best_size = size.if_less(best_size, size, best_size);
-            advance(
-                retreat,
-                &mut self.strain[THICKNESS],
-                &mut last_thickness_move,
-                zero - thinning,
-            );
-            for branch in &mut self.branches {
+            let thickness = &mut self.total.strain[THICKNESS];
+            advance(retreat, thickness, &mut last_thickness_move, zero - thinning);
+            for Flow { elastic, last_move, correction, .. } in self.flows() {
                 for i in 0..N {
-                    advance(
-                        retreat,
-                        &mut branch.elastic[i],
-                        &mut branch.last_move[i],
-                        branch.correction[i],
-                    );
+                    advance(retreat, &mut elastic[i], &mut last_move[i], correction[i]);
                 }
             }
             if iteration == 1 && need == Need::Stress {
@@ -305,42 +198,44 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
         Err(Diverged)
     }
 
+    /// Completes the latest solve for [`Part::strain_change`].
+    #[inline(always)]
+    pub fn prepare_tangent(&mut self) {
+        for part in &mut self.parts {
+            part.prepare_tangent(&self.total);
+        }
+    }
+
     /// The stress of the latest solve, where all parts have the same axes.
     #[inline(always)]
     pub fn stress(&self) -> Tensor<T, N> {
-        let mut stress = self.equilibrium.gradient;
-        for branch in &self.branches {
-            stress = stress + branch.energy.gradient;
+        let mut stress = Tensor::zero();
+        for part in &self.parts {
+            stress = stress + part.stress();
         }
         stress
     }
 
-    /// `∂σ/∂ε33` with the branches following, where all parts have the same axes.
+    /// The consistent `∂σ/∂ε` of the latest solve by columns, where all parts have the same axes. In plane
+    /// stress `ε33` follows.
     #[inline(always)]
-    pub fn thickness_stiffness(&self) -> Tensor<T, N> {
-        let mut stiffness = self.equilibrium.hessian.0[THICKNESS];
-        for branch in &self.branches {
-            stiffness = stiffness + branch.energy.hessian.apply(&branch.thickness_response);
+    pub fn tangent_columns(&mut self) -> [Tensor<T, N>; N] {
+        self.prepare_tangent();
+        let mut columns = [Tensor::zero(); N];
+        for part in &self.parts {
+            for j in 0..N {
+                let change = if N == 4 && j == THICKNESS {
+                    part.thickness_change()
+                } else {
+                    part.strain_change(Tensor::unit(j), self.total.invariants.along_component(j))
+                };
+                columns[j] = columns[j] + change.stress;
+            }
         }
-        stiffness
-    }
-
-    /// The consistent `∂σ/∂ε` of the latest solve, by columns; in plane stress with `ε33` following.
-    #[inline(always)]
-    pub fn tangent_columns(&self) -> [Tensor<T, N>; N] {
-        let mut columns = self.equilibrium.hessian_at(&self.strain).0;
-        let thickness_stiffness = self.thickness_stiffness();
-        for j in 0..N {
-            if N == 4 && j == THICKNESS {
-                continue;
-            }
-            for branch in &self.branches {
-                let response = branch.response(j, self.equilibrium.invariants.along_component(j));
-                columns[j] = columns[j] + branch.energy.hessian.apply(&response);
-            }
-            if N == 4 {
+        if N == 4 {
+            for j in [0, 1, 3] {
                 let thinning = columns[j][THICKNESS] * self.thickness_compliance;
-                columns[j] = columns[j].minus(thinning, &thickness_stiffness);
+                columns[j] = columns[j].minus(thinning, &columns[THICKNESS]);
             }
         }
         columns

@@ -9,10 +9,10 @@
 //! three terms are convex in the logarithmic strain.
 
 use super::network::{Network, STRETCH_SKIPS};
-use crate::math::Real;
+use crate::math::{Real, ln_1p};
 
 pub(super) struct StretchSkips<T> {
-    weights: [f64; STRETCH_SKIPS],
+    pub weights: [f64; STRETCH_SKIPS],
     /// `κ`
     rate: f64,
     /// Each term's slope for a unit weight, at the latest input: `3/Ī₁`, `3/Ī₂` and `x₂`.
@@ -26,6 +26,13 @@ impl<T: Real> StretchSkips<T> {
         let weights = network.skip[network.inputs()..].try_into().ok()?;
         let rate = 2.0 / 3.0 * strain_scale * strain_scale;
         Some(Self { weights, rate, slopes: [T::zero(); STRETCH_SKIPS] })
+    }
+
+    /// Each term's value for a unit weight.
+    #[inline(always)]
+    pub fn terms(&self, [x2, x3]: [T; 2]) -> [T; STRETCH_SKIPS] {
+        let [first, second] = [ln_1p(x2.times(self.rate)), ln_1p(x3.times(self.rate))];
+        [first.times(1.0 / self.rate), second.times(1.0 / self.rate), (x2 * x2).times(0.5)]
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! The exponential and the logarithm, without branches or library calls so that they vectorise.
+//! The exponential, the logarithm and the error function, without branches or library calls so that they vectorise.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -35,6 +35,70 @@ pub(super) fn exp_parts<T: Real>(x: T) -> [T; 3] {
 pub(crate) fn exp_m1<T: Real>(x: T) -> T {
     let [power, r, even, odd] = pade(x);
     power.mul_add((r + r) * odd / r.mul_sub_from(odd, even), power - T::splat(1.0))
+}
+
+/// What remains of the exponential's series after one, two and three terms, over the next power:
+///
+/// ```text
+/// φ₁ = (exp(x) − 1) / x       φ₂ = (φ₁ − 1) / x       φ₃ = (φ₂ − 1/2) / x
+/// ```
+#[inline(always)]
+pub(crate) fn exp_remainders<T: Real>(x: T) -> [T; 3] {
+    // Below this, nine terms of the series reach round-off; above it, the quotients lose under three digits.
+    const NEAR: f64 = 0.2;
+
+    let (one, half) = (T::splat(1.0), T::splat(0.5));
+    let mut series = one;
+    for divisor in (4..=12).rev() {
+        series = one.plus(1.0 / f64::from(divisor), x * series);
+    }
+    let (third, inverse) = (series.times(1.0 / 6.0), one / x);
+    let second = x.mul_add(third, half);
+    let first_far = exp_m1(x) * inverse;
+    let second_far = (first_far - one) * inverse;
+    let (square, limit) = (x * x, T::splat(NEAR * NEAR));
+    [
+        square.if_less(limit, x.mul_add(second, one), first_far),
+        square.if_less(limit, second, second_far),
+        square.if_less(limit, third, (second_far - half) * inverse),
+    ]
+}
+
+/// `erf(x)` and `exp(−x²)` for `x ≥ 0`, each within about 1e-15.
+#[inline(always)]
+pub(crate) fn erf_with_gaussian<T: Real>(x: T) -> [T; 2] {
+    /// Chebyshev's interpolation of `exp(x²) erfc(x)` for `x` from 0 to 6, as a polynomial in
+    /// `(2x − 3) / (x + 3)` with the highest power first.
+    const SCALED_ERFC: [f64; 18] = [
+        -4.411755308833207e-11,
+        1.9929712439813907e-11,
+        9.296190395513445e-10,
+        9.0135199241524e-10,
+        -1.4446019547538735e-08,
+        -3.487594946416519e-08,
+        2.275343313717048e-07,
+        8.11846189379633e-07,
+        -4.532602861489355e-06,
+        -1.5153813043135906e-05,
+        0.00012716419793240742,
+        7.012531582712087e-05,
+        -0.003956151636311382,
+        0.023308261232412288,
+        -0.08162684513404354,
+        0.2014388568192339,
+        -0.3681515648982601,
+        0.32158541645431743,
+    ];
+
+    // Beyond 6, erfc(x) is below round-off.
+    let (one, near) = (T::splat(1.0), x.min(T::splat(6.0)));
+    let (variable, mut scaled) =
+        (T::splat(-3.0).plus(2.0, near) / (near + T::splat(3.0)), T::zero());
+    for coefficient in SCALED_ERFC {
+        scaled = scaled.mul_add(variable, T::splat(coefficient));
+    }
+    let gaussian = exp_m1(T::zero() - x * x) + one;
+    [gaussian.mul_sub_from(scaled, one), gaussian]
 }
 
 /// `2 atanh(u) / u`, by the first `TERMS` of its series.
@@ -98,5 +162,26 @@ mod tests {
             assert!((mean * x / x.exp_m1() - 1.0).abs() < 3e-14, "{x}");
         }
         assert_eq!((exp_m1(0.0), ln_1p(0.0), logarithmic_mean(3.0, 3.0, 0.0)), (0.0, 0.0, 3.0));
+    }
+
+    /// `Σ term(k)` for `k` from 0, where `ratio` gives each term over the one before.
+    fn series(first: f64, ratio: impl Fn(f64) -> f64) -> f64 {
+        (1..300).rev().fold(1.0, |sum, k| 1.0 + sum * ratio(f64::from(k))) * first
+    }
+
+    #[test]
+    fn the_remainders_and_the_error_function_match_their_series() {
+        for x in (-200..900).map(|i| f64::from(i) / 100.0) {
+            for (found, (order, factorial)) in
+                exp_remainders(x).into_iter().zip([(1.0, 1.0), (2.0, 2.0), (3.0, 6.0)])
+            {
+                let expected = series(1.0 / factorial, |k| x / (k + order));
+                assert!((found / expected - 1.0).abs() < 1e-12, "{x}");
+            }
+            let x = x.abs();
+            let first = std::f64::consts::FRAC_2_SQRT_PI * x * (-x * x).exp();
+            let expected = series(first, |k| 2.0 * x * x / (2.0 * k + 1.0));
+            assert!((erf_with_gaussian(x)[0] - expected).abs() < 2e-14, "{x}");
+        }
     }
 }

@@ -16,11 +16,7 @@ pub(crate) struct Invariants<T, const N: usize> {
 impl<T: Real, const N: usize> Invariants<T, N> {
     #[inline(always)]
     pub fn of(s: &Tensor<T, N>) -> Self {
-        let trace = s.trace();
-        let mut deviator = *s;
-        for i in 0..3 {
-            deviator[i] = s[i].plus(-1.0 / 3.0, trace);
-        }
+        let (trace, deviator) = (s.trace(), s.deviator());
         let square = symmetric_product(s, s);
         Self {
             values: [trace, deviator.dot(&deviator), square.dot(&square)],
@@ -101,13 +97,11 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         }
         hessian
     }
-}
 
-impl<T: Real> Invariants<T, 3> {
     /// What the Hessian at the principal values `s` leaves out: its entry for shear between the
     /// axes `i` and `j`.
     #[inline(always)]
-    pub fn shear_hessian(s: &Tensor<T, 3>, slopes: [T; 3], [i, j]: [usize; 2]) -> T {
+    pub fn shear_hessian(s: &Tensor<T, N>, slopes: [T; 3], [i, j]: [usize; 2]) -> T {
         let cubic = s[i].mul_add(s[i] + s[j], s[j] * s[j]);
         (slopes[1] + slopes[1]).plus(4.0, slopes[2] * cubic)
     }

@@ -14,7 +14,7 @@ mod tensor;
 
 pub(crate) use activation::{sigmoid, softplus};
 pub(crate) use axes::{Axes, Principal};
-pub(crate) use elementary::{exp_m1, ln_1p, logarithmic_mean};
+pub(crate) use elementary::{erf_with_gaussian, exp_m1, exp_remainders, ln_1p, logarithmic_mean};
 pub(crate) use invariants::Invariants;
 pub(crate) use matrix3::Matrix3;
 pub(crate) use real::Real;

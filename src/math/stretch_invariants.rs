@@ -72,14 +72,12 @@ impl<T: Real, const N: usize> Invariants<T, N> {
         }
         hessian
     }
-}
 
-impl<T: Real> Invariants<T, 3> {
     /// As [`Self::shear_hessian`]: the difference of two principal stresses over that of their strains.
     #[inline(always)]
     pub fn stretch_shear_hessian(
         &self,
-        s: &Tensor<T, 3>,
+        s: &Tensor<T, N>,
         scale: f64,
         slopes: [T; 3],
         [i, j]: [usize; 2],

@@ -34,6 +34,14 @@ impl<T: Real, const N: usize> Tensor<T, N> {
         Self([T::zero(); N])
     }
 
+    /// The tensor whose component `i` is one, and all others zero.
+    #[inline(always)]
+    pub fn unit(i: usize) -> Self {
+        let mut unit = Self::zero();
+        unit[i] = T::splat(1.0);
+        unit
+    }
+
     /// From `scale` times ordinary tensor components.
     #[inline(always)]
     pub fn from_components(mut components: [T; N], scale: f64) -> Self {
@@ -55,6 +63,15 @@ impl<T: Real, const N: usize> Tensor<T, N> {
     #[inline(always)]
     pub fn trace(&self) -> T {
         self[0] + self[1] + self[2]
+    }
+
+    #[inline(always)]
+    pub fn deviator(mut self) -> Self {
+        let trace = self.trace();
+        for i in 0..3 {
+            self[i] = self[i].plus(-1.0 / 3.0, trace);
+        }
+        self
     }
 
     #[inline(always)]
@@ -146,6 +163,19 @@ impl<T: Real, const N: usize> TensorMap<T, N> {
             image[i] = self.0[i].dot(tensor);
         }
         image
+    }
+
+    /// `dev · self · dev`, which takes and gives deviators only.
+    #[inline(always)]
+    pub fn deviatoric_part(mut self) -> Self {
+        for i in 0..N {
+            self.0[i] = self.0[i].deviator();
+        }
+        let sum = self.0[0] + self.0[1] + self.0[2];
+        for i in 0..3 {
+            self.0[i] = self.0[i].minus(T::splat(1.0 / 3.0), &sum);
+        }
+        self
     }
 
     /// Eliminates without pivoting, which lanes could not share. That suits matrices of the form

@@ -46,7 +46,7 @@ pub(crate) enum LawWarning {
     )]
     CheckFailed { check: &'static str },
     #[display(
-        "The classical law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
+        "The law could not be fitted with {trial}: the material's Newton iteration or its derivatives failed. \
          The law from before that step is kept, and a better one may have been missed."
     )]
     TrialFailed { trial: String },
@@ -328,7 +328,7 @@ pub(crate) enum LawNote {
     )]
     LawNonlinear { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The law is {}: no start found a {} that the data supports, so the networks hold the best {}. {}",
+        "The law is {}: no start found a {} that the data supports, so the model holds the best {}. {}",
         if *finite { "classical" } else { "linear" },
         departure(*finite),
         baseline_name(*finite),
@@ -336,7 +336,7 @@ pub(crate) enum LawNote {
     )]
     LawLinear { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The networks hold the best {}, but a {} is not ruled out, since part \
+        "The model holds the best {}, but a {} is not ruled out, since part \
          of the search for one failed or was cut short. {}",
         baseline_name(*finite),
         departure(*finite),
@@ -344,7 +344,7 @@ pub(crate) enum LawNote {
     )]
     LinearityUntested { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The networks hold the best {}, as asked; no {} law was tried. {}",
+        "The model holds the best {}, as asked; no {} law was tried. {}",
         baseline_name(*finite),
         if *finite { "other" } else { "nonlinear" },
         branches_stated(*branches, *branches_given)

@@ -8,6 +8,7 @@ mod curve;
 mod draft;
 mod field;
 mod law;
+mod parts;
 mod reading;
 mod sweep;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub(crate) use curve::*;
 pub(crate) use draft::*;
 pub(crate) use field::*;
 pub(crate) use law::*;
+pub(crate) use parts::*;
 pub(crate) use reading::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

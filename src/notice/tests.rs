@@ -46,6 +46,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<CurveWarning>(),
         codes::<SweepWarning>(),
         codes::<LawWarning>(),
+        codes::<PartWarning>(),
     ];
     let notes = [
         codes::<ReadingNote>(),
@@ -54,6 +55,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<CurveNote>(),
         codes::<SweepNote>(),
         codes::<LawNote>(),
+        codes::<PartNote>(),
     ];
     let tables = include_str!("../../docs/notices.md").split("\n## Warnings\n").nth(1).unwrap();
     let (of_warnings, of_notes) = tables.split_once("\n## Notes\n").unwrap();

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 use super::arguments::HeldOrFile;
-use crate::Result;
+use super::job::{self, OnInterrupt};
+use super::results::json;
 use crate::report::inspection;
 use crate::run::load::Input;
+use crate::{Result, run};
 
 #[pyclass(frozen, from_py_object, module = "viscogap._native")]
 #[derive(Clone)]
@@ -58,6 +60,17 @@ impl Model {
 
     fn branch_count(&self) -> usize {
         self.0.branch_count()
+    }
+
+    fn mechanisms(&self) -> Result<String> {
+        json(&self.0.mechanisms())
+    }
+
+    fn preconditioned(&self, watcher: &Bound<PyAny>, stretch: f64) -> PyResult<Self> {
+        let virgin = self.0.clone();
+        job::run(watcher, Some(1), OnInterrupt::Leave, move |_, observer| {
+            Ok(Self(Arc::new(run::precondition(&virgin, stretch, observer)?)))
+        })
     }
 
     fn is_finite_strain(&self) -> bool {

@@ -5,7 +5,7 @@ use super::each_test::EachTest;
 use super::html::{Bitmaps, Html};
 use super::panels::baseline_label;
 use super::wording::{describe_range, listed};
-use super::{rig_section, run_figures, stretch_section};
+use super::{rig_section, run_figures, spring_section, stretch_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
@@ -19,6 +19,7 @@ pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
     page.warnings(&findings.notices.warning_texts());
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
+    spring_section::add(&mut page, findings)?;
     rig_section::add(&mut page, findings)?;
     coverage(&mut page, findings);
     EachTest::of_training(findings).add(&mut page)?;
@@ -38,7 +39,7 @@ fn law(page: &mut Html, findings: &Findings) -> Result<()> {
     };
     let text = match findings.law {
         Some(LawChoice::Linear) if findings.kinematics() == Kinematics::Finite => format!(
-            "The model holds a classical hyper-viscoelastic law, written into the networks. It {kind}. \
+            "The model holds a classical hyper-viscoelastic law. It {kind}. \
              These constants describe it near rest."
         ),
         Some(LawChoice::Linear) => format!(
@@ -133,9 +134,9 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
-    if let Some(Classical { prony, hyperelastic, .. }) = &findings.baseline {
+    if let Some(Classical { prony, hyperelastic, spring_parts, .. }) = &findings.baseline {
         page.element("h3", &format!("The {}", baseline_label(findings.kinematics())));
-        if let Some(spring) = hyperelastic {
+        if let Some(spring) = hyperelastic.filter(|_| spring_parts.ogden.is_empty()) {
             let [share, stiffening] =
                 [spring.second_share, spring.stiffening].map(|value| significant(value, 3));
             let text = format!(
@@ -145,6 +146,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
             );
             page.element("p", &text);
         }
+        spring_section::add_constants(page, spring_parts, &findings.units.stress);
         constants(page, findings, prony);
     }
     let figure = run_figures::loss(findings);

@@ -90,7 +90,10 @@ fn findings(experiment: ExperimentFit) -> Findings {
             misfit: 0.004,
             chosen: true,
         }],
-        baseline: Some(crate::material::Classical { prony, hyperelastic: None, shift: None }),
+        baseline: Some(prony.into()),
+        mechanisms: None,
+        spring_parts: Default::default(),
+        softening: None,
         modes: Vec::new(),
         range: CalibratedRange {
             max_strain: 0.05,

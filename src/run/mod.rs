@@ -8,6 +8,7 @@ pub(crate) mod load;
 mod lock;
 pub(crate) mod loss;
 mod memory;
+mod precondition;
 pub(crate) mod predict;
 pub(crate) mod program;
 mod progress;
@@ -22,6 +23,7 @@ pub(crate) mod validate;
 
 use std::path::Path;
 
+pub(crate) use precondition::precondition;
 pub use progress::Progress;
 pub use test_builder::TestBuilder;
 pub(crate) use training::{MEGABYTES, MOST_THREADS};

@@ -3,6 +3,7 @@
 mod assumptions;
 mod curves;
 mod each_test;
+mod parts;
 mod rig;
 mod stretch;
 mod warnings;
@@ -52,8 +53,12 @@ impl Uncertainty {
 /// What the default search knows beyond its law.
 pub(super) struct Evidence {
     pub asked: LawChoice,
+    /// Whether the user demanded softening or ruled it out; `None` left it to the data.
+    pub softening_asked: Option<bool>,
+    /// False if part of the search failed or was cut short.
+    pub is_complete: bool,
     pub baseline: Classical,
-    /// Whether the model's networks were set to equal that.
+    /// Whether the model equals that.
     pub is_classical: bool,
     pub bulk: Bulk,
     pub misfit: Misfit,
@@ -122,7 +127,11 @@ pub(super) fn describe(
         assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
         notices.add(LawWarning::OneModeOnly);
     }
+    let softens = model.spring_parts.softening.is_some();
     let mut findings = Findings {
+        mechanisms: Some(model.mechanisms()),
+        spring_parts: model.spring_parts.clone(),
+        softening: softens.then(|| parts::softening_curves(&law, &modes, &range)).flatten(),
         modes,
         shift: model.shift.clone(),
         units: model.units.clone(),
@@ -142,6 +151,8 @@ pub(super) fn describe(
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
     warnings::add(&mut findings, terms, evidence.as_ref());
+    let of_parts = evidence.map(|evidence| parts::notices(&findings, coverage, &evidence));
+    findings.notices.add_all(of_parts.into_iter().flatten());
     findings
 }
 

@@ -1,6 +1,6 @@
 //! One curve in the measures of a law: its programme, its weight, and what it covers.
 
-use crate::calibrate::term::{Coverage, effective_noise, is_ramp};
+use crate::calibrate::term::{Coverage, effective_noise, is_ramp, unloads};
 use crate::calibrate::test_fits::{Comparison, CurveFit};
 use crate::experiment::{Approach, Control, CurveTest, RowUse, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
@@ -271,6 +271,8 @@ impl<'a> Curve<'a> {
             young: mode == CurveMode::Uniaxial,
             shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
             histories: true,
+            unloading: mode != CurveMode::Volumetric
+                && unloads(&Vec::from_iter(self.test.counted_rows().map(|row| self.strains[row]))),
             modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
         }
     }

@@ -6,7 +6,7 @@ use super::EquilibriumGap;
 use super::moments::Part;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
-    DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp,
+    Coverage, DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp, unloads,
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{
@@ -64,7 +64,7 @@ impl DataTerm for EquilibriumGap<'_> {
             is_confined: self.experiment.state == PlaneState::PlaneStrain,
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
             is_ramp: is_ramp(times, course),
-            coverage: self.coverage,
+            coverage: Coverage { unloading: unloads(course), ..self.coverage },
         }
     }
 

@@ -15,8 +15,9 @@ pub(super) struct AsinhCoordinates {
 
 impl AsinhCoordinates {
     pub fn new(shape: &Model, sizes: &[f64]) -> Self {
-        let scale =
-            |(role, size): (Role, &f64)| (role, if role == Role::Bias { 2.0 } else { 0.1 } * size);
+        let scale = |(role, size): (Role, &f64)| {
+            (role, if role.lower_bound() < 0.0 { 2.0 } else { 0.1 } * size)
+        };
         Self {
             shape: shape.clone(),
             scales: shape.roles().into_iter().zip(sizes).map(scale).collect(),
@@ -50,6 +51,7 @@ impl Parametrisation for AsinhCoordinates {
         match self.scales[coordinate].0 {
             _ if self.scales[coordinate].1 == 0.0 => [0.0, 0.0],
             Role::Bias => [-4.0, 4.0],
+            Role::Exponent => [-3.0, 3.0],
             role if role.has_effect() => [0.0, 16.0],
             _ => [0.0, 0.0],
         }

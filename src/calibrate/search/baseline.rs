@@ -1,17 +1,13 @@
 //! The classical law. For a few decades of time it is grown a branch at a time, for as long as the fit
 //! gains significantly. DMA and temperature span too many for that, and take `spectrum.rs`.
 
-use rayon::prelude::*;
-
 use super::bulk::{self, Bulk};
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
-use super::marquardt::{Fit, descend};
+use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::spectrum;
 use crate::calibrate::Settings;
-use crate::calibrate::budget::Budget;
-use crate::calibrate::findings::Termination;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Classical, Diverged, Law};
@@ -46,6 +42,9 @@ pub(super) struct Baseline {
     pub fits: Vec<Fit>,
     pub chosen: usize,
     pub is_spectrum: bool,
+    pub branches: BranchCount,
+    /// The classical law with the other answer to whether the material softens, if that may yet win.
+    pub rival: Option<Box<Baseline>>,
     /// What was tried and failed, without costing the law that had been found by then.
     pub notices: Notices,
 }
@@ -66,6 +65,8 @@ impl Baseline {
             fits: Vec::new(),
             chosen: 0,
             is_spectrum,
+            branches,
+            rival: None,
             notices: Notices::default(),
         };
         if is_spectrum {
@@ -79,8 +80,9 @@ impl Baseline {
             Bulk::Relaxing if bulk::is_hidden(terms, &baseline.law()) => {
                 baseline.make_bulk_elastic(terms)?;
             }
-            // Two moduli give the third, if the material is clearly compressible.
-            Bulk::Typical(_) if coverage.young && coverage.shear => {
+            // Two moduli give the third, if the material is clearly compressible. At finite strain the spring's
+            // shape changes their ratio too, so there a free bulk modulus would only buy a closer fit.
+            Bulk::Typical(_) if coverage.young && coverage.shear && first.spring.is_none() => {
                 let mut elastic = first;
                 elastic.bulk = Bulk::Elastic;
                 let own =
@@ -99,6 +101,30 @@ impl Baseline {
             _ => {}
         }
         Ok(baseline)
+    }
+
+    /// The law of another form, from a `fit` of it with the branches of this one. Those may have stood in for
+    /// what the old form lacked, so they are grown anew, unless they are a spectrum.
+    pub fn reformed(
+        &self,
+        terms: &Terms,
+        coordinates: ClassicalCoordinates,
+        fit: Fit,
+    ) -> Result<Self, Diverged> {
+        let coordinates = coordinates.guessing(&fit.position);
+        let mut kept =
+            Self { coordinates, fits: Vec::new(), chosen: 0, rival: None, ..self.clone() };
+        let mut grown = kept.clone();
+        let fit = kept.converge(terms, fit.position)?;
+        kept.fits.push(fit);
+        if self.is_spectrum || self.branches.most == 0 {
+            return Ok(kept);
+        }
+        grown.fitter = kept.fitter.clone();
+        // A growth that fails leaves the law that is already there.
+        let is_better = grown.grow_all(terms, self.branches).is_ok()
+            && !kept.best().resolves(grown.best(), terms, &kept.law())?;
+        Ok(if is_better { grown } else { kept })
     }
 
     /// With the best fit moved to `terms`, which differ little from those that it was found for.
@@ -169,22 +195,13 @@ impl Baseline {
 
     /// The best of several fits with one more branch. It fails only if all of them do.
     fn grow(&self, fit: &Fit) -> Result<Fit, Diverged> {
-        let problem = self.fitter.problem(&self.coordinates.law(&fit.position))?;
-        let ([shortest, longest], effort) = (self.coordinates.times, self.fitter.effort);
-        let trial = |trial: usize| {
-            let time = shortest + (longest - shortest) * trial as f64 / (effort.trials - 1) as f64;
-            let position = self.coordinates.with_branch(&fit.position, time);
-            let budget = Budget::new(&(), effort.trial_iterations, 0.0);
-            descend(&self.coordinates, &problem, position, budget).ok()
+        let ([shortest, longest], trials) = (self.coordinates.times, self.fitter.effort.trials);
+        let guess = |trial: usize| {
+            let time = shortest + (longest - shortest) * trial as f64 / (trials - 1) as f64;
+            self.coordinates.with_branch(&fit.position, time)
         };
-        let fits: Vec<Fit> = (0..effort.trials).into_par_iter().filter_map(trial).collect();
-        let best = fits.into_iter().min_by(|a, b| a.misfit.squares.total_cmp(&b.misfit.squares));
-        let best = best.ok_or(Diverged)?;
-        if best.termination != Termination::OutOfBudget {
-            return Ok(best);
-        }
-        let rest = Budget::new(&(), effort.iterations - effort.trial_iterations, 0.0);
-        best.resumed(&self.coordinates, &problem, rest)
+        let anchor = self.coordinates.law(&fit.position);
+        self.fitter.best_of(&self.coordinates, &anchor, (0..trials).map(guess).collect())
     }
 
     /// Where the tests barely show the bulk modulus, they show nothing of its relaxation.

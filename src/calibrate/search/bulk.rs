@@ -6,7 +6,7 @@
 
 use super::marquardt::Fit;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Kinematics, Law, Model, Moduli, Role};
+use crate::material::{Energy, Kinematics, Law, Model, Moduli};
 use crate::units::{Dimension, ModelUnits};
 
 /// `K/G` of a material that passes for incompressible: a Poisson's ratio of 0.4999.
@@ -77,26 +77,37 @@ pub(super) fn is_needed(law: &Law, fitted: &Fit, assumed: &Fit) -> bool {
 /// Leaves the change of volume to the first neuron of the equilibrium spring's last layer, and gives
 /// that neuron no other job. `sizes` is laid out like the model; a size of zero holds its weight.
 pub(super) fn make_elastic(model: &mut Model, sizes: &mut Model) {
+    let has_spring_network = model.spring_network().is_some();
     for each in [model, sizes] {
-        let own = each.equilibrium.hidden.last().map_or(0.0, |layer| layer.input[0][0]);
-        each.parameters_mut()
-            .filter(|(role, _)| *role == Role::Input(0))
-            .for_each(|(_, w)| *w = 0.0);
-        if let Some(layer) = each.equilibrium.hidden.last_mut() {
-            layer.input[0] = vec![own, 0.0, 0.0];
-            layer.previous.iter_mut().take(1).for_each(|row| row.fill(0.0));
+        for (index, network) in each.networks_mut().enumerate() {
+            if index == 0 && has_spring_network {
+                network.part_volume_from_shape();
+            } else {
+                network
+                    .hidden
+                    .iter_mut()
+                    .flat_map(|layer| &mut layer.input)
+                    .for_each(|row| row[0] = 0.0);
+            }
         }
     }
 }
 
-/// As [`make_elastic`], and holds that neuron at this bulk modulus.
+/// As [`make_elastic`], and holds that neuron, or a closed form, at this bulk modulus.
 pub(super) fn hold(model: &mut Model, sizes: &mut Model, modulus: f64) {
     make_elastic(model, sizes);
     let output = 4.0 * modulus * model.strain_scale / model.stress_scale / LINEAR_INPUT.powi(2);
-    for (each, [input, output]) in [(model, [LINEAR_INPUT, output]), (sizes, [0.0; 2])] {
-        each.equilibrium.output[0] = output;
-        if let Some(layer) = each.equilibrium.hidden.last_mut() {
-            (layer.input[0][0], layer.bias[0]) = (input, 0.0);
+    for (each, [input, output, bulk]) in
+        [(model, [LINEAR_INPUT, output, modulus]), (sizes, [0.0; 3])]
+    {
+        match &mut each.equilibrium {
+            Energy::Classical(spring) => spring.bulk = bulk,
+            Energy::Network(network) => {
+                network.output[0] = output;
+                if let Some(layer) = network.hidden.last_mut() {
+                    (layer.input[0][0], layer.bias[0]) = (input, 0.0);
+                }
+            }
         }
     }
 }

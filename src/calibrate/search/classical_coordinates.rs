@@ -3,49 +3,73 @@
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::parametrisation::Parametrisation;
 use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
-use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{
-    Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, time_span,
-};
+use super::spring_coordinates::SpringCoordinates;
+use crate::calibrate::term::Terms;
+use crate::material::{Classical, Kinematics, Law, Prony, PronyBranch, Shift, time_span};
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
-/// The middle of the prior for both coordinates of a hyperelastic spring's shape.
-const USUAL_SHAPE: f64 = -2.0;
 
-/// `ln G` and `ln K/G` at equilibrium; at finite strain then `logit c` and `ln(β · reach)`; then those
-/// of the shift; then for each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk`
-/// overrides have no effect.
+/// `ln G` and `ln K/G` at equilibrium; at finite strain then those of the `spring`; then those of the shift; then
+/// for each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk` overrides have no effect.
 #[derive(Clone)]
 pub(super) struct ClassicalCoordinates {
     shear: f64,
     /// Logarithms of the shortest interval between frames, and of the longest test, in reduced time.
     pub times: [f64; 2],
-    /// At finite strain, about the `Ī₁ − 3` that the tests reach.
-    reach: Option<f64>,
+    /// `None` at small strain.
+    pub spring: Option<SpringCoordinates>,
     pub bulk: Bulk,
-    /// Whether the spring may depend on `Ī₂`; otherwise `c` is zero.
-    pub has_second_invariant: bool,
     shift: Option<ShiftCoordinates>,
+    /// The position from which a fit begins, without a branch or a shift.
+    first_guess: Vec<f64>,
 }
 
 impl ClassicalCoordinates {
-    pub fn new(terms: &Terms, kinematics: Kinematics, bulk: Bulk) -> Self {
-        let strain = terms.iter().map(|term| term.loading().strain).fold(0.0, f64::max);
-        let reach = (kinematics == Kinematics::Finite).then_some(2.0 * strain * strain);
+    pub fn new(terms: &Terms, kinematics: Kinematics, bulk: Bulk, softens: bool) -> Self {
+        let shear = terms[0].loading().modulus / 2.7;
+        let spring = (kinematics == Kinematics::Finite)
+            .then(|| SpringCoordinates::new(terms, shear, softens));
+        let mut first_guess = vec![shear.ln(), USUAL_RATIO.ln()];
+        first_guess.extend(spring.iter().flat_map(SpringCoordinates::first_guess));
         Self {
-            shear: (terms[0].loading().modulus / 2.7).ln(),
+            shear: shear.ln(),
             times: log_times(terms, None),
-            reach,
+            spring,
             bulk,
-            has_second_invariant: reach.is_none() || Coverage::of(terms).only_mode().is_none(),
             shift: None,
+            first_guess,
         }
     }
 
     /// The number of coordinates of the equilibrium spring.
     fn spring(&self) -> usize {
-        if self.reach.is_some() { 4 } else { 2 }
+        2 + self.spring.as_ref().map_or(0, SpringCoordinates::count)
+    }
+
+    pub fn softens(&self) -> bool {
+        self.spring.as_ref().is_some_and(|spring| spring.softens)
+    }
+
+    pub fn ogden_terms(&self) -> usize {
+        self.spring.as_ref().map_or(0, |spring| spring.ogden_terms)
+    }
+
+    /// These coordinates and `position` with the spring that `change` makes of theirs; `None` at small strain.
+    pub fn with_spring(
+        &self,
+        position: &[f64],
+        change: impl Fn(&SpringCoordinates, &[f64]) -> (SpringCoordinates, Vec<f64>),
+    ) -> Option<(Self, Vec<f64>)> {
+        let (spring, own) = change(self.spring.as_ref()?, &position[2..self.spring()]);
+        let position = [&position[..2], &own, &position[self.spring()..]].concat();
+        let coordinates = Self { spring: Some(spring), ..self.clone() };
+        Some((coordinates.guessing(&position), position))
+    }
+
+    /// These coordinates, with fits that begin from the spring at `position`.
+    pub fn guessing(self, position: &[f64]) -> Self {
+        Self { first_guess: position[..self.spring()].to_vec(), ..self }
     }
 
     /// The number of coordinates before those of the branches.
@@ -71,7 +95,7 @@ impl ClassicalCoordinates {
         own: &[f64],
     ) -> (Self, Vec<f64>) {
         let position = [&position[..self.spring()], own, &position[self.head()..]].concat();
-        (Self { shift: Some(shift.clone()), ..*self }, position)
+        (Self { shift: Some(shift.clone()), ..self.clone() }, position)
     }
 
     /// The shear modulus at equilibrium, and each branch's with its `ln τ`, the fastest first.
@@ -98,7 +122,7 @@ impl ClassicalCoordinates {
 
     /// A first guess without a branch or a shift.
     pub fn elastic(&self) -> Vec<f64> {
-        [self.shear, USUAL_RATIO.ln(), USUAL_SHAPE, USUAL_SHAPE][..self.spring()].to_vec()
+        self.first_guess.clone()
     }
 
     /// `position` with a weak branch more.
@@ -156,12 +180,11 @@ impl ClassicalCoordinates {
             Bulk::Assumed => INCOMPRESSIBLE * prony.instantaneous().shear,
             Bulk::Typical(modulus) => bulk::typical(modulus, prony.instantaneous().shear),
         };
-        let hyperelastic = self.reach.map(|reach| Hyperelastic {
-            second_share: f64::from(self.has_second_invariant) / (1.0 + (-position[2]).exp()),
-            stiffening: position[3].exp() / reach,
-        });
+        let spring =
+            self.spring.as_ref().map(|spring| spring.spring(shear, &position[2..self.spring()]));
+        let (hyperelastic, spring_parts) = spring.unzip();
         let shift = self.shift.as_ref().map(|own| own.shift(&position[self.spring()..self.head()]));
-        Classical { prony, hyperelastic, shift }
+        Classical { prony, hyperelastic, spring_parts: spring_parts.unwrap_or_default(), shift }
     }
 }
 
@@ -182,9 +205,13 @@ impl Parametrisation for ClassicalCoordinates {
         {
             return shift.bounds(coordinate - self.spring());
         }
+        if let Some(spring) =
+            self.spring.as_ref().filter(|_| (2..self.spring()).contains(&coordinate))
+        {
+            return spring.bounds(coordinate - 2);
+        }
         match (coordinate, coordinate.checked_sub(self.head()).map(|index| index % 4)) {
             (0, _) | (_, Some(0)) => [self.shear - 16.0, self.shear + 9.0],
-            (3, None) => [-12.0, 2.0],
             (_, Some(2)) => [self.times[0] - 10f64.ln(), self.times[1] + 30f64.ln()],
             _ => [-12.0, 12.0],
         }
@@ -199,10 +226,10 @@ impl Parametrisation for ClassicalCoordinates {
             [modulus, (own[1] - at[1]) / 2.0, (own[2] - middle) / spread, own[3] / 1.5]
         };
         // What stretches far is often a rubber, whose ratio is in the thousands.
-        let width = if self.reach.is_some() || self.bulk == Bulk::Elastic { 5.0 } else { 2.0 };
+        let width = if self.spring.is_some() || self.bulk == Bulk::Elastic { 5.0 } else { 2.0 };
         let equilibrium = [(at[0] - self.shear) / 3.0, (at[1] - USUAL_RATIO.ln()) / width];
         let shift = self.shift.iter().flat_map(|own| own.prior(&at[self.spring()..self.head()]));
-        let shape = at[2..self.spring()].iter().map(|z| (z - USUAL_SHAPE) / 3.0);
+        let shape = self.spring.iter().flat_map(|own| own.prior(&at[2..self.spring()]));
         equilibrium
             .into_iter()
             .chain(shape)

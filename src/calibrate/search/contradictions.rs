@@ -7,7 +7,7 @@ use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
 use crate::calibrate::assess::{MISSED, missed_tests, unchecked};
 use crate::calibrate::term::{DataTerm, systematic_error};
-use crate::material::Law;
+use crate::material::{Kinematics, Law};
 use crate::notice::{LawWarning, Notices};
 use crate::text::percent;
 
@@ -41,8 +41,11 @@ pub(super) fn find(search: &Search, law: &Law) -> Notices {
             )?;
             systematic_error(&**test, &coordinates.law(&fit.position))
         };
+        let has_peer = tests
+            .iter()
+            .any(|other| !Arc::ptr_eq(test, other) && are_alike(&**test, &***other, law));
         // A test that cannot be fitted alone contradicts none.
-        match (error > MISSED).then(own_error) {
+        match (error > MISSED && has_peer).then(own_error) {
             Some(Ok(own)) if error > WORSE * own => {
                 missed.push(format!("`{}` by {}", test.name(), percent(error, 2)));
                 alone = alone.max(own);
@@ -62,4 +65,12 @@ pub(super) fn find(search: &Search, law: &Law) -> Notices {
     }));
     notices.add_all(missed_tests(others));
     notices
+}
+
+/// Whether two tests must agree under any law. At finite strain, each mode of stretch has a curve of its own, so a
+/// miss between modes is one of the law's form.
+fn are_alike(one: &dyn DataTerm, other: &dyn DataTerm, law: &Law) -> bool {
+    let [one, other] = [one.loading().coverage.modes, other.loading().coverage.modes];
+    let shares_mode = one.iter().zip(other).any(|(&one, other)| one && other);
+    law.kinematics == Kinematics::Small || shares_mode || [one, other].contains(&[false; 3])
 }

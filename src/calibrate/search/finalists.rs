@@ -29,13 +29,16 @@ pub(super) struct Finish<'a, 'b> {
 }
 
 impl Finish<'_, '_> {
-    /// The starts that can be evaluated, the lowest squares first.
+    /// Adds these starts to the histories, and gives those that can be evaluated, the lowest squares first.
     pub fn rank(&mut self, starts: &[Start]) -> Vec<NetworkFit> {
-        let entrant = |(start, found): (usize, &Start)| {
-            race::entrant(&self.search, start, &found.model, found.sizes.clone())
+        let first = self.histories.len();
+        self.histories.extend(starts.iter().map(|start| start.history.clone()));
+        let starts = &starts[..self.search.needed_starts().min(starts.len())];
+        let entrant = |(index, found): (usize, &Start)| {
+            race::entrant(&self.search, first + index, &found.model, found.sizes.clone())
         };
         let entrants: Vec<_> = starts.par_iter().enumerate().map(entrant).collect();
-        for (start, (entrant, found)) in entrants.iter().zip(starts).enumerate() {
+        for (start, (entrant, found)) in (first..).zip(entrants.iter().zip(starts)) {
             if entrant.is_err() {
                 self.failures.add(LawWarning::StartUnranked { start });
             } else if !(found.history.finished || self.monitor.interrupted()) {

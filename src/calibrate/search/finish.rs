@@ -11,7 +11,7 @@ use super::{Search, contradictions, initial_weights, summary, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
-use crate::material::{Classical, Diverged, Law, Model};
+use crate::material::{Classical, Diverged, Law, Mechanism, Model};
 use crate::notice::{LawNote, LawWarning, Notices, SweepNote};
 use crate::{Error, Result};
 
@@ -31,39 +31,22 @@ pub(super) fn finish(
     starts: &[Start],
     monitor: &dyn Monitor,
 ) -> Result<(Model, Findings)> {
-    let Search { terms, baseline, settings, .. } = search;
-    let histories = starts.iter().map(|start| start.history.clone()).collect();
-    let mut finish =
-        Finish { search: search.clone(), monitor, histories, failures: Notices::default() };
-    let needed = search.needed_starts();
-    let ranked = finish.rank(&starts[..needed.min(starts.len())]);
-    let most_promising = ranked.first().map_or(0, |first| first.start);
-    let mut finalists = Vec::new();
-    if !search.needs_no_networks() {
-        let ranked = finish.race(ranked);
-        finalists = finish.refine_finalists(ranked);
-    }
-    let networks_are_better = finalists.first().is_some_and(|best| {
-        best.fit.resolves(baseline.best(), terms, &baseline.law()).unwrap_or_else(|Diverged| {
-            let check =
-                "the check that the networks gain more than the mesh and the frames resolve";
-            finish.failures.add(LawWarning::CheckFailed { check });
-            best.fit.beats(baseline.best())
-        })
-    });
-    let takes_networks = networks_are_better || settings.law == LawChoice::Networks;
-    if takes_networks {
-        finish.prune(&mut finalists);
-    }
-    let best = finalists.first();
-    let winner = best.filter(|_| takes_networks);
+    let (settings, needed) = (search.settings, search.needed_starts());
+    let mut finish = Finish {
+        search: search.clone(),
+        monitor,
+        histories: Vec::new(),
+        failures: Notices::default(),
+    };
+    let best = finish.best_form(starts);
+    let (winner, baseline) = (best.winner(), &best.search.baseline);
     let Chosen { mut model, mut fit, uncertainty, bulk, baseline: classical } = match winner {
         Some(winner) => finish.networks(winner),
         None if settings.law == LawChoice::Networks => {
             return Err(Error::failure("no start gave networks that can be solved at all points")
                 .remedy("try more --starts, another --seed, or leave out --law networks"));
         }
-        None => classical_law(search),
+        None => classical_law(&best.search),
     };
     let (search, is_cut_short) = (&finish.search, monitor.interrupted());
     if is_cut_short {
@@ -78,7 +61,8 @@ pub(super) fn finish(
     let asked = settings.start_count();
     notices
         .add_all((1..asked).contains(&needed).then_some(LawNote::StartsLeftOut { needed, asked }));
-    notices.add(summary::choice(search, &model, networks_are_better, is_complete));
+    notices.add(summary::choice(search, &model, best.networks_are_better, is_complete));
+    notices.add_all(baseline.notices.clone());
     notices.add_all(
         model.shift.as_ref().map(|shift| SweepNote::ShiftChosen { form: shift.to_string() }),
     );
@@ -91,6 +75,8 @@ pub(super) fn finish(
     }));
     let evidence = Evidence {
         asked: settings.law,
+        softening_asked: settings.demands(Mechanism::Mullins),
+        is_complete,
         baseline: classical,
         is_classical: winner.is_none(),
         bulk,
@@ -102,8 +88,8 @@ pub(super) fn finish(
         law: Some(if winner.is_some() { LawChoice::Networks } else { LawChoice::Linear }),
         termination: Some(fit.termination),
         starts: finish.histories,
-        best_start: best.map_or(most_promising, |best| best.start),
-        candidates: summary::candidates(baseline, &finalists, winner.is_some()),
+        best_start: best.best_start,
+        candidates: [summary::candidates(&best), best.beaten.clone()].concat(),
         ..assess::describe(&search.terms, &mut model, Some(evidence), summary::ending(&fit))
     };
     Ok((model, findings))
@@ -202,7 +188,7 @@ fn estimate_uncertainty<'a>(
     uncertainty::estimate((search, &held.or_else(anew)?), coordinates, fit).ok()
 }
 
-/// Networks that equal the best classical law.
+/// The best classical law. Where networks can equal it, it is written as those, which every release reads.
 fn classical_law(search: &Search) -> Chosen {
     let Search { terms, baseline, units, coarse, settings, .. } = search;
     let (mut coordinates, mut fit) = (baseline.coordinates.clone(), baseline.best().clone());
@@ -224,6 +210,10 @@ fn classical_law(search: &Search) -> Chosen {
     } else {
         coordinates.bulk
     };
+    if !classical.spring_parts.is_empty() {
+        let model = Model::of_closed_forms(&classical, units.clone());
+        return Chosen { model, fit, uncertainty, bulk, baseline: classical };
+    }
     // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.
     let mut widths = settings.hidden.clone();
     if let Some(last) = widths.last_mut().filter(|_| classical.hyperelastic.is_some()) {

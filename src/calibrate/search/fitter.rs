@@ -3,6 +3,8 @@
 //! At small strain, superposition gives its residuals exactly and cheaply. At finite strain the
 //! representative points stand in, and all points correct them.
 
+use rayon::prelude::*;
+
 use super::classical_coordinates::ClassicalCoordinates;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
@@ -53,7 +55,7 @@ pub(super) struct Fitter {
     measured: LeastSquares,
     /// Gives their change with the law, free of noise.
     denoised: LeastSquares,
-    cancellation: Cancellation,
+    pub cancellation: Cancellation,
 }
 
 impl Fitter {
@@ -141,6 +143,28 @@ impl Fitter {
             fit = round(fit.position)?;
         }
         Ok(fit)
+    }
+
+    /// The best of the fits from several `guesses` near the law `anchor`. It fails only if all of them do.
+    pub fn best_of(
+        &self,
+        coordinates: &ClassicalCoordinates,
+        anchor: &Law,
+        guesses: Vec<Vec<f64>>,
+    ) -> Result<Fit, Diverged> {
+        let (problem, effort) = (self.problem(anchor)?, self.effort);
+        let trial = |position: Vec<f64>| {
+            descend(coordinates, &problem, position, Budget::new(&(), effort.trial_iterations, 0.0))
+                .ok()
+        };
+        let fits: Vec<Fit> = guesses.into_par_iter().filter_map(trial).collect();
+        let best = fits.into_iter().min_by(|a, b| a.misfit.squares.total_cmp(&b.misfit.squares));
+        let best = best.ok_or(Diverged)?;
+        if best.termination != Termination::OutOfBudget {
+            return Ok(best);
+        }
+        let rest = Budget::new(&(), effort.iterations - effort.trial_iterations, 0.0);
+        best.resumed(coordinates, &problem, rest)
     }
 
     /// With its misfit on the measured strains, on which a rival is judged too.

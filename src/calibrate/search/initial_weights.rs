@@ -5,10 +5,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::bulk::{self, Bulk, LINEAR_INPUT};
 use super::classical_coordinates::ClassicalCoordinates;
+use super::initial_parts;
 use crate::calibrate::term::LeastSquares;
 use crate::material::{
-    Classical, ENERGY_INPUTS, Hyperelastic, Kinematics, Model, Moduli, Network, Prony, PronyBranch,
-    Role,
+    Classical, ENERGY_INPUTS, Energy, Hyperelastic, Kinematics, Model, Moduli, Network, Prony,
+    PronyBranch, Role,
 };
 use crate::math::sigmoid;
 
@@ -25,8 +26,8 @@ pub(super) struct InitialWeights {
     pub sizes: Vec<f64>,
 }
 
-/// Without `random`, the network equals the classical law. The hidden layers are those of the
-/// equilibrium spring, and those of the branches.
+/// Without `random`, the networks equal the classical law, whose spring must then have no further parts. The
+/// hidden layers are those of the equilibrium spring, and those of the branches.
 pub(super) fn from_classical(
     classical: &Classical,
     coordinates: &ClassicalCoordinates,
@@ -41,7 +42,7 @@ pub(super) fn from_classical(
     let modulus = 2.0 * prony.instantaneous().shear;
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
     let mut model = Model {
-        equilibrium: Network::zeros(ENERGY_INPUTS, widths),
+        equilibrium: Energy::Network(Network::zeros(ENERGY_INPUTS, widths)),
         shift: classical.shift.clone(),
         ..Model::zeros(units.clone(), [strain, modulus * strain], &times, of_branches)
     }
@@ -50,37 +51,39 @@ pub(super) fn from_classical(
     if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
         shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
     }
-    let mut fill = |network: &mut Network, sizes: &mut Network, moduli, amplitude| {
-        Quadratic { moduli, amplitude, kinematics }.fill(network, sizes, random.as_deref_mut());
-    };
-    let moduli = [prony.bulk, prony.shear].map(|value| value / modulus);
-    fill(&mut model.equilibrium, &mut sizes.equilibrium, moduli, 1.0);
-    for ((own, branch), sizes) in
-        prony.branches.iter().zip(&mut model.branches).zip(&mut sizes.branches)
-    {
+    // In the order of `Model::networks`.
+    let quadratic = |moduli, amplitude| Quadratic { moduli, amplitude, kinematics };
+    let mut forms = vec![quadratic([prony.bulk, prony.shear].map(|value| value / modulus), 1.0)];
+    for own in &prony.branches {
         let [bulk, shear] = [own.bulk, own.shear].map(|value| value / modulus);
         let amplitude = (elastic_strain(own.shear_time) / strain).max(1e-3);
-        fill(&mut branch.energy, &mut sizes.energy, [bulk, shear], amplitude);
         let volumetric =
             if bulk > 0.0 { own.shear_time / (9.0 * bulk * own.bulk_time) } else { 0.0 };
-        let fluidity = [volumetric, 1.0 / (4.0 * shear)];
         let force = 2.0 * shear.max(bulk / 3.0) * amplitude;
-        fill(&mut branch.dissipation, &mut sizes.dissipation, fluidity, force);
+        forms.extend([
+            quadratic([bulk, shear], amplitude),
+            quadratic([volumetric, 1.0 / (4.0 * shear)], force),
+        ]);
     }
-    if let Some(spring) = &classical.hyperelastic {
-        shape_spring(
-            spring,
-            strain,
-            &mut model.equilibrium,
-            &mut sizes.equilibrium,
-            random.as_deref_mut(),
-        );
-        if let Some(random) = random {
-            soften(&mut model.equilibrium, random);
+    for (form, (network, sizes)) in forms.iter().zip(model.networks_mut().zip(sizes.networks_mut()))
+    {
+        form.fill(network, sizes, random.as_deref_mut());
+    }
+    if let (Some(spring), Some(network), Some(sizes)) =
+        (&classical.hyperelastic, model.spring_network_mut(), sizes.spring_network_mut())
+    {
+        shape_spring(spring, strain, network, sizes, random.as_deref_mut());
+        if let Some(random) = &mut random {
+            flatten(network, random);
         }
     }
-    if !coordinates.has_second_invariant {
-        [&mut model, &mut sizes].into_iter().for_each(leave_out_second_invariant);
+    if let Some(spring) = &coordinates.spring {
+        if !spring.has_second_invariant {
+            [&mut model, &mut sizes].into_iter().for_each(leave_out_second_invariant);
+        }
+        if let Some(random) = random {
+            initial_parts::add(classical, spring, [&mut model, &mut sizes], random);
+        }
     }
     match coordinates.bulk {
         Bulk::Relaxing => {}
@@ -100,10 +103,9 @@ fn leave_out_second_invariant(model: &mut Model) {
             .filter(|(role, _)| [Role::Input(input), Role::Skip(input)].contains(role))
             .for_each(|(_, w)| *w = 0.0);
     };
-    clear(&mut model.equilibrium, 2);
-    for branch in &mut model.branches {
-        clear(&mut branch.energy, 2);
-        clear(&mut branch.dissipation, ENERGY_INPUTS + 2);
+    for network in model.networks_mut() {
+        // It is the last invariant of a strain, which a dissipation potential reads after those of its force.
+        clear(network, network.inputs() - 1);
     }
 }
 
@@ -141,8 +143,8 @@ fn shape_spring(
 }
 
 /// Moves part of the skip weights on `Ī₁` and `Ī₂` to their logarithms, since the classical law
-/// cannot soften. The stiffness at rest stays.
-fn soften(network: &mut Network, random: &mut ChaCha8Rng) {
+/// cannot flatten with stretch. The stiffness at rest stays.
+fn flatten(network: &mut Network, random: &mut ChaCha8Rng) {
     for invariant in [1, 2] {
         let moved = 0.8 * random.random::<f64>().powi(2) * network.skip[invariant];
         network.skip[invariant] -= moved;
@@ -201,7 +203,7 @@ impl Quadratic {
         for (role, size) in sizes.parameters_mut() {
             *size = match role {
                 Role::Input(i) => inputs[i],
-                Role::Bias | Role::Previous | Role::Shift => 1.0,
+                Role::Bias | Role::Previous | Role::Shift | Role::Constant | Role::Exponent => 1.0,
                 Role::Output => energy,
                 Role::Skip(i) => energy * inputs[i],
                 Role::StretchSkip(0 | 1) => shear,

@@ -85,6 +85,12 @@ impl Fit {
         Ok(self.beats(simpler) && simpler.misfit.squares - self.misfit.squares > unresolved()?)
     }
 
+    /// Whether it [`Self::beats`] a simpler fit, and takes away this `share` of that one's systematic squares.
+    pub fn explains(&self, simpler: &Self, share: f64) -> bool {
+        let gain = simpler.misfit.squares - self.misfit.squares;
+        self.beats(simpler) && gain > share * simpler.misfit.systematic().powi(2)
+    }
+
     pub fn beats(&self, other: &Self) -> bool {
         let evidence = self.misfit.evidence();
         // More coordinates can have less freedom, so the squares must also fall by the price of two.

@@ -4,10 +4,13 @@ mod asinh_coordinates;
 mod baseline;
 mod bulk;
 mod classical_coordinates;
+mod contest;
 mod contradictions;
 mod finalists;
 mod finish;
 mod fitter;
+mod forms;
+mod initial_parts;
 mod initial_weights;
 mod joint_model;
 mod marquardt;
@@ -21,6 +24,7 @@ mod reduction;
 mod refine;
 mod shift_coordinates;
 mod spectrum;
+mod spring_coordinates;
 mod summary;
 mod survey;
 #[cfg(test)]
@@ -62,6 +66,8 @@ pub(super) struct Search<'a> {
     terms: Vec<Arc<dyn DataTerm + 'a>>,
     /// False if the last survey of the rigs failed, or still changed much.
     is_rig_settled: bool,
+    /// The starts that it may take.
+    most_starts: usize,
     baseline: Baseline,
     reduction: Reduction,
     /// What denoising took from the baseline's residual. All candidates are compared with this
@@ -81,13 +87,23 @@ impl<'a> Search<'a> {
         cancellation: &Cancellation,
     ) -> Result<Self> {
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
-        let Opening { terms, reduction, baseline, is_rig_settled } = Opening::new(
+        let opening = Opening::new(
             terms,
             (kinematics, bulk),
             temperatures,
             (settings, branches),
             cancellation,
         )?;
+        Self::after(opening, settings, units, settings.start_count())
+    }
+
+    fn after(
+        opening: Opening<'a>,
+        settings: &'a Settings,
+        units: ModelUnits,
+        most_starts: usize,
+    ) -> Result<Self> {
+        let Opening { terms, reduction, baseline, is_rig_settled } = opening;
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));
@@ -97,6 +113,7 @@ impl<'a> Search<'a> {
             units,
             terms,
             is_rig_settled,
+            most_starts,
             baseline,
             reduction,
             noise,
@@ -122,9 +139,18 @@ impl<'a> Search<'a> {
         self.settings.law != LawChoice::Networks && !Coverage::of(&self.terms).histories
     }
 
-    /// That, or the baseline fits to rounding error and the user takes whichever law is best.
+    /// Whether the law is Ogden's spring alone, which leaves no part for a network to take.
+    fn has_only_closed_forms(&self) -> bool {
+        let Baseline { coordinates, .. } = &self.baseline;
+        coordinates.ogden_terms() > 0
+            && !coordinates.softens()
+            && self.baseline.law().branches() == 0
+    }
+
+    /// Either, or the baseline fits to rounding error and the user takes whichever law is best.
     fn needs_no_networks(&self) -> bool {
         self.has_only_sweeps()
+            || self.has_only_closed_forms()
             || (self.settings.law == LawChoice::Auto && self.baseline.best().misfit.is_exact())
     }
 
@@ -142,8 +168,8 @@ impl<'a> Search<'a> {
     fn needed_starts(&self) -> usize {
         /// These begin from the baseline's number of branches, from one, and from its two neighbours.
         const LEAST: usize = 4;
-        let asked = self.settings.start_count();
-        if self.has_only_sweeps() {
+        let asked = self.most_starts;
+        if self.has_only_sweeps() || self.has_only_closed_forms() {
             0
         } else if self.is_at_noise_floor() {
             asked.min(LEAST.max(asked / 3))
@@ -259,9 +285,7 @@ impl Calibration for Search<'_> {
     }
 
     fn finish(&self, starts: &[Start], monitor: &dyn Monitor) -> Result<(Model, Findings)> {
-        let (model, mut findings) = finish::finish(self, starts, monitor)?;
-        findings.notices.add_all(self.baseline.notices.clone());
-        Ok((model, findings))
+        finish::finish(self, starts, monitor)
     }
 
     fn finishing_work(&self) -> f64 {

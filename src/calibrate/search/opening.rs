@@ -13,7 +13,7 @@ use super::survey::{self, Held};
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{DataTerm, Terms};
 use crate::calibrate::{Cancellation, Settings};
-use crate::material::{Diverged, Kinematics};
+use crate::material::{Diverged, Kinematics, Mechanism};
 
 pub(super) struct Opening<'a> {
     /// Corrected for their flaws.
@@ -24,8 +24,21 @@ pub(super) struct Opening<'a> {
     pub is_rig_settled: bool,
 }
 
-fn fitter(terms: &Terms, reduction: &Reduction, cancellation: &Cancellation) -> Fitter {
+pub(super) fn fitter(terms: &Terms, reduction: &Reduction, cancellation: &Cancellation) -> Fitter {
     Fitter::new(terms, cancellation, || [reduction.fine(terms), reduction.coarse(terms)])
+}
+
+fn first_coordinates(
+    terms: &Terms,
+    (kinematics, bulk): (Kinematics, Bulk),
+    settings: &Settings,
+) -> ClassicalCoordinates {
+    ClassicalCoordinates::new(
+        terms,
+        kinematics,
+        bulk,
+        settings.demands(Mechanism::Mullins) == Some(true),
+    )
 }
 
 impl<'a> Opening<'a> {
@@ -60,13 +73,13 @@ impl<'a> Opening<'a> {
             *term = own.terms.remove(0);
         }
         let (reduction, coordinates) =
-            (Reduction::new(&terms, true), ClassicalCoordinates::new(&terms, kinematics, bulk));
+            (Reduction::new(&terms, true), first_coordinates(&terms, (kinematics, bulk), settings));
         let fitter = fitter(&terms, &reduction, cancellation);
-        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, branches)?;
+        let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, branches)?
+            .with_mechanisms(&terms, settings);
         Ok(Self { terms, reduction, baseline, is_rig_settled })
     }
 
-    /// A law that has absorbed a flaw may have branches that the material lacks, so it is grown anew.
     fn in_turns(
         terms: Vec<Arc<dyn DataTerm + 'a>>,
         (kinematics, bulk): (Kinematics, Bulk),
@@ -74,19 +87,29 @@ impl<'a> Opening<'a> {
         (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
-        let (reduction, first) =
-            (Reduction::new(&terms, false), ClassicalCoordinates::new(&terms, kinematics, bulk));
-        let grow = |terms: &Terms| {
-            Baseline::new(
-                terms,
-                first.clone(),
-                fitter(terms, &reduction, cancellation),
-                temperatures,
-                branches,
-            )
+        let (reduction, first) = (
+            Reduction::new(&terms, false),
+            first_coordinates(&terms, (kinematics, bulk), settings),
+        );
+        let grow = |terms: &Terms, fitter| {
+            Ok(Baseline::new(terms, first.clone(), fitter, temperatures, branches)?
+                .with_mechanisms(terms, settings))
         };
-        let mut terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
-        let mut baseline = grow(&terms)?;
+        let terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
+        let baseline = grow(&terms, fitter(&terms, &reduction, cancellation))?;
+        Self { terms, reduction, baseline, is_rig_settled: false }.surveyed(settings, grow)
+    }
+
+    /// With the flaws that the baseline shows. A law that has absorbed a flaw may have branches that the material
+    /// lacks, so `grow` gives it anew.
+    pub fn surveyed(
+        self,
+        settings: &Settings,
+        grow: impl Fn(&Terms, Fitter) -> Result<Baseline, Diverged>,
+    ) -> Result<Self, Diverged> {
+        let Self { mut terms, reduction, mut baseline, .. } = self;
+        let cancellation = baseline.fitter.cancellation.clone();
+        let fitter = |terms: &Terms| fitter(terms, &reduction, &cancellation);
         for _ in 0..survey::ROUNDS {
             if baseline.fitter.is_cut_short() {
                 break;
@@ -97,11 +120,12 @@ impl<'a> Opening<'a> {
                 survey::survey((&terms, &held), (&reduction, settings), coordinates, fit)
             });
             match found.unwrap_or(Ok(None)) {
-                Ok(Some(far)) if far.is_far => (baseline, terms) = (grow(&far.terms)?, far.terms),
+                Ok(Some(far)) if far.is_far => {
+                    (baseline, terms) = (grow(&far.terms, fitter(&far.terms))?, far.terms)
+                }
                 Ok(near) => {
                     if let Some(near) = near {
-                        baseline = baseline
-                            .refitted(&near.terms, fitter(&near.terms, &reduction, cancellation))?;
+                        baseline = baseline.refitted(&near.terms, fitter(&near.terms))?;
                         terms = near.terms;
                     }
                     return Ok(Self { terms, reduction, baseline, is_rig_settled: true });

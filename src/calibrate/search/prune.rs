@@ -9,7 +9,6 @@ use super::refine::{NetworkFit, Refinement};
 use super::{Search, race};
 use crate::calibrate::Monitor;
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::BEST_ACCURACY;
 use crate::material::Model;
 use crate::math::sigmoid;
 
@@ -25,7 +24,7 @@ pub(super) fn pruned(
     monitor: &dyn Monitor,
 ) -> Option<NetworkFit> {
     let misfit = &finalist.fit.misfit;
-    if misfit.is_noise() || misfit.systematic() < BEST_ACCURACY {
+    if misfit.is_noise() || !misfit.has_pattern() {
         return None;
     }
     let smaller = |networks: &NetworkFit| with_one_less(search, networks, monitor);
@@ -72,7 +71,7 @@ fn with_one_less(
 /// weights at zero. `sizes` is laid out like the model.
 fn remove(model: &mut Model, sizes: &mut Model, [network, neuron]: [usize; 2]) {
     for (each, keeps_slope) in [(model, true), (sizes, false)] {
-        let network = each.network_mut(network);
+        let Some(network) = each.networks_mut().nth(network) else { continue };
         let Some(layer) = network.hidden.last_mut() else { continue };
         let slope = network.output[neuron] * sigmoid(layer.bias[neuron]);
         for invariant in [1, 2].into_iter().filter(|_| keeps_slope) {

@@ -117,7 +117,8 @@ impl Refinement {
         Ok(Fit { losses, rejected, termination, ..best })
     }
 
-    fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {
+    /// On all points.
+    pub fn residuals(&self, search: &Search, law: &Law) -> Result<Residuals, Diverged> {
         let residuals =
             search.terms.iter().zip(&search.noise).map(|(term, of_baseline)| match self.noise {
                 NoiseOf::Baseline => Ok(term.residual(law)?.plus(1.0, of_baseline)),

@@ -1,35 +1,35 @@
 //! What the user is told of the search: the laws compared, the choice, and why it ended.
 
 use super::Search;
-use super::baseline::Baseline;
+use super::contest::Contender;
 use super::marquardt::Fit;
-use super::refine::NetworkFit;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::BEST_ACCURACY;
-use crate::material::Model;
+use crate::material::{Model, Softening};
 use crate::notice::{LawNote, LawWarning};
 use crate::text::counted;
 
-/// `finalists` has the best first.
-pub(super) fn candidates(
-    baseline: &Baseline,
-    finalists: &[NetworkFit],
-    takes_networks: bool,
-) -> Vec<Candidate> {
-    let branches = |count| counted(count, "branch", "branches");
-    let name = if baseline.classical(0).hyperelastic.is_some() {
-        "classical hyper-viscoelastic"
-    } else {
-        "linear Prony"
+/// The laws of one form.
+pub(super) fn candidates(contender: &Contender) -> Vec<Candidate> {
+    let (baseline, takes_networks) = (&contender.search.baseline, contender.winner().is_some());
+    let coordinates = &baseline.coordinates;
+    let parts = |branches: usize| {
+        let ogden = Some(coordinates.ogden_terms()).filter(|&count| count > 0);
+        let mut parts = vec![counted(branches, "branch", "branches")];
+        parts.extend(ogden.map(|count| counted(count, "Ogden term", "Ogden terms")));
+        parts.extend(coordinates.softens().then(|| Softening::NAME.to_owned()));
+        parts.join(", ")
     };
+    let name =
+        if coordinates.spring.is_some() { "classical hyper-viscoelastic" } else { "linear Prony" };
     let series = baseline.fits.iter().enumerate().map(|(index, fit)| Candidate {
-        name: format!("{name}, {}", branches(baseline.classical(index).prony.branches.len())),
+        name: format!("{name}, {}", parts(baseline.classical(index).prony.branches.len())),
         misfit: fit.misfit.squares.sqrt(),
         chosen: !takes_networks && index == baseline.chosen,
     });
-    let networks = finalists.iter().enumerate().map(|(rank, each)| Candidate {
-        name: format!("network of start {}, {}", each.start, branches(each.branches())),
+    let networks = contender.finalists.iter().enumerate().map(|(rank, each)| Candidate {
+        name: format!("network of start {}, {}", each.start, parts(each.branches())),
         misfit: each.fit.misfit.squares.sqrt(),
         chosen: takes_networks && rank == 0,
     });

@@ -16,7 +16,7 @@ fn response(kind: SweepKind, mode: SweepMode) -> SweepResponse {
 fn relaxation_and_creep_match_the_standard_linear_solid() {
     let branch = PronyBranch { bulk: 0.0, shear: 99.0, bulk_time: 0.1, shear_time: 0.1 };
     let prony = Prony { bulk: 500.0, shear: 1.0, branches: vec![branch] };
-    let law = Law::from(&Classical { prony, hyperelastic: None, shift: None });
+    let law = Law::from(&Classical::from(prony));
     type ClosedForm = fn(f64) -> f64;
     let forms: [(_, ClosedForm); 2] = [
         (SweepKind::Relaxation, |time| 1.0 + 99.0 * (-time / 0.1).exp()),

@@ -14,6 +14,7 @@ use burn::backend::autodiff::grads::Gradients;
 use burn::backend::autodiff::ops::{Backward, Ops, OpsKind, unary};
 use burn::backend::tensor::FloatTensor;
 use burn::backend::{Autodiff, Backend, Dispatch, backend_extension};
+use burn::module::Param;
 use burn::tensor::{DType, Device, Tensor, TensorData, read_sync};
 
 use crate::math::Matrix;
@@ -44,6 +45,11 @@ pub(super) fn tensor<const D: usize>(values: Vec<f64>, shape: [usize; D]) -> Ten
 pub(super) fn vector(values: Vec<f64>) -> Tensor<1> {
     let length = values.len();
     tensor(values, [length])
+}
+
+/// These numbers as a module's parameter.
+pub(super) fn list(numbers: &[f64]) -> Param<Tensor<1>> {
+    Param::from_tensor(vector(numbers.to_vec()))
 }
 
 pub(super) fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {

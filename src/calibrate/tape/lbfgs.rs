@@ -6,24 +6,24 @@ use burn::tensor::Tensor;
 
 use super::Descent;
 use super::backend::{values, vector};
-use crate::material::Role;
 
 /// A root of exactly zero would have no gradient.
 const LEAST_WEIGHT: f64 = 1e-6;
 /// Above the logarithm of any loss, and finite, so that the line search steps back.
 const REJECTED: f64 = 1e3;
 
-/// The variables `r` of the line search: a weight's position is `r²`, and a bias's `r`.
+/// The variables `r` of the line search: a weight's position is `r²`, and that of a bias or an exponent `r`.
 #[derive(Module, Debug)]
 struct Roots {
     values: Param<Tensor<1>>,
 }
 
 pub(super) fn descend(descent: &mut Descent) {
-    let is_bias: Vec<bool> = descent.best.roles().iter().map(|&role| role == Role::Bias).collect();
-    let each = |numbers: &[f64], of_bias: fn(f64) -> f64, of_weight: fn(f64) -> f64| -> Vec<f64> {
-        let pairs = numbers.iter().zip(&is_bias);
-        pairs.map(|(&x, &is_bias)| if is_bias { of_bias(x) } else { of_weight(x) }).collect()
+    let is_free: Vec<bool> =
+        descent.best.roles().iter().map(|role| role.lower_bound() < 0.0).collect();
+    let each = |numbers: &[f64], of_free: fn(f64) -> f64, of_weight: fn(f64) -> f64| -> Vec<f64> {
+        let pairs = numbers.iter().zip(&is_free);
+        pairs.map(|(&x, &is_free)| if is_free { of_free(x) } else { of_weight(x) }).collect()
     };
     // A stalled line search is started afresh for as long as that helps.
     while !descent.is_over() {

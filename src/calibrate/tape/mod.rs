@@ -8,6 +8,7 @@ mod lbfgs;
 mod networks;
 mod objective;
 mod slsqp;
+mod softening;
 #[cfg(test)]
 mod tests;
 

@@ -1,4 +1,4 @@
-//! The input-convex networks as Burn modules.
+//! A law as Burn modules: input-convex networks, the network of softening, and the constants of closed forms.
 //!
 //! ```text
 //! z¹ = softplus(input¹ x + bias¹)
@@ -17,8 +17,11 @@ use burn::module::{Module, ModuleMapper, ModuleVisitor, Param};
 use burn::optim::GradientsParams;
 use burn::tensor::Tensor;
 
-use super::backend::{tensor, values, vector};
-use crate::material::{ENERGY_INPUTS, Model, Network};
+use super::backend::{list, tensor, values};
+use super::softening::MonotoneNetwork;
+use crate::material::{
+    Branch, ENERGY_INPUTS, Energy, Model, Network, PronyBranch, Softening, SpringParts,
+};
 
 /// Matrices have a row for each neuron.
 #[derive(Module, Debug)]
@@ -36,19 +39,19 @@ pub(super) struct ConvexNetwork {
     skip: Param<Tensor<1>>,
 }
 
-#[derive(Module, Debug)]
-struct Branch {
-    energy: ConvexNetwork,
-    dissipation: ConvexNetwork,
+/// The trained numbers of one part of a law. It has only one of these kinds.
+#[derive(Module, Debug, Default)]
+struct Part {
+    convex: Vec<ConvexNetwork>,
+    monotone: Option<MonotoneNetwork>,
+    /// Those of a closed form.
+    constants: Option<Param<Tensor<1>>>,
 }
 
-/// A law's networks. Burn visits fields in their order, which is that of `Model::parameters`.
+/// A law's networks and constants. Burn visits them in their order, which is that of `Model::parameters`.
 #[derive(Module, Debug)]
 pub(crate) struct Networks {
-    equilibrium: ConvexNetwork,
-    branches: Vec<Branch>,
-    /// The parameters of the temperature shift.
-    shift: Option<Param<Tensor<1>>>,
+    parts: Vec<Part>,
     /// For its scales and units, which are not trained.
     #[module(skip)]
     shape: Arc<Model>,
@@ -59,7 +62,6 @@ impl From<&Network> for ConvexNetwork {
         let matrix = |rows: &[Vec<f64>]| {
             Param::from_tensor(tensor(rows.concat(), [rows.len(), rows[0].len()]))
         };
-        let list = |numbers: &[f64]| Param::from_tensor(vector(numbers.to_vec()));
         let layers = network.hidden.iter().map(|layer| Layer {
             input: matrix(&layer.input),
             bias: list(&layer.bias),
@@ -121,16 +123,32 @@ fn softplus(sum: Tensor<2>) -> Tensor<2> {
 
 impl From<&Model> for Networks {
     fn from(model: &Model) -> Self {
-        let branches = model.branches.iter().map(|branch| Branch {
-            energy: (&branch.energy).into(),
-            dissipation: (&branch.dissipation).into(),
-        });
-        Self {
-            equilibrium: (&model.equilibrium).into(),
-            branches: branches.collect(),
-            shift: model.shift.as_ref().map(|shift| Param::from_tensor(vector(shift.parameters()))),
-            shape: Arc::new(model.clone()),
-        }
+        let closed =
+            |constants: &[f64]| Part { constants: Some(list(constants)), ..Part::default() };
+        let convex = |networks: &[&Network]| Part {
+            convex: networks.iter().map(|&network| network.into()).collect(),
+            ..Part::default()
+        };
+        let mut parts = vec![match &model.equilibrium {
+            Energy::Classical(spring) => closed(&spring.constants(model.kinematics)),
+            Energy::Network(network) => convex(&[network]),
+        }];
+        let SpringParts { ogden, softening, .. } = &model.spring_parts;
+        parts.extend(ogden.iter().map(|term| closed(&[term.modulus, term.exponent])));
+        parts.extend(softening.iter().map(|softening| match softening {
+            Softening::OgdenRoxburgh(_) => closed(&softening.parameters()),
+            Softening::Network(network) => {
+                Part { monotone: Some(network.into()), ..Part::default() }
+            }
+        }));
+        parts.extend(model.branches.iter().map(|branch| match branch {
+            &Branch::Linear(PronyBranch { bulk, shear, bulk_time, shear_time }) => {
+                closed(&[bulk, shear, bulk_time, shear_time])
+            }
+            Branch::Networks(own) => convex(&[&own.energy, &own.dissipation]),
+        }));
+        parts.extend(model.shift.iter().map(|shift| closed(&shift.parameters())));
+        Self { parts, shape: Arc::new(model.clone()) }
     }
 }
 
@@ -160,7 +178,10 @@ impl Networks {
 
     /// With negative weights raised to zero, which keeps the networks convex.
     pub(super) fn clamped(self) -> Self {
-        self.map(&mut Clamp { in_bias: false })
+        let pairs = self.weights().into_iter().zip(self.shape.roles());
+        let weights: Vec<f64> =
+            pairs.map(|(weight, role)| weight.max(role.lower_bound())).collect();
+        self.with_weights(&weights)
     }
 
     /// A packed gradient as Burn's optimizers take it.
@@ -223,22 +244,5 @@ struct Load<'a>(&'a [f64]);
 impl ModuleMapper for Load<'_> {
     fn map_float<const D: usize>(&mut self, parameter: Param<Tensor<D>>) -> Param<Tensor<D>> {
         parameter.map(|old| take(&mut self.0, old.dims()).require_grad())
-    }
-}
-
-struct Clamp {
-    in_bias: bool,
-}
-
-impl ModuleMapper for Clamp {
-    fn enter_module(&mut self, name: &str, _container: &str) {
-        self.in_bias = name == "bias";
-    }
-
-    fn map_float<const D: usize>(&mut self, parameter: Param<Tensor<D>>) -> Param<Tensor<D>> {
-        if self.in_bias {
-            return parameter;
-        }
-        parameter.map(|weights| weights.clamp_min(0.0).detach().require_grad())
     }
 }

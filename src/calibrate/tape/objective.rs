@@ -71,20 +71,20 @@ impl Objective {
 
     /// The two parts of [`Evaluation`], on the tape.
     pub(super) fn parts(&self, networks: &Networks) -> Result<Tensor<2>, Diverged> {
-        let (law, memory) = (Law::from(&networks.model()), self.memory / self.terms.len());
+        let model = Arc::new(networks.model());
+        let (law, memory) = (Law::from(&*model), self.memory / self.terms.len());
         // Only a backward pass frees Burn's tape, so no history joins it until all are solved.
         let solved = self.terms.iter().map(|term| term.kernel.clone().with_pullback(&law, memory));
         let solved = solved.collect::<Result<Vec<_>, _>>()?;
         let weights = networks.packed();
         let parts = self.terms.iter().zip(solved).map(|(term, (output, pullback))| {
+            let model = model.clone();
             let output = custom_op(weights.clone(), move |weights| {
                 // The adjoint repeats only solves that succeeded; were one to fail, NaN rejects the point.
                 let count = weights.columns();
                 let adjoint = move |seed: Matrix| {
-                    Matrix::from_values(
-                        count,
-                        pullback(&seed).unwrap_or_else(|_| vec![f64::NAN; count]),
-                    )
+                    let slopes = pullback(&seed).unwrap_or_else(|_| vec![f64::NAN; count]);
+                    Matrix::from_values(count, model.pull_back(slopes))
                 };
                 (output, Box::new(adjoint))
             });

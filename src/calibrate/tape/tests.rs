@@ -21,9 +21,8 @@ use crate::math::{Matrix3, dot};
 /// An energy and a dissipation potential of each shape.
 fn networks() -> Vec<Network> {
     let shapes: [&[usize]; 3] = [&[3], &[2, 3], &[3, 1, 2]];
-    let branches =
-        shapes.iter().zip(0..).flat_map(|(widths, seed)| random_model(seed, widths, 1).branches);
-    branches.flat_map(|branch| [branch.energy, branch.dissipation]).collect()
+    let models = shapes.iter().zip(0..).map(|(widths, seed)| random_model(seed, widths, 1));
+    models.flat_map(|model| Vec::from_iter(model.networks().skip(1).cloned())).collect()
 }
 
 /// `P` of each row of Mandel components, with the invariants taken from full 3 × 3 matrices.
@@ -118,7 +117,7 @@ fn the_finite_strain_kernel_gives_the_stress_of_forward() {
     for widths in [&[3][..], &[2, 3]] {
         let mut model = random_model(4, widths, 0).with_kinematics(Kinematics::Finite);
         model.strain_scale = 1.0;
-        model.equilibrium.skip[3..].copy_from_slice(&[0.3, 0.2, 0.1]);
+        model.spring_network_mut().unwrap().skip[3..].copy_from_slice(&[0.3, 0.2, 0.1]);
         let number = |value: f64| tensor(vec![value], [1, 1]);
         let e = tensor(strains.to_vec(), [1, 3]).require_grad();
         let trace = e.clone().sum_dim(1);
@@ -128,7 +127,8 @@ fn the_finite_strain_kernel_gives_the_stress_of_forward() {
         let [log1, log2] = [first, second].map(|i| (i * number(1.0 / 3.0)).log() * number(1.5));
         let square = x2.clone() * x2.clone() * number(0.5);
         let x = Tensor::cat(vec![trace, x2, x3, log1, log2, square], 1);
-        let tape = ConvexNetwork::from(&model.equilibrium).potential(x).sum().backward();
+        let tape =
+            ConvexNetwork::from(model.spring_network().unwrap()).potential(x).sum().backward();
 
         let gradient = Matrix3::diagonal(strains.map(f64::exp));
         let stress = model.point().finite_solid(gradient.0, 0.0, &mut []).unwrap().cauchy_stress;

@@ -12,6 +12,8 @@ pub(in crate::calibrate) struct Coverage {
     pub shear: bool,
     /// Whether there is a history of strain, which may show a nonlinearity. DMA has none.
     pub histories: bool,
+    /// Whether the strain ever falls from its peak, without which no softening shows.
+    pub unloading: bool,
     /// For each of `Mode::ALL`, whether the material is stretched in that way. Uniaxial compression
     /// is equibiaxial stretch across its axis, and simple shear is planar.
     pub modes: [bool; 3],
@@ -19,8 +21,14 @@ pub(in crate::calibrate) struct Coverage {
 
 impl Coverage {
     /// The coverage of a test that leaves nothing unmeasured.
-    pub const ALL: Self =
-        Self { volume: true, young: true, shear: true, histories: true, modes: [true; 3] };
+    pub const ALL: Self = Self {
+        volume: true,
+        young: true,
+        shear: true,
+        histories: true,
+        unloading: true,
+        modes: [true; 3],
+    };
 
     /// What a full-field test of a sheet in plane stress covers. `strains` holds the least and the greatest
     /// strain that the field reaches near each of `Mode::ALL`.
@@ -45,6 +53,7 @@ impl Coverage {
             young: self.young || other.young,
             shear: self.shear || other.shear,
             histories: self.histories || other.histories,
+            unloading: self.unloading || other.unloading,
             modes: [0, 1, 2].map(|k| self.modes[k] || other.modes[k]),
         }
     }

@@ -1,5 +1,6 @@
 //! The size of residuals, and how many independent observations they are worth.
 
+use super::BEST_ACCURACY;
 use crate::math::{Matrix, product};
 
 /// One for each data term, laid out like its target.
@@ -70,6 +71,11 @@ impl Misfit {
     /// The root mean square of the part that is not random from frame to frame.
     pub fn systematic(&self) -> f64 {
         (self.squares * self.smooth_share).sqrt()
+    }
+
+    /// Whether that part is more than any test leaves, so that a better law might explain it.
+    pub fn has_pattern(&self) -> bool {
+        self.systematic() > BEST_ACCURACY
     }
 
     /// `squares`, kept above rounding error so that it has a logarithm.

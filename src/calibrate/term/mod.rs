@@ -165,6 +165,15 @@ pub(super) fn is_ramp(times: &[f64], course: &[f64]) -> bool {
     never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top
 }
 
+/// Whether the size of a strain ever falls by more than a tenth of its peak, which no noise or settling does.
+pub(super) fn unloads(course: &[f64]) -> bool {
+    let (fall, mut highest) = (0.1 * peak(course), 0.0_f64);
+    course.iter().any(|strain| {
+        highest = highest.max(strain.abs());
+        strain.abs() < highest - fall
+    })
+}
+
 /// The part of a term's residual that is not random from sample to sample, as a share of its target.
 pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Diverged> {
     // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.

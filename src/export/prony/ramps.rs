@@ -2,7 +2,7 @@
 
 use crate::export::range_to_test;
 use crate::material::drivers::{Driver, Load, Sample};
-use crate::material::{Kinematics, Law, Model};
+use crate::material::{Branch, Kinematics, Law, Model};
 use crate::math::plane_norm;
 use crate::math::statistics::relative_error;
 use crate::{Error, Result};
@@ -44,7 +44,12 @@ impl Ramps {
                 (range.max_strain, range.area_strain, times, "over the calibrated range")
             }
             None => {
-                let scales = || model.branches.iter().map(|branch| branch.time_scale);
+                let scales = || {
+                    model.branches.iter().map(|branch| match branch {
+                        Branch::Linear(own) => own.shear_time,
+                        Branch::Networks(own) => own.time_scale,
+                    })
+                };
                 let times = [f64::min, f64::max].map(|pick| scales().reduce(pick).unwrap_or(1.0));
                 let basis = "within the model's strain scale (it records no calibrated range)";
                 (
@@ -119,7 +124,7 @@ fn ramp_and_hold(strain: [f64; 3], ramp: f64, end: f64) -> Vec<(f64, [f64; 3])> 
 }
 
 pub(super) fn respond(law: &Law, steps: &[(f64, [f64; 3])]) -> Result<Vec<Sample>> {
-    let (mut point, mut driver) = (law.point(), Driver::new(law.branches()));
+    let (mut point, mut driver) = (law.point(), Driver::default());
     let is_finite = law.kinematics == Kinematics::Finite;
     let advance = |&(dt, strain): &(f64, [f64; 3])| {
         let strain = if is_finite { strain.map(f64::exp_m1) } else { strain };

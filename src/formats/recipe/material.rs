@@ -4,7 +4,10 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::material::{Classical, Hyperelastic, Kinematics, Prony, PronyBranch};
+use crate::material::{
+    Classical, Hyperelastic, Kinematics, OgdenRoxburgh, OgdenTerm, Prony, PronyBranch, Softening,
+    SpringParts,
+};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -17,6 +20,9 @@ pub(super) struct MaterialTable {
     kinematics: Option<Kinematics>,
     second_share: Option<f64>,
     stiffening: Option<f64>,
+    #[serde(default)]
+    ogden: Vec<OgdenTerm>,
+    mullins: Option<OgdenRoxburgh>,
     #[serde(default, rename = "branch")]
     branches: Vec<BranchTable>,
 }
@@ -37,13 +43,11 @@ struct BranchTable {
 impl MaterialTable {
     pub fn check(&self) -> Result<()> {
         let constant = self.bulk.or(self.shear).or(self.second_share).or(self.stiffening);
+        let has_tables =
+            !self.branches.is_empty() || !self.ogden.is_empty() || self.mullins.is_some();
         match self.model {
             None => self.classical().map(drop),
-            Some(_)
-                if constant.is_none() && self.kinematics.is_none() && self.branches.is_empty() =>
-            {
-                Ok(())
-            }
+            Some(_) if constant.is_none() && self.kinematics.is_none() && !has_tables => Ok(()),
             Some(_) => Err(Error::input("there are both a `model` and constants")
                 .at("material")
                 .remedy("keep one of them")),
@@ -69,14 +73,32 @@ impl MaterialTable {
             second_share: shape("second_share", self.second_share, 1.0, "a share from 0 to 1")?,
             stiffening: shape("stiffening", self.stiffening, f64::MAX, "zero or more")?,
         };
+        for (term, number) in self.ogden.iter().zip(1..) {
+            shape(
+                &format!("ogden {number}.modulus"),
+                Some(term.modulus),
+                f64::MAX,
+                "zero or more",
+            )?;
+        }
+        let softening = self.mullins.map(Softening::OgdenRoxburgh);
+        if let Some(fault) = softening.as_ref().and_then(Softening::fault) {
+            return Err(Error::input("the constants are not admissible")
+                .at("material.mullins")
+                .remedy(fault));
+        }
+        shape("mullins", self.mullins.map(|own| own.r()), f64::MAX, "a finite r")?;
+        let spring_parts = SpringParts { ogden: self.ogden.clone(), softening, preload: 0.0 };
         Ok(Classical {
-            prony: self.prony()?,
+            prony: self.prony(spring_parts.shear_modulus())?,
             hyperelastic: is_finite.then_some(spring),
+            spring_parts,
             shift: None,
         })
     }
 
-    fn prony(&self) -> Result<Prony> {
+    /// Ogden terms add `of_ogden` to the shear modulus, and may be all of it.
+    fn prony(&self, of_ogden: f64) -> Result<Prony> {
         let modulus = |key: &str, value: Option<f64>| {
             let cause = match value {
                 Some(value) if value > 0.0 => return Ok(value),
@@ -87,12 +109,13 @@ impl MaterialTable {
                 .at(format!("material.{key}"))
                 .remedy("give the long-term `bulk` and `shear` moduli, or a `model` file"))
         };
+        let is_all_ogden = of_ogden > 0.0 && self.shear.is_none_or(|shear| shear == 0.0);
         let branches = self.branches.iter().zip(1..).map(|(branch, number)| {
             branch.resolve().map_err(|error| error.at(format!("material.branch {number}")))
         });
         Ok(Prony {
             bulk: modulus("bulk", self.bulk)?,
-            shear: modulus("shear", self.shear)?,
+            shear: if is_all_ogden { of_ogden } else { modulus("shear", self.shear)? + of_ogden },
             branches: branches.collect::<Result<_>>()?,
         })
     }

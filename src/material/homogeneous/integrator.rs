@@ -13,17 +13,17 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::{CurveMode, Increment, Programme};
+use crate::material::in_plane::{InPlane, PlaneChange};
 use crate::material::kinematics::StepKinematics;
-use crate::material::step::{Need, Step, THICKNESS};
+use crate::material::part::Part;
+use crate::material::step::{Need, THICKNESS};
 use crate::material::{Diverged, Kinematics, Law};
-use crate::math::{Axes, Principal, Real, Tensor, exp_m1, logarithmic_mean};
+use crate::math::{Principal, Real, Tensor, exp_m1, logarithmic_mean};
 
 /// The last correction is still applied, so the error left is about the square of this.
 const TOLERANCE: f64 = 1e-4;
 const MAX_ITERATIONS: usize = 60;
-/// A continuation from rest costs about a hundred steps. A law that needs more is rejected.
-const MAX_CONTINUATIONS: usize = 10;
-/// Of a strain in one iteration.
+/// The most that a strain may change in one iteration.
 const LONGEST_MOVE: f64 = 0.3;
 
 /// What a step prescribes.
@@ -61,15 +61,8 @@ impl<T: Real> Drive<T> {
     }
 }
 
-/// The tensor with these normal components along `axes`, and this shear between them.
-#[inline(always)]
-pub(super) fn along_axes<T: Real>(axes: &Axes<T>, normal: &Tensor<T, 3>, shear: T) -> Tensor<T, 4> {
-    axes.sheared(axes.tensor(normal), shear)
-}
-
 pub(super) struct Integrator<T: Real, K: StepKinematics> {
-    pub step: Step<T, 3, K>,
-    pub strain_scale: f64,
+    pub point: InPlane<T, K>,
     /// The symmetric parts of `A` and `L`.
     pub directions: [Tensor<T, 4>; 2],
     /// The measured stress is `gauge : τ`, times `exp(−shrinkage · [x, u])`.
@@ -81,31 +74,19 @@ pub(super) struct Integrator<T: Real, K: StepKinematics> {
     unknowns: [T; 2],
     /// `∂u/∂x` at the latest step.
     contraction: T,
-    /// Before and after the step.
-    pub configurations: [K::Configuration<T>; 2],
-    strain: Tensor<T, 4>,
-    pub axes: Axes<T>,
-    pub branches: Vec<BranchState<T>>,
+    /// One for each part of the law.
+    pub courses: Vec<Course<T>>,
     /// `S`, or `x` where `S` is prescribed; and `u`.
     pub answer: [T; 2],
-    continuations: usize,
 }
 
+/// How a part follows the iteration on `x` and `u`.
 #[derive(Clone)]
-pub(super) struct BranchState<T> {
-    /// The elastic strain, before the step and at the latest iterate.
-    pub before: Principal<T>,
+pub(super) struct Course<T> {
+    /// The elastic strain after the latest move.
     elastic: Tensor<T, 4>,
-    trial: Principal<T>,
-    /// `∂e/∂x` and `∂e/∂u`.
-    pub response: [Tensor<T, 4>; 2],
-}
-
-impl<T: Real> BranchState<T> {
-    #[inline(always)]
-    pub fn axes(&self) -> Axes<T> {
-        self.trial.axes
-    }
+    /// The part's change with `x`, and with `u`.
+    pub response: [PlaneChange<T>; 2],
 }
 
 /// The stresses at an iterate, and their derivatives with respect to `x` and `u`.
@@ -132,27 +113,19 @@ impl<T: Real> Tangent<T> {
 impl<T: Real, K: StepKinematics> Integrator<T, K> {
     /// `programmes` has one for each lane.
     pub fn new(law: &Law, programmes: &[&Programme]) -> Self {
-        let (zero, rest) = (Tensor::zero(), K::configuration(&K::zero(), law.strain_scale));
-        let at_rest = Principal::of(&zero);
-        let branch =
-            BranchState { before: at_rest, elastic: zero, trial: at_rest, response: [zero; 2] };
+        let (zero, point) = (Tensor::zero(), InPlane::new(law, false));
+        let at_rest = Course { elastic: zero, response: [PlaneChange::zero(); 2] };
         let mut new = Self {
-            step: Step::new(law),
-            strain_scale: law.strain_scale,
+            courses: vec![at_rest; point.states.len()],
+            point,
             directions: [zero; 2],
             gauge: zero,
             shrinkage: [T::zero(); 2],
             is_confined: T::zero(),
             unknowns: [T::zero(); 2],
             contraction: T::zero(),
-            configurations: [rest; 2],
-            strain: zero,
-            axes: at_rest.axes,
-            branches: vec![branch; law.branches()],
             answer: [T::zero(); 2],
-            continuations: 0,
         };
-        new.step.is_plane_stress = false;
         for (lane, &&Programme { mode, is_true_stress, .. }) in programmes.iter().enumerate() {
             for (j, [a, b, c, shear]) in mode.directions().into_iter().enumerate() {
                 for (i, value) in [a, b, c, FRAC_1_SQRT_2 * shear].into_iter().enumerate() {
@@ -174,10 +147,10 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
         new
     }
 
-    /// The configuration and the strain that the unknowns make.
+    /// Gives the point the deformation that the unknowns make.
     #[inline(always)]
-    fn deform(&self) -> (K::Configuration<T>, Tensor<T, 4>, Principal<T>) {
-        let ([x, u], scale) = (self.unknowns, self.strain_scale);
+    fn deform(&mut self) {
+        let ([x, u], scale) = (self.unknowns, self.point.step.strain_scale);
         let sum = self.directions[0].times(x).plus(u, &self.directions[1]);
         let mut deformation = K::zero();
         let components = deformation.as_mut();
@@ -189,9 +162,7 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
             // F₂₁ = 0: simple shear spins as fast as it shears.
             components[3] = T::zero() - sum[3];
         }
-        let configuration = K::configuration(&deformation, scale);
-        let (strain, principal) = K::strain(&configuration, sum[THICKNESS]);
-        (configuration, strain, principal)
+        self.point.deform(&deformation, sum[THICKNESS]);
     }
 
     /// The change of a strain that is carried along with a unit of the unknown `j`: its normal
@@ -204,66 +175,38 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
             return (normal, shear);
         }
         // δe₁₂ = d₁₂ Δ coth Δ − w₁₂ Δ, with Δ = e₁ − e₂.
-        let (one, gap) =
-            (T::splat(1.0), (strain.values[0] - strain.values[1]).times(self.strain_scale));
+        let (one, gap) = (
+            T::splat(1.0),
+            (strain.values[0] - strain.values[1]).times(self.point.step.strain_scale),
+        );
         let ratio = exp_m1(gap + gap) + one;
         let factor = (ratio + one) / logarithmic_mean(ratio, one, gap + gap).times(2.0);
         (normal, direction[3].mul_sub_from(gap, shear * factor))
     }
 
-    /// Solves the branches at the present unknowns.
-    #[inline(always)]
-    fn solve_branches(&mut self) -> Result<(), Diverged> {
-        let (configuration, strain, principal) = self.deform();
-        (self.configurations[1], self.axes) = (configuration, principal.axes);
-        let (step, path) = (&mut self.step, [&self.configurations[0], &self.configurations[1]]);
-        step.strain = principal.values;
-        for (branch, state) in step.branches.iter_mut().zip(&mut self.branches) {
-            let additive = state.before.axes.tensor(&state.before.values) + strain - self.strain;
-            state.trial = K::trial_strain(path, &state.before, &additive);
-            branch.previous = step.strain - state.trial.values;
-            branch.elastic = state.trial.axes.normal(&state.elastic);
-        }
-        if step.solve(TOLERANCE, Need::Tangent).is_ok() {
-            return Ok(());
-        }
-        self.continuations += 1;
-        if self.continuations > MAX_CONTINUATIONS {
-            return Err(Diverged);
-        }
-        step.continue_from_rest(&principal.values, TOLERANCE)
-    }
-
-    /// Of the latest solve. It also finds each branch's `response`.
+    /// The tangent of the latest solve. It also finds each part's `response`.
     #[inline(never)]
     pub fn tangent(&mut self) -> Tangent<T> {
         T::vectorized(
             #[inline(always)]
             || {
-                let Step { equilibrium, strain, branches, .. } = &self.step;
-                let total = Principal { axes: self.axes, values: *strain };
-                let (hessian, spring) =
-                    (equilibrium.hessian_at(strain), equilibrium.shear_hessian(strain, [0, 1]));
-                let mut stress = self.axes.tensor(&equilibrium.gradient);
-                let (mut changes, mut context) = ([Tensor::zero(); 2], [[T::zero(); 3]; 2]);
+                self.point.step.prepare_tangent();
+                let InPlane { step, axes, states, .. } = &self.point;
+                let (mut changes, mut invariants) = ([Tensor::zero(); 2], [[T::zero(); 3]; 2]);
                 for j in 0..2 {
-                    let (normal, shear) = self.carried(&total, j);
-                    changes[j] = along_axes(&self.axes, &hessian.apply(&normal), spring * shear);
-                    context[j] = equilibrium.invariants.along(&normal);
+                    invariants[j] = step.total.invariants.along(&axes.normal(&self.directions[j]));
                 }
-                for (index, branch) in branches.iter().enumerate() {
-                    let (trial, [spring, jacobian]) =
-                        (self.branches[index].trial, branch.in_shear([0, 1]));
-                    stress = stress + trial.axes.tensor(&branch.energy.gradient);
+                for (index, (part, state)) in step.parts.iter().zip(states).enumerate() {
+                    let in_shear = part.in_shear(&step.total, [0, 1]);
                     for j in 0..2 {
-                        let (normal, shear) = self.carried(&trial, j);
-                        let (normal, shear) =
-                            (branch.elastic_change(normal, context[j]), shear / jacobian);
-                        self.branches[index].response[j] = along_axes(&trial.axes, &normal, shear);
-                        let force = branch.energy.hessian.apply(&normal);
-                        changes[j] = changes[j] + along_axes(&trial.axes, &force, spring * shear);
+                        let trial = self.carried(&state.trial, j);
+                        let response =
+                            self.point.strain_change(index, trial, invariants[j], in_shear);
+                        changes[j] = changes[j] + response.stress;
+                        self.courses[index].response[j] = response;
                     }
                 }
+                let stress = self.point.stress();
                 let ([x, u], [of_x, of_u]) = (self.unknowns, self.shrinkage);
                 let area_factor = exp_m1(T::zero() - x.mul_add(of_x, u * of_u)) + T::splat(1.0);
                 let (measured, lateral) =
@@ -284,6 +227,28 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
         )
     }
 
+    /// Lets the parts follow a move of `x` and `u`, to first order.
+    #[inline(always)]
+    fn move_parts(&mut self, [along, across]: [T; 2]) {
+        let parts = self.point.step.parts.iter().zip(&mut self.point.states);
+        for ((part, state), Course { elastic, response: [of_x, of_u] }) in
+            parts.zip(&mut self.courses)
+        {
+            if let Some(flow) = part.flow() {
+                *elastic = state
+                    .trial
+                    .axes
+                    .tensor(&flow.elastic)
+                    .plus(along, &of_x.elastic)
+                    .plus(across, &of_u.elastic);
+            }
+            if let Some(history) = part.history() {
+                let moved = along.mul_add(of_x.history, across.mul_add(of_u.history, history.now));
+                state.history = moved.max(history.before);
+            }
+        }
+    }
+
     /// Takes a step, and leaves its `answer`.
     #[inline(never)]
     pub fn advance(&mut self, drive: &Drive<T>) -> Result<(), Diverged> {
@@ -291,16 +256,23 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
             #[inline(always)]
             || {
                 let (zero, one, is_stress) = (T::zero(), T::splat(1.0), drive.is_stress);
-                (self.configurations[0], self.strain, _) = self.deform();
-                for state in &mut self.branches {
-                    state.before = Principal::of(&state.elastic);
+                // The last move of the step before is kept only now, since the sensitivities read its start.
+                self.deform();
+                for (index, course) in self.courses.iter().enumerate() {
+                    if self.point.step.parts[index].flow().is_some() {
+                        self.point.keep_flow(index, Principal::of(&course.elastic));
+                    }
                 }
-                self.step.set_time_step(drive.dt);
+                self.point.begin_step(drive.dt);
                 let stride = (one - is_stress) * (drive.goal - self.unknowns[0]);
                 self.unknowns[0] += stride;
                 self.unknowns[1] += stride * self.contraction;
                 for _ in 0..MAX_ITERATIONS {
-                    self.solve_branches()?;
+                    self.deform();
+                    for (index, course) in self.courses.iter().enumerate() {
+                        self.point.lock_flow(index, &course.elastic);
+                    }
+                    self.point.solve(TOLERANCE, Need::Tangent)?;
                     let tangent = self.tangent();
                     let [measured, lateral] = tangent.stresses;
                     let (excess, inverse) =
@@ -310,17 +282,13 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
                         moves[j] = zero - inverse[j][0].mul_add(excess, inverse[j][1] * lateral);
                     }
                     let size = moves[0].mul_add(moves[0], moves[1] * moves[1]).sqrt();
-                    let longest = T::splat(LONGEST_MOVE / self.strain_scale);
+                    let longest = T::splat(LONGEST_MOVE / self.point.step.strain_scale);
                     let share = size.if_less(longest, one, longest / size);
                     for j in 0..2 {
                         moves[j] = moves[j] * share;
                         self.unknowns[j] += moves[j];
                     }
-                    for (branch, state) in self.step.branches.iter().zip(&mut self.branches) {
-                        state.elastic = (state.trial.axes.tensor(&branch.elastic))
-                            .plus(moves[0], &state.response[0])
-                            .plus(moves[1], &state.response[1]);
-                    }
+                    self.move_parts(moves);
                     let [x, u] = self.unknowns;
                     let limit = T::splat(1e-9).plus(TOLERANCE, x.mul_add(x, u * u).sqrt());
                     // NaN is not below the limit either.

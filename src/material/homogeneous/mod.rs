@@ -6,7 +6,7 @@ mod sensitivity;
 
 use integrator::{Drive, Integrator};
 use rayon::prelude::*;
-use sensitivity::Sensitivities;
+use sensitivity::AnswerSlopes;
 use serde::{Deserialize, Serialize};
 
 use super::batch::{BatchJob, InKinematics};
@@ -139,7 +139,8 @@ impl Tests<'_> {
         let (law, shift) = (self.law, self.law.shift.as_ref());
         let lanes: Vec<_> = (0..T::LANES).map(|lane| &group[lane.min(group.len() - 1)]).collect();
         let mut integrator = Integrator::<T, K>::new(law, &lanes);
-        let mut sensitivities = (self.wanted == Wanted::Slopes).then(|| Sensitivities::new(law));
+        let mut sensitivities = (self.wanted == Wanted::Slopes)
+            .then(|| AnswerSlopes::new(&integrator, law.parameters().len()));
         let (mut values, mut slopes) = (vec![vec![]; group.len()], vec![vec![]; group.len()]);
         let (mut drive, mut temperatures) = (Drive::<T>::at_rest(law), vec![None; T::LANES]);
         let mut factors = vec![1.0; T::LANES];

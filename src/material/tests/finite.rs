@@ -22,11 +22,11 @@ pub(super) fn rubbers() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
 
 fn classical(bulk: f64, second_share: f64, stiffening: f64, branches: Vec<PronyBranch>) -> Law {
     let hyperelastic = Some(Hyperelastic { second_share, stiffening });
-    Law::from(&Classical { prony: Prony { bulk, shear: 0.8, branches }, hyperelastic, shift: None })
+    Law::from(&Classical { hyperelastic, ..Prony { bulk, shear: 0.8, branches }.into() })
 }
 
 /// Two reflections.
-fn random_rotation(random: &mut ChaCha8Rng) -> Matrix3 {
+pub(super) fn random_rotation(random: &mut ChaCha8Rng) -> Matrix3 {
     let mut reflection = || {
         let n: [f64; 3] = random_strain(random);
         Matrix3::from_fn(|i, j| f64::from(i == j) - 2.0 * n[i] * n[j] / crate::math::dot(&n, &n))
@@ -35,13 +35,13 @@ fn random_rotation(random: &mut ChaCha8Rng) -> Matrix3 {
 }
 
 /// With stretches from about 0.4 to 2.5.
-fn random_gradient(random: &mut ChaCha8Rng) -> Matrix3 {
+pub(super) fn random_gradient(random: &mut ChaCha8Rng) -> Matrix3 {
     let strain = Matrix3::symmetric(&random_strain::<6>(random)) * (0.45 / STRAIN);
     random_rotation(random) * strain.map_principal(f64::exp)
 }
 
 /// Points that stretch, shear and turn; the first few keep equal stretches or come to rest.
-fn plane_batch(random: &mut ChaCha8Rng, state: PlaneState, substeps: usize) -> Batch {
+pub(super) fn plane_batch(random: &mut ChaCha8Rng, state: PlaneState, substeps: usize) -> Batch {
     let mut deformation = Matrix::zeros(4 * 37, FRAMES);
     for (point, frame) in (0..37).flat_map(|point| (0..FRAMES).map(move |frame| (point, frame))) {
         let [a, b, shear] = random_strain(random).map(|strain| strain * 0.5 / STRAIN);
@@ -73,37 +73,6 @@ fn rest_and_rigid_rotation_are_free_of_stress() {
     }
 }
 
-#[test]
-fn the_law_is_objective_and_isotropic() {
-    for (model, mut random) in rubbers() {
-        let (mut point, material_axes) = (model.point(), random_rotation(&mut random));
-        let mut states = [(); 2].map(|()| vec![0.0; 6 * model.branch_count()]);
-        for _ in 0..5 {
-            let (gradient, observer) = (random_gradient(&mut random), random_rotation(&mut random));
-            let plain = point.finite_solid(gradient.0, 0.2, &mut states[0]).unwrap().cauchy_stress;
-            let seen = observer * gradient * material_axes;
-            let turned = point.finite_solid(seen.0, 0.2, &mut states[1]).unwrap().cauchy_stress;
-            let expected = observer.push_forward(&Matrix3(plain)).0;
-            assert_close(turned.as_flattened(), expected.as_flattened(), 1e-10);
-        }
-    }
-}
-
-#[test]
-fn the_linearisation_is_the_limit_of_small_strains() {
-    for (model, mut random) in rubbers() {
-        let mut points = [model.point(), Law::from(&model.small_strain()).point()];
-        let mut states = [(); 2].map(|()| vec![0.0; 6 * model.branch_count()]);
-        for _ in 0..5 {
-            let strain = random_strain(&mut random).map(|strain| 1e-4 * strain);
-            let [finite, linear] =
-                [0, 1].map(|k| points[k].solid(strain, 0.2, &mut states[k]).unwrap());
-            assert_close(&finite.stress, &linear.stress, 1e-4);
-            assert_close(finite.tangent.as_flattened(), linear.tangent.as_flattened(), 1e-4);
-        }
-    }
-}
-
 /// The dissipation of a step is `τ : (e* − e)`, with the strains that the state implies.
 #[test]
 fn every_branch_dissipates() {
@@ -113,14 +82,17 @@ fn every_branch_dissipates() {
             let (gradient, before) = (random_gradient(&mut random), state.clone());
             let dt = 10f64.powf(random.random_range(-3.0..3.0));
             model.point().finite_solid(gradient.0, dt, &mut state).unwrap();
-            for (index, branch) in model.branches.iter().enumerate() {
+            for (index, branch) in model.network_branches().enumerate() {
                 let [trial, elastic] = [&before, &state].map(|state| {
                     let inverse =
                         Matrix3::IDENTITY - Matrix3::symmetric(&state[6 * index..][..6]) * 2.0;
                     gradient.push_forward(&inverse).map_principal(|square| square.ln() / 2.0)
                 });
-                let spring =
-                    Model { equilibrium: branch.energy.clone(), branches: vec![], ..model.clone() };
+                let spring = Model {
+                    equilibrium: Energy::Network(branch.energy.clone()),
+                    branches: vec![],
+                    ..model.clone()
+                };
                 let stretch = elastic.map_principal(f64::exp);
                 let force =
                     spring.point().finite_solid(stretch.0, 0.0, &mut []).unwrap().cauchy_stress;
@@ -131,7 +103,7 @@ fn every_branch_dissipates() {
 }
 
 #[track_caller]
-fn assert_consistent<const D: usize>(
+pub(super) fn assert_consistent<const D: usize>(
     gradient: [[f64; D]; D],
     mut answer: impl FnMut([[f64; D]; D]) -> FiniteResponse<D>,
 ) {
@@ -147,71 +119,6 @@ fn assert_consistent<const D: usize>(
     };
     let differences: Vec<_> = (0..D.pow(4)).map(difference).collect();
     assert_close(tangent.as_flattened().as_flattened().as_flattened(), &differences, 1e-7);
-}
-
-#[test]
-fn tangents_match_finite_differences_at_equal_stretches_too() {
-    for (model, mut random) in rubbers() {
-        let (mut point, branches) = (model.point(), model.branch_count());
-        let (mut flat, mut full) = (vec![0.0; 4 * branches], vec![0.0; 6 * branches]);
-        let sheared = Matrix3([[1.6, 0.7, 0.0], [-0.2, 0.8, 0.0], [0.0, 0.0, 1.0]]);
-        let equal = [[1.0; 3], [1.5, 1.5, 0.5], [1.2; 3], [2.0, 0.7, 0.7]].map(Matrix3::diagonal);
-        for gradient in equal.into_iter().chain([sheared, Matrix3::IDENTITY]) {
-            assert_consistent(gradient.block(), |f| {
-                point.finite_plane_stress(f, 0.2, &mut flat.clone()).unwrap()
-            });
-            let plane = point.finite_plane_stress(gradient.block(), 0.2, &mut flat).unwrap();
-            let mut thinned = gradient.0;
-            thinned[2][2] = plane.thickness_stretch;
-            assert_consistent(thinned, |f| point.finite_solid(f, 0.2, &mut full.clone()).unwrap());
-            let solid = point.finite_solid(thinned, 0.2, &mut full).unwrap().cauchy_stress;
-            let mut expected = Matrix3::from_block(&plane.cauchy_stress).0;
-            expected[2][2] = 0.0;
-            let error = Matrix3(solid) - Matrix3(expected);
-            assert!(error.0.as_flattened().iter().all(|entry| entry.abs() < 1e-10), "{error:?}");
-        }
-        assert_consistent(random_gradient(&mut random).0, |f| {
-            point.finite_solid(f, 0.2, &mut full.clone()).unwrap()
-        });
-    }
-}
-
-#[test]
-fn lanes_agree_with_single_points() {
-    for ((model, mut random), state) in
-        rubbers().zip([PlaneState::PlaneStress, PlaneState::PlaneStrain].repeat(5))
-    {
-        let (law, mut batch) = (Law::from(&model), plane_batch(&mut random, state, 1));
-        let (mut points, mut expected) =
-            (law.plane_points(state, batch.points()), batch.deformation.clone());
-        for (frame, step) in batch.schedule.steps.iter().enumerate() {
-            let column = batch.deformation.column(frame);
-            let gradient = |&[a, d, shear, spin]: &[f64; 4]| [a, shear - spin, shear + spin, d];
-            let gradients: Vec<_> = column.as_chunks().0.iter().map(gradient).collect();
-            for (point, response) in points.trial(&gradients, step.dt).unwrap().iter().enumerate() {
-                let [p11, p12, p21, p22] = response.piola;
-                let components = [p11, p22, (p21 + p12) / 2.0, (p21 - p12) / 2.0];
-                (0..4).for_each(|k| expected[(4 * point + k, frame)] = components[k]);
-            }
-            points.commit();
-        }
-        for set in InstructionSet::available() {
-            batch.instructions = set;
-            assert_close(batch.stress(&law).unwrap().values(), expected.values(), 1e-8);
-        }
-    }
-}
-
-#[test]
-fn the_adjoint_and_the_normal_equations_match_finite_differences() {
-    for ((model, mut random), state) in
-        rubbers().zip([PlaneState::PlaneStress, PlaneState::PlaneStrain].repeat(5))
-    {
-        let batch = plane_batch(&mut random, state, 2);
-        let seed = Matrix::from_fn(4 * 37, FRAMES, |_, _| random.random_range(-1.0..1.0));
-        assert_adjoint_matches_finite_differences(&model, &batch, &seed);
-        assert_normal_equations_match_finite_differences(&model, &batch, &mut random);
-    }
 }
 
 /// `P = 2 (λ − λ⁻²) (∂Ψ/∂Ī₁ + ∂Ψ/∂Ī₂ / λ)` in tension, and its kin in the other two modes.
@@ -277,9 +184,10 @@ fn a_rubber_is_stable_and_a_foam_with_a_logarithmic_bulk_energy_is_not() {
 #[test]
 fn ellipticity_ends_where_the_stress_in_simple_shear_peaks() {
     let mut model = random_model(0, &[1], 0).with_kinematics(Kinematics::Finite);
-    let network = &mut model.equilibrium;
+    let network = model.spring_network_mut().unwrap();
     (network.hidden[0].input[0], network.output[0]) = (vec![1e-3, 0.0, 0.0], 1e9);
-    (network.skip, model.strain_scale) = (vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0], 1.0);
+    network.skip = vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0];
+    model.strain_scale = 1.0;
     let limit = Mode::Planar.stability(&Law::from(&model), 1.0).ellipticity.unwrap();
     assert_close(&[limit], &[(3f64.sqrt() + 7f64.sqrt()) / 2.0], 0.02);
 }

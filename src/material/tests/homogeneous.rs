@@ -15,15 +15,14 @@ const MODES: [CurveMode; 5] = [
     CurveMode::Volumetric,
 ];
 
-/// Of both kinematics, with each form of shift.
+/// Every listed part, with each form of shift.
 fn shifted_models() -> impl Iterator<Item = Model> {
     let forms = [
         ShiftForm::Arrhenius { activation_energy: 60.0 },
         ShiftForm::Wlf { c1: 5.0, c2: 90.0 },
         ShiftForm::Spline { temperatures: vec![10.0, 20.0, 40.0], slopes: vec![0.06, 0.03, 0.04] },
     ];
-    let models = models().take(SHAPES.len()).chain(finite::rubbers().take(SHAPES.len()));
-    models.zip(forms.into_iter().cycle()).map(|((model, _), form)| Model {
+    parts::listed().into_iter().zip(forms.into_iter().cycle()).map(|(model, form)| Model {
         shift: Some(Shift { reference: 23.0, range: [10.0, 40.0], form }),
         ..model
     })
@@ -65,7 +64,7 @@ fn by_single_point(
     model: &Model,
     Programme { mode, is_true_stress, steps }: &Programme,
 ) -> Vec<[f64; 2]> {
-    let (mut point, mut driver) = (model.point(), Driver::new(model.branch_count()));
+    let (mut point, mut driver) = (model.point(), Driver::default());
     let is_finite = model.is_finite_strain();
     let answer = |step: &Increment| {
         let engineering = |x: f64| if is_finite { x.exp_m1() } else { x };
@@ -121,7 +120,7 @@ fn prescribing_the_stresses_gives_the_strains_back() {
     }
 }
 
-/// A random direction among the parameters, and the laws a small step either way along it.
+/// The laws a small step either way along a random direction, and that direction among their parameters.
 fn neighbours(model: &Model, step: f64) -> (Vec<f64>, [Law; 2]) {
     let (parameters, mut random) = (model.parameters(), ChaCha8Rng::seed_from_u64(7));
     let direction: Vec<_> =
@@ -130,7 +129,8 @@ fn neighbours(model: &Model, step: f64) -> (Vec<f64>, [Law; 2]) {
         let moved = parameters.iter().zip(&direction).map(|(value, change)| value + step * change);
         Law::from(&model.with_parameters(&moved.collect::<Vec<_>>()))
     });
-    (direction, laws)
+    let [above, below] = laws.each_ref().map(Law::parameters);
+    (above.iter().zip(below).map(|(above, below)| (above - below) / (2.0 * step)).collect(), laws)
 }
 
 #[test]

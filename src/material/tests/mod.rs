@@ -9,6 +9,8 @@ use crate::units::ModelUnits;
 
 mod finite;
 mod homogeneous;
+pub(crate) mod parts;
+mod softening;
 
 /// Hidden widths and branches that between them reach every path of the kernel.
 const SHAPES: [(&[usize], usize); 5] =
@@ -80,21 +82,14 @@ fn energy(network: &Network, s: [f64; 6]) -> f64 {
 }
 
 #[test]
-fn stress_is_zero_at_rest() {
-    for (model, _) in models() {
-        let mut state = vec![0.0; 6 * model.branch_count()];
-        assert_eq!(model.point().solid([0.0; 6], 0.7, &mut state).unwrap().stress, [0.0; 6]);
-        assert!(state.iter().all(|&q| q == 0.0));
-    }
-}
-
-#[test]
 fn stress_is_the_gradient_of_a_convex_energy() {
     for (mut model, mut random) in models() {
         model.branches.clear();
         let stress = |strain: &[f64; 6]| model.point().solid(*strain, 0.0, &mut []).unwrap().stress;
         let energy = |strain: &[f64; 6]| {
-            STRAIN * model.stress_scale * energy(&model.equilibrium, strain.map(|e| e / STRAIN))
+            STRAIN
+                * model.stress_scale
+                * energy(model.spring_network().unwrap(), strain.map(|e| e / STRAIN))
         };
         for _ in 0..20 {
             let (from, direction): ([f64; 6], [f64; 6]) =
@@ -109,29 +104,6 @@ fn stress_is_the_gradient_of_a_convex_energy() {
 }
 
 #[test]
-fn rotating_the_strain_rotates_the_stress() {
-    for (model, mut random) in models() {
-        // Two reflections make a rotation.
-        let axes: [[f64; 3]; 2] = [random_strain(&mut random), random_strain(&mut random)];
-        let reflect = |s: [f64; 6], n: &[f64; 3]| {
-            let length: f64 = n.iter().map(|x| x * x).sum();
-            let q = |i: usize, j: usize| f64::from(i == j) - 2.0 * n[i] * n[j] / length;
-            PLACES.map(|(i, j)| {
-                (0..9).map(|k| q(i, k / 3) * s[FULL[k / 3][k % 3]] * q(j, k % 3)).sum()
-            })
-        };
-        let rotate = |s| axes.iter().fold(s, reflect);
-        let mut states = [(); 2].map(|()| vec![0.0; 6 * model.branch_count()]);
-        for _ in 0..5 {
-            let strain = random_strain(&mut random);
-            let plain = model.point().solid(strain, 0.2, &mut states[0]).unwrap().stress;
-            let rotated = model.point().solid(rotate(strain), 0.2, &mut states[1]).unwrap().stress;
-            assert_close(&rotated, &rotate(plain), 1e-12);
-        }
-    }
-}
-
-#[test]
 fn every_branch_dissipates() {
     for (model, mut random) in models() {
         let mut state = vec![0.0; 6 * model.branch_count()];
@@ -141,9 +113,12 @@ fn every_branch_dissipates() {
                 .point()
                 .solid(strain, 10f64.powf(random.random_range(-3.0..3.0)), &mut state)
                 .unwrap();
-            for (index, branch) in model.branches.iter().enumerate() {
-                let spring =
-                    Model { equilibrium: branch.energy.clone(), branches: vec![], ..model.clone() };
+            for (index, branch) in model.network_branches().enumerate() {
+                let spring = Model {
+                    equilibrium: Energy::Network(branch.energy.clone()),
+                    branches: vec![],
+                    ..model.clone()
+                };
                 let elastic = std::array::from_fn(|i| strain[i] - state[6 * index + i]);
                 let force = spring.point().solid(elastic, 0.0, &mut []).unwrap().stress;
                 let flow: Vec<f64> =
@@ -151,45 +126,6 @@ fn every_branch_dissipates() {
                 assert!(contract(&force, &flow) >= 0.0);
             }
         }
-    }
-}
-
-#[test]
-fn plane_stress_is_the_solid_without_normal_stress_and_both_tangents_are_consistent() {
-    fn differences<const N: usize>(
-        strain: [f64; N],
-        mut stress: impl FnMut([f64; N]) -> [f64; N],
-    ) -> Vec<f64> {
-        let mut shifted =
-            |j, step| stress(std::array::from_fn(|i| strain[i] + if i == j { step } else { 0.0 }));
-        (0..N * N)
-            .map(|k| (shifted(k % N, 1e-7)[k / N] - shifted(k % N, -1e-7)[k / N]) / 2e-7)
-            .collect()
-    }
-    for (model, mut random) in models() {
-        let (mut point, branches) = (model.point(), model.branch_count());
-        let (mut flat, mut full) = (vec![0.0; 4 * branches], vec![0.0; 6 * branches]);
-        for _ in 0..3 {
-            let strain @ [e11, e22, e12] = random_strain(&mut random);
-            let tangent = differences(strain, |e| {
-                point.plane_stress(e, 0.2, &mut flat.clone()).unwrap().stress
-            });
-            let plane = point.plane_stress(strain, 0.2, &mut flat).unwrap();
-            assert_close(plane.tangent.as_flattened(), &tangent, 1e-7);
-            let solid = point
-                .solid([e11, e22, plane.thickness_strain, e12, 0.0, 0.0], 0.2, &mut full)
-                .unwrap();
-            let [s11, s22, s12] = plane.stress;
-            assert_close(&solid.stress, &[s11, s22, 0.0, s12, 0.0, 0.0], 1e-12);
-        }
-        let strain = random_strain(&mut random);
-        let tangent =
-            differences(strain, |e| point.solid(e, 0.2, &mut full.clone()).unwrap().stress);
-        assert_close(
-            point.solid(strain, 0.2, &mut full).unwrap().tangent.as_flattened(),
-            &tangent,
-            1e-7,
-        );
     }
 }
 
@@ -207,55 +143,6 @@ fn the_linear_law_relaxes_geometrically() {
     }
 }
 
-#[test]
-fn the_linearisation_is_the_limit_of_small_strains() {
-    for (model, mut random) in models() {
-        let mut batch = random_batch(&mut random, 1);
-        batch.deformation.values_mut().iter_mut().for_each(|strain| *strain *= 1e-5);
-        let [network, linear] = [Law::from(&model), Law::from(&model.small_strain())]
-            .map(|law| batch.stress(&law).unwrap());
-        assert_close(network.values(), linear.values(), 1e-4);
-    }
-}
-
-#[test]
-fn lanes_agree_with_single_points() {
-    for (model, mut random) in models() {
-        let (law, mut batch) = (Law::from(&model), random_batch(&mut random, 1));
-        let (mut point, mut material) =
-            (law.point(), law.plane_points(PlaneState::PlaneStress, batch.points()));
-        let mut states = vec![vec![0.0; 4 * law.branches()]; batch.points()];
-        for (frame, step) in batch.schedule.steps.iter().enumerate() {
-            let column = batch.deformation.column(frame);
-            let (strains, _) = column.as_chunks::<3>();
-            let gradients: Vec<_> =
-                strains.iter().map(|&[e11, e22, e12]| [e11, e12, e12, e22]).collect();
-            for (index, together) in material.trial(&gradients, step.dt).unwrap().iter().enumerate()
-            {
-                let alone =
-                    point.plane_stress(strains[index], step.dt, &mut states[index]).unwrap();
-                assert_close(&together.stress, &alone.stress, 1e-12);
-                assert_close(
-                    together.tangent.as_flattened(),
-                    PointResponse::from(alone).tangent.as_flattened(),
-                    1e-6,
-                );
-            }
-            material.commit();
-        }
-        let expected = stress_point_by_point(&law, &batch);
-        let mut gradients = Vec::new();
-        for set in InstructionSet::available() {
-            batch.instructions = set;
-            let (stress, states) = batch.stress_with_states(&law, usize::MAX).unwrap();
-            // Lanes iterate until the last has converged, so results differ by Newton's error.
-            assert_close(stress.values(), expected.values(), 1e-9);
-            gradients.push(batch.gradient(&law, &states, &expected).unwrap());
-            assert_close(gradients.last().unwrap(), &gradients[0], 1e-9);
-        }
-    }
-}
-
 fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed: &Matrix) {
     let loss = |k: usize, step: f64| {
         let mut parameters = model.parameters();
@@ -270,16 +157,7 @@ fn assert_adjoint_matches_finite_differences(model: &Model, batch: &Batch, seed:
     assert_eq!(stored, recomputed);
     let differences: Vec<f64> =
         (0..stored.len()).map(|k| (loss(k, 1e-6) - loss(k, -1e-6)) / 2e-6).collect();
-    assert_close(&stored, &differences, 1e-6);
-}
-
-#[test]
-fn the_adjoint_matches_finite_differences_for_every_parameter() {
-    for (model, mut random) in models().take(SHAPES.len()) {
-        let (batch, seed) =
-            (random_batch(&mut random, 2), random_batch(&mut random, 1).deformation);
-        assert_adjoint_matches_finite_differences(&model, &batch, &seed);
-    }
+    assert_close(&model.pull_back(stored), &differences, 1e-6);
 }
 
 /// What `MaterialPoint`, which knows no principal axes, gives for a batch without substeps.
@@ -349,7 +227,13 @@ fn assert_normal_equations_match_finite_differences(
     });
     let normal =
         batch.jacobian_products(&Law::from(model), &weights, &[&residual(0, 0.0)]).unwrap();
-    assert_close(normal.values(), expected.values(), 1e-6);
+    // The law's parameters become the model's, first in the rows and then in the columns.
+    let pulled = |matrix: &Matrix| {
+        let rows = (0..matrix.columns())
+            .flat_map(|column| model.pull_back(matrix.column(column).to_vec()));
+        Matrix::from_values(matrix.rows(), rows.collect())
+    };
+    assert_close(pulled(&pulled(&normal)).values(), expected.values(), 1e-6);
 }
 
 #[test]

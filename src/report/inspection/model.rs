@@ -5,6 +5,7 @@ use serde_json::json;
 use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
+use crate::report::spring_section;
 use crate::report::wording::{describe_range, temperature_text};
 use crate::text::{counted, significant};
 
@@ -13,12 +14,19 @@ pub(crate) fn model(model: &Model) -> Summary {
     let kind = if model.is_finite_strain() { "finite-strain" } else { "material" };
     let mut summary = Summary::new("model", &format!("A {kind} law with {branches}."));
     let Model { units, range, .. } = model;
-    let hidden: Vec<_> = model.equilibrium.hidden.iter().map(|layer| layer.bias.len()).collect();
+    let hidden: Vec<_> = model
+        .networks()
+        .take(1)
+        .flat_map(|network| &network.hidden)
+        .map(|layer| layer.bias.len())
+        .collect();
     let (parameters, prony) = (model.parameters().len(), model.small_strain());
 
     let widths: Vec<_> = hidden.iter().map(usize::to_string).collect();
     summary.line(&format!("Units: {} and {}", units.stress, units.time));
-    summary.line(&format!("Neurons in the hidden layers: {}", widths.join(", ")));
+    if !widths.is_empty() {
+        summary.line(&format!("Neurons in the hidden layers: {}", widths.join(", ")));
+    }
     summary.line(&format!("Parameters: {parameters}"));
     model.shift.iter().for_each(|shift| summary.line(&format!("Temperature shift: {shift}")));
     summary.line("");
@@ -27,6 +35,21 @@ pub(crate) fn model(model: &Model) -> Summary {
     let constants = Constants { prony: &prony, units, duration };
     for Table { header, rows } in [constants.elastic(), constants.series()] {
         summary.table(&header, &rows);
+    }
+    for (sentence, Table { header, rows }) in
+        spring_section::constants(&model.spring_parts, &units.stress)
+    {
+        summary.line("");
+        summary.line(&sentence);
+        summary.table(&header, &rows);
+    }
+    let preload = Some(model.spring_parts.preload).filter(|&energy| energy > 0.0);
+    if let Some(energy) = preload {
+        summary.line(&format!(
+            "It is preconditioned to Wₘₐₓ = {} {}.",
+            significant(energy, 4),
+            units.stress
+        ));
     }
     if let Some(range) = range {
         let mut covered =
@@ -48,6 +71,10 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.fact("kinematics", json!(model.kinematics));
     summary.fact("temperature_shift", json!(model.shift));
     summary.fact("branches", model.branch_count());
+    summary.fact("mechanisms", json!(model.mechanisms()));
+    summary.fact("ogden", json!(model.spring_parts.ogden));
+    summary.fact("softening", json!(model.spring_parts.softening));
+    summary.fact("preconditioned_energy", json!(preload));
     summary.fact("hidden", hidden);
     summary.fact("parameters", parameters);
     summary.fact("small_strain", json!(prony));

@@ -1,0 +1,252 @@
+//! The best law of each form, and the choice between forms.
+//!
+//! The starts belong to the form that the classical law prefers. A rival form gets a few starts of its own, so
+//! that the choice is between the best of each: softening must beat networks without it, and Ogden's spring
+//! must beat networks of the invariants.
+
+use rayon::prelude::*;
+
+use super::baseline::Baseline;
+use super::finalists::{Finish, ON_ALL_POINTS};
+use super::forms::CONVINCING;
+use super::marquardt::Fit;
+use super::opening::{self, Opening};
+use super::parametrisation::Parametrisation;
+use super::refine::{NetworkFit, Refinement};
+use super::{Search, initial_parts, race, summary};
+use crate::Result;
+use crate::calibrate::findings::{Candidate, Termination};
+use crate::calibrate::term::Misfit;
+use crate::calibrate::{Calibration, LawChoice, Monitor, Start};
+use crate::material::{Diverged, Law, Softening};
+use crate::notice::LawWarning;
+
+/// These begin from the baseline's number of branches, from one, and from its two neighbours.
+const RIVAL_STARTS: usize = 4;
+
+/// The best laws of one form.
+pub(super) struct Contender<'a> {
+    pub search: Search<'a>,
+    /// The best first.
+    pub finalists: Vec<NetworkFit>,
+    /// The start with the lowest loss.
+    pub best_start: usize,
+    pub networks_are_better: bool,
+    /// The best law of each form that it has beaten.
+    pub beaten: Vec<Candidate>,
+}
+
+impl<'a> Contender<'a> {
+    /// `None` if the classical law is taken.
+    pub fn winner(&self) -> Option<&NetworkFit> {
+        let takes_networks =
+            self.networks_are_better || self.search.settings.law == LawChoice::Networks;
+        self.finalists.first().filter(|_| takes_networks)
+    }
+
+    fn best(&self) -> (Law, &Fit) {
+        match self.winner() {
+            Some(NetworkFit { coordinates, fit, .. }) => (coordinates.law(&fit.position), fit),
+            None => (self.search.baseline.law(), self.search.baseline.best()),
+        }
+    }
+
+    /// Whether its law is clearly better than a `simpler` one, and explains this `share` of what that leaves. Both
+    /// bear the same noise for that.
+    fn beats(&self, simpler: &Self, share: f64) -> std::result::Result<bool, Diverged> {
+        let on_all_points = |(law, fit): (Law, &Fit)| {
+            let misfit = Misfit::of(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
+            Ok((law, Fit { misfit, ..fit.clone() }))
+        };
+        let ((law, own), (_, other)) =
+            (on_all_points(self.best())?, on_all_points(simpler.best())?);
+        Ok(own.explains(&other, share) && own.resolves(&other, &self.search.terms, &law)?)
+    }
+
+    fn having_beaten(mut self, other: Self) -> Self {
+        let best = summary::candidates(&other).into_iter().filter(|candidate| candidate.chosen);
+        self.beaten.extend(best.map(|candidate| Candidate { chosen: false, ..candidate }));
+        self
+    }
+
+    /// The flaws of the rigs were found with another form, whose misfit may have hidden some and feigned others.
+    /// Networks that win are surveyed later.
+    fn surveyed(self) -> Result<Self> {
+        let Search { terms, baseline, settings, units, most_starts, .. } = &self.search;
+        if self.winner().is_some() || terms.iter().all(|term| term.flaws().is_empty()) {
+            return Ok(self);
+        }
+        let opening =
+            self.search.opening(baseline.clone()).surveyed(settings, |terms, fitter| {
+                let moved = baseline.clone().refitted(terms, fitter)?;
+                moved.reformed(terms, moved.coordinates.clone(), moved.best().clone())
+            })?;
+        Ok(Self { search: Search::after(opening, settings, units.clone(), *most_starts)?, ..self })
+    }
+}
+
+impl<'a> Search<'a> {
+    fn opening(&self, baseline: Baseline) -> Opening<'a> {
+        let Self { reduction, is_rig_settled, .. } = *self;
+        Opening { terms: self.terms.clone(), reduction, baseline, is_rig_settled }
+    }
+}
+
+/// Passes on interruptions, but no work: how much a rival needs is not known when the progress is planned.
+struct Unplanned<'a>(&'a dyn Monitor);
+
+impl Monitor for Unplanned<'_> {
+    fn advance(&self, _: f64, loss: Option<f64>) {
+        self.0.advance(0.0, loss);
+    }
+
+    fn interrupted(&self) -> bool {
+        self.0.interrupted()
+    }
+}
+
+impl<'a> Finish<'a, '_> {
+    /// The best form. It leaves `self.search` as that form's.
+    pub fn best_form(&mut self, starts: &[Start]) -> Contender<'a> {
+        let mut best = self.best_mechanisms(starts);
+        let Search { settings, terms, baseline, .. } = &best.search;
+        // Ogden's spring is a closed form, which neither version 2 nor a law of networks holds.
+        let is_open = settings.model_version > 2 && settings.law != LawChoice::Networks;
+        let misfit = best.best().1.misfit;
+        if is_open && misfit.has_pattern() && !misfit.is_noise() {
+            let challenger =
+                baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
+                    let Some(own) = found else { return Ok(None) };
+                    let rival = self.rival(&best.search, own.with_mechanisms(terms, settings))?;
+                    let wins = rival.beats(&best, 0.0)?;
+                    Ok(Some((rival, wins)))
+                });
+            best = self.better(best, challenger, "Ogden's spring");
+        }
+        self.search = best.search.clone();
+        if best.winner().is_some() && self.search.settings.law != LawChoice::Networks {
+            self.close_softening(&mut best.finalists[0]);
+        }
+        best
+    }
+
+    /// The best law with the baseline's spring, with softening or without.
+    fn best_mechanisms(&mut self, starts: &[Start]) -> Contender<'a> {
+        let own = self.contest(starts);
+        let Search { terms, baseline, reduction, .. } = &own.search;
+        let Some(other) = baseline.rival.as_deref().filter(|_| !self.monitor.interrupted()) else {
+            return own;
+        };
+        let fitter = opening::fitter(terms, reduction, &baseline.fitter.cancellation);
+        let challenger =
+            other.clone().refitted(terms, fitter).map_err(Into::into).and_then(|other| {
+                let rival = self.rival(&own.search, other)?;
+                let wins = match baseline.coordinates.softens() {
+                    true => !own.beats(&rival, CONVINCING)?,
+                    false => rival.beats(&own, CONVINCING)?,
+                };
+                Ok(Some((rival, wins)))
+            });
+        let trial = if baseline.coordinates.softens() { "no softening" } else { Softening::NAME };
+        self.better(own, challenger, trial)
+    }
+
+    /// `challenger` holds another form, if there is one, and whether it wins. `trial` names it.
+    fn better(
+        &mut self,
+        holder: Contender<'a>,
+        challenger: Result<Option<(Contender<'a>, bool)>>,
+        trial: &str,
+    ) -> Contender<'a> {
+        let outcome = challenger.and_then(|challenger| match challenger {
+            Some((rival, true)) if !self.monitor.interrupted() => {
+                Ok(Some((rival.surveyed()?, true)))
+            }
+            other => Ok(other.map(|(rival, _)| (rival, false))),
+        });
+        match outcome {
+            Ok(Some((rival, true))) => rival.having_beaten(holder),
+            Ok(Some((rival, false))) => holder.having_beaten(rival),
+            Ok(None) => holder,
+            Err(_) => {
+                self.failures.add(LawWarning::TrialFailed { trial: trial.into() });
+                holder
+            }
+        }
+    }
+
+    /// The best law of the form of another `baseline` for the tests of `search`.
+    fn rival(&mut self, search: &Search<'a>, baseline: Baseline) -> Result<Contender<'a>> {
+        let count = search.most_starts.min(RIVAL_STARTS);
+        let search =
+            Search::after(search.opening(baseline), search.settings, search.units.clone(), count)?;
+        let monitor = &Unplanned(self.monitor);
+        let indices = (0..search.needed_starts()).into_par_iter().with_max_len(1);
+        let starts: Vec<Start> = indices.map(|index| search.start(index, monitor)).collect();
+        let (histories, failures) =
+            (std::mem::take(&mut self.histories), std::mem::take(&mut self.failures));
+        let mut finish = Finish { search, monitor, histories, failures };
+        let best = finish.best_mechanisms(&starts);
+        (self.histories, self.failures) = (finish.histories, finish.failures);
+        Ok(best)
+    }
+
+    /// The best networks from these starts, and whether they beat their baseline.
+    fn contest(&mut self, starts: &[Start]) -> Contender<'a> {
+        let ranked = self.rank(starts);
+        let most_promising = ranked.first().map_or(0, |first| first.start);
+        let mut finalists = Vec::new();
+        if !self.search.needs_no_networks() {
+            let ranked = self.race(ranked);
+            finalists = self.refine_finalists(ranked);
+        }
+        let Search { terms, baseline, settings, .. } = &self.search;
+        let networks_are_better = finalists.first().is_some_and(|best| {
+            best.fit.resolves(baseline.best(), terms, &baseline.law()).unwrap_or_else(|Diverged| {
+                let check =
+                    "the check that the networks gain more than the mesh and the frames resolve";
+                self.failures.add(LawWarning::CheckFailed { check });
+                best.fit.beats(baseline.best())
+            })
+        });
+        if networks_are_better || settings.law == LawChoice::Networks {
+            self.prune(&mut finalists);
+        }
+        let best_start = finalists.first().map_or(most_promising, |best| best.start);
+        Contender {
+            search: self.search.clone(),
+            finalists,
+            best_start,
+            networks_are_better,
+            beaten: Vec::new(),
+        }
+    }
+
+    /// Replaces the winner's network of softening by Ogden and Roxburgh's form, unless the data asks for more.
+    /// That form has constants that a user can compare, and that solvers have built in.
+    fn close_softening(&mut self, winner: &mut NetworkFit) {
+        let (search, NetworkFit { start, sizes, coordinates, fit }) = (&self.search, &*winner);
+        let baseline = search.baseline.classical(search.baseline.chosen);
+        let Some(Softening::OgdenRoxburgh(constants)) = baseline.spring_parts.softening else {
+            return;
+        };
+        let mut model = coordinates.model(&fit.position);
+        let (law, mut sizes) = (Law::from(&model), model.with_parameters(sizes));
+        initial_parts::close_softening(constants, [&mut model, &mut sizes]);
+        let closed =
+            race::entrant(search, *start, &model, sizes.parameters()).and_then(|mut closed| {
+                closed.fit = race::advance(search, &closed, 0.0, self.monitor)?;
+                closed.fit = Refinement::RIVAL.run(search, &closed, 0.0, self.monitor)?;
+                let is_sound = closed.fit.termination != Termination::Failed;
+                Ok((is_sound && !fit.resolves(&closed.fit, &search.terms, &law)?).then_some(closed))
+            });
+        match closed {
+            Ok(Some(closed)) => {
+                self.record(closed.start, ON_ALL_POINTS, Ok(closed.fit.clone()));
+                *winner = closed;
+            }
+            Ok(None) => {}
+            Err(Diverged) => self.failures.add(LawWarning::RefinementFailed { start: *start }),
+        }
+    }
+}
