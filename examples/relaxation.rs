@@ -7,7 +7,7 @@ use viscogap::Model;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = Model::load(std::env::args().nth(1).ok_or("name a model file")?)?;
     let mut point = model.point();
-    let mut state = vec![0.0; 6 * model.branch_count()];
+    let mut state = point.solid_state();
     // 11, 22, 33, 12, 13, 23; a shear strain is the tensor component.
     let strain = [0.0, 0.0, 0.0, 0.01, 0.0, 0.0];
 

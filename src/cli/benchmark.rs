@@ -30,6 +30,9 @@ pub(super) struct Arguments {
     /// Leave out the rows at ten times the size, and the long records
     #[arg(long)]
     quick: bool,
+    /// Only check that the kernel is vectorised, and end with status 1 if it is not
+    #[arg(long, conflicts_with_all = ["model", "python", "quick", "train", "beside"])]
+    check_vectors: bool,
     /// Time the whole default training of these experiments
     #[arg(long, value_name = "EXPERIMENT", num_args = 1..)]
     train: Vec<PathBuf>,
@@ -43,7 +46,17 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { experiment, model, python, quick, train, beside, trial, trial_run } = arguments;
+    let Arguments {
+        experiment,
+        model,
+        python,
+        quick,
+        check_vectors,
+        train,
+        beside,
+        trial,
+        trial_run,
+    } = arguments;
     if let (Some(trial), Some(model), Some(experiment)) = (&trial, &model, &experiment) {
         return print(
             serde_json::json!(benchmark::run_trial(trial, model, experiment)?).to_string(),
@@ -52,7 +65,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let (Some(folder), Some(experiment)) = (&trial_run, &experiment) {
         return print(serde_json::json!(benchmark::train_here(experiment, folder)?).to_string());
     }
-    let request = Request { experiment, model, python, quick, trainings: train, beside };
+    let request =
+        Request { experiment, model, python, quick, check_vectors, trainings: train, beside };
     request.run(&progress::observer(), &|line| print(text(line) + "\n"))
 }
 

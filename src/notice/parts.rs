@@ -4,7 +4,7 @@ use derive_more::Display;
 use serde::Serialize;
 
 use super::{Kind, Severity};
-use crate::text::{counted, percent, rounded};
+use crate::text::{counted, percent, rounded, significant};
 
 #[derive(Debug, Clone, Display, Serialize)]
 #[cfg_attr(test, derive(serde::Deserialize))]
@@ -51,10 +51,11 @@ pub(crate) enum PartNote {
     SofteningUntested,
     #[display(
         "The spring is Ogden's, with {}. It follows the tested modes of stretch clearly better than a spring \
-         that reads the invariants.",
-        counted(*terms, "term", "terms")
+         that reads the invariants. Its stress grows as a stretch to the power {}, so stay within the tested range.",
+        counted(*terms, "term", "terms"),
+        significant(*steepest, 3)
     )]
-    OgdenSpring { terms: usize },
+    OgdenSpring { terms: usize, steepest: f64 },
 }
 
 impl Kind for PartNote {

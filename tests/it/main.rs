@@ -13,6 +13,7 @@ mod lab;
 mod library;
 mod logs;
 mod loss;
+mod parts;
 mod predict;
 mod reproduce;
 mod rig;

@@ -121,3 +121,22 @@ def test_a_file_that_cannot_be_written_is_no_fault_of_the_input(model):
     with pytest.raises(viscogap.RunError, match="taken: cannot write"):
         model.save("taken")
     assert [path.name for path in Path().iterdir()] == ["taken"]
+
+
+def test_a_softening_law_is_trained_and_preconditioned():
+    experiment = DATA / "version-3/experiment/experiment.toml"
+    run = viscogap.train(experiment, starts=1, mechanisms=["mullins"], progress=False)
+    assert run.model.mechanisms == ("viscous", "mullins")
+    curves = pd.DataFrame(run.softening_curves)
+    peak = curves["after"].max()
+    softened = curves[curves["after"] == peak]
+    relaxed = {"time": 1e9 * np.arange(len(softened)), "stretch": softened["stretch"]}
+    used = pickle.loads(pickle.dumps(run.model.preconditioned(peak)))
+    predicted = used.predict(relaxed, mode="uniaxial")["nominal"]
+    np.testing.assert_allclose(predicted, softened["nominal"], rtol=1e-3, atol=1e-9)
+
+    for keywords in [{"mechanisms": []}, {"model_version": 2}]:
+        plain = viscogap.train(experiment, law="linear", progress=False, **keywords).model
+        assert plain.mechanisms == ("viscous",)
+    with pytest.raises(viscogap.InputError, match="does not soften"):
+        plain.preconditioned(2)

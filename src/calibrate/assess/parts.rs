@@ -63,8 +63,11 @@ pub(super) fn notices(findings: &Findings, coverage: Coverage, evidence: &Eviden
         }
         (false, false) => notices.add(PartNote::SofteningUntested),
     }
-    let terms = findings.spring_parts.ogden.len();
-    notices.add_all((terms > 0).then_some(PartNote::OgdenSpring { terms }));
+    let ogden = &findings.spring_parts.ogden;
+    let steepest =
+        ogden.iter().map(|term| term.exponent).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+    notices
+        .add_all(steepest.map(|steepest| PartNote::OgdenSpring { terms: ogden.len(), steepest }));
     let curves = findings.experiments.iter().filter_map(|fit| match fit {
         TestFit::Curve(curve) if fit.error() > POOR_FIT => Some(compaction(curve)),
         _ => None,

@@ -266,13 +266,17 @@ impl<'a> Curve<'a> {
     pub fn coverage(&self) -> Coverage {
         let (mode, [uniaxial, planar, _]) = (self.test.mode, self.covered_strains());
         let least = BOTH_WAYS * peak(&uniaxial);
+        // A log that starts under load was loaded from rest.
+        let rest = (!self.test.is_quasi_static).then_some(0.0);
+        let course = Vec::from_iter(
+            rest.into_iter().chain(self.test.counted_rows().map(|row| self.strains[row])),
+        );
         Coverage {
             volume: mode == CurveMode::Volumetric || !self.test.rows.lateral.is_empty(),
             young: mode == CurveMode::Uniaxial,
             shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
             histories: true,
-            unloading: mode != CurveMode::Volumetric
-                && unloads(&Vec::from_iter(self.test.counted_rows().map(|row| self.strains[row]))),
+            unloading: mode != CurveMode::Volumetric && unloads(&course),
             modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
         }
     }

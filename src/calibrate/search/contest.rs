@@ -113,7 +113,9 @@ impl<'a> Finish<'a, '_> {
         // Ogden's spring is a closed form, which neither version 2 nor a law of networks holds.
         let is_open = settings.model_version > 2 && settings.law != LawChoice::Networks;
         let misfit = best.best().1.misfit;
-        if is_open && misfit.has_pattern() && !misfit.is_noise() {
+        // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
+        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        if is_open && (is_cheap || (misfit.has_pattern() && !misfit.is_noise())) {
             let challenger =
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
                     let Some(own) = found else { return Ok(None) };
@@ -124,9 +126,6 @@ impl<'a> Finish<'a, '_> {
             best = self.better(best, challenger, "Ogden's spring");
         }
         self.search = best.search.clone();
-        if best.winner().is_some() && self.search.settings.law != LawChoice::Networks {
-            self.close_softening(&mut best.finalists[0]);
-        }
         best
     }
 
@@ -200,6 +199,11 @@ impl<'a> Finish<'a, '_> {
             let ranked = self.race(ranked);
             finalists = self.refine_finalists(ranked);
         }
+        if let Some(best) =
+            finalists.first_mut().filter(|_| self.search.settings.law != LawChoice::Networks)
+        {
+            self.close_softening(best);
+        }
         let Search { terms, baseline, settings, .. } = &self.search;
         let networks_are_better = finalists.first().is_some_and(|best| {
             best.fit.resolves(baseline.best(), terms, &baseline.law()).unwrap_or_else(|Diverged| {
@@ -222,10 +226,10 @@ impl<'a> Finish<'a, '_> {
         }
     }
 
-    /// Replaces the winner's network of softening by Ogden and Roxburgh's form, unless the data asks for more.
+    /// Replaces a finalist's network of softening by Ogden and Roxburgh's form, unless the data asks for more.
     /// That form has constants that a user can compare, and that solvers have built in.
-    fn close_softening(&mut self, winner: &mut NetworkFit) {
-        let (search, NetworkFit { start, sizes, coordinates, fit }) = (&self.search, &*winner);
+    fn close_softening(&mut self, finalist: &mut NetworkFit) {
+        let (search, NetworkFit { start, sizes, coordinates, fit }) = (&self.search, &*finalist);
         let baseline = search.baseline.classical(search.baseline.chosen);
         let Some(Softening::OgdenRoxburgh(constants)) = baseline.spring_parts.softening else {
             return;
@@ -243,7 +247,7 @@ impl<'a> Finish<'a, '_> {
         match closed {
             Ok(Some(closed)) => {
                 self.record(closed.start, ON_ALL_POINTS, Ok(closed.fit.clone()));
-                *winner = closed;
+                *finalist = closed;
             }
             Ok(None) => {}
             Err(Diverged) => self.failures.add(LawWarning::RefinementFailed { start: *start }),

@@ -9,13 +9,15 @@ use rand_chacha::ChaCha8Rng;
 
 use super::backend::{tensor, values};
 use super::networks::{ConvexNetwork, gradient};
+use super::softening::MonotoneNetwork;
 use super::*;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::published;
 use crate::fem::samples::{COUPON, experiment, linear_material};
 use crate::material::Kinematics;
+use crate::material::tests::parts::listed;
 use crate::material::tests::{assert_close, kernel_derivatives, random_model};
-use crate::material::{Law, Network};
+use crate::material::{Law, Model, Network, Softening, SofteningNetwork};
 use crate::math::{Matrix3, dot};
 
 /// An energy and a dissipation potential of each shape.
@@ -134,6 +136,56 @@ fn the_finite_strain_kernel_gives_the_stress_of_forward() {
         let stress = model.point().finite_solid(gradient.0, 0.0, &mut []).unwrap().cauchy_stress;
         let scaled = [0, 1, 2].map(|i| stress[i][i] * gradient.determinant() / model.stress_scale);
         assert_close(&scaled, &values(e.grad(&tape).unwrap()), 1e-12);
+    }
+}
+
+#[test]
+fn the_kernel_softens_as_forward_does_and_has_its_derivatives() {
+    let network = SofteningNetwork {
+        input: vec![2.0, 6.0, 0.3],
+        growth: vec![0.8, 0.0, 1.5],
+        bias: vec![-0.5, 0.4, 2.0],
+        output: vec![0.9, 0.6, 0.2],
+    };
+    let (module, function) = (MonotoneNetwork::from(&network), Softening::Network(network));
+    for [energy, peak] in [[0.0, 0.3], [0.7, 2.0], [1.99, 2.0]] {
+        let inputs = [energy, peak].map(|value| tensor(vec![value], [1, 1]).require_grad());
+        let factor = || module.forward(inputs[0].clone(), inputs[1].clone());
+        let mut slopes = [0.0; 12];
+        let kernel = function.evaluate(energy, peak, 1.0, Some(&mut slopes));
+        assert_close(&slopes, &gradient(&module, factor()), 1e-12);
+        let tape = factor().backward();
+        let [of_energy, of_peak] =
+            inputs.each_ref().map(|input| values(input.grad(&tape).unwrap())[0]);
+        assert_close(&kernel, &[values(factor())[0], of_energy, of_peak], 1e-12);
+    }
+}
+
+#[test]
+fn the_tape_gives_the_gradient_of_the_loss_for_every_part() {
+    const STEP: f64 = 1e-5;
+    let data = [experiment(COUPON, &Law::from(&linear_material()), None)];
+    let mut random = ChaCha8Rng::seed_from_u64(2);
+    for model in listed().into_iter().filter(|model| !model.parts_beyond_networks().is_empty()) {
+        // With this strain scale, the coupon's strains are large enough to show every part.
+        let mut model = Model { strain_scale: 0.03, ..model };
+        if let Some(Softening::OgdenRoxburgh(own)) = &mut model.spring_parts.softening {
+            own.m *= 1e-3;
+        }
+        let objective =
+            published::objective(&data.each_ref(), model.kinematics, 0.0, usize::MAX, usize::MAX)
+                .unwrap();
+        let evaluate = |model: &Model| objective.evaluate(&Networks::from(model)).unwrap();
+        let (parameters, gradient) = (model.parameters(), evaluate(&model).gradient);
+        assert_eq!(Networks::from(&model).weights(), parameters);
+        let direction =
+            Vec::from_iter(parameters.iter().map(|value| value * random.random_range(-1.0..1.0)));
+        let [above, below] = [STEP, -STEP].map(|step| {
+            let moved =
+                parameters.iter().zip(&direction).map(|(value, change)| value + step * change);
+            evaluate(&model.with_parameters(&Vec::from_iter(moved))).parts.iter().sum::<f64>()
+        });
+        assert_close(&[dot(&gradient, &direction)], &[(above - below) / (2.0 * STEP)], 1e-4);
     }
 }
 

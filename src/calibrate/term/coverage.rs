@@ -12,7 +12,7 @@ pub(in crate::calibrate) struct Coverage {
     pub shear: bool,
     /// Whether there is a history of strain, which may show a nonlinearity. DMA has none.
     pub histories: bool,
-    /// Whether the strain ever falls from its peak, without which no softening shows.
+    /// Whether a loading is followed by an unloading, without which no softening shows.
     pub unloading: bool,
     /// For each of `Mode::ALL`, whether the material is stretched in that way. Uniaxial compression
     /// is equibiaxial stretch across its axis, and simple shear is planar.

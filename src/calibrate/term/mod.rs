@@ -165,12 +165,16 @@ pub(super) fn is_ramp(times: &[f64], course: &[f64]) -> bool {
     never_falls && course[last] - course[late.saturating_sub(1)] > 0.15 * top
 }
 
-/// Whether the size of a strain ever falls by more than a tenth of its peak, which no noise or settling does.
+/// Whether the size of a strain rises and then falls, each by more than a tenth of its peak, which no noise or
+/// settling does. A fall alone has no loading to be compared with, and may be a table in the order of its strains.
 pub(super) fn unloads(course: &[f64]) -> bool {
-    let (fall, mut highest) = (0.1 * peak(course), 0.0_f64);
-    course.iter().any(|strain| {
-        highest = highest.max(strain.abs());
-        strain.abs() < highest - fall
+    let (least, mut lowest, mut highest) = (0.1 * peak(course), f64::INFINITY, 0.0_f64);
+    course.iter().map(|strain| strain.abs()).any(|size| {
+        lowest = lowest.min(size);
+        if size > lowest + least {
+            highest = highest.max(size);
+        }
+        size < highest - least
     })
 }
 
@@ -189,4 +193,17 @@ pub(super) fn weigh_by_noise(terms: &mut [Box<dyn DataTerm + '_>]) {
     }
     let total: f64 = terms.iter().map(|term| term.target().squared_norm()).sum();
     terms.iter_mut().for_each(|term| term.scale(1.0 / total.sqrt()));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_fall_after_a_rise_is_an_unloading() {
+        assert!(unloads(&[0.0, 1.0, 0.8]) && unloads(&[0.0, -1.0, 0.0, 2.0]));
+        for course in [&[0.0, 1.0, 0.95, 2.0][..], &[-1.0, -0.5, 0.0, 0.5, 1.0], &[1.0, 0.0], &[]] {
+            assert!(!unloads(course), "{course:?}");
+        }
+    }
 }

@@ -239,3 +239,26 @@ fn read_shift(version: Option<u64>, stated: Option<Value>) -> Result<Option<Shif
         _ => Ok(Some(shift)),
     }
 }
+
+#[cfg(all(test, feature = "train"))]
+mod tests {
+    use super::*;
+    use crate::material::tests::parts::listed;
+
+    #[test]
+    fn every_part_survives_its_file_bit_for_bit_in_the_earliest_version_that_holds_it() {
+        for mut model in listed() {
+            model.training_tests.push(TrainingTest { name: "bar".into(), signature: [1.0; 3] });
+            model.conditions.temperature = Some([20.0, 22.5]);
+            let model = model.preconditioned(1.3).unwrap_or(model);
+            let text = model.text().unwrap();
+            assert_eq!(Model::parse(&text, "".as_ref()).unwrap(), model);
+            let is_new =
+                ["classical", "linear", "ogden", "softening"].iter().any(|key| text.contains(key));
+            assert_eq!(
+                [text.contains("\"version\": 3"), text.contains("\"conditions\"")],
+                [is_new; 2]
+            );
+        }
+    }
+}

@@ -107,9 +107,11 @@ impl Softening {
     pub fn fault(&self) -> Option<&'static str> {
         match self {
             Self::OgdenRoxburgh(OgdenRoxburgh { excess, m, beta }) => {
-                (*excess < 0.0 || *m < 0.0 || *beta < 0.0 || m + beta == 0.0).then_some(
-                    "r must be at least 1, m and beta at least 0, and one of those two above 0",
-                )
+                (![excess, m, beta].iter().all(|value| (0.0..=f64::MAX).contains(*value))
+                    || m + beta == 0.0)
+                    .then_some(
+                        "r must be at least 1, m and beta at least 0, and one of those two above 0",
+                    )
             }
             Self::Network(SofteningNetwork { input, growth, bias, output }) => {
                 let weights = [input, growth, output];
@@ -136,7 +138,7 @@ impl Softening {
 
     /// `η`, `∂η/∂W` and `∂η/∂h`, and if asked for, `∂η/∂θ` for each parameter.
     #[inline(always)]
-    fn evaluate<T: Real>(
+    pub fn evaluate<T: Real>(
         &self,
         energy: T,
         peak: T,

@@ -28,10 +28,11 @@ fn shifted_models() -> impl Iterator<Item = Model> {
     })
 }
 
-/// Out, back and out again while it warms up. Each mode has a length of its own.
+/// Out, back and out again while it warms up. Each mode has a length of its own. The peak is not held,
+/// since softening has a kink there, which central differences would straddle.
 fn programmes(model: &Model) -> Vec<Programme> {
     let programme = |(index, mode): (usize, CurveMode)| {
-        let course = [0.2, 0.5, 0.6, 0.6, 0.1, -0.2, 0.3, 0.4, 0.4][..9 - index].iter().zip(0..);
+        let course = [0.2, 0.5, 0.6, 0.55, 0.1, -0.2, 0.3, 0.4, 0.4][..9 - index].iter().zip(0..);
         let step = |(share, step): (&f64, u32)| Increment {
             dt: 0.07 * f64::from(step % 4),
             temperature: Some(12.0 + 3.0 * f64::from(step)),

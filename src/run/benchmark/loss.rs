@@ -27,6 +27,19 @@ pub(crate) fn run_trial(trial: &str, model: &Path, experiment: &Path) -> Result<
     )
 }
 
+/// The given law on the widest vectors.
+fn usual_trial() -> Trial {
+    Trial {
+        instructions: InstructionSet::available().len() - 1,
+        shape: None,
+        kinematics: None,
+        has_all_parts: false,
+        copies: [1, 1],
+        memory: usize::MAX,
+        repeat: 11,
+    }
+}
+
 pub(super) struct Bench {
     experiment: PathBuf,
     model: PathBuf,
@@ -62,14 +75,7 @@ impl Bench {
     /// Returns the seconds of the JAX reference, if it ran.
     pub fn time_all(&self, request: &Request, report: Report) -> Result<Option<f64>> {
         let (sets, threads) = (InstructionSet::available(), rayon::current_num_threads());
-        let usual = Trial {
-            instructions: sets.len() - 1,
-            shape: None,
-            kinematics: None,
-            copies: [1, 1],
-            memory: usize::MAX,
-            repeat: 11,
-        };
+        let usual = usual_trial();
         let short = Trial { repeat: 3, ..usual.clone() };
         let on = |threads: usize| counted(threads, "thread", "threads");
         let finite = Trial { kinematics: Some(Kinematics::Finite), ..usual.clone() };
@@ -112,8 +118,41 @@ impl Bench {
         Ok(reference)
     }
 
+    /// Times each kind of law on the widest vectors and without any. It fails where they gain too little.
+    pub fn check_vectors(&self, report: Report) -> Result<()> {
+        /// Sound code gains over 3 from four lanes. A call that is not inlined makes vectors the slower.
+        const LEAST_GAIN: f64 = 1.3;
+        let widest = Trial { shape: Some((vec![2], 1)), repeat: 1, ..usual_trial() };
+        if widest.instructions == 0 {
+            return Err(Error::failure(
+                "this processor has no vector instructions that viscogap uses",
+            ));
+        }
+        let mut slow = Vec::new();
+        for (name, kinematics, has_all_parts) in [
+            ("small strain", Kinematics::Small, false),
+            ("finite strain", Kinematics::Finite, false),
+            ("Ogden term and softening", Kinematics::Finite, true),
+        ] {
+            let widest = Trial { kinematics: Some(kinematics), has_all_parts, ..widest.clone() };
+            let scalar = Trial { instructions: 0, ..widest.clone() };
+            let [base, scalar] = self.time_in_turns([(&widest, 1), (&scalar, 1)])?;
+            report(Line::Timed { name, timing: &base, base: &base })?;
+            report(Line::Timed { name: "  scalar", timing: &scalar, base: &base })?;
+            slow.extend((scalar.seconds < LEAST_GAIN * base.seconds).then_some(name));
+        }
+        if slow.is_empty() {
+            return Ok(());
+        }
+        Err(Error::failure(format!(
+            "vectors gain less than a factor of {LEAST_GAIN} for: {}",
+            slow.join(", ")
+        ))
+        .remedy("look for a function or closure of the kernel that is not inlined"))
+    }
+
     /// The median round of each trial, on its number of threads.
-    fn time_in_turns(&self, trials: [(&Trial, usize); 3]) -> Result<[Timing; 3]> {
+    fn time_in_turns<const N: usize>(&self, trials: [(&Trial, usize); N]) -> Result<[Timing; N]> {
         let mut rounds = trials.map(|_| Vec::new());
         for _ in 0..ROUNDS {
             for (timings, (trial, threads)) in rounds.iter_mut().zip(trials) {

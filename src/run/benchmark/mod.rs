@@ -25,6 +25,8 @@ pub(crate) struct Request {
     pub python: Option<PathBuf>,
     /// Leaves out the largest sizes.
     pub quick: bool,
+    /// Only checks that the kernel is vectorised.
+    pub check_vectors: bool,
     /// For whole runs. Without these and without `experiment`, cases are generated.
     pub trainings: Vec<PathBuf>,
     /// Another build, which trains the long records too.
@@ -69,7 +71,11 @@ impl Request {
     }
 
     fn run_in(&self, scratch: &Path, observer: Observer, report: Report) -> Result<()> {
-        let reference = Bench::new(self, scratch, observer, report)?.time_all(self, report)?;
+        let bench = Bench::new(self, scratch, observer, report)?;
+        if self.check_vectors {
+            return bench.check_vectors(report);
+        }
+        let reference = bench.time_all(self, report)?;
         let generates = self.experiment.is_none() && self.trainings.is_empty();
         let generated = |cases: &[cases::Case]| -> Result<Vec<(String, PathBuf)>> {
             let each = cases.iter().filter(|_| generates).map(|case| {

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::calibrate::published;
 use crate::calibrate::tape::Objective;
 use crate::experiment::FieldTest;
-use crate::material::{Kinematics, Model, Role};
+use crate::material::{Kinematics, Model, Network, OgdenRoxburgh, OgdenTerm, Role, Softening};
 use crate::math::{InstructionSet, Matrix};
 use crate::mesh::Element;
 use crate::run::loss::timed;
@@ -23,6 +23,8 @@ pub(super) struct Trial {
     pub memory: usize,
     /// Instead of the law's own.
     pub kinematics: Option<Kinematics>,
+    /// Whether the spring gets an Ogden term and softening too, which needs finite strain.
+    pub has_all_parts: bool,
     pub repeat: u32,
 }
 
@@ -39,7 +41,10 @@ impl Trial {
             .as_ref()
             .map_or(model, |(widths, branches)| law(&experiment, widths, *branches));
         let kinematics = self.kinematics.unwrap_or(model.kinematics);
-        let model = model.with_kinematics(kinematics);
+        let mut model = model.with_kinematics(kinematics);
+        if self.has_all_parts {
+            add_parts(&mut model);
+        }
         let experiment = repeated(experiment, self.copies);
         let instructions = InstructionSet::available()[self.instructions];
         let terms =
@@ -64,6 +69,14 @@ pub(super) fn law(experiment: &FieldTest, widths: &[usize], branches: usize) -> 
         };
     }
     model
+}
+
+fn add_parts(model: &mut Model) {
+    let modulus = model.stress_scale / model.strain_scale;
+    model.spring_parts.ogden = vec![OgdenTerm { modulus: 0.1 * modulus, exponent: 5.0 }];
+    let m = 0.1 * modulus * model.strain_scale.powi(2);
+    model.spring_parts.softening = Some(Softening::OgdenRoxburgh(OgdenRoxburgh::new(2.0, m, 0.2)));
+    model.spring_network_mut().into_iter().for_each(Network::part_volume_from_shape);
 }
 
 /// Specimens side by side, loaded forth and back.

@@ -58,7 +58,8 @@ fn version_2_refuses_unknown_keys_and_a_wrong_version() {
         ("/branches/0/energy", "gain", json!(1), "gain"),
         ("", "kinematics", json!("moderate"), "kinematics"),
         ("", "version", json!(1), "only small-strain"),
-        ("", "version", json!(3), "version"),
+        ("", "version", json!(4), "version"),
+        ("", "ogden", json!([]), "unknown in version 2"),
     ] {
         let mut changed = model.clone();
         changed.pointer_mut(within).unwrap()[key] = value;
