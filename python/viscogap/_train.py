@@ -114,20 +114,20 @@ class Run(WithReport):
 
     @property
     def softening_curves(self) -> Columns:
-        """The relaxed law's `nominal` stress over `stretch`; empty unless it softens.
+        """The relaxed law's nominal stress over `stretch`; empty unless it softens.
 
         `after` is the greatest stretch that the material has seen before: 1 for the virgin curve.
         """
         curves = self.record.get("softening")
         if curves is None:
             return {}
-        return stacked(
-            [
-                {"mode": curves["mode"], "after": each["stretch"]}
-                | {"stretch": curves["stretches"][: len(each["nominal"])], "nominal": each["nominal"]}
-                for each in [{"stretch": 1.0, "nominal": curves["virgin"]}, *curves["softened"]]
-            ]
-        )
+        virgin: dict[str, Any] = {"stretch": 1.0, "nominal": {"values": curves["virgin"]}}
+        tables = []
+        for each in [virgin, *curves["softened"]]:
+            stretches = curves["stretches"][: len(each["nominal"]["values"])]
+            labels = {"mode": curves["mode"], "after": each["stretch"], "stretch": stretches}
+            tables.append(labels | _banded(each["nominal"], stretches, [1.0, stretches[-1]]))
+        return stacked(tables)
 
     def _over_time(self, name: str) -> Columns:
         curves = self.record["curves"]

@@ -263,7 +263,7 @@ pub(crate) struct Unloading {
     /// The share of its stiffness at rest that the spring has lost.
     pub loss: f64,
     /// At each of the stretches up to that one.
-    pub nominal: Vec<f64>,
+    pub nominal: Curve,
 }
 
 /// Loading from rest at a constant rate of logarithmic strain.

@@ -156,15 +156,19 @@ impl Model {
         }
     }
 
-    /// A classical law in its closed forms.
-    pub(crate) fn of_closed_forms(classical: &Classical, units: ModelUnits) -> Self {
+    /// A classical law in its closed forms. Those need no `scales` of strain and stress, but tolerances do.
+    pub(crate) fn of_closed_forms(
+        classical: &Classical,
+        units: ModelUnits,
+        scales: [f64; 2],
+    ) -> Self {
         Self {
             kinematics: classical.kinematics(),
             equilibrium: Energy::Classical(ClassicalSpring::of(classical)),
             spring_parts: classical.spring_parts.clone(),
             branches: classical.prony.branches.iter().cloned().map(Branch::Linear).collect(),
             shift: classical.shift.clone(),
-            ..Self::zeros(units, [1.0; 2], &[], &[1])
+            ..Self::zeros(units, scales, &[], &[1])
         }
     }
 

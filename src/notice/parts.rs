@@ -16,6 +16,21 @@ pub(crate) enum PartWarning {
     )]
     SofteningUndetermined,
     #[display(
+        "The tests do not determine the softened curves: after a stretch of {}, the relaxed stress is uncertain by {} \
+         of its peak. Unload from several stretches, and add a hold to tell softening from relaxation.",
+        rounded(*stretch),
+        percent(*share, 2)
+    )]
+    SofteningUncertain { stretch: f64, share: f64 },
+    #[display(
+        "The material may soften (Mullins effect): that would lower the misfit from {} to {}. Yield or a flaw of the \
+         tests could do as much, so the law does not soften. Train with `--mechanisms mullins` too, and validate \
+         both laws on another test.",
+        percent(*without, 2),
+        percent(*with, 2)
+    )]
+    SofteningPossible { with: f64, without: f64 },
+    #[display(
         "The material seems to be a foam: its volume falls by {}. The law cannot show the plateau of \
          collapsing cells, so do not use it at such compression.",
         percent(*compaction, 2)

@@ -3,6 +3,7 @@
 use super::constants::Table;
 use super::figure::{Axis, Figure, GREY, Mark, Panel, Stroke, distinct, pairs};
 use super::html::Html;
+use super::panels::band;
 use super::wording::capitalised;
 use crate::Result;
 use crate::calibrate::findings::{Findings, SofteningCurves};
@@ -79,10 +80,17 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
 /// Without a panel for a law that does not soften.
 pub(super) fn figure(findings: &Findings) -> Figure {
     let panel = |SofteningCurves { mode, stretches, virgin, softened }: &SofteningCurves| {
-        let mut marks = vec![Mark::line("virgin", GREY, Stroke::Solid, pairs(stretches, virgin))];
+        let mut marks =
+            Vec::from_iter(softened.iter().filter_map(|own| band(stretches, &own.nominal)));
+        marks.push(Mark::line("virgin", GREY, Stroke::Solid, pairs(stretches, virgin)));
         marks.extend(softened.iter().enumerate().map(|(index, own)| {
             let label = format!("after a stretch of {}", significant(own.stretch, 3));
-            Mark::line(&label, distinct(index), Stroke::Solid, pairs(stretches, &own.nominal))
+            Mark::line(
+                &label,
+                distinct(index),
+                Stroke::Solid,
+                pairs(stretches, &own.nominal.values),
+            )
         }));
         let stress = Axis::linear("Nominal stress", &findings.units.stress);
         Panel::new(capitalised(mode.name()), Axis::linear("Stretch", ""), stress, marks)

@@ -56,6 +56,9 @@ CASES: dict[str, Callable[[Path], None]] = {
     "cycles-without-softening": partial(curve_cases.cycles, materials.VISCOUS_RUBBER),
     "mullins-curves": partial(curve_cases.cycles, materials.FILLED_RUBBER),
     "mullins-field": partial(on_camera, SOFTENED, Rig(noise=0.003)),
+    "mullins-field-exponential": partial(
+        on_camera, replace(SOFTENED, material=materials.EXPONENTIAL_RUBBER), Rig(noise=0.003)
+    ),
     "mullins-quasi-static": curve_cases.quasi_static_cycles,
     "mullins-tanh": partial(curve_cases.cycles, materials.TANH_RUBBER),
     "mullins-exponential": partial(curve_cases.cycles, materials.EXPONENTIAL_RUBBER),

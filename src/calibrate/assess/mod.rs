@@ -131,7 +131,9 @@ pub(super) fn describe(
     let mut findings = Findings {
         mechanisms: Some(model.mechanisms()),
         spring_parts: model.spring_parts.clone(),
-        softening: softens.then(|| parts::softening_curves(&law, &modes, &range)).flatten(),
+        softening: softens
+            .then(|| parts::softening_curves(&law, &modes, &range, uncertainty))
+            .flatten(),
         modes,
         shift: model.shift.clone(),
         units: model.units.clone(),

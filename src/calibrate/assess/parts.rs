@@ -1,8 +1,8 @@
 //! What the spring's further parts do, and what the tests cannot say of them.
 
-use super::Evidence;
 use super::warnings::POOR_FIT;
-use crate::calibrate::findings::{Findings, ModeResponse, SofteningCurves, Unloading};
+use super::{Evidence, Uncertainty, stretch};
+use crate::calibrate::findings::{Curve, Findings, ModeResponse, SofteningCurves, Unloading};
 use crate::calibrate::term::Coverage;
 use crate::calibrate::test_fits::{CurveFit, TestFit};
 use crate::material::{CalibratedRange, CurveMode, Kinematics, Law};
@@ -12,6 +12,8 @@ use crate::notice::{Notices, PartNote, PartWarning};
 const CYCLES: usize = 3;
 /// From one of those stretches to the next.
 const STEPS: usize = 30;
+/// A softened curve whose band passes this share of its peak stress is worth a warning.
+const UNCERTAIN: f64 = 0.05;
 /// A dense solid loses less than this share of its volume in any common test.
 const FOAM_COMPACTION: f64 = 0.15;
 
@@ -21,30 +23,41 @@ pub(super) fn softening_curves(
     law: &Law,
     modes: &[ModeResponse],
     range: &CalibratedRange,
+    uncertainty: Option<&Uncertainty>,
 ) -> Option<SofteningCurves> {
     let reach = |response: &ModeResponse| response.covered[1].ln();
     let furthest = modes.iter().map(reach).fold(0.0, f64::max);
     let response = modes.iter().find(|response| reach(response) >= furthest / 2.0)?;
-    let (mode, law) = (response.mode, law.relaxed());
+    let mode = response.mode;
     let end = if furthest > 0.0 { reach(response) } else { range.max_strain / mode.strain_norm() };
     let strains: Vec<f64> =
         (0..=CYCLES * STEPS).map(|step| end * step as f64 / (CYCLES * STEPS) as f64).collect();
     // The nominal stress at each of `path`, after the strain `peak`.
-    let nominal = |peak: f64, path: &[f64]| {
-        let samples = mode.stretch(&law, &[&[peak], path].concat(), 0.0);
+    let nominal = |law: &Law, peak: f64, path: &[f64]| {
+        let samples = mode.stretch(&law.relaxed(), &[&[peak], path].concat(), 0.0);
         (samples.len() > path.len())
             .then(|| Vec::from_iter(samples[1..].iter().map(|sample| sample.nominal)))
     };
+    let virgin = nominal(law, 0.0, &strains)?;
+    let of_virgin =
+        uncertainty.and_then(|own| stretch::band(&virgin, own, |law| nominal(law, 0.0, &strains)));
     let unloading = |cycle: usize| {
         let (peak, slight) = (strains[cycle * STEPS], [1e-4 * end]);
-        let loss = 1.0 - nominal(peak, &slight)?[0] / nominal(0.0, &slight)?[0];
-        let nominal = nominal(peak, &strains[..=cycle * STEPS])?;
+        let loss = 1.0 - nominal(law, peak, &slight)?[0] / nominal(law, 0.0, &slight)?[0];
+        let softened = |law: &Law| nominal(law, peak, &strains[..=cycle * STEPS]);
+        let values = softened(law)?;
+        let mut band = uncertainty.and_then(|own| stretch::band(&values, own, softened));
+        // The bands are linearised, and so do not know that no softened curve passes the virgin one.
+        for (own, most) in band.iter_mut().flatten().zip(of_virgin.iter().flatten()) {
+            own[1] = own[1].min(most[1]);
+        }
+        let nominal = Curve { values, band, baseline: None };
         loss.is_finite().then_some(Unloading { stretch: peak.exp(), loss, nominal })
     };
     Some(SofteningCurves {
         mode,
         stretches: strains.iter().map(|strain| strain.exp()).collect(),
-        virgin: nominal(0.0, &strains)?,
+        virgin,
         softened: (1..=CYCLES).map(unloading).collect::<Option<_>>()?,
     })
 }
@@ -63,6 +76,13 @@ pub(super) fn notices(findings: &Findings, coverage: Coverage, evidence: &Eviden
         }
         (false, false) => notices.add(PartNote::SofteningUntested),
     }
+    let softened = findings.softening.iter().flat_map(|curves| &curves.softened);
+    let widest = softened
+        .map(|own| (half_width(&own.nominal), own.stretch))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    let wide = widest.filter(|&(share, _)| coverage.unloading && share > UNCERTAIN);
+    notices
+        .add_all(wide.map(|(share, stretch)| PartWarning::SofteningUncertain { stretch, share }));
     let ogden = &findings.spring_parts.ogden;
     let steepest =
         ogden.iter().map(|term| term.exponent).max_by(|a, b| a.abs().total_cmp(&b.abs()));
@@ -77,6 +97,12 @@ pub(super) fn notices(findings: &Findings, coverage: Coverage, evidence: &Eviden
         (compaction > FOAM_COMPACTION).then_some(PartWarning::FoamNotModelled { compaction }),
     );
     notices
+}
+
+/// The greatest half-width of a curve's band, as a share of its last and highest stress.
+fn half_width(Curve { values, band, .. }: &Curve) -> f64 {
+    let widths = band.iter().flatten().map(|[low, high]| (high - low) / 2.0);
+    widths.fold(0.0, f64::max) / values[values.len() - 1]
 }
 
 /// The greatest share of its volume that a specimen was measured to lose.

@@ -100,17 +100,24 @@ fn curve(
             .filter(|all| all.len() == stretches.len())
     };
     let values = whole(law).unwrap_or_default();
-    let band = uncertainty.and_then(|uncertainty| {
-        let draws: Vec<_> = uncertainty.laws.iter().map(whole).collect::<Option<_>>()?;
-        let ends = |(at, &value): (usize, &f64)| {
-            let factor = band_of(draws.iter().map(|draw| log_change(value.abs(), draw[at].abs())));
-            let [a, b] = [value / factor, value * factor];
-            [a.min(b), a.max(b)]
-        };
-        Some(values.iter().enumerate().map(ends).collect())
-    });
+    let band = uncertainty.and_then(|uncertainty| band(&values, uncertainty, whole));
     let nominal = Curve { values, band, baseline: baseline.and_then(whole) };
     StretchCurve { rate, stretches, nominal }
+}
+
+/// The 95 % interval of the stresses `values`, which `of_law` gives for any law that it can solve.
+pub(super) fn band(
+    values: &[f64],
+    uncertainty: &Uncertainty,
+    of_law: impl Fn(&Law) -> Option<Vec<f64>>,
+) -> Option<Vec<[f64; 2]>> {
+    let draws: Vec<_> = uncertainty.laws.iter().map(of_law).collect::<Option<_>>()?;
+    let ends = |(at, &value): (usize, &f64)| {
+        let factor = band_of(draws.iter().map(|draw| log_change(value.abs(), draw[at].abs())));
+        let [a, b] = [value / factor, value * factor];
+        [a.min(b), a.max(b)]
+    };
+    Some(values.iter().enumerate().map(ends).collect())
 }
 
 /// Names the first instability, as a warning if it lies within the calibrated range.

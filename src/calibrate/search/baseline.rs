@@ -112,8 +112,14 @@ impl Baseline {
         fit: Fit,
     ) -> Result<Self, Diverged> {
         let coordinates = coordinates.guessing(&fit.position);
-        let mut kept =
-            Self { coordinates, fits: Vec::new(), chosen: 0, rival: None, ..self.clone() };
+        let mut kept = Self {
+            coordinates,
+            fits: Vec::new(),
+            chosen: 0,
+            rival: None,
+            notices: Notices::default(),
+            ..self.clone()
+        };
         let mut grown = kept.clone();
         let fit = kept.converge(terms, fit.position)?;
         kept.fits.push(fit);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::baseline::Baseline;
 use super::finalists::{Finish, ON_ALL_POINTS};
-use super::forms::CONVINCING;
+use super::forms::{CONVINCING, NO_SOFTENING, PROMISING};
 use super::marquardt::Fit;
 use super::opening::{self, Opening};
 use super::parametrisation::Parametrisation;
@@ -19,7 +19,7 @@ use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::Misfit;
 use crate::calibrate::{Calibration, LawChoice, Monitor, Start};
 use crate::material::{Diverged, Law, Softening};
-use crate::notice::LawWarning;
+use crate::notice::{LawWarning, PartWarning};
 
 /// These begin from the baseline's number of branches, from one, and from its two neighbours.
 const RIVAL_STARTS: usize = 4;
@@ -51,21 +51,22 @@ impl<'a> Contender<'a> {
         }
     }
 
-    /// Whether its law is clearly better than a `simpler` one, and explains this `share` of what that leaves. Both
-    /// bear the same noise for that.
-    fn beats(&self, simpler: &Self, share: f64) -> std::result::Result<bool, Diverged> {
+    /// Its best fit and that of a `simpler` form, on all points and with the same noise.
+    fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
         let on_all_points = |(law, fit): (Law, &Fit)| {
             let misfit = Misfit::of(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
-            Ok((law, Fit { misfit, ..fit.clone() }))
+            Ok(Fit { misfit, ..fit.clone() })
         };
-        let ((law, own), (_, other)) =
-            (on_all_points(self.best())?, on_all_points(simpler.best())?);
-        Ok(own.explains(&other, share) && own.resolves(&other, &self.search.terms, &law)?)
+        Ok([on_all_points(self.best())?, on_all_points(simpler.best())?])
     }
 
     fn having_beaten(mut self, other: Self) -> Self {
         let best = summary::candidates(&other).into_iter().filter(|candidate| candidate.chosen);
         self.beaten.extend(best.map(|candidate| Candidate { chosen: false, ..candidate }));
+        // A form without networks has no best start of its own.
+        if self.finalists.is_empty() {
+            self.best_start = other.best_start;
+        }
         self
     }
 
@@ -86,6 +87,22 @@ impl<'a> Contender<'a> {
 }
 
 impl<'a> Search<'a> {
+    /// Whether networks are clearly better than a closed form of theirs. `law` is either of the two.
+    ///
+    /// Softening remembers each overshoot of the path between frames, so the bound on what a test leaves unresolved
+    /// is then far wider than what networks could absorb. Half of the systematic squares is evidence too.
+    fn prefers_networks(
+        &self,
+        networks: &Fit,
+        closed: &Fit,
+        law: &Law,
+    ) -> std::result::Result<bool, Diverged> {
+        let halves = self.baseline.coordinates.softens()
+            && closed.misfit.has_pattern()
+            && networks.explains(closed, 0.5);
+        Ok(halves || networks.resolves(closed, &self.terms, law)?)
+    }
+
     fn opening(&self, baseline: Baseline) -> Opening<'a> {
         let Self { reduction, is_rig_settled, .. } = *self;
         Opening { terms: self.terms.clone(), reduction, baseline, is_rig_settled }
@@ -120,7 +137,8 @@ impl<'a> Finish<'a, '_> {
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
                     let Some(own) = found else { return Ok(None) };
                     let rival = self.rival(&best.search, own.with_mechanisms(terms, settings))?;
-                    let wins = rival.beats(&best, 0.0)?;
+                    let [ogden, other] = rival.against(&best)?;
+                    let wins = ogden.resolves(&other, terms, &rival.best().0)?;
                     Ok(Some((rival, wins)))
                 });
             best = self.better(best, challenger, "Ogden's spring");
@@ -131,23 +149,34 @@ impl<'a> Finish<'a, '_> {
 
     /// The best law with the baseline's spring, with softening or without.
     fn best_mechanisms(&mut self, starts: &[Start]) -> Contender<'a> {
-        let own = self.contest(starts);
+        let mut own = self.contest(starts);
         let Search { terms, baseline, reduction, .. } = &own.search;
         let Some(other) = baseline.rival.as_deref().filter(|_| !self.monitor.interrupted()) else {
             return own;
         };
+        let (softens, mut doubt) = (baseline.coordinates.softens(), None);
         let fitter = opening::fitter(terms, reduction, &baseline.fitter.cancellation);
         let challenger =
             other.clone().refitted(terms, fitter).map_err(Into::into).and_then(|other| {
                 let rival = self.rival(&own.search, other)?;
-                let wins = match baseline.coordinates.softens() {
-                    true => !own.beats(&rival, CONVINCING)?,
-                    false => rival.beats(&own, CONVINCING)?,
+                let [softened, plain] =
+                    if softens { own.against(&rival)? } else { rival.against(&own)? };
+                let is_promising = softened.explains(&plain, PROMISING);
+                // Softening must convince once: among classical laws, or now among the best.
+                let is_taken = match softens {
+                    true => is_promising,
+                    false => {
+                        softened.explains(&plain, CONVINCING)
+                            && softened.resolves(&plain, terms, &rival.best().0)?
+                    }
                 };
-                Ok(Some((rival, wins)))
+                let [with, without] = [softened, plain].map(|fit| fit.misfit.squares.sqrt());
+                doubt = (is_promising && !is_taken)
+                    .then_some(PartWarning::SofteningPossible { with, without });
+                Ok(Some((rival, is_taken != softens)))
             });
-        let trial = if baseline.coordinates.softens() { "no softening" } else { Softening::NAME };
-        self.better(own, challenger, trial)
+        own.search.baseline.notices.add_all(doubt);
+        self.better(own, challenger, if softens { NO_SOFTENING } else { Softening::NAME })
     }
 
     /// `challenger` holds another form, if there is one, and whether it wins. `trial` names it.
@@ -204,9 +233,9 @@ impl<'a> Finish<'a, '_> {
         {
             self.close_softening(best);
         }
-        let Search { terms, baseline, settings, .. } = &self.search;
+        let Search { baseline, settings, .. } = &self.search;
         let networks_are_better = finalists.first().is_some_and(|best| {
-            best.fit.resolves(baseline.best(), terms, &baseline.law()).unwrap_or_else(|Diverged| {
+            self.search.prefers_networks(&best.fit, baseline.best(), &baseline.law()).unwrap_or_else(|Diverged| {
                 let check =
                     "the check that the networks gain more than the mesh and the frames resolve";
                 self.failures.add(LawWarning::CheckFailed { check });
@@ -242,7 +271,8 @@ impl<'a> Finish<'a, '_> {
                 closed.fit = race::advance(search, &closed, 0.0, self.monitor)?;
                 closed.fit = Refinement::RIVAL.run(search, &closed, 0.0, self.monitor)?;
                 let is_sound = closed.fit.termination != Termination::Failed;
-                Ok((is_sound && !fit.resolves(&closed.fit, &search.terms, &law)?).then_some(closed))
+                Ok((is_sound && !search.prefers_networks(fit, &closed.fit, &law)?)
+                    .then_some(closed))
             });
         match closed {
             Ok(Some(closed)) => {

@@ -76,7 +76,7 @@ pub(super) fn finish(
     let evidence = Evidence {
         asked: settings.law,
         softening_asked: settings.demands(Mechanism::Mullins),
-        is_complete,
+        is_complete: is_complete && baseline.notices.warnings().count() == 0,
         baseline: classical,
         is_classical: winner.is_none(),
         bulk,
@@ -211,7 +211,8 @@ fn classical_law(search: &Search) -> Chosen {
         coordinates.bulk
     };
     if !classical.spring_parts.is_empty() {
-        let model = Model::of_closed_forms(&classical, units.clone());
+        let [strain, modulus] = initial_weights::scales(&classical, coarse);
+        let model = Model::of_closed_forms(&classical, units.clone(), [strain, modulus * strain]);
         return Chosen { model, fit, uncertainty, bulk, baseline: classical };
     }
     // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.

@@ -26,6 +26,12 @@ pub(super) struct InitialWeights {
     pub sizes: Vec<f64>,
 }
 
+/// A typical strain of the tests, and the modulus that turns it into a typical stress.
+pub(super) fn scales(classical: &Classical, sample: &LeastSquares) -> [f64; 2] {
+    let strain = sample.high_elastic_strain(f64::INFINITY, classical.shift.as_ref());
+    [strain, 2.0 * classical.prony.instantaneous().shear]
+}
+
 /// Without `random`, the networks equal the classical law, whose spring must then have no further parts. The
 /// hidden layers are those of the equilibrium spring, and those of the branches.
 pub(super) fn from_classical(
@@ -38,8 +44,7 @@ pub(super) fn from_classical(
 ) -> InitialWeights {
     let (prony, kinematics) = (&classical.prony, classical.kinematics());
     let elastic_strain = |time: f64| sample.high_elastic_strain(time, classical.shift.as_ref());
-    let strain = elastic_strain(f64::INFINITY);
-    let modulus = 2.0 * prony.instantaneous().shear;
+    let [strain, modulus] = scales(classical, sample);
     let times: Vec<f64> = prony.branches.iter().map(|branch| branch.shear_time).collect();
     let mut model = Model {
         equilibrium: Energy::Network(Network::zeros(ENERGY_INPUTS, widths)),

@@ -78,6 +78,10 @@ impl SpringCoordinates {
         (Self { softens: true, ..*self }, [&position[..self.of_shape()], &usual].concat())
     }
 
+    pub fn without_softening(&self, position: &[f64]) -> (Self, Vec<f64>) {
+        (Self { softens: false, ..*self }, position[..self.of_shape()].to_vec())
+    }
+
     /// Likewise with a weak Ogden term more, of this steepness `z`. The first replaces Mooney and Rivlin's form.
     pub fn with_ogden_term(&self, position: &[f64], steepness: f64) -> (Self, Vec<f64>) {
         let kept = &position[..2 * self.ogden_terms];

@@ -21,11 +21,15 @@ mod spring;
 
 use maxwell::Maxwell;
 pub(super) use maxwell::MaxwellLaw;
-pub(crate) use ogden::OgdenTerm;
-pub(crate) use softening::{OgdenRoxburgh, Softening, SofteningNetwork};
+pub(crate) use softening::Softening;
 use spring::Spring;
 pub(super) use spring::SpringLaw;
 pub(crate) use spring::SpringParts;
+#[cfg(feature = "train")]
+pub(crate) use {
+    ogden::OgdenTerm,
+    softening::{OgdenRoxburgh, SofteningNetwork},
+};
 
 use super::Law;
 use super::kinematics::StepKinematics;

@@ -106,13 +106,8 @@ impl Softening {
     /// Why it is not admissible, if it is not.
     pub fn fault(&self) -> Option<&'static str> {
         match self {
-            Self::OgdenRoxburgh(OgdenRoxburgh { excess, m, beta }) => {
-                (![excess, m, beta].iter().all(|value| (0.0..=f64::MAX).contains(*value))
-                    || m + beta == 0.0)
-                    .then_some(
-                        "r must be at least 1, m and beta at least 0, and one of those two above 0",
-                    )
-            }
+            Self::OgdenRoxburgh(_) => (self.parameters().iter().any(|&value| value < 0.0))
+                .then_some("r must be at least 1, and m and beta at least 0"),
             Self::Network(SofteningNetwork { input, growth, bias, output }) => {
                 let weights = [input, growth, output];
                 if bias.is_empty() || weights.iter().any(|list| list.len() != bias.len()) {

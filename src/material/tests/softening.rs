@@ -10,7 +10,11 @@ fn rubber(terms: &[(f64, f64)], softening: Option<Softening>) -> Model {
     let prony = Prony { bulk: 1e7, shear: spring_parts.shear_modulus(), branches: Vec::new() };
     let classical =
         Classical { hyperelastic: Some(Hyperelastic::default()), spring_parts, ..prony.into() };
-    Model::of_closed_forms(&classical, ModelUnits { stress: "MPa".into(), time: "s".into() })
+    Model::of_closed_forms(
+        &classical,
+        ModelUnits { stress: "MPa".into(), time: "s".into() },
+        [0.5, 2.0],
+    )
 }
 
 fn nominal(model: &Model, mode: Mode, stretches: &[f64]) -> Vec<f64> {

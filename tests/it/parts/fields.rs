@@ -66,7 +66,7 @@ fn a_recipe_with_inadmissible_parts_is_refused() {
     let folder = tempdir().unwrap();
     for (from, to, word) in [
         ("r = 2.0", "r = 0.5", "at least 1"),
-        ("m = 0.1", "m = nan", "material.mullins"),
+        ("m = 0.1", "m = -0.1", "material.mullins"),
         ("modulus = 0.8", "modulus = -0.8", "ogden 1.modulus"),
         ("kinematics = 'finite'", "", "finite-strain"),
     ] {

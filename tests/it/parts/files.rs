@@ -56,6 +56,17 @@ fn the_closed_forms_are_felupes() {
     }
 }
 
+/// Training may end at that bound.
+#[test]
+fn without_m_and_beta_the_spring_softens_at_once() {
+    let (folder, mut model) = (tempdir().unwrap(), by_hand());
+    model["equilibrium"]["classical"]["bulk"] = json!(1e6);
+    model["softening"]["ogden_roxburgh"] = json!({"r": 2, "m": 0, "beta": 0});
+    fs::write(folder.path().join("m.json"), model.to_string()).unwrap();
+    let found = nominal(folder.path(), "m.json", &[1.0, 1.4, 1.5, 1.4]);
+    assert_close(&found[3..], &[found[1] / 2.0], 1e-5, "the stress");
+}
+
 #[test]
 fn a_file_that_is_no_admissible_law_is_refused_with_its_place() {
     let folder = tempdir().unwrap();

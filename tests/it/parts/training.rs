@@ -92,7 +92,7 @@ fn softening_of_another_form_is_learned_by_the_network_reported_and_precondition
     let here = folder.path();
     let record = train(here, "experiment.toml", &[]);
     assert_eq!(record["mechanisms"], json!(["mullins"]));
-    assert!(has_notice(&record, "softening-found") && !has_notice(&record, "poor-fit"));
+    assert!(has_notice(&record, "softening-found") && !has_notice(&record, "softening-uncertain"));
     let model = read_json(here.join("law/model.json"));
     assert!(model["version"] == 3 && model["softening"]["network"].is_object());
     FILLED.assert_is_the_law_in(here, &[1.0, 1.8, 1.2, 2.3, 1.0], 0.01);
@@ -120,6 +120,12 @@ fn softening_of_another_form_is_learned_by_the_network_reported_and_precondition
         &["precondition", "law/model.json", "--stretch=2", "--out=x.json"],
         &["does not soften"],
     );
+}
+
+#[test]
+fn one_unloading_leaves_the_softening_after_smaller_stretches_open() {
+    let folder = FILLED.tested(&[("uniaxial", &[1.0, 2.5, 1.0])]);
+    assert!(has_notice(&train(folder.path(), "experiment.toml", &[]), "softening-uncertain"));
 }
 
 #[test]
