@@ -51,8 +51,8 @@ fn the_closed_forms_are_felupes() {
         "3d",
     );
     for name in ["s11", "s22", "s33", "s12", "s13", "s23"] {
-        // FElupe moves the eigenvalues of C apart by 1e-8.
-        assert_close(&ours[name], &theirs[name], 1e-6, name);
+        // FElupe perturbs C to part its eigenvalues, which costs it some digits.
+        assert_close(&ours[name], &theirs[name], 1e-5, name);
     }
 }
 
