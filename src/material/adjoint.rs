@@ -73,11 +73,11 @@ impl<T: Real, K: StepKinematics> InPlane<T, K> {
         for ((part, state), (elastic, history)) in step.parts.iter_mut().zip(&*states).zip(seeds) {
             let (axes, own);
             (axes, (own, sums)) = (&state.trial.axes, sums.split_at_mut(part.parameter_count()));
-            let seed = Change {
-                stress: axes.normal(&stress),
-                elastic: axes.normal(elastic),
-                history: *history,
-            };
+            let mut seed =
+                Change { stress: axes.normal(&stress), history: *history, ..Change::zero() };
+            if part.flow().is_some() {
+                seed.elastic = axes.normal(elastic);
+            }
             let normal = part.pull_back(&seed, own, scratch);
             if part.flow().is_some() {
                 let [stiffness, jacobian] = part.in_shear(&step.total, [0, 1]);

@@ -4,7 +4,7 @@
 //! is Mooney and Rivlin's, with the exponential stiffening of Veronda and Westmann:
 //!
 //! ```text
-//! Ψ_eq = K/2 (ln J)² + G/2 [ (1 − c) (exp(β (Ī₁ − 3)) − 1) / β + c (Ī₂ − 3) ]
+//! Ψ_eq = K/2 (ln J)² + G/2 [ (1 − c) (exp(b (Ī₁ − 3)) − 1) / b + c (Ī₂ − 3) ]
 //! Ψ_b  = K_b/2 (ln Jᵉ)² + G_b/2 (Ī₁ᵉ − 3)
 //! ```
 //!
@@ -37,7 +37,7 @@ pub(crate) struct Classical {
 pub(crate) struct Hyperelastic {
     /// `c`, from 0 to 1.
     pub second_share: f64,
-    /// `β`, which is not negative.
+    /// `b`, which is not negative.
     pub stiffening: f64,
 }
 

@@ -77,7 +77,8 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
                 let latest = point.states[index].inelastic;
                 guess = guess.minus(predictor[0], &latest).minus(predictor[1], &earlier[0]);
                 guess = guess.minus(predictor[2], &earlier[1]);
-                *earlier = [latest, earlier[0]];
+                earlier[1] = earlier[0];
+                earlier[0] = latest;
             }
             point.lock_flow(index, &guess);
         }

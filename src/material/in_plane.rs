@@ -8,7 +8,7 @@ use super::finite_strain::Convection;
 use super::kinematics::StepKinematics;
 use super::part::Part;
 use super::step::{Need, Step, THICKNESS};
-use super::{Diverged, Law};
+use super::{Diverged, Kinematics, Law};
 use crate::math::{Axes, Principal, Real, Tensor};
 
 /// A continuation from rest costs about a hundred steps. A law that needs more of them in one
@@ -31,7 +31,7 @@ pub(super) struct InPlane<T: Real, K: StepKinematics> {
 pub(super) struct PartState<T> {
     /// The part's trial strain, whose axes it has during the step; the total strain unless it flows.
     pub trial: Principal<T>,
-    /// The elastic strain at the start of the step.
+    /// The elastic strain at the start of the step, which only finite strain needs.
     pub before: Principal<T>,
     /// The elastic strain, the inelastic strain and the history at the end of the latest step.
     pub elastic: Principal<T>,
@@ -97,7 +97,7 @@ impl<T: Real, K: StepKinematics> InPlane<T, K> {
         self.configurations[0] = self.configurations[1];
         self.step.set_time_step(dt);
         for (part, state) in self.step.parts.iter_mut().zip(&mut self.states) {
-            if part.flow().is_some() {
+            if K::KINEMATICS == Kinematics::Finite && part.flow().is_some() {
                 state.before = state.elastic;
             }
             if let Some(history) = part.history_mut() {

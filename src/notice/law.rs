@@ -248,7 +248,7 @@ pub(crate) enum LawWarning {
     TemperatureUntested { temperature: f64 },
     #[display(
         "the card for {hosts} misses the law by up to {}. See prony.md for the paths on which it \
-         does better, or use --format abaqus or mfront",
+         does better. --format abaqus and mfront are exact for every law that they accept",
         percent(*error, 2)
     )]
     CardFarOff { hosts: String, error: f64 },

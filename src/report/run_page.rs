@@ -141,8 +141,8 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
                 [spring.second_share, spring.stiffening].map(|value| significant(value, 3));
             let text = format!(
                 "Neo-Hookean branches on linear dashpots, beside a spring with the energy \
-                 K/2 (ln J)² + G/2 [(1 − c) (exp(β (Ī₁ − 3)) − 1) / β + c (Ī₂ − 3)], where c = {share} \
-                 and β = {stiffening}."
+                 K/2 (ln J)² + G/2 [(1 − c) (exp(b (Ī₁ − 3)) − 1) / b + c (Ī₂ − 3)], where c = {share} \
+                 and b = {stiffening}."
             );
             page.element("p", &text);
         }

@@ -10,7 +10,7 @@ const USUAL_SOFTENING: [[f64; 2]; 3] = [[0.5, 2.0], [-2.0, 3.0], [-1.5, 2.0]];
 /// Of `z`. A steeper Ogden term would rise from nothing within the last few per cent of a test.
 const STEEPEST: f64 = 18.0;
 
-/// Without Ogden terms, the shape is `logit c` and `ln(β · reach)`. Each Ogden term has `a` and `z = α d`
+/// Without Ogden terms, the shape is `logit c` and `ln(b · reach)`. Each Ogden term has `a` and `z = α d`
 /// instead, where `d` is the principal strain that it feels most. Its share of the shear modulus is in proportion
 /// to `exp(a) z / sinh z`, so that its stress at `d` follows `a`, and hardly changes with `z`.
 #[derive(Clone)]
