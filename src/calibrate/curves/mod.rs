@@ -19,7 +19,7 @@ use super::test_fits::TestFit;
 use crate::experiment::{Approach, CurveTest};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
 use crate::math::Matrix;
-use crate::math::statistics::mean;
+use crate::math::statistics::{independent_count, mean};
 
 pub(super) struct Curves<'a> {
     curves: Vec<Curve<'a>>,
@@ -153,6 +153,10 @@ impl DataTerm for Curves<'_> {
 
     fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {
         Ok(self.error_of_time_steps(law)?.squared_norm())
+    }
+
+    fn independent_residuals(&self, law: &Law) -> Result<Option<f64>, Diverged> {
+        Ok(Some(independent_count(self.residual(law)?.values())))
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

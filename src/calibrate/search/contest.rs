@@ -23,6 +23,8 @@ use crate::notice::{LawWarning, PartWarning};
 
 /// These begin from the baseline's number of branches, from one, and from its two neighbours.
 const RIVAL_STARTS: usize = 4;
+/// Repeated tests of one material differ by about this share of their stress.
+const REPEATABILITY: f64 = 0.02;
 
 /// The best laws of one form.
 pub(super) struct Contender<'a> {
@@ -101,6 +103,24 @@ impl<'a> Search<'a> {
             && closed.misfit.has_pattern()
             && networks.explains(closed, 0.5);
         Ok(halves || networks.resolves(closed, &self.terms, law)?)
+    }
+
+    /// Whether networks are clearly better than the classical law.
+    ///
+    /// Where that law fits curves as closely as a test repeats, networks may gain only by following the waves of
+    /// single specimens. They must then win with the few observations that their own residual is worth.
+    fn beats_baseline(&self, networks: &NetworkFit) -> std::result::Result<bool, Diverged> {
+        let (fit, classical) = (&networks.fit, self.baseline.best());
+        if !self.prefers_networks(fit, classical, &self.baseline.law())? {
+            return Ok(false);
+        }
+        if classical.misfit.squares > REPEATABILITY.powi(2) || !fit.misfit.has_pattern() {
+            return Ok(true);
+        }
+        let law = networks.coordinates.law(&fit.position);
+        let counts = self.terms.iter().map(|term| term.independent_residuals(&law));
+        let count = counts.sum::<std::result::Result<Option<f64>, _>>()?;
+        Ok(count.is_none_or(|count| fit.score(count) < classical.score(count)))
     }
 
     fn opening(&self, baseline: Baseline) -> Opening<'a> {
@@ -235,7 +255,7 @@ impl<'a> Finish<'a, '_> {
         }
         let Search { baseline, settings, .. } = &self.search;
         let networks_are_better = finalists.first().is_some_and(|best| {
-            self.search.prefers_networks(&best.fit, baseline.best(), &baseline.law()).unwrap_or_else(|Diverged| {
+            self.search.beats_baseline(best).unwrap_or_else(|Diverged| {
                 let check =
                     "the check that the networks gain more than the mesh and the frames resolve";
                 self.failures.add(LawWarning::CheckFailed { check });

@@ -112,6 +112,12 @@ pub(super) trait DataTerm: Send + Sync {
         Ok(0.0)
     }
 
+    /// How many independent numbers the residual of `law` is worth, by its own correlation. `None` where the
+    /// residual is no single series.
+    fn independent_residuals(&self, _law: &Law) -> Result<Option<f64>, Diverged> {
+        Ok(None)
+    }
+
     /// `law` gives the strains that were not measured, and the reduced time.
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged>;
 

@@ -101,3 +101,29 @@ fn a_weight_decides_between_two_fields_that_disagree() {
     assert_close(&[modulus], &[1015.0], 2e-3, "the weighted mean");
     assert!(bar(1000.0, 0.0).unwrap_err().to_string().contains("weight"));
 }
+
+#[test]
+fn waves_of_a_per_cent_in_curves_do_not_make_a_law_nonlinear_but_stiffening_does() {
+    for (stiffening, law) in [(0.0, "linear"), (0.06, "networks")] {
+        let (folder, mut tables) = (tempdir().unwrap(), String::new());
+        for (ramp, phase) in [(1.0, 0.0), (10.0, 2.0)] {
+            // A standard linear solid, whose branch relaxes in 3 s, is strained by 2 % and back.
+            let rise = |time: f64| [time, -3.0 * (-time / 3.0).exp_m1()].map(|x| x.max(0.0) / ramp);
+            let mut text = "time,strain,stress\n".to_owned();
+            for row in (0..=100).map(f64::from) {
+                let time = ramp * row / 50.0;
+                let [total, elastic] = [0, 1].map(|i| rise(time)[i] - 2.0 * rise(time - ramp)[i]);
+                let stress = 20.0 * total * (1.0 + stiffening * total * total) + 10.0 * elastic;
+                let waves = 0.01 * (row / 7.0 + phase).sin() + 0.005 * (row / 2.5).sin();
+                let reading = stress * (1.0 + waves + 0.001 * (row * row).sin());
+                writeln!(text, "{time},{},{reading}", 0.02 * total).unwrap();
+            }
+            fs::write(folder.path().join(format!("{ramp}.csv")), text).unwrap();
+            tables +=
+                &format!("[[curve]]\nfile = '{ramp}.csv'\nstrain = 'strain'\nstress = 'stress'\n");
+        }
+        write_experiment(folder.path(), "", &tables);
+        succeed(folder.path(), &["train", "experiment.toml", "--out=law"]);
+        assert_eq!(read_json(folder.path().join("law/run.json"))["record"]["law"], law);
+    }
+}
