@@ -11,7 +11,7 @@ use super::in_plane::PlaneChange;
 use super::kinematics::StepKinematics;
 use super::part::{Part, Scratch};
 use super::schedule::ScheduledStep;
-use super::sensitivity::Sensitivities;
+use super::sensitivity::{Components, Sensitivities};
 use super::step::THICKNESS;
 use super::{Batch, Diverged, Law};
 use crate::math::{Matrix, Real, Tensor, add_gram, add_product};
@@ -61,8 +61,7 @@ impl<T: Real, K: StepKinematics> SensitivityIntegrator<T, K> {
         let point = &mut self.integrator.point;
         point.step.evaluate();
         point.step.linearise();
-        let components = [Tensor::unit(0), Tensor::unit(1), Tensor::unit(2), Tensor::unit(3)];
-        self.sensitivities.advance(point, &components, &[], scratch, stress);
+        self.sensitivities.advance(point, &Components, &[], scratch, stress);
 
         // The thickness follows from δσ₃₃ = 0.
         let mut stiffness = Tensor::zero();

@@ -23,7 +23,30 @@ struct OfPart<T> {
     history: Vec<T>,
 }
 
-/// A part's change, with its stress contracted with each of `G` gauges.
+/// The `G` numbers that a driver reads of a stress. They are linear in it.
+pub(super) trait Gauge<T: Real, const G: usize> {
+    fn read(&self, stress: Tensor<T, 4>) -> Tensor<T, G>;
+}
+
+/// The gauge that reads a stress's components.
+pub(super) struct Components;
+
+impl<T: Real> Gauge<T, 4> for Components {
+    #[inline(always)]
+    fn read(&self, stress: Tensor<T, 4>) -> Tensor<T, 4> {
+        stress
+    }
+}
+
+/// Two directions read their contractions with a stress.
+impl<T: Real> Gauge<T, 2> for [Tensor<T, 4>; 2] {
+    #[inline(always)]
+    fn read(&self, stress: Tensor<T, 4>) -> Tensor<T, 2> {
+        Tensor([self[0].dot(&stress), self[1].dot(&stress)])
+    }
+}
+
+/// A part's change, with its stress as a [`Gauge`] reads it.
 #[derive(Clone, Copy)]
 struct Gauged<T, const G: usize> {
     stress: Tensor<T, G>,
@@ -37,13 +60,10 @@ impl<T: Real, const G: usize> Gauged<T, G> {
         Self { stress: Tensor::zero(), elastic: Tensor::zero(), history: T::zero() }
     }
 
-    /// From a change along the part's `axes`, and the gauges' normal components along them.
+    /// From a change along the part's `axes`.
     #[inline(always)]
-    fn along(axes: &Axes<T>, gauges: &[Tensor<T, 3>; G], change: &Change<T, 3>) -> Self {
-        let mut stress = Tensor::zero();
-        for j in 0..G {
-            stress[j] = gauges[j].dot(&change.stress);
-        }
+    fn along(axes: &Axes<T>, gauge: &impl Gauge<T, G>, change: &Change<T, 3>) -> Self {
+        let stress = gauge.read(axes.tensor(&change.stress));
         Self { stress, elastic: axes.tensor(&change.elastic), history: change.history }
     }
 
@@ -70,28 +90,27 @@ impl<T: Real> OfPart<T> {
     }
 
     /// Takes the state of the step before into this one, given the change with each component of `z*` and
-    /// with `δh*`.
+    /// with `δh*`, as far as the part has them.
     #[inline(always)]
     fn carry<const G: usize>(
         &mut self,
-        of_elastic: &[Gauged<T, G>; 4],
-        of_history: &Gauged<T, G>,
+        of_elastic: Option<&[Gauged<T, G>; 4]>,
+        of_history: Option<&Gauged<T, G>>,
         stresses: &mut [Tensor<T, G>],
     ) {
-        let count = self.elastic.len().max(self.history.len());
-        for (k, stress) in stresses[..count].iter_mut().enumerate() {
+        for (k, stress) in stresses.iter_mut().enumerate() {
             let mut sum = Gauged { stress: *stress, ..Gauged::zero() };
-            if let Some(history) = self.history.get(k) {
-                sum = sum.plus(*history, of_history);
+            if let Some(of_history) = of_history {
+                sum = sum.plus(self.history[k], of_history);
             }
-            if let Some(elastic) = self.elastic.get_mut(k) {
+            if let Some(of_elastic) = of_elastic {
                 for i in 0..4 {
-                    sum = sum.plus(elastic[i], &of_elastic[i]);
+                    sum = sum.plus(self.elastic[k][i], &of_elastic[i]);
                 }
-                *elastic = sum.elastic;
+                self.elastic[k] = sum.elastic;
             }
-            if let Some(history) = self.history.get_mut(k) {
-                *history = sum.history;
+            if of_history.is_some() {
+                self.history[k] = sum.history;
             }
             *stress = sum.stress;
         }
@@ -108,13 +127,13 @@ impl<T: Real> Sensitivities<T> {
         Self(of_part.collect())
     }
 
-    /// Follows the step at which `point` is linearised, with its deformation held. Leaves `δτ : gauge` in
+    /// Follows the step at which `point` is linearised, with its deformation held. Leaves what the `gauge` reads of `δτ` in
     /// `stresses`, for each parameter. `shift_slopes` holds `∂ ln a_T/∂θ` for the last parameters.
     #[inline(always)]
     pub fn advance<K: StepKinematics, const G: usize>(
         &mut self,
         point: &mut InPlane<T, K>,
-        gauges: &[Tensor<T, 4>; G],
+        gauge: &impl Gauge<T, G>,
         shift_slopes: &[T],
         scratch: &mut Scratch<T, 3>,
         stresses: &mut [Tensor<T, G>],
@@ -123,28 +142,36 @@ impl<T: Real> Sensitivities<T> {
         let mut first = 0;
         for (index, own) in self.0.iter_mut().enumerate() {
             let (part, axes) = (&point.step.parts[index], point.states[index].trial.axes);
-            let mut normals = [Tensor::zero(); G];
-            for j in 0..G {
-                normals[j] = axes.normal(&gauges[j]);
-            }
-            let of_history = Gauged::along(&axes, &normals, &part.history_change());
-            let mut of_elastic = [Gauged::zero(); 4];
+            // Each kind of state gets a loop of its own, without the terms that it lacks.
+            let of_history = Gauged::along(&axes, gauge, &part.history_change());
             if part.flow().is_some() {
-                of_elastic = Self::of_elastic(point, index, gauges);
+                let of_elastic = Self::of_elastic(point, index, gauge);
+                match part.history() {
+                    Some(_) => own.carry(Some(&of_elastic), Some(&of_history), stresses),
+                    None => own.carry(Some(&of_elastic), None, stresses),
+                }
+            } else if part.history().is_some() {
+                own.carry(None, Some(&of_history), stresses);
             }
-            own.carry(&of_elastic, &of_history, stresses);
 
             if !shift_slopes.is_empty() {
-                let of_shift = Gauged::along(&axes, &normals, &part.shift_change());
+                let of_shift = Gauged::along(&axes, gauge, &part.shift_change());
                 for (k, &slope) in (stresses.len() - shift_slopes.len()..).zip(shift_slopes) {
                     own.add(k, &Gauged::zero().plus(slope, &of_shift), &mut stresses[k]);
                 }
             }
             let part = &mut point.step.parts[index];
-            part.parameter_changes(scratch);
-            for (k, change) in (first..).zip(&scratch.changes[..part.parameter_count()]) {
-                own.add(k, &Gauged::along(&axes, &normals, change), &mut stresses[k]);
-            }
+            part.parameter_changes(
+                scratch,
+                #[inline(always)]
+                |k, change| {
+                    own.add(
+                        first + k,
+                        &Gauged::along(&axes, gauge, &change),
+                        &mut stresses[first + k],
+                    );
+                },
+            );
             first += part.parameter_count();
         }
     }
@@ -154,7 +181,7 @@ impl<T: Real> Sensitivities<T> {
     fn of_elastic<K: StepKinematics, const G: usize>(
         point: &InPlane<T, K>,
         index: usize,
-        gauges: &[Tensor<T, 4>; G],
+        gauge: &impl Gauge<T, G>,
     ) -> [Gauged<T, G>; 4] {
         let mut trials = [Tensor::unit(0), Tensor::unit(1), Tensor::unit(2), Tensor::unit(3)];
         if let Some(convection) = point.convection(index) {
@@ -165,11 +192,9 @@ impl<T: Real> Sensitivities<T> {
         let mut changes = [Gauged::zero(); 4];
         for (change, trial) in changes.iter_mut().zip(&trials) {
             let trial = (axes.normal(trial), axes.shear(trial));
-            let found = point.strain_change(index, trial, [T::zero(); 3], in_shear);
-            (change.elastic, change.history) = (found.elastic, found.history);
-            for j in 0..G {
-                change.stress[j] = gauges[j].dot(&found.stress);
-            }
+            let PlaneChange { stress, elastic, history } =
+                point.strain_change(index, trial, [T::zero(); 3], in_shear);
+            *change = Gauged { stress: gauge.read(stress), elastic, history };
         }
         changes
     }

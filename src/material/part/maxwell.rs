@@ -176,9 +176,12 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Maxwell<T, N, K>
     }
 
     #[inline(always)]
-    fn parameter_changes(&mut self, scratch: &mut Scratch<T, N>) {
-        let Scratch { changes, slopes, gradients } = scratch;
-        let (of_energy, of_dissipation) = changes.split_at_mut(self.energy.parameter_count);
+    fn parameter_changes(
+        &mut self,
+        scratch: &mut Scratch<T, N>,
+        mut take: impl FnMut(usize, Change<T, N>),
+    ) {
+        let (Scratch { slopes, gradients, .. }, of_energy) = (scratch, self.energy.parameter_count);
         // The rows of −Δt J⁻¹ and of −Δt J⁻¹ D, which turn a change of the rate and of the force into δe.
         let (mut of_rate, mut of_force) = (TensorMap::zero(), TensorMap::zero());
         for i in 0..N {
@@ -187,14 +190,13 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Maxwell<T, N, K>
             of_force.0[i] = self.dissipation.hessian.apply(&of_rate.0[i]);
         }
         self.energy.push_forward::<3>(slopes, gradients);
-        for (change, force) in of_energy.iter_mut().zip(gradients.iter()) {
-            *change = self.following(of_force.apply(force));
-            change.stress = change.stress + *force;
+        for (k, force) in gradients[..of_energy].iter().enumerate() {
+            let change = self.following(of_force.apply(force));
+            take(k, Change { stress: change.stress + *force, ..change });
         }
         self.dissipation.push_forward::<6>(slopes, gradients);
-        let rates = &gradients[..self.dissipation.parameter_count];
-        for (change, rate) in of_dissipation.iter_mut().zip(rates) {
-            *change = self.following(of_rate.apply(rate));
+        for (k, rate) in (of_energy..).zip(&gradients[..self.dissipation.parameter_count]) {
+            take(k, self.following(of_rate.apply(rate)));
         }
     }
 

@@ -87,8 +87,7 @@ impl<T: Real, const N: usize> Change<T, N> {
 
 /// Space for the derivatives with respect to parameters, which all parts and points of a task share.
 pub(super) struct Scratch<T, const N: usize> {
-    /// The result of [`Part::parameter_changes`].
-    pub changes: Vec<Change<T, N>>,
+    changes: Vec<Change<T, N>>,
     slopes: Vec<T>,
     gradients: Vec<Tensor<T, N>>,
 }
@@ -180,8 +179,12 @@ pub(super) trait Part<T: Real, const N: usize> {
     // Its parameters, in the order of `Law::parameters`.
 
     fn parameter_count(&self) -> usize;
-    /// Leaves the change with each parameter in `scratch.changes`.
-    fn parameter_changes(&mut self, scratch: &mut Scratch<T, N>);
+    /// Gives `take` the place of each parameter and the change with it. A list of them would not stay in the cache.
+    fn parameter_changes(
+        &mut self,
+        scratch: &mut Scratch<T, N>,
+        take: impl FnMut(usize, Change<T, N>),
+    );
     /// Adds `seed · change` for each parameter to `sums`, and returns it for the trial strain of a flow.
     fn pull_back(
         &mut self,
@@ -243,7 +246,9 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for AnyPart<T, N, K>
         fn history_change(self: &Self) -> Change<T, N>;
         fn shift_change(self: &Self) -> Change<T, N>;
         fn parameter_count(self: &Self) -> usize;
-        fn parameter_changes(self: &mut Self, scratch: &mut Scratch<T, N>);
+        fn parameter_changes(
+            self: &mut Self, scratch: &mut Scratch<T, N>, take: impl FnMut(usize, Change<T, N>)
+        );
         fn pull_back(
             self: &mut Self, seed: &Change<T, N>, sums: &mut [T], scratch: &mut Scratch<T, N>
         ) -> Tensor<T, N>;

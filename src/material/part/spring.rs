@@ -163,7 +163,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Spring<T, N, K> {
         );
     }
 
-    /// Completes `changes`, which begin with those of the potential's stress.
+    /// Fills `scratch.changes`, from the changes of the potential's stress in `scratch.gradients`.
     #[inline(never)]
     fn parameter_changes_of_parts(&mut self, scratch: &mut Scratch<T, N>) {
         T::vectorized(
@@ -171,6 +171,9 @@ impl<T: Real, const N: usize, K: StepKinematics> Spring<T, N, K> {
             || {
                 // Until the softener has read it, `history` holds the change of the energy.
                 let (changes, mut first) = (&mut scratch.changes, self.potential.parameter_count);
+                for (change, &stress) in changes.iter_mut().zip(&scratch.gradients[..first]) {
+                    *change = Change { stress, ..Change::zero() };
+                }
                 for term in &self.ogden {
                     for (stress, energy) in term.parameter_changes() {
                         changes[first] = Change { stress, history: energy, ..Change::zero() };
@@ -297,14 +300,21 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Spring<T, N, K> 
     }
 
     #[inline(always)]
-    fn parameter_changes(&mut self, scratch: &mut Scratch<T, N>) {
+    fn parameter_changes(
+        &mut self,
+        scratch: &mut Scratch<T, N>,
+        mut take: impl FnMut(usize, Change<T, N>),
+    ) {
         self.potential.push_forward::<3>(&mut scratch.slopes, &mut scratch.gradients);
-        let gradients = &scratch.gradients[..self.potential.parameter_count];
-        for (change, &stress) in scratch.changes.iter_mut().zip(gradients) {
-            *change = Change { stress, ..Change::zero() };
-        }
-        if !self.is_plain() {
+        if self.is_plain() {
+            for (k, &stress) in scratch.gradients[..self.parameter_count].iter().enumerate() {
+                take(k, Change { stress, ..Change::zero() });
+            }
+        } else {
             self.parameter_changes_of_parts(scratch);
+            for (k, &change) in scratch.changes[..self.parameter_count].iter().enumerate() {
+                take(k, change);
+            }
         }
     }
 
@@ -318,10 +328,11 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Spring<T, N, K> 
         if self.is_plain() {
             self.potential.pull_back::<3>(&seed.stress, sums);
         } else {
-            self.parameter_changes(scratch);
-            for (sum, change) in sums.iter_mut().zip(&scratch.changes) {
-                *sum += seed.dot(change);
-            }
+            self.parameter_changes(
+                scratch,
+                #[inline(always)]
+                |k, change| sums[k] += seed.dot(&change),
+            );
         }
         Tensor::zero()
     }
