@@ -16,6 +16,7 @@ mod network;
 mod part;
 mod point;
 mod potential;
+#[cfg(feature = "train")]
 mod precondition;
 mod prony;
 mod shallow;

@@ -133,7 +133,7 @@ def test_a_softening_law_is_trained_and_preconditioned():
     relaxed = {"time": 1e9 * np.arange(len(softened)), "stretch": softened["stretch"]}
     used = pickle.loads(pickle.dumps(run.model.preconditioned(peak)))
     predicted = used.predict(relaxed, mode="uniaxial")["nominal"]
-    np.testing.assert_allclose(predicted, softened["value"], rtol=1e-3, atol=1e-9)
+    np.testing.assert_allclose(predicted, softened["value"], rtol=1e-5, atol=1e-9)
 
     for keywords in [{"mechanisms": []}, {"model_version": 2}]:
         plain = viscogap.train(experiment, law="linear", progress=False, **keywords).model

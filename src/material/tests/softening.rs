@@ -59,6 +59,22 @@ fn the_closed_form_softens_by_the_error_function_until_the_peak_is_passed() {
 }
 
 #[test]
+fn a_preconditioned_law_is_the_law_after_that_stretch_however_compressible() {
+    for model in listed().into_iter().filter(|model| model.spring_parts.softening.is_some()) {
+        for (peak, later) in [(1.8, [1.3, 1.8, 1.9]), (0.7, [0.9, 1.2, 0.7])] {
+            let relaxed = |model: &Model, stretches: &[f64]| {
+                let strains = Vec::from_iter(stretches.iter().map(|stretch| stretch.ln()));
+                let samples = Mode::Uniaxial.stretch(&Law::from(model).relaxed(), &strains, 0.0);
+                Vec::from_iter(samples.iter().map(|sample| sample.nominal))
+            };
+            let expected = relaxed(&model, &[&[peak], &later[..]].concat());
+            let found = relaxed(&model.preconditioned(peak).unwrap(), &later);
+            assert_close(&found, &expected[1..], 1e-6);
+        }
+    }
+}
+
+#[test]
 fn any_admissible_network_gives_a_factor_that_falls_with_the_peak_and_rises_with_the_energy() {
     let mut random = ChaCha8Rng::seed_from_u64(3);
     for _ in 0..200 {
