@@ -130,7 +130,7 @@ def test_a_softening_law_is_trained_and_preconditioned():
     curves = pd.DataFrame(run.softening_curves)
     peak = curves["after"].max()
     softened = curves[curves["after"] == peak]
-    relaxed = {"time": 1e9 * np.arange(len(softened)), "stretch": softened["stretch"]}
+    relaxed = {"time": 1e12 * np.arange(len(softened)), "stretch": softened["stretch"]}
     used = pickle.loads(pickle.dumps(run.model.preconditioned(peak)))
     predicted = used.predict(relaxed, mode="uniaxial")["nominal"]
     np.testing.assert_allclose(predicted, softened["value"], rtol=1e-5, atol=1e-9)
