@@ -1,10 +1,9 @@
 //! The law of a part that has been stretched before, as rubber parts are in their first cycles of service.
 
 use super::{Diverged, Law, Mode, Model};
-use crate::math::Matrix3;
 use crate::{Error, Result};
 
-/// On the way to the stretch, so that each lateral strain is a good guess of the next.
+/// The stretch is reached in so many steps, so that each lateral strain is a good guess of the next.
 const STEPS: usize = 20;
 
 impl Model {
@@ -22,15 +21,14 @@ impl Model {
             .remedy("use it as it is, or train on tests that unload"));
         }
         Error::unless_positive("stretch", stretch)?;
-        // The faces are free, so a compressible material changes its volume, and its shape the less.
+        // The lateral faces are free. A compressible material then narrows less than λ^(−1/2), and stores less energy of shape.
         let strains = Vec::from_iter((1..=STEPS).map(|n| stretch.ln() * n as f64 / STEPS as f64));
         let (relaxed, mut greatest_energy) = (Law::from(self).relaxed(), [0.0]);
         let samples = Mode::Uniaxial.stretch(&relaxed, &strains, 0.0);
         let reached = samples.get(STEPS - 1).ok_or_else(|| Error::from(Diverged).at("stretch"))?;
-        let gradient = Matrix3::IDENTITY + Matrix3::symmetric(&reached.strain);
         relaxed
             .point()
-            .finite_solid(gradient.0, 0.0, &mut greatest_energy)
+            .solid(reached.strain, 0.0, &mut greatest_energy)
             .map_err(|error| error.at("stretch"))?;
         let mut model = self.clone();
         model.spring_parts.preload = greatest_energy[0];

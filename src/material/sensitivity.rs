@@ -38,7 +38,7 @@ impl<T: Real> Gauge<T, 4> for Components {
     }
 }
 
-/// Two directions read their contractions with a stress.
+/// The gauge of two directions `d` reads `τ : d` for each.
 impl<T: Real> Gauge<T, 2> for [Tensor<T, 4>; 2] {
     #[inline(always)]
     fn read(&self, stress: Tensor<T, 4>) -> Tensor<T, 2> {
@@ -142,8 +142,8 @@ impl<T: Real> Sensitivities<T> {
         let mut first = 0;
         for (index, own) in self.0.iter_mut().enumerate() {
             let (part, axes) = (&point.step.parts[index], point.states[index].trial.axes);
-            // Each kind of state gets a loop of its own, without the terms that it lacks.
             let of_history = Gauged::along(&axes, gauge, &part.history_change());
+            // Each call is inlined as a loop of its own, without the terms that the part lacks.
             if part.flow().is_some() {
                 let of_elastic = Self::of_elastic(point, index, gauge);
                 match part.history() {

@@ -15,6 +15,7 @@ use super::parametrisation::Parametrisation;
 use super::refine::{NetworkFit, Refinement};
 use super::{Search, initial_parts, race, summary};
 use crate::Result;
+use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::Misfit;
 use crate::calibrate::{Calibration, LawChoice, Monitor, Start};
@@ -23,8 +24,6 @@ use crate::notice::{LawWarning, PartWarning};
 
 /// These begin from the baseline's number of branches, from one, and from its two neighbours.
 const RIVAL_STARTS: usize = 4;
-/// Repeated tests of one material differ by about this share of their stress.
-const REPEATABILITY: f64 = 0.02;
 
 /// The best laws of one form.
 pub(super) struct Contender<'a> {
@@ -107,14 +106,14 @@ impl<'a> Search<'a> {
 
     /// Whether networks are clearly better than the classical law.
     ///
-    /// Where that law fits curves as closely as a test repeats, networks may gain only by following the waves of
-    /// single specimens. They must then win with the few observations that their own residual is worth.
+    /// Where that law already fits curves, what the networks gain may only be the waves of single specimens. They
+    /// must then also win with the few independent observations that their own residual is worth.
     fn beats_baseline(&self, networks: &NetworkFit) -> std::result::Result<bool, Diverged> {
         let (fit, classical) = (&networks.fit, self.baseline.best());
         if !self.prefers_networks(fit, classical, &self.baseline.law())? {
             return Ok(false);
         }
-        if classical.misfit.squares > REPEATABILITY.powi(2) || !fit.misfit.has_pattern() {
+        if classical.misfit.squares > POOR_FIT.powi(2) || !fit.misfit.has_pattern() {
             return Ok(true);
         }
         let law = networks.coordinates.law(&fit.position);

@@ -181,7 +181,8 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Maxwell<T, N, K>
         scratch: &mut Scratch<T, N>,
         mut take: impl FnMut(usize, Change<T, N>),
     ) {
-        let (Scratch { slopes, gradients, .. }, of_energy) = (scratch, self.energy.parameter_count);
+        let Scratch { slopes, gradients, .. } = scratch;
+        let energy_count = self.energy.parameter_count;
         // The rows of −Δt J⁻¹ and of −Δt J⁻¹ D, which turn a change of the rate and of the force into δe.
         let (mut of_rate, mut of_force) = (TensorMap::zero(), TensorMap::zero());
         for i in 0..N {
@@ -190,12 +191,12 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for Maxwell<T, N, K>
             of_force.0[i] = self.dissipation.hessian.apply(&of_rate.0[i]);
         }
         self.energy.push_forward::<3>(slopes, gradients);
-        for (k, force) in gradients[..of_energy].iter().enumerate() {
+        for (k, force) in gradients[..energy_count].iter().enumerate() {
             let change = self.following(of_force.apply(force));
             take(k, Change { stress: change.stress + *force, ..change });
         }
         self.dissipation.push_forward::<6>(slopes, gradients);
-        for (k, rate) in (of_energy..).zip(&gradients[..self.dissipation.parameter_count]) {
+        for (k, rate) in (energy_count..).zip(&gradients[..self.dissipation.parameter_count]) {
             take(k, self.following(of_rate.apply(rate)));
         }
     }

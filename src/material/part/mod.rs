@@ -87,6 +87,7 @@ impl<T: Real, const N: usize> Change<T, N> {
 
 /// Space for the derivatives with respect to parameters, which all parts and points of a task share.
 pub(super) struct Scratch<T, const N: usize> {
+    /// A spring with further parts collects its changes here, since softening alters each of them.
     changes: Vec<Change<T, N>>,
     slopes: Vec<T>,
     gradients: Vec<Tensor<T, N>>,
@@ -179,7 +180,8 @@ pub(super) trait Part<T: Real, const N: usize> {
     // Its parameters, in the order of `Law::parameters`.
 
     fn parameter_count(&self) -> usize;
-    /// Gives `take` the place of each parameter and the change with it. A list of them would not stay in the cache.
+    /// Calls `take` with the index of each parameter and the change with it. Handing them over one by one is faster
+    /// than filling a list.
     fn parameter_changes(
         &mut self,
         scratch: &mut Scratch<T, N>,

@@ -61,14 +61,12 @@ fn the_closed_form_softens_by_the_error_function_until_the_peak_is_passed() {
 #[test]
 fn a_preconditioned_law_is_the_law_after_that_stretch_however_compressible() {
     for model in listed().into_iter().filter(|model| model.spring_parts.softening.is_some()) {
+        let relaxed = |model: Model| Model { branches: Vec::new(), ..model };
         for (peak, later) in [(1.8, [1.3, 1.8, 1.9]), (0.7, [0.9, 1.2, 0.7])] {
-            let relaxed = |model: &Model, stretches: &[f64]| {
-                let strains = Vec::from_iter(stretches.iter().map(|stretch| stretch.ln()));
-                let samples = Mode::Uniaxial.stretch(&Law::from(model).relaxed(), &strains, 0.0);
-                Vec::from_iter(samples.iter().map(|sample| sample.nominal))
-            };
-            let expected = relaxed(&model, &[&[peak], &later[..]].concat());
-            let found = relaxed(&model.preconditioned(peak).unwrap(), &later);
+            let expected =
+                nominal(&relaxed(model.clone()), Mode::Uniaxial, &[&[peak], &later[..]].concat());
+            let found =
+                nominal(&relaxed(model.preconditioned(peak).unwrap()), Mode::Uniaxial, &later);
             assert_close(&found, &expected[1..], 1e-6);
         }
     }
