@@ -32,6 +32,7 @@ fn prony(bulk: f64, branches: impl IntoIterator<Item = [f64; 2]>) -> Prony {
 
 fn solid(is_finite: bool, bulk: f64, form: Option<ShiftForm>) -> Law {
     Law::from(&Classical {
+        sliders: Vec::new(),
         spring_parts: Default::default(),
         prony: prony(bulk, [[1.5, 0.7], [0.8, 9.0]]),
         hyperelastic: is_finite.then_some(Hyperelastic { second_share: 0.0, stiffening: 0.2 }),

@@ -72,6 +72,11 @@ pub(crate) fn prepare<'a>(
 ) -> Result<Box<dyn Calibration + 'a>> {
     let units = experiments[0].units.model_units();
     let (kinematics, _) = choose_kinematics(experiments, settings);
+    if settings.demands(Mechanism::Yield) == Some(true) && !is_strained(experiments) {
+        return Err(Error::input("DMA stays far below the yield point, so it cannot show one")
+            .at("mechanisms")
+            .remedy("add a curve or a full-field test, or leave out --mechanisms"));
+    }
     Ok(match settings.protocol {
         Protocol::Default => Box::new(search::Search::new(
             data_terms(experiments, kinematics)?,
@@ -92,11 +97,13 @@ pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<N
     let assumed = tested.map(|tested| tested.assumptions(experiments));
     let sweeps: Vec<_> = experiments.iter().flat_map(|each| &each.sweeps).collect();
     let poisson = sweep::implausible_poisson(&sweeps).map(Notice::from);
-    // Sweeps state no strain.
-    let is_strained =
-        experiments.iter().any(|each| each.field.is_some() || !each.curves.is_empty());
-    let kinematics = is_strained.then(|| choose_kinematics(experiments, settings).1.into());
+    let kinematics = is_strained(experiments).then(|| choose_kinematics(experiments, settings).1.into());
     assumed.into_iter().flatten().chain(poisson).chain(kinematics).collect()
+}
+
+/// Whether any test states its strains, as sweeps do not.
+fn is_strained(experiments: &[Experiment]) -> bool {
+    experiments.iter().any(|each| each.field.is_some() || !each.curves.is_empty())
 }
 
 /// Tests without times cannot show a branch, so they get none.

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::tape::Optimizer;
-use crate::material::Mechanism;
+use crate::material::{Mechanism, Slider, Softening};
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -243,24 +243,21 @@ impl Settings {
         if self.demands(Mechanism::Viscous) == Some(true) {
             return refuse("viscosity is not among those to list", "set it with --branches");
         }
-        if self.demands(Mechanism::Mullins) != Some(true) {
-            return Ok(());
+        for (mechanism, name) in [(Mechanism::Yield, Slider::NAME), (Mechanism::Mullins, Softening::NAME)] {
+            if self.demands(mechanism) != Some(true) {
+                continue;
+            }
+            if self.model_version < 3 {
+                return refuse(&format!("version 2 holds no {name}"), "leave out --model-version or --mechanisms");
+            }
+            if self.protocol == Protocol::Paper {
+                return refuse(&format!("the paper's law has no {name}"), "leave out --protocol paper or --mechanisms");
+            }
         }
-        if self.model_version < 3 {
-            refuse(
-                "version 2 holds no Mullins softening",
-                "leave out --model-version or --mechanisms",
-            )
-        } else if self.kinematics == KinematicsChoice::Small {
-            refuse(
-                "Mullins softening needs finite strain",
-                "leave out --kinematics small or --mechanisms",
-            )
-        } else if self.protocol == Protocol::Paper {
-            refuse("the paper's law does not soften", "leave out --protocol paper or --mechanisms")
-        } else {
-            Ok(())
+        if self.demands(Mechanism::Mullins) == Some(true) && self.kinematics == KinematicsChoice::Small {
+            return refuse("Mullins softening needs finite strain", "leave out --kinematics small or --mechanisms");
         }
+        Ok(())
     }
 
     /// The checks that need no data.

@@ -65,6 +65,9 @@ fn laid_out(gradient: &Model) -> Value {
     if !ogden.is_empty() {
         parts["ogden"] = json!(ogden);
     }
+    if !gradient.sliders.is_empty() {
+        parts["sliders"] = json!(gradient.sliders);
+    }
     if let Some(softening) = softening {
         parts["softening"] = json!(softening);
         // The parameter is r − 1, to which a file adds the one.

@@ -119,8 +119,8 @@ struct MechanismChoice(Option<Vec<Mechanism>>);
 fn mechanisms(text: &str) -> std::result::Result<MechanismChoice, &'static str> {
     let named = |name: &str| match name.trim() {
         "mullins" => Ok(Mechanism::Mullins),
-        "yield" => Err("the law cannot yield yet; give auto, none or mullins"),
-        _ => Err("give auto, none or mullins"),
+        "yield" => Ok(Mechanism::Yield),
+        _ => Err("give auto, none, or a list of yield and mullins"),
     };
     Ok(MechanismChoice(match text.to_lowercase().as_str() {
         "auto" => None,

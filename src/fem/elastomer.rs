@@ -79,6 +79,7 @@ impl Elastomer {
                 form: ShiftForm::Wlf { c1: 7.0, c2: 130.0 },
             }),
             spring_parts: SpringParts::default(),
+            sliders: Vec::new(),
         };
         Self { law: Law::from(&classical), random: noise_seed.map(ChaCha8Rng::seed_from_u64) }
     }

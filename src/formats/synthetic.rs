@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, StatisticsOptions};
 
+use serde_json::{Map, Value, json};
+
 use super::versioned_toml::quoted;
 use super::{atomic, csv};
 use crate::experiment::FieldTest;
 use crate::fem::{Material, Truth};
-use crate::material::{Classical, ClassicalSpring, Hyperelastic, OgdenTerm, PlaneState, Softening};
+use crate::material::{Classical, ClassicalSpring, Hyperelastic, OgdenTerm, PlaneState, Slider, Softening};
 use crate::units::Units;
 use crate::{Error, Result};
 
@@ -135,7 +137,7 @@ pub(crate) fn write_truth(
             model.save(folder.join(TRUE_MODEL))?;
             text += &format!("model = \"{TRUE_MODEL}\"\n");
         }
-        Material::Classical(classical @ Classical { prony, hyperelastic, spring_parts, .. }) => {
+        Material::Classical(classical @ Classical { prony, hyperelastic, spring_parts, sliders, .. }) => {
             if let Some(Hyperelastic { second_share, stiffening }) = hyperelastic {
                 text += &format!(
                     "kinematics = \"finite\"\nsecond_share = {second_share:?}\nstiffening = {stiffening:?}\n"
@@ -152,6 +154,7 @@ pub(crate) fn write_truth(
                 let (r, m, beta) = (own.r(), own.m, own.beta);
                 text += &format!("\n[material.mullins]\nr = {r:?}\nm = {m:?}\nbeta = {beta:?}\n");
             }
+            text.extend(sliders.iter().map(slider_table));
             for branch in &prony.branches {
                 text += "\n[[material.branch]]\n";
                 let bulk = ("bulk", branch.bulk, branch.bulk_time);
@@ -174,4 +177,17 @@ pub(crate) fn write_truth(
         &folder.join("truth.csv"),
         csv::numbers("point,time,e11,e22,e12,s11,s22,s12", rows),
     )
+}
+
+/// A slider as a recipe states it. Its keys are those of the model file, with tables written inline.
+fn slider_table(slider: &Slider) -> String {
+    fn inline(value: &Value) -> String {
+        let Value::Object(keys) = value else { return value.to_string() };
+        format!("{{ {} }}", entries(keys).join(", "))
+    }
+    fn entries(keys: &Map<String, Value>) -> Vec<String> {
+        keys.iter().map(|(key, value)| format!("{key} = {}", inline(value))).collect()
+    }
+    let lines = json!(slider).as_object().map(entries).unwrap_or_default();
+    format!("\n[[material.slider]]\n{}\n", lines.join("\n"))
 }

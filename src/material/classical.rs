@@ -8,14 +8,14 @@
 //! Ψ_b  = K_b/2 (ln Jᵉ)² + G_b/2 (Ī₁ᵉ − 3)
 //! ```
 //!
-//! Ogden terms may stand beside that spring or in its place, and softening may wrap both.
+//! Ogden terms may stand beside that spring or in its place, and softening may wrap both. Sliders make it yield.
 
 use serde::{Deserialize, Serialize};
 
 use super::law::Scales;
 use super::part::MaxwellLaw;
 use super::potential::Definition;
-use super::{Kinematics, Prony, PronyBranch, Shift, SpringParts};
+use super::{Kinematics, Prony, PronyBranch, Shift, Slider, SpringParts};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Classical {
@@ -25,9 +25,11 @@ pub(crate) struct Classical {
     /// `None` at small strain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hyperelastic: Option<Hyperelastic>,
-    /// The shear modulus of `prony` includes that of their Ogden terms.
+    /// The shear modulus of `prony` includes that of their Ogden terms, and that of the sliders.
     #[serde(flatten)]
     pub spring_parts: SpringParts,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sliders: Vec<Slider>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shift: Option<Shift>,
 }
@@ -43,7 +45,7 @@ pub(crate) struct Hyperelastic {
 
 impl From<Prony> for Classical {
     fn from(prony: Prony) -> Self {
-        Self { prony, hyperelastic: None, spring_parts: SpringParts::default(), shift: None }
+        Self { prony, hyperelastic: None, spring_parts: SpringParts::default(), sliders: Vec::new(), shift: None }
     }
 }
 
@@ -66,13 +68,13 @@ pub(crate) struct ClassicalSpring {
 }
 
 impl ClassicalSpring {
-    /// That of a classical law, without its Ogden terms.
-    pub fn of(Classical { prony, hyperelastic, spring_parts, .. }: &Classical) -> Self {
+    /// That of a classical law, without its Ogden terms and its sliders.
+    pub fn of(Classical { prony, hyperelastic, spring_parts, sliders, .. }: &Classical) -> Self {
         let Hyperelastic { second_share, stiffening } = hyperelastic.unwrap_or_default();
-        // Where the Ogden terms are the whole spring, only rounding error is left.
-        let shear = prony.shear - spring_parts.shear_modulus();
-        let shear =
-            if shear > 1e-12 * prony.shear || spring_parts.ogden.is_empty() { shear } else { 0.0 };
+        // Where those have the whole shear modulus, only rounding error is left.
+        let of_parts = spring_parts.shear_modulus() + Slider::shear_modulus(sliders);
+        let shear = prony.shear - of_parts;
+        let shear = if shear > 1e-12 * prony.shear || of_parts == 0.0 { shear } else { 0.0 };
         Self { bulk: prony.bulk, shear, second_share, stiffening }
     }
 

@@ -13,7 +13,7 @@ use super::kinematics::{SmallStrain, StepKinematics};
 use super::law::LOCKED;
 use super::part::MaxwellLaw;
 use super::potential::{Definition, Potential};
-use super::{Kinematics, Law, Prony, PronyBranch};
+use super::{Kinematics, Law, Prony, PronyBranch, Slider};
 use crate::math::Tensor;
 
 /// Which modulus a dynamic test measures.
@@ -76,6 +76,8 @@ pub(crate) struct Linearisation {
     spring: AtRest,
     /// The energy and the dissipation potential of each branch.
     branches: Vec<[AtRest; 2]>,
+    /// The derivative of the shear modulus with respect to each parameter of the sliders.
+    of_sliders: Vec<f64>,
 }
 
 /// `[a, b]` of `Potential::moduli_at_rest`, and their derivatives with respect to each parameter.
@@ -117,7 +119,10 @@ impl Linearisation {
         };
         let mut spring = of_energy(&law.spring.energy);
         spring.slopes.extend(law.spring.parts.shear_slopes().map(|slope| [0.0, slope / modulus]));
+        // A slider's first parameter is its modulus, and no other acts below its yield stress.
+        let of_slider = |slider: &Slider| (0..slider.parameters().len()).map(|k| f64::from(k == 0));
         Self {
+            of_sliders: law.sliders.iter().flat_map(of_slider).collect(),
             prony: law.small_strain(),
             modulus,
             spring,
@@ -149,6 +154,7 @@ impl Linearisation {
             add(&pair[0], of_spring);
             add(&pair[1], of_dashpot);
         }
+        slopes.extend(self.of_sliders.iter().map(|slope| weights[1] * slope));
         (slopes, of_frequency)
     }
 }

@@ -9,7 +9,7 @@ use super::{Diverged, Law, PlaneState, Schedule};
 use crate::math::{Principal, Real, Tensor};
 
 /// The numbers from which the adjoint restores a step: `ε₃₃`, the inelastic strains after the step, and the
-/// histories before it.
+/// histories before it. A return map is taken again, so it gets its inelastic strain from before the step.
 pub(super) fn unknowns(law: &Law) -> usize {
     1 + law.layout().size(4)
 }
@@ -115,7 +115,7 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
         self.begin_step(scheduled, frames, T::load(stored));
         let InPlane { step, states, strain, axes, .. } = &mut self.point;
         let mut place = T::LANES;
-        for (part, state) in step.parts.iter_mut().zip(states) {
+        for (part, state) in step.parts.iter_mut().zip(states.iter_mut()) {
             state.trial.axes = *axes;
             if let Some(flow) = part.flow_mut() {
                 for i in 0..4 {
@@ -123,6 +123,7 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
                 }
                 state.elastic = Principal::of(&(*strain - state.inelastic));
                 (state.trial.axes, flow.elastic) = (state.elastic.axes, state.elastic.values);
+                flow.previous = step.total.strain - flow.elastic;
                 place += 4 * T::LANES;
             }
             if let Some(history) = part.history_mut() {
@@ -132,16 +133,26 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
         }
         step.evaluate();
         step.linearise();
+        for (part, state) in step.parts.iter().zip(states) {
+            if let Some(flow) = part.flow().filter(|_| part.has_return_map()) {
+                state.elastic.values = flow.elastic;
+            }
+        }
     }
 
     #[inline(always)]
     fn store(&self, stored: &mut [f64]) {
-        self.point.strain[THICKNESS].store(stored);
+        let InPlane { step, states, strain, .. } = &self.point;
+        strain[THICKNESS].store(stored);
         let mut place = T::LANES;
-        for (part, state) in self.point.step.parts.iter().zip(&self.point.states) {
-            if part.flow().is_some() {
+        for (part, state) in step.parts.iter().zip(states) {
+            if let Some(flow) = part.flow() {
+                let mut inelastic = state.inelastic;
+                if part.has_return_map() {
+                    inelastic = *strain - state.trial.axes.tensor(&(step.total.strain - flow.previous));
+                }
                 for i in 0..4 {
-                    state.inelastic[i].store(&mut stored[place + i * T::LANES..]);
+                    inelastic[i].store(&mut stored[place + i * T::LANES..]);
                 }
                 place += 4 * T::LANES;
             }

@@ -1,11 +1,13 @@
 //! A law as the kernels take it: a list of parts, each made of networks or of closed forms.
 
+use std::ops::Range;
+
 use super::classical::{ClassicalSpring, linear_branch};
 use super::finite_strain::FiniteStrain;
 use super::part::{MaxwellLaw, SpringLaw};
 use super::potential::{Definition, Potential};
 use super::{
-    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift,
+    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift, Slider,
     shift_factor,
 };
 use crate::Error;
@@ -20,6 +22,9 @@ pub(crate) struct Law {
     pub(super) stress_scale: f64,
     pub(super) spring: SpringLaw,
     pub(super) branches: Vec<MaxwellLaw>,
+    pub sliders: Vec<Slider>,
+    /// Whether the sliders have lost their overstress, as after an endless wait.
+    pub(super) is_relaxed: bool,
     /// The step solver works in reduced time, so its callers apply this.
     pub shift: Option<Shift>,
 }
@@ -74,6 +79,8 @@ impl From<&Model> for Law {
             stress_scale: model.stress_scale,
             spring: SpringLaw { energy, parts: model.spring_parts.clone() },
             branches: model.branches.iter().map(branch).collect(),
+            sliders: model.sliders.clone(),
+            is_relaxed: false,
             shift: model.shift.clone(),
         }
     }
@@ -100,6 +107,8 @@ impl From<&Classical> for Law {
                 .iter()
                 .map(|own| linear_branch(own, scales))
                 .collect(),
+            sliders: classical.sliders.clone(),
+            is_relaxed: false,
             shift: classical.shift.clone(),
         }
     }
@@ -108,6 +117,15 @@ impl From<&Classical> for Law {
 impl Law {
     pub fn branches(&self) -> usize {
         self.branches.len()
+    }
+
+    pub fn yields(&self) -> bool {
+        !self.sliders.is_empty()
+    }
+
+    /// Whether its stress depends on the rate of loading.
+    pub fn has_rate_effect(&self) -> bool {
+        self.branches() > 0 || self.sliders.iter().any(|slider| slider.rate.is_some())
     }
 
     pub(super) fn scales(&self) -> Scales {
@@ -119,15 +137,28 @@ impl Law {
         let of_branches = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
         let mut potentials = of_branches.chain([&self.spring.energy]);
         self.kinematics == Kinematics::Small
+            && !self.yields()
             && potentials.all(|each| matches!(each, Definition::Quadratic(_)))
     }
 
-    /// The numbers that gradients and sensitivities refer to: the spring's, each branch's, and the shift's.
+    /// The numbers that gradients and sensitivities refer to: the spring's, each branch's, each slider's, and
+    /// the shift's.
     pub fn parameters(&self) -> Vec<f64> {
-        let of_branches = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
+        let of_sliders = self.sliders.iter().flat_map(Slider::parameters);
         let of_shift = self.shift.iter().flat_map(Shift::parameters);
-        let rest = of_branches.flat_map(Definition::parameters).chain(of_shift);
+        let rest = self.branch_parameters().chain(of_sliders).chain(of_shift);
         self.spring_parameters().into_iter().chain(rest).collect()
+    }
+
+    fn branch_parameters(&self) -> impl Iterator<Item = f64> {
+        let potentials = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
+        potentials.flat_map(Definition::parameters)
+    }
+
+    /// The places of the branches' parameters, which the [`Self::relaxed`] law lacks.
+    pub fn places_of_branches(&self) -> Range<usize> {
+        let first = self.spring_parameters().len();
+        first..first + self.branch_parameters().count()
     }
 
     fn spring_parameters(&self) -> Vec<f64> {
@@ -139,6 +170,7 @@ impl Law {
         let factor = shift_factor(self.shift.as_ref(), temperature);
         let mut law = Self { shift: None, ..self.clone() };
         law.branches.iter_mut().for_each(|branch| branch.time_scale *= factor);
+        law.sliders.iter_mut().for_each(|slider| slider.rescale(1.0, factor));
         law
     }
 
@@ -157,15 +189,17 @@ impl Law {
                 linear => changes.extend(linear.parameters().iter().map(|fluidity| -fluidity)),
             }
         }
+        changes.extend(self.sliders.iter().flat_map(Slider::slowing));
         changes
     }
 
-    /// The equilibrium spring alone: what is left after all branches have relaxed.
+    /// What is left after all branches have relaxed: the spring, and the sliders without their overstress.
     pub fn relaxed(&self) -> Self {
-        Self { spring: self.spring.clone(), branches: Vec::new(), shift: None, ..*self }
+        let (spring, sliders) = (self.spring.clone(), self.sliders.clone());
+        Self { spring, branches: Vec::new(), sliders, is_relaxed: true, shift: None, ..*self }
     }
 
-    /// The exact linearisation at rest, at the reference temperature.
+    /// The exact linearisation at rest, where no slider slips, at the reference temperature.
     pub fn small_strain(&self) -> Prony {
         let (scale, modulus) = (self.strain_scale, self.scales().modulus());
         let of_energy = |energy: &Definition| match self.kinematics {
@@ -186,7 +220,8 @@ impl Law {
         };
         let [bulk, shear] = of_energy(&self.spring.energy).map(|value| modulus * value);
         let shear = (shear + self.spring.parts.shear_modulus())
-            * self.spring.softening_at_rest(self.scales());
+            * self.spring.softening_at_rest(self.scales())
+ + Slider::shear_modulus(&self.sliders);
         Prony { bulk, shear, branches: self.branches.iter().map(branch).collect() }
     }
 }

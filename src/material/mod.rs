@@ -33,7 +33,7 @@ pub(crate) use law::{Diverged, Law};
 pub(crate) use model::{Branch, CalibratedRange, Energy, NetworkBranch, TrainingTest};
 pub use model::{Mechanism, Model};
 pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role, STRETCH_SKIPS};
-pub(crate) use part::{Softening, SpringParts};
+pub(crate) use part::{Slider, Softening, SpringParts};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
 pub(crate) use shift::{Shift, ShiftForm, shift_factor};
@@ -82,7 +82,7 @@ pub(crate) use {
     homogeneous::CurveMode,
     kinematics::PlaneState,
     modes::{Mode, StabilityLimits},
-    part::{OgdenRoxburgh, OgdenTerm, SofteningNetwork},
+    part::{Hardening, HardeningNetwork, OgdenRoxburgh, OgdenTerm, PressureEffect, RateEffect, SofteningNetwork, StrainSoftening, Swift, Voce},
     plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
     range::{LoadRange, time_span},

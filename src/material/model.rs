@@ -6,12 +6,12 @@ use super::classical::pull_back_branch;
 use super::law::Scales;
 use super::{
     Classical, ClassicalSpring, Conditions, DISSIPATION_INPUTS, ENERGY_INPUTS, Kinematics, Network,
-    PronyBranch, Role, Shift, SpringParts, shift_factor,
+    PronyBranch, Role, Shift, Slider, SpringParts, shift_factor,
 };
 use crate::units::ModelUnits;
 
 /// A material law: a spring beside Maxwell branches, each made of input-convex networks or of a closed
-/// form. At finite strain the spring may have Ogden terms, and may soften.
+/// form. At finite strain the spring may have Ogden terms, and may soften. Sliders beside them make it yield.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
     pub(crate) kinematics: Kinematics,
@@ -21,6 +21,7 @@ pub struct Model {
     pub(crate) equilibrium: Energy,
     pub(crate) spring_parts: SpringParts,
     pub(crate) branches: Vec<Branch>,
+    pub(crate) sliders: Vec<Slider>,
     pub(crate) shift: Option<Shift>,
     pub(crate) range: Option<CalibratedRange>,
     pub(crate) conditions: Box<Conditions>,
@@ -55,6 +56,8 @@ pub enum Mechanism {
     Viscous,
     /// The softening of a filled rubber, which depends on the greatest stretch so far.
     Mullins,
+    /// Plastic flow beyond a yield stress, which leaves a permanent set.
+    Yield,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -103,11 +106,12 @@ impl Model {
 
     /// The inelastic mechanisms that the law has; none if it is elastic.
     pub fn mechanisms(&self) -> Vec<Mechanism> {
-        let viscous = (!self.branches.is_empty()).then_some(Mechanism::Viscous);
-        viscous
-            .into_iter()
-            .chain(self.spring_parts.softening.as_ref().map(|_| Mechanism::Mullins))
-            .collect()
+        let present = [
+            (!self.branches.is_empty()).then_some(Mechanism::Viscous),
+            (!self.sliders.is_empty()).then_some(Mechanism::Yield),
+            self.spring_parts.softening.as_ref().map(|_| Mechanism::Mullins),
+        ];
+        present.into_iter().flatten().collect()
     }
 
     /// Whether the law holds at finite strain. Otherwise it is geometrically linear.
@@ -149,6 +153,7 @@ impl Model {
             equilibrium: Energy::Network(Network::zeros(ENERGY_INPUTS, widths)),
             spring_parts: SpringParts::default(),
             branches: time_scales.iter().map(branch).collect(),
+            sliders: Vec::new(),
             shift: None,
             range: None,
             conditions: Box::default(),
@@ -167,6 +172,7 @@ impl Model {
             equilibrium: Energy::Classical(ClassicalSpring::of(classical)),
             spring_parts: classical.spring_parts.clone(),
             branches: classical.prony.branches.iter().cloned().map(Branch::Linear).collect(),
+            sliders: classical.sliders.clone(),
             shift: classical.shift.clone(),
             ..Self::zeros(units, scales, &[], &[1])
         }
@@ -188,6 +194,7 @@ impl Model {
     pub(crate) fn parts_beyond_networks(&self) -> Vec<&'static str> {
         let has_closed_form = self.networks().count() < 1 + 2 * self.branches.len();
         let mut names = self.spring_parts.names();
+        names.extend((!self.sliders.is_empty()).then_some(Slider::NAME));
         names.extend(has_closed_form.then_some("closed forms"));
         names
     }
@@ -248,6 +255,7 @@ impl Model {
                 }
             }
         }
+        all.extend(self.sliders.iter_mut().flat_map(Slider::parameters_mut));
         let of_shift = self.shift.iter_mut().flat_map(Shift::parameters_mut);
         all.into_iter().chain(of_shift.map(|value| (Role::Shift, value)))
     }

@@ -120,10 +120,12 @@ pub(crate) enum Role {
     StretchSkip(usize),
     /// A parameter of the temperature shift.
     Shift,
-    /// Any other number that must not be negative: a closed form's constant, or a weight of softening.
+    /// Any other number that must not be negative: a closed form's constant, or a weight of softening or hardening.
     Constant,
-    /// The exponent of an Ogden term.
+    /// The exponent of an Ogden term, or a neuron's part of the exponent in hardening.
     Exponent,
+    /// A strain or a rate that others are divided by, so that it must stay above zero.
+    Divisor,
 }
 
 impl Role {
@@ -134,6 +136,10 @@ impl Role {
 
     /// Convexity needs non-negative weights; biases and exponents are free.
     pub fn lower_bound(self) -> f64 {
-        if matches!(self, Self::Bias | Self::Exponent) { f64::NEG_INFINITY } else { 0.0 }
+        match self {
+            Self::Bias | Self::Exponent => f64::NEG_INFINITY,
+            Self::Divisor => 1e-30,
+            _ => 0.0,
+        }
     }
 }

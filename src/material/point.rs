@@ -18,8 +18,8 @@ const IN_PLANE: [usize; 3] = [0, 1, 3];
 /// `MaterialPoint` serves any number of them.
 ///
 /// Shear strains are tensor components, half the engineering shear. The state is the viscous
-/// strain of one branch after the other and then, if the law softens, the greatest energy that its
-/// spring has stored. It is zero at rest.
+/// strain of one branch after the other, and the plastic strain of each slider. Then come the greatest
+/// energy that the spring has stored, if it softens, and each slider's accumulated plastic strain. It is zero at rest.
 ///
 /// A finite-strain law takes a deformation gradient, or reads a strain as `U − I` without rotation
 /// and answers with the Cauchy stress. Its viscous strain is `(I − Cᵛ⁻¹) / 2`.

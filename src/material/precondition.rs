@@ -9,7 +9,7 @@ const STEPS: usize = 20;
 impl Model {
     /// The law after the material has once been brought to this uniaxial `stretch`, and has recovered. Up to
     /// the energy of that stretch it follows the softened curve in every mode; beyond, it softens further.
-    /// A stretch below one is a compression.
+    /// A stretch below one is a compression. A law that also yields keeps no plastic strain from it.
     ///
     /// # Errors
     /// If the law does not soften, or cannot be solved at that stretch.
@@ -23,15 +23,15 @@ impl Model {
         Error::unless_positive("stretch", stretch)?;
         // The lateral faces are free. A compressible material then narrows less than λ^(−1/2), and stores less energy of shape.
         let strains = Vec::from_iter((1..=STEPS).map(|n| stretch.ln() * n as f64 / STEPS as f64));
-        let (relaxed, mut greatest_energy) = (Law::from(self).relaxed(), [0.0]);
+        let relaxed = Law::from(self).relaxed();
         let samples = Mode::Uniaxial.stretch(&relaxed, &strains, 0.0);
         let reached = samples.get(STEPS - 1).ok_or_else(|| Error::from(Diverged).at("stretch"))?;
-        relaxed
-            .point()
-            .solid(reached.strain, 0.0, &mut greatest_energy)
-            .map_err(|error| error.at("stretch"))?;
+        let mut point = relaxed.point();
+        let mut state = point.solid_state();
+        point.solid(reached.strain, 0.0, &mut state).map_err(|error| error.at("stretch"))?;
         let mut model = self.clone();
-        model.spring_parts.preload = greatest_energy[0];
+        // The greatest energy is the first history, after the plastic strains.
+        model.spring_parts.preload = state[6 * self.sliders.len()];
         Ok(model)
     }
 }

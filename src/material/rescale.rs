@@ -31,6 +31,7 @@ impl Model {
             (spring.bulk, spring.shear) = (stress * spring.bulk, stress * spring.shear);
         }
         self.spring_parts.rescale(stress);
+        self.sliders.iter_mut().for_each(|slider| slider.rescale(stress, time));
         for branch in &mut self.branches {
             match branch {
                 Branch::Linear(branch) => branch.rescale(stress, time),
@@ -49,6 +50,7 @@ impl Classical {
         (*bulk, *shear) = (stress * *bulk, stress * *shear);
         branches.iter_mut().for_each(|branch| branch.rescale(stress, time));
         self.spring_parts.rescale(stress);
+        self.sliders.iter_mut().for_each(|slider| slider.rescale(stress, time));
     }
 }
 

@@ -39,6 +39,7 @@ pub(super) struct Step<T, const N: usize, K = SmallStrain> {
     pub thickness_compliance: T,
     squared_residual: T,
     is_linear: bool,
+    pub yields: bool,
 }
 
 impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
@@ -58,6 +59,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
                 thickness_compliance: T::zero(),
                 squared_residual: T::zero(),
                 is_linear: law.is_linear(),
+                yields: law.yields(),
             },
         )
     }
@@ -125,8 +127,9 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
             squared_residual
         };
         let thinning = (stress + stress_correction) * self.thickness_compliance;
-        let (mut size, mut scale) =
-            (thinning * thinning, self.total.strain.dot(&self.total.strain));
+        // Past its yield point, the total strain may be a hundred times the elastic one, which sets the stress.
+        let mut scale = if self.yields { T::zero() } else { self.total.strain.dot(&self.total.strain) };
+        let mut size = thinning * thinning;
         for flow in self.flows() {
             flow.correction = flow.correction.minus(thinning, &flow.thickness_response);
             size += flow.correction.dot(&flow.correction);
@@ -244,7 +247,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
 
 /// Whether `value < limit` in every lane; false for NaN.
 #[inline(always)]
-fn is_below<T: Real>(value: T, limit: T) -> bool {
+pub(super) fn is_below<T: Real>(value: T, limit: T) -> bool {
     value.if_less(limit, T::zero(), T::splat(1.0)).greatest_lane() == 0.0
 }
 

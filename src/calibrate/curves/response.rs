@@ -1,7 +1,5 @@
 //! The weighted answers of a law to all curves.
 
-use std::iter::repeat;
-
 use crate::calibrate::term::ExplicitResponse;
 use crate::material::homogeneous::{Answers, Programme, Wanted};
 use crate::material::{Diverged, Law, Shift, shift_factor};
@@ -18,14 +16,22 @@ pub(super) struct CurveResponse {
 }
 
 impl CurveResponse {
-    /// For each curve. A quasi-static one meets the equilibrium spring alone, whose parameters come first.
+    /// For each curve. A quasi-static one meets the relaxed law.
     fn answers(&self, law: &Law, wanted: Wanted) -> Result<Vec<Answers>, Diverged> {
         let instructions = InstructionSet::widest();
         let mut timed = law.answers(&self.timed, wanted, instructions)?;
         if self.relaxed.is_empty() {
             return Ok(timed);
         }
-        let relaxed = law.relaxed().answers(&self.relaxed, wanted, instructions)?;
+        let mut relaxed = law.relaxed().answers(&self.relaxed, wanted, instructions)?;
+        // That law lacks the parameters of the branches and of the shift.
+        let (branches, count) = (law.places_of_branches(), law.parameters().len());
+        for slopes in relaxed.iter_mut().filter_map(|answers| answers.slopes.as_mut()) {
+            *slopes = Matrix::from_fn(slopes.rows(), count, |row, k| {
+                let own = if k < branches.end { k } else { k - branches.len() };
+                slopes.row(row).get(own).filter(|_| !branches.contains(&k)).copied().unwrap_or(0.0)
+            });
+        }
         let places = (0..self.is_relaxed.len()).filter(|&curve| self.is_relaxed[curve]);
         places.zip(relaxed).for_each(|(place, answers)| timed.insert(place, answers));
         Ok(timed)
@@ -61,7 +67,7 @@ impl ExplicitResponse for CurveResponse {
         let mut jacobian = Vec::new();
         for (own, [sample, k], weight) in self.layout(&answers) {
             let row = own.slopes.iter().flat_map(|slopes| slopes.row(2 * sample + k));
-            jacobian.extend(row.map(|slope| weight * slope).chain(repeat(0.0)).take(count));
+            jacobian.extend(row.map(|slope| weight * slope));
         }
         Ok([self.weighted(&answers), Matrix::from_values(count, jacobian)])
     }

@@ -52,6 +52,7 @@ impl Parametrisation for AsinhCoordinates {
             _ if self.scales[coordinate].1 == 0.0 => [0.0, 0.0],
             Role::Bias => [-4.0, 4.0],
             Role::Exponent => [-3.0, 3.0],
+            Role::Divisor => [0.01, 16.0],
             role if role.has_effect() => [0.0, 16.0],
             _ => [0.0, 0.0],
         }

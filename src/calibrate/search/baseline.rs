@@ -6,6 +6,7 @@ use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
+use super::reduction::Reduction;
 use super::spectrum;
 use crate::calibrate::Settings;
 use crate::calibrate::temperatures::Temperatures;
@@ -45,6 +46,8 @@ pub(super) struct Baseline {
     pub branches: BranchCount,
     /// The classical law with the other answer to whether the material softens, if that may yet win.
     pub rival: Option<Box<Baseline>>,
+    /// For a law that yields, the best that does not, if that may yet win.
+    pub viscoelastic: Option<Box<Baseline>>,
     /// What was tried and failed, without costing the law that had been found by then.
     pub notices: Notices,
 }
@@ -67,6 +70,7 @@ impl Baseline {
             is_spectrum,
             branches,
             rival: None,
+            viscoelastic: None,
             notices: Notices::default(),
         };
         if is_spectrum {
@@ -134,7 +138,8 @@ impl Baseline {
     }
 
     /// With the best fit moved to `terms`, which differ little from those that it was found for.
-    pub fn refitted(self, terms: &Terms, fitter: Fitter) -> Result<Self, Diverged> {
+    pub fn refitted(self, terms: &Terms, reduction: &Reduction) -> Result<Self, Diverged> {
+        let fitter = Fitter::of(terms, reduction, &self.coordinates, &self.fitter.cancellation);
         let mut baseline = Self { fitter, ..self };
         baseline.fits[self.chosen] = baseline.converge(terms, baseline.best().position.clone())?;
         Ok(baseline)
@@ -154,7 +159,7 @@ impl Baseline {
         self.coordinates.classical(&self.fits[index].position)
     }
 
-    fn converge(&mut self, terms: &Terms, position: Vec<f64>) -> Result<Fit, Diverged> {
+    pub fn converge(&mut self, terms: &Terms, position: Vec<f64>) -> Result<Fit, Diverged> {
         self.fitter.converge(terms, &self.coordinates, position)
     }
 
@@ -201,13 +206,15 @@ impl Baseline {
 
     /// The best of several fits with one more branch. It fails only if all of them do.
     fn grow(&self, fit: &Fit) -> Result<Fit, Diverged> {
-        let ([shortest, longest], trials) = (self.coordinates.times, self.fitter.effort.trials);
-        let guess = |trial: usize| {
-            let time = shortest + (longest - shortest) * trial as f64 / (trials - 1) as f64;
-            self.coordinates.with_branch(&fit.position, time)
-        };
+        let guesses = self.trial_times().map(|time| self.coordinates.with_branch(&fit.position, time));
         let anchor = self.coordinates.law(&fit.position);
-        self.fitter.best_of(&self.coordinates, &anchor, (0..trials).map(guess).collect())
+        self.fitter.best_of(&self.coordinates, &anchor, guesses.collect())
+    }
+
+    /// The logarithms of the relaxation times at which a new branch is tried.
+    pub fn trial_times(&self) -> impl Iterator<Item = f64> {
+        let ([shortest, longest], trials) = (self.coordinates.times, self.fitter.effort.trials);
+        (0..trials).map(move |trial| shortest + (longest - shortest) * trial as f64 / (trials - 1) as f64)
     }
 
     /// Where the tests barely show the bulk modulus, they show nothing of its relaxation.

@@ -1,16 +1,20 @@
 //! The coordinates in which Gauss-Newton moves the classical law.
 
+use std::ops::{Range, RangeBounds};
+
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::parametrisation::Parametrisation;
 use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
+use super::slider_coordinates::{Feature, SliderCoordinates};
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::term::Terms;
-use crate::material::{Classical, Kinematics, Law, Prony, PronyBranch, Shift, time_span};
+use crate::material::{Classical, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span};
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
 
-/// `ln G` and `ln K/G` at equilibrium; at finite strain then those of the `spring`; then those of the shift; then
+/// `ln G` and `ln K/G` at equilibrium; at finite strain then those of the `spring`; then those of the `sliders`
+/// and of the shift; then
 /// for each branch `ln G`, `ln K/G`, `ln τ_G` and `ln τ_K/τ_G`. Those that `bulk` overrides have no effect.
 #[derive(Clone)]
 pub(super) struct ClassicalCoordinates {
@@ -19,6 +23,7 @@ pub(super) struct ClassicalCoordinates {
     pub times: [f64; 2],
     /// `None` at small strain.
     pub spring: Option<SpringCoordinates>,
+    pub sliders: SliderCoordinates,
     pub bulk: Bulk,
     shift: Option<ShiftCoordinates>,
     /// The position from which a fit begins, without a branch or a shift.
@@ -32,9 +37,11 @@ impl ClassicalCoordinates {
             .then(|| SpringCoordinates::new(terms, shear, softens));
         let mut first_guess = vec![shear.ln(), USUAL_RATIO.ln()];
         first_guess.extend(spring.iter().flat_map(SpringCoordinates::first_guess));
+        let times = log_times(terms, None);
         Self {
             shear: shear.ln(),
-            times: log_times(terms, None),
+            times,
+            sliders: SliderCoordinates::new(terms, times),
             spring,
             bulk,
             shift: None,
@@ -49,6 +56,35 @@ impl ClassicalCoordinates {
 
     pub fn softens(&self) -> bool {
         self.spring.as_ref().is_some_and(|spring| spring.softens)
+    }
+
+    pub fn yields(&self) -> bool {
+        !self.sliders.features.is_empty()
+    }
+
+    fn of_sliders(&self) -> Range<usize> {
+        self.spring()..self.spring() + self.sliders.count()
+    }
+
+    fn of_shift(&self) -> Range<usize> {
+        self.of_sliders().end..self.head()
+    }
+
+    /// The coordinates in `position` of a feature of the sliders, if they have it.
+    pub fn of_feature<'a>(&self, feature: Feature, position: &'a [f64]) -> Option<&'a [f64]> {
+        self.sliders.of(feature, &position[self.of_sliders()])
+    }
+
+    /// These coordinates and `position`, with the sliders that `change` makes of theirs.
+    pub fn with_sliders(
+        &self,
+        position: &[f64],
+        change: impl Fn(&SliderCoordinates, &[f64]) -> (SliderCoordinates, Vec<f64>),
+    ) -> (Self, Vec<f64>) {
+        let (sliders, own) = change(&self.sliders, &position[self.of_sliders()]);
+        let mut position = position.to_vec();
+        position.splice(self.of_sliders(), own);
+        (Self { sliders, ..self.clone() }, position)
     }
 
     pub fn ogden_terms(&self) -> usize {
@@ -74,7 +110,7 @@ impl ClassicalCoordinates {
 
     /// The number of coordinates before those of the branches.
     fn head(&self) -> usize {
-        self.spring() + self.shift.as_ref().map_or(0, ShiftCoordinates::count)
+        self.of_sliders().end + self.shift.as_ref().map_or(0, ShiftCoordinates::count)
     }
 
     /// Whether the shift is the user's, which no fit may change.
@@ -94,7 +130,7 @@ impl ClassicalCoordinates {
         shift: &ShiftCoordinates,
         own: &[f64],
     ) -> (Self, Vec<f64>) {
-        let position = [&position[..self.spring()], own, &position[self.head()..]].concat();
+        let position = [&position[..self.of_shift().start], own, &position[self.head()..]].concat();
         (Self { shift: Some(shift.clone()), ..self.clone() }, position)
     }
 
@@ -128,6 +164,18 @@ impl ClassicalCoordinates {
     /// `position` with a weak branch more.
     pub fn with_branch(&self, position: &[f64], log_time: f64) -> Vec<f64> {
         [position, &[self.shear - 2.0, position[1], log_time, 0.0]].concat()
+    }
+
+    /// `position` without the branches at these places.
+    pub fn without_branches(&self, position: &[f64], places: impl RangeBounds<usize>) -> Vec<f64> {
+        let (head, branches) = position.split_at(self.head());
+        let kept = branches.chunks(4).enumerate().filter(|(place, _)| !places.contains(place));
+        head.iter().chain(kept.flat_map(|(_, own)| own)).copied().collect()
+    }
+
+    /// `position` with this long-term shear modulus, and a bulk modulus that is usual for it.
+    pub fn with_long_term_moduli(&self, position: &[f64], shear: f64) -> Vec<f64> {
+        [&[shear.ln(), USUAL_RATIO.ln()], &position[2..]].concat()
     }
 
     /// `position` with all of its bulk modulus in the equilibrium spring.
@@ -180,11 +228,13 @@ impl ClassicalCoordinates {
             Bulk::Assumed => INCOMPRESSIBLE * prony.instantaneous().shear,
             Bulk::Typical(modulus) => bulk::typical(modulus, prony.instantaneous().shear),
         };
+        let sliders = self.sliders.at(&position[self.of_sliders()], [prony.bulk, shear]);
+        let of_spring = shear - Slider::shear_modulus(&sliders);
         let spring =
-            self.spring.as_ref().map(|spring| spring.spring(shear, &position[2..self.spring()]));
+            self.spring.as_ref().map(|spring| spring.spring(of_spring, &position[2..self.spring()]));
         let (hyperelastic, spring_parts) = spring.unzip();
-        let shift = self.shift.as_ref().map(|own| own.shift(&position[self.spring()..self.head()]));
-        Classical { prony, hyperelastic, spring_parts: spring_parts.unwrap_or_default(), shift }
+        let shift = self.shift.as_ref().map(|own| own.shift(&position[self.of_shift()]));
+        Classical { prony, hyperelastic, spring_parts: spring_parts.unwrap_or_default(), sliders, shift }
     }
 }
 
@@ -200,10 +250,11 @@ impl Parametrisation for ClassicalCoordinates {
     }
 
     fn bounds(&self, coordinate: usize) -> [f64; 2] {
-        if let Some(shift) =
-            self.shift.as_ref().filter(|_| (self.spring()..self.head()).contains(&coordinate))
-        {
-            return shift.bounds(coordinate - self.spring());
+        if let Some(shift) = self.shift.as_ref().filter(|_| self.of_shift().contains(&coordinate)) {
+            return shift.bounds(coordinate - self.of_shift().start);
+        }
+        if self.of_sliders().contains(&coordinate) {
+            return self.sliders.bounds(coordinate - self.spring());
         }
         if let Some(spring) =
             self.spring.as_ref().filter(|_| (2..self.spring()).contains(&coordinate))
@@ -228,11 +279,12 @@ impl Parametrisation for ClassicalCoordinates {
         // What stretches far is often a rubber, whose ratio is in the thousands.
         let width = if self.spring.is_some() || self.bulk == Bulk::Elastic { 5.0 } else { 2.0 };
         let equilibrium = [(at[0] - self.shear) / 3.0, (at[1] - USUAL_RATIO.ln()) / width];
-        let shift = self.shift.iter().flat_map(|own| own.prior(&at[self.spring()..self.head()]));
+        let shift = self.shift.iter().flat_map(|own| own.prior(&at[self.of_shift()]));
         let shape = self.spring.iter().flat_map(|own| own.prior(&at[2..self.spring()]));
         equilibrium
             .into_iter()
             .chain(shape)
+            .chain(self.sliders.prior(&at[self.of_sliders()]))
             .chain(shift)
             .chain(at[self.head()..].chunks(4).flat_map(branch))
             .collect()

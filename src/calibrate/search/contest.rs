@@ -10,7 +10,7 @@ use super::baseline::Baseline;
 use super::finalists::{Finish, ON_ALL_POINTS};
 use super::forms::{CONVINCING, NO_SOFTENING, PROMISING};
 use super::marquardt::Fit;
-use super::opening::{self, Opening};
+use super::opening::Opening;
 use super::parametrisation::Parametrisation;
 use super::refine::{NetworkFit, Refinement};
 use super::{Search, initial_parts, race, summary};
@@ -45,7 +45,7 @@ impl<'a> Contender<'a> {
         self.finalists.first().filter(|_| takes_networks)
     }
 
-    fn best(&self) -> (Law, &Fit) {
+    pub fn best(&self) -> (Law, &Fit) {
         match self.winner() {
             Some(NetworkFit { coordinates, fit, .. }) => (coordinates.law(&fit.position), fit),
             None => (self.search.baseline.law(), self.search.baseline.best()),
@@ -53,7 +53,7 @@ impl<'a> Contender<'a> {
     }
 
     /// Its best fit and that of a `simpler` form, on all points and with the same noise.
-    fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
+    pub fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
         let on_all_points = |(law, fit): (Law, &Fit)| {
             let misfit = Misfit::of(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
             Ok(Fit { misfit, ..fit.clone() })
@@ -78,11 +78,7 @@ impl<'a> Contender<'a> {
         if self.winner().is_some() || terms.iter().all(|term| term.flaws().is_empty()) {
             return Ok(self);
         }
-        let opening =
-            self.search.opening(baseline.clone()).surveyed(settings, |terms, fitter| {
-                let moved = baseline.clone().refitted(terms, fitter)?;
-                moved.reformed(terms, moved.coordinates.clone(), moved.best().clone())
-            })?;
+        let opening = self.search.opening(baseline.clone()).resurveyed(settings)?;
         Ok(Self { search: Search::after(opening, settings, units.clone(), *most_starts)?, ..self })
     }
 }
@@ -144,7 +140,20 @@ impl Monitor for Unplanned<'_> {
 impl<'a> Finish<'a, '_> {
     /// The best form. It leaves `self.search` as that form's.
     pub fn best_form(&mut self, starts: &[Start]) -> Contender<'a> {
-        let mut best = self.best_mechanisms(starts);
+        let own = self.best_mechanisms(starts);
+        let best = match own.search.baseline.coordinates.yields() {
+            true => self.with_yield_questioned(own),
+            false => {
+                let viscoelastic = self.best_spring(own);
+                self.with_yield_tried(viscoelastic)
+            }
+        };
+        self.search = best.search.clone();
+        best
+    }
+
+    /// The `best` law that does not yield, or the best with Ogden's spring if that is better.
+    pub fn best_spring(&mut self, mut best: Contender<'a>) -> Contender<'a> {
         let Search { settings, terms, baseline, .. } = &best.search;
         // Ogden's spring is a closed form, which neither version 2 nor a law of networks holds.
         let is_open = settings.model_version > 2 && settings.law != LawChoice::Networks;
@@ -162,7 +171,6 @@ impl<'a> Finish<'a, '_> {
                 });
             best = self.better(best, challenger, "Ogden's spring");
         }
-        self.search = best.search.clone();
         best
     }
 
@@ -174,9 +182,8 @@ impl<'a> Finish<'a, '_> {
             return own;
         };
         let (softens, mut doubt) = (baseline.coordinates.softens(), None);
-        let fitter = opening::fitter(terms, reduction, &baseline.fitter.cancellation);
         let challenger =
-            other.clone().refitted(terms, fitter).map_err(Into::into).and_then(|other| {
+            other.clone().refitted(terms, reduction).map_err(Into::into).and_then(|other| {
                 let rival = self.rival(&own.search, other)?;
                 let [softened, plain] =
                     if softens { own.against(&rival)? } else { rival.against(&own)? };
@@ -199,7 +206,7 @@ impl<'a> Finish<'a, '_> {
     }
 
     /// `challenger` holds another form, if there is one, and whether it wins. `trial` names it.
-    fn better(
+    pub fn better(
         &mut self,
         holder: Contender<'a>,
         challenger: Result<Option<(Contender<'a>, bool)>>,
@@ -223,7 +230,7 @@ impl<'a> Finish<'a, '_> {
     }
 
     /// The best law of the form of another `baseline` for the tests of `search`.
-    fn rival(&mut self, search: &Search<'a>, baseline: Baseline) -> Result<Contender<'a>> {
+    pub fn rival(&mut self, search: &Search<'a>, baseline: Baseline) -> Result<Contender<'a>> {
         let count = search.most_starts.min(RIVAL_STARTS);
         let search =
             Search::after(search.opening(baseline), search.settings, search.units.clone(), count)?;
@@ -279,10 +286,12 @@ impl<'a> Finish<'a, '_> {
     fn close_softening(&mut self, finalist: &mut NetworkFit) {
         let (search, NetworkFit { start, sizes, coordinates, fit }) = (&self.search, &*finalist);
         let baseline = search.baseline.classical(search.baseline.chosen);
-        let Some(Softening::OgdenRoxburgh(constants)) = baseline.spring_parts.softening else {
+        let mut model = coordinates.model(&fit.position);
+        let (Some(Softening::OgdenRoxburgh(constants)), Some(Softening::Network(_))) =
+            (baseline.spring_parts.softening, &model.spring_parts.softening)
+        else {
             return;
         };
-        let mut model = coordinates.model(&fit.position);
         let (law, mut sizes) = (Law::from(&model), model.with_parameters(sizes));
         initial_parts::close_softening(constants, [&mut model, &mut sizes]);
         let closed =

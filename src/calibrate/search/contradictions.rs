@@ -34,7 +34,7 @@ pub(super) fn find(search: &Search, law: &Law) -> Notices {
         };
         let own_error = || {
             let (terms, coordinates) = (std::slice::from_ref(test), &baseline.coordinates);
-            let fit = Fitter::rough(terms).converge(
+            let fit = Fitter::rough(terms, coordinates).converge(
                 terms,
                 coordinates,
                 baseline.best().position.clone(),

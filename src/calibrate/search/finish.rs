@@ -210,9 +210,8 @@ fn classical_law(search: &Search) -> Chosen {
     } else {
         coordinates.bulk
     };
-    if !classical.spring_parts.is_empty() {
-        let [strain, modulus] = initial_weights::scales(&classical, coarse);
-        let model = Model::of_closed_forms(&classical, units.clone(), [strain, modulus * strain]);
+    if !classical.spring_parts.is_empty() || coordinates.yields() {
+        let model = initial_weights::closed_forms(&classical, units, coarse);
         return Chosen { model, fit, uncertainty, bulk, baseline: classical };
     }
     // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.

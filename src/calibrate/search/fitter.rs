@@ -1,13 +1,14 @@
 //! Fitting the classical law to some tests, from a given position.
 //!
-//! At small strain, superposition gives its residuals exactly and cheaply. At finite strain the
-//! representative points stand in, and all points correct them.
+//! At small strain, superposition gives its residuals exactly and cheaply. At finite strain, and with
+//! sliders, the representative points stand in, and all points correct them.
 
 use rayon::prelude::*;
 
 use super::classical_coordinates::ClassicalCoordinates;
 use super::marquardt::{Fit, descend};
 use super::parametrisation::Parametrisation;
+use super::reduction::Reduction;
 use crate::calibrate::budget::{Budget, Cancellation};
 use crate::calibrate::findings::Termination;
 use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
@@ -59,16 +60,20 @@ pub(super) struct Fitter {
 }
 
 impl Fitter {
+    /// For the laws of these `coordinates`.
+    pub fn of(terms: &Terms, reduction: &Reduction, coordinates: &ClassicalCoordinates, cancellation: &Cancellation) -> Self {
+        Self::new(terms, coordinates, cancellation, || [reduction.fine(terms), reduction.coarse(terms)])
+    }
+
     /// `represented` gives the fine and the coarse representative points.
-    pub fn new(
+    fn new(
         terms: &Terms,
+        coordinates: &ClassicalCoordinates,
         cancellation: &Cancellation,
         represented: impl FnOnce() -> [LeastSquares; 2],
     ) -> Self {
-        let superposed: Option<(Vec<_>, Vec<_>)> = terms
-            .iter()
-            .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)))
-            .collect();
+        let linear = terms.iter().map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)));
+        let superposed: Option<(Vec<_>, Vec<_>)> = if coordinates.yields() { None } else { linear.collect() };
         let is_superposed = superposed.is_some();
         let [measured, denoised] = superposed.map_or_else(represented, |(measured, denoised)| {
             [measured, denoised].map(|each| LeastSquares::new(terms, each))
@@ -88,9 +93,9 @@ impl Fitter {
     }
 
     /// For a part of the tests, with few representative points.
-    pub fn rough(terms: &Terms) -> Self {
+    pub fn rough(terms: &Terms, coordinates: &ClassicalCoordinates) -> Self {
         const POINTS: usize = 64;
-        Self::new(terms, &Cancellation::new(), || {
+        Self::new(terms, coordinates, &Cancellation::new(), || {
             let few = LeastSquares::new(
                 terms,
                 terms.iter().map(|term| term.reduced_response(POINTS, usize::MAX)),
@@ -177,6 +182,13 @@ impl Fitter {
         Ok(Fit { misfit, ..fit.clone() })
     }
 
+    /// Takes out the error of the representative points at this law, and gives its misfit on all points.
+    pub fn anchor(&mut self, terms: &Terms, law: &Law) -> Result<Misfit, Diverged> {
+        let exact: Residuals = terms.iter().map(|term| term.noisy_residual(law)).collect::<Result<_, _>>()?;
+        self.measured = self.measured.anchored(law, &exact)?;
+        Ok(Misfit::of(&exact))
+    }
+
     /// Representative points are corrected again for as long as that gains much. Otherwise the next
     /// branch would win by mending their error.
     pub fn converge(
@@ -190,12 +202,9 @@ impl Fitter {
             if self.is_cut_short() {
                 break;
             }
-            let law = coordinates.law(&fit.position);
-            let exact: Residuals =
-                terms.iter().map(|term| term.noisy_residual(&law)).collect::<Result<_, _>>()?;
-            self.measured = self.measured.anchored(&law, &exact)?;
+            let exact = self.anchor(terms, &coordinates.law(&fit.position))?;
             fit = self.refit(coordinates, fit.position)?;
-            if fit.misfit.floored() > 0.5 * Misfit::of(&exact).floored() {
+            if fit.misfit.floored() > 0.5 * exact.floored() {
                 break;
             }
         }

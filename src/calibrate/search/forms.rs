@@ -68,7 +68,7 @@ impl Baseline {
     }
 
     /// Whether another form has anything to explain, and time to do so.
-    fn leaves_room(&self) -> bool {
+    pub fn leaves_room(&self) -> bool {
         self.best().misfit.has_pattern() && !self.fitter.is_cut_short()
     }
 

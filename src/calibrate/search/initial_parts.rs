@@ -1,14 +1,19 @@
-//! The Ogden terms and the softening with which a start begins, and the typical size of their parameters.
+//! The Ogden terms, the softening and the hardening with which a start begins, and the typical size of their parameters.
 
 use std::f64::consts::FRAC_2_SQRT_PI;
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::bulk::Bulk;
+use super::classical_coordinates::ClassicalCoordinates;
+use super::initial_weights::{InitialWeights, closed_forms};
 use super::spring_coordinates::SpringCoordinates;
+use crate::calibrate::term::LeastSquares;
+use crate::units::ModelUnits;
 use crate::material::{
-    Classical, ClassicalSpring, Energy, Model, OgdenRoxburgh, OgdenTerm, Softening,
-    SofteningNetwork,
+    Branch, Classical, ClassicalSpring, Energy, HardeningNetwork, Model, OgdenRoxburgh, OgdenTerm, Softening,
+    Slider, SofteningNetwork,
 };
 
 /// For each neuron of softening: how much quicker it is than the closed form, and its share of the effect. Rubbers
@@ -80,4 +85,52 @@ fn network_like(
         bias: vec![0.0; NEURONS.len()],
         output: NEURONS.map(|[_, share]| share * total).into(),
     }
+}
+
+/// A start for a law that yields: its closed forms, with a faint network on the hardening of the strongest slider.
+/// Each constant has its own value for its size.
+pub(super) fn with_hardening_network(
+    classical: &Classical,
+    coordinates: &ClassicalCoordinates,
+    (units, sample): (&ModelUnits, &LeastSquares),
+    random: &mut ChaCha8Rng,
+) -> InitialWeights {
+    /// Enough for a plateau, a rise and a second knee.
+    const WIDTH: usize = 3;
+    let mut model = closed_forms(classical, units, sample);
+    let mut sizes = model.clone();
+    if let Energy::Classical(spring) = &mut sizes.equilibrium {
+        // The share of the second invariant has an upper bound, which the networks' coordinates lack.
+        spring.second_share = 0.0;
+        if coordinates.bulk != Bulk::Elastic {
+            spring.bulk = 0.0;
+        }
+    }
+    for branch in &mut sizes.branches {
+        if let Branch::Linear(branch) = branch {
+            branch.bulk_time = 0.0;
+        }
+    }
+    sizes.sliders.iter_mut().flat_map(|slider| &mut slider.pressure).for_each(|own| own.bulk = 0.0);
+    if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
+        shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
+    }
+
+    let reach = model.strain_scale;
+    let strength = |slider: &Slider| slider.hardening.evaluate(slider.yield_stress, reach, None)[0].min(3.0 * slider.shear * reach);
+    let pairs = model.sliders.iter_mut().zip(&mut sizes.sliders);
+    if let Some((slider, size)) = pairs.max_by(|a, b| strength(a.0).total_cmp(&strength(b.0))) {
+        // The network's input runs from about the yield strain to the end of the tests. Each neuron turns
+        // somewhere in its own part of that span.
+        let strain = (strength(slider) / (3.0 * slider.shear)).clamp(1e-3 * reach, reach) / 2.0;
+        let span = (reach / strain).ln_1p();
+        let mut draw = |range: std::ops::Range<f64>| Vec::from_iter((0..WIDTH).map(|_| random.random_range(range.clone())));
+        let input = Vec::from_iter(draw(4.0..12.0).into_iter().map(|steepness| steepness / span));
+        let places = draw(0.0..1.0).into_iter().zip(0..).map(|(place, j)| span * (place + f64::from(j)) / WIDTH as f64);
+        let bias = places.zip(&input).map(|(place, input)| -place * input).collect();
+        size.hardening.network =
+            Some(HardeningNetwork { strain, input: input.clone(), bias: vec![2.0; WIDTH], output: vec![0.1; WIDTH] });
+        slider.hardening.network = Some(HardeningNetwork { strain, input, bias, output: draw(-0.03..0.03) });
+    }
+    InitialWeights { model, sizes: sizes.parameters() }
 }

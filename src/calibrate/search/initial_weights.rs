@@ -27,9 +27,15 @@ pub(super) struct InitialWeights {
 }
 
 /// A typical strain of the tests, and the modulus that turns it into a typical stress.
-pub(super) fn scales(classical: &Classical, sample: &LeastSquares) -> [f64; 2] {
+fn scales(classical: &Classical, sample: &LeastSquares) -> [f64; 2] {
     let strain = sample.high_elastic_strain(f64::INFINITY, classical.shift.as_ref());
     [strain, 2.0 * classical.prony.instantaneous().shear]
+}
+
+/// The classical law in its closed forms, at the scales of the tests.
+pub(super) fn closed_forms(classical: &Classical, units: &ModelUnits, sample: &LeastSquares) -> Model {
+    let [strain, modulus] = scales(classical, sample);
+    Model::of_closed_forms(classical, units.clone(), [strain, modulus * strain])
 }
 
 /// Without `random`, the networks equal the classical law, whose spring must then have no further parts. The
@@ -208,7 +214,7 @@ impl Quadratic {
         for (role, size) in sizes.parameters_mut() {
             *size = match role {
                 Role::Input(i) => inputs[i],
-                Role::Bias | Role::Previous | Role::Shift | Role::Constant | Role::Exponent => 1.0,
+                Role::Bias | Role::Previous | Role::Shift | Role::Constant | Role::Exponent | Role::Divisor => 1.0,
                 Role::Output => energy,
                 Role::Skip(i) => energy * inputs[i],
                 Role::StretchSkip(0 | 1) => shear,

@@ -16,6 +16,7 @@ mod joint_model;
 mod marquardt;
 mod opening;
 mod parametrisation;
+mod plasticity;
 mod posterior;
 mod prune;
 mod quadratic_model;
@@ -23,6 +24,7 @@ mod race;
 mod reduction;
 mod refine;
 mod shift_coordinates;
+mod slider_coordinates;
 mod spectrum;
 mod spring_coordinates;
 mod summary;
@@ -30,6 +32,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
+mod yield_contest;
 
 use std::sync::Arc;
 
@@ -88,13 +91,13 @@ impl<'a> Search<'a> {
     ) -> Result<Self> {
         let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
         let opening = Opening::new(
-            terms,
+            terms.clone(),
             (kinematics, bulk),
             temperatures,
             (settings, branches),
             cancellation,
         )?;
-        Self::after(opening, settings, units, settings.start_count())
+        Self::after(opening.with_yield(terms, settings)?, settings, units, settings.start_count())
     }
 
     fn after(
@@ -212,6 +215,27 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn initial_weights(&self, index: usize) -> InitialWeights {
+        let (count, mut random) = (self.fit_of(index), self.settings.random(index));
+        let (mut classical, coordinates) = (self.baseline.classical(count), &self.baseline.coordinates);
+        if coordinates.yields() {
+            return initial_parts::with_hardening_network(&classical, coordinates, (&self.units, &self.coarse), &mut random);
+        }
+        // The slow branches of a wide spectrum are weak by nature.
+        if !self.baseline.is_spectrum {
+            let has_spare = count > self.baseline.chosen;
+            initial_weights::redraw_weak_branches(&mut classical.prony, has_spare, coordinates.times, &mut random);
+        }
+        initial_weights::from_classical(
+            &classical,
+            coordinates,
+            &self.units,
+            &self.coarse,
+            [&self.settings.hidden, &self.branch_widths(&classical)],
+            Some(&mut random),
+        )
+    }
+
     /// The second stage of a start.
     fn gauss_newton(
         &self,
@@ -242,26 +266,7 @@ impl<'a> Search<'a> {
 
 impl Calibration for Search<'_> {
     fn start(&self, index: usize, monitor: &dyn Monitor) -> Start {
-        let Settings { hidden, optimizer, .. } = self.settings;
-        let (count, mut random) = (self.fit_of(index), self.settings.random(index));
-        let mut classical = self.baseline.classical(count);
-        // The slow branches of a wide spectrum are weak by nature.
-        if !self.baseline.is_spectrum {
-            initial_weights::redraw_weak_branches(
-                &mut classical.prony,
-                count > self.baseline.chosen,
-                self.baseline.coordinates.times,
-                &mut random,
-            );
-        }
-        let InitialWeights { model, sizes } = initial_weights::from_classical(
-            &classical,
-            &self.baseline.coordinates,
-            &self.units,
-            &self.coarse,
-            [hidden, &self.branch_widths(&classical)],
-            Some(&mut random),
-        );
+        let InitialWeights { model, sizes } = self.initial_weights(index);
         if index >= self.needed_starts() {
             monitor.advance(1.0, None);
             return Start {
@@ -275,8 +280,8 @@ impl Calibration for Search<'_> {
             Budget::new(monitor, self.evaluations(model.kinematics), 0.2),
         );
         let Descent { best, losses, rejected, .. } =
-            Descent::run(*optimizer, &objective, model, &[], &sizes, budget);
-        let stages = vec![Stage { name: format!("{}, reduced data", optimizer.name()), losses }];
+            Descent::run(self.settings.optimizer, &objective, model, &[], &sizes, budget);
+        let stages = vec![Stage { name: format!("{}, reduced data", self.settings.optimizer.name()), losses }];
         let history = StartHistory { stages, rejected, finished: false };
         let mut start = Start { model: best, sizes, history };
         start.history.finished =

@@ -90,7 +90,7 @@ pub(super) fn fit(
     let branches = count.given;
     let all = Problem { terms, fitter, per_decade: 1.0, branches };
     let mut best = if is_guided {
-        let (fitter, mut held) = (&Fitter::rough(sweeps), coordinates.clone());
+        let (fitter, mut held) = (&Fitter::rough(sweeps, coordinates), coordinates.clone());
         if is_bulk_measured {
             // Sweeps show no bulk modulus, so meanwhile it is that of a glass.
             held.bulk = Bulk::Typical(0.0);

@@ -18,11 +18,16 @@ pub(super) fn candidates(contender: &Contender) -> Vec<Candidate> {
         let ogden = Some(coordinates.ogden_terms()).filter(|&count| count > 0);
         let mut parts = vec![counted(branches, "branch", "branches")];
         parts.extend(ogden.map(|count| counted(count, "Ogden term", "Ogden terms")));
+        let sliders = coordinates.sliders.sliders().count();
+        parts.extend((sliders > 0).then(|| counted(sliders, "slider", "sliders")));
         parts.extend(coordinates.softens().then(|| Softening::NAME.to_owned()));
         parts.join(", ")
     };
-    let name =
-        if coordinates.spring.is_some() { "classical hyper-viscoelastic" } else { "linear Prony" };
+    let name = match coordinates.spring {
+        _ if coordinates.yields() => "classical elastic-plastic",
+        Some(_) => "classical hyper-viscoelastic",
+        None => "linear Prony",
+    };
     let series = baseline.fits.iter().enumerate().map(|(index, fit)| Candidate {
         name: format!("{name}, {}", parts(baseline.classical(index).prony.branches.len())),
         misfit: fit.misfit.squares.sqrt(),

@@ -52,6 +52,12 @@ pub(super) fn list(numbers: &[f64]) -> Param<Tensor<1>> {
     Param::from_tensor(vector(numbers.to_vec()))
 }
 
+/// Burn's own sigmoid, and its operations with plain numbers, round to f32.
+pub(super) fn sigmoid(x: Tensor<2>) -> Tensor<2> {
+    let one = x.ones_like().detach();
+    one.clone() / (x.neg().exp() + one)
+}
+
 pub(super) fn values<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {
     tensor.into_data().try_into_vec().expect("tensors hold f64")
 }

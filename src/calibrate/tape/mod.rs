@@ -4,6 +4,7 @@
 mod adam;
 mod backend;
 mod descent;
+mod hardening;
 mod lbfgs;
 mod networks;
 mod objective;

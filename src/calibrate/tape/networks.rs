@@ -1,4 +1,4 @@
-//! A law as Burn modules: input-convex networks, the network of softening, and the constants of closed forms.
+//! A law as Burn modules: input-convex networks, the networks of softening and of hardening, and the constants of closed forms.
 //!
 //! ```text
 //! z¹ = softplus(input¹ x + bias¹)
@@ -18,9 +18,10 @@ use burn::optim::GradientsParams;
 use burn::tensor::Tensor;
 
 use super::backend::{list, tensor, values};
+use super::hardening::ResistanceNetwork;
 use super::softening::MonotoneNetwork;
 use crate::material::{
-    Branch, ENERGY_INPUTS, Energy, Model, Network, PronyBranch, Softening, SpringParts,
+    Branch, ENERGY_INPUTS, Energy, Model, Network, PronyBranch, Slider, Softening, SpringParts,
 };
 
 /// Matrices have a row for each neuron.
@@ -44,6 +45,7 @@ pub(super) struct ConvexNetwork {
 struct Part {
     convex: Vec<ConvexNetwork>,
     monotone: Option<MonotoneNetwork>,
+    hardening: Option<ResistanceNetwork>,
     /// Those of a closed form.
     constants: Option<Param<Tensor<1>>>,
 }
@@ -147,6 +149,15 @@ impl From<&Model> for Networks {
             }
             Branch::Networks(own) => convex(&[&own.energy, &own.dissipation]),
         }));
+        for slider in &model.sliders {
+            // The network stands between the constants of the hardening, and those of the rate and the pressure.
+            let (mut before, mut after) = (Slider { rate: None, pressure: None, ..slider.clone() }, slider.parameters());
+            after.drain(..before.parameters().len());
+            let network = before.hardening.network.take();
+            parts.push(closed(&before.parameters()));
+            parts.extend(network.map(|own| Part { hardening: Some((&own).into()), ..Part::default() }));
+            parts.extend((!after.is_empty()).then(|| closed(&after)));
+        }
         parts.extend(model.shift.iter().map(|shift| closed(&shift.parameters())));
         Self { parts, shape: Arc::new(model.clone()) }
     }

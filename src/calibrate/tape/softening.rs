@@ -9,7 +9,7 @@
 use burn::module::{Module, Param};
 use burn::tensor::Tensor;
 
-use super::backend::list;
+use super::backend::{list, sigmoid};
 use crate::material::SofteningNetwork;
 
 /// A network that never rises with the greatest energy `h`, and is one where the energy `W` equals that.
@@ -33,10 +33,8 @@ impl MonotoneNetwork {
     pub fn forward(&self, energy: Tensor<2>, peak: Tensor<2>) -> Tensor<1> {
         let [input, growth, bias, output] = [&self.input, &self.growth, &self.bias, &self.output]
             .map(|each| each.val().unsqueeze::<2>());
-        // Burn's own sigmoid, and its operations with plain numbers, round to f32.
         let one = bias.ones_like().detach();
-        let sigmoid = |x: Tensor<2>| one.clone() / (x.neg().exp() + one.clone());
-        let z = (peak.clone() - energy).matmul(input) / (peak.matmul(growth) + one.clone());
+        let z = (peak.clone() - energy).matmul(input) / (peak.matmul(growth) + one);
         let rise = sigmoid(z + bias.clone()) - sigmoid(bias);
         rise.matmul(output.transpose()).neg().exp().squeeze_dim(1)
     }

@@ -31,6 +31,12 @@ pub(super) fn check(model: &Model) -> Result<()> {
             }
         }
     }
+    for (index, slider) in model.sliders.iter().enumerate() {
+        if let Some(fault) = slider.fault() {
+            let place = format!("sliders[{index}]");
+            return Err(Error::input("the slider is not admissible").at(place).remedy(fault));
+        }
+    }
     check_conditions(model)?;
     model.range.as_ref().map_or(Ok(()), check_range)
 }

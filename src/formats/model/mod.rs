@@ -39,6 +39,8 @@ pub(super) struct Contents {
     preconditioned_energy: Option<Value>,
     branches: Vec<Branch>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    sliders: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     temperature_shift: Option<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     calibrated_range: Option<CalibratedRange>,
@@ -71,6 +73,7 @@ impl From<Model> for Contents {
             stress_scale: model.stress_scale,
             equilibrium: model.equilibrium,
             branches: model.branches,
+            sliders: (!model.sliders.is_empty()).then(|| json!(model.sliders)),
             calibrated_range: model.range,
             training_tests,
         }
@@ -101,6 +104,7 @@ impl Contents {
             stress_scale: self.stress_scale,
             equilibrium: self.equilibrium,
             branches: self.branches,
+            sliders: of_version_3(version, "sliders", self.sliders)?.unwrap_or_default(),
             range: self.calibrated_range,
             conditions: Box::new(conditions.unwrap_or_default()),
             training_tests: self.training_tests,
@@ -254,7 +258,7 @@ mod tests {
             let text = model.text().unwrap();
             assert_eq!(Model::parse(&text, "".as_ref()).unwrap(), model);
             let is_new =
-                ["classical", "linear", "ogden", "softening"].iter().any(|key| text.contains(key));
+                ["classical", "linear", "ogden", "softening", "sliders"].iter().any(|key| text.contains(key));
             assert_eq!(
                 [text.contains("\"version\": 3"), text.contains("\"conditions\"")],
                 [is_new; 2]

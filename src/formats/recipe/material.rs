@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use crate::material::{
-    Classical, Hyperelastic, Kinematics, OgdenRoxburgh, OgdenTerm, Prony, PronyBranch, Softening,
+    Classical, Hyperelastic, Kinematics, OgdenRoxburgh, OgdenTerm, Prony, PronyBranch, Slider, Softening,
     SpringParts,
 };
 use crate::{Error, Result};
@@ -25,6 +25,8 @@ pub(super) struct MaterialTable {
     mullins: Option<OgdenRoxburgh>,
     #[serde(default, rename = "branch")]
     branches: Vec<BranchTable>,
+    #[serde(default, rename = "slider")]
+    sliders: Vec<Slider>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -44,7 +46,7 @@ impl MaterialTable {
     pub fn check(&self) -> Result<()> {
         let constant = self.bulk.or(self.shear).or(self.second_share).or(self.stiffening);
         let has_tables =
-            !self.branches.is_empty() || !self.ogden.is_empty() || self.mullins.is_some();
+            !self.branches.is_empty() || !self.ogden.is_empty() || self.mullins.is_some() || !self.sliders.is_empty();
         match self.model {
             None => self.classical().map(drop),
             Some(_) if constant.is_none() && self.kinematics.is_none() && !has_tables => Ok(()),
@@ -88,17 +90,25 @@ impl MaterialTable {
                 .remedy(fault));
         }
         shape("mullins", self.mullins.map(|own| own.r()), f64::MAX, "a finite r")?;
+        for (slider, number) in self.sliders.iter().zip(1..) {
+            if let Some(fault) = slider.fault() {
+                return Err(Error::input("the constants are not admissible")
+                    .at(format!("material.slider {number}"))
+                    .remedy(fault));
+            }
+        }
         let spring_parts = SpringParts { ogden: self.ogden.clone(), softening, preload: 0.0 };
         Ok(Classical {
-            prony: self.prony(spring_parts.shear_modulus())?,
+            prony: self.prony(spring_parts.shear_modulus() + Slider::shear_modulus(&self.sliders))?,
             hyperelastic: is_finite.then_some(spring),
             spring_parts,
+            sliders: self.sliders.clone(),
             shift: None,
         })
     }
 
-    /// Ogden terms add `of_ogden` to the shear modulus, and may be all of it.
-    fn prony(&self, of_ogden: f64) -> Result<Prony> {
+    /// Ogden terms and sliders add `of_parts` to the shear modulus, and may be all of it.
+    fn prony(&self, of_parts: f64) -> Result<Prony> {
         let modulus = |key: &str, value: Option<f64>| {
             let cause = match value {
                 Some(value) if value > 0.0 => return Ok(value),
@@ -109,13 +119,13 @@ impl MaterialTable {
                 .at(format!("material.{key}"))
                 .remedy("give the long-term `bulk` and `shear` moduli, or a `model` file"))
         };
-        let is_all_ogden = of_ogden > 0.0 && self.shear.is_none_or(|shear| shear == 0.0);
+        let is_all_parts = of_parts > 0.0 && self.shear.is_none_or(|shear| shear == 0.0);
         let branches = self.branches.iter().zip(1..).map(|(branch, number)| {
             branch.resolve().map_err(|error| error.at(format!("material.branch {number}")))
         });
         Ok(Prony {
             bulk: modulus("bulk", self.bulk)?,
-            shear: if is_all_ogden { of_ogden } else { modulus("shear", self.shear)? + of_ogden },
+            shear: if is_all_parts { of_parts } else { modulus("shear", self.shear)? + of_parts },
             branches: branches.collect::<Result<_>>()?,
         })
     }

@@ -249,6 +249,20 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
         }
     }
 
+    /// The size of the strain against which moves count as small: the elastic one if the law yields.
+    #[inline(always)]
+    fn resolved_strain(&self) -> T {
+        let [x, u] = self.unknowns;
+        if !self.point.step.yields {
+            return x.mul_add(x, u * u).sqrt();
+        }
+        let mut squares = T::zero();
+        for course in &self.courses {
+            squares += course.elastic.dot(&course.elastic);
+        }
+        squares.sqrt()
+    }
+
     /// Takes a step, and leaves its `answer`.
     #[inline(never)]
     pub fn advance(&mut self, drive: &Drive<T>) -> Result<(), Diverged> {
@@ -267,6 +281,8 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
                 let stride = (one - is_stress) * (drive.goal - self.unknowns[0]);
                 self.unknowns[0] += stride;
                 self.unknowns[1] += stride * self.contraction;
+                let (mut longest, mut last) =
+                    (T::splat(LONGEST_MOVE / self.point.step.strain_scale), [zero; 2]);
                 for _ in 0..MAX_ITERATIONS {
                     self.deform();
                     for (index, course) in self.courses.iter().enumerate() {
@@ -282,15 +298,20 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
                         moves[j] = zero - inverse[j][0].mul_add(excess, inverse[j][1] * lateral);
                     }
                     let size = moves[0].mul_add(moves[0], moves[1] * moves[1]).sqrt();
-                    let longest = T::splat(LONGEST_MOVE / self.point.step.strain_scale);
+                    // Across the corners of a yield surface, full moves can go to and fro for ever. So a move that
+                    // turns back goes at most half of the last one.
+                    let half = last[0].mul_add(last[0], last[1] * last[1]).sqrt().times(0.5);
+                    let turn = moves[0].mul_add(last[0], moves[1] * last[1]);
+                    longest = turn.if_less(zero, half.if_less(size, half, longest), longest);
                     let share = size.if_less(longest, one, longest / size);
                     for j in 0..2 {
                         moves[j] = moves[j] * share;
                         self.unknowns[j] += moves[j];
                     }
+                    last = moves;
                     self.move_parts(moves);
                     let [x, u] = self.unknowns;
-                    let limit = T::splat(1e-9).plus(TOLERANCE, x.mul_add(x, u * u).sqrt());
+                    let limit = T::splat(1e-9).plus(TOLERANCE, self.resolved_strain());
                     // NaN is not below the limit either.
                     if size.if_less(limit, zero, one).greatest_lane() == 0.0 {
                         let [of_x, of_u] = tangent.of_measured;

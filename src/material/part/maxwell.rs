@@ -49,18 +49,11 @@ impl<T: Real, const N: usize, K: StepKinematics> Maxwell<T, N, K> {
             (Definition::Quadratic([_, a]), Definition::Quadratic([_, b])) => 4.0 * a * b,
             _ => 1.0,
         };
-        let zero = Tensor::zero();
         Self {
             time_scale: law.time_scale,
             longest_interval: LONGEST_STEP / rate,
             interval: T::zero(),
-            flow: Flow {
-                previous: zero,
-                elastic: zero,
-                thickness_response: zero,
-                correction: zero,
-                last_move: zero,
-            },
+            flow: Flow::at_rest(),
             energy: Potential::new(&law.energy, strain_scale),
             dissipation: Potential::new(&law.dissipation, strain_scale),
             jacobian: TensorMap::zero().factorise(),

@@ -13,21 +13,28 @@
 //!
 //! All quantities are divided by the law's scales.
 
+mod hardening;
 mod maxwell;
 mod ogden;
+mod return_map;
 mod shape_energy;
+mod slider;
 mod softening;
 mod spring;
 
 use maxwell::Maxwell;
 pub(super) use maxwell::MaxwellLaw;
+use return_map::PlasticBranch;
+pub(crate) use slider::Slider;
 pub(crate) use softening::Softening;
 use spring::Spring;
 pub(super) use spring::SpringLaw;
 pub(crate) use spring::SpringParts;
 #[cfg(feature = "train")]
 pub(crate) use {
+    hardening::{Hardening, HardeningNetwork, StrainSoftening, Swift, Voce},
     ogden::OgdenTerm,
+    slider::{PressureEffect, RateEffect},
     softening::{OgdenRoxburgh, SofteningNetwork},
 };
 
@@ -53,6 +60,14 @@ pub(super) struct Flow<T, const N: usize> {
     pub correction: Tensor<T, N>,
     /// The move that led to `elastic`, of which damping takes half back.
     pub last_move: Tensor<T, N>,
+}
+
+impl<T: Real, const N: usize> Flow<T, N> {
+    #[inline(always)]
+    fn at_rest() -> Self {
+        let zero = Tensor::zero();
+        Self { previous: zero, elastic: zero, thickness_response: zero, correction: zero, last_move: zero }
+    }
 }
 
 /// A number that a part remembers. It is zero at rest, and never falls.
@@ -129,6 +144,12 @@ pub(super) trait Part<T: Real, const N: usize> {
         None
     }
 
+    /// Whether `evaluate` finds the flow's elastic strain by itself, from the trial strain.
+    #[inline(always)]
+    fn has_return_map(&self) -> bool {
+        false
+    }
+
     // An iteration of Newton's method, in this order.
 
     #[inline(always)]
@@ -200,16 +221,20 @@ pub(super) trait Part<T: Real, const N: usize> {
 pub(super) enum AnyPart<T, const N: usize, K> {
     Spring(Spring<T, N, K>),
     Maxwell(Maxwell<T, N, K>),
+    Plastic(PlasticBranch<T, N>),
 }
 
 impl<T: Real, const N: usize, K: StepKinematics> AnyPart<T, N, K> {
     /// The parts of a law at rest, in the order of its parameters.
     #[inline(always)]
     pub fn all_of(law: &Law) -> Vec<Self> {
-        let mut parts = Vec::with_capacity(1 + law.branches.len());
+        let mut parts = Vec::with_capacity(1 + law.branches.len() + law.sliders.len());
         parts.push(Self::Spring(Spring::new(&law.spring, law.scales())));
         for branch in &law.branches {
             parts.push(Self::Maxwell(Maxwell::new(branch, law.strain_scale)));
+        }
+        for slider in &law.sliders {
+            parts.push(Self::Plastic(PlasticBranch::new(slider, law.is_relaxed, law.scales())));
         }
         parts
     }
@@ -223,6 +248,7 @@ macro_rules! pass_on {
             match $this {
                 Self::Spring(part) => part.$name($($argument),*),
                 Self::Maxwell(part) => part.$name($($argument),*),
+                Self::Plastic(part) => part.$name($($argument),*),
             }
         }
     )*};
@@ -234,6 +260,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for AnyPart<T, N, K>
         fn flow_mut(self: &mut Self) -> Option<&mut Flow<T, N>>;
         fn history(self: &Self) -> Option<&History<T>>;
         fn history_mut(self: &mut Self) -> Option<&mut History<T>>;
+        fn has_return_map(self: &Self) -> bool;
         fn set_time_step(self: &mut Self, dt: T);
         fn evaluate(self: &mut Self, total: &Total<T, N>);
         fn linearise(self: &mut Self, total: &Total<T, N>) -> T;

@@ -1,0 +1,258 @@
+//! The classical law that yields: a first fit with one slider, which then gets each further feature that the tests
+//! ask for, and loses each that they do not.
+
+use super::baseline::Baseline;
+use super::bulk::Bulk;
+use super::classical_coordinates::ClassicalCoordinates;
+use super::fitter::Fitter;
+use super::forms::{CONVINCING, PROMISING};
+use super::parametrisation::Parametrisation;
+use super::reduction::Reduction;
+use super::slider_coordinates::Feature;
+use super::spring_coordinates::SpringCoordinates;
+use crate::calibrate::Settings;
+use crate::calibrate::term::{Coverage, Terms};
+use crate::material::{Diverged, Mechanism, Slider};
+use crate::notice::{LawWarning, Notices};
+
+/// The yield strains from which the first fit starts, over the tests' typical strain. A plate may only yield at its
+/// notches, and a steel bar may go on to a hundred times its yield strain.
+const YIELD_STRAINS: [f64; 4] = [1.2, 0.3, 0.07, 0.015];
+/// Three sliders round the reversal of a steel's cycles, as Chaboche's back stresses do.
+const MOST_SLIDERS: usize = 3;
+const MOST_BRANCHES: usize = 4;
+/// Each pass tries every feature once. One that is refused early may gain once another is there.
+const MOST_PASSES: usize = 3;
+/// Sliders with this share of the stiffness give a curve a knee that no rubber's spring has.
+const KNEE: f64 = 0.75;
+
+/// One step from a law to a richer or a simpler one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Addition {
+    Feature(Feature),
+    /// The Maxwell branch at this place.
+    Branch(usize),
+    Mullins,
+}
+
+impl Addition {
+    /// The share of the systematic squares that it must explain. A dependence on pressure, and Mullins softening,
+    /// change the law far from the tests, so a mere gain is too little for them.
+    fn burden(self) -> f64 {
+        match self {
+            Self::Feature(Feature::Pressure) => PROMISING,
+            Self::Mullins => CONVINCING,
+            _ => 0.0,
+        }
+    }
+}
+
+/// Whether a test that may yield has times, so that it can show a rate effect.
+fn has_times(terms: &Terms) -> bool {
+    terms.iter().any(|term| term.loading().coverage.histories && term.time_span(None)[1] > 0.0)
+}
+
+impl Baseline {
+    /// The first fit that yields, for a baseline that does not. It has a slider with Voce's hardening and, if the
+    /// tests have times, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
+    pub fn first_yielding(&self, terms: &Terms, reduction: &Reduction, settings: &Settings) -> Result<Self, Diverged> {
+        let (law, mut coordinates) = (self.law(), self.coordinates.clone());
+        let mut position = self.best().position.clone();
+        // Softening and a relaxing bulk modulus may have stood in for yield.
+        if coordinates.softens() && settings.demands(Mechanism::Mullins).is_none()
+            && let Some(plain) = coordinates.with_spring(&position, SpringCoordinates::without_softening)
+        {
+            (coordinates, position) = plain;
+        }
+        if coordinates.bulk == Bulk::Relaxing {
+            position = coordinates.with_elastic_bulk(&position);
+            coordinates.bulk = Bulk::Elastic;
+        }
+        let (stress, strain) = (coordinates.sliders.stress, coordinates.sliders.strain);
+        let with_slider = |position: &[f64], [weight, yield_stress]: [f64; 2], yield_strain: f64| {
+            let mut features = vec![
+                (Feature::Slider(0), vec![weight.ln(), yield_stress.ln()]),
+                (Feature::Spring, vec![(1.0 - weight).ln()]),
+                (Feature::Voce(0), vec![-1.0, yield_strain.ln()]),
+            ];
+            features.extend(has_times(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
+            features.iter().fold((coordinates.clone(), position.to_vec()), |(all, at), (feature, own)| {
+                all.with_sliders(&at, |sliders, at| sliders.with(at, *feature, own))
+            })
+        };
+        let bare = if self.may_change_branches(terms) { coordinates.without_branches(&position, ..) } else { position.clone() };
+        let mut guesses = Vec::from_iter(YIELD_STRAINS.map(|share| {
+            let shear = stress / (2.7 * strain * share.min(1.0));
+            let stiff = coordinates.with_long_term_moduli(&bare, shear);
+            with_slider(&stiff, [1.0 - 0.1 * share.min(1.0), 0.7 * share.max(1.0)], share)
+        }));
+        // A rubber's slider is a small part of it, beside the spring and the branches that it has.
+        guesses.push(with_slider(&position, [0.3, 0.05], 0.2));
+        let (mut forms, guesses): (Vec<_>, Vec<_>) = guesses.into_iter().unzip();
+        let coordinates = forms.swap_remove(0);
+
+        let mut fitter = Fitter::of(terms, reduction, &coordinates, &self.fitter.cancellation);
+        fitter.anchor(terms, &law)?;
+        let fit = fitter.best_of(&coordinates, &law, guesses)?;
+        let fit = fitter.remeasured(&coordinates, &fitter.refit(&coordinates, fit.position)?)?;
+        let notices = Notices::default();
+        Ok(Self { coordinates, fitter, fits: vec![fit], chosen: 0, rival: None, viscoelastic: None, notices, ..self.clone() })
+    }
+
+    /// Whether the tests can tell this law's sliders from a spring that flattens: by an unloading, or by a knee.
+    pub fn shows_yield(&self, terms: &Terms) -> bool {
+        let classical = self.classical(self.chosen);
+        Coverage::of(terms).unloading
+            || Slider::shear_modulus(&classical.sliders) > KNEE * classical.prony.shear
+    }
+
+    /// Whether most of the flow stress would remain after any wait. Otherwise the sliders are much like dashpots.
+    pub fn has_threshold(&self) -> bool {
+        self.coordinates.of_feature(Feature::Rate, &self.best().position).is_none_or(|own| own[0] < 0.0)
+    }
+
+    /// This law that yields, with the features that the tests ask for.
+    pub fn with_features(mut self, terms: &Terms, settings: &Settings) -> Result<Self, Diverged> {
+        self.fits[0] = self.converge(terms, self.best().position.clone())?;
+        for _ in 0..MOST_PASSES {
+            let mut has_grown = false;
+            for addition in self.absent(terms, settings) {
+                has_grown |= self.try_change(terms, addition, true);
+            }
+            // From the last on, so that the places of the branches still hold.
+            for addition in self.present(terms, settings).into_iter().rev() {
+                self.try_change(terms, addition, false);
+            }
+            if !has_grown {
+                break;
+            }
+        }
+        Ok(self)
+    }
+
+    /// What the law may gain, in the order of the trials.
+    fn absent(&self, terms: &Terms, settings: &Settings) -> Vec<Addition> {
+        let (sliders, coverage) = (&self.coordinates.sliders, Coverage::of(terms));
+        let of_sliders = sliders.sliders().flat_map(|own| [Feature::Softening(own), Feature::Swift(own), Feature::Voce(own)]);
+        let mut features = Vec::from_iter(of_sliders.chain([Feature::Spring]));
+        features.extend(has_times(terms).then_some(Feature::Rate));
+        // In one mode of loading the pressure keeps step with the stress, so its effect cannot show.
+        features.extend(coverage.only_mode().is_none().then_some(Feature::Pressure));
+        features.retain(|feature| !sliders.features.contains(feature));
+        let next = sliders.sliders().max().map_or(0, |last| last + 1);
+        features.extend((sliders.sliders().count() < MOST_SLIDERS).then_some(Feature::Slider(next)));
+        let mut all = Vec::from_iter(features.into_iter().map(Addition::Feature));
+        let count = self.law().branches();
+        if self.may_change_branches(terms) && count < MOST_BRANCHES.min(self.branches.most) {
+            all.push(Addition::Branch(count));
+        }
+        let may_soften = coverage.unloading && settings.demands(Mechanism::Mullins).is_none();
+        all.extend((may_soften && !self.coordinates.softens()).then_some(Addition::Mullins));
+        all
+    }
+
+    /// What the law may lose.
+    fn present(&self, terms: &Terms, settings: &Settings) -> Vec<Addition> {
+        let mut all = Vec::from_iter(self.coordinates.sliders.features.iter().copied().map(Addition::Feature));
+        if self.may_change_branches(terms) {
+            all.extend((0..self.law().branches()).map(Addition::Branch));
+        }
+        let is_free = settings.demands(Mechanism::Mullins).is_none();
+        all.extend((is_free && self.coordinates.softens()).then_some(Addition::Mullins));
+        all
+    }
+
+    /// The spectrum of DMA sweeps stays as it is, and so does a number of branches that the user gives.
+    fn may_change_branches(&self, terms: &Terms) -> bool {
+        self.branches.given.is_none() && terms.iter().all(|term| term.loading().coverage.histories)
+    }
+
+    /// The coordinates with an addition, and the guesses from which to fit them.
+    fn richer(&self, addition: Addition) -> Vec<(ClassicalCoordinates, Vec<f64>)> {
+        let (coordinates, position) = (&self.coordinates, &self.best().position);
+        let with = |feature, own: &[f64]| coordinates.with_sliders(position, |all, at| all.with(at, feature, own));
+        // Hardening and softening may set in just after the yield point, or take the whole test.
+        let strains = [-3.5, -2.0, -0.5];
+        match addition {
+            Addition::Feature(own @ Feature::Swift(_)) => strains.map(|at| with(own, &[at, -3.5])).into(),
+            Addition::Feature(own @ (Feature::Voce(_) | Feature::Softening(_))) => {
+                strains.map(|at| with(own, &[-2.5, at])).into()
+            }
+            Addition::Feature(own @ Feature::Spring) => vec![with(own, &[-6.0])],
+            Addition::Feature(own @ Feature::Rate) => [0.0, 5.0].map(|at| with(own, &[-3.5, at])).into(),
+            Addition::Feature(own @ Feature::Pressure) => vec![with(own, &[-3.0])],
+            Addition::Feature(own @ Feature::Slider(_)) => {
+                // A weak slider that yields later than the others, or earlier.
+                let of_each = coordinates.sliders.sliders().filter_map(|each| coordinates.of_feature(Feature::Slider(each), position));
+                let strongest = of_each.max_by(|a, b| a[1].total_cmp(&b[1])).unwrap_or(&[0.0; 2]);
+                [-4.5, -3.0, -1.0].map(|weight| with(own, &[strongest[0] + weight, strongest[1] - 2.0])).into()
+            }
+            Addition::Branch(_) => {
+                let with_branch = |time| (coordinates.clone(), coordinates.with_branch(position, time));
+                self.trial_times().map(with_branch).collect()
+            }
+            Addition::Mullins => {
+                Vec::from_iter(coordinates.with_spring(position, SpringCoordinates::with_softening))
+            }
+        }
+    }
+
+    /// Likewise without it. There is no guess if it is gone already, or is the last slider.
+    fn simpler(&self, addition: Addition) -> Vec<(ClassicalCoordinates, Vec<f64>)> {
+        let (coordinates, position) = (&self.coordinates, &self.best().position);
+        Vec::from_iter(match addition {
+            Addition::Feature(feature) => {
+                let own = coordinates.with_sliders(position, |all, at| all.without(at, feature));
+                let is_changed = own.1.len() < position.len();
+                (is_changed && own.0.sliders.sliders().next().is_some()).then_some(own)
+            }
+            Addition::Branch(place) => {
+                Some((coordinates.clone(), coordinates.without_branches(position, place..=place)))
+            }
+            Addition::Mullins => coordinates.with_spring(position, SpringCoordinates::without_softening),
+        })
+    }
+
+    /// Takes the law with or without an `addition` if that is the better one, and says whether it did.
+    fn try_change(&mut self, terms: &Terms, addition: Addition, adds: bool) -> bool {
+        // Nothing is left to add once the law is exact, or once the user has lost patience.
+        if self.fitter.is_cut_short() || (adds && self.best().misfit.is_exact()) {
+            return false;
+        }
+        match self.changed(terms, addition, adds) {
+            Ok(Some(changed)) => {
+                *self = changed;
+                true
+            }
+            Ok(None) => false,
+            // A law that cannot even be solved without a feature needs it.
+            Err(Diverged) if !adds => false,
+            Err(Diverged) => {
+                let trial = "a richer law that yields".into();
+                self.notices.add(LawWarning::TrialFailed { trial });
+                false
+            }
+        }
+    }
+
+    fn changed(&self, terms: &Terms, addition: Addition, adds: bool) -> Result<Option<Self>, Diverged> {
+        let guesses = if adds { self.richer(addition) } else { self.simpler(addition) };
+        let (mut forms, guesses): (Vec<_>, Vec<_>) = guesses.into_iter().unzip();
+        let Some(coordinates) = forms.pop() else { return Ok(None) };
+        let other = self.fitter.best_of(&coordinates, &self.law(), guesses)?;
+        let other = self.fitter.remeasured(&coordinates, &other)?;
+        let own = self.fitter.remeasured(&self.coordinates, self.best())?;
+        let (rich, plain, law) = match adds {
+            true => (&other, &own, coordinates.law(&other.position)),
+            false => (&own, &other, self.law()),
+        };
+        let is_needed = rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?;
+        if std::env::var("VG").is_ok() { eprintln!("{addition:?} adds {adds} own {:.5} other {:.5} ev {:.0} needed {is_needed} {:?}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), own.misfit.evidence(), other.termination); }
+        if is_needed != adds {
+            return Ok(None);
+        }
+        let mut changed = Self { coordinates, ..self.clone() };
+        changed.fits[0] = changed.converge(terms, other.position)?;
+        Ok(Some(changed))
+    }
+}

@@ -1,0 +1,177 @@
+//! The coordinates of the classical law's sliders.
+//!
+//! Each [`Feature`] that the law has brings one or two coordinates, so the search can add it and take it out again.
+
+use crate::calibrate::term::Terms;
+use crate::material::{Hardening, PressureEffect, RateEffect, Slider, StrainSoftening, Swift, Voce};
+
+/// A number in brackets names the slider. Stresses are over the tests' typical one, and so are strains.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Feature {
+    /// `ln` of its weight in the shear modulus, and of its yield stress at the tests' typical rate.
+    Slider(usize),
+    /// `ln p_S` and `ln n`.
+    Swift(usize),
+    /// `ln` of `Q` over the yield stress, and `ln p_V`.
+    Voce(usize),
+    /// `ln d` and `ln p_d`.
+    Softening(usize),
+    /// `ln` of the spring's weight in the shear modulus. Beside a slider, the spring is a back stress.
+    Spring,
+    /// `ln` of the overstress at the typical rate over the stress at rest, and of that rate over `ṗ₀`. All
+    /// sliders share them.
+    Rate,
+    /// `ln μ` of all sliders together, which share it in proportion to their yield stresses.
+    Pressure,
+}
+
+/// One coordinate's normal prior, and its bounds.
+struct Usual {
+    middle: f64,
+    width: f64,
+    bounds: [f64; 2],
+}
+
+const fn usual(middle: f64, width: f64, bounds: [f64; 2]) -> Usual {
+    Usual { middle, width, bounds }
+}
+
+/// A characteristic plastic strain, which may lie anywhere between the yield strain and the end of the tests.
+const STRAIN: Usual = usual(-2.0, 2.5, [-9.0, 4.0]);
+
+impl Feature {
+    fn usual(self) -> &'static [Usual] {
+        match self {
+            Self::Slider(_) => {
+                const { &[usual(0.0, 3.0, [-12.0, 12.0]), usual(-1.0, 2.0, [-8.0, 4.0])] }
+            }
+            Self::Swift(_) => const { &[STRAIN, usual(-2.0, 1.5, [-7.0, 1.5])] },
+            Self::Voce(_) => const { &[usual(-1.0, 2.0, [-8.0, 4.0]), STRAIN] },
+            Self::Softening(_) => const { &[usual(-1.5, 1.5, [-7.0, 1.0]), STRAIN] },
+            Self::Spring => const { &[usual(-4.0, 3.0, [-14.0, 12.0])] },
+            Self::Rate => const { &[usual(-2.0, 2.0, [-8.0, 6.0]), usual(3.0, 4.0, [-6.0, 20.0])] },
+            Self::Pressure => const { &[usual(-2.3, 1.5, [-7.0, 0.0])] },
+        }
+    }
+
+    /// The slider that it belongs to, unless all share it.
+    fn slider(self) -> Option<usize> {
+        match self {
+            Self::Slider(own) | Self::Swift(own) | Self::Voce(own) | Self::Softening(own) => Some(own),
+            Self::Spring | Self::Rate | Self::Pressure => None,
+        }
+    }
+}
+
+/// Without a feature, the law does not yield.
+#[derive(Clone)]
+pub(super) struct SliderCoordinates {
+    pub features: Vec<Feature>,
+    /// The typical stress, strain and strain rate of the tests.
+    pub stress: f64,
+    pub strain: f64,
+    rate: f64,
+}
+
+impl SliderCoordinates {
+    /// `log_times` are those of the shortest interval between frames, and of the longest test.
+    pub fn new(terms: &Terms, log_times: [f64; 2]) -> Self {
+        let (first, [shortest, longest]) = (terms[0].loading(), log_times);
+        let strain = terms.iter().map(|term| term.loading().strain).fold(0.0, f64::max);
+        // A test takes the strain in some part of its duration, and the others are quicker than the longest.
+        let rate = strain / (0.75 * longest + 0.25 * shortest).exp();
+        Self { features: Vec::new(), stress: first.modulus * first.strain, strain, rate }
+    }
+
+    pub fn count(&self) -> usize {
+        self.usual().count()
+    }
+
+    fn usual(&self) -> impl Iterator<Item = &'static Usual> {
+        self.features.iter().flat_map(|feature| feature.usual())
+    }
+
+    /// The numbers of the sliders.
+    pub fn sliders(&self) -> impl Iterator<Item = usize> {
+        self.features.iter().filter_map(|feature| match feature {
+            Feature::Slider(own) => Some(*own),
+            _ => None,
+        })
+    }
+
+    /// Each feature with its coordinates in `position`.
+    fn split<'a>(&self, mut position: &'a [f64]) -> impl Iterator<Item = (Feature, &'a [f64])> {
+        self.features.iter().map(move |&feature| {
+            let own;
+            (own, position) = position.split_at(feature.usual().len());
+            (feature, own)
+        })
+    }
+
+    /// The coordinates of a feature, if the law has it.
+    pub fn of<'a>(&self, feature: Feature, position: &'a [f64]) -> Option<&'a [f64]> {
+        self.split(position).find(|(own, _)| *own == feature).map(|(_, own)| own)
+    }
+
+    /// These coordinates and `position`, with a further feature at the coordinates `own`.
+    pub fn with(&self, position: &[f64], feature: Feature, own: &[f64]) -> (Self, Vec<f64>) {
+        let features = [&self.features[..], &[feature]].concat();
+        (Self { features, ..*self }, [position, own].concat())
+    }
+
+    /// Likewise without a feature. A slider takes its hardening with it.
+    pub fn without(&self, position: &[f64], feature: Feature) -> (Self, Vec<f64>) {
+        let goes =
+            |own: Feature| own == feature || own.slider().map(Feature::Slider) == Some(feature);
+        let (features, kept): (_, Vec<_>) = self.split(position).filter(|(own, _)| !goes(*own)).unzip();
+        (Self { features, ..*self }, kept.concat())
+    }
+
+    /// The sliders at `position`, in a law with these long-term moduli at rest. They leave the spring its share.
+    pub fn at(&self, position: &[f64], [bulk, shear]: [f64; 2]) -> Vec<Slider> {
+        let of = |feature| {
+            let own = self.of(feature, position)?;
+            Some([own[0].exp(), own[own.len() - 1].exp()])
+        };
+        let own = |slider| of(Feature::Slider(slider)).unwrap_or_default();
+        let [weights, stresses] = [0, 1].map(|k| self.sliders().map(|slider| own(slider)[k]).sum::<f64>());
+        let weights = weights + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
+        let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
+        let slider = |slider: usize| {
+            let [weight, stress] = own(slider);
+            let yield_stress = self.stress * stress / (1.0 + overstress);
+            let hardening = Hardening {
+                swift: of(Feature::Swift(slider))
+                    .map(|[strain, exponent]| Swift { strain: self.strain * strain, exponent }),
+                voce: of(Feature::Voce(slider)).map(|[rise, strain]| Voce {
+                    stress: rise * yield_stress,
+                    strain: self.strain * strain,
+                }),
+                softening: of(Feature::Softening(slider))
+                    .map(|[drop, strain]| StrainSoftening { drop, strain: self.strain * strain }),
+                network: None,
+            };
+            Slider {
+                shear: shear * weight / weights,
+                yield_stress,
+                hardening,
+                rate: of(Feature::Rate).map(|[_, ratio]| RateEffect {
+                    sensitivity: overstress / ratio.ln_1p(),
+                    reference: self.rate / ratio,
+                }),
+                pressure: of(Feature::Pressure)
+                    .map(|[friction, _]| PressureEffect { friction: friction * stress / stresses, bulk }),
+            }
+        };
+        self.sliders().map(slider).collect()
+    }
+
+    pub fn bounds(&self, coordinate: usize) -> [f64; 2] {
+        self.usual().nth(coordinate).map_or([0.0; 2], |usual| usual.bounds)
+    }
+
+    /// As `Parametrisation::prior`.
+    pub fn prior(&self, position: &[f64]) -> Vec<f64> {
+        position.iter().zip(self.usual()).map(|(z, usual)| (z - usual.middle) / usual.width).collect()
+    }
+}
