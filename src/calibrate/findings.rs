@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::LawChoice;
 use super::rig::{BandPart, FlawFit, Source};
 use super::test_fits::TestFit;
+use super::yield_findings::YieldFindings;
 use crate::material::{
     CalibratedRange, Classical, Kinematics, Mechanism, Mode, Prony, Shift, SpringParts,
     StabilityLimits,
@@ -48,6 +49,8 @@ pub struct Findings {
     pub(crate) spring_parts: SpringParts,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) softening: Option<SofteningCurves>,
+    #[serde(default, rename = "yield", skip_serializing_if = "Option::is_none")]
+    pub(crate) yielding: Option<YieldFindings>,
     /// All times, rates and frequencies above are those at its reference temperature.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shift: Option<Shift>,
@@ -104,6 +107,12 @@ impl Findings {
         self.termination
     }
 
+    /// The 0.2 % proof stress in uniaxial tension, at the slowest rate that the tests cover; `None` for a law that
+    /// does not yield.
+    pub fn proof_stress(&self) -> Option<f64> {
+        Some(self.yielding.as_ref()?.tension.last()?.proof_stress?.value)
+    }
+
     /// The tolerances that no test states.
     pub(crate) fn sources_left_out(&self) -> impl Iterator<Item = Source> {
         let stated = [Source::Thickness, Source::Width, Source::LoadCell].into_iter();
@@ -152,6 +161,9 @@ pub(crate) struct ExperimentFit {
     pub gap: Vec<Option<f64>>,
     /// `None` where a stored run has none.
     pub stress: Option<StressMap>,
+    /// The equivalent plastic strain in each element at the end of the test; empty for a law that does not yield.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plastic_strain: Vec<f64>,
     /// Those that its rig may have, where training looked for them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub flaws: Vec<FlawFit>,

@@ -21,6 +21,7 @@ pub(crate) mod test_fits;
 #[cfg(test)]
 mod tests;
 pub(crate) mod validation;
+pub(crate) mod yield_findings;
 
 use std::sync::Arc;
 
@@ -71,7 +72,7 @@ pub(crate) fn prepare<'a>(
     cancellation: &Cancellation,
 ) -> Result<Box<dyn Calibration + 'a>> {
     let units = experiments[0].units.model_units();
-    let (kinematics, _) = choose_kinematics(experiments, settings);
+    let (kinematics, _) = choose_kinematics(experiments, settings, false);
     if settings.demands(Mechanism::Yield) == Some(true) && !is_strained(experiments) {
         return Err(Error::input("DMA stays far below the yield point, so it cannot show one")
             .at("mechanisms")
@@ -79,9 +80,12 @@ pub(crate) fn prepare<'a>(
     }
     Ok(match settings.protocol {
         Protocol::Default => Box::new(search::Search::new(
-            data_terms(experiments, kinematics)?,
+            search::Measured {
+                terms: data_terms(experiments, kinematics)?,
+                kinematics,
+                beyond_small_yield: (choose_kinematics(experiments, settings, true).0 != kinematics).then_some(experiments),
+            },
             units,
-            kinematics,
             Temperatures::as_asked(experiments, settings)?.as_ref(),
             (settings, branch_count(experiments, settings)?),
             cancellation,
@@ -90,14 +94,14 @@ pub(crate) fn prepare<'a>(
     })
 }
 
-/// What [`prepare`] chose and assumed.
-pub(crate) fn premises(experiments: &[Experiment], settings: &Settings) -> Vec<Notice> {
+/// What was chosen and assumed on the way to this `model`.
+pub(crate) fn premises(experiments: &[Experiment], settings: &Settings, model: &Model) -> Vec<Notice> {
     // Where the settings do not suit the tests, `prepare` says so.
     let tested = Temperatures::as_asked(experiments, settings).ok().flatten();
     let assumed = tested.map(|tested| tested.assumptions(experiments));
     let sweeps: Vec<_> = experiments.iter().flat_map(|each| &each.sweeps).collect();
     let poisson = sweep::implausible_poisson(&sweeps).map(Notice::from);
-    let kinematics = is_strained(experiments).then(|| choose_kinematics(experiments, settings).1.into());
+    let kinematics = is_strained(experiments).then(|| choose_kinematics(experiments, settings, !model.sliders.is_empty()).1.into());
     assumed.into_iter().flatten().chain(poisson).chain(kinematics).collect()
 }
 
@@ -122,18 +126,22 @@ fn branch_count(experiments: &[Experiment], settings: &Settings) -> Result<searc
     Ok(search::BranchCount { most: 0, ..asked })
 }
 
-/// With the note that says why.
-fn choose_kinematics(experiments: &[Experiment], settings: &Settings) -> (Kinematics, LawNote) {
+/// For a law that `yields`, or one that does not; with the note that says why.
+fn choose_kinematics(experiments: &[Experiment], settings: &Settings, yields: bool) -> (Kinematics, LawNote) {
+    /// True and nominal stress differ by about the strain. Past the yield point that is as much as the hardening
+    /// itself, so there it matters sooner.
+    const SMALL_YIELD: f64 = 0.01;
+    let limit = if yields { SMALL_YIELD } else { SMALL_STRAIN };
     let strain = experiments.iter().map(Experiment::high_strain).fold(0.0, f64::max);
     let (finite, as_asked) = match settings.kinematics {
-        KinematicsChoice::Auto if strain > SMALL_STRAIN => (true, false),
+        KinematicsChoice::Auto if strain > limit => (true, false),
         KinematicsChoice::Auto if settings.demands(Mechanism::Mullins) == Some(true) => {
             (true, true)
         }
         KinematicsChoice::Auto => (false, false),
         asked => (asked == KinematicsChoice::Finite, true),
     };
-    let note = LawNote::KinematicsChosen { finite, as_asked, strain, limit: SMALL_STRAIN };
+    let note = LawNote::KinematicsChosen { finite, as_asked, strain, limit };
     (if finite { Kinematics::Finite } else { Kinematics::Small }, note)
 }
 

@@ -64,7 +64,10 @@ impl Validation {
         for experiment in experiments {
             let gap =
                 experiment.field.as_ref().map(|field| EquilibriumGap::new(field, model.kinematics));
-            let gap = gap.transpose()?;
+            let mut gap = gap.transpose()?;
+            if !model.sliders.is_empty() {
+                gap = gap.map(|gap| gap.for_yield()).transpose()?;
+            }
             let mut share_outside = gap.as_ref().zip(model.range).map(|(gap, range)| {
                 let temperature = experiment.field.as_ref().and_then(|field| field.temperature);
                 gap.share_outside(
@@ -73,6 +76,7 @@ impl Validation {
             });
             let curves =
                 experiment.curves.iter().filter_map(|one| Curves::new([one], model.kinematics));
+            let curves = curves.map(|curve| if model.sliders.is_empty() { curve } else { curve.for_yield() });
             let terms = (gap.into_iter().map(|gap| Box::new(gap) as Box<dyn DataTerm>))
                 .chain(curves.map(|curve| Box::new(curve) as _))
                 .chain(

@@ -12,6 +12,8 @@ const OVERLAP: f64 = 0.7;
 const NEAR: f64 = 3.0;
 const MOST_TRIALS: f64 = 20_000.0;
 const MOST_SAMPLES: usize = 1000;
+/// The yield strains of the sliders that stand for any material that yields, as shares of the peak strain.
+pub(super) const YIELD_STRAINS: [f64; 6] = [0.01, 0.02, 0.04, 0.08, 0.16, 0.32];
 
 /// The log's clock minus the camera's.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +38,7 @@ pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
 }
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
-/// spring beside Maxwell branches that are slower than the frames. It is good to a tenth of a frame at best.
+/// spring beside Maxwell branches that are slower than the frames or, if those fit at no delay, beside sliders too. It is good to a tenth of a frame at best.
 /// `None` if the delay is under a tenth of a frame, or does not halve the misfit that no delay leaves.
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     const BRANCHES: usize = 4;
@@ -50,11 +52,16 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
             2.0 * interval * (times.len() as f64 / 4.0).powf(index as f64 / (BRANCHES - 1) as f64);
         elastic_strain(times, &changes, size, time)
     };
-    let parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
-    // A branch of negative stiffness would pass for a delay.
-    let regression = Regression { times, parts: &parts, one_sided: BRANCHES };
+    let mut parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
     // The tie is wide, since half a cycle later the force fits as well with its sign reversed.
-    let found = estimate(&regression, log, 30.0)?.value;
+    const TIE: f64 = 30.0;
+    // A branch of negative stiffness would pass for a delay.
+    let mut found = estimate(&Regression { times, parts: &parts, one_sided: BRANCHES }, log, TIE);
+    if found.is_none() {
+        parts.extend(YIELD_STRAINS.map(|share| strain_on_slider(&changes, size, share)));
+        found = estimate(&Regression { times, parts: &parts, one_sided: parts.len() - 3 }, log, TIE);
+    }
+    let (found, regression) = (found?.value, Regression { times, parts: &parts, one_sided: parts.len() - 3 });
     let left = |delay| regression.share_left(log, delay);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
 }
@@ -68,6 +75,16 @@ pub(super) fn elastic_strain(times: &[f64], strains: &[f64], size: f64, time: f6
         elastic[k] = elastic[k - 1] * (-x).exp() - change * (-x).exp_m1() / x;
     }
     elastic
+}
+
+/// The strain in the spring of a slider that slips at this `share` of `size`, over that yield strain.
+pub(super) fn strain_on_slider(strains: &[f64], size: f64, share: f64) -> Vec<f64> {
+    let (mut elastic, mut before) = (0.0_f64, 0.0);
+    let step = |&strain: &f64| {
+        (elastic, before) = ((elastic + (strain - before) / (share * size)).clamp(-1.0, 1.0), strain);
+        elastic
+    };
+    strains.iter().map(step).collect()
 }
 
 /// The delay at which the log is fitted best.

@@ -1,11 +1,11 @@
 //! The image that displacements count from: the first, the one before, or one that changes midway.
 //!
-//! The force tells which. Springs and Maxwell branches can fit it from the total strain, but not from increments.
+//! The force tells which. Springs, Maxwell branches and sliders can fit it from the total strain, but not from increments.
 
 use serde::Deserialize;
 
 use super::cloud::{Cloud, Mending};
-use super::delay::{elastic_strain, unexplained_share};
+use super::delay::{YIELD_STRAINS, elastic_strain, strain_on_slider, unexplained_share};
 use super::{CameraClock, ForceLog, SMALL_STRAIN, Setup, Signal};
 use crate::math::Matrix;
 use crate::math::statistics::{median_step, peak, quantile};
@@ -43,6 +43,7 @@ pub(crate) enum Reference {
 }
 
 /// The mean strain of the frames that the log covers, in the order of time.
+#[derive(Clone)]
 struct Course<'a> {
     frames: Vec<usize>,
     times: Vec<f64>,
@@ -50,6 +51,8 @@ struct Course<'a> {
     log: &'a Signal,
     /// The log's clock minus the camera's: the likeliest first.
     delays: Vec<f64>,
+    /// Whether the material that fits the force may yield.
+    yields: bool,
 }
 
 /// Makes all displacements count from the first frame. `stated` is `None` if the user says nothing.
@@ -134,20 +137,32 @@ impl<'a> Course<'a> {
                 (0..=count as usize).map(|trial| low + (high - low) * trial as f64 / count),
             );
         }
-        (frames.len() >= LEAST_FRAMES).then_some(Self { frames, times, strains, log, delays })
+        (frames.len() >= LEAST_FRAMES).then_some(Self { frames, times, strains, log, delays, yields: false })
     }
 
     /// A warning if the force speaks for other references, and those frames if it does so clearly.
+    ///
+    /// Nothing is suspected if a material that yields fits the strains as they stand. Otherwise the simpler material
+    /// speaks first, since sliders also fit some of a wrong course.
     fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
-        let drops = self.drops();
-        let suspicious = if drops.is_empty() { WITHOUT_DROPS } else { AFTER_DROPS };
+        let yielding = Self { yields: true, ..self.clone() };
+        let (plain, of_yield) = (self.suspicious_misfit()?, yielding.suspicious_misfit()?);
+        let clear = self.other_references(plain, order).filter(|(references, _)| !references.is_empty());
+        clear.or_else(|| yielding.other_references(of_yield, order))
+    }
+
+    /// The misfit of the strains as they stand, if it is more than a real material leaves.
+    fn suspicious_misfit(&self) -> Option<f64> {
+        let suspicious = if self.drops().is_empty() { WITHOUT_DROPS } else { AFTER_DROPS };
         if self.misfit(&[], &self.delays[..1]).0 < suspicious {
             return None;
         }
-        let (misfit, _) = self.misfit(&[], &self.delays_covering(COVERED));
-        if misfit < suspicious {
-            return None;
-        }
+        Some(self.misfit(&[], &self.delays_covering(COVERED)).0).filter(|&misfit| misfit >= suspicious)
+    }
+
+    /// As [`Self::verdict`], for this material alone, which leaves this `misfit` of the strains as they stand.
+    fn other_references(&self, misfit: f64, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
+        let drops = self.drops();
         let delays = self.delays_covering(COVERED_IF_SUMMED);
         let (of_increments, _) = self.misfit(&Vec::from_iter(0..self.frames.len()), &delays);
         let candidates = self.candidates(&drops);
@@ -258,7 +273,7 @@ impl<'a> Course<'a> {
         drops
     }
 
-    /// The least share of the force that springs and Maxwell branches leave unexplained, and the delay
+    /// The least share of the force that the material leaves unexplained, and the delay
     /// at which they do, if the strain starts again after each of the `references`.
     fn misfit(&self, references: &[usize], delays: &[f64]) -> (f64, f64) {
         const BRANCHES: i32 = 5;
@@ -286,6 +301,7 @@ impl<'a> Course<'a> {
             .into_iter()
             .chain([in_compression])
             .chain((0..BRANCHES).map(branch))
+            .chain(YIELD_STRAINS.iter().filter(|_| self.yields).map(|&share| strain_on_slider(&strains, size, share)))
             .collect();
         let samples: Vec<_> =
             (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES)).collect();

@@ -28,6 +28,8 @@ pub(crate) struct Batch {
 #[derive(Debug)]
 pub(crate) struct SolvedStates {
     pub(super) chunks: Vec<Vec<f64>>,
+    /// The equivalent plastic strain of each point at the end; empty for a law that does not yield.
+    pub plastic_strains: Vec<f64>,
 }
 
 /// Work that can be done in any number type and kinematics.
@@ -86,9 +88,10 @@ impl Batch {
             let rows = &self.deformation.values()[chunk * self.chunk_length()..][..stress.len()];
             let mut states = vec![0.0; if chunk < kept { length } else { 0 }];
             let job = Forward { batch: self, law, rows, stress, states: &mut states };
-            self.run(job).map(|()| states)
+            self.run(job).map(|plastic_strains| (states, plastic_strains))
         })?;
-        Ok((stress, SolvedStates { chunks }))
+        let (chunks, plastic_strains): (_, Vec<_>) = chunks.into_iter().unzip();
+        Ok((stress, SolvedStates { chunks, plastic_strains: plastic_strains.concat() }))
     }
 
     /// Of the deformation and the stress of a chunk.
@@ -168,7 +171,8 @@ struct Forward<'a> {
 }
 
 impl BatchJob for Forward<'_> {
-    type Output = Result<(), Diverged>;
+    /// The plastic strains, as in [`SolvedStates`].
+    type Output = Result<Vec<f64>, Diverged>;
 
     fn run<T: Real, K: StepKinematics>(self) -> Self::Output {
         let (law, schedule) = (self.law, &self.batch.schedule);
@@ -178,7 +182,7 @@ impl BatchJob for Forward<'_> {
             || {
                 let mut integrator = HistoryIntegrator::<T, K>::new(law, self.batch.state);
                 let mut deformation = vec![K::zero(); schedule.frames()];
-                let mut stress = deformation.clone();
+                let (mut stress, mut plastic_strains) = (deformation.clone(), Vec::new());
                 let block = K::COUNT * T::LANES * schedule.frames();
                 let mut states =
                     self.states.chunks_mut(T::LANES * schedule.step_count() * unknowns(law));
@@ -187,8 +191,12 @@ impl BatchJob for Forward<'_> {
                     let states = states.next().unwrap_or_default();
                     integrator.integrate(schedule, &deformation, &mut stress, states)?;
                     scatter::<T, K>(&stress, &outward, output);
+                    if law.yields() {
+                        let points = input.len() / (K::COUNT * schedule.frames());
+                        plastic_strains.extend(&integrator.point.plastic_strain(law).lanes()[..points]);
+                    }
                 }
-                Ok(())
+                Ok(plastic_strains)
             },
         )
     }

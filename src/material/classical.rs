@@ -25,7 +25,7 @@ pub(crate) struct Classical {
     /// `None` at small strain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hyperelastic: Option<Hyperelastic>,
-    /// The shear modulus of `prony` includes that of their Ogden terms, and that of the sliders.
+    /// The moduli of `prony` include those of their Ogden terms, and those of the sliders.
     #[serde(flatten)]
     pub spring_parts: SpringParts,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -71,11 +71,13 @@ impl ClassicalSpring {
     /// That of a classical law, without its Ogden terms and its sliders.
     pub fn of(Classical { prony, hyperelastic, spring_parts, sliders, .. }: &Classical) -> Self {
         let Hyperelastic { second_share, stiffening } = hyperelastic.unwrap_or_default();
-        // Where those have the whole shear modulus, only rounding error is left.
-        let of_parts = spring_parts.shear_modulus() + Slider::shear_modulus(sliders);
-        let shear = prony.shear - of_parts;
-        let shear = if shear > 1e-12 * prony.shear || of_parts == 0.0 { shear } else { 0.0 };
-        Self { bulk: prony.bulk, shear, second_share, stiffening }
+        // Where those have a whole modulus, only rounding error is left.
+        let rest = |whole: f64, of_parts: f64| {
+            if whole - of_parts > 1e-12 * whole || of_parts == 0.0 { whole - of_parts } else { 0.0 }
+        };
+        let bulk = rest(prony.bulk, Slider::bulk_modulus(sliders));
+        let shear = rest(prony.shear, spring_parts.shear_modulus() + Slider::shear_modulus(sliders));
+        Self { bulk, shear, second_share, stiffening }
     }
 
     /// The constants that have a meaning in these kinematics.

@@ -76,8 +76,8 @@ pub(crate) struct Linearisation {
     spring: AtRest,
     /// The energy and the dissipation potential of each branch.
     branches: Vec<[AtRest; 2]>,
-    /// The derivative of the shear modulus with respect to each parameter of the sliders.
-    of_sliders: Vec<f64>,
+    /// The derivatives of the bulk and the shear modulus with respect to each parameter of the sliders.
+    of_sliders: Vec<[f64; 2]>,
 }
 
 /// `[a, b]` of `Potential::moduli_at_rest`, and their derivatives with respect to each parameter.
@@ -119,10 +119,8 @@ impl Linearisation {
         };
         let mut spring = of_energy(&law.spring.energy);
         spring.slopes.extend(law.spring.parts.shear_slopes().map(|slope| [0.0, slope / modulus]));
-        // A slider's first parameter is its modulus, and no other acts below its yield stress.
-        let of_slider = |slider: &Slider| (0..slider.parameters().len()).map(|k| f64::from(k == 0));
         Self {
-            of_sliders: law.sliders.iter().flat_map(of_slider).collect(),
+            of_sliders: law.sliders.iter().flat_map(Slider::moduli_slopes).collect(),
             prony: law.small_strain(),
             modulus,
             spring,
@@ -154,7 +152,7 @@ impl Linearisation {
             add(&pair[0], of_spring);
             add(&pair[1], of_dashpot);
         }
-        slopes.extend(self.of_sliders.iter().map(|slope| weights[1] * slope));
+        slopes.extend(self.of_sliders.iter().map(|[bulk, shear]| weights[0] * bulk + weights[1] * shear));
         (slopes, of_frequency)
     }
 }

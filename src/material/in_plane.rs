@@ -8,7 +8,7 @@ use super::finite_strain::Convection;
 use super::kinematics::StepKinematics;
 use super::part::Part;
 use super::step::{Need, Step, THICKNESS};
-use super::{Diverged, Kinematics, Law};
+use super::{Diverged, Kinematics, Law, Slider};
 use crate::math::{Axes, Principal, Real, Tensor};
 
 /// A continuation from rest costs about a hundred steps. A law that needs more of them in one
@@ -151,6 +151,17 @@ impl<T: Real, K: StepKinematics> InPlane<T, K> {
             stress = stress + state.trial.axes.tensor(&part.stress());
         }
         stress
+    }
+
+    /// The equivalent plastic strain so far: the sliders' accumulated strains, each by its share of the shear modulus
+    /// of all. The sliders are the last parts of the `law`.
+    #[inline(always)]
+    pub fn plastic_strain(&self, law: &Law) -> T {
+        let (mut sum, total) = (T::zero(), Slider::shear_modulus(&law.sliders).max(f64::MIN_POSITIVE));
+        for (state, slider) in self.states.iter().rev().zip(law.sliders.iter().rev()) {
+            sum = sum.plus(slider.shear / total, state.history);
+        }
+        sum
     }
 
     /// Keeps the `elastic` strain with which a part ends the step at the present deformation.

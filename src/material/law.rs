@@ -222,6 +222,7 @@ impl Law {
         let shear = (shear + self.spring.parts.shear_modulus())
             * self.spring.softening_at_rest(self.scales())
  + Slider::shear_modulus(&self.sliders);
+        let bulk = bulk + Slider::bulk_modulus(&self.sliders);
         Prony { bulk, shear, branches: self.branches.iter().map(branch).collect() }
     }
 }

@@ -72,8 +72,12 @@ impl Mode {
             .collect()
     }
 
-    /// On the way to the logarithmic strain `end`, loaded suddenly or after full relaxation.
+    /// On the way to the logarithmic strain `end`, loaded suddenly or after full relaxation. A material that yields
+    /// necks and forms bands by nature, so for such a law nothing is checked.
     pub fn stability(self, law: &Law, end: f64) -> StabilityLimits {
+        if law.yields() {
+            return StabilityLimits::default();
+        }
         let strains: Vec<f64> =
             (1..=CHECKS).map(|n| end * f64::from(n) / f64::from(CHECKS)).collect();
         let first_failures = |law: &Law| {

@@ -29,7 +29,12 @@ pub(super) struct ScheduledStep {
 impl Schedule {
     /// The first frame is reached from rest in no time; between frames strains follow a cubic.
     pub fn new(frames: &[f64], substeps: usize) -> Self {
-        Self::through(frames, substeps, |centred| centred)
+        Self::through(frames, substeps, |_, centred| centred)
+    }
+
+    /// With strains that are linear in time between the frames.
+    pub fn straight(frames: &[f64], substeps: usize) -> Self {
+        Self::through(frames, substeps, |end, _| [end - 1, end])
     }
 
     /// With each cubic through those neighbouring frames over which `course` bends least, so that none spans a
@@ -42,7 +47,7 @@ impl Schedule {
             };
             knots.clone().map(|k| course[k] / others(k).product::<f64>()).sum::<f64>().abs()
         };
-        Self::through(frames, substeps, |[from, to]| {
+        Self::through(frames, substeps, |_, [from, to]| {
             let firsts = (from.saturating_sub(1)..from + 2)
                 .filter(|first| to == from + 3 && first + 3 < frames.len());
             let best = firsts.min_by(|a, b| third_difference(a).total_cmp(&third_difference(b)));
@@ -50,8 +55,8 @@ impl Schedule {
         })
     }
 
-    /// `knots` gives the first and the last frame of an interval's polynomial, from the centred ones.
-    fn through(frames: &[f64], substeps: usize, knots: impl Fn([usize; 2]) -> [usize; 2]) -> Self {
+    /// `knots` gives the first and the last frame of an interval's polynomial, from the interval's end and the centred ones.
+    fn through(frames: &[f64], substeps: usize, knots: impl Fn(usize, [usize; 2]) -> [usize; 2]) -> Self {
         let mut times = vec![frames[0]];
         let first = ScheduledStep {
             dt: 0.0,
@@ -67,7 +72,7 @@ impl Schedule {
                 |frame: usize| UNEVEN * (frames[frame] - frames[frame - 1]) > dt * substeps as f64;
             let from = if end >= 2 && is_even(end - 1) { end - 2 } else { end - 1 };
             let to = if end + 1 < frames.len() && is_even(end + 1) { end + 1 } else { end };
-            let [from, to] = knots([from, to]);
+            let [from, to] = knots(end, [from, to]);
             for substep in 1..=substeps {
                 let time = frames[end - 1] + dt * substep as f64;
                 let frame = (substep == substeps).then_some(end);

@@ -62,13 +62,14 @@ pub(crate) enum LawWarning {
     // What the data does not determine, or the law does not fit.
     #[display(
         "The law does not fit: {} of the measured response remains unexplained by it and by random \
-         noise. {}The material may yield (plasticity), suffer damage or be anisotropic, none of which \
-         this law can show; or {}.",
+         noise. {}The material may {} or be anisotropic, which \
+         this law cannot show; or {}.",
         percent(*misfit, 2),
-        poor_fit_hint(*paper_protocol, *linear_as_asked),
+        poor_fit_hint(*paper_protocol, *linear_as_asked && !*yields),
+        if *yields { "suffer damage, warm up" } else { "yield (plasticity), suffer damage" },
         if *full_field { POOR_FIELD } else { "the tests disagree. The report shows the fit of each" }
     )]
-    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool, full_field: bool },
+    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool, full_field: bool, yields: bool },
     #[display(
         "One loaded frame does not determine any relaxation: the law holds only at the speed of \
          this test."
@@ -529,7 +530,7 @@ fn departure(is_finite: bool) -> &'static str {
     if is_finite { "better shape" } else { "nonlinearity" }
 }
 
-fn branches_stated(count: usize, given: bool) -> String {
+pub(super) fn branches_stated(count: usize, given: bool) -> String {
     let count = counted(count, "branch", "branches");
     if given { format!("It has {count}, as asked.") } else { format!("The data supports {count}.") }
 }

@@ -13,6 +13,7 @@ mod reading;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod yielding;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -26,6 +27,7 @@ pub(crate) use reading::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub(crate) use sweep::*;
+pub(crate) use yielding::*;
 
 /// Of a notice from a file that holds only its text.
 const UNCLASSIFIED: &str = "unclassified";

@@ -31,14 +31,6 @@ pub(crate) enum PartWarning {
     )]
     SofteningPossible { with: f64, without: f64 },
     #[display(
-        "The material may yield: that would lower the misfit from {} to {}. Slow flow or a flaw of the tests could do \
-         as much, so the law does not yield. A test that unloads to no force and then waits would tell, since only \
-         yield leaves a lasting set. `--mechanisms yield` forces it.",
-        percent(*without, 2),
-        percent(*with, 2)
-    )]
-    YieldPossible { with: f64, without: f64 },
-    #[display(
         "The material seems to be a foam: its volume falls by {}. The law cannot show the plateau of \
          collapsing cells, so do not use it at such compression.",
         percent(*compaction, 2)

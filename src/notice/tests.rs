@@ -47,6 +47,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<SweepWarning>(),
         codes::<LawWarning>(),
         codes::<PartWarning>(),
+        codes::<YieldWarning>(),
     ];
     let notes = [
         codes::<ReadingNote>(),
@@ -56,6 +57,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<SweepNote>(),
         codes::<LawNote>(),
         codes::<PartNote>(),
+        codes::<YieldNote>(),
     ];
     let tables = include_str!("../../docs/notices.md").split("\n## Warnings\n").nth(1).unwrap();
     let (of_warnings, of_notes) = tables.split_once("\n## Notes\n").unwrap();

@@ -18,6 +18,7 @@ mod test_figures;
 mod test_section;
 mod validation_page;
 mod wording;
+mod yield_section;
 
 use std::path::{Path, PathBuf};
 

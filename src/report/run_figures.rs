@@ -6,7 +6,7 @@ use super::figure::{
     finite_range, pairs,
 };
 use super::panels::{band, baseline_line, columns_for};
-use super::{rig_section, spring_section, stretch_section};
+use super::{rig_section, spring_section, stretch_section, yield_section};
 use crate::calibrate::findings::{Curve, Findings};
 
 pub(super) fn all(findings: &Findings) -> Vec<Figure> {
@@ -14,6 +14,7 @@ pub(super) fn all(findings: &Findings) -> Vec<Figure> {
         loss(findings),
         response(findings),
         moduli(findings),
+        yield_section::figure(findings),
         stretch_section::figure(findings),
         spring_section::figure(findings),
         rig_section::figure(findings),

@@ -5,7 +5,7 @@ use super::each_test::EachTest;
 use super::html::{Bitmaps, Html};
 use super::panels::baseline_label;
 use super::wording::{describe_range, listed};
-use super::{rig_section, run_figures, spring_section, stretch_section};
+use super::{rig_section, run_figures, spring_section, stretch_section, yield_section};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
@@ -17,6 +17,7 @@ pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
     let names: Vec<_> = findings.experiments.iter().map(|fit| fit.name()).collect();
     let mut page = Html::new(&format!("Material law from {}", listed(&names))).with_bitmaps(drawn);
     page.warnings(&findings.notices.warning_texts());
+    yield_section::add(&mut page, findings)?;
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
     spring_section::add(&mut page, findings)?;
@@ -31,13 +32,17 @@ pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
 fn law(page: &mut Html, findings: &Findings) -> Result<()> {
     let reference =
         findings.shift.as_ref().map(|shift| format!(", at {} °C", rounded(shift.reference)));
-    page.element("h2", &format!("The law at small strains{}", reference.unwrap_or_default()));
+    let scope = if findings.yielding.is_some() { "below its yield stress" } else { "at small strains" };
+    page.element("h2", &format!("The law {scope}{}", reference.unwrap_or_default()));
     let branches = findings.small_strain.branches.len();
     let kind = match branches {
         0 => "is elastic".into(),
         _ => format!("has {}", counted(branches, "Maxwell branch", "Maxwell branches")),
     };
     let text = match findings.law {
+        _ if findings.yielding.is_some() => format!(
+            "While its sliders stick, the law {kind}. These constants and curves hold only there."
+        ),
         Some(LawChoice::Linear) if findings.kinematics() == Kinematics::Finite => format!(
             "The model holds a classical hyper-viscoelastic law. It {kind}. \
              These constants describe it near rest."
@@ -134,8 +139,9 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
-    if let Some(Classical { prony, hyperelastic, spring_parts, .. }) = &findings.baseline {
-        page.element("h3", &format!("The {}", baseline_label(findings.kinematics())));
+    if let Some(Classical { prony, hyperelastic, spring_parts, sliders, .. }) = &findings.baseline {
+        let name = if sliders.is_empty() { baseline_label(findings.kinematics()) } else { "classical baseline" };
+        page.element("h3", &format!("The {name}"));
         if let Some(spring) = hyperelastic.filter(|_| spring_parts.ogden.is_empty()) {
             let [share, stiffening] =
                 [spring.second_share, spring.stiffening].map(|value| significant(value, 3));
@@ -147,6 +153,11 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
             page.element("p", &text);
         }
         spring_section::add_constants(page, spring_parts, &findings.units.stress);
+        if !sliders.is_empty() {
+            let (sentence, Table { header, rows }) = yield_section::constants(sliders, &findings.units);
+            page.element("p", &sentence);
+            page.table(&header, &rows);
+        }
         constants(page, findings, prony);
     }
     let figure = run_figures::loss(findings);

@@ -19,6 +19,10 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
          initial area. In shaded parts no sizeable share of the specimen was strained in that mode, \
          so the curves rest on the form of the law. The bands allow for that only where a warning says so.",
     )?;
+    // A law that yields necks by nature, and its own section says where.
+    if findings.yielding.is_some() {
+        return Ok(());
+    }
     page.element("h3", "Stability");
     let header = ["Test", "Stretches covered", "Checked", "Force rises", "Elliptic"];
     page.table(&header, &findings.modes.iter().map(stability_row).collect::<Vec<_>>());

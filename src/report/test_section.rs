@@ -51,7 +51,15 @@ pub(super) fn add(page: &mut Html, figures: &TestFigures) -> Result<()> {
          the largest force. Noisy strains are filtered first, and each element shows its mean. The \
          colours run from the 1st to the 99th percentile, so peaks at notches lie beyond them."
     );
-    page.figure(&stress, &caption)
+    page.figure(&stress, &caption)?;
+
+    let Some(plastic_strain) = figures.plastic_strain() else { return Ok(()) };
+    page.element("h3", "Plastic strain");
+    page.figure(
+        &plastic_strain,
+        "The plastic strain that the law accumulates along the measured strains, drawn on the undeformed specimen. \
+         The hardening curve is best known up to the strains that fill a cross-section.",
+    )
 }
 
 fn read_from(fit: &ExperimentFit, time_unit: &str) -> Vec<String> {

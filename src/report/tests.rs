@@ -22,6 +22,7 @@ fn experiment(side: usize, frames: usize) -> ExperimentFit {
         corners.flat_map(|n| [vec![n, n + 1, n + row], vec![n + 1, n + row + 1, n + row]]);
     let force = |gain: f64| sampled(frames, |i| gain * (0.07 * i).sin() + 3.0 * (0.3 * i).sin());
     ExperimentFit {
+        plastic_strain: Vec::new(),
         flaws: Vec::new(),
         kinematics: Default::default(),
         name: "plate".into(),
@@ -64,6 +65,7 @@ fn findings(experiment: ExperimentFit) -> Findings {
     let branch = PronyBranch { bulk: 10.0, shear: 7.0, bulk_time: 0.4, shear_time: 2.0 / 7.0 };
     let prony = Prony { bulk: 5.0, shear: 3.0, branches: vec![branch] };
     Findings {
+        yielding: None,
         band_parts: Vec::new(),
         units: ModelUnits { stress: "MPa".into(), time: "s".into() },
         ending: "The search converged.".into(),

@@ -62,7 +62,7 @@ pub(super) fn finish(
     let starts: Vec<_> = starts.into_iter().map(|(_, start)| start).collect();
     let (mut model, mut findings) = calibration.finish(&starts, monitor)?;
     model.training_tests = experiments.iter().flat_map(Experiment::as_training_tests).collect();
-    findings.notices.add_all(premises(experiments, settings));
+    findings.notices.add_all(premises(experiments, settings, &model));
     if model.shift.is_none() {
         findings.notices.add_all(keep_temperature(&mut model, experiments));
     }

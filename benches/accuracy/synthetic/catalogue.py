@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from . import curve_cases, materials
-from .field_cases import GROWING_CYCLES, Test, on_camera, on_nodes, with_dma
+from .field_cases import GROWING_CYCLES, RAMP, YIELDING, Test, on_camera, on_nodes, with_dma
 from .material import Material
 from .recording import Rig
 from .specimens import CRUCIFORM, PLATE, STRIP, WAISTED_BAR
@@ -25,6 +25,7 @@ STRETCHED = Test(
     STRIP, materials.VISCOUS_RUBBER, travel=40, duration=15, frames=60, element_size=2.5
 )
 SOFTENED = replace(STRETCHED, material=materials.FILLED_RUBBER, programme=GROWING_CYCLES)
+METAL = Test(STRIP, materials.STEEL, 1.2, duration=20, frames=80, element_size=2, programme=YIELDING)
 SOUND = Rig(noise=0.0005)
 
 
@@ -63,4 +64,16 @@ CASES: dict[str, Callable[[Path], None]] = {
     "mullins-tanh": partial(curve_cases.cycles, materials.TANH_RUBBER),
     "mullins-exponential": partial(curve_cases.cycles, materials.EXPONENTIAL_RUBBER),
     "mullins-root": partial(curve_cases.cycles, materials.ROOT_RUBBER),
+    "steel-log": curve_cases.steel_log,
+    "glassy-curves": curve_cases.glassy_curves,
+    "steel-field": partial(on_camera, METAL, SOUND),
+    "mild-steel-field": partial(on_camera, replace(METAL, material=materials.MILD_STEEL), SOUND),
+    "aluminium-ramp": partial(
+        on_camera, replace(METAL, material=materials.ALUMINIUM, programme=RAMP), Rig(noise=0.001)
+    ),
+    "steel-clock": partial(on_camera, METAL, replace(SOUND, delay=-0.2)),
+    "steel-out-of-plane": partial(on_camera, METAL, replace(SOUND, out_of_plane=-400e-6)),
+    "polyamide-field": partial(
+        on_camera, replace(METAL, material=materials.POLYAMIDE, travel=3), Rig(noise=0.001)
+    ),
 }

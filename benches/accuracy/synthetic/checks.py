@@ -11,6 +11,7 @@ from .course import at_rate, through
 from .curves import Curve
 from .material import nominal, stresses
 from .materials import NATURAL_RUBBER, NONLINEAR_POLYMER, ONE_BRANCH, VISCOUS_RUBBER
+from .plastic import Plastic
 from .polymer import Maxwell, Polymer
 from .rubber import Branch, Rubber
 from .solver import Body
@@ -56,6 +57,16 @@ def hooke_in_plane_stress() -> None:
     assert_allclose(got, [np.diag([0.01 * modulus, 0]) for modulus in ends], atol=1e-10)
 
 
+def yield_in_tension() -> None:
+    """With linear hardening, Kirchhoff's stress is bilinear in the logarithmic strain."""
+    bulk, shear, start, slope = 170e3, 80e3, 300.0, 2000.0
+    steel, young = Plastic(bulk, shear, lambda p: start + slope * p), 9 / (3 / shear + 1 / bulk)
+    stretches = np.array([1.001, 1.01, 1.1])
+    got = Curve("", "uniaxial", at_rate(1, [1, 2])).response(steel, stretches - 1)
+    plastic = (start + slope * np.log(stretches)) / (1 + slope / young)
+    assert_allclose(got * stretches, np.minimum(young * np.log(stretches), plastic), rtol=1e-7)
+
+
 def patch_test() -> None:
     """An even deformation of the rim gives that deformation inside, and its stress on an edge."""
     block, times = Specimen(4.0, 3.0, 2.0), np.linspace(0, 1, 4)
@@ -85,5 +96,6 @@ def check_all() -> None:
     softening_in_shear()
     relaxation_in_shear()
     hooke_in_plane_stress()
+    yield_in_tension()
     patch_test()
     meshes_fill_their_outlines()

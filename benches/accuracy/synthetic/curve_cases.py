@@ -1,4 +1,4 @@
-"""The cases that are made of curves: rubbers in growing cycles, and Ogden's solids."""
+"""The cases that are made of curves: rubbers in cycles, Ogden's solids, and solids that yield."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from .course import at_rate, ramp_and_hold
 from .curves import Curve, write_curves, write_true_curves
 from .files import true_histories, write_table
 from .material import Material
-from .materials import NATURAL_RUBBER, RELAXED_FILLED_RUBBER, TISSUE
+from .materials import GLASSY_POLYMER, MILD_STEEL, NATURAL_RUBBER, RELAXED_FILLED_RUBBER, TISSUE
 
 
 def cycles(material: Material, folder: Path) -> None:
@@ -72,3 +72,26 @@ def ogden_curves(folder: Path) -> None:
     gradients = np.zeros((rows, len(held), 2, 2))
     gradients[..., 0, 0], gradients[..., 1, 1] = held, np.linspace(held**-0.5, held, rows)
     write_table(folder / "truth.csv", true_histories(NATURAL_RUBBER, np.arange(rows), gradients))
+
+
+def steel_log(folder: Path) -> None:
+    """One long log of a tensile test, whose elastic line is a hundredth of its strain."""
+    seen = [Curve("tension", "uniaxial", at_rate(1e-3, [1, 1.15]), rows_per_leg=600)]
+    loops = [1, 1.002, 1.03, 1.0285, 1.08, 1.078, 1.14]
+    write_curves(folder, MILD_STEEL, seen, noise=0.002, timed=True)
+    write_true_curves(folder, MILD_STEEL, [Curve("loops", "uniaxial", at_rate(1e-2, loops))])
+
+
+def glassy_curves(folder: Path) -> None:
+    """A polymer with a peak, at two rates and in compression. The truth has a rate between."""
+    seen = [
+        Curve("slow", "uniaxial", at_rate(1e-3, [1, 1.06, 1.4, 1.38])),
+        Curve("fast", "uniaxial", at_rate(0.1, [1, 1.06, 1.4])),
+        Curve("compression", "uniaxial", at_rate(0.01, [1, 0.94, 0.7, 0.715])),
+    ]
+    unseen = [
+        Curve("loops", "uniaxial", at_rate(0.01, [1, 1.05, 1.035, 1.2, 1.18, 1.35])),
+        Curve("compression", "uniaxial", at_rate(0.05, [1, 0.94, 0.75])),
+    ]
+    write_curves(folder, GLASSY_POLYMER, seen, noise=0.002, timed=True)
+    write_true_curves(folder, GLASSY_POLYMER, unseen)

@@ -43,6 +43,12 @@ GROWING_CYCLES = Programme(
     ),
     through((0, 0), (0.2, 0.55), (0.3, 0.2), (0.45, 0.9), (0.7, 0.2), (0.85, 0.65), (1, 0.65)),
 )
+# A grip goes back only a little before a specimen that has yielded is unloaded.
+YIELDING = Programme(
+    through((0, 0), (0.15, 0.15), (0.4, 0.6), (0.5, 0.6), (0.6, 0.53), (0.9, 1), (1, 0.92)),
+    through((0, 0), (0.2, 0.35), (0.3, 0.28), (0.6, 0.85), (0.75, 0.85), (0.85, 0.76), (1, 0.9)),
+)
+RAMP = Programme(through((0, 0), (0.3, 0.15), (1, 1)), YIELDING.unseen)
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,11 @@ class Material(Protocol):
     def rest(self, points: int) -> State:
         """The internal variables of points that have never been loaded."""
 
+    def volume(self, state: State) -> Array:
+        """The present volume over the initial one, which divides Kirchhoff's stress."""
+
     def step(self, gradient: Array, state: State, dt: float) -> tuple[Array, State]:
-        """The true stress and the new state after one implicit Euler step.
+        """The Kirchhoff stress and the new state after one implicit Euler step.
 
         The deformation gradient and the stress are in the plane, shaped (points, 2, 2).
         """
@@ -29,7 +32,7 @@ def transposed(tensors: Array) -> Array:
 
 
 def nominal(material: Material, gradient: Array, stress: Array) -> Array:
-    """Force over initial area. The finite laws keep their volume, so J does not appear."""
+    """Force over initial area, from the Kirchhoff stress."""
     if not material.finite:
         return stress
     return np.asarray(stress @ transposed(inverse(gradient)))
@@ -46,5 +49,5 @@ def stresses(material: Material, times: Array, gradients: Array) -> Array:
     state, result = material.rest(gradients.shape[1]), []
     for gradient, dt in zip(gradients, np.diff(times, prepend=times[0]), strict=True):
         stress, state = material.step(gradient, state, dt)
-        result.append(stress)
+        result.append(stress / material.volume(state)[..., None, None])
     return np.array(result)

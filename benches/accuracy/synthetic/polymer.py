@@ -77,6 +77,9 @@ class Polymer:
         """The viscous strain of each branch."""
         return [np.zeros((points, 4)) for _ in self.branches]
 
+    def volume(self, state: State) -> Array:
+        return np.ones(())
+
     def solid_step(self, strain: Array, state: State, dt: float) -> tuple[Array, State]:
         """The stress and the new state when the strain of the thickness is given too."""
         shape = strain @ DEVIATOR

@@ -73,6 +73,9 @@ class Rubber:
         """The spring's greatest energy, then each branch's inverse viscous Cauchy-Green tensor."""
         return [np.zeros(points), *(np.tile(np.eye(2), (points, 1, 1)) for _ in self.branches)]
 
+    def volume(self, state: State) -> Array:
+        return np.ones(())
+
     def step(self, gradient: Array, state: State, dt: float) -> tuple[Array, State]:
         strain, angle = principal_strain(gradient @ transposed(gradient))
         # With no stress across the sheet, a principal stress is the energy's slope in its strain.

@@ -6,7 +6,9 @@ mod each_test;
 mod parts;
 mod rig;
 mod stretch;
+mod tensile;
 mod warnings;
+mod yielding;
 
 pub(super) use each_test::{MISSED, missed_tests, unchecked};
 pub(super) use warnings::POOR_FIT;
@@ -84,7 +86,8 @@ pub(super) fn describe(
     model.conditions.slowest_rate = slowest.filter(|&rate| Some(rate) != range.mean_rate());
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
-    let classical = baseline.as_ref().map(Law::from);
+    // A law that yields is its classical one, or nearly so, and figures do not draw both.
+    let classical = baseline.as_ref().filter(|_| !law.yields()).map(Law::from);
     // The closed form takes a quarter of the time of the networks that equal it.
     let is_classical = evidence.as_ref().is_some_and(|evidence| evidence.is_classical);
     let quickest = classical.as_ref().filter(|_| is_classical).unwrap_or(&law);
@@ -109,8 +112,8 @@ pub(super) fn describe(
         true => stretch::modes(terms, &law, classical.as_ref(), uncertainty, &range),
         false => Vec::new(),
     };
-    notices.add_all(stretch::stability_notice(&modes));
-    let linear = baseline.as_ref().map(|baseline| &baseline.prony);
+    notices.add_all(stretch::stability_notice(&modes).filter(|_| !law.yields()));
+    let linear = baseline.as_ref().filter(|_| !law.yields()).map(|baseline| &baseline.prony);
     let mut curves = curves::curves(&small_strain, linear, uncertainty, range.time);
     if evidence
         .as_ref()
@@ -123,7 +126,7 @@ pub(super) fn describe(
     if let Some(Evidence { bulk: Bulk::Typical(_), .. }) = evidence {
         assumptions::allow_for_any_bulk(&mut curves, coverage, small_strain.instantaneous());
     }
-    if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain()) {
+    if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain() && !law.yields()) {
         assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
         notices.add(LawWarning::OneModeOnly);
     }
@@ -134,6 +137,7 @@ pub(super) fn describe(
         softening: softens
             .then(|| parts::softening_curves(&law, &modes, &range, uncertainty))
             .flatten(),
+        yielding: tensile::findings(&law, &range, uncertainty),
         modes,
         shift: model.shift.clone(),
         units: model.units.clone(),
@@ -152,6 +156,8 @@ pub(super) fn describe(
         band_parts: Vec::new(),
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
+    let of_yield = findings.yielding.as_ref().map(|found| yielding::notices(&findings, found, terms));
+    findings.notices.add_all(of_yield.into_iter().flatten());
     warnings::add(&mut findings, terms, evidence.as_ref());
     let of_parts = evidence.map(|evidence| parts::notices(&findings, coverage, &evidence));
     findings.notices.add_all(of_parts.into_iter().flatten());

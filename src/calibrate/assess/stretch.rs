@@ -54,9 +54,9 @@ pub(super) fn modes(
 }
 
 /// Round rates, from the fastest of the tests to one that takes the longest test to `reach`; then zero.
-fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
+pub(super) fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
     let mut rates = Vec::new();
-    if law.branches() > 0 && range.has_times() {
+    if law.has_rate_effect() && range.has_times() {
         let slow = reach / range.time[1];
         let fast = range.max_strain_rate.max(10.0 * slow);
         let round = |rate: f64| format!("{rate:.0e}").parse().unwrap_or(rate);

@@ -65,6 +65,7 @@ fn poor_fit(findings: &Findings, evidence: Option<&Evidence>) -> Option<LawWarni
         evidence.map_or_else(|| relative_error(&pairs()), |evidence| evidence.misfit.systematic());
     (misfit > POOR_FIT).then_some(LawWarning::PoorFit {
         misfit,
+        yields: findings.yielding.is_some(),
         paper_protocol: evidence.is_none(),
         full_field: findings.experiments.iter().all(|fit| fit.as_field().is_some()),
         linear_as_asked: evidence.is_some_and(|evidence| evidence.asked == LawChoice::Linear),
@@ -88,7 +89,9 @@ fn long_times(findings: &Findings, terms: &Terms) -> Option<LawWarning> {
     if terms.iter().all(|term| term.target().columns() <= 2) {
         return Some(LawWarning::SingleFrame);
     }
-    if terms.iter().all(|term| term.loading().is_ramp) {
+    // After yield, an unloading takes so little strain that the test still looks like a ramp.
+    let is_unloaded = findings.yielding.is_some() && Coverage::of(terms).release;
+    if !is_unloaded && terms.iter().all(|term| term.loading().is_ramp) {
         return Some(LawWarning::SingleRamp { duration, unit });
     }
     let slow = law.branches.iter().filter(|branch| branch.shear_time > duration / 2.0);

@@ -15,6 +15,8 @@ const TIME_STEPS: usize = 400;
 const APPROACH_STEPS: usize = 20;
 /// A curve covers tension or compression if it goes this share as far there as in the other.
 const BOTH_WAYS: f64 = 0.3;
+/// Below about this share of the peak stress, the errors of a curve shrink no further, since its grips still seat.
+const SEATING: f64 = 0.1;
 
 #[derive(Clone)]
 pub(super) struct Curve<'a> {
@@ -24,8 +26,8 @@ pub(super) struct Curve<'a> {
     strains: Vec<f64>,
     /// What is compared in the rows that count: the stress or the strain, then any lateral strain.
     measured: Vec<Vec<f64>>,
-    /// One for each of those.
-    pub weights: Vec<f64>,
+    /// One for each of those values.
+    pub weights: Vec<Vec<f64>>,
 }
 
 impl<'a> Curve<'a> {
@@ -43,10 +45,27 @@ impl<'a> Curve<'a> {
             let least = if curve.measured.is_empty() { 0.0 } else { 0.1 * peak(&strains) };
             let size = (dot(&values, &values) / values.len() as f64).sqrt().max(least);
             let noise = effective_noise(test.rows.noise(column), size, values.len());
-            curve.weights.push(test.weight.sqrt() / noise);
+            curve.weights.push(vec![test.weight.sqrt() / noise; values.len()]);
             curve.measured.push(values);
         }
         Self { strains, ..curve }
+    }
+
+    /// The curve for a law that yields. Its errors count in proportion to the greatest stress so far, so that the first
+    /// loading sets Young's modulus. Otherwise a slider that slips at once could round the later corners with a stiffness
+    /// that the material never has.
+    pub fn for_yield(&self) -> Self {
+        let mut curve = Self::new(self.test.finer.as_deref().unwrap_or(self.test), self.kinematics);
+        let stresses = &curve.test.rows.stresses;
+        let (most, mut reached) = (peak(stresses), 0.0_f64);
+        let shares = Vec::from_iter(stresses.iter().map(|stress| {
+            reached = reached.max(stress.abs() / most);
+            reached.hypot(std::env::var("SEAT").map_or(SEATING, |v| v.parse().unwrap()))
+        }));
+        for weights in &mut curve.weights {
+            weights.iter_mut().zip(curve.test.counted_rows()).for_each(|(weight, row)| *weight /= shares[row]);
+        }
+        curve
     }
 
     fn is_logarithmic(&self) -> bool {
@@ -70,7 +89,7 @@ impl<'a> Curve<'a> {
 
     pub fn target(&self) -> impl Iterator<Item = f64> {
         let pairs = self.measured.iter().zip(&self.weights);
-        pairs.flat_map(|(values, weight)| values.iter().map(move |value| weight * value))
+        pairs.flat_map(|(values, weights)| values.iter().zip(weights).map(|(value, weight)| weight * value))
     }
 
     pub fn substeps(&self) -> usize {
@@ -271,14 +290,17 @@ impl<'a> Curve<'a> {
         let course = Vec::from_iter(
             rest.into_iter().chain(self.test.counted_rows().map(|row| self.strains[row])),
         );
-        Coverage {
+        let coverage = Coverage {
             volume: mode == CurveMode::Volumetric || !self.test.rows.lateral.is_empty(),
             young: mode == CurveMode::Uniaxial,
             shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
             histories: true,
             unloading: mode != CurveMode::Volumetric && unloads(&course),
             modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
-        }
+            ..Coverage::default()
+        };
+        // A pressure from all sides never makes a material yield.
+        if mode == CurveMode::Volumetric { coverage } else { coverage.with_loads(&self.strains, &self.test.rows.stresses) }
     }
 
     /// About the Young's modulus of an elastic law that carries these stresses.

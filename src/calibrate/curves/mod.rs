@@ -41,6 +41,13 @@ impl<'a> Curves<'a> {
         Self { curves, target: Matrix::from_values(values.len(), values) }
     }
 
+    /// The same curves for a law that yields, with the same weight beside other tests.
+    pub fn for_yield(&self) -> Self {
+        let mut curves = Self::of(self.curves.iter().map(Curve::for_yield).collect());
+        curves.scale((self.target.squared_norm() / curves.target.squared_norm()).sqrt());
+        curves
+    }
+
     /// `plan` gives a curve's time steps to a row, and how the law gets to its first row.
     fn response(&self, plan: impl Fn(&Curve) -> (usize, Approach)) -> Arc<dyn Response> {
         let programmes = |is_relaxed: bool| {
@@ -94,7 +101,7 @@ impl DataTerm for Curves<'_> {
     }
 
     fn scale(&mut self, factor: f64) {
-        let weights = self.curves.iter_mut().flat_map(|curve| &mut curve.weights);
+        let weights = self.curves.iter_mut().flat_map(|curve| &mut curve.weights).flatten();
         weights.chain(self.target.values_mut()).for_each(|value| *value *= factor);
     }
 
@@ -149,6 +156,13 @@ impl DataTerm for Curves<'_> {
             hidden.push((Source::Loading, self.change(law, slower)?));
         }
         Ok(Slopes { flaws: Vec::new(), hidden })
+    }
+
+    fn for_yield<'a>(&self) -> crate::Result<Option<Arc<dyn DataTerm + 'a>>>
+    where
+        Self: 'a,
+    {
+        Ok(Some(Arc::new(Self::for_yield(self))))
     }
 
     fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {

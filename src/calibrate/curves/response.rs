@@ -11,8 +11,8 @@ pub(super) struct CurveResponse {
     pub relaxed: Vec<Programme>,
     /// For each curve, whether it is quasi-static.
     pub is_relaxed: Vec<bool>,
-    /// For each curve, the weight of its answer, and of its lateral strain if that is compared.
-    pub weights: Vec<Vec<f64>>,
+    /// For each curve, the weights of its answers, and of its lateral strains if those are compared.
+    pub weights: Vec<Vec<Vec<f64>>>,
 }
 
 impl CurveResponse {
@@ -43,8 +43,8 @@ impl CurveResponse {
         answers: &'a [Answers],
     ) -> impl Iterator<Item = (&'a Answers, [usize; 2], f64)> {
         answers.iter().zip(&self.weights).flat_map(|(answers, weights)| {
-            weights.iter().enumerate().flat_map(move |(k, &weight)| {
-                (0..answers.values.len()).map(move |sample| (answers, [sample, k], weight))
+            weights.iter().enumerate().flat_map(move |(k, weights)| {
+                weights.iter().enumerate().map(move |(sample, &weight)| (answers, [sample, k], weight))
             })
         })
     }

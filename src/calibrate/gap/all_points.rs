@@ -66,7 +66,15 @@ impl EquilibriumGap<'_> {
 
     /// The steps of the whole test.
     pub(super) fn schedule(&self) -> Schedule {
-        Schedule::new(&self.experiment.times, self.experiment.time_steps_per_frame())
+        self.schedule_of(self.experiment.time_steps_per_frame())
+    }
+
+    /// A smooth path overshoots where the loading stops or turns. A slider would keep that as plastic strain.
+    pub(super) fn schedule_of(&self, substeps: usize) -> Schedule {
+        match self.is_for_yield {
+            true => self.around_corners(substeps),
+            false => Schedule::new(&self.experiment.times, substeps),
+        }
     }
 
     pub(super) fn batch(&self, deformation: Matrix, schedule: Schedule) -> Batch {

@@ -63,11 +63,7 @@ impl Covariance {
         let shift: Vec<f64> = (0..stiffness.rows())
             .map(|row| if row < resultants { of_force } else { 0.0 })
             .collect();
-        let singular = || {
-            Error::input("the equations of equilibrium are singular on this mesh")
-                .at(format!("experiment {}", test.name))
-                .remedy("look for loose or sliver elements with `viscogap inspect`")
-        };
+        let singular = || singular(test);
         let factors = matrix.factorise(&shift).ok_or_else(singular)?;
         let selection = Matrix::from_fn(stiffness.rows(), resultants, |i, j| f64::from(i == j));
         let solved = factors.solve(selection.clone());
@@ -75,6 +71,12 @@ impl Covariance {
         let estimators = solved.times(&inverse.ok_or_else(singular)?);
         Ok(Weighting { stiffness, factors, estimators })
     }
+}
+
+pub(super) fn singular(test: &FieldTest) -> Error {
+    Error::input("the equations of equilibrium are singular on this mesh")
+        .at(format!("experiment {}", test.name))
+        .remedy("look for loose or sliver elements with `viscogap inspect`")
 }
 
 impl Weighting {

@@ -15,7 +15,8 @@ impl EquilibriumGap<'_> {
     ) -> Result<ExperimentFit, Diverged> {
         let (experiment, equilibrium) = (&**self.experiment, &self.equilibrium);
         let (mesh, frame) = (&experiment.mesh, experiment.most_loaded_frame());
-        let mut integrals = vec![([0.0; 3], 0.0); mesh.elements.len()];
+        // For each element, the integrals of the three stresses and of the plastic strain, and its area.
+        let mut integrals = vec![([0.0; 4], 0.0); mesh.elements.len()];
         let mut nodal = Matrix::zeros(2 * mesh.nodes.len(), experiment.times.len());
         let mut of_baseline = Matrix::zeros(equilibrium.resultants, experiment.times.len());
         let is_baseline = baseline.is_some_and(|baseline| std::ptr::eq(baseline, law));
@@ -23,28 +24,30 @@ impl EquilibriumGap<'_> {
         let other = baseline.filter(|_| !is_baseline).map(|law| law.at(experiment.temperature));
         let solve = |block: &[usize]| {
             let batch = self.batch(self.deformations(block, 0.0), schedule.clone());
-            let (stress, work) = (batch.stress(&law)?, self.work_operator(block));
+            let ((stress, states), work) = (batch.stress_with_states(&law, 0)?, self.work_operator(block));
             let resultants =
                 |law| Ok(work.apply(&self.estimators).transposed_times(&batch.stress(law)?));
             let resultants = other.as_ref().map(resultants).transpose()?;
             let shown = (0..block.len()).map(|index| {
                 let [deformation, stress] = [&batch.deformation, &stress]
                     .map(|each| self.kinematics.at(each, index, frame));
-                self.kinematics.symmetric_stress(deformation, stress)
+                let [s11, s22, s12] = self.kinematics.symmetric_stress(deformation, stress);
+                [s11, s22, s12, states.plastic_strains.get(index).copied().unwrap_or(0.0)]
             });
             Ok::<_, Diverged>((shown.collect::<Vec<_>>(), stress, work, resultants))
         };
         in_blocks(self.all_points(), solve, |block, (shown, stress, work, resultants)| {
             work.add_transposed(1.0, &stress, &mut nodal);
             resultants.iter().for_each(|resultants| of_baseline.add(1.0, resultants));
-            for (point, stress) in block.iter().map(|&point| &equilibrium.points[point]).zip(shown)
+            for (point, values) in block.iter().map(|&point| &equilibrium.points[point]).zip(shown)
             {
                 let (integral, area) = &mut integrals[point.element];
-                (0..3).for_each(|k| integral[k] += point.area * stress[k]);
+                (0..4).for_each(|k| integral[k] += point.area * values[k]);
                 *area += point.area;
             }
         })?;
         let means = integrals.into_iter().map(|(integral, area)| integral.map(|sum| sum / area));
+let (stresses, plastic_strain): (Vec<_>, Vec<_>) = means.map(|[s11, s22, s12, plastic]| ([s11, s22, s12], plastic)).unzip();
 
         let predicted = self.estimators.transposed_times(&nodal);
         let of_baseline = if is_baseline { &predicted } else { &of_baseline };
@@ -73,7 +76,8 @@ impl EquilibriumGap<'_> {
             elements: mesh.elements.iter().map(|element| element.corners().to_vec()).collect(),
             flaws: Vec::new(),
             gap: self.relative_gap(&nodal),
-            stress: Some(StressMap { time: experiment.times[frame], values: means.collect() }),
+            stress: Some(StressMap { time: experiment.times[frame], values: stresses }),
+            plastic_strain: if law.yields() { plastic_strain } else { Vec::new() },
         })
     }
 

@@ -8,6 +8,7 @@ mod covariance;
 mod equations;
 mod fit;
 mod flaws;
+mod modal_filter;
 mod moments;
 mod noise;
 mod range;
@@ -29,6 +30,7 @@ use moments::Part;
 use response::Representatives;
 use virtual_fields::tensor_at;
 
+use super::rig::FlawKind;
 use super::term::{Coverage, Flaw, Projection};
 use crate::experiment::FieldTest;
 use crate::material::{Kinematics, PlaneState};
@@ -58,6 +60,10 @@ pub(super) struct EquilibriumGap<'a> {
     /// The standard deviation of the noise in one displacement component.
     noise: f64,
     denoised: Option<Arc<Matrix>>,
+    /// As in `noise::Denoised`.
+    courses: Arc<[Matrix]>,
+    /// Whether the data is treated for a law that yields.
+    is_for_yield: bool,
     key_frames: Vec<usize>,
     /// A column of nodal displacements for each field.
     virtual_fields: Arc<Matrix>,
@@ -157,6 +163,8 @@ impl<'a> EquilibriumGap<'a> {
             projection: None,
             noise: denoised.deviation,
             denoised: denoised.displacements.map(Arc::new),
+            courses: denoised.courses.into(),
+            is_for_yield: false,
             key_frames,
             target,
             modulus,
@@ -169,6 +177,21 @@ impl<'a> EquilibriumGap<'a> {
             gap.coverage = Coverage::of_sheet(gap.strains_near_modes());
         }
         gap.flaws = gap.possible_flaws();
+        Ok(gap)
+    }
+
+    /// The same test for a law that yields, which remembers every reversal of its strain, however slight. So the
+    /// noise is filtered harder, and the path between the frames keeps the corners of the loading.
+    pub fn for_yield(&self) -> Result<Self> {
+        let mut gap = Self { is_for_yield: true, representatives: Arc::default(), ..self.clone() };
+        // That flaw is an elastic one. A sheet's flow has an anisotropy of its own, which it cannot stand for.
+        gap.flaws.retain(|flaw| flaw.kind != FlawKind::Anisotropy);
+        if self.denoised.is_some() {
+            let (test, covariance) = (&self.experiment, Covariance::new(&self.experiment, &self.equilibrium)?);
+            let filtered = modal_filter::filtered(&covariance, &test.displacements, &self.courses, self.noise);
+            gap.denoised = Some(Arc::new(filtered.ok_or_else(|| covariance::singular(test))?));
+            gap.parts.iter_mut().for_each(Part::forget_moments);
+        }
         Ok(gap)
     }
 

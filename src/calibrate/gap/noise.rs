@@ -31,6 +31,8 @@ pub(super) struct Denoised {
     pub deviation: f64,
     /// `None` for clean data.
     pub displacements: Option<Matrix>,
+    /// For each window of frames, the courses in time of the modes that stand above the noise, as columns.
+    pub courses: Vec<Matrix>,
 }
 
 /// A window's frames, and the eigenvalues and eigenvectors of their products.
@@ -60,10 +62,11 @@ pub(super) fn denoise(covariance: &Covariance, test: &FieldTest) -> Denoised {
     let deviation = if has_plateau { of_time } else { of_time.min(of_space) };
     let size = (measured.squared_norm() / measured.values().len() as f64).sqrt();
     if deviation <= NEGLIGIBLE * size || spectra.len() < frames.div_ceil(length) {
-        return Denoised { deviation, displacements: None };
+        return Denoised { deviation, displacements: None, courses: Vec::new() };
     }
 
     let (mut truncated, mut rank) = (Matrix::zeros(measured.rows(), frames), 0);
+    let mut all_courses = Vec::new();
     for (index, (window, values, vectors)) in spectra.into_iter().enumerate() {
         let of_white =
             deviation * ((window.nrows() as f64).sqrt() + (window.ncols() as f64).sqrt());
@@ -94,11 +97,13 @@ pub(super) fn denoise(covariance: &Covariance, test: &FieldTest) -> Denoised {
             }
         }
         rank += kept;
+        all_courses.push(Matrix::from_view(courses));
     }
     let variance = deviation * deviation * rank as f64 / frames as f64;
     Denoised {
         deviation,
         displacements: Some(regularised(covariance, &variances, truncated, variance)),
+        courses: all_courses,
     }
 }
 

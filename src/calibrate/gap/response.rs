@@ -116,8 +116,7 @@ impl EquilibriumGap<'_> {
         most_substeps: usize,
     ) -> VirtualWork {
         let times = &self.experiment.times;
-        let schedule =
-            Schedule::new(times, self.experiment.time_steps_per_frame().min(most_substeps));
+        let schedule = self.schedule_of(self.experiment.time_steps_per_frame().min(most_substeps));
         let batch = Arc::new(self.batch(deformation, schedule.rough()));
         let projection =
             self.projection.clone().map(|projection| (projection, self.target.clone()));

@@ -68,11 +68,15 @@ impl EquilibriumGap<'_> {
             return Ok(0.0);
         }
         let few = self.clustered(POINTS / 4, usize::MAX);
-        let other = few.with_schedule(self.around_corners(substeps)).unprojected(law)?;
+        let other = match self.is_for_yield {
+            true => Schedule::straight(&self.experiment.times, substeps),
+            false => self.around_corners(substeps),
+        };
+        let other = few.with_schedule(other).unprojected(law)?;
         Ok(other.plus(-1.0, &few.unprojected(law)?).squared_norm())
     }
 
-    fn around_corners(&self, substeps: usize) -> Schedule {
+    pub(super) fn around_corners(&self, substeps: usize) -> Schedule {
         Schedule::around_corners(&self.experiment.times, substeps, &self.travel)
     }
 

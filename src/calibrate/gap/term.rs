@@ -58,13 +58,15 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn loading(&self) -> Loading {
         let (course, times) = (&self.strain_course, &self.experiment.times);
+        let forces = self.experiment.measured_boundaries().map(|(_, force)| force);
+        let of_force = |force| Coverage { unloading: unloads(course), ..self.coverage }.with_loads(course, force);
         Loading {
             modulus: self.modulus,
             strain: peak(course),
             is_confined: self.experiment.state == PlaneState::PlaneStrain,
             time_steps: times.len() * self.experiment.time_steps_per_frame(),
             is_ramp: is_ramp(times, course),
-            coverage: Coverage { unloading: unloads(course), ..self.coverage },
+            coverage: forces.map(of_force).fold(Coverage::default(), Coverage::union),
         }
     }
 
@@ -84,6 +86,13 @@ impl DataTerm for EquilibriumGap<'_> {
         const STEP: f64 = 1e-2;
         if self.denoised.is_none() {
             return Ok(Matrix::zeros(residual.rows(), residual.columns()));
+        }
+        if law.yields() {
+            // Noise of either sign makes a slider slip, and a central difference leaves that out.
+            let step = std::env::var("CENTRAL").map_or(0.1, |v| v.parse().unwrap());
+            if step == 0.0 { return Ok(residual.clone().scaled(0.0)); }
+            let [more, less] = [self.residual_with(law, step)?, self.residual_with(law, -step)?];
+            return Ok(more.plus(-1.0, &less).scaled(0.5 / step));
         }
         Ok(self.residual_with(law, STEP)?.plus(-1.0, residual).scaled(1.0 / STEP))
     }
@@ -121,6 +130,13 @@ impl DataTerm for EquilibriumGap<'_> {
         Self: 'a,
     {
         Some(Arc::new(self.with_flaws(flaws, slopes, deviation)))
+    }
+
+    fn for_yield<'a>(&self) -> crate::Result<Option<Arc<dyn DataTerm + 'a>>>
+    where
+        Self: 'a,
+    {
+        Ok(Some(Arc::new(Self::for_yield(self)?)))
     }
 
     fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {

@@ -46,8 +46,6 @@ pub(super) struct Baseline {
     pub branches: BranchCount,
     /// The classical law with the other answer to whether the material softens, if that may yet win.
     pub rival: Option<Box<Baseline>>,
-    /// For a law that yields, the best that does not, if that may yet win.
-    pub viscoelastic: Option<Box<Baseline>>,
     /// What was tried and failed, without costing the law that had been found by then.
     pub notices: Notices,
 }
@@ -70,7 +68,6 @@ impl Baseline {
             is_spectrum,
             branches,
             rival: None,
-            viscoelastic: None,
             notices: Notices::default(),
         };
         if is_spectrum {

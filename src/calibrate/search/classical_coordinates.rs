@@ -8,7 +8,7 @@ use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
 use super::slider_coordinates::{Feature, SliderCoordinates};
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::term::Terms;
-use crate::material::{Classical, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span};
+use crate::material::{Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span};
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
@@ -56,6 +56,13 @@ impl ClassicalCoordinates {
 
     pub fn softens(&self) -> bool {
         self.spring.as_ref().is_some_and(|spring| spring.softens)
+    }
+
+    /// These coordinates of a small-strain law and `position`, with a usual spring for finite strain.
+    pub fn at_finite_strain(&self, terms: &Terms, position: &[f64]) -> (Self, Vec<f64>) {
+        let spring = SpringCoordinates::new(terms, self.shear.exp(), false);
+        let position = [&position[..2], &spring.first_guess(), &position[2..]].concat();
+        (Self { spring: Some(spring), ..self.clone() }.guessing(&position), position)
     }
 
     pub fn yields(&self) -> bool {
@@ -232,7 +239,10 @@ impl ClassicalCoordinates {
         let of_spring = shear - Slider::shear_modulus(&sliders);
         let spring =
             self.spring.as_ref().map(|spring| spring.spring(of_spring, &position[2..self.spring()]));
-        let (hyperelastic, spring_parts) = spring.unzip();
+        let (mut hyperelastic, spring_parts) = spring.unzip();
+        if self.yields() && !self.sliders.features.contains(&Feature::Stiffening) {
+            hyperelastic = hyperelastic.map(|_| Hyperelastic::default());
+        }
         let shift = self.shift.as_ref().map(|own| own.shift(&position[self.of_shift()]));
         Classical { prony, hyperelastic, spring_parts: spring_parts.unwrap_or_default(), sliders, shift }
     }

@@ -53,7 +53,7 @@ impl<'a> Contender<'a> {
     }
 
     /// Its best fit and that of a `simpler` form, on all points and with the same noise.
-    pub fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
+    fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
         let on_all_points = |(law, fit): (Law, &Fit)| {
             let misfit = Misfit::of(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
             Ok(Fit { misfit, ..fit.clone() })
@@ -72,14 +72,18 @@ impl<'a> Contender<'a> {
     }
 
     /// The flaws of the rigs were found with another form, whose misfit may have hidden some and feigned others.
-    /// Networks that win are surveyed later.
+    /// Networks that win are surveyed later, and a law that yields has had its own survey.
     fn surveyed(self) -> Result<Self> {
-        let Search { terms, baseline, settings, units, most_starts, .. } = &self.search;
-        if self.winner().is_some() || terms.iter().all(|term| term.flaws().is_empty()) {
+        let Search { terms, baseline, settings, most_starts, .. } = &self.search;
+        let is_surveyed = self.winner().is_some() || baseline.coordinates.yields();
+        if is_surveyed || terms.iter().all(|term| term.flaws().is_empty()) {
             return Ok(self);
         }
-        let opening = self.search.opening(baseline.clone()).resurveyed(settings)?;
-        Ok(Self { search: Search::after(opening, settings, units.clone(), *most_starts)?, ..self })
+        let opening = self.search.opening(baseline.clone()).surveyed(settings, |terms| {
+            let moved = baseline.clone().refitted(terms, &self.search.reduction)?;
+            moved.reformed(terms, moved.coordinates.clone(), moved.best().clone())
+        })?;
+        Ok(Self { search: self.search.with_opening(opening, *most_starts)?, ..self })
     }
 }
 
@@ -109,6 +113,10 @@ impl<'a> Search<'a> {
         if !self.prefers_networks(fit, classical, &self.baseline.law())? {
             return Ok(false);
         }
+        // With yield, a start also frees the constants that the classical law ties together, which gains a little by itself.
+        if self.baseline.coordinates.yields() && !fit.explains(classical, 0.5) {
+            return Ok(false);
+        }
         if classical.misfit.squares > POOR_FIT.powi(2) || !fit.misfit.has_pattern() {
             return Ok(true);
         }
@@ -118,9 +126,9 @@ impl<'a> Search<'a> {
         Ok(count.is_none_or(|count| fit.score(count) < classical.score(count)))
     }
 
-    fn opening(&self, baseline: Baseline) -> Opening<'a> {
+    pub(super) fn opening(&self, baseline: Baseline) -> Opening<'a> {
         let Self { reduction, is_rig_settled, .. } = *self;
-        Opening { terms: self.terms.clone(), reduction, baseline, is_rig_settled }
+        Opening { measured: self.measured.clone(), terms: self.terms.clone(), reduction, baseline, is_rig_settled }
     }
 }
 
@@ -164,7 +172,7 @@ impl<'a> Finish<'a, '_> {
             let challenger =
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
                     let Some(own) = found else { return Ok(None) };
-                    let rival = self.rival(&best.search, own.with_mechanisms(terms, settings))?;
+                    let rival = self.rival(&best.search, best.search.opening(own.with_mechanisms(terms, settings)))?;
                     let [ogden, other] = rival.against(&best)?;
                     let wins = ogden.resolves(&other, terms, &rival.best().0)?;
                     Ok(Some((rival, wins)))
@@ -184,7 +192,7 @@ impl<'a> Finish<'a, '_> {
         let (softens, mut doubt) = (baseline.coordinates.softens(), None);
         let challenger =
             other.clone().refitted(terms, reduction).map_err(Into::into).and_then(|other| {
-                let rival = self.rival(&own.search, other)?;
+                let rival = self.rival(&own.search, own.search.opening(other))?;
                 let [softened, plain] =
                     if softens { own.against(&rival)? } else { rival.against(&own)? };
                 let is_promising = softened.explains(&plain, PROMISING);
@@ -229,11 +237,10 @@ impl<'a> Finish<'a, '_> {
         }
     }
 
-    /// The best law of the form of another `baseline` for the tests of `search`.
-    pub fn rival(&mut self, search: &Search<'a>, baseline: Baseline) -> Result<Contender<'a>> {
+    /// The best law of the form of another `opening`, with the settings of `search`.
+    pub fn rival(&mut self, search: &Search<'a>, opening: Opening<'a>) -> Result<Contender<'a>> {
         let count = search.most_starts.min(RIVAL_STARTS);
-        let search =
-            Search::after(search.opening(baseline), search.settings, search.units.clone(), count)?;
+        let search = search.with_opening(opening, count)?;
         let monitor = &Unplanned(self.monitor);
         let indices = (0..search.needed_starts()).into_par_iter().with_max_len(1);
         let starts: Vec<Start> = indices.map(|index| search.start(index, monitor)).collect();

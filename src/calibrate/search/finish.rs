@@ -11,7 +11,7 @@ use super::{Search, contradictions, initial_weights, summary, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
-use crate::material::{Classical, Diverged, Law, Mechanism, Model};
+use crate::material::{Classical, Diverged, Law, Mechanism, Model, Slider};
 use crate::notice::{LawNote, LawWarning, Notices, SweepNote};
 use crate::{Error, Result};
 
@@ -123,7 +123,10 @@ impl<'a> Finish<'a, '_> {
         if !matches!(bulk, Bulk::Given(_) | Bulk::Typical(_))
             && bulk::is_hidden(&self.search.terms, &law)
         {
-            held = self.incompressible(winner).unwrap_or_else(|Diverged| {
+            // Sliders that feel the pressure show the bulk modulus through it.
+            let feels_pressure = Slider::bulk_modulus(&law.sliders) > 0.0;
+            let assumed = if feels_pressure { Ok(None) } else { self.incompressible(winner) };
+            held = assumed.unwrap_or_else(|Diverged| {
                 self.failures.add(LawWarning::RefinementFailed { start: winner.start });
                 None
             });

@@ -182,6 +182,12 @@ impl Fitter {
         Ok(Fit { misfit, ..fit.clone() })
     }
 
+    /// The squares of the difference between the responses of two laws.
+    pub fn squares_between(&self, one: &Law, other: &Law) -> Result<f64, Diverged> {
+        let [one, other] = [self.denoised.residuals(one)?, self.denoised.residuals(other)?];
+        Ok(one.into_iter().zip(&other).map(|(one, other)| one.plus(-1.0, other).squared_norm()).sum())
+    }
+
     /// Takes out the error of the representative points at this law, and gives its misfit on all points.
     pub fn anchor(&mut self, terms: &Terms, law: &Law) -> Result<Misfit, Diverged> {
         let exact: Residuals = terms.iter().map(|term| term.noisy_residual(law)).collect::<Result<_, _>>()?;

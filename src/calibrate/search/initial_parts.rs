@@ -104,14 +104,18 @@ pub(super) fn with_hardening_network(
         spring.second_share = 0.0;
         if coordinates.bulk != Bulk::Elastic {
             spring.bulk = 0.0;
+            sizes.sliders.iter_mut().flat_map(|slider| &mut slider.pressure).for_each(|own| own.bulk = 0.0);
         }
+    }
+    // The network can soften too. Both together would trade a vast drop against a vast rise.
+    for softening in sizes.sliders.iter_mut().flat_map(|slider| &mut slider.hardening.softening) {
+        softening.drop = 0.0;
     }
     for branch in &mut sizes.branches {
         if let Branch::Linear(branch) = branch {
             branch.bulk_time = 0.0;
         }
     }
-    sizes.sliders.iter_mut().flat_map(|slider| &mut slider.pressure).for_each(|own| own.bulk = 0.0);
     if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
         shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
     }

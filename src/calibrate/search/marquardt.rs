@@ -91,6 +91,11 @@ impl Fit {
         self.beats(simpler) && gain > share * simpler.misfit.systematic().powi(2)
     }
 
+    /// Whether it is better by one standard deviation, whatever it costs in freedom.
+    pub fn gains_on(&self, other: &Self) -> bool {
+        self.misfit.evidence() * (other.misfit.floored() / self.misfit.floored()).ln() > SIGNIFICANT
+    }
+
     pub fn beats(&self, other: &Self) -> bool {
         let evidence = self.misfit.evidence();
         // More coordinates can have less freedom, so the squares must also fall by the price of two.

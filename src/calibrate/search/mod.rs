@@ -14,6 +14,7 @@ mod initial_parts;
 mod initial_weights;
 mod joint_model;
 mod marquardt;
+mod measured;
 mod opening;
 mod parametrisation;
 mod plasticity;
@@ -42,6 +43,7 @@ pub(super) use baseline::BranchCount;
 pub(super) use bulk::Bulk;
 use initial_weights::InitialWeights;
 use marquardt::{Fit, descend};
+pub(super) use measured::Measured;
 use opening::Opening;
 use parametrisation::Parametrisation;
 use reduction::Reduction;
@@ -66,12 +68,16 @@ const SMOOTH_SHARE: f64 = 0.1;
 pub(super) struct Search<'a> {
     settings: &'a Settings,
     units: ModelUnits,
+    measured: Measured<'a>,
+    /// Corrected for the flaws that the baseline shows.
     terms: Vec<Arc<dyn DataTerm + 'a>>,
     /// False if the last survey of the rigs failed, or still changed much.
     is_rig_settled: bool,
     /// The starts that it may take.
     most_starts: usize,
     baseline: Baseline,
+    /// If the baseline yields, the best classical law that does not, which may yet win.
+    viscoelastic: Option<Box<Opening<'a>>>,
     reduction: Reduction,
     /// What denoising took from the baseline's residual. All candidates are compared with this
     /// same noise, so that none wins by making less of it.
@@ -82,22 +88,28 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        terms: Vec<Arc<dyn DataTerm + 'a>>,
+        measured: Measured<'a>,
         units: ModelUnits,
-        kinematics: Kinematics,
         temperatures: Option<&Temperatures>,
         (settings, branches): (&'a Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self> {
-        let bulk = Bulk::first(&terms, settings.bulk_modulus, &units)?;
+        let bulk = Bulk::first(&measured.terms, settings.bulk_modulus, &units)?;
         let opening = Opening::new(
-            terms.clone(),
-            (kinematics, bulk),
+            measured,
+            bulk,
             temperatures,
             (settings, branches),
             cancellation,
         )?;
-        Self::after(opening.with_yield(terms, settings)?, settings, units, settings.start_count())
+        let (opening, viscoelastic) = opening.or_yielding(settings)?;
+        let search = Self::after(opening, settings, units, settings.start_count())?;
+        Ok(Self { viscoelastic: viscoelastic.map(Box::new), ..search })
+    }
+
+    /// The search of the same tests for a law of another form.
+    fn with_opening(&self, opening: Opening<'a>, most_starts: usize) -> Result<Self> {
+        Self::after(opening, self.settings, self.units.clone(), most_starts)
     }
 
     fn after(
@@ -106,7 +118,7 @@ impl<'a> Search<'a> {
         units: ModelUnits,
         most_starts: usize,
     ) -> Result<Self> {
-        let Opening { terms, reduction, baseline, is_rig_settled } = opening;
+        let Opening { measured, terms, reduction, baseline, is_rig_settled } = opening;
         let law = baseline.law();
         let (residuals, noise) = baseline.fitter.residuals(&terms, &law)?;
         let (coarse, fine) = (reduction.coarse(&terms), reduction.fine(&terms));
@@ -114,7 +126,9 @@ impl<'a> Search<'a> {
         let search = Self {
             settings,
             units,
+            measured,
             terms,
+            viscoelastic: None,
             is_rig_settled,
             most_starts,
             baseline,

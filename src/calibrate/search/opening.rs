@@ -7,6 +7,7 @@ use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::forms::CONVINCING;
+use super::measured::Measured;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use super::spectrum;
@@ -17,7 +18,9 @@ use crate::calibrate::{Cancellation, Settings};
 use crate::material::{Diverged, Kinematics, Mechanism, Slider};
 use crate::notice::LawWarning;
 
+#[derive(Clone)]
 pub(super) struct Opening<'a> {
+    pub measured: Measured<'a>,
     /// Corrected for their flaws.
     pub terms: Vec<Arc<dyn DataTerm + 'a>>,
     pub reduction: Reduction,
@@ -41,16 +44,17 @@ fn first_coordinates(
 
 impl<'a> Opening<'a> {
     pub fn new(
-        mut terms: Vec<Arc<dyn DataTerm + 'a>>,
-        (kinematics, bulk): (Kinematics, Bulk),
+        measured: Measured<'a>,
+        bulk: Bulk,
         temperatures: Option<&Temperatures>,
         (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
+        let (mut terms, kinematics) = (measured.terms.clone(), measured.kinematics);
         if !spectrum::is_needed(&terms, temperatures, branches) {
             return Self::in_turns(
-                terms,
-                (kinematics, bulk),
+                measured,
+                bulk,
                 temperatures,
                 (settings, branches),
                 cancellation,
@@ -61,8 +65,8 @@ impl<'a> Opening<'a> {
             (Settings { branches: None, max_branches: None, ..settings.clone() }, true);
         for term in terms.iter_mut().filter(|term| !term.flaws().is_empty()) {
             let mut own = Self::in_turns(
-                vec![term.clone()],
-                (kinematics, bulk),
+                Measured { terms: vec![term.clone()], ..measured.clone() },
+                bulk,
                 None,
                 (&alone, BranchCount::of(&alone)),
                 cancellation,
@@ -75,16 +79,17 @@ impl<'a> Opening<'a> {
         let fitter = Fitter::of(&terms, &reduction, &coordinates, cancellation);
         let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, branches)?
             .with_mechanisms(&terms, settings);
-        Ok(Self { terms, reduction, baseline, is_rig_settled })
+        Ok(Self { measured, terms, reduction, baseline, is_rig_settled })
     }
 
     fn in_turns(
-        terms: Vec<Arc<dyn DataTerm + 'a>>,
-        (kinematics, bulk): (Kinematics, Bulk),
+        measured: Measured<'a>,
+        bulk: Bulk,
         temperatures: Option<&Temperatures>,
         (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
+        let (terms, kinematics) = (measured.terms.clone(), measured.kinematics);
         let (reduction, first) = (
             Reduction::new(&terms, false),
             first_coordinates(&terms, (kinematics, bulk), settings),
@@ -96,59 +101,68 @@ impl<'a> Opening<'a> {
         };
         let terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
         let baseline = grow(&terms)?;
-        Self { terms, reduction, baseline, is_rig_settled: false }.surveyed(settings, grow)
+        Self { measured, terms, reduction, baseline, is_rig_settled: false }.surveyed(settings, grow)
     }
 
-    /// With a law that yields, where the user asks for one, or where its first fit convinces. That has to beat a law
-    /// whose rigs are already corrected, so that no flaw passes for a permanent set. But those corrections may have
-    /// stood in for the yield, so the rigs are then surveyed anew, from the terms as they were `measured`.
-    pub fn with_yield(mut self, measured: Vec<Arc<dyn DataTerm + 'a>>, settings: &Settings) -> Result<Self, Diverged> {
-        let (demand, Self { terms, reduction, baseline, .. }) = (settings.demands(Mechanism::Yield), &self);
-        if !demand.unwrap_or(Coverage::of(terms).histories && baseline.leaves_room()) {
-            return Ok(self);
+    /// The first fit that yields, if it explains this `share` of the baseline's systematic squares, and if the tests
+    /// can show yield. The baseline's rigs are already corrected, so no flaw of theirs passes for a permanent set.
+    pub fn first_yielding(&self, share: f64, settings: &Settings) -> Result<Option<Baseline>, Diverged> {
+        let Self { terms, reduction, baseline, .. } = self;
+        let first = baseline.first_yielding(terms, reduction, settings)?;
+        if std::env::var("VG").is_ok() { eprintln!("first {:.5} against {:.5} (sys {:.5}) shows {} thr {}", first.best().misfit.squares.sqrt(), baseline.best().misfit.squares.sqrt(), baseline.best().misfit.systematic(), first.shows_yield(terms)?, first.has_threshold()); }
+        let is_demanded = settings.demands(Mechanism::Yield) == Some(true);
+        let is_taken = is_demanded
+            || (first.best().explains(baseline.best(), share) && first.shows_yield(terms)?)
+            || (share < CONVINCING && first.has_plateau_on_ramps(terms)?);
+        Ok(is_taken.then_some(first))
+    }
+
+    /// The law that yields, from its `first` fit. Corrections of the rigs may have stood in for the yield, so it begins
+    /// from the terms as they were measured.
+    pub fn yielding(&self, mut first: Baseline, settings: &Settings) -> crate::Result<Self> {
+        let (measured, reduction) = (self.measured.in_kinematics_of_yield()?, self.reduction);
+        if measured.kinematics != self.measured.kinematics {
+            let position = &mut first.fits[0].position;
+            (first.coordinates, *position) = first.coordinates.at_finite_strain(&measured.terms, position);
         }
-        let opening = baseline.first_yielding(terms, reduction, settings).and_then(|first| {
-            if std::env::var("VG").is_ok() { eprintln!("first {:.5} against {:.5} (sys {:.5}) shows {} thr {} {:?}", first.best().misfit.squares.sqrt(), baseline.best().misfit.squares.sqrt(), baseline.best().misfit.systematic(), first.shows_yield(terms), first.has_threshold(), first.classical(0)); }
-            let convinces = first.best().explains(baseline.best(), CONVINCING)
-                && first.shows_yield(terms)
-                && first.has_threshold();
-            if !demand.unwrap_or(convinces) {
-                return Ok(None);
-            }
-            let terms = survey::with_delays(measured, &first.law())?;
-            let mut own = first.refitted(&terms, reduction)?.with_features(&terms, settings)?;
-            own.viscoelastic = demand.is_none().then(|| Box::new(baseline.clone()));
-            Self { terms, reduction: *reduction, baseline: own, is_rig_settled: false }.resurveyed(settings).map(Some)
+        let treated = measured.terms.iter().map(|term| Ok(term.for_yield()?.unwrap_or_else(|| term.clone())));
+        let terms = survey::with_delays(treated.collect::<crate::Result<_>>()?, &first.law())?;
+        let grown = first.refitted(&terms, &reduction)?.grown(&terms, settings)?;
+        let opening = Self { measured, terms, reduction, baseline: grown.clone(), is_rig_settled: false };
+        let opening = opening.surveyed(settings, |terms| grown.clone().refitted(terms, &reduction)?.grown(terms, settings))?;
+        Ok(Self { baseline: opening.baseline.pruned(&opening.terms, settings), ..opening })
+    }
+
+    /// The opening to which the starts go: one that yields, if the user asks for that or its first fit convinces, and
+    /// else this. With one that yields by the data comes this one, as its rival.
+    pub fn or_yielding(mut self, settings: &Settings) -> crate::Result<(Self, Option<Self>)> {
+        let demand = settings.demands(Mechanism::Yield);
+        if !demand.unwrap_or(Coverage::of(&self.terms).histories && self.baseline.leaves_room()) {
+            return Ok((self, None));
+        }
+        let found = self.first_yielding(CONVINCING, settings).map_err(Into::into).and_then(|first| {
+            let first = first.filter(|first| demand.is_some() || first.has_threshold());
+            first.map(|first| self.yielding(first, settings)).transpose()
         });
-        match opening {
-            Err(Diverged) if demand.is_none() => {
+        match found {
+            Ok(Some(yielding)) => Ok((yielding, demand.is_none().then_some(self))),
+            Ok(None) => Ok((self, None)),
+            Err(error) if demand.is_some() => Err(error),
+            Err(_) => {
                 self.baseline.notices.add(LawWarning::TrialFailed { trial: Slider::NAME.into() });
-                Ok(self)
+                Ok((self, None))
             }
-            found => Ok(found?.unwrap_or(self)),
         }
-    }
-
-    /// [`Self::surveyed`] for a baseline of another form than the first, which keeps that form.
-    pub fn resurveyed(self, settings: &Settings) -> Result<Self, Diverged> {
-        let (baseline, reduction) = (self.baseline.clone(), self.reduction);
-        self.surveyed(settings, |terms| {
-            let moved = baseline.clone().refitted(terms, &reduction)?;
-            match moved.coordinates.yields() {
-                true => moved.with_features(terms, settings),
-                false => moved.reformed(terms, moved.coordinates.clone(), moved.best().clone()),
-            }
-        })
     }
 
     /// With the flaws that the baseline shows. A law that has absorbed a flaw may have branches that the material
     /// lacks, so `grow` gives it anew.
-    fn surveyed(
+    pub fn surveyed(
         self,
         settings: &Settings,
         grow: impl Fn(&Terms) -> Result<Baseline, Diverged>,
     ) -> Result<Self, Diverged> {
-        let Self { mut terms, reduction, mut baseline, .. } = self;
+        let Self { measured, mut terms, reduction, mut baseline, .. } = self;
         for _ in 0..survey::ROUNDS {
             if baseline.fitter.is_cut_short() {
                 break;
@@ -167,11 +181,11 @@ impl<'a> Opening<'a> {
                         baseline = baseline.refitted(&near.terms, &reduction)?;
                         terms = near.terms;
                     }
-                    return Ok(Self { terms, reduction, baseline, is_rig_settled: true });
+                    return Ok(Self { measured, terms, reduction, baseline, is_rig_settled: true });
                 }
                 Err(Diverged) => break,
             }
         }
-        Ok(Self { terms, reduction, baseline, is_rig_settled: false })
+        Ok(Self { measured, terms, reduction, baseline, is_rig_settled: false })
     }
 }

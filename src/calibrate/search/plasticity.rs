@@ -6,13 +6,14 @@ use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::forms::{CONVINCING, PROMISING};
+use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use super::slider_coordinates::Feature;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Diverged, Mechanism, Slider};
+use crate::material::{Diverged, Law, Mechanism, Slider};
 use crate::notice::{LawWarning, Notices};
 
 /// The yield strains from which the first fit starts, over the tests' typical strain. A plate may only yield at its
@@ -21,10 +22,11 @@ const YIELD_STRAINS: [f64; 4] = [1.2, 0.3, 0.07, 0.015];
 /// Three sliders round the reversal of a steel's cycles, as Chaboche's back stresses do.
 const MOST_SLIDERS: usize = 3;
 const MOST_BRANCHES: usize = 4;
-/// Each pass tries every feature once. One that is refused early may gain once another is there.
-const MOST_PASSES: usize = 3;
 /// Sliders with this share of the stiffness give a curve a knee that no rubber's spring has.
 const KNEE: f64 = 0.75;
+/// Of [`Baseline::past_knee`]: the least that shows a knee, and the least that shows a plateau after it.
+const PAST_KNEE: f64 = 0.1;
+const PLATEAU: f64 = 1.0;
 
 /// One step from a law to a richer or a simpler one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,12 +38,26 @@ enum Addition {
 }
 
 impl Addition {
-    /// The share of the systematic squares that it must explain. A dependence on pressure, and Mullins softening,
-    /// change the law far from the tests, so a mere gain is too little for them.
+    /// What a message calls it.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Feature(Feature::Slider(_)) => "a further slider",
+            Self::Feature(Feature::Swift(_) | Feature::Voce(_)) => "further hardening",
+            Self::Feature(Feature::Softening(_)) => "softening after yield",
+            Self::Feature(Feature::Spring | Feature::Stiffening) => "a back stress",
+            Self::Feature(Feature::Rate) => "an effect of the rate on yield",
+            Self::Feature(Feature::Friction | Feature::Dilatancy) => "an effect of the pressure on yield",
+            Self::Branch(_) => "yield beside a further branch",
+            Self::Mullins => "yield beside Mullins softening",
+        }
+    }
+
+    /// The share of the systematic squares that it must explain.
     fn burden(self) -> f64 {
         match self {
-            Self::Feature(Feature::Pressure) => PROMISING,
             Self::Mullins => CONVINCING,
+            Self::Feature(Feature::Softening(_) | Feature::Friction | Feature::Dilatancy) if std::env::var("SOFT").is_err() => PROMISING,
+            Self::Feature(Feature::Friction | Feature::Dilatancy) => PROMISING,
             _ => 0.0,
         }
     }
@@ -70,12 +86,17 @@ impl Baseline {
         }
         let (stress, strain) = (coordinates.sliders.stress, coordinates.sliders.strain);
         let with_slider = |position: &[f64], [weight, yield_stress]: [f64; 2], yield_strain: f64| {
+            // Hardening is tried last to be done without. So where tests that never reverse cannot tell it from a
+            // back stress, it stays.
             let mut features = vec![
                 (Feature::Slider(0), vec![weight.ln(), yield_stress.ln()]),
+                (Feature::Swift(0), vec![yield_strain.ln(), -3.0]),
+                (Feature::Voce(0), vec![-1.5, yield_strain.ln()]),
                 (Feature::Spring, vec![(1.0 - weight).ln()]),
-                (Feature::Voce(0), vec![-1.0, yield_strain.ln()]),
             ];
             features.extend(has_times(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
+            features.extend(coordinates.spring.is_some().then(|| (Feature::Stiffening, Vec::new())));
+            features.extend(Coverage::of(terms).volume.then(|| (Feature::Dilatancy, vec![-3.0])));
             features.iter().fold((coordinates.clone(), position.to_vec()), |(all, at), (feature, own)| {
                 all.with_sliders(&at, |sliders, at| sliders.with(at, *feature, own))
             })
@@ -96,14 +117,30 @@ impl Baseline {
         let fit = fitter.best_of(&coordinates, &law, guesses)?;
         let fit = fitter.remeasured(&coordinates, &fitter.refit(&coordinates, fit.position)?)?;
         let notices = Notices::default();
-        Ok(Self { coordinates, fitter, fits: vec![fit], chosen: 0, rival: None, viscoelastic: None, notices, ..self.clone() })
+        Ok(Self { coordinates, fitter, fits: vec![fit], chosen: 0, rival: None, notices, ..self.clone() })
+    }
+
+    /// How far the tests go past the knee of this law's curves: the share by which their loads would be greater had the
+    /// sliders stuck. It is zero if the sliders are too weak to make a knee.
+    pub fn past_knee(&self) -> Result<f64, Diverged> {
+        let mut stuck = self.classical(self.chosen);
+        if Slider::shear_modulus(&stuck.sliders) < KNEE * stuck.prony.shear {
+            return Ok(0.0);
+        }
+        stuck.sliders.iter_mut().for_each(|slider| slider.yield_stress = 1e3 * stuck.prony.shear);
+        Ok(self.fitter.squares_between(&self.law(), &Law::from(&stuck))?.sqrt())
     }
 
     /// Whether the tests can tell this law's sliders from a spring that flattens: by an unloading, or by a knee.
-    pub fn shows_yield(&self, terms: &Terms) -> bool {
-        let classical = self.classical(self.chosen);
-        Coverage::of(terms).unloading
-            || Slider::shear_modulus(&classical.sliders) > KNEE * classical.prony.shear
+    pub fn shows_yield(&self, terms: &Terms) -> Result<bool, Diverged> {
+        Ok(Coverage::of(terms).unloading || self.past_knee()? > PAST_KNEE)
+    }
+
+    /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
+    /// along a ramp, so their fit is then no evidence against yield.
+    pub fn has_plateau_on_ramps(&self, terms: &Terms) -> Result<bool, Diverged> {
+        let mut strained = terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
+        Ok(strained.all(|own| own.is_ramp) && self.has_threshold() && self.past_knee()? > PLATEAU)
     }
 
     /// Whether most of the flow stress would remain after any wait. Otherwise the sliders are much like dashpots.
@@ -111,23 +148,44 @@ impl Baseline {
         self.coordinates.of_feature(Feature::Rate, &self.best().position).is_none_or(|own| own[0] < 0.0)
     }
 
-    /// This law that yields, with the features that the tests ask for.
-    pub fn with_features(mut self, terms: &Terms, settings: &Settings) -> Result<Self, Diverged> {
-        self.fits[0] = self.converge(terms, self.best().position.clone())?;
-        for _ in 0..MOST_PASSES {
-            let mut has_grown = false;
+    /// This law that yields, with the addition that gains most, for as long as the tests ask for one.
+    pub fn grown(mut self, terms: &Terms, settings: &Settings) -> Result<Self, Diverged> {
+        while !self.best().misfit.is_exact() && !self.fitter.is_cut_short() {
+            let mut needed = Vec::new();
             for addition in self.absent(terms, settings) {
-                has_grown |= self.try_change(terms, addition, true);
+                match self.better_law(terms, addition, true) {
+                    Ok(found) => needed.extend(found),
+                    Err(Diverged) => self.notices.add(LawWarning::TrialFailed { trial: addition.name().into() }),
+                }
             }
-            // From the last on, so that the places of the branches still hold.
-            for addition in self.present(terms, settings).into_iter().rev() {
-                self.try_change(terms, addition, false);
-            }
-            if !has_grown {
+            let score = |(_, fit): &(_, Fit)| fit.score(self.best().misfit.evidence());
+            let Some(best) = needed.into_iter().min_by(|a, b| score(a).total_cmp(&score(b))) else { break };
+            if self.adopt(terms, best).is_err() {
+                self.notices.add(LawWarning::TrialFailed { trial: "a richer law that yields".into() });
                 break;
             }
         }
         Ok(self)
+    }
+
+    /// This law that yields, without all that the tests do not ask for.
+    pub fn pruned(mut self, terms: &Terms, settings: &Settings) -> Self {
+        // From the last on, so that the places of the branches still hold.
+        for addition in self.present(terms, settings).into_iter().rev() {
+            // A law that cannot even be solved without a feature needs it, so a failure here is an answer.
+            if !self.fitter.is_cut_short() && let Ok(Some(simpler)) = self.better_law(terms, addition, false) {
+                self.adopt(terms, simpler).ok();
+            }
+        }
+        self
+    }
+
+    /// Takes another law, and corrects its fit on all points. If that fails, this one stays.
+    fn adopt(&mut self, terms: &Terms, (coordinates, fit): (ClassicalCoordinates, Fit)) -> Result<(), Diverged> {
+        let mut changed = Self { coordinates, ..self.clone() };
+        changed.fits[0] = changed.converge(terms, fit.position)?;
+        *self = changed;
+        Ok(())
     }
 
     /// What the law may gain, in the order of the trials.
@@ -137,10 +195,12 @@ impl Baseline {
         let mut features = Vec::from_iter(of_sliders.chain([Feature::Spring]));
         features.extend(has_times(terms).then_some(Feature::Rate));
         // In one mode of loading the pressure keeps step with the stress, so its effect cannot show.
-        features.extend(coverage.only_mode().is_none().then_some(Feature::Pressure));
+        features.extend(coverage.only_mode().is_none().then_some(Feature::Friction));
+        features.extend(coverage.volume.then_some(Feature::Dilatancy));
+        features.extend(self.coordinates.spring.is_some().then_some(Feature::Stiffening));
         features.retain(|feature| !sliders.features.contains(feature));
         let next = sliders.sliders().max().map_or(0, |last| last + 1);
-        features.extend((sliders.sliders().count() < MOST_SLIDERS).then_some(Feature::Slider(next)));
+        features.extend((sliders.sliders().count() < std::env::var("MS").map_or(MOST_SLIDERS, |v| v.parse().unwrap())).then_some(Feature::Slider(next)));
         let mut all = Vec::from_iter(features.into_iter().map(Addition::Feature));
         let count = self.law().branches();
         if self.may_change_branches(terms) && count < MOST_BRANCHES.min(self.branches.most) {
@@ -174,13 +234,15 @@ impl Baseline {
         // Hardening and softening may set in just after the yield point, or take the whole test.
         let strains = [-3.5, -2.0, -0.5];
         match addition {
+            Addition::Feature(own) if own.owner().is_some_and(|owner| !coordinates.sliders.features.contains(&owner)) => Vec::new(),
             Addition::Feature(own @ Feature::Swift(_)) => strains.map(|at| with(own, &[at, -3.5])).into(),
             Addition::Feature(own @ (Feature::Voce(_) | Feature::Softening(_))) => {
                 strains.map(|at| with(own, &[-2.5, at])).into()
             }
             Addition::Feature(own @ Feature::Spring) => vec![with(own, &[-6.0])],
             Addition::Feature(own @ Feature::Rate) => [0.0, 5.0].map(|at| with(own, &[-3.5, at])).into(),
-            Addition::Feature(own @ Feature::Pressure) => vec![with(own, &[-3.0])],
+            Addition::Feature(own @ Feature::Stiffening) => vec![with(own, &[])],
+            Addition::Feature(own @ (Feature::Friction | Feature::Dilatancy)) => vec![with(own, &[-3.0])],
             Addition::Feature(own @ Feature::Slider(_)) => {
                 // A weak slider that yields later than the others, or earlier.
                 let of_each = coordinates.sliders.sliders().filter_map(|each| coordinates.of_feature(Feature::Slider(each), position));
@@ -203,7 +265,7 @@ impl Baseline {
         Vec::from_iter(match addition {
             Addition::Feature(feature) => {
                 let own = coordinates.with_sliders(position, |all, at| all.without(at, feature));
-                let is_changed = own.1.len() < position.len();
+                let is_changed = own.0.sliders.features != coordinates.sliders.features;
                 (is_changed && own.0.sliders.sliders().next().is_some()).then_some(own)
             }
             Addition::Branch(place) => {
@@ -213,29 +275,8 @@ impl Baseline {
         })
     }
 
-    /// Takes the law with or without an `addition` if that is the better one, and says whether it did.
-    fn try_change(&mut self, terms: &Terms, addition: Addition, adds: bool) -> bool {
-        // Nothing is left to add once the law is exact, or once the user has lost patience.
-        if self.fitter.is_cut_short() || (adds && self.best().misfit.is_exact()) {
-            return false;
-        }
-        match self.changed(terms, addition, adds) {
-            Ok(Some(changed)) => {
-                *self = changed;
-                true
-            }
-            Ok(None) => false,
-            // A law that cannot even be solved without a feature needs it.
-            Err(Diverged) if !adds => false,
-            Err(Diverged) => {
-                let trial = "a richer law that yields".into();
-                self.notices.add(LawWarning::TrialFailed { trial });
-                false
-            }
-        }
-    }
-
-    fn changed(&self, terms: &Terms, addition: Addition, adds: bool) -> Result<Option<Self>, Diverged> {
+    /// The law that `adds` something or takes it away, if that is the better one.
+    fn better_law(&self, terms: &Terms, addition: Addition, adds: bool) -> Result<Option<(ClassicalCoordinates, Fit)>, Diverged> {
         let guesses = if adds { self.richer(addition) } else { self.simpler(addition) };
         let (mut forms, guesses): (Vec<_>, Vec<_>) = guesses.into_iter().unzip();
         let Some(coordinates) = forms.pop() else { return Ok(None) };
@@ -246,13 +287,12 @@ impl Baseline {
             true => (&other, &own, coordinates.law(&other.position)),
             false => (&own, &other, self.law()),
         };
-        let is_needed = rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?;
+        let is_needed = match addition {
+            // A hardening term is what carries the curve beyond the best-known strains, so any gain keeps it.
+            Addition::Feature(Feature::Swift(_) | Feature::Voce(_)) if !adds => rich.gains_on(plain),
+            _ => rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?,
+        };
         if std::env::var("VG").is_ok() { eprintln!("{addition:?} adds {adds} own {:.5} other {:.5} ev {:.0} needed {is_needed} {:?}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), own.misfit.evidence(), other.termination); }
-        if is_needed != adds {
-            return Ok(None);
-        }
-        let mut changed = Self { coordinates, ..self.clone() };
-        changed.fits[0] = changed.converge(terms, other.position)?;
-        Ok(Some(changed))
+        Ok((is_needed == adds).then_some((coordinates, other)))
     }
 }

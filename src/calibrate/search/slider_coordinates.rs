@@ -1,6 +1,6 @@
 //! The coordinates of the classical law's sliders.
 //!
-//! Each [`Feature`] that the law has brings one or two coordinates, so the search can add it and take it out again.
+//! Each [`Feature`] that the law has brings up to two coordinates, so the search can add it and take it out again.
 
 use crate::calibrate::term::Terms;
 use crate::material::{Hardening, PressureEffect, RateEffect, Slider, StrainSoftening, Swift, Voce};
@@ -18,11 +18,15 @@ pub(super) enum Feature {
     Softening(usize),
     /// `ln` of the spring's weight in the shear modulus. Beside a slider, the spring is a back stress.
     Spring,
+    /// The spring has the shape that its own coordinates give it. Otherwise it is neo-Hookean.
+    Stiffening,
     /// `ln` of the overstress at the typical rate over the stress at rest, and of that rate over `ṗ₀`. All
-    /// sliders share them.
+    /// sliders share them, and the next two.
     Rate,
-    /// `ln μ` of all sliders together, which share it in proportion to their yield stresses.
-    Pressure,
+    /// `ln μ`
+    Friction,
+    /// `ln β`
+    Dilatancy,
 }
 
 /// One coordinate's normal prior, and its bounds.
@@ -47,18 +51,20 @@ impl Feature {
             }
             Self::Swift(_) => const { &[STRAIN, usual(-2.0, 1.5, [-7.0, 1.5])] },
             Self::Voce(_) => const { &[usual(-1.0, 2.0, [-8.0, 4.0]), STRAIN] },
-            Self::Softening(_) => const { &[usual(-1.5, 1.5, [-7.0, 1.0]), STRAIN] },
+            Self::Softening(_) => const { &[usual(-1.5, 1.0, [-7.0, 0.0]), STRAIN] },
             Self::Spring => const { &[usual(-4.0, 3.0, [-14.0, 12.0])] },
             Self::Rate => const { &[usual(-2.0, 2.0, [-8.0, 6.0]), usual(3.0, 4.0, [-6.0, 20.0])] },
-            Self::Pressure => const { &[usual(-2.3, 1.5, [-7.0, 0.0])] },
+            Self::Stiffening => &[],
+            Self::Friction | Self::Dilatancy => const { &[usual(-2.0, 1.5, [-7.0, 0.5])] },
         }
     }
 
-    /// The slider that it belongs to, unless all share it.
-    fn slider(self) -> Option<usize> {
+    /// The feature without which it has no meaning.
+    pub fn owner(self) -> Option<Self> {
         match self {
-            Self::Slider(own) | Self::Swift(own) | Self::Voce(own) | Self::Softening(own) => Some(own),
-            Self::Spring | Self::Rate | Self::Pressure => None,
+            Self::Swift(own) | Self::Voce(own) | Self::Softening(own) => Some(Self::Slider(own)),
+            Self::Stiffening => Some(Self::Spring),
+            _ => None,
         }
     }
 }
@@ -119,36 +125,40 @@ impl SliderCoordinates {
         (Self { features, ..*self }, [position, own].concat())
     }
 
-    /// Likewise without a feature. A slider takes its hardening with it.
+    /// Likewise without a feature. A slider takes its hardening with it, and the spring its stiffening.
     pub fn without(&self, position: &[f64], feature: Feature) -> (Self, Vec<f64>) {
         let goes =
-            |own: Feature| own == feature || own.slider().map(Feature::Slider) == Some(feature);
+            |own: Feature| own == feature || own.owner() == Some(feature);
         let (features, kept): (_, Vec<_>) = self.split(position).filter(|(own, _)| !goes(*own)).unzip();
         (Self { features, ..*self }, kept.concat())
     }
 
-    /// The sliders at `position`, in a law with these long-term moduli at rest. They leave the spring its share.
+    /// The sliders at `position`, in a law with these long-term moduli at rest. They leave the spring its share of
+    /// the shear modulus. They take the same share of the bulk modulus if they feel the pressure, and else none.
     pub fn at(&self, position: &[f64], [bulk, shear]: [f64; 2]) -> Vec<Slider> {
         let of = |feature| {
             let own = self.of(feature, position)?;
             Some([own[0].exp(), own[own.len() - 1].exp()])
         };
         let own = |slider| of(Feature::Slider(slider)).unwrap_or_default();
-        let [weights, stresses] = [0, 1].map(|k| self.sliders().map(|slider| own(slider)[k]).sum::<f64>());
-        let weights = weights + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
+        let weights = self.sliders().map(|slider| own(slider)[0]).sum::<f64>()
+            + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
+        let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy].map(|feature| of(feature).map_or(0.0, |own| own[0]));
         let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
+        // Hardening that is over within a small part of the yield strain would only hide the true yield stress.
+        let characteristic = |strain: f64| self.strain * strain + 0.1 * self.stress / (3.0 * shear);
         let slider = |slider: usize| {
             let [weight, stress] = own(slider);
             let yield_stress = self.stress * stress / (1.0 + overstress);
             let hardening = Hardening {
                 swift: of(Feature::Swift(slider))
-                    .map(|[strain, exponent]| Swift { strain: self.strain * strain, exponent }),
+                    .map(|[strain, exponent]| Swift { strain: characteristic(strain), exponent }),
                 voce: of(Feature::Voce(slider)).map(|[rise, strain]| Voce {
                     stress: rise * yield_stress,
-                    strain: self.strain * strain,
+                    strain: characteristic(strain),
                 }),
                 softening: of(Feature::Softening(slider))
-                    .map(|[drop, strain]| StrainSoftening { drop, strain: self.strain * strain }),
+                    .map(|[drop, strain]| StrainSoftening { drop, strain: characteristic(strain) }),
                 network: None,
             };
             Slider {
@@ -159,8 +169,8 @@ impl SliderCoordinates {
                     sensitivity: overstress / ratio.ln_1p(),
                     reference: self.rate / ratio,
                 }),
-                pressure: of(Feature::Pressure)
-                    .map(|[friction, _]| PressureEffect { friction: friction * stress / stresses, bulk }),
+                pressure: (friction + dilatancy > 0.0)
+                    .then_some(PressureEffect { bulk: bulk * weight / weights, friction, dilatancy }),
             }
         };
         self.sliders().map(slider).collect()

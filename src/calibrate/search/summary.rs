@@ -6,8 +6,8 @@ use super::marquardt::Fit;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::BEST_ACCURACY;
-use crate::material::{Model, Softening};
-use crate::notice::{LawNote, LawWarning};
+use crate::material::{Mechanism, Model, Softening};
+use crate::notice::{LawNote, LawWarning, Notice, YieldNote};
 use crate::text::counted;
 
 /// The laws of one form.
@@ -47,18 +47,24 @@ pub(super) fn choice(
     model: &Model,
     networks_are_better: bool,
     is_complete: bool,
-) -> LawNote {
+) -> Notice {
     let settings = search.settings;
     let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
     let finite = model.is_finite_strain();
-    match settings.law {
+    if !model.sliders.is_empty() {
+        let has_network = model.sliders.iter().any(|slider| slider.hardening.network.is_some());
+        let (sliders, as_asked) = (model.sliders.len(), settings.demands(Mechanism::Yield).is_some());
+        return YieldNote::LawYields { sliders, has_network, as_asked, branches, branches_given }.into();
+    }
+    let note = match settings.law {
         _ if search.has_only_sweeps() => LawNote::LawOfSweeps { branches, branches_given },
         _ if networks_are_better => LawNote::LawNonlinear { branches, branches_given, finite },
         LawChoice::Networks => LawNote::NetworksAsAsked { branches, branches_given, finite },
         LawChoice::Linear => LawNote::LinearAsAsked { branches, branches_given, finite },
         LawChoice::Auto if is_complete => LawNote::LawLinear { branches, branches_given, finite },
         LawChoice::Auto => LawNote::LinearityUntested { branches, branches_given, finite },
-    }
+    };
+    note.into()
 }
 
 pub(super) fn ending(fit: &Fit) -> LawNote {

@@ -166,9 +166,11 @@ pub(super) fn survey<'a>(
     let terms = with_flaws(terms, &held.slopes, held.deviation(&best.misfit), |flaw| {
         found.next().unwrap_or_else(|| flaw.clone())
     });
+    // The slopes of a law that yields hold only for small changes, so there the noise is no measure.
+    let near = if law.yields() { best.misfit.systematic().powi(2) } else { best.misfit.floored() };
     Ok(Some(Corrected {
         terms,
-        is_far: has_switched || change > best.misfit.floored() + held.unresolved,
+        is_far: has_switched || change > near + held.unresolved,
     }))
 }
 

@@ -136,6 +136,10 @@ fn faulty_terms(data: &[Experiment], fault: Fault) -> Vec<Arc<dyn DataTerm + '_>
     terms.map(|term| Arc::new(Faulty(term, fault)) as Arc<dyn DataTerm>).collect()
 }
 
+fn measured<'a>(terms: Vec<Arc<dyn DataTerm + 'a>>) -> Measured<'a> {
+    Measured { terms, kinematics: Kinematics::Small, beyond_small_yield: None }
+}
+
 fn noisy_linear() -> [Experiment; 1] {
     [coupon(&Law::from(&linear_material()), Some((1, 2e-3)))]
 }
@@ -148,9 +152,8 @@ fn search_with(
     alter: fn(&mut [Start]),
 ) -> Result<Findings> {
     let search = Search::new(
-        faulty_terms(data, fault),
+        measured(faulty_terms(data, fault)),
         data[0].units.model_units(),
-        Kinematics::Small,
         None,
         (settings, BranchCount::of(settings)),
         &Default::default(),
@@ -169,9 +172,8 @@ fn descent_with(fault: Fault, iterations: usize) -> Fit {
     let data = noisy_linear();
     let settings = Settings { branches: Some(1), ..Settings::default() };
     let sound = Search::new(
-        faulty_terms(&data, Fault::None),
+        measured(faulty_terms(&data, Fault::None)),
         data[0].units.model_units(),
-        Kinematics::Small,
         None,
         (&settings, BranchCount::of(&settings)),
         &Default::default(),

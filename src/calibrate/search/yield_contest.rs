@@ -4,13 +4,15 @@
 //! may not decide. Yield is taken where it fits clearly better, and also where it fits as well with a true threshold,
 //! which the networks would only have imitated.
 
+use super::Search;
 use super::contest::Contender;
 use super::finalists::Finish;
 use super::forms::{CONVINCING, PROMISING};
+use super::marquardt::Fit;
 use crate::Result;
-use crate::calibrate::term::Coverage;
-use crate::material::{Mechanism, Slider};
-use crate::notice::PartWarning;
+use crate::calibrate::term::{Coverage, Misfit, Residuals};
+use crate::material::{Law, Mechanism, Slider};
+use crate::notice::YieldWarning;
 
 impl<'a> Finish<'a, '_> {
     /// The law that yields, which convinced among classical laws, unless networks do better without yield.
@@ -18,12 +20,10 @@ impl<'a> Finish<'a, '_> {
         let (search, misfit) = (&own.search, own.best().1.misfit);
         // No rival can do better than the noise.
         let is_settled = search.baseline.has_threshold() && (misfit.is_noise() || !misfit.has_pattern());
-        let Some(other) = search.baseline.viscoelastic.as_deref().filter(|_| !is_settled && !self.monitor.interrupted()) else {
+        let Some(other) = search.viscoelastic.as_deref().filter(|_| !is_settled && !self.monitor.interrupted()) else {
             return own;
         };
-        let other = other.clone().refitted(&search.terms, &search.reduction);
-        let challenger = other.map_err(Into::into).and_then(|other| {
-            let rival = self.rival(search, other)?;
+        let challenger = self.rival(search, other.clone()).and_then(|rival| {
             let mut rival = self.best_spring(rival);
             let wins = !takes_yield(&own, &mut rival, true)?;
             Ok(Some((rival, wins)))
@@ -36,16 +36,20 @@ impl<'a> Finish<'a, '_> {
         let (search, misfit) = (own.search.clone(), own.best().1.misfit);
         let (terms, settings) = (&search.terms, search.settings);
         let is_open = settings.demands(Mechanism::Yield).is_none() && Coverage::of(terms).histories;
-        if !is_open || !misfit.has_pattern() || misfit.is_noise() || self.monitor.interrupted() {
+        // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
+        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        if !is_open || !misfit.has_pattern() || (misfit.is_noise() && !is_cheap) || self.monitor.interrupted() {
             return own;
         }
-        let first = search.baseline.first_yielding(terms, &search.reduction, settings);
-        let challenger = first.map_err(Into::into).and_then(|first| {
-            if !first.best().explains(search.baseline.best(), PROMISING) || !first.shows_yield(terms) {
-                return Ok(None);
-            }
-            let rival = self.rival(&search, first.with_features(terms, settings)?)?;
-            let convinces = rival.search.baseline.best().explains(search.baseline.best(), CONVINCING);
+        let opening = search.opening(search.baseline.clone());
+        let challenger = opening.first_yielding(PROMISING, settings).map_err(Into::into).and_then(|first| {
+            let Some(first) = first else { return Ok(None) };
+            let rival = self.rival(&search, opening.yielding(first, settings)?)?;
+            let Search { baseline, terms, .. } = &rival.search;
+            let classical = on_all_points(&search, search.baseline.law(), search.baseline.best())?;
+            let (law, fit) = rival.best();
+            let share = if baseline.has_plateau_on_ramps(terms)? { 0.0 } else { CONVINCING };
+            let convinces = on_all_points(&rival.search, law, fit)?.explains(&classical, share);
             let wins = takes_yield(&rival, &mut own, convinces)?;
             Ok(Some((rival, wins)))
         });
@@ -57,16 +61,32 @@ impl<'a> Finish<'a, '_> {
 /// If it only comes near that, the `viscoelastic` law gets a warning.
 fn takes_yield(yielding: &Contender, viscoelastic: &mut Contender, has_convinced: bool) -> Result<bool> {
     let (baseline, terms) = (&yielding.search.baseline, &yielding.search.terms);
-    let [own, other] = yielding.against(viscoelastic)?;
+    let best = |contender: &Contender| {
+        let (law, fit) = contender.best();
+        on_all_points(&contender.search, law, fit)
+    };
+    let [own, other] = [best(yielding)?, best(viscoelastic)?];
     let share = if has_convinced { PROMISING } else { CONVINCING };
     let is_better = own.explains(&other, share) && own.resolves(&other, terms, &yielding.best().0)?;
     let is_as_good = !other.explains(&own, PROMISING);
-    let is_taken = baseline.shows_yield(terms)
+    let is_taken = baseline.shows_yield(terms)?
         && (is_better || (is_as_good && has_convinced && baseline.has_threshold()));
-    if std::env::var("VG").is_ok() { eprintln!("contest yield {:.5} other {:.5} convinced {has_convinced} thr {} taken {is_taken} {:?}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), baseline.has_threshold(), baseline.classical(0)); }
-    if !is_taken && own.explains(&other, PROMISING) {
-        let [with, without] = [own, other].map(|fit| fit.misfit.squares.sqrt());
-        viscoelastic.search.baseline.notices.add(PartWarning::YieldPossible { with, without });
-    }
+    if std::env::var("VG").is_ok() { eprintln!("contest yield {:.5} other {:.5} convinced {has_convinced} thr {} taken {is_taken}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), baseline.has_threshold()); }
+    let is_promising = own.explains(&other, PROMISING);
+    let [with, without] = [own, other].map(|fit| fit.misfit.squares.sqrt());
+    let doubt = match has_convinced && baseline.has_threshold() && baseline.shows_yield(terms)? {
+        true => Some(YieldWarning::YieldImitated { with, without }),
+        false => is_promising.then_some(YieldWarning::YieldPossible { with, without }),
+    };
+    viscoelastic.search.baseline.notices.add_all(doubt.filter(|_| !is_taken));
     Ok(is_taken)
+}
+
+/// A `fit` of one form, as it can be compared with one of the other. Each form has filtered and corrected the fields
+/// in its own way, but curves are compared in the same rows and with the same weights.
+fn on_all_points(search: &Search, law: Law, fit: &Fit) -> Result<Fit> {
+    let pairs = search.terms.iter().zip(&search.measured.terms);
+    let terms = pairs.map(|(own, measured)| if own.loading().time_steps > 0 { own } else { measured });
+    let residuals: std::result::Result<Residuals, _> = terms.map(|term| term.noisy_residual(&law)).collect();
+    Ok(Fit { misfit: Misfit::of(&residuals?), ..fit.clone() })
 }

@@ -14,6 +14,11 @@ pub(in crate::calibrate) struct Coverage {
     pub histories: bool,
     /// Whether a loading is followed by an unloading, without which no softening shows.
     pub unloading: bool,
+    /// Whether a load is taken off again, and whether it then changes its sign. After yield, both take little strain.
+    pub release: bool,
+    pub reversal: bool,
+    /// Whether a sizeable load compresses the material, and whether one pulls it.
+    pub signs: [bool; 2],
     /// For each of `Mode::ALL`, whether the material is stretched in that way. Uniaxial compression
     /// is equibiaxial stretch across its axis, and simple shear is planar.
     pub modes: [bool; 3],
@@ -27,6 +32,9 @@ impl Coverage {
         shear: true,
         histories: true,
         unloading: true,
+        release: true,
+        reversal: true,
+        signs: [true; 2],
         modes: [true; 3],
     };
 
@@ -43,6 +51,24 @@ impl Coverage {
         Self { modes, ..Self::ALL }
     }
 
+    /// This coverage, with what a test's `loads` show. `strains` holds a measure of the strain that goes with them.
+    pub fn with_loads(self, strains: &[f64], loads: &[f64]) -> Self {
+        /// Of the peak load. No noise and no preload is as much.
+        const SIZEABLE: f64 = 0.25;
+        /// Of the peak strain. A load that falls while the strain stays is relaxing, or necking.
+        const GOES_BACK: f64 = 2e-3;
+        let (least, back) = (SIZEABLE * peak(loads), GOES_BACK * peak(strains));
+        let (mut furthest, mut release) = ([0.0_f64; 2], false);
+        for (&strain, &load) in strains.iter().zip(loads) {
+            if strain.abs() >= furthest[0] {
+                furthest = [strain.abs(), load];
+            }
+            release |= strain.abs() < furthest[0] - back && (furthest[1] - load) * furthest[1].signum() > least;
+        }
+        let signs = [-1.0, 1.0].map(|sign| loads.iter().any(|load| sign * load > least));
+        Self { release, reversal: signs == [true; 2], signs, ..self }
+    }
+
     pub fn of(terms: &Terms) -> Self {
         terms.iter().map(|term| term.loading().coverage).fold(Self::default(), Self::union)
     }
@@ -54,6 +80,9 @@ impl Coverage {
             shear: self.shear || other.shear,
             histories: self.histories || other.histories,
             unloading: self.unloading || other.unloading,
+            release: self.release || other.release,
+            reversal: self.reversal || other.reversal,
+            signs: [0, 1].map(|k| self.signs[k] || other.signs[k]),
             modes: [0, 1, 2].map(|k| self.modes[k] || other.modes[k]),
         }
     }

@@ -106,6 +106,14 @@ pub(super) trait DataTerm: Send + Sync {
         None
     }
 
+    /// The same test as a law that yields needs it, if that differs.
+    fn for_yield<'a>(&self) -> crate::Result<Option<Arc<dyn DataTerm + 'a>>>
+    where
+        Self: 'a,
+    {
+        Ok(None)
+    }
+
     /// The squares that the test's coarseness in space and time may leave of the true law's residual. A richer law
     /// must gain more than that.
     fn unresolved(&self, _law: &Law) -> Result<f64, Diverged> {

@@ -82,6 +82,9 @@ pub(crate) struct CurveTest {
     /// A factor on the test's squared residuals.
     pub weight: f64,
     pub notices: Notices,
+    /// For a law that yields, a long log is also thinned evenly in its answer. Evenly in strain alone, a metal's
+    /// elastic line and its knee might keep no row.
+    pub finer: Option<Box<CurveTest>>,
 }
 
 impl Rows {
@@ -148,6 +151,7 @@ impl CurveTest {
             resolution: 0.0,
             weight: 1.0,
             notices: Notices::default(),
+            finer: None,
         }
     }
 
@@ -190,5 +194,6 @@ impl CurveTest {
         let Approach { ramp, wait, doubt } = &mut self.approach;
         let durations = [ramp, wait, doubt, &mut self.resolution];
         self.rows.times.iter_mut().chain(durations).for_each(|value| *value *= time);
+        self.finer.iter_mut().for_each(|finer| finer.rescale(stress, time));
     }
 }

@@ -111,15 +111,20 @@ impl CurveTest {
         let is_first_row_early = self.set_approach(how);
         let counts = how.window.select(&mut self.rows, self.control)?;
         self.resolution = course::resolution(&self.rows.times);
-        self.thin(how, &counts);
-        if is_first_row_early {
-            self.uses[0] = RowUse::Drives;
-        }
-        self.mark_slack(how, offset);
-        self.check_counted_rows()?;
+        let is_thinned = counts.len() > MOST_ROWS && how.thins();
+        let finish = |mut test: Self, follows_answer: bool| -> Result<Self> {
+            test.thin(is_thinned.then_some(follows_answer), &counts);
+            if is_first_row_early {
+                test.uses[0] = RowUse::Drives;
+            }
+            test.mark_slack(how, offset);
+            test.check_counted_rows()?;
         let megapascals = Dimension::Stress.factor(&how.units.stress, "MPa")?;
-        self.notices.add_all(self.implausibilities(megapascals));
-        Ok(self)
+        test.notices.add_all(test.implausibilities(megapascals));
+        Ok(test)
+        };
+        let finer = is_thinned.then(|| finish(self.clone(), true).map(Box::new)).transpose()?;
+        Ok(Self { finer, ..finish(self, false)? })
     }
 
     fn check_rows(&self) -> Result<()> {
@@ -255,10 +260,11 @@ impl CurveTest {
     }
 
     /// `counts` says of each row whether it lies in the user's window.
-    fn thin(&mut self, how: &Preparation, counts: &[bool]) {
+    /// Without `follows_answer`, which is as in [`thinning::thin`], all rows stay.
+    fn thin(&mut self, follows_answer: Option<bool>, counts: &[bool]) {
         let mut kept: Vec<usize> = (0..self.rows.len()).collect();
-        if counts.len() > MOST_ROWS && how.thins() {
-            kept = thinning::thin(&mut self.rows, self.control, counts);
+        if let Some(follows_answer) = follows_answer {
+            kept = thinning::thin(&mut self.rows, self.control, counts, follows_answer);
             self.notices.add(CurveNote::CurveThinned { rows: counts.len(), kept: kept.len() });
         }
         let of_row = |&row: &usize| if counts[row] { RowUse::Counts } else { RowUse::Drives };

@@ -2,7 +2,7 @@
 
 use crate::material::{
     Branch, CalibratedRange, ClassicalSpring, DISSIPATION_INPUTS, ENERGY_INPUTS, Energy, Model,
-    Network, NetworkBranch, PronyBranch, Softening, SpringParts,
+    Network, NetworkBranch, PronyBranch, Slider, Softening, SpringParts,
 };
 use crate::{Error, Result};
 
@@ -43,7 +43,8 @@ pub(super) fn check(model: &Model) -> Result<()> {
 
 fn check_classical_spring(spring: &ClassicalSpring, model: &Model) -> Result<()> {
     let place = |key: &str| format!("equilibrium.classical.{key}");
-    check_positive(spring.bulk, &place("bulk"))?;
+    let check_bulk = if Slider::bulk_modulus(&model.sliders) > 0.0 { check_constant } else { check_positive };
+    check_bulk(spring.bulk, &place("bulk"))?;
     check_constant(spring.shear, &place("shear"))?;
     for (key, value) in [("second_share", spring.second_share), ("stiffening", spring.stiffening)] {
         check_constant(value, &place(key))?;

@@ -99,7 +99,7 @@ impl MaterialTable {
         }
         let spring_parts = SpringParts { ogden: self.ogden.clone(), softening, preload: 0.0 };
         Ok(Classical {
-            prony: self.prony(spring_parts.shear_modulus() + Slider::shear_modulus(&self.sliders))?,
+            prony: self.prony(&spring_parts)?,
             hyperelastic: is_finite.then_some(spring),
             spring_parts,
             sliders: self.sliders.clone(),
@@ -107,11 +107,12 @@ impl MaterialTable {
         })
     }
 
-    /// Ogden terms and sliders add `of_parts` to the shear modulus, and may be all of it.
-    fn prony(&self, of_parts: f64) -> Result<Prony> {
-        let modulus = |key: &str, value: Option<f64>| {
+    /// Ogden terms and sliders add to the moduli, and may be all of one.
+    fn prony(&self, spring_parts: &SpringParts) -> Result<Prony> {
+        let modulus = |key: &str, value: Option<f64>, of_parts: f64| {
             let cause = match value {
-                Some(value) if value > 0.0 => return Ok(value),
+                Some(value) if value > 0.0 => return Ok(value + of_parts),
+                None | Some(0.0) if of_parts > 0.0 => return Ok(of_parts),
                 Some(value) => format!("the modulus is {value}, and must be positive"),
                 None => "the modulus is missing".to_owned(),
             };
@@ -119,13 +120,13 @@ impl MaterialTable {
                 .at(format!("material.{key}"))
                 .remedy("give the long-term `bulk` and `shear` moduli, or a `model` file"))
         };
-        let is_all_parts = of_parts > 0.0 && self.shear.is_none_or(|shear| shear == 0.0);
+        let shear = spring_parts.shear_modulus() + Slider::shear_modulus(&self.sliders);
         let branches = self.branches.iter().zip(1..).map(|(branch, number)| {
             branch.resolve().map_err(|error| error.at(format!("material.branch {number}")))
         });
         Ok(Prony {
-            bulk: modulus("bulk", self.bulk)?,
-            shear: if is_all_parts { of_parts } else { modulus("shear", self.shear)? + of_parts },
+            bulk: modulus("bulk", self.bulk, Slider::bulk_modulus(&self.sliders))?,
+            shear: modulus("shear", self.shear, shear)?,
             branches: branches.collect::<Result<_>>()?,
         })
     }

@@ -94,6 +94,11 @@ impl<T: Real, const N: usize> Change<T, N> {
     }
 
     #[inline(always)]
+    fn times(&self, factor: T) -> Self {
+        Self { stress: self.stress.times(factor), elastic: self.elastic.times(factor), history: self.history * factor }
+    }
+
+    #[inline(always)]
     pub fn dot(&self, other: &Self) -> T {
         let of_tensors = self.stress.dot(&other.stress) + self.elastic.dot(&other.elastic);
         self.history.mul_add(other.history, of_tensors)
@@ -102,7 +107,7 @@ impl<T: Real, const N: usize> Change<T, N> {
 
 /// Space for the derivatives with respect to parameters, which all parts and points of a task share.
 pub(super) struct Scratch<T, const N: usize> {
-    /// A spring with further parts collects its changes here, since softening alters each of them.
+    /// A plastic branch, and a spring with further parts, collect their changes here.
     changes: Vec<Change<T, N>>,
     slopes: Vec<T>,
     gradients: Vec<Tensor<T, N>>,

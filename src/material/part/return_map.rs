@@ -1,13 +1,13 @@
 //! The time step of a plastic branch: the radial return, which is implicit Euler for the equations of `slider.rs`.
 //!
-//! The trial strain `e*` has the direction `n = dev e* / |dev e*|` and the von Mises stress `q*`. Where that exceeds the
-//! flow stress at rest, the slider slips by the `Δp` at which
+//! The trial strain `e*` has the direction `n = dev e* / |dev e*|`, the von Mises stress `q*` and the trace `t*`. A slip `Δp` leaves
 //!
 //! ```text
-//! q* − 3 G Δp = Y(p* + Δp, Δp/Δt)        e = e* − √(3/2) Δp n
+//! dev e = dev e* − √(3/2) Δp n        q = q* − 3 G Δp        t = t* q / (q + 3 β K Δp), or t* if that is negative
 //! ```
 //!
-//! Any cause that changes either side at a fixed `Δp` makes it slip further, by that change over `3 G + ∂Y/∂Δp`.
+//! and the slider slips until `σₑ(q, t) = Y(p* + Δp, Δp/Δt, t)`. Any cause that changes `σₑ − Y` at a fixed `Δp` makes it
+//! slip further, by that change over `∂(Y − σₑ)/∂Δp`.
 //! The equation is solved here to round-off, so the step's own iteration has only `ε₃₃` left to find.
 
 use super::slider::{PressureEffect, RateEffect, Slider};
@@ -16,7 +16,7 @@ use crate::material::law::Scales;
 use crate::material::step::{THICKNESS, is_below};
 use crate::math::{Real, Tensor, exp_m1, ln_1p};
 
-/// The return has converged once its residual is this share of the trial stress.
+/// The return has converged once its residual is this share of the stresses in it.
 const TOLERANCE: f64 = 1e-12;
 /// Bisection alone would reach that tolerance in so many iterations.
 const MAX_ITERATIONS: usize = 80;
@@ -44,7 +44,11 @@ pub(in crate::material) struct PlasticBranch<T, const N: usize> {
     direction: Tensor<T, N>,
     /// `|dev e| / |dev e*|`
     kept: T,
-    /// `1 / (3 G + ∂Y/∂Δp)`, and zero where the slider sticks.
+    /// `t`, unscaled.
+    volume: Volume<T>,
+    /// The derivatives of `σₑ` with respect to `q`, to `t`, and to `3 β K²`.
+    equivalent_slopes: [T; 3],
+    /// `1 / (∂(Y − σₑ)/∂Δp)`, and zero where the slider sticks.
     mobility: T,
     /// The same, but zero also where tension has taken all resistance, so that nothing changes `Y`.
     resisted_mobility: T,
@@ -53,6 +57,39 @@ pub(in crate::material) struct PlasticBranch<T, const N: usize> {
     stress: Tensor<T, N>,
     /// The change with a unit of `ε₃₃`.
     of_thickness: Change<T, N>,
+}
+
+/// The trace `t` of the elastic strain after a slip, and its derivatives.
+#[derive(Clone, Copy)]
+struct Volume<T> {
+    strain: T,
+    /// With respect to `t*`, and to `q`.
+    of_trial: T,
+    of_mises: T,
+    /// With respect to `3 β K Δp`.
+    of_cavitation: T,
+}
+
+impl<T: Real> Volume<T> {
+    /// Of a slider that keeps the volume.
+    #[inline(always)]
+    fn kept(trial: T) -> Self {
+        Self { strain: trial, of_trial: T::splat(1.0), of_mises: T::zero(), of_cavitation: T::zero() }
+    }
+
+    /// From `t*`, `q` and `3 β K Δp`.
+    #[inline(always)]
+    fn dilated(trial: T, mises: T, cavitation: T) -> Self {
+        let (zero, mises) = (T::zero(), mises.max(T::splat(TINY)));
+        let (tension, inverse) = (trial.max(zero), T::splat(1.0) / (mises + cavitation));
+        let lost = zero.if_less(trial, cavitation * inverse, zero);
+        Self {
+            strain: trial.mul_sub_from(lost, trial),
+            of_trial: T::splat(1.0) - lost,
+            of_mises: tension * lost * inverse,
+            of_cavitation: zero - tension * mises * inverse * inverse,
+        }
+    }
 }
 
 impl<T: Real, const N: usize> PlasticBranch<T, N> {
@@ -70,6 +107,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             unknown: zero,
             direction: Tensor::zero(),
             kept: one,
+            volume: Volume::kept(zero),
+            equivalent_slopes: [one, zero, zero],
             mobility: zero,
             resisted_mobility: zero,
             resistance: [zero; 2],
@@ -89,10 +128,37 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         self.rate_effect().map_or(0.0, |rate| rate.sensitivity)
     }
 
-    /// `2 G`, between the scaled strain and the scaled stress.
     #[inline(always)]
-    fn stiffness(&self) -> T {
-        T::splat(2.0 * self.slider.shear / self.scales.modulus())
+    fn pressure_effect(&self) -> PressureEffect {
+        self.slider.pressure.unwrap_or(PressureEffect { bulk: 0.0, friction: 0.0, dilatancy: 0.0 })
+    }
+
+    /// `μ K` and `3 β K`.
+    #[inline(always)]
+    fn pressure_moduli(&self) -> [f64; 2] {
+        let PressureEffect { bulk, friction, dilatancy } = self.pressure_effect();
+        [friction * bulk, 3.0 * dilatancy * bulk]
+    }
+
+    /// `σₑ` and its slopes, from `q` and `t`. A trial slip may reverse `q`, and then `σₑ` is reversed too.
+    #[inline(always)]
+    fn equivalent_stress(&self, mises: T, trace: T) -> (T, [T; 3]) {
+        let (zero, one) = (T::zero(), T::splat(1.0));
+        let weight = self.pressure_moduli()[1] * self.pressure_effect().bulk;
+        let tension = trace.max(zero);
+        if self.slider.pressure.is_none() {
+            return (mises, [one, zero, zero]);
+        }
+        let size = mises.mul_add(mises, T::splat(TINY * TINY).plus(weight, tension * tension)).sqrt();
+        let (size, share) = (mises.if_less(zero, zero - size, size), tension / size);
+        (size, [mises / size, share.times(weight), (share * tension).times(0.5)])
+    }
+
+    /// The scaled stress of a scaled elastic strain.
+    #[inline(always)]
+    fn hooke(&self, elastic: Tensor<T, N>) -> Tensor<T, N> {
+        let [bulk, shear] = [self.pressure_effect().bulk, self.slider.shear].map(|own| own / self.scales.modulus());
+        with_mean(elastic.deviator().times(T::splat(2.0 * shear)), elastic.trace().times(bulk))
     }
 
     /// The von Mises stress of a unit of the scaled `|dev e|`, over `G`.
@@ -101,35 +167,42 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         6f64.sqrt() * self.scales.strain
     }
 
-    /// What a unit of the scaled `tr e` takes from the flow stress.
+    /// `∂t/∂Δp`, with `q` falling as it does.
     #[inline(always)]
-    fn loss_by_dilatation(&self) -> f64 {
-        self.slider.pressure.map_or(0.0, |own| own.friction * own.bulk * self.scales.strain)
+    fn volume_slope(&self, volume: &Volume<T>) -> T {
+        volume.of_cavitation.times(self.pressure_moduli()[1]).plus(-3.0 * self.slider.shear, volume.of_mises)
     }
 
-    /// The change with a unit of `Δp`, at a fixed trial strain.
+    /// `δΔp`, for these changes at a fixed `Δp`: of `q`, of `t`, of `3 β K²`, and of the rest of `Y`.
     #[inline(always)]
-    fn slip_change(&self, slip: T) -> Change<T, N> {
-        let elastic = self.direction.times(slip.times(-1.5f64.sqrt() / self.scales.strain));
-        Change { stress: elastic.times(self.stiffness()), elastic, history: slip }
+    fn further_slip(&self, [mises, volume, weight]: [T; 3], flow_stress: T) -> T {
+        let equivalent = Tensor(self.equivalent_slopes).dot(&Tensor([mises, volume, weight]));
+        let flow_stress = flow_stress.plus(-self.pressure_moduli()[0], volume);
+        self.resisted_mobility.mul_sub_from(flow_stress, self.mobility * equivalent)
     }
 
-    /// `∂Δp/∂e*`
+    /// The change that comes with a further `slip`, and with a change of `t` at a fixed `Δp`.
     #[inline(always)]
-    fn slip_gradient(&self) -> Tensor<T, N> {
-        let mut gradient =
-            self.direction.times(self.mobility.times(self.slider.shear * self.mises_factor()));
-        for i in 0..3 {
-            gradient[i] = gradient[i].plus(self.loss_by_dilatation(), self.resisted_mobility);
-        }
-        gradient
+    fn slip_change(&self, slip: T, volume: T) -> Change<T, N> {
+        let volume = slip.mul_add(self.volume_slope(&self.volume), volume);
+        let elastic = with_mean(
+            self.direction.times(slip.times(-1.5f64.sqrt() / self.scales.strain)),
+            volume.times(1.0 / (3.0 * self.scales.strain)),
+        );
+        Change { stress: self.hooke(elastic), elastic, history: slip }
     }
 
-    /// `δe` for a change of the trial strain at a fixed `Δp`: the part that turns `n` is returned too.
+    /// The change with `Y` at a fixed `Δp`.
+    #[inline(always)]
+    fn flow_stress_change(&self, flow_stress: T) -> Change<T, N> {
+        self.slip_change(T::zero() - self.resisted_mobility * flow_stress, T::zero())
+    }
+
+    /// `δ dev e` for a change of the trial strain at a fixed `Δp`: the part that turns `n` is returned too.
     #[inline(always)]
     fn turned(&self, trial: Tensor<T, N>) -> Tensor<T, N> {
-        let across = trial.deviator().minus(self.direction.dot(&trial), &self.direction);
-        trial.minus(T::splat(1.0) - self.kept, &across)
+        let along = self.direction.dot(&trial) * (T::splat(1.0) - self.kept);
+        trial.deviator().times(self.kept).plus(along, &self.direction)
     }
 
     /// `∂Y/∂ ln Δp` through the rate.
@@ -139,13 +212,16 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         (self.resistance[0] * share).times(self.sensitivity())
     }
 
-    /// Finds `Δp` for the trial stress `mises`, where the pressure adds `of_pressure` to the flow stress.
+    /// Finds `Δp`, from `q*` and the unscaled `t*`.
     #[inline(always)]
-    fn slip(&mut self, mises: T, of_pressure: T) -> T {
+    fn slip(&mut self, mises: T, trace: T) -> T {
         let (zero, one, before) = (T::zero(), T::splat(1.0), self.history.before);
         let (Slider { shear, yield_stress, hardening, .. }, m) = (&self.slider, self.sensitivity());
+        let [friction, cavitation] = self.pressure_moduli();
         self.resistance = hardening.evaluate(*yield_stress, before, None);
-        let excess = (mises - (self.resistance[0] + of_pressure).max(zero)).max(zero);
+        self.volume = Volume::kept(trace);
+        let equivalent = self.equivalent_stress(mises, trace).0;
+        let excess = (equivalent - self.resistance[0].plus(-friction, trace).max(zero)).max(zero);
         if is_below(excess, T::splat(TINY)) {
             (self.unknown, self.mobility, self.resisted_mobility) = (zero, zero, zero);
             return zero;
@@ -154,24 +230,30 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         // alone could take up the excess, and the lesser of those two slips is the first guess.
         let per_stress = one / T::splat(TINY).plus(3.0 * shear, self.unit);
         let (mut low, mut high) = (zero, ln_1p((mises + mises) * per_stress));
-        let guess = ln_1p(excess * per_stress).min(excess / T::splat(TINY).plus(m, self.resistance[0]));
+        let guess = ln_1p(excess * per_stress * mises / (equivalent + T::splat(TINY))).min(excess / T::splat(TINY).plus(m, self.resistance[0]));
         let mut y = zero.if_less(self.unknown.min(excess), self.unknown.min(high), guess);
-        let limit = T::splat(TINY).plus(TOLERANCE, mises);
+        let limit = T::splat(TINY).plus(TOLERANCE, equivalent + self.resistance[0]);
         for _ in 0..MAX_ITERATIONS {
             let slip = self.unit * exp_m1(y);
             let [resistance, modulus] = hardening.evaluate(*yield_stress, before + slip, None);
             let (overstress, of_y) = (one.plus(m, y), self.unit + slip);
-            let flow_stress = resistance.mul_add(overstress, of_pressure);
+            let returned = mises.plus(-3.0 * shear, slip);
+            if cavitation > 0.0 {
+                self.volume = Volume::dilated(trace, returned, slip.times(cavitation));
+            }
+            let flow_stress = (resistance * overstress).plus(-friction, self.volume.strain);
             let is_resisted = zero.if_less(flow_stress, one, zero);
-            let residual = mises.plus(-3.0 * shear, slip) - is_resisted * flow_stress;
-            let residual = zero.if_less(excess, residual, zero);
-            let slope = is_resisted.mul_add(
-                (modulus * overstress * of_y).plus(m, resistance),
-                of_y.times(3.0 * shear),
-            );
+            let (reached, slopes) = self.equivalent_stress(returned, self.volume.strain);
+            let residual = zero.if_less(excess, reached - is_resisted * flow_stress, zero);
+            // The slopes are with respect to Δp, and then to y.
+            let of_volume = self.volume_slope(&self.volume);
+            let of_flow_stress = (modulus * overstress).plus(-friction, of_volume);
+            let of_equivalent = (slopes[1] * of_volume).plus(-3.0 * shear, slopes[0]);
+            let slope = is_resisted * (of_flow_stress * of_y).plus(m, resistance) - of_equivalent * of_y;
             let size = residual.max(zero - residual);
             if is_below(size, limit) {
-                self.mobility = mises.times(ON_SURFACE).if_less(excess, of_y / slope, zero);
+                self.equivalent_slopes = slopes;
+                self.mobility = equivalent.times(ON_SURFACE).if_less(excess, of_y / slope, zero);
                 self.resisted_mobility = is_resisted * self.mobility;
                 (self.unknown, self.resistance) = (y, [resistance, modulus]);
                 return slip;
@@ -182,6 +264,7 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             let (next, middle) = (y + residual / slope, (low + high).times(0.5));
             y = size.if_less(limit, y, low.if_less(next, next.if_less(high, next, middle), middle));
         }
+        if std::env::var("VG").is_ok() { eprintln!("dbg return failed {:?} {:?} {:?} {:?} y {:?} {:?} {:?}", self.slider, mises.lanes(), trace.lanes(), self.unit.lanes()[0], y.lanes(), low.lanes(), high.lanes()); }
         // The step solver takes a stress that is no number for divergence.
         T::splat(f64::NAN)
     }
@@ -198,55 +281,74 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
                 self.direction = deviator.times(inverse);
                 let slip = self.slip(
                     size.times(self.slider.shear * self.mises_factor()),
-                    trial.trace().times(-self.loss_by_dilatation()),
+                    trial.trace().times(self.scales.strain),
                 );
                 let returned = (slip * inverse).times(1.5f64.sqrt() / self.scales.strain);
                 self.kept = T::splat(1.0) - returned;
-                self.flow.elastic = trial.minus(returned, &deviator);
-                self.stress = deviator.times(self.stiffness() * self.kept);
+                let mean = self.volume.strain.times(1.0 / (3.0 * self.scales.strain));
+                self.flow.elastic = with_mean(deviator.times(self.kept), mean);
+                self.stress = self.hooke(self.flow.elastic);
                 self.history.now = self.history.before + slip;
             },
         );
     }
 
-    /// Leaves `∂Δp/∂θ` for each parameter in `slips`.
+    /// Fills `scratch.changes` with the change with each parameter.
     #[inline(never)]
-    fn parameter_slips(&self, slips: &mut [T]) {
+    fn list_parameter_changes(&self, Scratch { changes, slopes, .. }: &mut Scratch<T, N>) {
         T::vectorized(
             #[inline(always)]
             || {
                 let (Slider { yield_stress, hardening, rate, pressure, .. }, zero) =
                     (&self.slider, T::zero());
-                // All but the first are `∂Y/∂θ` until the end.
+                let (elastic, volume, per_modulus) = (self.flow.elastic, self.volume, 1.0 / self.scales.modulus());
+                // At a fixed Δp, a modulus changes q or t, and the stress of the same elastic strain.
+                let mises = self.direction.dot(&elastic).times(self.mises_factor());
+                let of_shear = volume.of_mises * mises;
+                changes[0] = self.slip_change(self.further_slip([mises, of_shear, zero], zero), of_shear);
+                changes[0].stress = changes[0].stress.plus(T::splat(2.0 * per_modulus), &elastic.deviator());
+
                 let mut end = self.parameter_count;
-                if let Some(PressureEffect { friction, bulk }) = pressure {
-                    let compression = self.flow.elastic.trace().times(-self.scales.strain);
-                    end -= 2;
-                    (slips[end], slips[end + 1]) =
-                        (compression.times(*bulk), compression.times(*friction));
+                if let Some(PressureEffect { bulk, friction, dilatancy }) = *pressure {
+                    let cavitated = (volume.of_cavitation * (self.history.now - self.history.before)).times(3.0);
+                    let (of_bulk, of_dilatancy) = (cavitated.times(dilatancy), cavitated.times(bulk));
+                    end -= 3;
+                    let slip = self.further_slip([zero, of_bulk, T::splat(6.0 * dilatancy * bulk)], volume.strain.times(-friction));
+                    changes[end] = self.slip_change(slip, of_bulk);
+                    changes[end].stress = with_mean(changes[end].stress, elastic.trace().times(per_modulus));
+                    changes[end + 1] = self.flow_stress_change(volume.strain.times(-bulk));
+                    let slip = self.further_slip([zero, of_dilatancy, T::splat(3.0 * bulk * bulk)], zero);
+changes[end + 2] = self.slip_change(slip, of_dilatancy);
                 }
                 if let Some(RateEffect { reference, .. }) = rate {
                     end -= 2;
-                    slips[end] = if self.is_relaxed { zero } else { self.resistance[0] * self.unknown };
-                    slips[end + 1] = self.rate_slope().times(-1.0 / reference);
+                    let of_sensitivity = if self.is_relaxed { zero } else { self.resistance[0] * self.unknown };
+                    changes[end] = self.flow_stress_change(of_sensitivity);
+                    changes[end + 1] = self.flow_stress_change(self.rate_slope().times(-1.0 / reference));
                 }
-                hardening.evaluate(*yield_stress, self.history.now, Some(&mut slips[1..end]));
-                let overstress = T::splat(1.0).plus(self.sensitivity(), self.unknown);
-                for k in 1..self.parameter_count {
-                    let slope = if k < end { overstress * slips[k] } else { slips[k] };
-                    slips[k] = zero - self.resisted_mobility * slope;
+                hardening.evaluate(*yield_stress, self.history.now, Some(&mut slopes[1..end]));
+                let of_resistance = self.flow_stress_change(self.overstress());
+                for k in 1..end {
+                    changes[k] = of_resistance.times(slopes[k]);
                 }
-                let size = self.direction.dot(&self.flow.elastic);
-                slips[0] = (self.mobility * size).times(self.mises_factor());
             },
         );
     }
 
-    /// `∂τ/∂G` at a fixed elastic strain.
+    /// `1 + m ln(1 + ṗ/ṗ₀)`
     #[inline(always)]
-    fn stiffening(&self) -> Tensor<T, N> {
-        self.flow.elastic.deviator().times(T::splat(2.0 / self.scales.modulus()))
+    fn overstress(&self) -> T {
+        T::splat(1.0).plus(self.sensitivity(), self.unknown)
     }
+}
+
+/// `tensor + mean · I`
+#[inline(always)]
+fn with_mean<T: Real, const N: usize>(mut tensor: Tensor<T, N>, mean: T) -> Tensor<T, N> {
+    for i in 0..3 {
+        tensor[i] += mean;
+    }
+    tensor
 }
 
 impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
@@ -327,27 +429,27 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
 
     #[inline(always)]
     fn strain_change(&self, trial: Tensor<T, N>, _: [T; 3]) -> Change<T, N> {
-        let Change { elastic, history, .. } = self.slip_change(self.slip_gradient().dot(&trial));
+        let mises = self.direction.dot(&trial).times(self.slider.shear * self.mises_factor());
+        let volume = (self.volume.of_mises * mises).plus(self.scales.strain, self.volume.of_trial * trial.trace());
+        let Change { elastic, history, .. } = self.slip_change(self.further_slip([mises, volume, T::zero()], T::zero()), volume);
         let elastic = elastic + self.turned(trial);
-        Change { stress: elastic.deviator().times(self.stiffness()), elastic, history }
+        Change { stress: self.hooke(elastic), elastic, history }
     }
 
     #[inline(always)]
     fn in_shear(&self, _: &Total<T, N>, _: [usize; 2]) -> [T; 2] {
-        [self.stiffness(), T::splat(1.0) / self.kept.max(T::splat(TINY))]
+        [T::splat(2.0 * self.slider.shear / self.scales.modulus()), T::splat(1.0) / self.kept.max(T::splat(TINY))]
     }
 
     #[inline(always)]
     fn history_change(&self) -> Change<T, N> {
-        let overstress = T::splat(1.0).plus(self.sensitivity(), self.unknown);
-        let change =
-            self.slip_change(T::zero() - self.resisted_mobility * self.resistance[1] * overstress);
+        let change = self.flow_stress_change(self.resistance[1] * self.overstress());
         Change { history: change.history + T::splat(1.0), ..change }
     }
 
     #[inline(always)]
     fn shift_change(&self) -> Change<T, N> {
-        self.slip_change(T::zero() - self.resisted_mobility * self.rate_slope())
+        self.flow_stress_change(self.rate_slope())
     }
 
     #[inline(always)]
@@ -361,12 +463,8 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
         scratch: &mut Scratch<T, N>,
         mut take: impl FnMut(usize, Change<T, N>),
     ) {
-        self.parameter_slips(&mut scratch.slopes);
-        for (k, &slip) in scratch.slopes[..self.parameter_count].iter().enumerate() {
-            let mut change = self.slip_change(slip);
-            if k == 0 {
-                change.stress = change.stress + self.stiffening();
-            }
+        self.list_parameter_changes(scratch);
+        for (k, &change) in scratch.changes[..self.parameter_count].iter().enumerate() {
             take(k, change);
         }
     }
@@ -378,13 +476,14 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
         sums: &mut [T],
         scratch: &mut Scratch<T, N>,
     ) -> Tensor<T, N> {
-        let of_slip = seed.dot(&self.slip_change(T::splat(1.0)));
-        self.parameter_slips(&mut scratch.slopes);
-        for (sum, &slip) in sums.iter_mut().zip(&scratch.slopes) {
-            *sum = of_slip.mul_add(slip, *sum);
+        self.list_parameter_changes(scratch);
+        for (sum, change) in sums.iter_mut().zip(&scratch.changes) {
+            *sum += seed.dot(change);
         }
-        sums[0] += seed.stress.dot(&self.stiffening());
-        let of_elastic = seed.elastic.plus(self.stiffness(), &seed.stress.deviator());
-        self.turned(of_elastic).plus(of_slip, &self.slip_gradient())
+        let mut of_trial = Tensor::zero();
+        for i in 0..N {
+            of_trial[i] = seed.dot(&self.strain_change(Tensor::unit(i), [T::zero(); 3]));
+        }
+        of_trial
     }
 }

@@ -1,14 +1,14 @@
-//! A plastic branch as a law states it: a spring in series with a slider that keeps the volume.
+//! A plastic branch as a law states it: a spring in series with a slider.
 //!
-//! The spring is Hooke's in shear or, at finite strain, Hencky's: `τ = 2 G dev e`. The slider moves along `dev τ`, at
-//! the rate `ṗ` at which the von Mises stress `q` equals the flow stress
+//! The spring is Hooke's or, at finite strain, Hencky's: `τ = 2 G dev e + σₘ I`, with the mean stress `σₘ = K tr e` and the von
+//! Mises stress `q`. The slider sticks while `σₑ < Y`, and else moves at the rate `ṗ` at which the two are equal:
 //!
 //! ```text
-//! Y = max(0, R(p) (1 + m ln(1 + ṗ/ṗ₀)) + μ P)        with the pressure P = −K tr e
+//! σₑ = √(q² + 3 β max(0, σₘ)²)        Y = max(0, R(p) (1 + m ln(1 + ṗ/ṗ₀)) − μ σₘ)        dᵖ = ṗ (σₑ/q) ∂σₑ/∂τ
 //! ```
 //!
-//! and it sticks while `q` is below that. So the dissipation `q ṗ` is never negative. `hardening.rs` states `R`, and
-//! `return_map.rs` takes the time step.
+//! With `β` the volume grows under tension, as when a polymer crazes; without it, `σₑ = q`. The dissipation `ṗ σₑ²/q` is
+//! never negative. `hardening.rs` states `R`, and `return_map.rs` takes the time step.
 
 use serde::{Deserialize, Serialize};
 
@@ -40,12 +40,18 @@ pub(crate) struct RateEffect {
     pub reference: f64,
 }
 
-/// Drucker and Prager's `μ`, and the bulk modulus `K` that turns the change of volume into a pressure.
+/// Without it, the branch carries no pressure, and the law's bulk modulus is in its other parts.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PressureEffect {
-    pub friction: f64,
+    /// `K`
     pub bulk: f64,
+    /// Drucker and Prager's `μ`.
+    #[serde(default)]
+    pub friction: f64,
+    /// `β`: in uniaxial tension, the plastic growth of volume for a unit of `p`.
+    #[serde(default)]
+    pub dilatancy: f64,
 }
 
 impl Slider {
@@ -57,6 +63,11 @@ impl Slider {
         sliders.iter().map(|slider| slider.shear).sum()
     }
 
+    /// Likewise to the bulk modulus.
+    pub fn bulk_modulus(sliders: &[Self]) -> f64 {
+        sliders.iter().flat_map(|slider| slider.pressure).map(|own| own.bulk).sum()
+    }
+
     pub fn parameters(&self) -> Vec<f64> {
         self.clone().parameters_mut().into_iter().map(|(_, value)| *value).collect()
     }
@@ -66,12 +77,18 @@ impl Slider {
         let Self { shear, yield_stress, hardening, rate, pressure } = self;
         let constant = |value| (Role::Constant, value);
         let of_rate = rate.iter_mut().flat_map(|own| [constant(&mut own.sensitivity), (Role::Divisor, &mut own.reference)]);
-        let of_pressure = pressure.iter_mut().flat_map(|own| [&mut own.friction, &mut own.bulk]);
+        let of_pressure = pressure.iter_mut().flat_map(|own| [&mut own.bulk, &mut own.friction, &mut own.dilatancy]);
         ([shear, yield_stress].map(constant).into_iter())
             .chain(hardening.parameters_mut())
             .chain(of_rate)
 .chain(of_pressure.map(constant))
             .collect()
+    }
+
+    /// The derivatives of its bulk and its shear modulus with respect to each parameter.
+    pub fn moduli_slopes(&self) -> Vec<[f64; 2]> {
+        let count = self.parameters().len();
+        (0..count).map(|k| [self.pressure.is_some() && k + 3 == count, k == 0].map(f64::from)).collect()
     }
 
     /// The change of each parameter that acts as a unit more of `ln a_T`, which lowers `ṗ₀`.

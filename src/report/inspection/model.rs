@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
-use crate::report::spring_section;
+use crate::report::{spring_section, yield_section};
 use crate::report::wording::{describe_range, temperature_text};
 use crate::text::{counted, significant};
 
@@ -30,14 +30,15 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.line(&format!("Parameters: {parameters}"));
     model.shift.iter().for_each(|shift| summary.line(&format!("Temperature shift: {shift}")));
     summary.line("");
-    summary.line("At small strains:");
+    summary.line(if model.sliders.is_empty() { "At small strains:" } else { "Below the yield stress:" });
     let duration = range.as_ref().map(|range| range.time[1]);
     let constants = Constants { prony: &prony, units, duration };
     for Table { header, rows } in [constants.elastic(), constants.series()] {
         summary.table(&header, &rows);
     }
+    let of_sliders = (!model.sliders.is_empty()).then(|| yield_section::constants(&model.sliders, units));
     for (sentence, Table { header, rows }) in
-        spring_section::constants(&model.spring_parts, &units.stress)
+        spring_section::constants(&model.spring_parts, &units.stress).into_iter().chain(of_sliders)
     {
         summary.line("");
         summary.line(&sentence);
@@ -74,6 +75,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.fact("mechanisms", json!(model.mechanisms()));
     summary.fact("ogden", json!(model.spring_parts.ogden));
     summary.fact("softening", json!(model.spring_parts.softening));
+    summary.fact("sliders", json!(model.sliders));
     summary.fact("preconditioned_energy", json!(preload));
     summary.fact("hidden", hidden);
     summary.fact("parameters", parameters);
