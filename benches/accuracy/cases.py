@@ -17,7 +17,7 @@ class Demands:
     limit: float | None = None
     seen: float | None = None
     softens: bool | None = None
-    yields: bool = False
+    yields: bool | None = None
     flags: list[str] = field(default_factory=list)
     quick: bool = False
 

@@ -17,6 +17,7 @@ class Outcome:
     name: str
     limit: float | None = None
     softens: bool | None = None
+    yields: bool | None = None
     runs: Sequence[Run] = ()
     errors: Sequence[float] = ()
     unit: str = ""
@@ -35,11 +36,15 @@ class Outcome:
             faults.append("the error is not a number")
         elif self.limit is not None and self.worst > self.limit:
             faults.append(f"the error of {self.worst:.3g} {self.unit} is above {self.limit:g}")
-        softened = {"mullins" in run.mechanisms for run in self.runs if run.mechanisms is not None}
-        if self.softens is False and True in softened:
-            faults.append("the law softens, and the material does not")
-        if self.softens is True and False in softened:
-            faults.append("the material softens, and the law does not")
+        for mechanism, verb, wanted in [
+            ("mullins", "softens", self.softens),
+            ("yield", "yields", self.yields),
+        ]:
+            found = {mechanism in run.mechanisms for run in self.runs if run.mechanisms is not None}
+            if wanted is False and True in found:
+                faults.append(f"the law {verb}, and the material does not")
+            if wanted is True and False in found:
+                faults.append(f"the material {verb}, and the law does not")
         return faults
 
 
@@ -48,19 +53,19 @@ def judge(
 ) -> list[Outcome]:
     """The outcome on `truth.csv`, and that on `truth-seen.csv` if the case has one."""
     demands, experiment = case.demands, case.folder / "experiment.toml"
-    truths = [(case.name, "truth.csv", demands.limit, demands.softens)]
+    truths = [(case.name, "truth.csv", demands.limit, demands.softens, demands.yields)]
     if (case.folder / "truth-seen.csv").is_file():
-        truths.append((f"{case.name}, seen", "truth-seen.csv", demands.seen, None))
+        truths.append((f"{case.name}, seen", "truth-seen.csv", demands.seen, None, None))
     outcomes = []
     try:
         runs = [
             train(binary, experiment, [*demands.flags, *flags], seed, out / f"seed-{seed}")
             for seed in seeds
         ]
-        for name, file, limit, softens in truths:
+        for name, file, limit, softens, yields in truths:
             scores = [error(Predictor(binary, run.model), case.folder / file) for run in runs]
             errors, units = zip(*scores, strict=True)
-            outcomes.append(Outcome(name, limit, softens, runs, errors, units[0]))
+            outcomes.append(Outcome(name, limit, softens, yields, runs, errors, units[0]))
     except Failure as failure:
         outcomes.append(Outcome(case.name, failure=str(failure)))
     return outcomes

@@ -69,7 +69,7 @@ class Model:
 
     @property
     def mechanisms(self) -> tuple[str, ...]:
-        """Those among "viscous" and "mullins" that it has; none if it is elastic."""
+        """Those among "viscous", "yield" and "mullins" that it has; none if it is elastic."""
         return tuple(json.loads(self._inner.mechanisms()))
 
     @property

@@ -129,6 +129,29 @@ class Run(WithReport):
             tables.append(labels | _banded(each["nominal"], stretches, [1.0, stretches[-1]]))
         return stacked(tables)
 
+    @property
+    def proof_stress(self) -> float | None:
+        """The 0.2 % proof stress in tension, at the slowest tested rate; None without yield."""
+        tests = self.record.get("yield", {}).get("tension", [])
+        proof = tests[-1]["proof_stress"] if tests else None
+        return float(proof["value"]) if proof else None
+
+    @property
+    def hardening_curves(self) -> Columns:
+        """The true stress in tension over the plastic strain, for a law that yields.
+
+        The columns are `rate`, `plastic_strain`, `value`, `lower`, `upper` and `covered`. A rate
+        of zero stands for any. It is empty for a law that does not yield.
+        """
+        found = self.record.get("yield", {"tension": []})
+        return stacked(
+            [
+                {"rate": test["rate"], "plastic_strain": test["plastic_strains"]}
+                | _banded(test["true_stress"], test["strains"], [0, found["covered_strain"]])
+                for test in found["tension"]
+            ]
+        )
+
     def _over_time(self, name: str) -> Columns:
         curves = self.record["curves"]
         times = np.array(curves["times"])
@@ -159,7 +182,7 @@ def train(
     *,
     law: Literal["auto", "networks", "linear"] | None = None,
     kinematics: Literal["auto", "small", "finite"] | None = None,
-    mechanisms: Literal["auto", "none", "mullins"] | Sequence[str] | None = None,
+    mechanisms: Literal["auto", "none", "yield", "mullins"] | Sequence[str] | None = None,
     model_version: Literal[2, 3] | None = None,
     bulk_modulus: float | None = None,
     shift: Literal["auto", "wlf", "arrhenius", "smooth"] | None = None,
@@ -189,9 +212,9 @@ def train(
         experiments: one or several, each an `Experiment` or the path of an experiment file. The
             law has the units of the first.
         law: which law becomes the model; "auto" chooses by the evidence.
-        kinematics: "auto" is finite if the strains of any test pass 5 %.
+        kinematics: "auto" is finite if the strains of any test pass 5 %, or 1 % with yield.
         mechanisms: what the law has beside viscosity. "auto" takes what the data shows, "none"
-            gives viscoelasticity alone, and a list such as `["mullins"]` forces its mechanisms.
+            gives viscoelasticity alone, and a list such as `["yield"]` forces its mechanisms.
         model_version: with 2, only laws that version 2 of the model file holds are tried.
         bulk_modulus: fixes an elastic one.
         shift: the form of the temperature shift; "auto" takes the simplest that fits.

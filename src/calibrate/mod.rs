@@ -83,7 +83,9 @@ pub(crate) fn prepare<'a>(
             search::Measured {
                 terms: data_terms(experiments, kinematics)?,
                 kinematics,
-                beyond_small_yield: (choose_kinematics(experiments, settings, true).0 != kinematics).then_some(experiments),
+                beyond_small_yield: (choose_kinematics(experiments, settings, true).0
+                    != kinematics)
+                    .then_some(experiments),
             },
             units,
             Temperatures::as_asked(experiments, settings)?.as_ref(),
@@ -95,13 +97,18 @@ pub(crate) fn prepare<'a>(
 }
 
 /// What was chosen and assumed on the way to this `model`.
-pub(crate) fn premises(experiments: &[Experiment], settings: &Settings, model: &Model) -> Vec<Notice> {
+pub(crate) fn premises(
+    experiments: &[Experiment],
+    settings: &Settings,
+    model: &Model,
+) -> Vec<Notice> {
     // Where the settings do not suit the tests, `prepare` says so.
     let tested = Temperatures::as_asked(experiments, settings).ok().flatten();
     let assumed = tested.map(|tested| tested.assumptions(experiments));
     let sweeps: Vec<_> = experiments.iter().flat_map(|each| &each.sweeps).collect();
     let poisson = sweep::implausible_poisson(&sweeps).map(Notice::from);
-    let kinematics = is_strained(experiments).then(|| choose_kinematics(experiments, settings, !model.sliders.is_empty()).1.into());
+    let kinematics = is_strained(experiments)
+        .then(|| choose_kinematics(experiments, settings, !model.sliders.is_empty()).1.into());
     assumed.into_iter().flatten().chain(poisson).chain(kinematics).collect()
 }
 
@@ -127,7 +134,11 @@ fn branch_count(experiments: &[Experiment], settings: &Settings) -> Result<searc
 }
 
 /// For a law that `yields`, or one that does not; with the note that says why.
-fn choose_kinematics(experiments: &[Experiment], settings: &Settings, yields: bool) -> (Kinematics, LawNote) {
+fn choose_kinematics(
+    experiments: &[Experiment],
+    settings: &Settings,
+    yields: bool,
+) -> (Kinematics, LawNote) {
     /// True and nominal stress differ by about the strain. Past the yield point that is as much as the hardening
     /// itself, so there it matters sooner.
     const SMALL_YIELD: f64 = 0.01;

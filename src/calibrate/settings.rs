@@ -243,19 +243,32 @@ impl Settings {
         if self.demands(Mechanism::Viscous) == Some(true) {
             return refuse("viscosity is not among those to list", "set it with --branches");
         }
-        for (mechanism, name) in [(Mechanism::Yield, Slider::NAME), (Mechanism::Mullins, Softening::NAME)] {
+        for (mechanism, name) in
+            [(Mechanism::Yield, Slider::NAME), (Mechanism::Mullins, Softening::NAME)]
+        {
             if self.demands(mechanism) != Some(true) {
                 continue;
             }
             if self.model_version < 3 {
-                return refuse(&format!("version 2 holds no {name}"), "leave out --model-version or --mechanisms");
+                return refuse(
+                    &format!("version 2 holds no {name}"),
+                    "leave out --model-version or --mechanisms",
+                );
             }
             if self.protocol == Protocol::Paper {
-                return refuse(&format!("the paper's law has no {name}"), "leave out --protocol paper or --mechanisms");
+                return refuse(
+                    &format!("the paper's law has no {name}"),
+                    "leave out --protocol paper or --mechanisms",
+                );
             }
         }
-        if self.demands(Mechanism::Mullins) == Some(true) && self.kinematics == KinematicsChoice::Small {
-            return refuse("Mullins softening needs finite strain", "leave out --kinematics small or --mechanisms");
+        if self.demands(Mechanism::Mullins) == Some(true)
+            && self.kinematics == KinematicsChoice::Small
+        {
+            return refuse(
+                "Mullins softening needs finite strain",
+                "leave out --kinematics small or --mechanisms",
+            );
         }
         Ok(())
     }

@@ -76,7 +76,8 @@ impl Validation {
             });
             let curves =
                 experiment.curves.iter().filter_map(|one| Curves::new([one], model.kinematics));
-            let curves = curves.map(|curve| if model.sliders.is_empty() { curve } else { curve.for_yield() });
+            let curves = curves
+                .map(|curve| if model.sliders.is_empty() { curve } else { curve.for_yield() });
             let terms = (gap.into_iter().map(|gap| Box::new(gap) as Box<dyn DataTerm>))
                 .chain(curves.map(|curve| Box::new(curve) as _))
                 .chain(

@@ -41,7 +41,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum, value_name = "NAME")]
     kinematics: Option<KinematicsChoice>,
     /// What the law has beside viscosity: auto takes what the data shows, none gives viscoelasticity
-    /// alone, and mullins forces softening [default: auto]
+    /// alone, and a list of yield and mullins forces those [default: auto]
     #[arg(long, value_name = "auto|none|LIST", value_parser = mechanisms)]
     mechanisms: Option<MechanismChoice>,
     /// With 2, search only among the laws that version 2 of the model file holds [default: 3]
@@ -108,6 +108,8 @@ enum Example {
     Nonlinear,
     /// A rubber strip, stretched to twice its length
     Rubber,
+    /// A polyamide strip, pulled past its yield point
+    Yield,
     /// Tensile logs and DMA sweeps of an elastomer, at several temperatures
     Curves,
 }
@@ -177,6 +179,7 @@ impl Arguments {
                 Example::Paper => PAPER_EXAMPLE,
                 Example::Nonlinear => "nonlinear",
                 Example::Rubber => "rubber",
+                Example::Yield => "yield",
                 Example::Curves => crate::run::generate::CURVES,
             }),
             folder: self.out.as_deref(),

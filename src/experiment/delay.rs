@@ -59,9 +59,11 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
     let mut found = estimate(&Regression { times, parts: &parts, one_sided: BRANCHES }, log, TIE);
     if found.is_none() {
         parts.extend(YIELD_STRAINS.map(|share| strain_on_slider(&changes, size, share)));
-        found = estimate(&Regression { times, parts: &parts, one_sided: parts.len() - 3 }, log, TIE);
+        found =
+            estimate(&Regression { times, parts: &parts, one_sided: parts.len() - 3 }, log, TIE);
     }
-    let (found, regression) = (found?.value, Regression { times, parts: &parts, one_sided: parts.len() - 3 });
+    let (found, regression) =
+        (found?.value, Regression { times, parts: &parts, one_sided: parts.len() - 3 });
     let left = |delay| regression.share_left(log, delay);
     (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
 }
@@ -81,7 +83,8 @@ pub(super) fn elastic_strain(times: &[f64], strains: &[f64], size: f64, time: f6
 pub(super) fn strain_on_slider(strains: &[f64], size: f64, share: f64) -> Vec<f64> {
     let (mut elastic, mut before) = (0.0_f64, 0.0);
     let step = |&strain: &f64| {
-        (elastic, before) = ((elastic + (strain - before) / (share * size)).clamp(-1.0, 1.0), strain);
+        (elastic, before) =
+            ((elastic + (strain - before) / (share * size)).clamp(-1.0, 1.0), strain);
         elastic
     };
     strains.iter().map(step).collect()
@@ -213,6 +216,23 @@ mod tests {
             let found = of_common_signal(&camera, &log).unwrap();
             assert!((found.value - delay).abs() < 1e-4, "{found:?} for {delay}");
         }
+    }
+
+    /// A bar that hardens linearly after a yield strain of 0.03, and is unloaded twice.
+    #[test]
+    fn the_force_of_a_material_that_yields_shows_the_delay() {
+        let strain = |time: f64| {
+            0.05 * time - 0.075 * ((time - 8.0).clamp(0.0, 2.0) + (time - 17.0).clamp(0.0, 2.0))
+        };
+        let mut log = sampled(0.0, 0.01, 2000, strain);
+        let (mut elastic, mut before) = (0.0_f64, 0.0);
+        for value in &mut log.values {
+            (elastic, before) = ((elastic + *value - before).clamp(-0.03, 0.03), *value);
+            *value = elastic + 0.02 * before;
+        }
+        log.times.iter_mut().for_each(|time| *time += 0.6);
+        let found = of_response(&sampled(0.0, 0.2, 100, strain), &log).unwrap();
+        assert!((found - 0.6).abs() < 0.05, "{found}");
     }
 
     #[test]

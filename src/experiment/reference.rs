@@ -137,7 +137,14 @@ impl<'a> Course<'a> {
                 (0..=count as usize).map(|trial| low + (high - low) * trial as f64 / count),
             );
         }
-        (frames.len() >= LEAST_FRAMES).then_some(Self { frames, times, strains, log, delays, yields: false })
+        (frames.len() >= LEAST_FRAMES).then_some(Self {
+            frames,
+            times,
+            strains,
+            log,
+            delays,
+            yields: false,
+        })
     }
 
     /// A warning if the force speaks for other references, and those frames if it does so clearly.
@@ -147,7 +154,8 @@ impl<'a> Course<'a> {
     fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
         let yielding = Self { yields: true, ..self.clone() };
         let (plain, of_yield) = (self.suspicious_misfit()?, yielding.suspicious_misfit()?);
-        let clear = self.other_references(plain, order).filter(|(references, _)| !references.is_empty());
+        let clear =
+            self.other_references(plain, order).filter(|(references, _)| !references.is_empty());
         clear.or_else(|| yielding.other_references(of_yield, order))
     }
 
@@ -157,7 +165,8 @@ impl<'a> Course<'a> {
         if self.misfit(&[], &self.delays[..1]).0 < suspicious {
             return None;
         }
-        Some(self.misfit(&[], &self.delays_covering(COVERED)).0).filter(|&misfit| misfit >= suspicious)
+        Some(self.misfit(&[], &self.delays_covering(COVERED)).0)
+            .filter(|&misfit| misfit >= suspicious)
     }
 
     /// As [`Self::verdict`], for this material alone, which leaves this `misfit` of the strains as they stand.
@@ -301,7 +310,12 @@ impl<'a> Course<'a> {
             .into_iter()
             .chain([in_compression])
             .chain((0..BRANCHES).map(branch))
-            .chain(YIELD_STRAINS.iter().filter(|_| self.yields).map(|&share| strain_on_slider(&strains, size, share)))
+            .chain(
+                YIELD_STRAINS
+                    .iter()
+                    .filter(|_| self.yields)
+                    .map(|&share| strain_on_slider(&strains, size, share)),
+            )
             .collect();
         let samples: Vec<_> =
             (0..times.len()).step_by(times.len().div_ceil(MOST_SAMPLES)).collect();

@@ -10,7 +10,9 @@ use super::versioned_toml::quoted;
 use super::{atomic, csv};
 use crate::experiment::FieldTest;
 use crate::fem::{Material, Truth};
-use crate::material::{Classical, ClassicalSpring, Hyperelastic, OgdenTerm, PlaneState, Slider, Softening};
+use crate::material::{
+    Classical, ClassicalSpring, Hyperelastic, OgdenTerm, PlaneState, Slider, Softening,
+};
 use crate::units::Units;
 use crate::{Error, Result};
 
@@ -137,7 +139,9 @@ pub(crate) fn write_truth(
             model.save(folder.join(TRUE_MODEL))?;
             text += &format!("model = \"{TRUE_MODEL}\"\n");
         }
-        Material::Classical(classical @ Classical { prony, hyperelastic, spring_parts, sliders, .. }) => {
+        Material::Classical(
+            classical @ Classical { prony, hyperelastic, spring_parts, sliders, .. },
+        ) => {
             if let Some(Hyperelastic { second_share, stiffening }) = hyperelastic {
                 text += &format!(
                     "kinematics = \"finite\"\nsecond_share = {second_share:?}\nstiffening = {stiffening:?}\n"

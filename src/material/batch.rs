@@ -193,7 +193,8 @@ impl BatchJob for Forward<'_> {
                     scatter::<T, K>(&stress, &outward, output);
                     if law.yields() {
                         let points = input.len() / (K::COUNT * schedule.frames());
-                        plastic_strains.extend(&integrator.point.plastic_strain(law).lanes()[..points]);
+                        plastic_strains
+                            .extend(&integrator.point.plastic_strain(law).lanes()[..points]);
                     }
                 }
                 Ok(plastic_strains)

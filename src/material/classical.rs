@@ -45,7 +45,13 @@ pub(crate) struct Hyperelastic {
 
 impl From<Prony> for Classical {
     fn from(prony: Prony) -> Self {
-        Self { prony, hyperelastic: None, spring_parts: SpringParts::default(), sliders: Vec::new(), shift: None }
+        Self {
+            prony,
+            hyperelastic: None,
+            spring_parts: SpringParts::default(),
+            sliders: Vec::new(),
+            shift: None,
+        }
     }
 }
 
@@ -76,7 +82,8 @@ impl ClassicalSpring {
             if whole - of_parts > 1e-12 * whole || of_parts == 0.0 { whole - of_parts } else { 0.0 }
         };
         let bulk = rest(prony.bulk, Slider::bulk_modulus(sliders));
-        let shear = rest(prony.shear, spring_parts.shear_modulus() + Slider::shear_modulus(sliders));
+        let shear =
+            rest(prony.shear, spring_parts.shear_modulus() + Slider::shear_modulus(sliders));
         Self { bulk, shear, second_share, stiffening }
     }
 

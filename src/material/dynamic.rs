@@ -152,7 +152,9 @@ impl Linearisation {
             add(&pair[0], of_spring);
             add(&pair[1], of_dashpot);
         }
-        slopes.extend(self.of_sliders.iter().map(|[bulk, shear]| weights[0] * bulk + weights[1] * shear));
+        slopes.extend(
+            self.of_sliders.iter().map(|[bulk, shear]| weights[0] * bulk + weights[1] * shear),
+        );
         (slopes, of_frequency)
     }
 }

@@ -149,7 +149,8 @@ impl<T: Real, K: StepKinematics> HistoryIntegrator<T, K> {
             if let Some(flow) = part.flow() {
                 let mut inelastic = state.inelastic;
                 if part.has_return_map() {
-                    inelastic = *strain - state.trial.axes.tensor(&(step.total.strain - flow.previous));
+                    inelastic =
+                        *strain - state.trial.axes.tensor(&(step.total.strain - flow.previous));
                 }
                 for i in 0..4 {
                     inelastic[i].store(&mut stored[place + i * T::LANES..]);

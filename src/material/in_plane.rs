@@ -157,7 +157,8 @@ impl<T: Real, K: StepKinematics> InPlane<T, K> {
     /// of all. The sliders are the last parts of the `law`.
     #[inline(always)]
     pub fn plastic_strain(&self, law: &Law) -> T {
-        let (mut sum, total) = (T::zero(), Slider::shear_modulus(&law.sliders).max(f64::MIN_POSITIVE));
+        let (mut sum, total) =
+            (T::zero(), Slider::shear_modulus(&law.sliders).max(f64::MIN_POSITIVE));
         for (state, slider) in self.states.iter().rev().zip(law.sliders.iter().rev()) {
             sum = sum.plus(slider.shear / total, state.history);
         }

@@ -7,8 +7,8 @@ use super::finite_strain::FiniteStrain;
 use super::part::{MaxwellLaw, SpringLaw};
 use super::potential::{Definition, Potential};
 use super::{
-    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift, Slider,
-    shift_factor,
+    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift,
+    Slider, shift_factor,
 };
 use crate::Error;
 
@@ -221,7 +221,7 @@ impl Law {
         let [bulk, shear] = of_energy(&self.spring.energy).map(|value| modulus * value);
         let shear = (shear + self.spring.parts.shear_modulus())
             * self.spring.softening_at_rest(self.scales())
- + Slider::shear_modulus(&self.sliders);
+            + Slider::shear_modulus(&self.sliders);
         let bulk = bulk + Slider::bulk_modulus(&self.sliders);
         Prony { bulk, shear, branches: self.branches.iter().map(branch).collect() }
     }

@@ -82,7 +82,10 @@ pub(crate) use {
     homogeneous::CurveMode,
     kinematics::PlaneState,
     modes::{Mode, StabilityLimits},
-    part::{Hardening, HardeningNetwork, OgdenRoxburgh, OgdenTerm, PressureEffect, RateEffect, SofteningNetwork, StrainSoftening, Swift, Voce},
+    part::{
+        Hardening, HardeningNetwork, OgdenRoxburgh, OgdenTerm, PressureEffect, RateEffect,
+        SofteningNetwork, StrainSoftening, Swift, Voce,
+    },
     plane_points::{PlanePoints, PlaneTensor, PointResponse},
     prony::Moduli,
     range::{LoadRange, time_span},

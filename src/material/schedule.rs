@@ -56,7 +56,11 @@ impl Schedule {
     }
 
     /// `knots` gives the first and the last frame of an interval's polynomial, from the interval's end and the centred ones.
-    fn through(frames: &[f64], substeps: usize, knots: impl Fn(usize, [usize; 2]) -> [usize; 2]) -> Self {
+    fn through(
+        frames: &[f64],
+        substeps: usize,
+        knots: impl Fn(usize, [usize; 2]) -> [usize; 2],
+    ) -> Self {
         let mut times = vec![frames[0]];
         let first = ScheduledStep {
             dt: 0.0,

@@ -28,7 +28,8 @@ impl Law {
     pub fn layout(&self) -> StateLayout {
         let viscous = (1..=self.branches.len()).map(|branch| format!("viscous_strain_{branch}"));
         let softening = self.spring.parts.softening.iter().map(|_| "greatest_energy".to_owned());
-        let of_sliders = |name| (1..=self.sliders.len()).map(move |slider| format!("{name}_{slider}"));
+        let of_sliders =
+            |name| (1..=self.sliders.len()).map(move |slider| format!("{name}_{slider}"));
         StateLayout {
             strains: viscous.chain(of_sliders("plastic_strain")).collect(),
             histories: softening.chain(of_sliders("accumulated_plastic_strain")).collect(),

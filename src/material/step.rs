@@ -128,7 +128,8 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
         };
         let thinning = (stress + stress_correction) * self.thickness_compliance;
         // Past its yield point, the total strain may be a hundred times the elastic one, which sets the stress.
-        let mut scale = if self.yields { T::zero() } else { self.total.strain.dot(&self.total.strain) };
+        let mut scale =
+            if self.yields { T::zero() } else { self.total.strain.dot(&self.total.strain) };
         let mut size = thinning * thinning;
         for flow in self.flows() {
             flow.correction = flow.correction.minus(thinning, &flow.thickness_response);

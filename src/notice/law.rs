@@ -69,7 +69,13 @@ pub(crate) enum LawWarning {
         if *yields { "suffer damage, warm up" } else { "yield (plasticity), suffer damage" },
         if *full_field { POOR_FIELD } else { "the tests disagree. The report shows the fit of each" }
     )]
-    PoorFit { misfit: f64, paper_protocol: bool, linear_as_asked: bool, full_field: bool, yields: bool },
+    PoorFit {
+        misfit: f64,
+        paper_protocol: bool,
+        linear_as_asked: bool,
+        full_field: bool,
+        yields: bool,
+    },
     #[display(
         "One loaded frame does not determine any relaxation: the law holds only at the speed of \
          this test."

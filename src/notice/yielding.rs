@@ -40,8 +40,8 @@ pub(crate) enum YieldWarning {
     )]
     YieldBeyondTests { strain: f64 },
     #[display(
-        "No test {}, so the law assumes a proof stress in compression of {} times that in tension. That suits \
-         metals at about 1; polymers often have 1.1 to 1.3. Add a curve in {}.",
+        "No test {}, so the law assumes a proof stress in compression of {} times that in tension. Metals \
+         have about 1, and polymers often 1.1 to 1.3. Add a curve in {}.",
         if *is_pulled { "compresses the material" } else { "pulls the material" },
         significant(*ratio, 3),
         if *is_pulled { "compression" } else { "tension" }
@@ -72,7 +72,13 @@ pub(crate) enum YieldNote {
         if *has_network { "a network" } else { "in closed form" },
         branches_stated(*branches, *branches_given)
     )]
-    LawYields { sliders: usize, has_network: bool, as_asked: bool, branches: usize, branches_given: bool },
+    LawYields {
+        sliders: usize,
+        has_network: bool,
+        as_asked: bool,
+        branches: usize,
+        branches_given: bool,
+    },
     #[display(
         "In tension{}, Young's modulus is {} {unit}, and the material yields with a 0.2 % proof stress of {} {unit}{}.",
         if *rate > 0.0 { format!(" at a strain rate of {} per {time_unit}", rounded(*rate)) } else { String::new() },
@@ -80,7 +86,14 @@ pub(crate) enum YieldNote {
         significant(*proof_stress, 4),
         peak_stress.map_or(String::new(), |peak| format!(". The force peaks at {} {unit}, where a bar necks", significant(peak, 4)))
     )]
-    YieldFound { rate: f64, young: f64, proof_stress: f64, peak_stress: Option<f64>, unit: String, time_unit: String },
+    YieldFound {
+        rate: f64,
+        young: f64,
+        proof_stress: f64,
+        peak_stress: Option<f64>,
+        unit: String,
+        time_unit: String,
+    },
     #[display(
         "No test reverses its load, so the yield stress after a reversal (the Bauschinger effect) rests on the form of \
          the law. Cycles in tension and compression would fix it."

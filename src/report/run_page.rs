@@ -32,7 +32,8 @@ pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
 fn law(page: &mut Html, findings: &Findings) -> Result<()> {
     let reference =
         findings.shift.as_ref().map(|shift| format!(", at {} °C", rounded(shift.reference)));
-    let scope = if findings.yielding.is_some() { "below its yield stress" } else { "at small strains" };
+    let scope =
+        if findings.yielding.is_some() { "below its yield stress" } else { "at small strains" };
     page.element("h2", &format!("The law {scope}{}", reference.unwrap_or_default()));
     let branches = findings.small_strain.branches.len();
     let kind = match branches {
@@ -140,7 +141,11 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
     if let Some(Classical { prony, hyperelastic, spring_parts, sliders, .. }) = &findings.baseline {
-        let name = if sliders.is_empty() { baseline_label(findings.kinematics()) } else { "classical baseline" };
+        let name = if sliders.is_empty() {
+            baseline_label(findings.kinematics())
+        } else {
+            "classical baseline"
+        };
         page.element("h3", &format!("The {name}"));
         if let Some(spring) = hyperelastic.filter(|_| spring_parts.ogden.is_empty()) {
             let [share, stiffening] =
@@ -154,7 +159,8 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         }
         spring_section::add_constants(page, spring_parts, &findings.units.stress);
         if !sliders.is_empty() {
-            let (sentence, Table { header, rows }) = yield_section::constants(sliders, &findings.units);
+            let (sentence, Table { header, rows }) =
+                yield_section::constants(sliders, &findings.units);
             page.element("p", &sentence);
             page.table(&header, &rows);
         }

@@ -32,7 +32,11 @@ impl<'a> TestFigures<'a> {
     }
 
     pub fn all(&self) -> Vec<Figure> {
-        [self.force(), self.gap()].into_iter().chain(self.stress()).chain(self.plastic_strain()).collect()
+        [self.force(), self.gap()]
+            .into_iter()
+            .chain(self.stress())
+            .chain(self.plastic_strain())
+            .collect()
     }
 
     fn figure(&self, stem: &str, columns: usize, panels: Vec<Panel>) -> Figure {
@@ -94,10 +98,17 @@ impl<'a> TestFigures<'a> {
     /// `None` for a law that does not yield.
     pub fn plastic_strain(&self) -> Option<Figure> {
         let values = Vec::from_iter(self.fit.plastic_strain.iter().map(|strain| 100.0 * strain));
-        let top = Colours::spanning(&values).range[1];
-        let colours = Colours { ramp: Ramp::Sequential, range: [0.0, if top > 0.0 { top } else { 1.0 }] };
+        let top = Colours::without_outliers(&values).range[1];
+        let colours =
+            Colours { ramp: Ramp::Sequential, range: [0.0, if top > 0.0 { top } else { 1.0 }] };
         let axis = Axis::linear("Equivalent plastic strain", "%");
-        (!values.is_empty()).then(|| self.figure("plastic-strain", 1, vec![self.plane().map("At the end of the test", axis, values, colours)]))
+        (!values.is_empty()).then(|| {
+            self.figure(
+                "plastic-strain",
+                1,
+                vec![self.plane().map("At the end of the test", axis, values, colours)],
+            )
+        })
     }
 
     /// `None` for a stored run without stresses.

@@ -58,7 +58,7 @@ pub(super) fn add(page: &mut Html, figures: &TestFigures) -> Result<()> {
     page.figure(
         &plastic_strain,
         "The plastic strain that the law accumulates along the measured strains, drawn on the undeformed specimen. \
-         The hardening curve is best known up to the strains that fill a cross-section.",
+         The hardening curve is best known up to the strains that fill a cross-section. The colours end at the 99th percentile.",
     )
 }
 

@@ -12,17 +12,25 @@ use crate::text::{counted, percent, rounded, significant};
 use crate::units::ModelUnits;
 
 /// The equation of the sliders, and a table with a column for each. Constants that none has are left out.
-pub(super) fn constants(sliders: &[Slider], ModelUnits { stress, time }: &ModelUnits) -> (String, Table) {
+pub(super) fn constants(
+    sliders: &[Slider],
+    ModelUnits { stress, time }: &ModelUnits,
+) -> (String, Table) {
     let has_network = sliders.iter().any(|slider| slider.hardening.network.is_some());
     let sentence = format!(
-        "The law yields by {}, each in series with a spring. A slider slips once its von Mises stress reaches \
-         [σ₀ (1 + p/pₛ)ⁿ + Q (1 − exp(−p/pᵥ))] exp(−d (1 − exp(−p/pₒ))) (1 + m ln(1 + ṗ/ṗ₀)) − μ σₘ, with its accumulated \
-         plastic strain p. Constants that are not listed are zero.{}",
+        "The law yields by {}. A slider stands in series with a spring, and slips once √(q² + 3 β max(0, σₘ)²) reaches \
+         [σ₀ (1 + p/pₛ)ⁿ + Q (1 − exp(−p/pᵥ))] exp(−d (1 − exp(−p/pₒ))) (1 + m ln(1 + ṗ/ṗ₀)) − μ σₘ. There q is its von \
+         Mises stress, σₘ its mean stress, and p its accumulated plastic strain. Constants that are not listed are zero.{}",
         counted(sliders.len(), "slider", "sliders"),
-        if has_network { " A network multiplies the hardening further, so these constants alone do not give it." } else { "" }
+        if has_network {
+            " A network multiplies the hardening further, so these constants alone do not give it."
+        } else {
+            ""
+        }
     );
     let column = |slider: &Slider| {
-        let (Hardening { swift, voce, softening, .. }, Slider { rate, pressure, .. }) = (&slider.hardening, slider);
+        let (Hardening { swift, voce, softening, .. }, Slider { rate, pressure, .. }) =
+            (&slider.hardening, slider);
         [
             (format!("Shear modulus G ({stress})"), Some(slider.shear)),
             (format!("First yield σ₀ ({stress})"), Some(slider.yield_stress)),
@@ -41,7 +49,8 @@ pub(super) fn constants(sliders: &[Slider], ModelUnits { stress, time }: &ModelU
     };
     let columns = Vec::from_iter(sliders.iter().map(column));
     let row = |(k, (name, _)): (usize, &(String, _))| {
-        let cells = columns.iter().map(|own| own[k].1.map_or("–".into(), |value| significant(value, 4)));
+        let cells =
+            columns.iter().map(|own| own[k].1.map_or("–".into(), |value| significant(value, 4)));
         let is_there = columns.iter().any(|own| own[k].1.is_some());
         is_there.then(|| std::iter::once(name.clone()).chain(cells).collect())
     };
@@ -97,12 +106,17 @@ fn facts(found: &YieldFindings, slowest: &TensileTest) -> Vec<String> {
             "From the slowest of these rates to ten times that, the proof stress rises by {}.",
             with_band(factor, |factor| percent(factor - 1.0, 2))
         ),
-        None => "The law does not depend on the rate, since no test shows that the material does.".into(),
+        None => "The law does not depend on the rate, since no test shows that the material does."
+            .into(),
     };
     let of_compression = found.compression_ratio.map(|ratio| {
         // Without friction the ratio follows from the form of the law, so its band would say nothing.
-        let has_friction = found.sliders.iter().flat_map(|own| own.pressure).any(|own| own.friction > 0.0);
-        let ratio = with_band(Estimate { band: ratio.band.filter(|_| has_friction), ..ratio }, |own| significant(own, 3));
+        let has_friction =
+            found.sliders.iter().flat_map(|own| own.pressure).any(|own| own.friction > 0.0);
+        let ratio =
+            with_band(Estimate { band: ratio.band.filter(|_| has_friction), ..ratio }, |own| {
+                significant(own, 3)
+            });
         format!("In compression, the proof stress is {ratio} times that in tension.")
     });
     let of_set = found.permanent_set.zip(slowest.strains.last()).map(|(set, &strain)| {
@@ -118,7 +132,10 @@ pub(super) fn figure(findings: &Findings) -> Figure {
     let Some(found) = findings.yielding.as_ref().filter(|found| !found.tension.is_empty()) else {
         return Figure::new("yield", 2, Vec::new());
     };
-    let panel = |title: &str, [x, y]: [&str; 2], covered: f64, of_test: fn(&TensileTest) -> (&[f64], &Curve)| {
+    let panel = |title: &str,
+                 [x, y]: [&str; 2],
+                 covered: f64,
+                 of_test: fn(&TensileTest) -> (&[f64], &Curve)| {
         let (mut bands, mut lines) = (Vec::new(), Vec::new());
         for (index, test) in found.tension.iter().enumerate() {
             let (strains, curve) = of_test(test);
@@ -128,22 +145,34 @@ pub(super) fn figure(findings: &Findings) -> Figure {
                 false => "any rate".into(),
             };
             bands.extend(band(&strains, curve));
-            lines.push(Mark::line(&label, distinct(index), Stroke::Solid, pairs(&strains, &curve.values)));
+            lines.push(Mark::line(
+                &label,
+                distinct(index),
+                Stroke::Solid,
+                pairs(&strains, &curve.values),
+            ));
         }
         let shade = Mark::outside("not covered by the data", [f64::MIN, 100.0 * covered]);
         let marks = bands.into_iter().chain(lines).chain([shade]).collect();
         Panel::new(title, Axis::linear(x, "%"), Axis::linear(y, &findings.units.stress), marks)
     };
-    let strain = if findings.kinematics() == Kinematics::Finite { "Logarithmic strain" } else { "Strain" };
+    let strain =
+        if findings.kinematics() == Kinematics::Finite { "Logarithmic strain" } else { "Strain" };
     let fastest = &found.tension[0];
     let covered_rows = fastest.strains.partition_point(|&strain| strain <= found.covered_strain);
     let covered_plastic = match covered_rows == fastest.strains.len() {
         true => found.covered_strain,
-        false => fastest.plastic_strains.get(covered_rows.saturating_sub(1)).copied().unwrap_or(0.0),
+        false => {
+            fastest.plastic_strains.get(covered_rows.saturating_sub(1)).copied().unwrap_or(0.0)
+        }
     };
     let panels = vec![
-        panel("Tensile test", [strain, "Nominal stress"], found.covered_strain, |test| (&test.strains, &test.nominal)),
-        panel("Hardening curve", ["Plastic strain", "True stress"], covered_plastic, |test| (&test.plastic_strains, &test.true_stress)),
+        panel("Tensile test", [strain, "Nominal stress"], found.covered_strain, |test| {
+            (&test.strains, &test.nominal)
+        }),
+        panel("Hardening curve", ["Plastic strain", "True stress"], covered_plastic, |test| {
+            (&test.plastic_strains, &test.true_stress)
+        }),
     ];
     Figure::new("yield", 2, panels)
 }

@@ -140,3 +140,22 @@ def test_a_softening_law_is_trained_and_preconditioned():
         assert plain.mechanisms == ("viscous",)
     with pytest.raises(viscogap.InputError, match="does not soften"):
         plain.preconditioned(2)
+
+
+def test_a_bilinear_bar_gives_its_proof_stress_and_its_hardening_curve():
+    young, start, slope = 70e3, 200.0, 1500.0
+    strain = np.r_[np.linspace(0, 0.009, 60), np.linspace(0.009, 0.007, 15)[1:]]
+    reached = np.maximum.accumulate(strain)
+    flow = np.minimum(young * reached, (start + slope * reached) / (1 + slope / young))
+    stress = flow - young * (reached - strain)
+    bar = viscogap.Experiment.from_curve(strain=strain, stress=stress, rate="quasi-static")
+    run = viscogap.train(bar, starts=1, progress=False)
+    assert run.model.mechanisms == ("yield",)
+    assert run.proof_stress == pytest.approx(start + 0.002 * slope, rel=2e-3)
+    curve = pd.DataFrame(run.hardening_curves).query("plastic_strain > 1e-4 and covered")
+    assert len(curve) > 10
+    np.testing.assert_allclose(curve["value"], start + slope * curve["plastic_strain"], rtol=2e-3)
+
+    elastic = viscogap.train(bar, law="linear", mechanisms=[], progress=False)
+    assert elastic.proof_stress is None
+    assert pd.DataFrame(elastic.hardening_curves).empty

@@ -126,7 +126,8 @@ pub(super) fn describe(
     if let Some(Evidence { bulk: Bulk::Typical(_), .. }) = evidence {
         assumptions::allow_for_any_bulk(&mut curves, coverage, small_strain.instantaneous());
     }
-    if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain() && !law.yields()) {
+    if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain() && !law.yields())
+    {
         assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
         notices.add(LawWarning::OneModeOnly);
     }
@@ -137,7 +138,7 @@ pub(super) fn describe(
         softening: softens
             .then(|| parts::softening_curves(&law, &modes, &range, uncertainty))
             .flatten(),
-        yielding: tensile::findings(&law, &range, uncertainty),
+        yielding: tensile::findings(terms, &law, &range, uncertainty),
         modes,
         shift: model.shift.clone(),
         units: model.units.clone(),
@@ -156,7 +157,8 @@ pub(super) fn describe(
         band_parts: Vec::new(),
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
-    let of_yield = findings.yielding.as_ref().map(|found| yielding::notices(&findings, found, terms));
+    let of_yield =
+        findings.yielding.as_ref().map(|found| yielding::notices(&findings, found, terms));
     findings.notices.add_all(of_yield.into_iter().flatten());
     warnings::add(&mut findings, terms, evidence.as_ref());
     let of_parts = evidence.map(|evidence| parts::notices(&findings, coverage, &evidence));

@@ -70,7 +70,9 @@ pub(super) fn notices(findings: &Findings, coverage: Coverage, evidence: &Eviden
         (true, true) => notices.add_all(last.map(|&Unloading { stretch, loss, .. }| {
             PartNote::SofteningFound { stretch, loss, as_asked: asked.is_some() }
         })),
-        _ if asked.is_some() || findings.yielding.is_some() || findings.kinematics() == Kinematics::Small => {}
+        _ if asked.is_some()
+            || findings.yielding.is_some()
+            || findings.kinematics() == Kinematics::Small => {}
         (false, true) => {
             notices.add_all(evidence.is_complete.then_some(PartNote::SofteningNotFound))
         }

@@ -54,16 +54,20 @@ pub(super) fn modes(
 }
 
 /// Round rates, from the fastest of the tests to one that takes the longest test to `reach`; then zero.
-pub(super) fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
+fn rates(law: &Law, range: &CalibratedRange, reach: f64) -> Vec<f64> {
     let mut rates = Vec::new();
     if law.has_rate_effect() && range.has_times() {
         let slow = reach / range.time[1];
         let fast = range.max_strain_rate.max(10.0 * slow);
-        let round = |rate: f64| format!("{rate:.0e}").parse().unwrap_or(rate);
-        rates.extend([fast, (fast * slow).sqrt(), slow].map(round));
+        rates.extend([fast, (fast * slow).sqrt(), slow].map(round_rate));
     }
     rates.push(0.0);
     rates
+}
+
+/// To one digit.
+pub(super) fn round_rate(rate: f64) -> f64 {
+    format!("{rate:.0e}").parse().unwrap_or(rate)
 }
 
 /// From rest to each of `ends`, which are logarithmic strains.

@@ -1,12 +1,15 @@
 //! Tensile tests of a law that yields, from which its proof stress, peak and permanent set are read.
 
+use super::Uncertainty;
 use super::curves::{band_of, log_change};
-use super::{Uncertainty, stretch};
+use super::stretch::round_rate;
 use crate::calibrate::findings::Curve;
+use crate::calibrate::term::Terms;
 use crate::calibrate::yield_findings::{Estimate, TensileTest, YieldFindings};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Kinematics, Law, Mode};
 use crate::math::InstructionSet;
+use crate::math::statistics::peak;
 
 /// The plastic strain that defines the proof stress.
 pub(super) const OFFSET: f64 = 0.002;
@@ -50,7 +53,11 @@ impl Plan {
             stress: None,
             is_sampled: true,
         };
-        Programme { mode: CurveMode::Uniaxial, is_true_stress: true, steps: self.strains.windows(2).map(step).collect() }
+        Programme {
+            mode: CurveMode::Uniaxial,
+            is_true_stress: true,
+            steps: self.strains.windows(2).map(step).collect(),
+        }
     }
 
     fn slowest(&self) -> f64 {
@@ -60,19 +67,33 @@ impl Plan {
     /// For each programme, its answers and lateral strains. A rate of zero stands for the relaxed law.
     fn answers(&self, law: &Law, programmes: &[Programme]) -> Option<Vec<Vec<[f64; 2]>>> {
         let relaxed = (self.slowest() == 0.0).then(|| law.relaxed());
-        let answers = relaxed.as_ref().unwrap_or(law).answers(programmes, Wanted::Values, InstructionSet::widest());
+        let answers = relaxed.as_ref().unwrap_or(law).answers(
+            programmes,
+            Wanted::Values,
+            InstructionSet::widest(),
+        );
         Some(answers.ok()?.into_iter().map(|own| own.values).collect())
     }
 
     fn readings(&self, law: &Law) -> Option<Readings> {
-        let mut programmes = Vec::from_iter(self.rates.iter().map(|&rate| self.programme(rate, 1.0)));
-        programmes.extend([self.programme(self.slowest(), -1.0), self.programme(10.0 * self.slowest(), 1.0)]);
+        let mut programmes =
+            Vec::from_iter(self.rates.iter().map(|&rate| self.programme(rate, 1.0)));
+        programmes.extend([
+            self.programme(self.slowest(), -1.0),
+            self.programme(10.0 * self.slowest(), 1.0),
+        ]);
         let reading = |answers: Vec<[f64; 2]>| {
-            let area = |lateral: f64| if law.kinematics == Kinematics::Finite { (2.0 * lateral).exp() } else { 1.0 };
+            let area = |lateral: f64| {
+                if law.kinematics == Kinematics::Finite { (2.0 * lateral).exp() } else { 1.0 }
+            };
             let rows = || std::iter::once(&[0.0; 2]).chain(&answers);
             let true_stress = Vec::from_iter(rows().map(|[stress, _]| stress.abs()));
             let young = true_stress[1] / self.strains[1];
-            let plastic = self.strains.iter().zip(&true_stress).map(|(strain, stress)| (strain - stress / young).max(0.0));
+            let plastic = self
+                .strains
+                .iter()
+                .zip(&true_stress)
+                .map(|(strain, stress)| (strain - stress / young).max(0.0));
             Reading {
                 young,
                 nominal: rows().map(|&[stress, lateral]| stress.abs() * area(lateral)).collect(),
@@ -89,7 +110,10 @@ impl Plan {
         let mut programme = self.programme(self.slowest(), 1.0);
         let last = programme.steps[STEPS - 1];
         programme.steps.push(Increment { stress: Some(0.0), ..last });
-        programme.steps.extend([Increment { stress: Some(0.0), dt: self.wait / WAIT_STEPS as f64, ..last }; WAIT_STEPS]);
+        programme.steps.extend(
+            [Increment { stress: Some(0.0), dt: self.wait / WAIT_STEPS as f64, ..last };
+                WAIT_STEPS],
+        );
         Some(self.answers(law, &[programme])?[0].last()?[0].max(0.0))
     }
 }
@@ -115,22 +139,68 @@ impl Reading {
 }
 
 /// A quantity of the trained law, with the band that the laws near it give. `None` if the trained law lacks it.
-fn estimate<T>(own: &T, draws: Option<&[T]>, quantity: impl Fn(&T) -> Option<f64>) -> Option<Estimate> {
+fn estimate<T>(
+    own: &T,
+    draws: Option<&[T]>,
+    quantity: impl Fn(&T) -> Option<f64>,
+) -> Option<Estimate> {
     let value = quantity(own)?;
-    let changes = |draws: &[T]| draws.iter().map(|draw| Some(log_change(value, quantity(draw)?))).collect::<Option<Vec<_>>>();
+    let changes = |draws: &[T]| {
+        draws
+            .iter()
+            .map(|draw| Some(log_change(value, quantity(draw)?)))
+            .collect::<Option<Vec<_>>>()
+    };
     let factor = draws.and_then(changes).map(|changes| band_of(changes.into_iter()));
     Some(Estimate { value, band: factor.map(|factor| [value / factor, value * factor]) })
 }
 
+/// Round rates that span those of the tests, the fastest first; or zero, where the rate has no effect.
+fn rates(terms: &Terms, law: &Law, range: &CalibratedRange, strain: f64) -> Vec<f64> {
+    /// Of the mean rate. The greatest rate in a field is that of its worst point, so this stands in for it.
+    const FIELD: f64 = 5.0;
+    if !(law.has_rate_effect() && range.has_times() && strain > 0.0) {
+        return vec![0.0];
+    }
+    let slow = (strain / range.time[1]).min(range.max_strain_rate);
+    let has_curves = terms
+        .iter()
+        .map(|term| term.loading())
+        .any(|own| own.coverage.histories && own.time_steps == 0);
+    let fast = range.max_strain_rate.min(if has_curves { f64::MAX } else { FIELD * slow });
+    let rates = match fast / slow {
+        ..2.0 => vec![slow],
+        ..20.0 => vec![fast, slow],
+        _ => vec![fast, (fast * slow).sqrt(), slow],
+    };
+    rates.into_iter().map(round_rate).collect()
+}
+
 /// `None` for a law that does not yield.
-pub(super) fn findings(law: &Law, range: &CalibratedRange, uncertainty: Option<&Uncertainty>) -> Option<YieldFindings> {
-    let covered_strain = range.max_strain / Mode::Uniaxial.strain_norm();
+pub(super) fn findings(
+    terms: &Terms,
+    law: &Law,
+    range: &CalibratedRange,
+    uncertainty: Option<&Uncertainty>,
+) -> Option<YieldFindings> {
+    let first = law
+        .sliders
+        .iter()
+        .map(|slider| slider.yield_stress / (3.0 * slider.shear))
+        .reduce(f64::min)?;
+    // A few points at a notch, or astray at the rim of a neck, may reach far more than a sizeable share does.
+    let near_modes =
+        terms.iter().flat_map(|term| term.covered_strains()).map(|own| peak(own.as_flattened()));
+    let anywhere = range.max_strain / Mode::Uniaxial.strain_norm();
+    // Half of that range, for tests that come near no mode.
+    let covered_strain = near_modes
+        .filter(|&own| own > 0.0)
+        .reduce(f64::max)
+        .unwrap_or(anywhere / 2.0)
+        .min(anywhere);
     // However little the tests have flowed, the curves go on to where a proof stress can be read.
-    let first = law.sliders.iter().map(|slider| slider.yield_stress / (3.0 * slider.shear)).reduce(f64::min)?;
     let end = covered_strain.max((1.5 * first + 2.0 * OFFSET).min(1.0));
-    let mut rates = stretch::rates(law, range, end);
-    // No test shows the relaxed law of a material that depends on the rate.
-    rates.truncate((rates.len() - 1).max(1));
+    let rates = rates(terms, law, range, covered_strain);
     let strains = (0..=STEPS).map(|step| end * (step as f64 / STEPS as f64).powi(2)).collect();
     let plan = Plan { strains, rates, wait: range.time[1] };
     let laws = uncertainty.map(|uncertainty| &uncertainty.laws[..]);
@@ -143,21 +213,31 @@ pub(super) fn findings(law: &Law, range: &CalibratedRange, uncertainty: Option<&
         permanent_set: estimate(law, laws, |law| plan.permanent_set(law)),
     };
     let Some(own) = plan.readings(law) else { return Some(found) };
-    let draws: Option<Vec<Readings>> = laws.and_then(|laws| laws.iter().map(|law| plan.readings(law)).collect());
-    let of = |quantity: &dyn Fn(&Readings) -> Option<f64>| estimate(&own, draws.as_deref(), quantity);
-    let over_slowest = |all: &Readings, other: &Reading| Some(other.proof_stress()? / all.tension.last()?.proof_stress()?);
+    let draws: Option<Vec<Readings>> =
+        laws.and_then(|laws| laws.iter().map(|law| plan.readings(law)).collect());
+    let of =
+        |quantity: &dyn Fn(&Readings) -> Option<f64>| estimate(&own, draws.as_deref(), quantity);
+    let over_slowest = |all: &Readings, other: &Reading| {
+        Some(other.proof_stress()? / all.tension.last()?.proof_stress()?)
+    };
     found.compression_ratio = of(&|all| over_slowest(all, &all.compression));
     found.rate_factor = of(&|all| over_slowest(all, &all.faster)).filter(|_| plan.slowest() > 0.0);
     let test = |(index, reading): (usize, &Reading)| {
         let curve = |column: fn(&Reading) -> &[f64]| {
             let band = |row: usize| of(&|all| Some(column(&all.tension[index])[row]))?.band;
-            Curve { values: column(reading).to_vec(), band: (0..=STEPS).map(band).collect(), baseline: None }
+            Curve {
+                values: column(reading).to_vec(),
+                band: (0..=STEPS).map(band).collect(),
+                baseline: None,
+            }
         };
         Some(TensileTest {
             rate: plan.rates[index],
             young: of(&|all| Some(all.tension[index].young))?,
             proof_stress: of(&|all| all.tension[index].proof_stress()),
-            peak_stress: reading.peak().and_then(|row| of(&|all| Some(all.tension[index].nominal[row]))),
+            peak_stress: reading
+                .peak()
+                .and_then(|row| of(&|all| Some(all.tension[index].nominal[row]))),
             peak_strain: reading.peak().map(|row| plan.strains[row]),
             strains: plan.strains.clone(),
             nominal: curve(|reading| &reading.nominal),

@@ -6,13 +6,14 @@ use crate::calibrate::term::{Coverage, Terms};
 use crate::calibrate::yield_findings::{TensileTest, YieldFindings};
 use crate::notice::{LawWarning, Notices, YieldNote, YieldWarning};
 
-/// The true stress softens if it falls by more than this share. A cap of round-off or of the geometry does not.
+/// The true stress softens if it falls by more than this share. Less may come from the change of volume alone.
 const SOFTENING: f64 = 0.01;
 
 pub(super) fn notices(findings: &Findings, found: &YieldFindings, terms: &Terms) -> Notices {
     let (mut notices, coverage) = (Notices::default(), Coverage::of(terms));
     let Some(slowest) = found.tension.last() else {
-        notices.add(LawWarning::CheckFailed { check: "the tensile test that gives the proof stress" });
+        notices
+            .add(LawWarning::CheckFailed { check: "the tensile test that gives the proof stress" });
         return notices;
     };
     let (unit, time_unit) = (findings.units.stress.clone(), findings.units.time.clone());
@@ -34,11 +35,15 @@ pub(super) fn notices(findings: &Findings, found: &YieldFindings, terms: &Terms)
         (true, true) => {}
     }
     if let Some(ratio) = found.compression_ratio.filter(|_| coverage.signs != [true; 2]) {
-        notices.add(YieldWarning::AsymmetryUntested { ratio: ratio.value, is_pulled: coverage.signs[1] });
+        notices.add(YieldWarning::AsymmetryUntested {
+            ratio: ratio.value,
+            is_pulled: coverage.signs[1],
+        });
     }
     let softest = found.tension.iter().map(softening).max_by(|a, b| a[0].total_cmp(&b[0]));
     let softening = softest.filter(|&[drop, _]| drop > SOFTENING);
-    notices.add_all(softening.map(|[drop, strain]| YieldWarning::SoftensAfterYield { drop, strain }));
+    notices
+        .add_all(softening.map(|[drop, strain]| YieldWarning::SoftensAfterYield { drop, strain }));
     notices
 }
 

@@ -60,10 +60,13 @@ impl<'a> Curve<'a> {
         let (most, mut reached) = (peak(stresses), 0.0_f64);
         let shares = Vec::from_iter(stresses.iter().map(|stress| {
             reached = reached.max(stress.abs() / most);
-            reached.hypot(std::env::var("SEAT").map_or(SEATING, |v| v.parse().unwrap()))
+            reached.hypot(SEATING)
         }));
         for weights in &mut curve.weights {
-            weights.iter_mut().zip(curve.test.counted_rows()).for_each(|(weight, row)| *weight /= shares[row]);
+            weights
+                .iter_mut()
+                .zip(curve.test.counted_rows())
+                .for_each(|(weight, row)| *weight /= shares[row]);
         }
         curve
     }
@@ -89,7 +92,9 @@ impl<'a> Curve<'a> {
 
     pub fn target(&self) -> impl Iterator<Item = f64> {
         let pairs = self.measured.iter().zip(&self.weights);
-        pairs.flat_map(|(values, weights)| values.iter().zip(weights).map(|(value, weight)| weight * value))
+        pairs.flat_map(|(values, weights)| {
+            values.iter().zip(weights).map(|(value, weight)| weight * value)
+        })
     }
 
     pub fn substeps(&self) -> usize {
@@ -300,7 +305,11 @@ impl<'a> Curve<'a> {
             ..Coverage::default()
         };
         // A pressure from all sides never makes a material yield.
-        if mode == CurveMode::Volumetric { coverage } else { coverage.with_loads(&self.strains, &self.test.rows.stresses) }
+        if mode == CurveMode::Volumetric {
+            coverage
+        } else {
+            coverage.with_loads(&self.strains, &self.test.rows.stresses)
+        }
     }
 
     /// About the Young's modulus of an elastic law that carries these stresses.

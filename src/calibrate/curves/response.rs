@@ -44,7 +44,10 @@ impl CurveResponse {
     ) -> impl Iterator<Item = (&'a Answers, [usize; 2], f64)> {
         answers.iter().zip(&self.weights).flat_map(|(answers, weights)| {
             weights.iter().enumerate().flat_map(move |(k, weights)| {
-                weights.iter().enumerate().map(move |(sample, &weight)| (answers, [sample, k], weight))
+                weights
+                    .iter()
+                    .enumerate()
+                    .map(move |(sample, &weight)| (answers, [sample, k], weight))
             })
         })
     }

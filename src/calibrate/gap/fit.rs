@@ -24,7 +24,8 @@ impl EquilibriumGap<'_> {
         let other = baseline.filter(|_| !is_baseline).map(|law| law.at(experiment.temperature));
         let solve = |block: &[usize]| {
             let batch = self.batch(self.deformations(block, 0.0), schedule.clone());
-            let ((stress, states), work) = (batch.stress_with_states(&law, 0)?, self.work_operator(block));
+            let ((stress, states), work) =
+                (batch.stress_with_states(&law, 0)?, self.work_operator(block));
             let resultants =
                 |law| Ok(work.apply(&self.estimators).transposed_times(&batch.stress(law)?));
             let resultants = other.as_ref().map(resultants).transpose()?;
@@ -47,7 +48,8 @@ impl EquilibriumGap<'_> {
             }
         })?;
         let means = integrals.into_iter().map(|(integral, area)| integral.map(|sum| sum / area));
-let (stresses, plastic_strain): (Vec<_>, Vec<_>) = means.map(|[s11, s22, s12, plastic]| ([s11, s22, s12], plastic)).unzip();
+        let (stresses, plastic_strain): (Vec<_>, Vec<_>) =
+            means.map(|[s11, s22, s12, plastic]| ([s11, s22, s12], plastic)).unzip();
 
         let predicted = self.estimators.transposed_times(&nodal);
         let of_baseline = if is_baseline { &predicted } else { &of_baseline };

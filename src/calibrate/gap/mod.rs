@@ -187,8 +187,10 @@ impl<'a> EquilibriumGap<'a> {
         // That flaw is an elastic one. A sheet's flow has an anisotropy of its own, which it cannot stand for.
         gap.flaws.retain(|flaw| flaw.kind != FlawKind::Anisotropy);
         if self.denoised.is_some() {
-            let (test, covariance) = (&self.experiment, Covariance::new(&self.experiment, &self.equilibrium)?);
-            let filtered = modal_filter::filtered(&covariance, &test.displacements, &self.courses, self.noise);
+            let (test, covariance) =
+                (&self.experiment, Covariance::new(&self.experiment, &self.equilibrium)?);
+            let filtered =
+                modal_filter::filtered(&covariance, &test.displacements, &self.courses, self.noise);
             gap.denoised = Some(Arc::new(filtered.ok_or_else(|| covariance::singular(test))?));
             gap.parts.iter_mut().for_each(Part::forget_moments);
         }

@@ -18,17 +18,23 @@ use crate::math::{Matrix, Sparse, product};
 const PASSES: usize = 5;
 /// By chance, that average of pure noise stays below this multiple of its mean.
 const CHANCE: f64 = 1.7;
+/// Only this share of the signal counts. What the filter takes too much is added back to first order, whereas nothing
+/// undoes the slip that noise has caused.
+const TRUSTED: f64 = 0.2;
 /// The least signal. It smooths over about six spacings of the points.
 const LEAST_SIGNAL: f64 = 0.005;
 
 /// `courses` has a matrix for each window of frames, with a column for each mode in it. `deviation` is that of
 /// the noise in one displacement component. `None` if the equations are singular.
-pub(super) fn filtered(covariance: &Covariance, measured: &Matrix, courses: &[Matrix], deviation: f64) -> Option<Matrix> {
+pub(super) fn filtered(
+    covariance: &Covariance,
+    measured: &Matrix,
+    courses: &[Matrix],
+    deviation: f64,
+) -> Option<Matrix> {
     let Covariance { stiffness, matrix, resultants } = covariance;
     let (variances, neighbours) = (matrix.diagonal(), Neighbours::new(covariance, measured.rows()));
     let (mut filtered, mut first) = (Matrix::zeros(measured.rows(), measured.columns()), 0);
-    let knob = |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
-    let (chance, least, gain) = (knob("CHANCE", CHANCE), knob("LEAST", LEAST_SIGNAL), knob("GAIN", 1.0));
     for window in courses {
         for course in (0..window.columns()).map(|mode| window.select_columns(&[mode])) {
             let mut shape = product(measured.view().subcols(first, course.rows()), course.view());
@@ -36,8 +42,15 @@ pub(super) fn filtered(covariance: &Covariance, measured: &Matrix, courses: &[Ma
             let power = |row: usize, _| (forces[(row, 0)] / deviation).powi(2) / variances[row];
             let power = neighbours.mean(Matrix::from_fn(forces.rows(), 1, power));
             // The reference law's modulus is arbitrary, so its resultants tell nothing.
-            let signal = |row: usize| if row < *resultants { 1e12 } else { (gain * (power[(row, 0)] - chance)).max(least) };
-            let shift = Vec::from_iter(variances.iter().enumerate().map(|(row, own)| signal(row) * own));
+            let signal = |row: usize| {
+                if row < *resultants {
+                    1e12
+                } else {
+                    (TRUSTED * (power[(row, 0)] - CHANCE)).max(LEAST_SIGNAL)
+                }
+            };
+            let shift =
+                Vec::from_iter(variances.iter().enumerate().map(|(row, own)| signal(row) * own));
             stiffness.add_transposed(-1.0, &matrix.factorise(&shift)?.solve(forces), &mut shape);
             for (row, size) in shape.values().iter().enumerate() {
                 let pairs = filtered.row_mut(row)[first..].iter_mut().zip(course.values());
@@ -66,7 +79,9 @@ impl Neighbours {
         let weights = sum(&Matrix::from_fn(rows, 1, |_, _| 1.0));
         (0..PASSES).fold(values, |values, _| {
             let sums = sum(&values);
-            Matrix::from_fn(rows, 1, |row, _| sums[(row, 0)] / weights[(row, 0)].max(f64::MIN_POSITIVE))
+            Matrix::from_fn(rows, 1, |row, _| {
+                sums[(row, 0)] / weights[(row, 0)].max(f64::MIN_POSITIVE)
+            })
         })
     }
 }

@@ -59,7 +59,9 @@ impl DataTerm for EquilibriumGap<'_> {
     fn loading(&self) -> Loading {
         let (course, times) = (&self.strain_course, &self.experiment.times);
         let forces = self.experiment.measured_boundaries().map(|(_, force)| force);
-        let of_force = |force| Coverage { unloading: unloads(course), ..self.coverage }.with_loads(course, force);
+        let of_force = |force| {
+            Coverage { unloading: unloads(course), ..self.coverage }.with_loads(course, force)
+        };
         Loading {
             modulus: self.modulus,
             strain: peak(course),
@@ -80,19 +82,20 @@ impl DataTerm for EquilibriumGap<'_> {
         self.residual_with(law, 0.0)
     }
 
-    /// `∂r/∂u · (measured − denoised)`, by a forward difference. Adding it back undoes the filters'
+    /// `∂r/∂u · (measured − denoised)`, by a difference. Adding it back undoes the filters'
     /// bias, yet keeps the noise out of the law's curvature.
     fn removed_noise(&self, law: &Law, residual: &Matrix) -> Result<Matrix, Diverged> {
         const STEP: f64 = 1e-2;
+        /// Wide enough to pass over the corners of a yield surface.
+        const WIDE_STEP: f64 = 0.1;
         if self.denoised.is_none() {
             return Ok(Matrix::zeros(residual.rows(), residual.columns()));
         }
         if law.yields() {
             // Noise of either sign makes a slider slip, and a central difference leaves that out.
-            let step = std::env::var("CENTRAL").map_or(0.1, |v| v.parse().unwrap());
-            if step == 0.0 { return Ok(residual.clone().scaled(0.0)); }
-            let [more, less] = [self.residual_with(law, step)?, self.residual_with(law, -step)?];
-            return Ok(more.plus(-1.0, &less).scaled(0.5 / step));
+            let [more, less] =
+                [self.residual_with(law, WIDE_STEP)?, self.residual_with(law, -WIDE_STEP)?];
+            return Ok(more.plus(-1.0, &less).scaled(0.5 / WIDE_STEP));
         }
         Ok(self.residual_with(law, STEP)?.plus(-1.0, residual).scaled(1.0 / STEP))
     }

@@ -103,7 +103,7 @@ fn the_slope_of_each_flaw_is_that_of_the_data_corrected_for_it() {
         let hyperelastic = crate::material::Hyperelastic { second_share: 0.2, stiffening: 1.0 };
         let hyperelastic = (kinematics == Kinematics::Finite).then_some(hyperelastic);
         let law = Law::from(&crate::material::Classical {
-        sliders: Vec::new(),
+            sliders: Vec::new(),
             spring_parts: Default::default(),
             prony: samples::linear_material(),
             hyperelastic,

@@ -203,7 +203,8 @@ impl Baseline {
 
     /// The best of several fits with one more branch. It fails only if all of them do.
     fn grow(&self, fit: &Fit) -> Result<Fit, Diverged> {
-        let guesses = self.trial_times().map(|time| self.coordinates.with_branch(&fit.position, time));
+        let guesses =
+            self.trial_times().map(|time| self.coordinates.with_branch(&fit.position, time));
         let anchor = self.coordinates.law(&fit.position);
         self.fitter.best_of(&self.coordinates, &anchor, guesses.collect())
     }
@@ -211,7 +212,8 @@ impl Baseline {
     /// The logarithms of the relaxation times at which a new branch is tried.
     pub fn trial_times(&self) -> impl Iterator<Item = f64> {
         let ([shortest, longest], trials) = (self.coordinates.times, self.fitter.effort.trials);
-        (0..trials).map(move |trial| shortest + (longest - shortest) * trial as f64 / (trials - 1) as f64)
+        (0..trials)
+            .map(move |trial| shortest + (longest - shortest) * trial as f64 / (trials - 1) as f64)
     }
 
     /// Where the tests barely show the bulk modulus, they show nothing of its relaxation.

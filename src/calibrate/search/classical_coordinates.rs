@@ -8,7 +8,9 @@ use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
 use super::slider_coordinates::{Feature, SliderCoordinates};
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::term::Terms;
-use crate::material::{Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span};
+use crate::material::{
+    Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span,
+};
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
@@ -237,14 +239,22 @@ impl ClassicalCoordinates {
         };
         let sliders = self.sliders.at(&position[self.of_sliders()], [prony.bulk, shear]);
         let of_spring = shear - Slider::shear_modulus(&sliders);
-        let spring =
-            self.spring.as_ref().map(|spring| spring.spring(of_spring, &position[2..self.spring()]));
+        let spring = self
+            .spring
+            .as_ref()
+            .map(|spring| spring.spring(of_spring, &position[2..self.spring()]));
         let (mut hyperelastic, spring_parts) = spring.unzip();
         if self.yields() && !self.sliders.features.contains(&Feature::Stiffening) {
             hyperelastic = hyperelastic.map(|_| Hyperelastic::default());
         }
         let shift = self.shift.as_ref().map(|own| own.shift(&position[self.of_shift()]));
-        Classical { prony, hyperelastic, spring_parts: spring_parts.unwrap_or_default(), sliders, shift }
+        Classical {
+            prony,
+            hyperelastic,
+            spring_parts: spring_parts.unwrap_or_default(),
+            sliders,
+            shift,
+        }
     }
 }
 

@@ -79,7 +79,7 @@ impl<'a> Contender<'a> {
         if is_surveyed || terms.iter().all(|term| term.flaws().is_empty()) {
             return Ok(self);
         }
-        let opening = self.search.opening(baseline.clone()).surveyed(settings, |terms| {
+        let opening = self.search.opening(baseline.clone()).surveyed(settings, |terms, _| {
             let moved = baseline.clone().refitted(terms, &self.search.reduction)?;
             moved.reformed(terms, moved.coordinates.clone(), moved.best().clone())
         })?;
@@ -128,7 +128,13 @@ impl<'a> Search<'a> {
 
     pub(super) fn opening(&self, baseline: Baseline) -> Opening<'a> {
         let Self { reduction, is_rig_settled, .. } = *self;
-        Opening { measured: self.measured.clone(), terms: self.terms.clone(), reduction, baseline, is_rig_settled }
+        Opening {
+            measured: self.measured.clone(),
+            terms: self.terms.clone(),
+            reduction,
+            baseline,
+            is_rig_settled,
+        }
     }
 }
 
@@ -172,7 +178,10 @@ impl<'a> Finish<'a, '_> {
             let challenger =
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
                     let Some(own) = found else { return Ok(None) };
-                    let rival = self.rival(&best.search, best.search.opening(own.with_mechanisms(terms, settings)))?;
+                    let rival = self.rival(
+                        &best.search,
+                        best.search.opening(own.with_mechanisms(terms, settings)),
+                    )?;
                     let [ogden, other] = rival.against(&best)?;
                     let wins = ogden.resolves(&other, terms, &rival.best().0)?;
                     Ok(Some((rival, wins)))

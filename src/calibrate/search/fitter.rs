@@ -61,8 +61,15 @@ pub(super) struct Fitter {
 
 impl Fitter {
     /// For the laws of these `coordinates`.
-    pub fn of(terms: &Terms, reduction: &Reduction, coordinates: &ClassicalCoordinates, cancellation: &Cancellation) -> Self {
-        Self::new(terms, coordinates, cancellation, || [reduction.fine(terms), reduction.coarse(terms)])
+    pub fn of(
+        terms: &Terms,
+        reduction: &Reduction,
+        coordinates: &ClassicalCoordinates,
+        cancellation: &Cancellation,
+    ) -> Self {
+        Self::new(terms, coordinates, cancellation, || {
+            [reduction.fine(terms), reduction.coarse(terms)]
+        })
     }
 
     /// `represented` gives the fine and the coarse representative points.
@@ -72,8 +79,11 @@ impl Fitter {
         cancellation: &Cancellation,
         represented: impl FnOnce() -> [LeastSquares; 2],
     ) -> Self {
-        let linear = terms.iter().map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)));
-        let superposed: Option<(Vec<_>, Vec<_>)> = if coordinates.yields() { None } else { linear.collect() };
+        let linear = terms
+            .iter()
+            .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)));
+        let superposed: Option<(Vec<_>, Vec<_>)> =
+            if coordinates.yields() { None } else { linear.collect() };
         let is_superposed = superposed.is_some();
         let [measured, denoised] = superposed.map_or_else(represented, |(measured, denoised)| {
             [measured, denoised].map(|each| LeastSquares::new(terms, each))
@@ -185,12 +195,17 @@ impl Fitter {
     /// The squares of the difference between the responses of two laws.
     pub fn squares_between(&self, one: &Law, other: &Law) -> Result<f64, Diverged> {
         let [one, other] = [self.denoised.residuals(one)?, self.denoised.residuals(other)?];
-        Ok(one.into_iter().zip(&other).map(|(one, other)| one.plus(-1.0, other).squared_norm()).sum())
+        Ok(one
+            .into_iter()
+            .zip(&other)
+            .map(|(one, other)| one.plus(-1.0, other).squared_norm())
+            .sum())
     }
 
     /// Takes out the error of the representative points at this law, and gives its misfit on all points.
     pub fn anchor(&mut self, terms: &Terms, law: &Law) -> Result<Misfit, Diverged> {
-        let exact: Residuals = terms.iter().map(|term| term.noisy_residual(law)).collect::<Result<_, _>>()?;
+        let exact: Residuals =
+            terms.iter().map(|term| term.noisy_residual(law)).collect::<Result<_, _>>()?;
         self.measured = self.measured.anchored(law, &exact)?;
         Ok(Misfit::of(&exact))
     }

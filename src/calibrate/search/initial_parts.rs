@@ -10,11 +10,11 @@ use super::classical_coordinates::ClassicalCoordinates;
 use super::initial_weights::{InitialWeights, closed_forms};
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::term::LeastSquares;
-use crate::units::ModelUnits;
 use crate::material::{
-    Branch, Classical, ClassicalSpring, Energy, HardeningNetwork, Model, OgdenRoxburgh, OgdenTerm, Softening,
-    Slider, SofteningNetwork,
+    Branch, Classical, ClassicalSpring, Energy, HardeningNetwork, Model, OgdenRoxburgh, OgdenTerm,
+    Slider, Softening, SofteningNetwork,
 };
+use crate::units::ModelUnits;
 
 /// For each neuron of softening: how much quicker it is than the closed form, and its share of the effect. Rubbers
 /// often soften steeply just below their peak, and then slowly.
@@ -104,7 +104,11 @@ pub(super) fn with_hardening_network(
         spring.second_share = 0.0;
         if coordinates.bulk != Bulk::Elastic {
             spring.bulk = 0.0;
-            sizes.sliders.iter_mut().flat_map(|slider| &mut slider.pressure).for_each(|own| own.bulk = 0.0);
+            sizes
+                .sliders
+                .iter_mut()
+                .flat_map(|slider| &mut slider.pressure)
+                .for_each(|own| own.bulk = 0.0);
         }
     }
     // The network can soften too. Both together would trade a vast drop against a vast rise.
@@ -121,20 +125,33 @@ pub(super) fn with_hardening_network(
     }
 
     let reach = model.strain_scale;
-    let strength = |slider: &Slider| slider.hardening.evaluate(slider.yield_stress, reach, None)[0].min(3.0 * slider.shear * reach);
+    let strength = |slider: &Slider| {
+        slider.hardening.evaluate(slider.yield_stress, reach, None)[0]
+            .min(3.0 * slider.shear * reach)
+    };
     let pairs = model.sliders.iter_mut().zip(&mut sizes.sliders);
     if let Some((slider, size)) = pairs.max_by(|a, b| strength(a.0).total_cmp(&strength(b.0))) {
         // The network's input runs from about the yield strain to the end of the tests. Each neuron turns
         // somewhere in its own part of that span.
         let strain = (strength(slider) / (3.0 * slider.shear)).clamp(1e-3 * reach, reach) / 2.0;
         let span = (reach / strain).ln_1p();
-        let mut draw = |range: std::ops::Range<f64>| Vec::from_iter((0..WIDTH).map(|_| random.random_range(range.clone())));
+        let mut draw = |range: std::ops::Range<f64>| {
+            Vec::from_iter((0..WIDTH).map(|_| random.random_range(range.clone())))
+        };
         let input = Vec::from_iter(draw(4.0..12.0).into_iter().map(|steepness| steepness / span));
-        let places = draw(0.0..1.0).into_iter().zip(0..).map(|(place, j)| span * (place + f64::from(j)) / WIDTH as f64);
+        let places = draw(0.0..1.0)
+            .into_iter()
+            .zip(0..)
+            .map(|(place, j)| span * (place + f64::from(j)) / WIDTH as f64);
         let bias = places.zip(&input).map(|(place, input)| -place * input).collect();
-        size.hardening.network =
-            Some(HardeningNetwork { strain, input: input.clone(), bias: vec![2.0; WIDTH], output: vec![0.1; WIDTH] });
-        slider.hardening.network = Some(HardeningNetwork { strain, input, bias, output: draw(-0.03..0.03) });
+        size.hardening.network = Some(HardeningNetwork {
+            strain,
+            input: input.clone(),
+            bias: vec![2.0; WIDTH],
+            output: vec![0.1; WIDTH],
+        });
+        slider.hardening.network =
+            Some(HardeningNetwork { strain, input, bias, output: draw(-0.03..0.03) });
     }
     InitialWeights { model, sizes: sizes.parameters() }
 }

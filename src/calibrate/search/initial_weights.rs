@@ -33,7 +33,11 @@ fn scales(classical: &Classical, sample: &LeastSquares) -> [f64; 2] {
 }
 
 /// The classical law in its closed forms, at the scales of the tests.
-pub(super) fn closed_forms(classical: &Classical, units: &ModelUnits, sample: &LeastSquares) -> Model {
+pub(super) fn closed_forms(
+    classical: &Classical,
+    units: &ModelUnits,
+    sample: &LeastSquares,
+) -> Model {
     let [strain, modulus] = scales(classical, sample);
     Model::of_closed_forms(classical, units.clone(), [strain, modulus * strain])
 }
@@ -214,7 +218,12 @@ impl Quadratic {
         for (role, size) in sizes.parameters_mut() {
             *size = match role {
                 Role::Input(i) => inputs[i],
-                Role::Bias | Role::Previous | Role::Shift | Role::Constant | Role::Exponent | Role::Divisor => 1.0,
+                Role::Bias
+                | Role::Previous
+                | Role::Shift
+                | Role::Constant
+                | Role::Exponent
+                | Role::Divisor => 1.0,
                 Role::Output => energy,
                 Role::Skip(i) => energy * inputs[i],
                 Role::StretchSkip(0 | 1) => shear,

@@ -21,6 +21,10 @@ impl Measured<'_> {
     pub(super) fn in_kinematics_of_yield(&self) -> Result<Self> {
         let Some(experiments) = self.beyond_small_yield else { return Ok(self.clone()) };
         let kinematics = Kinematics::Finite;
-        Ok(Self { terms: data_terms(experiments, kinematics)?, kinematics, beyond_small_yield: None })
+        Ok(Self {
+            terms: data_terms(experiments, kinematics)?,
+            kinematics,
+            beyond_small_yield: None,
+        })
     }
 }

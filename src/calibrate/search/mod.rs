@@ -95,13 +95,8 @@ impl<'a> Search<'a> {
         cancellation: &Cancellation,
     ) -> Result<Self> {
         let bulk = Bulk::first(&measured.terms, settings.bulk_modulus, &units)?;
-        let opening = Opening::new(
-            measured,
-            bulk,
-            temperatures,
-            (settings, branches),
-            cancellation,
-        )?;
+        let opening =
+            Opening::new(measured, bulk, temperatures, (settings, branches), cancellation)?;
         let (opening, viscoelastic) = opening.or_yielding(settings)?;
         let search = Self::after(opening, settings, units, settings.start_count())?;
         Ok(Self { viscoelastic: viscoelastic.map(Box::new), ..search })
@@ -231,14 +226,25 @@ impl<'a> Search<'a> {
 
     fn initial_weights(&self, index: usize) -> InitialWeights {
         let (count, mut random) = (self.fit_of(index), self.settings.random(index));
-        let (mut classical, coordinates) = (self.baseline.classical(count), &self.baseline.coordinates);
+        let (mut classical, coordinates) =
+            (self.baseline.classical(count), &self.baseline.coordinates);
         if coordinates.yields() {
-            return initial_parts::with_hardening_network(&classical, coordinates, (&self.units, &self.coarse), &mut random);
+            return initial_parts::with_hardening_network(
+                &classical,
+                coordinates,
+                (&self.units, &self.coarse),
+                &mut random,
+            );
         }
         // The slow branches of a wide spectrum are weak by nature.
         if !self.baseline.is_spectrum {
             let has_spare = count > self.baseline.chosen;
-            initial_weights::redraw_weak_branches(&mut classical.prony, has_spare, coordinates.times, &mut random);
+            initial_weights::redraw_weak_branches(
+                &mut classical.prony,
+                has_spare,
+                coordinates.times,
+                &mut random,
+            );
         }
         initial_weights::from_classical(
             &classical,
@@ -295,7 +301,10 @@ impl Calibration for Search<'_> {
         );
         let Descent { best, losses, rejected, .. } =
             Descent::run(self.settings.optimizer, &objective, model, &[], &sizes, budget);
-        let stages = vec![Stage { name: format!("{}, reduced data", self.settings.optimizer.name()), losses }];
+        let stages = vec![Stage {
+            name: format!("{}, reduced data", self.settings.optimizer.name()),
+            losses,
+        }];
         let history = StartHistory { stages, rejected, finished: false };
         let mut start = Start { model: best, sizes, history };
         start.history.finished =

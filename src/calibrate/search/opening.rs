@@ -101,15 +101,19 @@ impl<'a> Opening<'a> {
         };
         let terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
         let baseline = grow(&terms)?;
-        Self { measured, terms, reduction, baseline, is_rig_settled: false }.surveyed(settings, grow)
+        Self { measured, terms, reduction, baseline, is_rig_settled: false }
+            .surveyed(settings, |terms, _| grow(terms))
     }
 
     /// The first fit that yields, if it explains this `share` of the baseline's systematic squares, and if the tests
     /// can show yield. The baseline's rigs are already corrected, so no flaw of theirs passes for a permanent set.
-    pub fn first_yielding(&self, share: f64, settings: &Settings) -> Result<Option<Baseline>, Diverged> {
+    pub fn first_yielding(
+        &self,
+        share: f64,
+        settings: &Settings,
+    ) -> Result<Option<Baseline>, Diverged> {
         let Self { terms, reduction, baseline, .. } = self;
         let first = baseline.first_yielding(terms, reduction, settings)?;
-        if std::env::var("VG").is_ok() { eprintln!("first {:.5} against {:.5} (sys {:.5}) shows {} thr {}", first.best().misfit.squares.sqrt(), baseline.best().misfit.squares.sqrt(), baseline.best().misfit.systematic(), first.shows_yield(terms)?, first.has_threshold()); }
         let is_demanded = settings.demands(Mechanism::Yield) == Some(true);
         let is_taken = is_demanded
             || (first.best().explains(baseline.best(), share) && first.shows_yield(terms)?)
@@ -123,13 +127,17 @@ impl<'a> Opening<'a> {
         let (measured, reduction) = (self.measured.in_kinematics_of_yield()?, self.reduction);
         if measured.kinematics != self.measured.kinematics {
             let position = &mut first.fits[0].position;
-            (first.coordinates, *position) = first.coordinates.at_finite_strain(&measured.terms, position);
+            (first.coordinates, *position) =
+                first.coordinates.at_finite_strain(&measured.terms, position);
         }
-        let treated = measured.terms.iter().map(|term| Ok(term.for_yield()?.unwrap_or_else(|| term.clone())));
+        let treated =
+            measured.terms.iter().map(|term| Ok(term.for_yield()?.unwrap_or_else(|| term.clone())));
         let terms = survey::with_delays(treated.collect::<crate::Result<_>>()?, &first.law())?;
         let grown = first.refitted(&terms, &reduction)?.grown(&terms, settings)?;
-        let opening = Self { measured, terms, reduction, baseline: grown.clone(), is_rig_settled: false };
-        let opening = opening.surveyed(settings, |terms| grown.clone().refitted(terms, &reduction)?.grown(terms, settings))?;
+        let opening = Self { measured, terms, reduction, baseline: grown, is_rig_settled: false };
+        let opening = opening.surveyed(settings, |terms, latest| {
+            latest.clone().refitted(terms, &reduction)?.grown(terms, settings)
+        })?;
         Ok(Self { baseline: opening.baseline.pruned(&opening.terms, settings), ..opening })
     }
 
@@ -140,10 +148,11 @@ impl<'a> Opening<'a> {
         if !demand.unwrap_or(Coverage::of(&self.terms).histories && self.baseline.leaves_room()) {
             return Ok((self, None));
         }
-        let found = self.first_yielding(CONVINCING, settings).map_err(Into::into).and_then(|first| {
-            let first = first.filter(|first| demand.is_some() || first.has_threshold());
-            first.map(|first| self.yielding(first, settings)).transpose()
-        });
+        let found =
+            self.first_yielding(CONVINCING, settings).map_err(Into::into).and_then(|first| {
+                let first = first.filter(|first| demand.is_some() || first.has_threshold());
+                first.map(|first| self.yielding(first, settings)).transpose()
+            });
         match found {
             Ok(Some(yielding)) => Ok((yielding, demand.is_none().then_some(self))),
             Ok(None) => Ok((self, None)),
@@ -156,11 +165,11 @@ impl<'a> Opening<'a> {
     }
 
     /// With the flaws that the baseline shows. A law that has absorbed a flaw may have branches that the material
-    /// lacks, so `grow` gives it anew.
+    /// lacks, so `grow` gives it anew, for the corrected terms and from the latest baseline.
     pub fn surveyed(
         self,
         settings: &Settings,
-        grow: impl Fn(&Terms) -> Result<Baseline, Diverged>,
+        grow: impl Fn(&Terms, &Baseline) -> Result<Baseline, Diverged>,
     ) -> Result<Self, Diverged> {
         let Self { measured, mut terms, reduction, mut baseline, .. } = self;
         for _ in 0..survey::ROUNDS {
@@ -174,7 +183,7 @@ impl<'a> Opening<'a> {
             });
             match found.unwrap_or(Ok(None)) {
                 Ok(Some(far)) if far.is_far => {
-                    (baseline, terms) = (grow(&far.terms)?, far.terms)
+                    (baseline, terms) = (grow(&far.terms, &baseline)?, far.terms)
                 }
                 Ok(near) => {
                     if let Some(near) = near {

@@ -46,18 +46,22 @@ impl Addition {
             Self::Feature(Feature::Softening(_)) => "softening after yield",
             Self::Feature(Feature::Spring | Feature::Stiffening) => "a back stress",
             Self::Feature(Feature::Rate) => "an effect of the rate on yield",
-            Self::Feature(Feature::Friction | Feature::Dilatancy) => "an effect of the pressure on yield",
+            Self::Feature(Feature::Friction | Feature::Dilatancy) => {
+                "an effect of the pressure on yield"
+            }
             Self::Branch(_) => "yield beside a further branch",
             Self::Mullins => "yield beside Mullins softening",
         }
     }
 
-    /// The share of the systematic squares that it must explain.
+    /// The share of the systematic squares that it must explain. Softening makes a simulation depend on its mesh, and the
+    /// pressure changes the law in modes that no test has, so for those a mere gain is too little.
     fn burden(self) -> f64 {
         match self {
             Self::Mullins => CONVINCING,
-            Self::Feature(Feature::Softening(_) | Feature::Friction | Feature::Dilatancy) if std::env::var("SOFT").is_err() => PROMISING,
-            Self::Feature(Feature::Friction | Feature::Dilatancy) => PROMISING,
+            Self::Feature(Feature::Softening(_) | Feature::Friction | Feature::Dilatancy) => {
+                PROMISING
+            }
             _ => 0.0,
         }
     }
@@ -71,12 +75,19 @@ fn has_times(terms: &Terms) -> bool {
 impl Baseline {
     /// The first fit that yields, for a baseline that does not. It has a slider with Voce's hardening and, if the
     /// tests have times, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
-    pub fn first_yielding(&self, terms: &Terms, reduction: &Reduction, settings: &Settings) -> Result<Self, Diverged> {
+    pub fn first_yielding(
+        &self,
+        terms: &Terms,
+        reduction: &Reduction,
+        settings: &Settings,
+    ) -> Result<Self, Diverged> {
         let (law, mut coordinates) = (self.law(), self.coordinates.clone());
         let mut position = self.best().position.clone();
         // Softening and a relaxing bulk modulus may have stood in for yield.
-        if coordinates.softens() && settings.demands(Mechanism::Mullins).is_none()
-            && let Some(plain) = coordinates.with_spring(&position, SpringCoordinates::without_softening)
+        if coordinates.softens()
+            && settings.demands(Mechanism::Mullins).is_none()
+            && let Some(plain) =
+                coordinates.with_spring(&position, SpringCoordinates::without_softening)
         {
             (coordinates, position) = plain;
         }
@@ -85,7 +96,9 @@ impl Baseline {
             coordinates.bulk = Bulk::Elastic;
         }
         let (stress, strain) = (coordinates.sliders.stress, coordinates.sliders.strain);
-        let with_slider = |position: &[f64], [weight, yield_stress]: [f64; 2], yield_strain: f64| {
+        let with_slider = |position: &[f64],
+                           [weight, yield_stress]: [f64; 2],
+                           yield_strain: f64| {
             // Hardening is tried last to be done without. So where tests that never reverse cannot tell it from a
             // back stress, it stays.
             let mut features = vec![
@@ -95,13 +108,21 @@ impl Baseline {
                 (Feature::Spring, vec![(1.0 - weight).ln()]),
             ];
             features.extend(has_times(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
-            features.extend(coordinates.spring.is_some().then(|| (Feature::Stiffening, Vec::new())));
+            features
+                .extend(coordinates.spring.is_some().then(|| (Feature::Stiffening, Vec::new())));
             features.extend(Coverage::of(terms).volume.then(|| (Feature::Dilatancy, vec![-3.0])));
-            features.iter().fold((coordinates.clone(), position.to_vec()), |(all, at), (feature, own)| {
-                all.with_sliders(&at, |sliders, at| sliders.with(at, *feature, own))
-            })
+            features.iter().fold(
+                (coordinates.clone(), position.to_vec()),
+                |(all, at), (feature, own)| {
+                    all.with_sliders(&at, |sliders, at| sliders.with(at, *feature, own))
+                },
+            )
         };
-        let bare = if self.may_change_branches(terms) { coordinates.without_branches(&position, ..) } else { position.clone() };
+        let bare = if self.may_change_branches(terms) {
+            coordinates.without_branches(&position, ..)
+        } else {
+            position.clone()
+        };
         let mut guesses = Vec::from_iter(YIELD_STRAINS.map(|share| {
             let shear = stress / (2.7 * strain * share.min(1.0));
             let stiff = coordinates.with_long_term_moduli(&bare, shear);
@@ -117,7 +138,15 @@ impl Baseline {
         let fit = fitter.best_of(&coordinates, &law, guesses)?;
         let fit = fitter.remeasured(&coordinates, &fitter.refit(&coordinates, fit.position)?)?;
         let notices = Notices::default();
-        Ok(Self { coordinates, fitter, fits: vec![fit], chosen: 0, rival: None, notices, ..self.clone() })
+        Ok(Self {
+            coordinates,
+            fitter,
+            fits: vec![fit],
+            chosen: 0,
+            rival: None,
+            notices,
+            ..self.clone()
+        })
     }
 
     /// How far the tests go past the knee of this law's curves: the share by which their loads would be greater had the
@@ -139,13 +168,16 @@ impl Baseline {
     /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
     /// along a ramp, so their fit is then no evidence against yield.
     pub fn has_plateau_on_ramps(&self, terms: &Terms) -> Result<bool, Diverged> {
-        let mut strained = terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
+        let mut strained =
+            terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
         Ok(strained.all(|own| own.is_ramp) && self.has_threshold() && self.past_knee()? > PLATEAU)
     }
 
     /// Whether most of the flow stress would remain after any wait. Otherwise the sliders are much like dashpots.
     pub fn has_threshold(&self) -> bool {
-        self.coordinates.of_feature(Feature::Rate, &self.best().position).is_none_or(|own| own[0] < 0.0)
+        self.coordinates
+            .of_feature(Feature::Rate, &self.best().position)
+            .is_none_or(|own| own[0] < 0.0)
     }
 
     /// This law that yields, with the addition that gains most, for as long as the tests ask for one.
@@ -155,13 +187,18 @@ impl Baseline {
             for addition in self.absent(terms, settings) {
                 match self.better_law(terms, addition, true) {
                     Ok(found) => needed.extend(found),
-                    Err(Diverged) => self.notices.add(LawWarning::TrialFailed { trial: addition.name().into() }),
+                    Err(Diverged) => {
+                        self.notices.add(LawWarning::TrialFailed { trial: addition.name().into() })
+                    }
                 }
             }
             let score = |(_, fit): &(_, Fit)| fit.score(self.best().misfit.evidence());
-            let Some(best) = needed.into_iter().min_by(|a, b| score(a).total_cmp(&score(b))) else { break };
+            let Some(best) = needed.into_iter().min_by(|a, b| score(a).total_cmp(&score(b))) else {
+                break;
+            };
             if self.adopt(terms, best).is_err() {
-                self.notices.add(LawWarning::TrialFailed { trial: "a richer law that yields".into() });
+                self.notices
+                    .add(LawWarning::TrialFailed { trial: "a richer law that yields".into() });
                 break;
             }
         }
@@ -173,7 +210,9 @@ impl Baseline {
         // From the last on, so that the places of the branches still hold.
         for addition in self.present(terms, settings).into_iter().rev() {
             // A law that cannot even be solved without a feature needs it, so a failure here is an answer.
-            if !self.fitter.is_cut_short() && let Ok(Some(simpler)) = self.better_law(terms, addition, false) {
+            if !self.fitter.is_cut_short()
+                && let Ok(Some(simpler)) = self.better_law(terms, addition, false)
+            {
                 self.adopt(terms, simpler).ok();
             }
         }
@@ -181,7 +220,11 @@ impl Baseline {
     }
 
     /// Takes another law, and corrects its fit on all points. If that fails, this one stays.
-    fn adopt(&mut self, terms: &Terms, (coordinates, fit): (ClassicalCoordinates, Fit)) -> Result<(), Diverged> {
+    fn adopt(
+        &mut self,
+        terms: &Terms,
+        (coordinates, fit): (ClassicalCoordinates, Fit),
+    ) -> Result<(), Diverged> {
         let mut changed = Self { coordinates, ..self.clone() };
         changed.fits[0] = changed.converge(terms, fit.position)?;
         *self = changed;
@@ -191,7 +234,9 @@ impl Baseline {
     /// What the law may gain, in the order of the trials.
     fn absent(&self, terms: &Terms, settings: &Settings) -> Vec<Addition> {
         let (sliders, coverage) = (&self.coordinates.sliders, Coverage::of(terms));
-        let of_sliders = sliders.sliders().flat_map(|own| [Feature::Softening(own), Feature::Swift(own), Feature::Voce(own)]);
+        let of_sliders = sliders
+            .sliders()
+            .flat_map(|own| [Feature::Softening(own), Feature::Swift(own), Feature::Voce(own)]);
         let mut features = Vec::from_iter(of_sliders.chain([Feature::Spring]));
         features.extend(has_times(terms).then_some(Feature::Rate));
         // In one mode of loading the pressure keeps step with the stress, so its effect cannot show.
@@ -200,7 +245,9 @@ impl Baseline {
         features.extend(self.coordinates.spring.is_some().then_some(Feature::Stiffening));
         features.retain(|feature| !sliders.features.contains(feature));
         let next = sliders.sliders().max().map_or(0, |last| last + 1);
-        features.extend((sliders.sliders().count() < std::env::var("MS").map_or(MOST_SLIDERS, |v| v.parse().unwrap())).then_some(Feature::Slider(next)));
+        // On first loading, a further slider only acts as hardening does.
+        let has_room = coverage.release && sliders.sliders().count() < MOST_SLIDERS;
+        features.extend(has_room.then_some(Feature::Slider(next)));
         let mut all = Vec::from_iter(features.into_iter().map(Addition::Feature));
         let count = self.law().branches();
         if self.may_change_branches(terms) && count < MOST_BRANCHES.min(self.branches.most) {
@@ -213,7 +260,9 @@ impl Baseline {
 
     /// What the law may lose.
     fn present(&self, terms: &Terms, settings: &Settings) -> Vec<Addition> {
-        let mut all = Vec::from_iter(self.coordinates.sliders.features.iter().copied().map(Addition::Feature));
+        let mut all = Vec::from_iter(
+            self.coordinates.sliders.features.iter().copied().map(Addition::Feature),
+        );
         if self.may_change_branches(terms) {
             all.extend((0..self.law().branches()).map(Addition::Branch));
         }
@@ -230,27 +279,47 @@ impl Baseline {
     /// The coordinates with an addition, and the guesses from which to fit them.
     fn richer(&self, addition: Addition) -> Vec<(ClassicalCoordinates, Vec<f64>)> {
         let (coordinates, position) = (&self.coordinates, &self.best().position);
-        let with = |feature, own: &[f64]| coordinates.with_sliders(position, |all, at| all.with(at, feature, own));
+        let with = |feature, own: &[f64]| {
+            coordinates.with_sliders(position, |all, at| all.with(at, feature, own))
+        };
         // Hardening and softening may set in just after the yield point, or take the whole test.
         let strains = [-3.5, -2.0, -0.5];
         match addition {
-            Addition::Feature(own) if own.owner().is_some_and(|owner| !coordinates.sliders.features.contains(&owner)) => Vec::new(),
-            Addition::Feature(own @ Feature::Swift(_)) => strains.map(|at| with(own, &[at, -3.5])).into(),
+            Addition::Feature(own)
+                if own
+                    .owner()
+                    .is_some_and(|owner| !coordinates.sliders.features.contains(&owner)) =>
+            {
+                Vec::new()
+            }
+            Addition::Feature(own @ Feature::Swift(_)) => {
+                strains.map(|at| with(own, &[at, -3.5])).into()
+            }
             Addition::Feature(own @ (Feature::Voce(_) | Feature::Softening(_))) => {
                 strains.map(|at| with(own, &[-2.5, at])).into()
             }
             Addition::Feature(own @ Feature::Spring) => vec![with(own, &[-6.0])],
-            Addition::Feature(own @ Feature::Rate) => [0.0, 5.0].map(|at| with(own, &[-3.5, at])).into(),
+            Addition::Feature(own @ Feature::Rate) => {
+                [0.0, 5.0].map(|at| with(own, &[-3.5, at])).into()
+            }
             Addition::Feature(own @ Feature::Stiffening) => vec![with(own, &[])],
-            Addition::Feature(own @ (Feature::Friction | Feature::Dilatancy)) => vec![with(own, &[-3.0])],
+            Addition::Feature(own @ (Feature::Friction | Feature::Dilatancy)) => {
+                vec![with(own, &[-3.0])]
+            }
             Addition::Feature(own @ Feature::Slider(_)) => {
                 // A weak slider that yields later than the others, or earlier.
-                let of_each = coordinates.sliders.sliders().filter_map(|each| coordinates.of_feature(Feature::Slider(each), position));
+                let of_each = coordinates
+                    .sliders
+                    .sliders()
+                    .filter_map(|each| coordinates.of_feature(Feature::Slider(each), position));
                 let strongest = of_each.max_by(|a, b| a[1].total_cmp(&b[1])).unwrap_or(&[0.0; 2]);
-                [-4.5, -3.0, -1.0].map(|weight| with(own, &[strongest[0] + weight, strongest[1] - 2.0])).into()
+                [-4.5, -3.0, -1.0]
+                    .map(|weight| with(own, &[strongest[0] + weight, strongest[1] - 2.0]))
+                    .into()
             }
             Addition::Branch(_) => {
-                let with_branch = |time| (coordinates.clone(), coordinates.with_branch(position, time));
+                let with_branch =
+                    |time| (coordinates.clone(), coordinates.with_branch(position, time));
                 self.trial_times().map(with_branch).collect()
             }
             Addition::Mullins => {
@@ -271,12 +340,19 @@ impl Baseline {
             Addition::Branch(place) => {
                 Some((coordinates.clone(), coordinates.without_branches(position, place..=place)))
             }
-            Addition::Mullins => coordinates.with_spring(position, SpringCoordinates::without_softening),
+            Addition::Mullins => {
+                coordinates.with_spring(position, SpringCoordinates::without_softening)
+            }
         })
     }
 
     /// The law that `adds` something or takes it away, if that is the better one.
-    fn better_law(&self, terms: &Terms, addition: Addition, adds: bool) -> Result<Option<(ClassicalCoordinates, Fit)>, Diverged> {
+    fn better_law(
+        &self,
+        terms: &Terms,
+        addition: Addition,
+        adds: bool,
+    ) -> Result<Option<(ClassicalCoordinates, Fit)>, Diverged> {
         let guesses = if adds { self.richer(addition) } else { self.simpler(addition) };
         let (mut forms, guesses): (Vec<_>, Vec<_>) = guesses.into_iter().unzip();
         let Some(coordinates) = forms.pop() else { return Ok(None) };
@@ -289,10 +365,11 @@ impl Baseline {
         };
         let is_needed = match addition {
             // A hardening term is what carries the curve beyond the best-known strains, so any gain keeps it.
-            Addition::Feature(Feature::Swift(_) | Feature::Voce(_)) if !adds => rich.gains_on(plain),
+            Addition::Feature(Feature::Swift(_) | Feature::Voce(_)) if !adds => {
+                rich.gains_on(plain)
+            }
             _ => rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?,
         };
-        if std::env::var("VG").is_ok() { eprintln!("{addition:?} adds {adds} own {:.5} other {:.5} ev {:.0} needed {is_needed} {:?}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), own.misfit.evidence(), other.termination); }
         Ok((is_needed == adds).then_some((coordinates, other)))
     }
 }

@@ -3,7 +3,9 @@
 //! Each [`Feature`] that the law has brings up to two coordinates, so the search can add it and take it out again.
 
 use crate::calibrate::term::Terms;
-use crate::material::{Hardening, PressureEffect, RateEffect, Slider, StrainSoftening, Swift, Voce};
+use crate::material::{
+    Hardening, PressureEffect, RateEffect, Slider, StrainSoftening, Swift, Voce,
+};
 
 /// A number in brackets names the slider. Stresses are over the tests' typical one, and so are strains.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -127,9 +129,9 @@ impl SliderCoordinates {
 
     /// Likewise without a feature. A slider takes its hardening with it, and the spring its stiffening.
     pub fn without(&self, position: &[f64], feature: Feature) -> (Self, Vec<f64>) {
-        let goes =
-            |own: Feature| own == feature || own.owner() == Some(feature);
-        let (features, kept): (_, Vec<_>) = self.split(position).filter(|(own, _)| !goes(*own)).unzip();
+        let goes = |own: Feature| own == feature || own.owner() == Some(feature);
+        let (features, kept): (_, Vec<_>) =
+            self.split(position).filter(|(own, _)| !goes(*own)).unzip();
         (Self { features, ..*self }, kept.concat())
     }
 
@@ -143,7 +145,8 @@ impl SliderCoordinates {
         let own = |slider| of(Feature::Slider(slider)).unwrap_or_default();
         let weights = self.sliders().map(|slider| own(slider)[0]).sum::<f64>()
             + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
-        let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy].map(|feature| of(feature).map_or(0.0, |own| own[0]));
+        let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy]
+            .map(|feature| of(feature).map_or(0.0, |own| own[0]));
         let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
         // Hardening that is over within a small part of the yield strain would only hide the true yield stress.
         let characteristic = |strain: f64| self.strain * strain + 0.1 * self.stress / (3.0 * shear);
@@ -169,8 +172,11 @@ impl SliderCoordinates {
                     sensitivity: overstress / ratio.ln_1p(),
                     reference: self.rate / ratio,
                 }),
-                pressure: (friction + dilatancy > 0.0)
-                    .then_some(PressureEffect { bulk: bulk * weight / weights, friction, dilatancy }),
+                pressure: (friction + dilatancy > 0.0).then_some(PressureEffect {
+                    bulk: bulk * weight / weights,
+                    friction,
+                    dilatancy,
+                }),
             }
         };
         self.sliders().map(slider).collect()
@@ -182,6 +188,10 @@ impl SliderCoordinates {
 
     /// As `Parametrisation::prior`.
     pub fn prior(&self, position: &[f64]) -> Vec<f64> {
-        position.iter().zip(self.usual()).map(|(z, usual)| (z - usual.middle) / usual.width).collect()
+        position
+            .iter()
+            .zip(self.usual())
+            .map(|(z, usual)| (z - usual.middle) / usual.width)
+            .collect()
     }
 }

@@ -53,8 +53,10 @@ pub(super) fn choice(
     let finite = model.is_finite_strain();
     if !model.sliders.is_empty() {
         let has_network = model.sliders.iter().any(|slider| slider.hardening.network.is_some());
-        let (sliders, as_asked) = (model.sliders.len(), settings.demands(Mechanism::Yield).is_some());
-        return YieldNote::LawYields { sliders, has_network, as_asked, branches, branches_given }.into();
+        let (sliders, as_asked) =
+            (model.sliders.len(), settings.demands(Mechanism::Yield).is_some());
+        return YieldNote::LawYields { sliders, has_network, as_asked, branches, branches_given }
+            .into();
     }
     let note = match settings.law {
         _ if search.has_only_sweeps() => LawNote::LawOfSweeps { branches, branches_given },

@@ -168,10 +168,7 @@ pub(super) fn survey<'a>(
     });
     // The slopes of a law that yields hold only for small changes, so there the noise is no measure.
     let near = if law.yields() { best.misfit.systematic().powi(2) } else { best.misfit.floored() };
-    Ok(Some(Corrected {
-        terms,
-        is_far: has_switched || change > near + held.unresolved,
-    }))
+    Ok(Some(Corrected { terms, is_far: has_switched || change > near + held.unresolved }))
 }
 
 /// For each flaw, whether it is to be fitted.

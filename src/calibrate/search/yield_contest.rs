@@ -19,8 +19,11 @@ impl<'a> Finish<'a, '_> {
     pub fn with_yield_questioned(&mut self, own: Contender<'a>) -> Contender<'a> {
         let (search, misfit) = (&own.search, own.best().1.misfit);
         // No rival can do better than the noise.
-        let is_settled = search.baseline.has_threshold() && (misfit.is_noise() || !misfit.has_pattern());
-        let Some(other) = search.viscoelastic.as_deref().filter(|_| !is_settled && !self.monitor.interrupted()) else {
+        let is_settled =
+            search.baseline.has_threshold() && (misfit.is_noise() || !misfit.has_pattern());
+        let Some(other) =
+            search.viscoelastic.as_deref().filter(|_| !is_settled && !self.monitor.interrupted())
+        else {
             return own;
         };
         let challenger = self.rival(search, other.clone()).and_then(|rival| {
@@ -38,28 +41,38 @@ impl<'a> Finish<'a, '_> {
         let is_open = settings.demands(Mechanism::Yield).is_none() && Coverage::of(terms).histories;
         // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
         let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
-        if !is_open || !misfit.has_pattern() || (misfit.is_noise() && !is_cheap) || self.monitor.interrupted() {
+        if !is_open
+            || !misfit.has_pattern()
+            || (misfit.is_noise() && !is_cheap)
+            || self.monitor.interrupted()
+        {
             return own;
         }
         let opening = search.opening(search.baseline.clone());
-        let challenger = opening.first_yielding(PROMISING, settings).map_err(Into::into).and_then(|first| {
-            let Some(first) = first else { return Ok(None) };
-            let rival = self.rival(&search, opening.yielding(first, settings)?)?;
-            let Search { baseline, terms, .. } = &rival.search;
-            let classical = on_all_points(&search, search.baseline.law(), search.baseline.best())?;
-            let (law, fit) = rival.best();
-            let share = if baseline.has_plateau_on_ramps(terms)? { 0.0 } else { CONVINCING };
-            let convinces = on_all_points(&rival.search, law, fit)?.explains(&classical, share);
-            let wins = takes_yield(&rival, &mut own, convinces)?;
-            Ok(Some((rival, wins)))
-        });
+        let challenger =
+            opening.first_yielding(PROMISING, settings).map_err(Into::into).and_then(|first| {
+                let Some(first) = first else { return Ok(None) };
+                let rival = self.rival(&search, opening.yielding(first, settings)?)?;
+                let Search { baseline, terms, .. } = &rival.search;
+                let classical =
+                    on_all_points(&search, search.baseline.law(), search.baseline.best())?;
+                let (law, fit) = rival.best();
+                let share = if baseline.has_plateau_on_ramps(terms)? { 0.0 } else { CONVINCING };
+                let convinces = on_all_points(&rival.search, law, fit)?.explains(&classical, share);
+                let wins = takes_yield(&rival, &mut own, convinces)?;
+                Ok(Some((rival, wins)))
+            });
         self.better(own, challenger, Slider::NAME)
     }
 }
 
 /// Whether the law that yields is the better one. It must convince once: among classical laws, or now among the best.
 /// If it only comes near that, the `viscoelastic` law gets a warning.
-fn takes_yield(yielding: &Contender, viscoelastic: &mut Contender, has_convinced: bool) -> Result<bool> {
+fn takes_yield(
+    yielding: &Contender,
+    viscoelastic: &mut Contender,
+    has_convinced: bool,
+) -> Result<bool> {
     let (baseline, terms) = (&yielding.search.baseline, &yielding.search.terms);
     let best = |contender: &Contender| {
         let (law, fit) = contender.best();
@@ -67,11 +80,11 @@ fn takes_yield(yielding: &Contender, viscoelastic: &mut Contender, has_convinced
     };
     let [own, other] = [best(yielding)?, best(viscoelastic)?];
     let share = if has_convinced { PROMISING } else { CONVINCING };
-    let is_better = own.explains(&other, share) && own.resolves(&other, terms, &yielding.best().0)?;
+    let is_better =
+        own.explains(&other, share) && own.resolves(&other, terms, &yielding.best().0)?;
     let is_as_good = !other.explains(&own, PROMISING);
     let is_taken = baseline.shows_yield(terms)?
         && (is_better || (is_as_good && has_convinced && baseline.has_threshold()));
-    if std::env::var("VG").is_ok() { eprintln!("contest yield {:.5} other {:.5} convinced {has_convinced} thr {} taken {is_taken}", own.misfit.squares.sqrt(), other.misfit.squares.sqrt(), baseline.has_threshold()); }
     let is_promising = own.explains(&other, PROMISING);
     let [with, without] = [own, other].map(|fit| fit.misfit.squares.sqrt());
     let doubt = match has_convinced && baseline.has_threshold() && baseline.shows_yield(terms)? {
@@ -86,7 +99,9 @@ fn takes_yield(yielding: &Contender, viscoelastic: &mut Contender, has_convinced
 /// in its own way, but curves are compared in the same rows and with the same weights.
 fn on_all_points(search: &Search, law: Law, fit: &Fit) -> Result<Fit> {
     let pairs = search.terms.iter().zip(&search.measured.terms);
-    let terms = pairs.map(|(own, measured)| if own.loading().time_steps > 0 { own } else { measured });
-    let residuals: std::result::Result<Residuals, _> = terms.map(|term| term.noisy_residual(&law)).collect();
+    let terms =
+        pairs.map(|(own, measured)| if own.loading().time_steps > 0 { own } else { measured });
+    let residuals: std::result::Result<Residuals, _> =
+        terms.map(|term| term.noisy_residual(&law)).collect();
     Ok(Fit { misfit: Misfit::of(&residuals?), ..fit.clone() })
 }

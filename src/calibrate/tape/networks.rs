@@ -151,11 +151,14 @@ impl From<&Model> for Networks {
         }));
         for slider in &model.sliders {
             // The network stands between the constants of the hardening, and those of the rate and the pressure.
-            let (mut before, mut after) = (Slider { rate: None, pressure: None, ..slider.clone() }, slider.parameters());
+            let (mut before, mut after) =
+                (Slider { rate: None, pressure: None, ..slider.clone() }, slider.parameters());
             after.drain(..before.parameters().len());
             let network = before.hardening.network.take();
             parts.push(closed(&before.parameters()));
-            parts.extend(network.map(|own| Part { hardening: Some((&own).into()), ..Part::default() }));
+            parts.extend(
+                network.map(|own| Part { hardening: Some((&own).into()), ..Part::default() }),
+            );
             parts.extend((!after.is_empty()).then(|| closed(&after)));
         }
         parts.extend(model.shift.iter().map(|shift| closed(&shift.parameters())));

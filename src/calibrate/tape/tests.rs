@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::backend::{tensor, values};
+use super::hardening::ResistanceNetwork;
 use super::networks::{ConvexNetwork, gradient};
 use super::softening::MonotoneNetwork;
 use super::*;
@@ -17,6 +18,7 @@ use crate::fem::samples::{COUPON, experiment, linear_material};
 use crate::material::Kinematics;
 use crate::material::tests::parts::listed;
 use crate::material::tests::{assert_close, kernel_derivatives, random_model};
+use crate::material::{Hardening, HardeningNetwork};
 use crate::material::{Law, Model, Network, Softening, SofteningNetwork};
 use crate::math::{Matrix3, dot};
 
@@ -162,6 +164,27 @@ fn the_kernel_softens_as_forward_does_and_has_its_derivatives() {
 }
 
 #[test]
+fn the_kernel_hardens_as_forward_does_and_has_its_derivatives() {
+    let network = HardeningNetwork {
+        strain: 0.01,
+        input: vec![2.0, 6.0, 0.3],
+        bias: vec![-0.5, -9.0, 2.0],
+        output: vec![0.9, -0.6, 0.2],
+    };
+    let module = ResistanceNetwork::from(&network);
+    let hardening = Hardening { network: Some(network), ..Hardening::default() };
+    for plastic in [0.003_f64, 0.04, 2.0] {
+        let input = tensor(vec![(plastic / 0.01).ln_1p()], [1, 1]).require_grad();
+        let mut slopes = [0.0; 10];
+        let kernel = hardening.evaluate(1.0, plastic, Some(&mut slopes));
+        assert_close(&slopes[1..], &gradient(&module, module.forward(input.clone())), 1e-12);
+        let factor = module.forward(input.clone());
+        let of_input = values(input.grad(&factor.backward()).unwrap())[0];
+        assert_close(&kernel, &[values(factor)[0], of_input / (plastic + 0.01)], 1e-12);
+    }
+}
+
+#[test]
 fn the_tape_gives_the_gradient_of_the_loss_for_every_part() {
     const STEP: f64 = 1e-5;
     let data = [experiment(COUPON, &Law::from(&linear_material()), None)];
@@ -171,6 +194,9 @@ fn the_tape_gives_the_gradient_of_the_loss_for_every_part() {
         let mut model = Model { strain_scale: 0.03, ..model };
         if let Some(Softening::OgdenRoxburgh(own)) = &mut model.spring_parts.softening {
             own.m *= 1e-3;
+        }
+        for slider in model.sliders.iter_mut().filter(|_| model.kinematics == Kinematics::Finite) {
+            slider.yield_stress *= 0.03;
         }
         let objective =
             published::objective(&data.each_ref(), model.kinematics, 0.0, usize::MAX, usize::MAX)

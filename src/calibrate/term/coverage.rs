@@ -63,7 +63,8 @@ impl Coverage {
             if strain.abs() >= furthest[0] {
                 furthest = [strain.abs(), load];
             }
-            release |= strain.abs() < furthest[0] - back && (furthest[1] - load) * furthest[1].signum() > least;
+            release |= strain.abs() < furthest[0] - back
+                && (furthest[1] - load) * furthest[1].signum() > least;
         }
         let signs = [-1.0, 1.0].map(|sign| loads.iter().any(|load| sign * load > least));
         Self { release, reversal: signs == [true; 2], signs, ..self }
@@ -92,5 +93,25 @@ impl Coverage {
     pub fn only_mode(&self) -> Option<usize> {
         let count = self.modes.iter().filter(|&&is_tested| is_tested).count();
         self.modes.iter().position(|&is_tested| is_tested).filter(|_| count == 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_load_is_released_only_if_the_strain_goes_back_too() {
+        let of = |strains: &[f64], loads: &[f64]| {
+            let own = Coverage::default().with_loads(strains, loads);
+            (own.release, own.reversal, own.signs)
+        };
+        assert_eq!(of(&[0.0, 0.1, 0.099], &[0.0, 400.0, 200.0]), (true, false, [false, true]));
+        assert_eq!(of(&[0.0, -0.1, -0.09], &[0.0, -400.0, 300.0]), (true, true, [true; 2]));
+        // A hold, and a neck.
+        assert_eq!(
+            of(&[0.0, 0.1, 0.1, 0.5], &[0.0, 400.0, 200.0, 100.0]),
+            (false, false, [false, true])
+        );
     }
 }

@@ -119,9 +119,9 @@ impl CurveTest {
             }
             test.mark_slack(how, offset);
             test.check_counted_rows()?;
-        let megapascals = Dimension::Stress.factor(&how.units.stress, "MPa")?;
-        test.notices.add_all(test.implausibilities(megapascals));
-        Ok(test)
+            let megapascals = Dimension::Stress.factor(&how.units.stress, "MPa")?;
+            test.notices.add_all(test.implausibilities(megapascals));
+            Ok(test)
         };
         let finer = is_thinned.then(|| finish(self.clone(), true).map(Box::new)).transpose()?;
         Ok(Self { finer, ..finish(self, false)? })

@@ -30,9 +30,16 @@ struct Channel {
 /// Each kept row takes the value there of a straight line through the rows around it. `counts` says which
 /// rows lie in the user's window. If it `follows_answer`, the corners and the travel of the material's answer count as those
 /// of the prescribed signal do. Returns the rows that were kept.
-pub(super) fn thin(rows: &mut Rows, control: Control, counts: &[bool], follows_answer: bool) -> Vec<usize> {
-    let (prescribed, answer) = (rows.prescribed(control), if follows_answer { rows.answer(control) } else { &[] });
-    let channels = [(prescribed, peak(prescribed)), (&rows.temperatures, KELVINS), (answer, peak(answer))];
+pub(super) fn thin(
+    rows: &mut Rows,
+    control: Control,
+    counts: &[bool],
+    follows_answer: bool,
+) -> Vec<usize> {
+    let (prescribed, answer) =
+        (rows.prescribed(control), if follows_answer { rows.answer(control) } else { &[] });
+    let channels =
+        [(prescribed, peak(prescribed)), (&rows.temperatures, KELVINS), (answer, peak(answer))];
     let channels = channels.into_iter().filter(|(values, _)| !values.is_empty());
     let channels: Vec<_> = channels
         .map(|(values, range)| Channel {

@@ -43,7 +43,8 @@ pub(super) fn check(model: &Model) -> Result<()> {
 
 fn check_classical_spring(spring: &ClassicalSpring, model: &Model) -> Result<()> {
     let place = |key: &str| format!("equilibrium.classical.{key}");
-    let check_bulk = if Slider::bulk_modulus(&model.sliders) > 0.0 { check_constant } else { check_positive };
+    let check_bulk =
+        if Slider::bulk_modulus(&model.sliders) > 0.0 { check_constant } else { check_positive };
     check_bulk(spring.bulk, &place("bulk"))?;
     check_constant(spring.shear, &place("shear"))?;
     for (key, value) in [("second_share", spring.second_share), ("stiffening", spring.stiffening)] {

@@ -257,8 +257,9 @@ mod tests {
             let model = model.preconditioned(1.3).unwrap_or(model);
             let text = model.text().unwrap();
             assert_eq!(Model::parse(&text, "".as_ref()).unwrap(), model);
-            let is_new =
-                ["classical", "linear", "ogden", "softening", "sliders"].iter().any(|key| text.contains(key));
+            let is_new = ["classical", "linear", "ogden", "softening", "sliders"]
+                .iter()
+                .any(|key| text.contains(key));
             assert_eq!(
                 [text.contains("\"version\": 3"), text.contains("\"conditions\"")],
                 [is_new; 2]

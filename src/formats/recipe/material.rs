@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use crate::material::{
-    Classical, Hyperelastic, Kinematics, OgdenRoxburgh, OgdenTerm, Prony, PronyBranch, Slider, Softening,
-    SpringParts,
+    Classical, Hyperelastic, Kinematics, OgdenRoxburgh, OgdenTerm, Prony, PronyBranch, Slider,
+    Softening, SpringParts,
 };
 use crate::{Error, Result};
 
@@ -45,8 +45,10 @@ struct BranchTable {
 impl MaterialTable {
     pub fn check(&self) -> Result<()> {
         let constant = self.bulk.or(self.shear).or(self.second_share).or(self.stiffening);
-        let has_tables =
-            !self.branches.is_empty() || !self.ogden.is_empty() || self.mullins.is_some() || !self.sliders.is_empty();
+        let has_tables = !self.branches.is_empty()
+            || !self.ogden.is_empty()
+            || self.mullins.is_some()
+            || !self.sliders.is_empty();
         match self.model {
             None => self.classical().map(drop),
             Some(_) if constant.is_none() && self.kinematics.is_none() && !has_tables => Ok(()),

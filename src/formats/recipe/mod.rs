@@ -17,12 +17,13 @@ use crate::material::Model;
 use crate::units::{Dimension, ModelUnits, Units};
 use crate::{Error, Result};
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 8] = [
     ("uniaxial", include_str!("../../../datasets/uniaxial.toml")),
     ("biaxial", include_str!("../../../datasets/biaxial.toml")),
     ("validation", include_str!("../../../datasets/validation.toml")),
     ("coupon", include_str!("../../../datasets/coupon.toml")),
     ("rubber", include_str!("../../../datasets/rubber.toml")),
+    ("yield", include_str!("../../../datasets/yield.toml")),
     ("nonlinear", include_str!("../../../datasets/nonlinear/recipe.toml")),
     ("rig", include_str!("../../../datasets/rig.toml")),
 ];

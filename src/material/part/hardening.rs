@@ -75,7 +75,9 @@ impl Hardening {
         let pairs = [
             swift.as_mut().map(|Swift { strain, exponent }| [divisor(strain), constant(exponent)]),
             voce.as_mut().map(|Voce { stress, strain }| [constant(stress), divisor(strain)]),
-            softening.as_mut().map(|StrainSoftening { drop, strain }| [constant(drop), divisor(strain)]),
+            softening
+                .as_mut()
+                .map(|StrainSoftening { drop, strain }| [constant(drop), divisor(strain)]),
         ];
         let mut all = Vec::from_iter(pairs.into_iter().flatten().flatten());
         if let Some(HardeningNetwork { input, bias, output, .. }) = network {

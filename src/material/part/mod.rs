@@ -66,7 +66,13 @@ impl<T: Real, const N: usize> Flow<T, N> {
     #[inline(always)]
     fn at_rest() -> Self {
         let zero = Tensor::zero();
-        Self { previous: zero, elastic: zero, thickness_response: zero, correction: zero, last_move: zero }
+        Self {
+            previous: zero,
+            elastic: zero,
+            thickness_response: zero,
+            correction: zero,
+            last_move: zero,
+        }
     }
 }
 
@@ -95,7 +101,11 @@ impl<T: Real, const N: usize> Change<T, N> {
 
     #[inline(always)]
     fn times(&self, factor: T) -> Self {
-        Self { stress: self.stress.times(factor), elastic: self.elastic.times(factor), history: self.history * factor }
+        Self {
+            stress: self.stress.times(factor),
+            elastic: self.elastic.times(factor),
+            history: self.history * factor,
+        }
     }
 
     #[inline(always)]

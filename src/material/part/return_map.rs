@@ -74,7 +74,12 @@ impl<T: Real> Volume<T> {
     /// Of a slider that keeps the volume.
     #[inline(always)]
     fn kept(trial: T) -> Self {
-        Self { strain: trial, of_trial: T::splat(1.0), of_mises: T::zero(), of_cavitation: T::zero() }
+        Self {
+            strain: trial,
+            of_trial: T::splat(1.0),
+            of_mises: T::zero(),
+            of_cavitation: T::zero(),
+        }
     }
 
     /// From `t*`, `q` and `3 β K Δp`.
@@ -149,7 +154,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         if self.slider.pressure.is_none() {
             return (mises, [one, zero, zero]);
         }
-        let size = mises.mul_add(mises, T::splat(TINY * TINY).plus(weight, tension * tension)).sqrt();
+        let size =
+            mises.mul_add(mises, T::splat(TINY * TINY).plus(weight, tension * tension)).sqrt();
         let (size, share) = (mises.if_less(zero, zero - size, size), tension / size);
         (size, [mises / size, share.times(weight), (share * tension).times(0.5)])
     }
@@ -157,7 +163,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
     /// The scaled stress of a scaled elastic strain.
     #[inline(always)]
     fn hooke(&self, elastic: Tensor<T, N>) -> Tensor<T, N> {
-        let [bulk, shear] = [self.pressure_effect().bulk, self.slider.shear].map(|own| own / self.scales.modulus());
+        let [bulk, shear] =
+            [self.pressure_effect().bulk, self.slider.shear].map(|own| own / self.scales.modulus());
         with_mean(elastic.deviator().times(T::splat(2.0 * shear)), elastic.trace().times(bulk))
     }
 
@@ -170,7 +177,10 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
     /// `∂t/∂Δp`, with `q` falling as it does.
     #[inline(always)]
     fn volume_slope(&self, volume: &Volume<T>) -> T {
-        volume.of_cavitation.times(self.pressure_moduli()[1]).plus(-3.0 * self.slider.shear, volume.of_mises)
+        volume
+            .of_cavitation
+            .times(self.pressure_moduli()[1])
+            .plus(-3.0 * self.slider.shear, volume.of_mises)
     }
 
     /// `δΔp`, for these changes at a fixed `Δp`: of `q`, of `t`, of `3 β K²`, and of the rest of `Y`.
@@ -230,7 +240,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         // alone could take up the excess, and the lesser of those two slips is the first guess.
         let per_stress = one / T::splat(TINY).plus(3.0 * shear, self.unit);
         let (mut low, mut high) = (zero, ln_1p((mises + mises) * per_stress));
-        let guess = ln_1p(excess * per_stress * mises / (equivalent + T::splat(TINY))).min(excess / T::splat(TINY).plus(m, self.resistance[0]));
+        let guess = ln_1p(excess * per_stress * mises / (equivalent + T::splat(TINY)))
+            .min(excess / T::splat(TINY).plus(m, self.resistance[0]));
         let mut y = zero.if_less(self.unknown.min(excess), self.unknown.min(high), guess);
         let limit = T::splat(TINY).plus(TOLERANCE, equivalent + self.resistance[0]);
         for _ in 0..MAX_ITERATIONS {
@@ -249,7 +260,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             let of_volume = self.volume_slope(&self.volume);
             let of_flow_stress = (modulus * overstress).plus(-friction, of_volume);
             let of_equivalent = (slopes[1] * of_volume).plus(-3.0 * shear, slopes[0]);
-            let slope = is_resisted * (of_flow_stress * of_y).plus(m, resistance) - of_equivalent * of_y;
+            let slope =
+                is_resisted * (of_flow_stress * of_y).plus(m, resistance) - of_equivalent * of_y;
             let size = residual.max(zero - residual);
             if is_below(size, limit) {
                 self.equivalent_slopes = slopes;
@@ -264,7 +276,6 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             let (next, middle) = (y + residual / slope, (low + high).times(0.5));
             y = size.if_less(limit, y, low.if_less(next, next.if_less(high, next, middle), middle));
         }
-        if std::env::var("VG").is_ok() { eprintln!("dbg return failed {:?} {:?} {:?} {:?} y {:?} {:?} {:?}", self.slider, mises.lanes(), trace.lanes(), self.unit.lanes()[0], y.lanes(), low.lanes(), high.lanes()); }
         // The step solver takes a stress that is no number for divergence.
         T::splat(f64::NAN)
     }
@@ -301,30 +312,43 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             || {
                 let (Slider { yield_stress, hardening, rate, pressure, .. }, zero) =
                     (&self.slider, T::zero());
-                let (elastic, volume, per_modulus) = (self.flow.elastic, self.volume, 1.0 / self.scales.modulus());
+                let (elastic, volume, per_modulus) =
+                    (self.flow.elastic, self.volume, 1.0 / self.scales.modulus());
                 // At a fixed Δp, a modulus changes q or t, and the stress of the same elastic strain.
                 let mises = self.direction.dot(&elastic).times(self.mises_factor());
                 let of_shear = volume.of_mises * mises;
-                changes[0] = self.slip_change(self.further_slip([mises, of_shear, zero], zero), of_shear);
-                changes[0].stress = changes[0].stress.plus(T::splat(2.0 * per_modulus), &elastic.deviator());
+                changes[0] =
+                    self.slip_change(self.further_slip([mises, of_shear, zero], zero), of_shear);
+                changes[0].stress =
+                    changes[0].stress.plus(T::splat(2.0 * per_modulus), &elastic.deviator());
 
                 let mut end = self.parameter_count;
                 if let Some(PressureEffect { bulk, friction, dilatancy }) = *pressure {
-                    let cavitated = (volume.of_cavitation * (self.history.now - self.history.before)).times(3.0);
-                    let (of_bulk, of_dilatancy) = (cavitated.times(dilatancy), cavitated.times(bulk));
+                    let cavitated = (volume.of_cavitation
+                        * (self.history.now - self.history.before))
+                        .times(3.0);
+                    let (of_bulk, of_dilatancy) =
+                        (cavitated.times(dilatancy), cavitated.times(bulk));
                     end -= 3;
-                    let slip = self.further_slip([zero, of_bulk, T::splat(6.0 * dilatancy * bulk)], volume.strain.times(-friction));
+                    let slip = self.further_slip(
+                        [zero, of_bulk, T::splat(6.0 * dilatancy * bulk)],
+                        volume.strain.times(-friction),
+                    );
                     changes[end] = self.slip_change(slip, of_bulk);
-                    changes[end].stress = with_mean(changes[end].stress, elastic.trace().times(per_modulus));
+                    changes[end].stress =
+                        with_mean(changes[end].stress, elastic.trace().times(per_modulus));
                     changes[end + 1] = self.flow_stress_change(volume.strain.times(-bulk));
-                    let slip = self.further_slip([zero, of_dilatancy, T::splat(3.0 * bulk * bulk)], zero);
-changes[end + 2] = self.slip_change(slip, of_dilatancy);
+                    let slip =
+                        self.further_slip([zero, of_dilatancy, T::splat(3.0 * bulk * bulk)], zero);
+                    changes[end + 2] = self.slip_change(slip, of_dilatancy);
                 }
                 if let Some(RateEffect { reference, .. }) = rate {
                     end -= 2;
-                    let of_sensitivity = if self.is_relaxed { zero } else { self.resistance[0] * self.unknown };
+                    let of_sensitivity =
+                        if self.is_relaxed { zero } else { self.resistance[0] * self.unknown };
                     changes[end] = self.flow_stress_change(of_sensitivity);
-                    changes[end + 1] = self.flow_stress_change(self.rate_slope().times(-1.0 / reference));
+                    changes[end + 1] =
+                        self.flow_stress_change(self.rate_slope().times(-1.0 / reference));
                 }
                 hardening.evaluate(*yield_stress, self.history.now, Some(&mut slopes[1..end]));
                 let of_resistance = self.flow_stress_change(self.overstress());
@@ -430,15 +454,20 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
     #[inline(always)]
     fn strain_change(&self, trial: Tensor<T, N>, _: [T; 3]) -> Change<T, N> {
         let mises = self.direction.dot(&trial).times(self.slider.shear * self.mises_factor());
-        let volume = (self.volume.of_mises * mises).plus(self.scales.strain, self.volume.of_trial * trial.trace());
-        let Change { elastic, history, .. } = self.slip_change(self.further_slip([mises, volume, T::zero()], T::zero()), volume);
+        let volume = (self.volume.of_mises * mises)
+            .plus(self.scales.strain, self.volume.of_trial * trial.trace());
+        let Change { elastic, history, .. } =
+            self.slip_change(self.further_slip([mises, volume, T::zero()], T::zero()), volume);
         let elastic = elastic + self.turned(trial);
         Change { stress: self.hooke(elastic), elastic, history }
     }
 
     #[inline(always)]
     fn in_shear(&self, _: &Total<T, N>, _: [usize; 2]) -> [T; 2] {
-        [T::splat(2.0 * self.slider.shear / self.scales.modulus()), T::splat(1.0) / self.kept.max(T::splat(TINY))]
+        [
+            T::splat(2.0 * self.slider.shear / self.scales.modulus()),
+            T::splat(1.0) / self.kept.max(T::splat(TINY)),
+        ]
     }
 
     #[inline(always)]

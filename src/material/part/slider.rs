@@ -76,26 +76,33 @@ impl Slider {
     pub fn parameters_mut(&mut self) -> Vec<(Role, &mut f64)> {
         let Self { shear, yield_stress, hardening, rate, pressure } = self;
         let constant = |value| (Role::Constant, value);
-        let of_rate = rate.iter_mut().flat_map(|own| [constant(&mut own.sensitivity), (Role::Divisor, &mut own.reference)]);
-        let of_pressure = pressure.iter_mut().flat_map(|own| [&mut own.bulk, &mut own.friction, &mut own.dilatancy]);
+        let of_rate = rate
+            .iter_mut()
+            .flat_map(|own| [constant(&mut own.sensitivity), (Role::Divisor, &mut own.reference)]);
+        let of_pressure = pressure
+            .iter_mut()
+            .flat_map(|own| [&mut own.bulk, &mut own.friction, &mut own.dilatancy]);
         ([shear, yield_stress].map(constant).into_iter())
             .chain(hardening.parameters_mut())
             .chain(of_rate)
-.chain(of_pressure.map(constant))
+            .chain(of_pressure.map(constant))
             .collect()
     }
 
     /// The derivatives of its bulk and its shear modulus with respect to each parameter.
     pub fn moduli_slopes(&self) -> Vec<[f64; 2]> {
         let count = self.parameters().len();
-        (0..count).map(|k| [self.pressure.is_some() && k + 3 == count, k == 0].map(f64::from)).collect()
+        (0..count)
+            .map(|k| [self.pressure.is_some() && k + 3 == count, k == 0].map(f64::from))
+            .collect()
     }
 
     /// The change of each parameter that acts as a unit more of `ln a_T`, which lowers `ṗ₀`.
     pub fn slowing(&self) -> Vec<f64> {
         let mut changes = self.clone();
         changes.parameters_mut().into_iter().for_each(|(_, change)| *change = 0.0);
-        changes.rate = self.rate.map(|own| RateEffect { sensitivity: 0.0, reference: -own.reference });
+        changes.rate =
+            self.rate.map(|own| RateEffect { sensitivity: 0.0, reference: -own.reference });
         changes.parameters()
     }
 
@@ -111,7 +118,10 @@ impl Slider {
     /// Why it is not admissible, if it is not.
     pub fn fault(&self) -> Option<&'static str> {
         let (mut own, network) = (self.clone(), &self.hardening.network);
-        let faults = own.parameters_mut().into_iter().filter(|(role, value)| !value.is_finite() || **value < role.lower_bound());
+        let faults = own
+            .parameters_mut()
+            .into_iter()
+            .filter(|(role, value)| !value.is_finite() || **value < role.lower_bound());
         let roles = Vec::from_iter(faults.map(|(role, _)| role));
         if roles.contains(&Role::Divisor) || network.as_ref().is_some_and(|own| own.strain <= 0.0) {
             Some("each `strain`, and the `reference` rate, must be above zero")

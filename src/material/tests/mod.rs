@@ -10,6 +10,7 @@ use crate::units::ModelUnits;
 mod finite;
 mod homogeneous;
 pub(crate) mod parts;
+mod plasticity;
 mod softening;
 
 /// Hidden widths and branches that between them reach every path of the kernel.

@@ -49,18 +49,68 @@ pub(crate) fn listed() -> Vec<Model> {
         with(&networks[0], &[], Some(&network)),
         with(&networks[3], &ogden[1..3], Some(&roxburgh)),
     ];
+    // The sliders yield at about a fifth of the strains of these tests.
+    let yielding = |model: &Model, has_all: bool| {
+        let strain = 0.2 * model.strain_scale;
+        let plain = Slider {
+            shear: 0.4,
+            yield_stress: 1.2 * strain,
+            hardening: Hardening {
+                voce: Some(Voce { stress: 0.7 * strain, strain }),
+                ..Hardening::default()
+            },
+            rate: None,
+            pressure: None,
+        };
+        let hardening = Hardening {
+            swift: Some(Swift { strain, exponent: 0.3 }),
+            softening: Some(StrainSoftening { drop: 0.3, strain: 2.0 * strain }),
+            network: Some(HardeningNetwork {
+                strain,
+                input: vec![1.5, 3.0],
+                bias: vec![-1.0, -4.0],
+                output: vec![0.3, -0.2],
+            }),
+            ..plain.hardening.clone()
+        };
+        let rich = Slider {
+            shear: 0.9,
+            hardening,
+            rate: Some(RateEffect { sensitivity: 0.1, reference: 0.3 * strain }),
+            pressure: Some(PressureEffect { bulk: 1.5, friction: 0.1, dilatancy: 0.4 }),
+            ..plain.clone()
+        };
+        Model {
+            sliders: [plain].into_iter().chain(has_all.then_some(rich)).collect(),
+            ..model.clone()
+        }
+    };
+    let plastic = [
+        yielding(&Model { branches: Vec::new(), ..linear.clone() }, false),
+        yielding(&linear, true),
+        yielding(&rubber, true),
+        yielding(&new[3], false),
+    ];
     let small = models().take(SHAPES.len()).map(|(model, _)| model);
-    small.chain([linear, rubber.clone()]).chain(networks.clone()).chain(new).collect()
+    small
+        .chain([linear, rubber.clone()])
+        .chain(networks.clone())
+        .chain(new)
+        .chain(plastic)
+        .collect()
 }
 
 fn each() -> impl Iterator<Item = (Model, ChaCha8Rng)> {
     listed().into_iter().zip((0..).map(ChaCha8Rng::seed_from_u64))
 }
 
-/// Those in plane stress, and those of finite strain in plane strain too.
+/// Those in plane stress, and for finite strain or yield in plane strain too.
 fn batches(model: &Model, random: &mut ChaCha8Rng, substeps: usize) -> Vec<Batch> {
     if !model.is_finite_strain() {
-        return vec![random_batch(random, substeps)];
+        let batch = random_batch(random, substeps);
+        let confined = (!model.sliders.is_empty())
+            .then(|| Batch { state: PlaneState::PlaneStrain, ..batch.clone() });
+        return [batch].into_iter().chain(confined).collect();
     }
     [PlaneState::PlaneStress, PlaneState::PlaneStrain]
         .map(|state| plane_batch(random, state, substeps))

@@ -5,12 +5,15 @@ use serde_json::json;
 use super::Summary;
 use crate::material::Model;
 use crate::report::constants::{Constants, Table};
-use crate::report::{spring_section, yield_section};
 use crate::report::wording::{describe_range, temperature_text};
+use crate::report::{spring_section, yield_section};
 use crate::text::{counted, significant};
 
 pub(crate) fn model(model: &Model) -> Summary {
-    let branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
+    let mut branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
+    if !model.sliders.is_empty() {
+        branches += &format!(" and {}", counted(model.sliders.len(), "slider", "sliders"));
+    }
     let kind = if model.is_finite_strain() { "finite-strain" } else { "material" };
     let mut summary = Summary::new("model", &format!("A {kind} law with {branches}."));
     let Model { units, range, .. } = model;
@@ -30,13 +33,18 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.line(&format!("Parameters: {parameters}"));
     model.shift.iter().for_each(|shift| summary.line(&format!("Temperature shift: {shift}")));
     summary.line("");
-    summary.line(if model.sliders.is_empty() { "At small strains:" } else { "Below the yield stress:" });
+    summary.line(if model.sliders.is_empty() {
+        "At small strains:"
+    } else {
+        "Below the yield stress:"
+    });
     let duration = range.as_ref().map(|range| range.time[1]);
     let constants = Constants { prony: &prony, units, duration };
     for Table { header, rows } in [constants.elastic(), constants.series()] {
         summary.table(&header, &rows);
     }
-    let of_sliders = (!model.sliders.is_empty()).then(|| yield_section::constants(&model.sliders, units));
+    let of_sliders =
+        (!model.sliders.is_empty()).then(|| yield_section::constants(&model.sliders, units));
     for (sentence, Table { header, rows }) in
         spring_section::constants(&model.spring_parts, &units.stress).into_iter().chain(of_sliders)
     {

@@ -132,7 +132,7 @@ impl Bench {
         for (name, kinematics, has_all_parts) in [
             ("small strain", Kinematics::Small, false),
             ("finite strain", Kinematics::Finite, false),
-            ("Ogden term and softening", Kinematics::Finite, true),
+            ("Ogden term, softening and yield", Kinematics::Finite, true),
         ] {
             let widest = Trial { kinematics: Some(kinematics), has_all_parts, ..widest.clone() };
             let scalar = Trial { instructions: 0, ..widest.clone() };

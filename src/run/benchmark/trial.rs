@@ -6,7 +6,10 @@ use crate::Result;
 use crate::calibrate::published;
 use crate::calibrate::tape::Objective;
 use crate::experiment::FieldTest;
-use crate::material::{Kinematics, Model, Network, OgdenRoxburgh, OgdenTerm, Role, Softening};
+use crate::material::{
+    Hardening, Kinematics, Model, Network, OgdenRoxburgh, OgdenTerm, RateEffect, Role, Slider,
+    Softening, Voce,
+};
 use crate::math::{InstructionSet, Matrix};
 use crate::mesh::Element;
 use crate::run::loss::timed;
@@ -23,7 +26,7 @@ pub(super) struct Trial {
     pub memory: usize,
     /// Instead of the law's own.
     pub kinematics: Option<Kinematics>,
-    /// Whether the spring gets an Ogden term and softening too, which needs finite strain.
+    /// Whether the spring gets an Ogden term and softening, and the law a slider, which needs finite strain.
     pub has_all_parts: bool,
     pub repeat: u32,
 }
@@ -76,6 +79,16 @@ fn add_parts(model: &mut Model) {
     model.spring_parts.ogden = vec![OgdenTerm { modulus: 0.1 * modulus, exponent: 5.0 }];
     let m = 0.1 * modulus * model.strain_scale.powi(2);
     model.spring_parts.softening = Some(Softening::OgdenRoxburgh(OgdenRoxburgh::new(2.0, m, 0.2)));
+    model.sliders = vec![Slider {
+        shear: modulus,
+        yield_stress: 0.3 * model.stress_scale,
+        hardening: Hardening {
+            voce: Some(Voce { stress: 0.2 * model.stress_scale, strain: 0.02 }),
+            ..Hardening::default()
+        },
+        rate: Some(RateEffect { sensitivity: 0.03, reference: 1e-4 }),
+        pressure: None,
+    }];
     model.spring_network_mut().into_iter().for_each(Network::part_volume_from_shape);
 }
 

@@ -118,7 +118,7 @@ fn an_export_refuses_the_parts_that_it_cannot_hold_by_name() {
 #[test]
 fn what_version_3_stored_still_gives_its_stresses() {
     let folder = tempdir().unwrap();
-    for name in ["closed-forms", "networks"] {
+    for name in ["closed-forms", "networks", "sliders"] {
         let answers = fs::read_to_string(stored(&format!("{name}.predict.csv"))).unwrap();
         let found = predict(
             folder.path(),

@@ -1,8 +1,9 @@
-//! Mullins softening and Ogden's spring as a user meets them.
+//! Yield, Mullins softening and Ogden's spring as a user meets them.
 
 mod fields;
 mod files;
 mod training;
+mod yielding;
 
 use std::fs;
 use std::path::Path;
