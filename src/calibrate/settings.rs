@@ -229,7 +229,9 @@ impl Settings {
     /// Whether the law must have this mechanism or must not; `None` leaves it to the data.
     pub(super) fn demands(&self, mechanism: Mechanism) -> Option<bool> {
         let listed = self.mechanisms.as_ref().map(|list| list.contains(&mechanism));
-        listed.or((self.model_version < 3).then_some(false))
+        // Without networks as its rival, a slider would stand in for any nonlinear dashpot.
+        let lacks_rival = mechanism == Mechanism::Yield && self.law == LawChoice::Linear;
+        listed.or((self.model_version < 3 || lacks_rival).then_some(false))
     }
 
     fn check_mechanisms(&self) -> Result<()> {

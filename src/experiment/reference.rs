@@ -154,8 +154,9 @@ impl<'a> Course<'a> {
     fn verdict(&self, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
         let yielding = Self { yields: true, ..self.clone() };
         let (plain, of_yield) = (self.suspicious_misfit()?, yielding.suspicious_misfit()?);
-        let clear =
-            self.other_references(plain, order).filter(|(references, _)| !references.is_empty());
+        let clear = self.other_references(plain, order).filter(|(_, warning)| {
+            !matches!(warning, FieldWarning::ReferenceDoubtful { summed, .. } if *summed > AFTER_DROPS)
+        });
         clear.or_else(|| yielding.other_references(of_yield, order))
     }
 

@@ -312,6 +312,26 @@ impl<'a> Curve<'a> {
         }
     }
 
+    /// The size of the strain rate in each twentieth of the test, which no noise sways. It is zero in a quasi-static test.
+    pub fn speeds(&self) -> Vec<f64> {
+        const SPANS: f64 = 20.0;
+        let rows = 1..self.strains.len();
+        let span = rows.clone().map(|row| self.interval(row)).sum::<f64>() / SPANS;
+        if span == 0.0 {
+            return vec![0.0];
+        }
+        let (mut speeds, mut time, mut travel) = (Vec::new(), 0.0, 0.0);
+        for row in rows {
+            time += self.interval(row);
+            travel += (self.strains[row] - self.strains[row - 1]).abs();
+            if time >= span {
+                speeds.push(travel / time);
+                (time, travel) = (0.0, 0.0);
+            }
+        }
+        speeds
+    }
+
     /// About the Young's modulus of an elastic law that carries these stresses.
     pub fn secant_modulus(&self) -> f64 {
         let factor = if self.test.mode == CurveMode::SimpleShear { 2.7 } else { 1.0 };

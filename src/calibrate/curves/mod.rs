@@ -19,7 +19,7 @@ use super::test_fits::TestFit;
 use crate::experiment::{Approach, CurveTest};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
 use crate::math::Matrix;
-use crate::math::statistics::{independent_count, mean};
+use crate::math::statistics::{independent_count, mean, range};
 
 pub(super) struct Curves<'a> {
     curves: Vec<Curve<'a>>,
@@ -113,13 +113,16 @@ impl DataTerm for Curves<'_> {
         let typical =
             curves().filter(|curve| !is_volumetric(curve) || curves().all(|c| is_volumetric(&c)));
         let moduli: Vec<f64> = typical.map(|curve| curve.secant_modulus().ln()).collect();
+        // A machine that runs at one speed keeps the strain rate within a factor of three.
+        let [slowest, fastest] = range(curves().flat_map(Curve::speeds));
+        let of_all = Coverage { rates: fastest > 3.0 * slowest, ..Coverage::default() };
         Loading {
             modulus: mean(&moduli).exp(),
             strain: curves().map(Curve::distortion).fold(0.0, f64::max),
             is_confined: curves().any(|curve| is_volumetric(&curve)),
             time_steps: 0,
             is_ramp: timed().next().is_some() && timed().all(Curve::is_ramp),
-            coverage: curves().map(Curve::coverage).fold(Coverage::default(), Coverage::union),
+            coverage: curves().map(Curve::coverage).fold(of_all, Coverage::union),
         }
     }
 

@@ -13,7 +13,7 @@ use super::slider_coordinates::Feature;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Diverged, Law, Mechanism, Slider};
+use crate::material::{Classical, Diverged, Law, Mechanism, Slider};
 use crate::notice::{LawWarning, Notices};
 
 /// The yield strains from which the first fit starts, over the tests' typical strain. A plate may only yield at its
@@ -27,6 +27,8 @@ const KNEE: f64 = 0.75;
 /// Of [`Baseline::past_knee`]: the least that shows a knee, and the least that shows a plateau after it.
 const PAST_KNEE: f64 = 0.1;
 const PLATEAU: f64 = 1.0;
+/// Of [`Baseline::effect_of_slip`]: a loop of this size may be the friction of a machine.
+const LEAST_SLIP: f64 = 0.005;
 
 /// One step from a law to a richer or a simpler one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,14 +69,14 @@ impl Addition {
     }
 }
 
-/// Whether a test that may yield has times, so that it can show a rate effect.
-fn has_times(terms: &Terms) -> bool {
-    terms.iter().any(|term| term.loading().coverage.histories && term.time_span(None)[1] > 0.0)
-}
-
 impl Baseline {
+    /// Whether the tests can show a rate effect. At one rate it would only stand in for the shape of the hardening.
+    fn shows_rates(&self, terms: &Terms) -> bool {
+        Coverage::of(terms).rates || self.law().shift.is_some()
+    }
+
     /// The first fit that yields, for a baseline that does not. It has a slider with Voce's hardening and, if the
-    /// tests have times, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
+    /// tests can show one, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
     pub fn first_yielding(
         &self,
         terms: &Terms,
@@ -107,7 +109,7 @@ impl Baseline {
                 (Feature::Voce(0), vec![-1.5, yield_strain.ln()]),
                 (Feature::Spring, vec![(1.0 - weight).ln()]),
             ];
-            features.extend(has_times(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
+            features.extend(self.shows_rates(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
             features
                 .extend(coordinates.spring.is_some().then(|| (Feature::Stiffening, Vec::new())));
             features.extend(Coverage::of(terms).volume.then(|| (Feature::Dilatancy, vec![-3.0])));
@@ -149,20 +151,28 @@ impl Baseline {
         })
     }
 
-    /// How far the tests go past the knee of this law's curves: the share by which their loads would be greater had the
-    /// sliders stuck. It is zero if the sliders are too weak to make a knee.
-    pub fn past_knee(&self) -> Result<f64, Diverged> {
+    /// The share by which the loads of the tests would differ had the sliders stuck.
+    fn effect_of_slip(&self) -> Result<f64, Diverged> {
         let mut stuck = self.classical(self.chosen);
-        if Slider::shear_modulus(&stuck.sliders) < KNEE * stuck.prony.shear {
-            return Ok(0.0);
-        }
         stuck.sliders.iter_mut().for_each(|slider| slider.yield_stress = 1e3 * stuck.prony.shear);
         Ok(self.fitter.squares_between(&self.law(), &Law::from(&stuck))?.sqrt())
     }
 
-    /// Whether the tests can tell this law's sliders from a spring that flattens: by an unloading, or by a knee.
+    /// How far the tests go past the knee of this law's curves, as that share. It is zero if the sliders are too weak
+    /// to make a knee.
+    fn past_knee(&self) -> Result<f64, Diverged> {
+        let Classical { sliders, prony, .. } = self.classical(self.chosen);
+        if Slider::shear_modulus(&sliders) < KNEE * prony.shear {
+            return Ok(0.0);
+        }
+        self.effect_of_slip()
+    }
+
+    /// Whether the tests can tell this law's sliders from a spring that flattens: by an unloading, or by a knee. A slider
+    /// that hardly slips is only a further spring.
     pub fn shows_yield(&self, terms: &Terms) -> Result<bool, Diverged> {
-        Ok(Coverage::of(terms).unloading || self.past_knee()? > PAST_KNEE)
+        let slips = self.effect_of_slip()? > LEAST_SLIP;
+        Ok((slips && Coverage::of(terms).unloading) || self.past_knee()? > PAST_KNEE)
     }
 
     /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
@@ -238,7 +248,7 @@ impl Baseline {
             .sliders()
             .flat_map(|own| [Feature::Softening(own), Feature::Swift(own), Feature::Voce(own)]);
         let mut features = Vec::from_iter(of_sliders.chain([Feature::Spring]));
-        features.extend(has_times(terms).then_some(Feature::Rate));
+        features.extend(self.shows_rates(terms).then_some(Feature::Rate));
         // In one mode of loading the pressure keeps step with the stress, so its effect cannot show.
         features.extend(coverage.only_mode().is_none().then_some(Feature::Friction));
         features.extend(coverage.volume.then_some(Feature::Dilatancy));
@@ -250,7 +260,10 @@ impl Baseline {
         features.extend(has_room.then_some(Feature::Slider(next)));
         let mut all = Vec::from_iter(features.into_iter().map(Addition::Feature));
         let count = self.law().branches();
-        if self.may_change_branches(terms) && count < MOST_BRANCHES.min(self.branches.most) {
+        // So does a branch, along ramps at one rate.
+        let may_show =
+            self.may_change_branches(terms) && (coverage.release || self.shows_rates(terms));
+        if may_show && count < MOST_BRANCHES.min(self.branches.most) {
             all.push(Addition::Branch(count));
         }
         let may_soften = coverage.unloading && settings.demands(Mechanism::Mullins).is_none();

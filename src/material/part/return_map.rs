@@ -23,6 +23,9 @@ const MAX_ITERATIONS: usize = 80;
 /// A slider that is within this share of its yield stress counts as stuck in the tangent. A step begins there, and
 /// an iteration that begins with the elastic tangent finds an unloading at once.
 const ON_SURFACE: f64 = 1e-7;
+/// Under an even tension a dilatant slider flows with no `q` and no `Δp`, and only their ratio counts. So `|dev e*|` is taken
+/// as at least this share of `t*`.
+const LEAST_SHEAR: f64 = 1e-8;
 /// Keeps quotients finite at rest, and in a step of no time.
 const TINY: f64 = 1e-60;
 
@@ -37,6 +40,8 @@ pub(in crate::material) struct PlasticBranch<T, const N: usize> {
     history: History<T>,
     /// `ṗ₀ Δt`, or one without a rate effect.
     unit: T,
+    /// Zero in a step of no time, whose `unit` is a constant, and else one.
+    takes_time: T,
     /// `y = ln(1 + Δp / unit)`, in which the equation is nearly linear at any rate. The next return of the
     /// same step begins from it.
     unknown: T,
@@ -109,6 +114,7 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             flow: Flow::at_rest(),
             history: History { before: zero, now: zero, scale: 1.0 },
             unit: one,
+            takes_time: one,
             unknown: zero,
             direction: Tensor::zero(),
             kept: one,
@@ -215,11 +221,11 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         trial.deviator().times(self.kept).plus(along, &self.direction)
     }
 
-    /// `∂Y/∂ ln Δp` through the rate.
+    /// `−∂Y/∂ ln(ṗ₀ Δt)`
     #[inline(always)]
     fn rate_slope(&self) -> T {
         let share = T::zero() - exp_m1(T::zero() - self.unknown);
-        (self.resistance[0] * share).times(self.sensitivity())
+        (self.resistance[0] * share * self.takes_time).times(self.sensitivity())
     }
 
     /// Finds `Δp`, from `q*` and the unscaled `t*`.
@@ -287,7 +293,8 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             || {
                 let trial = total.strain - self.flow.previous;
                 let deviator = trial.deviator();
-                let size = (deviator.dot(&deviator) + T::splat(TINY * TINY)).sqrt();
+                let least = trial.trace().times(LEAST_SHEAR).max(T::splat(TINY));
+                let size = least.mul_add(least, deviator.dot(&deviator)).sqrt();
                 let inverse = T::splat(1.0) / size;
                 self.direction = deviator.times(inverse);
                 let slip = self.slip(
@@ -405,7 +412,9 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
     fn set_time_step(&mut self, dt: T) {
         self.unknown = T::zero();
         if let Some(RateEffect { reference, .. }) = self.rate_effect() {
-            self.unit = dt.times(reference).max(T::splat(TINY.sqrt()));
+            let least = T::splat(TINY.sqrt());
+            self.unit = dt.times(reference).max(least);
+            self.takes_time = least.if_less(self.unit, T::splat(1.0), T::zero());
         }
     }
 

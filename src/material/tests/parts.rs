@@ -260,13 +260,15 @@ fn plane_stress_is_the_solid_without_normal_stress_and_both_tangents_are_consist
         let mut point = model.point();
         let (mut flat, mut full) = (point.plane_stress_state(), point.solid_state());
         let size = if model.is_finite_strain() { 0.35 / STRAIN } else { 1.0 };
+        // The differences magnify the tolerance of a slider's return.
+        let tolerance = if model.sliders.is_empty() { 1e-7 } else { 1e-5 };
         for _ in 0..5 {
             let strain @ [e11, e22, e12] = random_strain(&mut random).map(|strain| size * strain);
             let tangent = differences(strain, |e| {
                 point.plane_stress(e, 0.2, &mut flat.clone()).unwrap().stress
             });
             let plane = point.plane_stress(strain, 0.2, &mut flat).unwrap();
-            assert_close(plane.tangent.as_flattened(), &tangent, 1e-7);
+            assert_close(plane.tangent.as_flattened(), &tangent, tolerance);
             let solid = point
                 .solid([e11, e22, plane.thickness_strain, e12, 0.0, 0.0], 0.2, &mut full)
                 .unwrap();
@@ -279,7 +281,7 @@ fn plane_stress_is_the_solid_without_normal_stress_and_both_tangents_are_consist
         assert_close(
             point.solid(strain, 0.2, &mut full).unwrap().tangent.as_flattened(),
             &tangent,
-            1e-7,
+            tolerance,
         );
     }
 }

@@ -88,6 +88,16 @@ fn friction_parts_tension_from_compression_and_only_tension_dilates() {
 }
 
 /// Masing's rule: after a reversal, the curve is that of the first loading at twice the size.
+/// There `σₑ = √(3 β) σₘ`.
+#[test]
+fn an_even_tension_makes_a_dilatant_slider_flow_without_any_shear() {
+    let pressure = Some(PressureEffect { bulk: BULK, friction: 0.0, dilatancy: 0.12 });
+    let mut point = law(vec![Slider { pressure, ..perfect(SHEAR, 240.0) }]).point();
+    let mut state = point.solid_state();
+    let stress = point.solid([0.01, 0.01, 0.01, 0.0, 0.0, 0.0], 1.0, &mut state).unwrap().stress;
+    assert_close(&stress, &[400.0, 400.0, 400.0, 0.0, 0.0, 0.0], 1e-9);
+}
+
 #[test]
 fn sliders_side_by_side_show_the_bauschinger_effect() {
     let law = law(vec![perfect(5e4, 100.0), perfect(2e4, 120.0), perfect(1e4, 90.0)]);

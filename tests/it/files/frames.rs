@@ -218,6 +218,24 @@ fn a_new_reference_at_a_small_strain_is_recognised_in_a_smooth_cycle() {
 }
 
 #[test]
+fn a_force_that_yields_raises_no_doubt_of_total_displacements_and_shows_increments() {
+    // The bar yields at a twentieth of its strain, and is then unloaded by a step as short.
+    let total = |time: f64| 2e-3 * (time.min(14.0) - 0.2 * (time - 14.0).max(0.0));
+    let force = |time: f64| 1e6 * (total(time.min(0.7)) + total(time) - total(time.min(14.0)));
+    for (lag, is_summed) in [(f64::INFINITY, false), (0.5, true)] {
+        let strain = |time: f64| total(time) - total((time - lag).max(0.0));
+        let lab = Lab::empty()
+            .frames("x,y,u,v", |time, [x, y]| {
+                row(&[x, y, strain(time) * x, -0.4 * strain(time) * y])
+            })
+            .log("time,force", |time, _| row(&[time, force(time)]));
+        let experiment = lab.init().key("forces", "delay = 0.0").experiment();
+        assert_eq!(notice(&experiment, "increments-summed").is_some(), is_summed);
+        assert!(notice(&experiment, "reference-doubtful").is_none());
+    }
+}
+
+#[test]
 fn a_drop_in_the_last_frame_alone_is_doubted_and_not_summed() {
     let last = Bar::frame_times().last().unwrap();
     let strain = |time: f64| 2e-4 * if time < last { time } else { 1.0 };

@@ -152,14 +152,14 @@ fn forced_softening_without_an_unloading_is_a_warning_and_conflicts_are_refused(
         ("--model-version=2", "version 2 holds no"),
         ("--model-version=4", "2..=3"),
         ("--kinematics=small", "finite strain"),
-        ("--protocol=paper", "does not soften"),
+        ("--protocol=paper", "no Mullins softening"),
     ] {
         refuse(folder.path(), &["train", "experiment.toml", "--mechanisms=mullins", flag], &[word]);
     }
     refuse(
         folder.path(),
         &["train", "experiment.toml", "--mechanisms=creep"],
-        &["auto, none or mullins"],
+        &["auto, none, or a list"],
     );
 }
 

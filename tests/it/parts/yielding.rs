@@ -132,6 +132,7 @@ fn one_long_ramp_yields_keeps_its_modulus_and_says_which_test_would_confirm_it()
         0.01,
         "Young's modulus",
     );
+    assert!(record["yield"]["rate_factor"].is_null());
     assert_predicts_the_bar(folder.path(), &[0.0, 0.001, 0.05, 0.049, 0.12], 0.015);
 }
 
@@ -165,7 +166,16 @@ fn the_example_finds_its_own_constants_and_maps_its_plastic_strain() {
     assert!(here.join("law/figures/plastic-strain.png").exists());
     succeed(here, &["validate", "law/model.json", "data/experiment.toml", "--out=check"]);
     assert!(here.join("check/figures/plastic-strain.png").exists());
-    succeed(here, &["simulate", "yield", "--model=law/model.json", "--reference=data/truth.toml", "--out=solved"]);
+    succeed(
+        here,
+        &[
+            "simulate",
+            "yield",
+            "--model=law/model.json",
+            "--reference=data/truth.toml",
+            "--out=solved",
+        ],
+    );
 }
 
 fn plate(keys: &str, material: &str) -> String {
@@ -175,6 +185,27 @@ fn plate(keys: &str, material: &str) -> String {
          course.pull = {{ kind = 'table', points = [[0, 0], [10, 1], [18, -0.2], [24, 0.5]] }}\n\
          grip = [{{ side = 'left' }}, {{ side = 'right', displacement = 0.15, course = 'pull' }}]\n[material]\n{material}\n"
     )
+}
+
+/// The strain noise is about half the yield strain.
+#[test]
+fn the_noise_of_a_camera_does_not_become_plastic_strain() {
+    let folder = tempdir().unwrap();
+    let here = folder.path();
+    let recipe = "version = 1\nthickness = 1.0\nmesh = { size = 2.5, element = 'tri6' }\ntime = { step = 0.5, frames = 41, substeps = 2 }\n\
+        specimen = { outline = [[0, 0], [50, 0], [50, 24], [0, 24]], hole = [{ centre = [24, 13], radii = [4, 4] }] }\n\
+        course.pull = { kind = 'table', points = [[0, 0], [4, 0.15], [12, 0.7], [14, 0.6], [20, 1]] }\n\
+        grip = [{ side = 'left' }, { side = 'right', displacement = 0.6, course = 'pull' }]\n\
+        rig = { spacing = 0.8, noise = 0.0007 }\n\
+        [material]\nkinematics = 'finite'\nbulk = 170e3\n\
+        slider = [{ shear = 80e3, yield_stress = 300, hardening.voce = { stress = 150, strain = 0.02 } }]\n";
+    fs::write(here.join("recipe.toml"), recipe).unwrap();
+    succeed(here, &["generate", "recipe.toml", "--out=data"]);
+    let record = train(here, "data/experiment.toml", &[]);
+    assert_eq!(record["mechanisms"], json!(["yield"]));
+    let test = &record["yield"]["tension"][0];
+    assert_close(&[value(&test["proof_stress"])], &[313.2], 0.02, "the proof stress");
+    assert_close(&[value(&test["young"])], &[207.5e3], 0.03, "Young's modulus");
 }
 
 #[test]
