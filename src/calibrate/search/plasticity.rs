@@ -69,6 +69,12 @@ impl Addition {
     }
 }
 
+/// Whether the strain only ever rises in all tests that may yield.
+pub(super) fn are_ramps(terms: &Terms) -> bool {
+    let mut strained = terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
+    strained.all(|own| own.is_ramp)
+}
+
 impl Baseline {
     /// Whether the tests can show a rate effect. At one rate it would only stand in for the shape of the hardening.
     fn shows_rates(&self, terms: &Terms) -> bool {
@@ -178,9 +184,7 @@ impl Baseline {
     /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
     /// along a ramp, so their fit is then no evidence against yield.
     pub fn has_plateau_on_ramps(&self, terms: &Terms) -> Result<bool, Diverged> {
-        let mut strained =
-            terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
-        Ok(strained.all(|own| own.is_ramp) && self.has_threshold() && self.past_knee()? > PLATEAU)
+        Ok(are_ramps(terms) && self.has_threshold() && self.past_knee()? > PLATEAU)
     }
 
     /// Whether most of the flow stress would remain after any wait. Otherwise the sliders are much like dashpots.

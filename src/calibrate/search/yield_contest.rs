@@ -9,6 +9,7 @@ use super::contest::Contender;
 use super::finalists::Finish;
 use super::forms::{CONVINCING, PROMISING};
 use super::marquardt::Fit;
+use super::plasticity::are_ramps;
 use crate::Result;
 use crate::calibrate::term::{Coverage, Misfit, Residuals};
 use crate::material::{Law, Mechanism, Slider};
@@ -39,13 +40,14 @@ impl<'a> Finish<'a, '_> {
         let (search, misfit) = (own.search.clone(), own.best().1.misfit);
         let (terms, settings) = (&search.terms, search.settings);
         let is_open = settings.demands(Mechanism::Yield).is_none() && Coverage::of(terms).histories;
-        // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
+        // In a curve of few rows a misfit looks like noise, and all of it may where Maxwell branches round the knee of a
+        // ramp. Only a field's cost stands against the trial.
         let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
-        if !is_open
-            || !misfit.has_pattern()
-            || (misfit.is_noise() && !is_cheap)
-            || self.monitor.interrupted()
-        {
+        let is_worth_trying = match is_cheap {
+            true => misfit.has_pattern() || (are_ramps(terms) && !misfit.is_exact()),
+            false => misfit.has_pattern() && !misfit.is_noise(),
+        };
+        if !(is_open && is_worth_trying) || self.monitor.interrupted() {
             return own;
         }
         let opening = search.opening(search.baseline.clone());
