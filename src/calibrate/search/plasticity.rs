@@ -57,10 +57,11 @@ impl Addition {
     }
 
     /// The share of the systematic squares that it must explain. Softening makes a simulation depend on its mesh, and the
-    /// pressure changes the law in modes that no test has, so for those a mere gain is too little.
-    fn burden(self) -> f64 {
+    /// pressure changes the law in modes that no test has, so for those a mere gain is too little, unless the stress is seen to fall.
+    fn burden(self, coverage: Coverage) -> f64 {
         match self {
             Self::Mullins => CONVINCING,
+            Self::Feature(Feature::Softening(_)) if coverage.peak => 0.0,
             Self::Feature(Feature::Softening(_) | Feature::Friction | Feature::Dilatancy) => {
                 PROMISING
             }
@@ -118,7 +119,8 @@ impl Baseline {
             features.extend(self.shows_rates(terms).then(|| (Feature::Rate, vec![-2.5, 3.0])));
             features
                 .extend(coordinates.spring.is_some().then(|| (Feature::Stiffening, Vec::new())));
-            features.extend(Coverage::of(terms).volume.then(|| (Feature::Dilatancy, vec![-3.0])));
+            features
+                .extend(Coverage::of(terms).volume.then(|| (Feature::Dilatancy, vec![-3.0, -5.0])));
             features.iter().fold(
                 (coordinates.clone(), position.to_vec()),
                 |(all, at), (feature, own)| {
@@ -320,9 +322,8 @@ impl Baseline {
                 [0.0, 5.0].map(|at| with(own, &[-3.5, at])).into()
             }
             Addition::Feature(own @ Feature::Stiffening) => vec![with(own, &[])],
-            Addition::Feature(own @ (Feature::Friction | Feature::Dilatancy)) => {
-                vec![with(own, &[-3.0])]
-            }
+            Addition::Feature(own @ Feature::Friction) => vec![with(own, &[-3.0])],
+            Addition::Feature(own @ Feature::Dilatancy) => vec![with(own, &[-3.0, -5.0])],
             Addition::Feature(own @ Feature::Slider(_)) => {
                 // A weak slider that yields later than the others, or earlier.
                 let of_each = coordinates
@@ -385,7 +386,10 @@ impl Baseline {
             Addition::Feature(Feature::Swift(_) | Feature::Voce(_)) if !adds => {
                 rich.gains_on(plain)
             }
-            _ => rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?,
+            _ => {
+                rich.explains(plain, addition.burden(Coverage::of(terms)))
+                    && rich.resolves(plain, terms, &law)?
+            }
         };
         Ok((is_needed == adds).then_some((coordinates, other)))
     }

@@ -27,7 +27,7 @@ pub(super) enum Feature {
     Rate,
     /// `ln μ`
     Friction,
-    /// `ln β`
+    /// `ln β`, and `ln` of the spring's further weight in the bulk modulus, with which it holds the growth of volume back.
     Dilatancy,
 }
 
@@ -44,6 +44,8 @@ const fn usual(middle: f64, width: f64, bounds: [f64; 2]) -> Usual {
 
 /// A characteristic plastic strain, which may lie anywhere between the yield strain and the end of the tests.
 const STRAIN: Usual = usual(-2.0, 2.5, [-9.0, 4.0]);
+/// The friction or the dilatancy.
+const OF_PRESSURE: Usual = usual(-2.0, 1.5, [-7.0, 0.5]);
 
 impl Feature {
     fn usual(self) -> &'static [Usual] {
@@ -57,7 +59,8 @@ impl Feature {
             Self::Spring => const { &[usual(-4.0, 3.0, [-14.0, 12.0])] },
             Self::Rate => const { &[usual(-2.0, 2.0, [-8.0, 6.0]), usual(3.0, 4.0, [-6.0, 20.0])] },
             Self::Stiffening => &[],
-            Self::Friction | Self::Dilatancy => const { &[usual(-2.0, 1.5, [-7.0, 0.5])] },
+            Self::Friction => const { &[OF_PRESSURE] },
+            Self::Dilatancy => const { &[OF_PRESSURE, usual(-5.0, 3.0, [-14.0, 2.0])] },
         }
     }
 
@@ -136,7 +139,7 @@ impl SliderCoordinates {
     }
 
     /// The sliders at `position`, in a law with these long-term moduli at rest. They leave the spring its share of
-    /// the shear modulus. They take the same share of the bulk modulus if they feel the pressure, and else none.
+    /// the shear modulus. They take about the same share of the bulk modulus if they feel the pressure, and else none.
     pub fn at(&self, position: &[f64], [bulk, shear]: [f64; 2]) -> Vec<Slider> {
         let of = |feature| {
             let own = self.of(feature, position)?;
@@ -147,6 +150,7 @@ impl SliderCoordinates {
             + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
         let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy]
             .map(|feature| of(feature).map_or(0.0, |own| own[0]));
+        let in_bulk = weights + of(Feature::Dilatancy).map_or(0.0, |[_, weight]| weight);
         let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
         // Hardening that is over within a small part of the yield strain would only hide the true yield stress.
         let characteristic = |strain: f64| self.strain * strain + 0.1 * self.stress / (3.0 * shear);
@@ -173,7 +177,7 @@ impl SliderCoordinates {
                     reference: self.rate / ratio,
                 }),
                 pressure: (friction + dilatancy > 0.0).then_some(PressureEffect {
-                    bulk: bulk * weight / weights,
+                    bulk: bulk * weight / in_bulk,
                     friction,
                     dilatancy,
                 }),

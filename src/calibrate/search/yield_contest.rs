@@ -84,7 +84,9 @@ fn takes_yield(
     let share = if has_convinced { PROMISING } else { CONVINCING };
     let is_better =
         own.explains(&other, share) && own.resolves(&other, terms, &yielding.best().0)?;
-    let is_as_good = !other.explains(&own, PROMISING);
+    // At one rate, the networks' dashpots are free to draw any plateau, so their closer fit proves nothing.
+    let is_as_good = !other.explains(&own, PROMISING)
+        || (!Coverage::of(terms).rates && baseline.has_plateau_on_ramps(terms)?);
     let is_taken = baseline.shows_yield(terms)?
         && (is_better || (is_as_good && has_convinced && baseline.has_threshold()));
     let is_promising = own.explains(&other, PROMISING);

@@ -17,6 +17,8 @@ pub(in crate::calibrate) struct Coverage {
     /// Whether a load is taken off again, and whether it then changes its sign. After yield, both take little strain.
     pub release: bool,
     pub reversal: bool,
+    /// Whether a curve's true stress falls while its strain goes on.
+    pub peak: bool,
     /// Whether the material is strained at clearly different rates, of which a hold is one.
     pub rates: bool,
     /// Whether a sizeable load compresses the material, and whether one pulls it.
@@ -36,6 +38,7 @@ impl Coverage {
         unloading: true,
         release: true,
         reversal: true,
+        peak: true,
         rates: true,
         signs: [true; 2],
         modes: [true; 3],
@@ -86,6 +89,7 @@ impl Coverage {
             unloading: self.unloading || other.unloading,
             release: self.release || other.release,
             reversal: self.reversal || other.reversal,
+            peak: self.peak || other.peak,
             rates: self.rates || other.rates,
             signs: [0, 1].map(|k| self.signs[k] || other.signs[k]),
             modes: [0, 1, 2].map(|k| self.modes[k] || other.modes[k]),
