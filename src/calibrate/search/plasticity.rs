@@ -183,6 +183,12 @@ impl Baseline {
         Ok((slips && Coverage::of(terms).unloading) || self.past_knee()? > PAST_KNEE)
     }
 
+    /// Whether the sliders have a threshold, and their slip does far more than the law leaves unexplained. Otherwise they may
+    /// only make up for a part of some other flaw.
+    pub fn is_ruled_by_yield(&self) -> Result<bool, Diverged> {
+        Ok(self.has_threshold() && self.effect_of_slip()? > 4.0 * self.best().misfit.systematic())
+    }
+
     /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
     /// along a ramp, so their fit is then no evidence against yield.
     pub fn has_plateau_on_ramps(&self, terms: &Terms) -> Result<bool, Diverged> {

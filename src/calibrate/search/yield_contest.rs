@@ -87,11 +87,12 @@ fn takes_yield(
     // At one rate, the networks' dashpots are free to draw any plateau, so their closer fit proves nothing.
     let is_as_good = !other.explains(&own, PROMISING)
         || (!Coverage::of(terms).rates && baseline.has_plateau_on_ramps(terms)?);
-    let is_taken = baseline.shows_yield(terms)?
-        && (is_better || (is_as_good && has_convinced && baseline.has_threshold()));
+    let shows_yield = baseline.shows_yield(terms)?;
+    let wins_a_tie = shows_yield && has_convinced && baseline.is_ruled_by_yield()?;
+    let is_taken = (shows_yield && is_better) || (is_as_good && wins_a_tie);
     let is_promising = own.explains(&other, PROMISING);
     let [with, without] = [own, other].map(|fit| fit.misfit.squares.sqrt());
-    let doubt = match has_convinced && baseline.has_threshold() && baseline.shows_yield(terms)? {
+    let doubt = match wins_a_tie {
         true => Some(YieldWarning::YieldImitated { with, without }),
         false => is_promising.then_some(YieldWarning::YieldPossible { with, without }),
     };
