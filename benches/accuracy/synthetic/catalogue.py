@@ -25,7 +25,9 @@ STRETCHED = Test(
     STRIP, materials.VISCOUS_RUBBER, travel=40, duration=15, frames=60, element_size=2.5
 )
 SOFTENED = replace(STRETCHED, material=materials.FILLED_RUBBER, programme=GROWING_CYCLES)
-METAL = Test(STRIP, materials.STEEL, 1.2, duration=20, frames=80, element_size=2, programme=YIELDING)
+METAL = Test(
+    STRIP, materials.STEEL, 1.2, duration=20, frames=80, element_size=2, programme=YIELDING
+)
 SOUND = Rig(noise=0.0005)
 
 

@@ -43,7 +43,7 @@ class Curve:
 
 
 def free_the_side(material: Material, gradient: Array, state: State, dt: float) -> None:
-    """Corrects the lateral stretch of a bar whose volume changes, so that its side has no stress."""
+    """Corrects the lateral stretch of a bar whose volume changes, so that its side is free."""
 
     def side(lateral: float) -> float:
         gradient[0, 1, 1] = lateral

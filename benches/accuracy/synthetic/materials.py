@@ -66,8 +66,12 @@ NATURAL_RUBBER = Rubber(springs.ogden((0.63, 1.3), (0.0012, 5.0), (-0.01, -2.0))
 TISSUE = Rubber(springs.ogden((-0.0003, -12.0)))
 
 # None of these hardens by one of viscogap's closed forms.
-ALUMINIUM = Plastic(68_000.0, 26_000.0, plastic.hockett_sherby(140.0, 330.0, rate=6.0, exponent=0.7))
+ALUMINIUM = Plastic(
+    68_000.0, 26_000.0, plastic.hockett_sherby(140.0, 330.0, rate=6.0, exponent=0.7)
+)
 STEEL = Plastic(170_000.0, 79_000.0, plastic.ludwik(280.0, strength=620.0, exponent=0.45))
-MILD_STEEL = replace(STEEL, hardening=plastic.with_plateau(plastic.ludwik(300.0, 900.0, 0.6), 0.015))
+MILD_STEEL = replace(
+    STEEL, hardening=plastic.with_plateau(plastic.ludwik(300.0, 900.0, 0.6), 0.015)
+)
 POLYAMIDE = Plastic(3000.0, 900.0, plastic.ludwik(24.0, 55.0, 0.35), rate=50.0, rate_exponent=0.2)
 GLASSY_POLYMER = Plastic(3800.0, 880.0, plastic.glassy(38.0, 20.0, 18.0, 150.0), rate=100.0)
