@@ -1,4 +1,4 @@
-//! Learns a viscoelastic material law from surface displacements and reaction forces.
+//! Learns a viscoelastic or plastic material law from surface displacements and reaction forces.
 //!
 //! A [`Model`] is such a law. It is read from its file, and a [`MaterialPoint`] takes it through
 //! time steps, with the stress and the consistent tangent that a finite element solver needs. That

@@ -1,4 +1,4 @@
-"""Learn a viscoelastic material law from displacements and forces, curves and DMA sweeps.
+"""Learn a material law from displacements and forces, curves and DMA sweeps.
 
 Build an `Experiment` from arrays or from a file, `train` a law on it, `validate` that on a test
 that it has not seen, and export the `Model` to a finite element program:

@@ -30,7 +30,7 @@ use crate::Result;
 use crate::formats::table;
 use crate::run::threads;
 
-/// Learn a viscoelastic material law from surface displacements and reaction forces.
+/// Learn a viscoelastic or plastic material law from surface displacements and reaction forces.
 #[derive(Parser)]
 #[command(
     version,
