@@ -38,9 +38,11 @@ pub(crate) fn of_common_signal(camera: &Signal, log: &Signal) -> Option<Delay> {
 }
 
 /// The delay at which the force is most like the response of some material to the `strain`: of a cubic
-/// spring beside Maxwell branches that are slower than the frames or, if those fit at no delay, beside sliders too. It is good to a tenth of a frame at best.
+/// spring beside Maxwell branches that are slower than the frames or, if those fit at no delay, beside sliders too.
+/// It is good to a tenth of a frame at best.
 /// `None` if the delay is under a tenth of a frame, or does not halve the misfit that no delay leaves.
 pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
+    const SPRINGS: usize = 3;
     const BRANCHES: usize = 4;
     let Signal { times, values } = strain;
     let interval = median_step(times);
@@ -52,20 +54,20 @@ pub(super) fn of_response(strain: &Signal, log: &Signal) -> Option<f64> {
             2.0 * interval * (times.len() as f64 / 4.0).powf(index as f64 / (BRANCHES - 1) as f64);
         elastic_strain(times, &changes, size, time)
     };
-    let mut parts: Vec<Vec<f64>> = (1..=3).map(power).chain((0..BRANCHES).map(branch)).collect();
-    // The tie is wide, since half a cycle later the force fits as well with its sign reversed.
-    const TIE: f64 = 30.0;
-    // A branch of negative stiffness would pass for a delay.
-    let mut found = estimate(&Regression { times, parts: &parts, one_sided: BRANCHES }, log, TIE);
-    if found.is_none() {
+    let mut parts: Vec<Vec<f64>> =
+        (1..=SPRINGS as i32).map(power).chain((0..BRANCHES).map(branch)).collect();
+    // A branch or a slider of negative stiffness would pass for a delay. The tie is wide, since half a cycle later the
+    // force fits as well with its sign reversed.
+    let fitted = |parts: &[Vec<f64>]| {
+        let regression = Regression { times, parts, one_sided: parts.len() - SPRINGS };
+        let found = estimate(&regression, log, 30.0)?.value;
+        Some((found, [found, 0.0].map(|delay| regression.share_left(log, delay))))
+    };
+    let (found, [left, without_delay]) = fitted(&parts).or_else(|| {
         parts.extend(YIELD_STRAINS.map(|share| strain_on_slider(&changes, size, share)));
-        found =
-            estimate(&Regression { times, parts: &parts, one_sided: parts.len() - 3 }, log, TIE);
-    }
-    let (found, regression) =
-        (found?.value, Regression { times, parts: &parts, one_sided: parts.len() - 3 });
-    let left = |delay| regression.share_left(log, delay);
-    (found.abs() > 0.1 * interval && 2.0 * left(found) < left(0.0)).then_some(found)
+        fitted(&parts)
+    })?;
+    (found.abs() > 0.1 * interval && 2.0 * left < without_delay).then_some(found)
 }
 
 /// The strain in the spring of a Maxwell branch of this relaxation `time`, over `size`.

@@ -170,7 +170,8 @@ impl<'a> Course<'a> {
             .filter(|&misfit| misfit >= suspicious)
     }
 
-    /// As [`Self::verdict`], for this material alone, which leaves this `misfit` of the strains as they stand.
+    /// The other references that this course's material speaks for, with their warning. `misfit` is what that material
+    /// leaves of the force with the strains as they stand.
     fn other_references(&self, misfit: f64, order: &[usize]) -> Option<(Vec<usize>, FieldWarning)> {
         let drops = self.drops();
         let delays = self.delays_covering(COVERED_IF_SUMMED);

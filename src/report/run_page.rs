@@ -158,12 +158,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
             page.element("p", &text);
         }
         spring_section::add_constants(page, spring_parts, &findings.units.stress);
-        if !sliders.is_empty() {
-            let (sentence, Table { header, rows }) =
-                yield_section::constants(sliders, &findings.units);
-            page.element("p", &sentence);
-            page.table(&header, &rows);
-        }
+        yield_section::add_constants(page, sliders, &findings.units);
         constants(page, findings, prony);
     }
     let figure = run_figures::loss(findings);

@@ -88,10 +88,16 @@ pub(super) fn add(page: &mut Html, findings: &Findings) -> Result<()> {
              Young's modulus. Shaded parts are extrapolated.",
         )?;
     }
-    let (sentence, Table { header, rows }) = constants(&found.sliders, &findings.units);
-    page.element("p", &sentence);
-    page.table(&header, &rows);
+    add_constants(page, &found.sliders, &findings.units);
     Ok(())
+}
+
+pub(super) fn add_constants(page: &mut Html, sliders: &[Slider], units: &ModelUnits) {
+    if !sliders.is_empty() {
+        let (sentence, Table { header, rows }) = constants(sliders, units);
+        page.element("p", &sentence);
+        page.table(&header, &rows);
+    }
 }
 
 fn with_band(Estimate { value, band }: Estimate, text: impl Fn(f64) -> String) -> String {

@@ -157,7 +157,7 @@ fn estimate<T>(
 
 /// Round rates that span those of the tests, the fastest first; or zero, where the rate has no effect.
 fn rates(terms: &Terms, law: &Law, range: &CalibratedRange, strain: f64) -> Vec<f64> {
-    /// Of the mean rate. The greatest rate in a field is that of its worst point, so this stands in for it.
+    /// A field's fast rate is taken as at most this multiple of its mean rate, since its greatest is that of a single point.
     const FIELD: f64 = 5.0;
     if !(law.has_rate_effect() && range.has_times() && strain > 0.0) {
         return vec![0.0];

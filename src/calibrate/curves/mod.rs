@@ -4,6 +4,7 @@
 //! after the other: the stress or, in creep, the strain, and then the lateral strain if there is one.
 
 mod curve;
+mod loading;
 mod response;
 
 use std::sync::Arc;
@@ -41,7 +42,7 @@ impl<'a> Curves<'a> {
         Self { curves, target: Matrix::from_values(values.len(), values) }
     }
 
-    /// The same curves for a law that yields, with the same weight beside other tests.
+    /// These curves, thinned and weighted for a law that yields. Their total weight against other tests is kept.
     pub fn for_yield(&self) -> Self {
         let mut curves = Self::of(self.curves.iter().map(Curve::for_yield).collect());
         curves.scale((self.target.squared_norm() / curves.target.squared_norm()).sqrt());

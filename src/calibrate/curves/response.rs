@@ -16,7 +16,7 @@ pub(super) struct CurveResponse {
 }
 
 impl CurveResponse {
-    /// For each curve. A quasi-static one meets the relaxed law.
+    /// The law's answers to each curve. A quasi-static curve meets the relaxed law.
     fn answers(&self, law: &Law, wanted: Wanted) -> Result<Vec<Answers>, Diverged> {
         let instructions = InstructionSet::widest();
         let mut timed = law.answers(&self.timed, wanted, instructions)?;

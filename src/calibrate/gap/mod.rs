@@ -60,7 +60,7 @@ pub(super) struct EquilibriumGap<'a> {
     /// The standard deviation of the noise in one displacement component.
     noise: f64,
     denoised: Option<Arc<Matrix>>,
-    /// As in `noise::Denoised`.
+    /// For each window of frames, the courses in time of the modes that stand above the noise.
     courses: Arc<[Matrix]>,
     /// Whether the data is treated for a law that yields.
     is_for_yield: bool,
@@ -180,11 +180,11 @@ impl<'a> EquilibriumGap<'a> {
         Ok(gap)
     }
 
-    /// The same test for a law that yields, which remembers every reversal of its strain, however slight. So the
+    /// This test, treated for a law that yields. A slider remembers every reversal of its strain, however slight. So the
     /// noise is filtered harder, and the path between the frames keeps the corners of the loading.
     pub fn for_yield(&self) -> Result<Self> {
         let mut gap = Self { is_for_yield: true, representatives: Arc::default(), ..self.clone() };
-        // That flaw is an elastic one. A sheet's flow has an anisotropy of its own, which it cannot stand for.
+        // The anisotropy that a survey fits is elastic, and cannot stand for that of a sheet's plastic flow.
         gap.flaws.retain(|flaw| flaw.kind != FlawKind::Anisotropy);
         if self.denoised.is_some() {
             let (test, covariance) =

@@ -10,6 +10,9 @@
 //!
 //! `A u` are the forces that the elastic reference law leaves on the nodes, and `signal` is their power around each node
 //! beyond that of the noise. So elastic regions and faint modes become smooth, while a band of plastic flow stays sharp.
+//!
+//! With that power in units of the noise's, `signal = max(LEAST_SIGNAL, TRUSTED (power − CHANCE))`. The three constants are
+//! empirical: they were set on simulated strips of steel and aluminium.
 
 use super::covariance::Covariance;
 use crate::math::{Matrix, Sparse, product};

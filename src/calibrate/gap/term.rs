@@ -60,8 +60,7 @@ impl DataTerm for EquilibriumGap<'_> {
         let (course, times) = (&self.strain_course, &self.experiment.times);
         let forces = self.experiment.measured_boundaries().map(|(_, force)| force);
         let of_force = |force| {
-            Coverage { unloading: unloads(course), peak: false, ..self.coverage }
-                .with_loads(course, force)
+            Coverage { unloading: unloads(course), ..self.coverage }.with_loads(course, force)
         };
         Loading {
             modulus: self.modulus,

@@ -17,7 +17,7 @@ use super::{Search, initial_parts, race, summary};
 use crate::Result;
 use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::findings::{Candidate, Termination};
-use crate::calibrate::term::Misfit;
+use crate::calibrate::term::{Misfit, has_no_fields};
 use crate::calibrate::{Calibration, LawChoice, Monitor, Start};
 use crate::material::{Diverged, Law, Softening};
 use crate::notice::{LawWarning, PartWarning};
@@ -173,7 +173,7 @@ impl<'a> Finish<'a, '_> {
         let is_open = settings.model_version > 2 && settings.law != LawChoice::Networks;
         let misfit = best.best().1.misfit;
         // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
-        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        let is_cheap = has_no_fields(terms);
         if is_open && (is_cheap || (misfit.has_pattern() && !misfit.is_noise())) {
             let challenger =
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {

@@ -11,7 +11,7 @@ use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use crate::calibrate::budget::{Budget, Cancellation};
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms};
+use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms, has_no_fields};
 use crate::material::{Diverged, Law};
 
 /// How hard a fit tries.
@@ -89,7 +89,7 @@ impl Fitter {
             [measured, denoised].map(|each| LeastSquares::new(terms, each))
         });
         let mut effort = if is_superposed { SUPERPOSED } else { REPRESENTED };
-        if terms.iter().all(|term| term.loading().time_steps == 0) {
+        if has_no_fields(terms) {
             // Without a field an iteration is cheap, and there is no second response to anchor.
             effort = Effort { trial_iterations: 30, iterations: 60, rounds: 1, ..effort };
         }

@@ -17,7 +17,7 @@ pub(in crate::calibrate) struct Measured<'a> {
 }
 
 impl Measured<'_> {
-    /// The same tests in the kinematics of a law that yields.
+    /// These tests at finite strain, if a law that yields needs that for them; otherwise they are unchanged.
     pub(super) fn in_kinematics_of_yield(&self) -> Result<Self> {
         let Some(experiments) = self.beyond_small_yield else { return Ok(self.clone()) };
         let kinematics = Kinematics::Finite;

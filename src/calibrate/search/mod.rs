@@ -34,6 +34,7 @@ mod survey;
 mod tests;
 mod uncertainty;
 mod yield_contest;
+mod yield_evidence;
 
 use std::sync::Arc;
 

@@ -133,10 +133,10 @@ impl<'a> Opening<'a> {
         let treated =
             measured.terms.iter().map(|term| Ok(term.for_yield()?.unwrap_or_else(|| term.clone())));
         let terms = survey::with_delays(treated.collect::<crate::Result<_>>()?, &first.law())?;
-        let grown = first.refitted(&terms, &reduction)?.grown(&terms, settings)?;
+        let grown = first.refitted(&terms, &reduction)?.grown(&terms, settings);
         let opening = Self { measured, terms, reduction, baseline: grown, is_rig_settled: false };
         let opening = opening.surveyed(settings, |terms, latest| {
-            latest.clone().refitted(terms, &reduction)?.grown(terms, settings)
+            Ok(latest.clone().refitted(terms, &reduction)?.grown(terms, settings))
         })?;
         Ok(Self { baseline: opening.baseline.pruned(&opening.terms, settings), ..opening })
     }

@@ -13,7 +13,7 @@ use super::slider_coordinates::Feature;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Classical, Diverged, Law, Mechanism, Slider};
+use crate::material::{Diverged, Mechanism};
 use crate::notice::{LawWarning, Notices};
 
 /// The yield strains from which the first fit starts, over the tests' typical strain. A plate may only yield at its
@@ -22,13 +22,6 @@ const YIELD_STRAINS: [f64; 4] = [1.2, 0.3, 0.07, 0.015];
 /// Three sliders round the reversal of a steel's cycles, as Chaboche's back stresses do.
 const MOST_SLIDERS: usize = 3;
 const MOST_BRANCHES: usize = 4;
-/// Sliders with this share of the stiffness give a curve a knee that no rubber's spring has.
-const KNEE: f64 = 0.75;
-/// Of [`Baseline::past_knee`]: the least that shows a knee, and the least that shows a plateau after it.
-const PAST_KNEE: f64 = 0.1;
-const PLATEAU: f64 = 1.0;
-/// Of [`Baseline::effect_of_slip`]: a loop of this size may be the friction of a machine.
-const LEAST_SLIP: f64 = 0.005;
 
 /// One step from a law to a richer or a simpler one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,7 +50,8 @@ impl Addition {
     }
 
     /// The share of the systematic squares that it must explain. Softening makes a simulation depend on its mesh, and the
-    /// pressure changes the law in modes that no test has, so for those a mere gain is too little, unless the stress is seen to fall.
+    /// pressure changes the law in modes that no test has, so for those a mere gain is too little.
+    /// A softening that a curve shows directly has no such burden.
     fn burden(self, coverage: Coverage) -> f64 {
         match self {
             Self::Mullins => CONVINCING,
@@ -70,19 +64,13 @@ impl Addition {
     }
 }
 
-/// Whether the strain only ever rises in all tests that may yield.
-pub(super) fn are_ramps(terms: &Terms) -> bool {
-    let mut strained = terms.iter().map(|term| term.loading()).filter(|own| own.coverage.histories);
-    strained.all(|own| own.is_ramp)
-}
-
 impl Baseline {
     /// Whether the tests can show a rate effect. At one rate it would only stand in for the shape of the hardening.
     fn shows_rates(&self, terms: &Terms) -> bool {
         Coverage::of(terms).rates || self.law().shift.is_some()
     }
 
-    /// The first fit that yields, for a baseline that does not. It has a slider with Voce's hardening and, if the
+    /// The first fit that yields, for a baseline that does not. It has a slider with Swift's and Voce's hardening and, if the
     /// tests can show one, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
     pub fn first_yielding(
         &self,
@@ -108,8 +96,8 @@ impl Baseline {
         let with_slider = |position: &[f64],
                            [weight, yield_stress]: [f64; 2],
                            yield_strain: f64| {
-            // Hardening is tried last to be done without. So where tests that never reverse cannot tell it from a
-            // back stress, it stays.
+            // Pruning goes from the last feature to the first. So where tests that never reverse cannot tell hardening
+            // from a back stress, the back stress goes and the hardening stays.
             let mut features = vec![
                 (Feature::Slider(0), vec![weight.ln(), yield_stress.ln()]),
                 (Feature::Swift(0), vec![yield_strain.ln(), -3.0]),
@@ -159,51 +147,8 @@ impl Baseline {
         })
     }
 
-    /// The share by which the loads of the tests would differ had the sliders stuck.
-    fn effect_of_slip(&self) -> Result<f64, Diverged> {
-        let mut stuck = self.classical(self.chosen);
-        stuck.sliders.iter_mut().for_each(|slider| slider.yield_stress = 1e3 * stuck.prony.shear);
-        Ok(self.fitter.squares_between(&self.law(), &Law::from(&stuck))?.sqrt())
-    }
-
-    /// How far the tests go past the knee of this law's curves, as that share. It is zero if the sliders are too weak
-    /// to make a knee.
-    fn past_knee(&self) -> Result<f64, Diverged> {
-        let Classical { sliders, prony, .. } = self.classical(self.chosen);
-        if Slider::shear_modulus(&sliders) < KNEE * prony.shear {
-            return Ok(0.0);
-        }
-        self.effect_of_slip()
-    }
-
-    /// Whether the tests can tell this law's sliders from a spring that flattens: by an unloading, or by a knee. A slider
-    /// that hardly slips is only a further spring.
-    pub fn shows_yield(&self, terms: &Terms) -> Result<bool, Diverged> {
-        let slips = self.effect_of_slip()? > LEAST_SLIP;
-        Ok((slips && Coverage::of(terms).unloading) || self.past_knee()? > PAST_KNEE)
-    }
-
-    /// Whether the sliders have a threshold, and their slip does far more than the law leaves unexplained. Otherwise they may
-    /// only make up for a part of some other flaw.
-    pub fn is_ruled_by_yield(&self) -> Result<bool, Diverged> {
-        Ok(self.has_threshold() && self.effect_of_slip()? > 4.0 * self.best().misfit.systematic())
-    }
-
-    /// Whether the tests are ramps that go on far past a knee. Maxwell branches can follow any curve that flattens
-    /// along a ramp, so their fit is then no evidence against yield.
-    pub fn has_plateau_on_ramps(&self, terms: &Terms) -> Result<bool, Diverged> {
-        Ok(are_ramps(terms) && self.has_threshold() && self.past_knee()? > PLATEAU)
-    }
-
-    /// Whether most of the flow stress would remain after any wait. Otherwise the sliders are much like dashpots.
-    pub fn has_threshold(&self) -> bool {
-        self.coordinates
-            .of_feature(Feature::Rate, &self.best().position)
-            .is_none_or(|own| own[0] < 0.0)
-    }
-
     /// This law that yields, with the addition that gains most, for as long as the tests ask for one.
-    pub fn grown(mut self, terms: &Terms, settings: &Settings) -> Result<Self, Diverged> {
+    pub fn grown(mut self, terms: &Terms, settings: &Settings) -> Self {
         while !self.best().misfit.is_exact() && !self.fitter.is_cut_short() {
             let mut needed = Vec::new();
             for addition in self.absent(terms, settings) {
@@ -224,7 +169,7 @@ impl Baseline {
                 break;
             }
         }
-        Ok(self)
+        self
     }
 
     /// This law that yields, without all that the tests do not ask for.
@@ -272,7 +217,7 @@ impl Baseline {
         features.extend(has_room.then_some(Feature::Slider(next)));
         let mut all = Vec::from_iter(features.into_iter().map(Addition::Feature));
         let count = self.law().branches();
-        // So does a branch, along ramps at one rate.
+        // Along ramps at one rate, a Maxwell branch too only acts as hardening does.
         let may_show =
             self.may_change_branches(terms) && (coverage.release || self.shows_rates(terms));
         if may_show && count < MOST_BRANCHES.min(self.branches.most) {
@@ -352,7 +297,7 @@ impl Baseline {
         }
     }
 
-    /// Likewise without it. There is no guess if it is gone already, or is the last slider.
+    /// The coordinates without an addition, and a guess for them. There is none if the addition is gone already, or is the last slider.
     fn simpler(&self, addition: Addition) -> Vec<(ClassicalCoordinates, Vec<f64>)> {
         let (coordinates, position) = (&self.coordinates, &self.best().position);
         Vec::from_iter(match addition {

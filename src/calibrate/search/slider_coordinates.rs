@@ -130,7 +130,7 @@ impl SliderCoordinates {
         (Self { features, ..*self }, [position, own].concat())
     }
 
-    /// Likewise without a feature. A slider takes its hardening with it, and the spring its stiffening.
+    /// These coordinates and `position`, without a feature. A slider takes its hardening with it, and the spring its stiffening.
     pub fn without(&self, position: &[f64], feature: Feature) -> (Self, Vec<f64>) {
         let goes = |own: Feature| own == feature || own.owner() == Some(feature);
         let (features, kept): (_, Vec<_>) =
@@ -190,7 +190,7 @@ impl SliderCoordinates {
         self.usual().nth(coordinate).map_or([0.0; 2], |usual| usual.bounds)
     }
 
-    /// As `Parametrisation::prior`.
+    /// The distance of each coordinate from its usual value, in widths of its prior.
     pub fn prior(&self, position: &[f64]) -> Vec<f64> {
         position
             .iter()

@@ -18,7 +18,7 @@ use super::shift_coordinates::{ShiftCoordinates, ShiftKind, USUAL_SLOPE};
 use crate::calibrate::Settings;
 use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
-use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms};
+use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms, has_no_fields};
 use crate::material::Diverged;
 use crate::notice::{LawWarning, Notices};
 
@@ -111,7 +111,7 @@ pub(super) fn fit(
     let mut wider = None;
     if branches.is_none() {
         // Between few frequencies a ripple looks like noise, so only a field's cost stands against the trial.
-        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        let is_cheap = has_no_fields(terms);
         if !sweeps.is_empty() && (is_cheap || !best.fit.misfit.is_noise()) {
             let dense = Problem { per_decade: DENSE, ..all };
             let dense = dense.settle(best.coordinates.clone(), best.fit.position.clone());

@@ -9,9 +9,9 @@ use super::contest::Contender;
 use super::finalists::Finish;
 use super::forms::{CONVINCING, PROMISING};
 use super::marquardt::Fit;
-use super::plasticity::are_ramps;
+use super::yield_evidence::are_ramps;
 use crate::Result;
-use crate::calibrate::term::{Coverage, Misfit, Residuals};
+use crate::calibrate::term::{Coverage, Misfit, Residuals, has_no_fields};
 use crate::material::{Law, Mechanism, Slider};
 use crate::notice::YieldWarning;
 
@@ -42,7 +42,7 @@ impl<'a> Finish<'a, '_> {
         let is_open = settings.demands(Mechanism::Yield).is_none() && Coverage::of(terms).histories;
         // In a curve of few rows a misfit looks like noise, and all of it may where Maxwell branches round the knee of a
         // ramp. Only a field's cost stands against the trial.
-        let is_cheap = terms.iter().all(|term| term.loading().time_steps == 0);
+        let is_cheap = has_no_fields(terms);
         let is_worth_trying = match is_cheap {
             true => misfit.has_pattern() || (are_ramps(terms) && !misfit.is_exact()),
             false => misfit.has_pattern() && !misfit.is_noise(),

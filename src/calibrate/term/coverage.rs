@@ -14,8 +14,9 @@ pub(in crate::calibrate) struct Coverage {
     pub histories: bool,
     /// Whether a loading is followed by an unloading, without which no softening shows.
     pub unloading: bool,
-    /// Whether a load is taken off again, and whether it then changes its sign. After yield, both take little strain.
+    /// Whether a load is taken off again. After yield, that takes too little strain to count as `unloading`.
     pub release: bool,
+    /// Whether the load has both signs within one test.
     pub reversal: bool,
     /// Whether a curve's true stress falls while its strain goes on.
     pub peak: bool,
@@ -29,7 +30,7 @@ pub(in crate::calibrate) struct Coverage {
 }
 
 impl Coverage {
-    /// The coverage of a test that leaves nothing unmeasured.
+    /// The coverage of a test that leaves nothing unmeasured. Only a curve can show a `peak` directly.
     pub const ALL: Self = Self {
         volume: true,
         young: true,
@@ -38,7 +39,7 @@ impl Coverage {
         unloading: true,
         release: true,
         reversal: true,
-        peak: true,
+        peak: false,
         rates: true,
         signs: [true; 2],
         modes: [true; 3],
@@ -59,9 +60,9 @@ impl Coverage {
 
     /// This coverage, with what a test's `loads` show. `strains` holds a measure of the strain that goes with them.
     pub fn with_loads(self, strains: &[f64], loads: &[f64]) -> Self {
-        /// Of the peak load. No noise and no preload is as much.
+        /// A load, or its fall, counts from this share of the peak load on, which no noise or preload reaches.
         const SIZEABLE: f64 = 0.25;
-        /// Of the peak strain. A load that falls while the strain stays is relaxing, or necking.
+        /// In a release the strain goes back by this share of its peak. Otherwise a falling load is relaxing, or necking.
         const GOES_BACK: f64 = 2e-3;
         let (least, back) = (SIZEABLE * peak(loads), GOES_BACK * peak(strains));
         let (mut furthest, mut release) = ([0.0_f64; 2], false);

@@ -34,6 +34,11 @@ pub(super) const BEST_ACCURACY: f64 = 1e-3;
 
 pub(super) type Terms<'a> = [Arc<dyn DataTerm + 'a>];
 
+/// Whether all tests are curves or sweeps, so that a fit costs little.
+pub(super) fn has_no_fields(terms: &Terms) -> bool {
+    terms.iter().all(|term| term.loading().time_steps == 0)
+}
+
 pub(super) trait DataTerm: Send + Sync {
     /// That of its test, or of the first of them.
     fn name(&self) -> &str;
@@ -106,7 +111,7 @@ pub(super) trait DataTerm: Send + Sync {
         None
     }
 
-    /// The same test as a law that yields needs it, if that differs.
+    /// This test, filtered and weighted for a law that yields; `None` if it needs no change.
     fn for_yield<'a>(&self) -> crate::Result<Option<Arc<dyn DataTerm + 'a>>>
     where
         Self: 'a,

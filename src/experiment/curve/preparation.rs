@@ -260,7 +260,7 @@ impl CurveTest {
     }
 
     /// `counts` says of each row whether it lies in the user's window.
-    /// Without `follows_answer`, which is as in [`thinning::thin`], all rows stay.
+    /// `follows_answer` is passed on to [`thinning::thin`]; with `None`, the log is not thinned.
     fn thin(&mut self, follows_answer: Option<bool>, counts: &[bool]) {
         let mut kept: Vec<usize> = (0..self.rows.len()).collect();
         if let Some(follows_answer) = follows_answer {

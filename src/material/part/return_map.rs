@@ -55,7 +55,7 @@ pub(in crate::material) struct PlasticBranch<T, const N: usize> {
     equivalent_slopes: [T; 3],
     /// `1 / (∂(Y − σₑ)/∂Δp)`, and zero where the slider sticks.
     mobility: T,
-    /// The same, but zero also where tension has taken all resistance, so that nothing changes `Y`.
+    /// The `mobility`, but zero also where tension has taken all resistance, so that nothing changes `Y`.
     resisted_mobility: T,
     /// `R` and `∂R/∂p`.
     resistance: [T; 2],
@@ -76,7 +76,7 @@ struct Volume<T> {
 }
 
 impl<T: Real> Volume<T> {
-    /// Of a slider that keeps the volume.
+    /// The trace after a slip that keeps the volume.
     #[inline(always)]
     fn kept(trial: T) -> Self {
         Self {

@@ -63,7 +63,7 @@ impl Slider {
         sliders.iter().map(|slider| slider.shear).sum()
     }
 
-    /// Likewise to the bulk modulus.
+    /// What the springs of these sliders add to the bulk modulus at rest.
     pub fn bulk_modulus(sliders: &[Self]) -> f64 {
         sliders.iter().flat_map(|slider| slider.pressure).map(|own| own.bulk).sum()
     }

@@ -1,0 +1,120 @@
+//! How one curve loads the material: its modes, its speeds, and what it can show.
+
+use super::curve::Curve;
+use crate::calibrate::term::{Coverage, is_ramp, unloads};
+use crate::experiment::CurveTest;
+use crate::material::CurveMode;
+use crate::math::statistics::{peak, range};
+
+/// A curve covers tension or compression if it goes this share as far there as in the other.
+const BOTH_WAYS: f64 = 0.3;
+
+impl Curve<'_> {
+    /// As `DataTerm::covered_strains`.
+    pub fn covered_strains(&self) -> [[f64; 2]; 3] {
+        let ends = range(self.test.counted_rows().map(|row| self.strains[row]));
+        // Noise about zero is no compression.
+        let [least, most] = [ends[0].min(0.0), ends[1].max(0.0)]
+            .map(|end| if end.abs() > 0.02 * peak(&ends) { end } else { 0.0 });
+        let (none, shear) = ([0.0; 2], (most.max(-least) / 2.0).asinh());
+        match self.test.mode {
+            CurveMode::Uniaxial => [[least, most], none, [0.0, -least / 2.0]],
+            CurveMode::Planar => [none, [least, most], none],
+            CurveMode::SimpleShear => [none, [0.0, shear], none],
+            CurveMode::Equibiaxial => [[-2.0 * most, 0.0], none, [least, most]],
+            CurveMode::Volumetric => [none; 3],
+        }
+    }
+
+    pub fn coverage(&self) -> Coverage {
+        let (mode, [uniaxial, planar, _]) = (self.test.mode, self.covered_strains());
+        let least = BOTH_WAYS * peak(&uniaxial);
+        // A log that starts under load was loaded from rest.
+        let rest = (!self.test.is_quasi_static).then_some(0.0);
+        let course = Vec::from_iter(
+            rest.into_iter().chain(self.test.counted_rows().map(|row| self.strains[row])),
+        );
+        let coverage = Coverage {
+            volume: mode == CurveMode::Volumetric || !self.test.rows.lateral.is_empty(),
+            young: mode == CurveMode::Uniaxial,
+            shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
+            histories: true,
+            unloading: mode != CurveMode::Volumetric && unloads(&course),
+            peak: self.passes_peak(),
+            modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
+            ..Coverage::default()
+        };
+        // A pressure from all sides never makes a material yield.
+        if mode == CurveMode::Volumetric {
+            coverage
+        } else {
+            coverage.with_loads(&self.strains, &self.test.rows.stresses)
+        }
+    }
+
+    /// Whether the true stress, taken at constant volume, falls by a twentieth from a peak on the first loading, while the
+    /// strain goes on by a quarter. A hold relaxes it too, but at the same strain.
+    fn passes_peak(&self) -> bool {
+        let CurveTest { mode, is_true_stress, rows, .. } = self.test;
+        let is_nominal = mode.has_lateral() && !is_true_stress;
+        let (mut top, mut furthest) = ([0.0_f64; 2], 0.0_f64);
+        let (least, back) = (0.5 * peak(&rows.stresses), 0.01 * peak(&rows.strains));
+        for row in self.test.counted_rows() {
+            let stretch = if is_nominal { 1.0 + rows.strains[row] } else { 1.0 };
+            let [strain, stress] = [rows.strains[row], stretch * rows.stresses[row]].map(f64::abs);
+            furthest = furthest.max(strain);
+            if strain < furthest - back {
+                break;
+            } else if stress > top[1] {
+                top = [strain, stress];
+            } else if top[1] > least && strain > 1.25 * top[0] && stress < 0.95 * top[1] {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The size of the strain rate in each twentieth of the test, which no noise sways. It is zero in a quasi-static test.
+    pub fn speeds(&self) -> Vec<f64> {
+        const SPANS: f64 = 20.0;
+        let rows = 1..self.strains.len();
+        let span = rows.clone().map(|row| self.interval(row)).sum::<f64>() / SPANS;
+        if span == 0.0 {
+            return vec![0.0];
+        }
+        let (mut speeds, mut time, mut travel) = (Vec::new(), 0.0, 0.0);
+        for row in rows {
+            time += self.interval(row);
+            travel += (self.strains[row] - self.strains[row - 1]).abs();
+            if time >= span {
+                speeds.push(travel / time);
+                (time, travel) = (0.0, 0.0);
+            }
+        }
+        speeds
+    }
+
+    /// About the Young's modulus of an elastic law that carries these stresses.
+    pub fn secant_modulus(&self) -> f64 {
+        let factor = if self.test.mode == CurveMode::SimpleShear { 2.7 } else { 1.0 };
+        factor * peak(&self.test.rows.stresses) / peak(&self.strains)
+    }
+
+    /// The greatest `√((Ī₁ − 3) / 2)` at constant volume, which tends to the norm of the strain.
+    pub fn distortion(&self) -> f64 {
+        let mode = self.test.mode;
+        let ([axial, lateral], ratio) = (mode.directions(), mode.isochoric_ratio());
+        let excess = |x: &f64| {
+            let normal = (0..3).map(|i| (2.0 * x * (axial[i] + ratio * lateral[i])).exp_m1());
+            (normal.sum::<f64>() + (axial[3] * x).powi(2)).abs()
+        };
+        (self.strains.iter().map(excess).fold(0.0, f64::max) / 2.0).sqrt()
+    }
+
+    /// Whether the prescribed signal never falls, and still rises in the last third of the test.
+    pub fn is_ramp(&self) -> bool {
+        let rows = &self.test.rows;
+        let course: Vec<f64> = rows.prescribed(self.test.control).iter().map(|v| v.abs()).collect();
+        is_ramp(&rows.times, &course)
+    }
+}
