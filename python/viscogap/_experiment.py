@@ -98,6 +98,7 @@ class Experiment(WithNotices):
         exclude: ExcludedFrames | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         y_axis: Literal["up", "down"] = "up",
         reference: Literal["first", "previous"] | Sequence[float] | None = None,
         apparent_dilatation: bool | None = None,
@@ -129,6 +130,7 @@ class Experiment(WithNotices):
             exclude: frames to leave out, counted from 0, as in `{"frames": [17, (40, 45)]}`.
             repairs: False for none, or a switch for some. By default the data decides.
             weight: a factor on the test's squared residuals, beside other tests.
+            specimen: a name that tests on the same specimen have in common.
             y_axis: "down" for the axes of an image.
             reference: the image that displacements count from, or the times at which it changes.
                 By default it is found from the force.
@@ -145,6 +147,7 @@ class Experiment(WithNotices):
             "thickness": thickness,
             "width": width,
             "weight": weight,
+            "specimen": specimen,
             "tolerances": tolerances,
             "state": state,
             "temperature": temperature,
@@ -187,6 +190,7 @@ class Experiment(WithNotices):
         exclude: ExcludedFrames | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         apparent_dilatation: bool | None = None,
         tolerances: Tolerances | None = None,
         state: State = "plane-stress",
@@ -210,6 +214,7 @@ class Experiment(WithNotices):
             "thickness": thickness,
             "width": width,
             "weight": weight,
+            "specimen": specimen,
             "tolerances": tolerances,
             "state": state,
             "temperature": temperature,
@@ -257,6 +262,7 @@ class Experiment(WithNotices):
         exclude: ExcludedRows | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         column_units: Mapping[str, str] | None = None,
         substeps: int | None = None,
         units: Units | None = None,
@@ -290,6 +296,7 @@ class Experiment(WithNotices):
             exclude: `rows` by their index, and `temperatures`, to leave out.
             repairs: False for none, or a switch for some. By default the data decides.
             weight: a factor on the test's squared residuals, beside other tests.
+            specimen: a name that tests on the same specimen have in common.
             column_units: the unit of a keyword's column, as in `{"force": "kN"}`.
         """
         strains = {
@@ -306,7 +313,7 @@ class Experiment(WithNotices):
         curve.update(name=name, mode=mode, control=control, length=length, area=area, width=width)
         curve.update(rate=rate, compression_positive=compression_positive, start=start, end=end)
         curve.update(range=range, cycles=cycles, exclude=exclude, repairs=repairs, weight=weight)
-        curve.update(column_units=column_units)
+        curve.update(specimen=specimen, column_units=column_units)
         return cls._of_arrays({"name": name, "substeps": substeps, "curve": [curve]}, units, table)
 
     @classmethod
@@ -326,6 +333,7 @@ class Experiment(WithNotices):
         exclude: ExcludedRows | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         column_units: Mapping[str, str] | None = None,
         shift: ShiftFactors | FilePath | None = None,
         units: Units | None = None,
@@ -347,6 +355,7 @@ class Experiment(WithNotices):
             exclude: `rows` by their index, and `temperatures`, to leave out.
             repairs: False for none, or a switch for `spikes` or `thinning`.
             weight: a factor on the test's squared residuals, beside other tests.
+            specimen: a name that tests on the same specimen have in common.
             column_units: the unit of a keyword's column, as in `{"storage": "Pa", "loss": "Pa"}`.
             shift: given shift factors, or the path of their table. By default a shift is fitted.
         """
@@ -361,7 +370,7 @@ class Experiment(WithNotices):
             temperature=temperature,
         )
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
-        sweep.update(weight=weight, column_units=column_units)
+        sweep.update(weight=weight, specimen=specimen, column_units=column_units)
         return cls._of_arrays({"name": name, "dma": [sweep], "shift": _shift(shift)}, units, table)
 
     @classmethod
@@ -377,6 +386,7 @@ class Experiment(WithNotices):
         exclude: ExcludedRows | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         column_units: Mapping[str, str] | None = None,
         shift: ShiftFactors | FilePath | None = None,
         units: Units | None = None,
@@ -392,7 +402,7 @@ class Experiment(WithNotices):
         """
         sweep, table = _given_columns(data, time=time, modulus=modulus, temperature=temperature)
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
-        sweep.update(weight=weight, column_units=column_units)
+        sweep.update(weight=weight, specimen=specimen, column_units=column_units)
         return cls._of_arrays(
             {"name": name, "relaxation": [sweep], "shift": _shift(shift)}, units, table
         )
@@ -411,6 +421,7 @@ class Experiment(WithNotices):
         exclude: ExcludedRows | None = None,
         repairs: Repairs | None = None,
         weight: float | None = None,
+        specimen: str | None = None,
         column_units: Mapping[str, str] | None = None,
         shift: ShiftFactors | FilePath | None = None,
         units: Units | None = None,
@@ -429,7 +440,7 @@ class Experiment(WithNotices):
             data, time=time, compliance=compliance, modulus=modulus, temperature=temperature
         )
         sweep.update(name=name, mode=mode, range=range, exclude=exclude, repairs=repairs)
-        sweep.update(weight=weight, column_units=column_units)
+        sweep.update(weight=weight, specimen=specimen, column_units=column_units)
         return cls._of_arrays(
             {"name": name, "creep": [sweep], "shift": _shift(shift)}, units, table
         )

@@ -36,7 +36,7 @@ fn solid(is_finite: bool, bulk: f64, form: Option<ShiftForm>) -> Law {
         spring_parts: Default::default(),
         prony: prony(bulk, [[1.5, 0.7], [0.8, 9.0]]),
         hyperelastic: is_finite.then_some(Hyperelastic { second_share: 0.0, stiffening: 0.2 }),
-        shift: form.map(|form| Shift { reference: 23.0, range: [0.0; 2], form }),
+        shift: form.map(|form| Shift::new(23.0, [0.0; 2], form)),
     })
 }
 
@@ -44,7 +44,7 @@ fn solid(is_finite: bool, bulk: f64, form: Option<ShiftForm>) -> Law {
 fn polymer(form: ShiftForm) -> Law {
     let branches = (-7..7)
         .map(|decade| [4.0 * (-f64::from(decade * decade) / 18.0).exp(), 10_f64.powi(decade)]);
-    let shift = Some(Shift { reference: 23.0, range: [0.0; 2], form });
+    let shift = Some(Shift::new(23.0, [0.0; 2], form));
     Law::from(&Classical { shift, ..prony(3000.0, branches).into() })
 }
 

@@ -4,12 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::LawChoice;
 use super::rig::{BandPart, FlawFit, Source};
+use super::term::BEST_ACCURACY;
 use super::test_fits::TestFit;
 use super::yield_findings::YieldFindings;
 use crate::material::{
-    CalibratedRange, Classical, Kinematics, Mechanism, Mode, Prony, Shift, SpringParts,
+    CalibratedRange, Classical, Kinematics, Mechanism, Mode, Model, Prony, Shift, SpringParts,
     StabilityLimits,
 };
+use crate::math::statistics::HALF_OF_95_PERCENT;
 use crate::notice::{Notice, Notices};
 use crate::units::ModelUnits;
 
@@ -57,6 +59,34 @@ pub struct Findings {
     /// The largest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) band_parts: Vec<BandPart>,
+    /// The standard deviation of the specimens' levels; `None` if the tests cannot tell.
+    pub(crate) scatter: Option<f64>,
+    /// Those that were fitted with a level of their own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) specimens: Vec<SpecimenLevel>,
+    #[serde(default)]
+    pub(crate) verdict: Verdict,
+}
+
+/// The files of the soft and of the stiff bounding law in a run's folder.
+pub(crate) const BOUNDING_FILES: [&str; 2] = ["model-soft.json", "model-stiff.json"];
+
+/// How far the law can be trusted.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Verdict {
+    /// The error to expect on a further test within the calibrated range, as a share; `None` if it is unknown.
+    pub expected_error: Option<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SpecimenLevel {
+    pub name: String,
+    /// The names of the tests that were made on it.
+    pub tests: Vec<String>,
+    /// Its stresses over those of the law.
+    pub factor: f64,
+    /// Whether it differs from the rest by more than their scatter explains.
+    pub is_far: bool,
 }
 
 /// Why the search for a law ended.
@@ -111,6 +141,31 @@ impl Findings {
     /// does not yield.
     pub fn proof_stress(&self) -> Option<f64> {
         Some(self.yielding.as_ref()?.tension.last()?.proof_stress?.value)
+    }
+
+    /// The standard deviation of the specimens' stresses about those of the law, as a share; `None` if the tests cannot tell.
+    pub fn scatter(&self) -> Option<f64> {
+        self.scatter
+    }
+
+    /// The error to expect on a further test within the calibrated range, as a share; `None` if it is unknown.
+    pub fn expected_error(&self) -> Option<f64> {
+        self.verdict.expected_error
+    }
+
+    /// The factors on the law's stresses between which 95 % of specimens lie; `None` without a scatter that any test resolves.
+    pub(crate) fn bounding_factors(&self) -> Option<[f64; 2]> {
+        let scatter = self.scatter.filter(|&scatter| scatter > BEST_ACCURACY)?;
+        Some([-scatter, scatter].map(|own| (HALF_OF_95_PERCENT * own).exp()))
+    }
+
+    /// A soft and a stiff form of the trained `model`, between which about 95 % of specimens lie; `None` if no scatter was found.
+    pub fn bounding_models(&self, model: &Model) -> Option<[Model; 2]> {
+        Some(self.bounding_factors()?.map(|factor| {
+            let mut bound = model.clone();
+            bound.rescale(factor, 1.0);
+            bound
+        }))
     }
 
     /// The tolerances that no test states.

@@ -18,7 +18,7 @@ pub(super) fn fit(
     reference: f64,
     range: [f64; 2],
 ) -> Shift {
-    let of = |form| Shift { reference, range, form };
+    let of = |form| Shift::new(reference, range, form);
     let arrhenius = || scaled(table, of(ShiftForm::Arrhenius { activation_energy: 1.0 }));
     let wlf = || {
         // The one unknown that is not linear is the logarithm of the pole's distance below the coldest test.
@@ -70,7 +70,7 @@ pub(super) fn miss(table: &ShiftTable, shift: &Shift) -> f64 {
 /// With its first parameter, to which it is proportional, fitted to the table.
 fn scaled(table: &ShiftTable, mut shift: Shift) -> Shift {
     let own: Vec<f64> = table.temperatures.iter().map(|&at| shift.decades(at)).collect();
-    *shift.parameters_mut()[0] *= line(&own, &table.decades).1.max(0.0);
+    *shift.form.parameters_mut()[0] *= line(&own, &table.decades).1.max(0.0);
     shift
 }
 

@@ -41,6 +41,8 @@ pub(crate) enum Source {
     Thickness,
     Width,
     LoadCell,
+    /// How far the mean of the tested specimens may be from that of their batch.
+    Scatter,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -109,6 +111,7 @@ impl Source {
             Self::Thickness => "the thickness",
             Self::Width => "the width",
             Self::LoadCell => "the load cell",
+            Self::Scatter => "the scatter between specimens",
         }
     }
 
@@ -126,6 +129,7 @@ impl Source {
             Self::Anisotropy => "cut the specimen along the direction that matters",
             Self::Thickness | Self::Width => "measure it more closely",
             Self::LoadCell => "use a smaller or a freshly calibrated one",
+            Self::Scatter => "test more specimens",
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// In °C. A test that states no temperature is taken to be here.
 const ROOM: f64 = 23.0;
 /// Temperatures within this many kelvins show no shift.
-const ALIKE: f64 = 3.0;
+pub(super) const ALIKE: f64 = 3.0;
 /// A shift that misses given factors by more decades than this moves a relaxation visibly.
 const FAR_FROM_TABLE: f64 = 0.1;
 

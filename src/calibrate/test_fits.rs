@@ -146,6 +146,9 @@ pub(crate) struct IsothermFit {
 pub(crate) struct PointFit {
     /// `ω a_T`, in radians per unit of time; in relaxation and creep, `a_T / t`.
     pub reduced_frequency: f64,
+    /// `b_T`, by which the moduli are divided on the master curve; `None` for one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stress_factor: Option<f64>,
     /// The storage and the loss modulus, or the one modulus of relaxation or creep. The predicted ones
     /// include the `level`.
     pub measured: Vec<f64>,

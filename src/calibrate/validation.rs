@@ -65,7 +65,7 @@ impl Validation {
             let gap =
                 experiment.field.as_ref().map(|field| EquilibriumGap::new(field, model.kinematics));
             let mut gap = gap.transpose()?;
-            if !model.sliders.is_empty() {
+            if model.yields() {
                 gap = gap.map(|gap| gap.for_yield()).transpose()?;
             }
             let mut share_outside = gap.as_ref().zip(model.range).map(|(gap, range)| {
@@ -76,8 +76,6 @@ impl Validation {
             });
             let curves =
                 experiment.curves.iter().filter_map(|one| Curves::new([one], model.kinematics));
-            let curves = curves
-                .map(|curve| if model.sliders.is_empty() { curve } else { curve.for_yield() });
             let terms = (gap.into_iter().map(|gap| Box::new(gap) as Box<dyn DataTerm>))
                 .chain(curves.map(|curve| Box::new(curve) as _))
                 .chain(

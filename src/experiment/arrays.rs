@@ -223,6 +223,12 @@ impl ExperimentBuilder {
         self
     }
 
+    /// Names the specimen. Tests with the same name share a level; by default each has a specimen of its own.
+    pub fn specimen(mut self, name: &str) -> Self {
+        self.setup.specimen = Some(name.to_owned());
+        self
+    }
+
     /// Asks for a repair, or forbids it. By default the data decides.
     pub fn repair(mut self, repair: FieldRepair, is_on: bool) -> Self {
         self.setup.repairs.set(repair, is_on);

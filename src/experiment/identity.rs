@@ -56,12 +56,27 @@ impl Experiment {
         self.field.iter().map(FieldTest::as_training_test).chain(curves).chain(sweeps).collect()
     }
 
+    /// The place and the bytes of each name of a specimen.
+    fn specimen_words(&self) -> impl Iterator<Item = u64> {
+        let names = (self.field.iter().map(|test| &test.rig.specimen))
+            .chain(self.curves.iter().map(|test| &test.specimen))
+            .chain(self.sweeps.iter().map(|test| &test.specimen));
+        let named = (0..).zip(names).filter_map(|(place, name)| Some((place, name.as_ref()?)));
+        named.flat_map(|(place, name)| name.bytes().map(u64::from).chain([place]))
+    }
+
     /// Changes with any number that training reads (FNV-1a over 64-bit words). Run folders store it,
     /// so it must stay as it is.
     pub(crate) fn fingerprint(&self) -> u64 {
         let of_curves = self.curves.iter().flat_map(CurveTest::words);
         let of_sweeps = self.sweep_words();
-        let words = self.field.iter().flat_map(FieldTest::words).chain(of_curves).chain(of_sweeps);
+        let words = self
+            .field
+            .iter()
+            .flat_map(FieldTest::words)
+            .chain(of_curves)
+            .chain(of_sweeps)
+            .chain(self.specimen_words());
         words.fold(0xcbf2_9ce4_8422_2325, |hash: u64, word| {
             (hash ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(23)
         })

@@ -58,7 +58,7 @@ pub(crate) use signal::Signal;
 pub(crate) use steering::{Numbers, Repairs, checked_weight};
 pub(crate) use sweep::{
     ISOTHERM, SweepKind, SweepPoint, SweepRepair, SweepTest, least_tan_delta, modulus_at,
-    place_master_curves, spikes,
+    place_master_curves, same_conditions, spikes,
 };
 pub(crate) use unseen::{Chain, Unseen, strip_work};
 

@@ -25,6 +25,8 @@ pub(crate) struct Rig {
     pub tolerances: Tolerances,
     /// The factor on the test's squared residuals, where the user trusts it more or less than the others.
     pub weight: Option<f64>,
+    /// The name of the specimen, which tests that share one have in common.
+    pub specimen: Option<String>,
 }
 
 /// The rim of the measured points, before any of them was dropped or moved.

@@ -40,6 +40,7 @@ pub(crate) struct Setup {
     pub counts_from_zero: bool,
     pub repairs: Repairs<FieldRepair>,
     pub weight: Option<f64>,
+    pub specimen: Option<String>,
     pub boundaries: Vec<BoundarySetup>,
 }
 
@@ -172,6 +173,7 @@ impl Setup {
                 boundary_widths: self.boundaries.iter().map(|boundary| boundary.width).collect(),
                 tolerances: self.tolerances,
                 weight: self.weight,
+                specimen: self.specimen.clone(),
                 ..Rig::default()
             },
             temperature: self.temperature,

@@ -12,7 +12,7 @@ mod units;
 mod weights;
 
 use crate::formats::temperature::TemperatureUnit;
-use crate::material::{CalibratedRange, Model, Slider, Softening};
+use crate::material::{CalibratedRange, Model, Softening};
 use crate::notice::{LawNote, Notice};
 use crate::{Error, Result};
 
@@ -88,7 +88,7 @@ fn check_parts(model: &Model, format: Format) -> Result<()> {
         // A card is fitted to the law's response, whatever its springs are.
         Format::Prony => {
             let softening = model.spring_parts.softening.as_ref().map(|_| Softening::NAME);
-            softening.into_iter().chain(model.sliders.first().map(|_| Slider::NAME)).collect()
+            softening.into_iter().chain(model.parts_beyond_springs()).collect()
         }
         _ => model.parts_beyond_networks(),
     };

@@ -7,8 +7,8 @@ use super::finite_strain::FiniteStrain;
 use super::part::{MaxwellLaw, SpringLaw};
 use super::potential::{Definition, Potential};
 use super::{
-    Branch, Classical, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role, Shift,
-    Slider, shift_factor,
+    Branch, Classical, Effects, Energy, Kinematics, Model, NetworkBranch, Prony, PronyBranch, Role,
+    Shift, Slider,
 };
 use crate::Error;
 
@@ -120,6 +120,11 @@ impl Law {
     }
 
     pub fn yields(&self) -> bool {
+        self.sliders.iter().any(Slider::has_threshold)
+    }
+
+    /// Whether any part takes its step by a return map, as sliders and Eyring's dashpots do.
+    pub fn has_return_maps(&self) -> bool {
         !self.sliders.is_empty()
     }
 
@@ -137,7 +142,7 @@ impl Law {
         let of_branches = self.branches.iter().flat_map(|own| [&own.energy, &own.dissipation]);
         let mut potentials = of_branches.chain([&self.spring.energy]);
         self.kinematics == Kinematics::Small
-            && !self.yields()
+            && !self.has_return_maps()
             && potentials.all(|each| matches!(each, Definition::Quadratic(_)))
     }
 
@@ -167,11 +172,22 @@ impl Law {
 
     /// The law at one temperature, with no shift left. `None` is the reference temperature.
     pub fn at(&self, temperature: Option<f64>) -> Self {
-        let factor = shift_factor(self.shift.as_ref(), temperature);
-        let mut law = Self { shift: None, ..self.clone() };
-        law.branches.iter_mut().for_each(|branch| branch.time_scale *= factor);
-        law.sliders.iter_mut().for_each(|slider| slider.rescale(1.0, factor));
+        let Effects { time, stress, resistance } = Effects::at(self.shift.as_ref(), temperature);
+        let mut law =
+            Self { shift: None, stress_scale: stress * self.stress_scale, ..self.clone() };
+        law.spring.parts.rescale(stress);
+        law.branches.iter_mut().for_each(|branch| branch.time_scale *= time);
+        for slider in &mut law.sliders {
+            slider.rescale(stress, time);
+            slider.strengthen(resistance);
+        }
         law
+    }
+
+    /// The change of the parts' parameters that acts as a unit more of `ln c_T`.
+    pub fn strengthening(&self) -> Vec<f64> {
+        let others = std::iter::repeat_n(0.0, self.places_of_branches().end);
+        others.chain(self.sliders.iter().flat_map(Slider::strengthening)).collect()
     }
 
     /// The change of the parts' parameters that acts as a unit more of `ln a_T`. A dissipation
@@ -195,11 +211,11 @@ impl Law {
 
     /// What is left after all branches have relaxed: the spring, and the sliders without their overstress.
     pub fn relaxed(&self) -> Self {
-        let (spring, sliders) = (self.spring.clone(), self.sliders.clone());
-        Self { spring, branches: Vec::new(), sliders, is_relaxed: true, shift: None, ..*self }
+        Self { branches: Vec::new(), is_relaxed: true, ..self.clone() }
     }
 
-    /// The exact linearisation at rest, where no slider slips, at the reference temperature.
+    /// The linearisation at rest, where no slider slips, at the reference temperature. It is exact, but that
+    /// it leaves out the dilatancy of Eyring's dashpots.
     pub fn small_strain(&self) -> Prony {
         let (scale, modulus) = (self.strain_scale, self.scales().modulus());
         let of_energy = |energy: &Definition| match self.kinematics {
@@ -221,9 +237,16 @@ impl Law {
         let [bulk, shear] = of_energy(&self.spring.energy).map(|value| modulus * value);
         let shear = (shear + self.spring.parts.shear_modulus())
             * self.spring.softening_at_rest(self.scales())
-            + Slider::shear_modulus(&self.sliders);
+            + self
+                .sliders
+                .iter()
+                .filter(|own| own.has_threshold())
+                .map(|own| own.shear)
+                .sum::<f64>();
         let bulk = bulk + Slider::bulk_modulus(&self.sliders);
-        Prony { bulk, shear, branches: self.branches.iter().map(branch).collect() }
+        let of_eyring =
+            self.sliders.iter().filter_map(Slider::at_rest).filter(|_| !self.is_relaxed);
+        Prony { bulk, shear, branches: self.branches.iter().map(branch).chain(of_eyring).collect() }
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) use network::{DISSIPATION_INPUTS, ENERGY_INPUTS, Network, Role, STRET
 pub(crate) use part::{Slider, Softening, SpringParts};
 pub use point::{MaterialPoint, PlaneStressResponse, SolidResponse};
 pub(crate) use prony::{Prony, PronyBranch};
-pub(crate) use shift::{Shift, ShiftForm, shift_factor};
+pub(crate) use shift::{Effects, Shift, ShiftForm, shift_factor};
 pub(crate) use state::StateLayout;
 
 #[cfg(feature = "train")]

@@ -107,11 +107,19 @@ impl Model {
     /// The inelastic mechanisms that the law has; none if it is elastic.
     pub fn mechanisms(&self) -> Vec<Mechanism> {
         let present = [
-            (!self.branches.is_empty()).then_some(Mechanism::Viscous),
-            (!self.sliders.is_empty()).then_some(Mechanism::Yield),
+            (!self.branches.is_empty() || self.has_eyring_branches()).then_some(Mechanism::Viscous),
+            self.yields().then_some(Mechanism::Yield),
             self.spring_parts.softening.as_ref().map(|_| Mechanism::Mullins),
         ];
         present.into_iter().flatten().collect()
+    }
+
+    pub(crate) fn yields(&self) -> bool {
+        self.sliders.iter().any(Slider::has_threshold)
+    }
+
+    pub(crate) fn has_eyring_branches(&self) -> bool {
+        !self.sliders.iter().all(Slider::has_threshold)
     }
 
     /// Whether the law holds at finite strain. Otherwise it is geometrically linear.
@@ -126,7 +134,8 @@ impl Model {
 
     /// The factor `a_T` by which relaxation is slower at this temperature, in °C, than at the reference
     /// temperature. Divide each time step of a [`MaterialPoint`](crate::MaterialPoint) by it. It is
-    /// always positive and finite, and one for a law without a temperature shift.
+    /// always positive and finite, and one for a law without a temperature shift. Stresses that depend on
+    /// temperature beyond that need [`at_temperature`](Self::at_temperature).
     pub fn shift_factor(&self, temperature: f64) -> f64 {
         shift_factor(self.shift.as_ref(), Some(temperature))
     }
@@ -194,9 +203,21 @@ impl Model {
     pub(crate) fn parts_beyond_networks(&self) -> Vec<&'static str> {
         let has_closed_form = self.networks().count() < 1 + 2 * self.branches.len();
         let mut names = self.spring_parts.names();
-        names.extend((!self.sliders.is_empty()).then_some(Slider::NAME));
+        names.extend(self.parts_beyond_springs());
         names.extend(has_closed_form.then_some("closed forms"));
         names
+    }
+
+    /// What messages call each part but softening that no springs on linear dashpots can stand for.
+    pub(crate) fn parts_beyond_springs(&self) -> impl Iterator<Item = &'static str> {
+        let is_beyond_time = self.shift.as_ref().is_some_and(|shift| !shift.is_of_time_alone());
+        [
+            self.yields().then_some(Slider::NAME),
+            self.has_eyring_branches().then_some(Slider::EYRING),
+            is_beyond_time.then_some(Shift::BEYOND_TIME),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// The potential of the equilibrium spring, unless that is a closed form.
@@ -256,8 +277,7 @@ impl Model {
             }
         }
         all.extend(self.sliders.iter_mut().flat_map(Slider::parameters_mut));
-        let of_shift = self.shift.iter_mut().flat_map(Shift::parameters_mut);
-        all.into_iter().chain(of_shift.map(|value| (Role::Shift, value)))
+        all.into_iter().chain(self.shift.iter_mut().flat_map(Shift::parameters_mut))
     }
 
     /// Turns derivatives with respect to the law's parameters into those for the model's. They differ only

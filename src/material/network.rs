@@ -122,7 +122,7 @@ pub(crate) enum Role {
     Shift,
     /// Any other number that must not be negative: a closed form's constant, or a weight of softening or hardening.
     Constant,
-    /// The exponent of an Ogden term, or a neuron's part of the exponent in hardening.
+    /// The exponent of an Ogden term or of the temperature, or a part of the exponent in hardening.
     Exponent,
     /// A strain or a rate that others are divided by, so that it must stay above zero.
     Divisor,

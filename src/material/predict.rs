@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::drivers::{Driver, Load, Sample};
-use super::{LoadRange, MaterialPoint, Model, SweepMode, shift_factor};
+use super::{Effects, Law, LoadRange, MaterialPoint, Model, SweepMode};
 use crate::math::Matrix3;
 use crate::{Error, Result};
 
@@ -14,6 +14,8 @@ const DECADES: f64 = 6.0;
 pub(crate) struct PointHistories<'a> {
     model: &'a Model,
     workspace: MaterialPoint,
+    /// The factor `c_T` that the sliders of the `workspace` have.
+    strength: f64,
     histories: HashMap<Option<&'a str>, History>,
     /// Of all points together.
     pub range: LoadRange,
@@ -30,6 +32,7 @@ impl<'a> PointHistories<'a> {
     pub fn new(model: &'a Model) -> Self {
         Self {
             workspace: model.point(),
+            strength: 1.0,
             model,
             histories: HashMap::new(),
             range: LoadRange::default(),
@@ -51,9 +54,26 @@ impl<'a> PointHistories<'a> {
             let remedy = "sort the rows by time, or tell histories apart by a column `point`";
             return Err(Error::input(cause).remedy(remedy));
         }
-        let dt = (time - history.time) / shift_factor(self.model.shift.as_ref(), temperature);
-        let before = history.driver.strain();
-        let sample = history.driver.advance(&mut self.workspace, load, dt)?;
+        let factors = Effects::at(self.model.shift.as_ref(), temperature);
+        if factors.resistance != self.strength {
+            let mut law = Law::from(self.model);
+            law.sliders.iter_mut().for_each(|slider| slider.strengthen(factors.resistance));
+            (self.workspace, self.strength) = (law.point(), factors.resistance);
+        }
+        let (dt, before) = ((time - history.time) / factors.time, history.driver.strain());
+        // The point holds the stresses of the reference temperature.
+        let load = match load {
+            Load::AxialStress(stress) => Load::AxialStress(stress / factors.stress),
+            Load::NominalStress(stress) => Load::NominalStress(stress / factors.stress),
+            strain => strain,
+        };
+        let Sample { strain, stress, nominal } =
+            history.driver.advance(&mut self.workspace, load, dt)?;
+        let sample = Sample {
+            strain,
+            stress: stress.map(|own| factors.stress * own),
+            nominal: factors.stress * nominal,
+        };
         // A finite-strain law's range is stated in logarithmic strains.
         let measure = |strain: [f64; 6]| match self.workspace.is_finite_strain() {
             true => Matrix3::symmetric(&strain).map_principal(f64::ln_1p).components(),
@@ -74,11 +94,11 @@ pub(crate) fn dynamic_moduli(
 ) -> (Vec<[f64; 2]>, LoadRange) {
     let (prony, mut range) = (model.small_strain(), LoadRange::default());
     let moduli = |(row, frequency): (usize, &f64)| {
-        let reduced =
-            frequency * shift_factor(model.shift.as_ref(), temperatures.map(|all| all[row]));
+        let factors = Effects::at(model.shift.as_ref(), temperatures.map(|all| all[row]));
+        let reduced = frequency * factors.time;
         range.include_frequency(reduced);
         let modulus = prony.complex_modulus(SweepMode::Tension, faer::c64::new(0.0, reduced));
-        [modulus.re, modulus.im.max(0.0)]
+        [modulus.re, modulus.im.max(0.0)].map(|own| factors.stress * own)
     };
     (frequencies.iter().enumerate().map(moduli).collect(), range)
 }

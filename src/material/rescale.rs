@@ -1,6 +1,6 @@
 //! Restating a law in other units, or at another temperature. Its scales and constants change, never its weights.
 
-use super::{Branch, Classical, Energy, Model, Prony, PronyBranch, shift_factor};
+use super::{Branch, Classical, Effects, Energy, Model, Prony, PronyBranch};
 use crate::Result;
 use crate::units::{Dimension, ModelUnits};
 
@@ -19,9 +19,17 @@ impl Model {
 
     /// The law at one temperature, with no shift left. `None` is the reference temperature.
     pub(crate) fn at(mut self, temperature: Option<f64>) -> Self {
-        let shift = self.shift.take();
-        self.rescale(1.0, shift_factor(shift.as_ref(), temperature));
+        let Effects { time, stress, resistance } =
+            Effects::at(self.shift.take().as_ref(), temperature);
+        self.rescale(stress, time);
+        self.sliders.iter_mut().for_each(|slider| slider.strengthen(resistance));
         self
+    }
+
+    /// The law as it is at this temperature in °C, with all its dependence on temperature applied and none left.
+    #[must_use]
+    pub fn at_temperature(&self, temperature: f64) -> Self {
+        self.clone().at(Some(temperature))
     }
 
     /// Multiplies stresses and times by these factors.

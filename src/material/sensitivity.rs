@@ -10,6 +10,7 @@
 //! The driver then finds how its unknown strains must move, such as `ε₃₃` in plane stress, and the state
 //! follows them.
 
+use super::Effects;
 use super::in_plane::{InPlane, PlaneChange};
 use super::kinematics::StepKinematics;
 use super::part::{Change, Part, Scratch};
@@ -128,13 +129,13 @@ impl<T: Real> Sensitivities<T> {
     }
 
     /// Follows the step at which `point` is linearised, with its deformation held. Leaves what the `gauge` reads of `δτ` in
-    /// `stresses`, for each parameter. `shift_slopes` holds `∂ ln a_T/∂θ` for the last parameters.
+    /// `stresses`, for each parameter. `shift_slopes` holds `∂ ln a_T/∂θ` and `∂ ln c_T/∂θ` for the last parameters.
     #[inline(always)]
     pub fn advance<K: StepKinematics, const G: usize>(
         &mut self,
         point: &mut InPlane<T, K>,
         gauge: &impl Gauge<T, G>,
-        shift_slopes: &[T],
+        shift_slopes: &[Effects<T>],
         scratch: &mut Scratch<T, 3>,
         stresses: &mut [Tensor<T, G>],
     ) {
@@ -156,8 +157,12 @@ impl<T: Real> Sensitivities<T> {
 
             if !shift_slopes.is_empty() {
                 let of_shift = Gauged::along(&axes, gauge, &part.shift_change());
-                for (k, &slope) in (stresses.len() - shift_slopes.len()..).zip(shift_slopes) {
-                    own.add(k, &Gauged::zero().plus(slope, &of_shift), &mut stresses[k]);
+                let of_strength = Gauged::along(&axes, gauge, &part.strength_change());
+                for (k, slope) in (stresses.len() - shift_slopes.len()..).zip(shift_slopes) {
+                    let change = Gauged::zero()
+                        .plus(slope.time, &of_shift)
+                        .plus(slope.resistance, &of_strength);
+                    own.add(k, &change, &mut stresses[k]);
                 }
             }
             let part = &mut point.step.parts[index];

@@ -1,9 +1,14 @@
 //! Time-temperature superposition: at a temperature `T`, every relaxation time is `a_T` times that
 //! at the reference temperature `T₀`. So a time step `Δt` acts as the reduced step `Δt / a_T`.
+//!
+//! Beyond that shift of time, all stresses may be `b_T` times those at `T₀`, and the resistance of the sliders
+//! a further `c_T` times. In kelvins, `b_T = (T/T₀)ⁿ` and `c_T = (T/T₀)ᵏ`; an entropic rubber has `n = 1`.
 
 use std::f64::consts::LN_10;
 
 use serde::{Deserialize, Serialize};
+
+use super::Role;
 
 /// In °C.
 pub(crate) const ABSOLUTE_ZERO: f64 = -273.15;
@@ -20,6 +25,37 @@ pub(crate) struct Shift {
     /// The coldest and the warmest test.
     pub range: [f64; 2],
     pub form: ShiftForm,
+    /// `n`
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stress_exponent: Option<f64>,
+    /// `k`
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub yield_exponent: Option<f64>,
+}
+
+/// A number for each of the three effects of temperature.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Effects<T = f64> {
+    /// That which goes with `a_T`.
+    pub time: T,
+    /// That which goes with `b_T`.
+    pub stress: T,
+    /// That which goes with `c_T`.
+    pub resistance: T,
+}
+
+impl Effects {
+    /// `a_T`, `b_T` and `c_T`. They are one without a shift, and for a test that states no temperature.
+    pub fn at(shift: Option<&Shift>, temperature: Option<f64>) -> Self {
+        let power = |exponent: fn(&Shift) -> Option<f64>| {
+            shift.map_or(1.0, |own| (exponent(own).unwrap_or(0.0) * own.warming(temperature)).exp())
+        };
+        Self {
+            time: shift_factor(shift, temperature),
+            stress: power(|shift| shift.stress_exponent),
+            resistance: power(|shift| shift.yield_exponent),
+        }
+    }
 }
 
 /// No parameter is negative, so warmer never means slower.
@@ -36,6 +72,24 @@ pub(crate) enum ShiftForm {
 }
 
 impl Shift {
+    /// What messages call a dependence on temperature that is no shift of time.
+    pub const BEYOND_TIME: &str = "stresses that depend on temperature";
+
+    /// A shift of time alone.
+    pub fn new(reference: f64, range: [f64; 2], form: ShiftForm) -> Self {
+        Self { reference, range, form, stress_exponent: None, yield_exponent: None }
+    }
+
+    pub fn is_of_time_alone(&self) -> bool {
+        self.stress_exponent.or(self.yield_exponent).is_none()
+    }
+
+    /// `ln(T/T₀)` in kelvins. It is kept finite at absolute zero.
+    fn warming(&self, temperature: Option<f64>) -> f64 {
+        let kelvins = |celsius: f64| (celsius - ABSOLUTE_ZERO).max(1.0);
+        (kelvins(temperature.unwrap_or(self.reference)) / kelvins(self.reference)).ln()
+    }
+
     /// `a_T`
     pub fn factor(&self, temperature: f64) -> f64 {
         10_f64.powf(self.decades(temperature))
@@ -46,11 +100,16 @@ impl Shift {
         self.uncut(temperature).0.clamp(-MOST_DECADES, MOST_DECADES)
     }
 
-    /// The derivative of `ln a_T` with respect to each parameter. `None` is the reference temperature.
-    pub fn parameter_slopes(&self, temperature: Option<f64>) -> Vec<f64> {
+    /// The derivatives of `ln a_T`, `ln b_T` and `ln c_T` with respect to each parameter. `None` is the reference temperature.
+    pub fn parameter_slopes(&self, temperature: Option<f64>) -> Vec<Effects> {
         let (decades, slopes) = self.uncut(temperature.unwrap_or(self.reference));
         let natural = |slope: f64| if decades.abs() < MOST_DECADES { LN_10 * slope } else { 0.0 };
-        slopes.into_iter().map(natural).collect()
+        let (none, warming) =
+            (Effects { time: 0.0, stress: 0.0, resistance: 0.0 }, self.warming(temperature));
+        (slopes.into_iter().map(|slope| Effects { time: natural(slope), ..none }))
+            .chain(self.stress_exponent.map(|_| Effects { stress: warming, ..none }))
+            .chain(self.yield_exponent.map(|_| Effects { resistance: warming, ..none }))
+            .collect()
     }
 
     /// `[C₁, C₂]`, unless it is a spline. Arrhenius's law is the WLF equation with its pole at absolute zero.
@@ -92,14 +151,23 @@ impl Shift {
     }
 
     pub fn parameters(&self) -> Vec<f64> {
-        self.clone().parameters_mut().into_iter().map(|value| *value).collect()
+        self.clone().parameters_mut().into_iter().map(|(_, value)| *value).collect()
     }
 
+    /// Those of the form, then `n` and `k`.
+    pub fn parameters_mut(&mut self) -> Vec<(Role, &mut f64)> {
+        let of_form = self.form.parameters_mut().into_iter().map(|value| (Role::Shift, value));
+        let exponents = self.stress_exponent.iter_mut().chain(&mut self.yield_exponent);
+        of_form.chain(exponents.map(|value| (Role::Exponent, value))).collect()
+    }
+}
+
+impl ShiftForm {
     pub fn parameters_mut(&mut self) -> Vec<&mut f64> {
-        match &mut self.form {
-            ShiftForm::Arrhenius { activation_energy } => vec![activation_energy],
-            ShiftForm::Wlf { c1, c2 } => vec![c1, c2],
-            ShiftForm::Spline { slopes, .. } => slopes.iter_mut().collect(),
+        match self {
+            Self::Arrhenius { activation_energy } => vec![activation_energy],
+            Self::Wlf { c1, c2 } => vec![c1, c2],
+            Self::Spline { slopes, .. } => slopes.iter_mut().collect(),
         }
     }
 }
@@ -109,6 +177,7 @@ impl std::fmt::Display for Shift {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let number = |value: &f64| crate::text::significant(*value, 4);
         match &self.form {
+            ShiftForm::Arrhenius { activation_energy: 0.0 } => write!(f, "no shift of time"),
             ShiftForm::Arrhenius { activation_energy } => write!(
                 f,
                 "Arrhenius's law with an activation energy of {} kJ/mol",
@@ -121,7 +190,21 @@ impl std::fmt::Display for Shift {
                 write!(f, "a smooth monotone curve through {} slopes", slopes.len())
             }
         }?;
-        write!(f, ", from a reference of {} °C", crate::text::rounded(self.reference))
+        write!(f, ", from a reference of {} °C", crate::text::rounded(self.reference))?;
+        let powers = [
+            ("all stresses", self.stress_exponent),
+            ("the flow stresses further", self.yield_exponent),
+        ];
+        for (subject, exponent) in powers {
+            if let Some(exponent) = exponent {
+                write!(
+                    f,
+                    "; {subject} go with the absolute temperature to the power {}",
+                    crate::text::significant(exponent, 3)
+                )?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -149,7 +232,7 @@ mod tests {
     use super::*;
 
     fn shift(form: ShiftForm) -> Shift {
-        Shift { reference: 20.0, range: [0.0, 60.0], form }
+        Shift::new(20.0, [0.0, 60.0], form)
     }
 
     fn all_forms() -> [Shift; 3] {

@@ -39,7 +39,7 @@ pub(super) struct Step<T, const N: usize, K = SmallStrain> {
     pub thickness_compliance: T,
     squared_residual: T,
     is_linear: bool,
-    pub yields: bool,
+    pub has_return_maps: bool,
 }
 
 impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
@@ -59,7 +59,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
                 thickness_compliance: T::zero(),
                 squared_residual: T::zero(),
                 is_linear: law.is_linear(),
-                yields: law.yields(),
+                has_return_maps: law.has_return_maps(),
             },
         )
     }
@@ -128,8 +128,11 @@ impl<T: Real, const N: usize, K: StepKinematics> Step<T, N, K> {
         };
         let thinning = (stress + stress_correction) * self.thickness_compliance;
         // Past its yield point, the total strain may be a hundred times the elastic one, which sets the stress.
-        let mut scale =
-            if self.yields { T::zero() } else { self.total.strain.dot(&self.total.strain) };
+        let mut scale = if self.has_return_maps {
+            T::zero()
+        } else {
+            self.total.strain.dot(&self.total.strain)
+        };
         let mut size = thinning * thinning;
         for flow in self.flows() {
             flow.correction = flow.correction.minus(thinning, &flow.thickness_response);

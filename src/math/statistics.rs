@@ -58,15 +58,6 @@ pub(crate) fn scatter(x: &[f64], y: &[f64]) -> f64 {
     quantile(deviations, 0.75) / QUARTILE
 }
 
-/// How many independent values a series about zero is worth in its sum of squares: Bartlett's `n / (1 + 2 Σ ρₖ²)`.
-/// The sum ends before the first autocorrelation `ρₖ` that is not positive, since later ones are mostly chance.
-pub(crate) fn independent_count(series: &[f64]) -> f64 {
-    let (count, squares) = (series.len(), dot(series, series));
-    let correlations = (1..count).map(|lag| dot(&series[lag..], &series[..count - lag]) / squares);
-    let sum: f64 = correlations.take_while(|&rho| rho > 0.0).map(|rho| rho * rho).sum();
-    count as f64 / (1.0 + 2.0 * sum)
-}
-
 /// The least and the greatest value, passing over NaN.
 pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], value| [low.min(value), high.max(value)];
@@ -103,26 +94,7 @@ pub(crate) fn relative_error(pairs: &[[f64; 2]]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_chacha::ChaCha8Rng;
-
     use super::*;
-
-    #[test]
-    fn an_autoregressive_series_is_worth_what_its_closed_form_says() {
-        let (mut random, count) = (ChaCha8Rng::seed_from_u64(0), 50_000);
-        for memory in [0.0, 0.5, 0.9] {
-            let mut value = 0.0;
-            let series = Vec::from_iter((0..count).map(|_| {
-                value = memory * value + random.random_range(-1.0..1.0);
-                value
-            }));
-            // ρₖ = memoryᵏ
-            let share = (1.0 - memory * memory) / (1.0 + memory * memory);
-            assert!((independent_count(&series) / (share * f64::from(count)) - 1.0).abs() < 0.1);
-        }
-        assert_eq!(independent_count(&[0.0; 5]), 5.0);
-    }
 
     #[test]
     fn r_squared_matches_a_calculation_by_hand() {

@@ -148,6 +148,12 @@ impl Kind for CurveWarning {
 #[serde(tag = "code", content = "values", rename_all = "kebab-case")]
 pub(crate) enum CurveNote {
     #[display(
+        "The curve starts with a toe of {} of strain, as when a specimen seats in its grips. The strain counts from \
+         where the straight part meets zero stress (`repairs.toe`).",
+        percent(strain.abs(), 2)
+    )]
+    ToeCompensated { strain: f64 },
+    #[display(
         "At rest the channels read a strain of {} and a stress of {} {unit}, which are subtracted \
          (`repairs.zero`).",
         rounded(*strain), rounded(*stress)

@@ -329,7 +329,7 @@ pub(crate) enum LawNote {
     )]
     KinematicsChosen { finite: bool, as_asked: bool, strain: f64, limit: f64 },
     #[display(
-        "The law is nonlinear: the networks fit clearly better than any {}. {}",
+        "The law is nonlinear: the networks are clearly better than any {}. {}",
         baseline_name(*finite),
         branches_stated(*branches, *branches_given)
     )]
@@ -358,12 +358,17 @@ pub(crate) enum LawNote {
     )]
     LinearAsAsked { branches: usize, branches_given: bool, finite: bool },
     #[display(
-        "The trained networks are the law, as asked. They fit no clearly better than a {}, \
+        "The trained networks are the law, as asked. They are not clearly better than a {}, \
          which is the safer choice outside the calibrated range. {}",
         baseline_name(*finite),
         branches_stated(*branches, *branches_given)
     )]
     NetworksAsAsked { branches: usize, branches_given: bool, finite: bool },
+    #[display(
+        "The law is nonlinear, with {} on Eyring's dashpots: those predict left-out data better than any other law that was tried.",
+        counted(*branches, "branch", "branches")
+    )]
+    LawEyring { branches: usize },
     #[display("The law is linear, since DMA and tables of moduli show nothing else. {}", branches_stated(*branches, *branches_given))]
     LawOfSweeps { branches: usize, branches_given: bool },
     #[display(

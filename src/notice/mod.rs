@@ -10,6 +10,7 @@ mod field;
 mod law;
 mod parts;
 mod reading;
+mod specimens;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ pub(crate) use parts::*;
 pub(crate) use reading::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub(crate) use specimens::*;
 pub(crate) use sweep::*;
 pub(crate) use yielding::*;
 

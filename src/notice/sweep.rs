@@ -25,6 +25,13 @@ pub(crate) enum SweepWarning {
     TemperatureAssumed { temperature: f64 },
 
     // Reading a sweep.
+    #[display(
+        "This is an amplitude sweep, in which the storage modulus falls by {} (the Payne effect). The law cannot \
+         show that, and is too stiff at such amplitudes. {} left out as beyond the linear range (`repairs.linear_range`).",
+        percent(*drop, 2),
+        counted(*rows, "row is", "rows are")
+    )]
+    PayneEffect { drop: f64, rows: usize },
     #[display("In {place}, {cause}. {} left out.", counted(*rows, "row is", "rows are"))]
     RowsImpossible { place: String, rows: usize, first: usize, cause: String },
     #[display(

@@ -48,6 +48,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<LawWarning>(),
         codes::<PartWarning>(),
         codes::<YieldWarning>(),
+        codes::<SpecimenWarning>(),
     ];
     let notes = [
         codes::<ReadingNote>(),
@@ -58,6 +59,7 @@ fn the_manual_lists_exactly_the_codes_that_exist() {
         codes::<LawNote>(),
         codes::<PartNote>(),
         codes::<YieldNote>(),
+        codes::<SpecimenNote>(),
     ];
     let tables = include_str!("../../docs/notices.md").split("\n## Warnings\n").nth(1).unwrap();
     let (of_warnings, of_notes) = tables.split_once("\n## Notes\n").unwrap();

@@ -11,6 +11,7 @@ mod panels;
 mod rig_section;
 mod run_figures;
 mod run_page;
+mod specimen_section;
 mod spring_section;
 mod stretch_section;
 mod sweep_section;

@@ -5,11 +5,13 @@ use super::each_test::EachTest;
 use super::html::{Bitmaps, Html};
 use super::panels::baseline_label;
 use super::wording::{describe_range, listed};
-use super::{rig_section, run_figures, spring_section, stretch_section, yield_section};
+use super::{
+    rig_section, run_figures, specimen_section, spring_section, stretch_section, yield_section,
+};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Curve, Findings, StartHistory};
-use crate::material::{Classical, Kinematics, Prony};
+use crate::material::{Classical, Kinematics, Law, Prony};
 use crate::text::{counted, percent, rounded, significant};
 use crate::units::ModelUnits;
 
@@ -21,6 +23,7 @@ pub(super) fn render(findings: &Findings, drawn: Bitmaps) -> Result<String> {
     law(&mut page, findings)?;
     stretch_section::add(&mut page, findings)?;
     spring_section::add(&mut page, findings)?;
+    specimen_section::add(&mut page, findings);
     rig_section::add(&mut page, findings)?;
     coverage(&mut page, findings);
     EachTest::of_training(findings).add(&mut page)?;
@@ -40,7 +43,13 @@ fn law(page: &mut Html, findings: &Findings) -> Result<()> {
         0 => "is elastic".into(),
         _ => format!("has {}", counted(branches, "Maxwell branch", "Maxwell branches")),
     };
+    let has_eyring =
+        findings.baseline.iter().flat_map(|own| &own.sliders).any(|own| !own.has_threshold());
     let text = match findings.law {
+        _ if has_eyring => format!(
+            "Near rest, the law {kind}. Their dashpots are Eyring's, which flow faster under greater stress, so \
+             these constants and curves hold only for small stresses."
+        ),
         _ if findings.yielding.is_some() => format!(
             "While its sliders stick, the law {kind}. These constants and curves hold only there."
         ),
@@ -140,7 +149,9 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         });
         page.table(&["Law", "Misfit", ""], &rows.collect::<Vec<_>>());
     }
-    if let Some(Classical { prony, hyperelastic, spring_parts, sliders, .. }) = &findings.baseline {
+    if let Some(baseline @ Classical { hyperelastic, spring_parts, sliders, .. }) =
+        &findings.baseline
+    {
         let name = if sliders.is_empty() {
             baseline_label(findings.kinematics())
         } else {
@@ -159,7 +170,7 @@ fn search(page: &mut Html, findings: &Findings) -> Result<()> {
         }
         spring_section::add_constants(page, spring_parts, &findings.units.stress);
         yield_section::add_constants(page, sliders, &findings.units);
-        constants(page, findings, prony);
+        constants(page, findings, &Law::from(baseline).small_strain());
     }
     let figure = run_figures::loss(findings);
     if figure.panels.is_empty() {

@@ -145,16 +145,25 @@ impl SweepSection<'_> {
         };
         let panel = |fit: &SweepFit, k: usize, (name, y): (&str, Axis)| {
             let dots = |(index, isotherm): (usize, &IsothermFit)| {
-                let points = isotherm
-                    .points
-                    .iter()
-                    .map(|at| plotted(fit.kind, at.reduced_frequency, at.measured[k]));
+                let points = isotherm.points.iter().map(|at| {
+                    plotted(
+                        fit.kind,
+                        at.reduced_frequency,
+                        at.measured[k] / at.stress_factor.unwrap_or(1.0),
+                    )
+                });
                 isotherm_dots(index, fit.isotherms.len(), isotherm.temperature, points.collect())
             };
             let mut marks: Vec<_> = fit.isotherms.iter().enumerate().map(dots).collect();
             let mut line: Vec<_> = fit
                 .points()
-                .map(|at| plotted(fit.kind, at.reduced_frequency, at.predicted[k]))
+                .map(|at| {
+                    plotted(
+                        fit.kind,
+                        at.reduced_frequency,
+                        at.predicted[k] / at.stress_factor.unwrap_or(1.0),
+                    )
+                })
                 .collect();
             line.sort_by(|a, b| a[0].total_cmp(&b[0]));
             marks.push(Mark::line("law", BLACK, Stroke::Thin, line));

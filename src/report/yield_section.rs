@@ -11,6 +11,20 @@ use crate::material::{Hardening, Kinematics, Slider};
 use crate::text::{counted, percent, rounded, significant};
 use crate::units::ModelUnits;
 
+/// Such as "4 Eyring branches and 1 slider".
+pub(super) fn count(sliders: &[Slider]) -> String {
+    let thresholds = sliders.iter().filter(|own| own.has_threshold()).count();
+    let kinds = [
+        (sliders.len() - thresholds, "Eyring branch", "Eyring branches"),
+        (thresholds, "slider", "sliders"),
+    ];
+    let present = kinds
+        .into_iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|(count, one, many)| counted(count, one, many));
+    present.collect::<Vec<_>>().join(" and ")
+}
+
 /// The equation of the sliders, and a table with a column for each. Constants that none has are left out.
 pub(super) fn constants(
     sliders: &[Slider],
@@ -18,10 +32,15 @@ pub(super) fn constants(
 ) -> (String, Table) {
     let has_network = sliders.iter().any(|slider| slider.hardening.network.is_some());
     let sentence = format!(
-        "The law yields by {}. A slider stands in series with a spring, and slips once √(q² + 3 β max(0, σₘ)²) reaches \
+        "The law has {}. A slider stands in series with a spring, and slips once √(q² + 3 β max(0, σₘ)²) reaches \
          [σ₀ (1 + p/pₛ)ⁿ + Q (1 − exp(−p/pᵥ))] exp(−d (1 − exp(−p/pₒ))) (1 + m ln(1 + ṗ/ṗ₀)) − μ σₘ. There q is its von \
-         Mises stress, σₘ its mean stress, and p its accumulated plastic strain. Constants that are not listed are zero.{}",
-        counted(sliders.len(), "slider", "sliders"),
+         Mises stress, σₘ its mean stress, and p its accumulated plastic strain. Constants that are not listed are zero.{}{}",
+        count(sliders),
+        if sliders.iter().all(Slider::has_threshold) {
+            ""
+        } else {
+            " Eyring's dashpot has m asinh(ṗ/ṗ₀) in the place of 1 + m ln(1 + ṗ/ṗ₀), so it flows under any stress."
+        },
         if has_network {
             " A network multiplies the hardening further, so these constants alone do not give it."
         } else {
@@ -33,7 +52,7 @@ pub(super) fn constants(
             (&slider.hardening, slider);
         [
             (format!("Shear modulus G ({stress})"), Some(slider.shear)),
-            (format!("First yield σ₀ ({stress})"), Some(slider.yield_stress)),
+            (format!("Resistance σ₀ ({stress})"), Some(slider.yield_stress)),
             ("Swift's strain pₛ".into(), swift.map(|own| own.strain)),
             ("Swift's exponent n".into(), swift.map(|own| own.exponent)),
             (format!("Voce's stress Q ({stress})"), voce.map(|own| own.stress)),
@@ -55,7 +74,9 @@ pub(super) fn constants(
         is_there.then(|| std::iter::once(name.clone()).chain(cells).collect())
     };
     let rows = columns.iter().take(1).flatten().enumerate().filter_map(row).collect();
-    let names = (1..=sliders.len()).map(|number| format!("Slider {number}"));
+    let names = sliders.iter().zip(1..).map(|(own, number)| {
+        format!("{} {number}", if own.has_threshold() { "Slider" } else { "Eyring" })
+    });
     (sentence, Table { header: std::iter::once(String::new()).chain(names).collect(), rows })
 }
 

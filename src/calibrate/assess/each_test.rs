@@ -8,7 +8,7 @@ use crate::notice::{LawWarning, Notice, Notices};
 use crate::text::percent;
 
 /// A test is missed if the law is off by more than this beyond the test's noise.
-pub(in crate::calibrate) const MISSED: f64 = 0.03;
+const MISSED: f64 = 0.03;
 /// A warning names so many tests at most.
 const NAMED: usize = 6;
 

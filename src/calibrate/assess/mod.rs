@@ -10,11 +10,11 @@ mod tensile;
 mod warnings;
 mod yielding;
 
-pub(super) use each_test::{MISSED, missed_tests, unchecked};
+pub(super) use each_test::{missed_tests, unchecked};
 pub(super) use warnings::POOR_FIT;
 
 use super::LawChoice;
-use super::findings::Findings;
+use super::findings::{Findings, Verdict};
 use super::rig::{FlawFit, Source};
 use super::search::Bulk;
 use super::term::{Coverage, Misfit, Terms};
@@ -86,8 +86,8 @@ pub(super) fn describe(
     model.conditions.slowest_rate = slowest.filter(|&rate| Some(rate) != range.mean_rate());
     let baseline = evidence.as_ref().map(|evidence| evidence.baseline.clone());
     let uncertainty = evidence.as_ref().and_then(|evidence| evidence.uncertainty.as_ref());
-    // A law that yields is its classical one, or nearly so, and figures do not draw both.
-    let classical = baseline.as_ref().filter(|_| !law.yields()).map(Law::from);
+    // A law with sliders or Eyring branches is its classical one, or nearly so, and figures do not draw both.
+    let classical = baseline.as_ref().filter(|_| !law.has_return_maps()).map(Law::from);
     // The closed form takes a quarter of the time of the networks that equal it.
     let is_classical = evidence.as_ref().is_some_and(|evidence| evidence.is_classical);
     let quickest = classical.as_ref().filter(|_| is_classical).unwrap_or(&law);
@@ -113,7 +113,8 @@ pub(super) fn describe(
         false => Vec::new(),
     };
     notices.add_all(stretch::stability_notice(&modes).filter(|_| !law.yields()));
-    let linear = baseline.as_ref().filter(|_| !law.yields()).map(|baseline| &baseline.prony);
+    let linear =
+        baseline.as_ref().filter(|_| !law.has_return_maps()).map(|baseline| &baseline.prony);
     let mut curves = curves::curves(&small_strain, linear, uncertainty, range.time);
     if evidence
         .as_ref()
@@ -155,6 +156,9 @@ pub(super) fn describe(
         baseline,
         range,
         band_parts: Vec::new(),
+        scatter: None,
+        specimens: Vec::new(),
+        verdict: Verdict::default(),
     };
     uncertainty.iter().for_each(|uncertainty| rig::add(&mut findings, uncertainty));
     let of_yield =

@@ -186,6 +186,7 @@ pub(super) fn findings(
     let first = law
         .sliders
         .iter()
+        .filter(|slider| slider.has_threshold())
         .map(|slider| slider.yield_stress / (3.0 * slider.shear))
         .reduce(f64::min)?;
     // A few points at a notch, or astray at the rim of a neck, may reach far more than a sizeable share does.

@@ -8,7 +8,7 @@ use crate::calibrate::search::Bulk;
 use crate::calibrate::sweep::AMPLITUDE;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::calibrate::test_fits::TestFit;
-use crate::material::Moduli;
+use crate::material::{Law, Moduli};
 use crate::math::statistics::relative_error;
 use crate::notice::{LawNote, LawWarning, Notice};
 
@@ -102,7 +102,7 @@ fn long_times(findings: &Findings, terms: &Terms) -> Option<LawWarning> {
 fn toe(findings: &Findings) -> Option<LawWarning> {
     let time = covered_times(findings.range.time)[0];
     let share = relaxation(&findings.small_strain, time)
-        / relaxation(&findings.baseline.as_ref()?.prony, time);
+        / relaxation(&Law::from(findings.baseline.as_ref()?).small_strain(), time);
     (share < TOE).then_some(LawWarning::SoftAtRest { share })
 }
 

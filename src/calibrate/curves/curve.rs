@@ -1,6 +1,6 @@
 //! One curve in the measures of a law: its programme, its weights, and its fit.
 
-use crate::calibrate::term::effective_noise;
+use crate::calibrate::term::{Level, TestRows, effective_noise};
 use crate::calibrate::test_fits::{Comparison, CurveFit};
 use crate::experiment::{Approach, Control, CurveTest, RowUse, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
@@ -13,9 +13,12 @@ use crate::notice::FieldWarning;
 const TIME_STEPS: usize = 400;
 /// Time steps for each part of a loading that came before the log.
 const APPROACH_STEPS: usize = 20;
-/// For a law that yields, a row's weight is divided by `√(s² + SEATING²)`, where `s` is the greatest stress so far over the
-/// curve's peak. The first rows would otherwise count without bound, though the grips still seat there.
-const SEATING: f64 = 0.1;
+/// A row's weight is divided by `√(s² + SEATING²)`, where `s` is the greatest stress so far over the curve's peak. So
+/// errors count in proportion to the stress, and the first loading sets the initial modulus. The first rows would
+/// otherwise count without bound, though the grips still seat there.
+const SEATING: f64 = 0.3;
+/// A lateral strain is smaller than the axial one and is read over a shorter gauge, so it errs by this factor more.
+const LATERAL_ERROR: f64 = 3.0;
 
 #[derive(Clone)]
 pub(super) struct Curve<'a> {
@@ -27,12 +30,26 @@ pub(super) struct Curve<'a> {
     measured: Vec<Vec<f64>>,
     /// The weight of each value in `measured`.
     pub weights: Vec<Vec<f64>>,
+    /// For each row that counts, the number by which its weights were divided.
+    shares: Vec<f64>,
 }
 
 impl<'a> Curve<'a> {
     pub fn new(test: &'a CurveTest, kinematics: Kinematics) -> Self {
-        let mut curve =
-            Self { test, kinematics, strains: vec![], measured: vec![], weights: vec![] };
+        let test = test.finer.as_deref().unwrap_or(test);
+        let (most, mut reached) = (peak(&test.rows.stresses), 0.0_f64);
+        let shares = Vec::from_iter(test.rows.stresses.iter().map(|stress| {
+            reached = reached.max(stress.abs() / most);
+            reached.hypot(SEATING)
+        }));
+        let mut curve = Self {
+            test,
+            kinematics,
+            strains: vec![],
+            measured: vec![],
+            weights: vec![],
+            shares: test.counted_rows().map(|row| shares[row]).collect(),
+        };
         let [strains, lateral] =
             [&test.rows.strains, &test.rows.lateral].map(|column| -> Vec<f64> {
                 column.iter().map(|&strain| curve.measure(strain)).collect()
@@ -40,34 +57,47 @@ impl<'a> Curve<'a> {
         let answer = if test.control == Control::Strain { &test.rows.stresses } else { &strains };
         for column in [answer, &lateral].into_iter().filter(|column| !column.is_empty()) {
             let values: Vec<f64> = test.counted_rows().map(|row| column[row]).collect();
+            let relative: Vec<f64> =
+                test.counted_rows().map(|row| column[row] / shares[row]).collect();
+            let size = (dot(&relative, &relative) / values.len() as f64).sqrt();
             // A lateral strain may stay near zero, as in a foam.
-            let least = if curve.measured.is_empty() { 0.0 } else { 0.1 * peak(&strains) };
-            let size = (dot(&values, &values) / values.len() as f64).sqrt().max(least);
+            let size = if curve.measured.is_empty() {
+                size
+            } else {
+                LATERAL_ERROR * size.max(0.1 * peak(&strains))
+            };
             let noise = effective_noise(test.rows.noise(column), size, values.len());
-            curve.weights.push(vec![test.weight.sqrt() / noise; values.len()]);
+            curve.weights.push(
+                test.counted_rows().map(|row| test.weight.sqrt() / (noise * shares[row])).collect(),
+            );
             curve.measured.push(values);
         }
         Self { strains, ..curve }
     }
 
-    /// The curve for a law that yields. Its errors count in proportion to the greatest stress so far, so that the first
-    /// loading sets Young's modulus. Otherwise a slider that slips at once could round the later corners with a stiffness
-    /// that the material never has.
-    pub fn for_yield(&self) -> Self {
-        let mut curve = Self::new(self.test.finer.as_deref().unwrap_or(self.test), self.kinematics);
-        let stresses = &curve.test.rows.stresses;
-        let (most, mut reached) = (peak(stresses), 0.0_f64);
-        let shares = Vec::from_iter(stresses.iter().map(|stress| {
-            reached = reached.max(stress.abs() / most);
-            reached.hypot(SEATING)
-        }));
-        for weights in &mut curve.weights {
-            weights
-                .iter_mut()
-                .zip(curve.test.counted_rows())
-                .for_each(|(weight, row)| *weight /= shares[row]);
+    /// Its part of a term, in which it begins at the place `first`.
+    pub fn rows_from(&self, first: usize) -> TestRows {
+        let (CurveTest { name, specimen, control, .. }, samples) =
+            (self.test, self.measured[0].len());
+        // A stiffer specimen has more stress at a given strain, and less of both strains at a given stress.
+        let slopes = match control {
+            Control::Strain => self.target().take(samples).collect(),
+            Control::Stress => self.target().map(|value| -value).collect(),
+        };
+        TestRows {
+            name: name.clone(),
+            specimen: specimen.clone(),
+            places: first..first + samples * self.measured.len(),
+            samples,
+            evenness: self
+                .shares
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(0.0))
+                .take(samples * self.measured.len())
+                .collect(),
+            level: Some(Level { procedure: self.procedure(), slopes }),
         }
-        curve
     }
 
     fn is_logarithmic(&self) -> bool {
@@ -85,7 +115,7 @@ impl<'a> Curve<'a> {
         if self.test.is_quasi_static { 0.0 } else { times[row] - times[row.saturating_sub(1)] }
     }
 
-    fn temperature(&self, row: usize) -> Option<f64> {
+    pub fn temperature(&self, row: usize) -> Option<f64> {
         self.test.rows.temperatures.get(row).copied()
     }
 

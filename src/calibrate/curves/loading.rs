@@ -1,9 +1,9 @@
 //! How one curve loads the material: its modes, its speeds, and what it can show.
 
 use super::curve::Curve;
-use crate::calibrate::term::{Coverage, is_ramp, unloads};
+use crate::calibrate::term::{Coverage, Deformation, Procedure, is_ramp, unloads};
 use crate::experiment::CurveTest;
-use crate::material::CurveMode;
+use crate::material::{CurveMode, Kinematics};
 use crate::math::statistics::{peak, range};
 
 /// A curve covers tension or compression if it goes this share as far there as in the other.
@@ -92,6 +92,24 @@ impl Curve<'_> {
             }
         }
         speeds
+    }
+
+    /// Its speed is the mean strain rate until the stress first passes half of its peak.
+    pub fn procedure(&self) -> Procedure {
+        let CurveTest { mode, rows, .. } = self.test;
+        let half = peak(&rows.stresses) / 2.0;
+        let loaded = rows.stresses.iter().position(|stress| stress.abs() > half).unwrap_or(0);
+        let time: f64 = (1..=loaded).map(|row| self.interval(row)).sum();
+        let is_compressed = self.strains[loaded] < 0.0 && self.kinematics == Kinematics::Finite;
+        Procedure {
+            mode: if is_compressed && *mode == CurveMode::Uniaxial {
+                Deformation::Compression
+            } else {
+                Deformation::Stretch(*mode)
+            },
+            speed: if self.test.is_quasi_static { 0.0 } else { self.strains[loaded].abs() / time },
+            temperature: self.temperature(loaded),
+        }
     }
 
     /// About the Young's modulus of an elastic law that carries these stresses.

@@ -14,13 +14,13 @@ use response::CurveResponse;
 
 use super::rig::Source;
 use super::term::{
-    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, Slopes, along_columns,
+    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, Slopes, TestRows, along_columns,
 };
 use super::test_fits::TestFit;
 use crate::experiment::{Approach, CurveTest};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, time_span};
 use crate::math::Matrix;
-use crate::math::statistics::{independent_count, mean, range};
+use crate::math::statistics::{mean, range};
 
 pub(super) struct Curves<'a> {
     curves: Vec<Curve<'a>>,
@@ -40,13 +40,6 @@ impl<'a> Curves<'a> {
     fn of(curves: Vec<Curve<'a>>) -> Self {
         let values: Vec<f64> = curves.iter().flat_map(Curve::target).collect();
         Self { curves, target: Matrix::from_values(values.len(), values) }
-    }
-
-    /// These curves, thinned and weighted for a law that yields. Their total weight against other tests is kept.
-    pub fn for_yield(&self) -> Self {
-        let mut curves = Self::of(self.curves.iter().map(Curve::for_yield).collect());
-        curves.scale((self.target.squared_norm() / curves.target.squared_norm()).sqrt());
-        curves
     }
 
     /// `plan` gives a curve's time steps to a row, and how the law gets to its first row.
@@ -94,6 +87,16 @@ impl DataTerm for Curves<'_> {
 
     fn target(&self) -> &Matrix {
         &self.target
+    }
+
+    fn tests(&self) -> Vec<TestRows> {
+        let mut first = 0;
+        let rows = |curve: &Curve| {
+            let own = curve.rows_from(first);
+            first = own.places.end;
+            own
+        };
+        self.curves.iter().map(rows).collect()
     }
 
     /// Each curve is divided by its own.
@@ -162,19 +165,8 @@ impl DataTerm for Curves<'_> {
         Ok(Slopes { flaws: Vec::new(), hidden })
     }
 
-    fn for_yield<'a>(&self) -> crate::Result<Option<Arc<dyn DataTerm + 'a>>>
-    where
-        Self: 'a,
-    {
-        Ok(Some(Arc::new(Self::for_yield(self))))
-    }
-
     fn unresolved(&self, law: &Law) -> Result<f64, Diverged> {
         Ok(self.error_of_time_steps(law)?.squared_norm())
-    }
-
-    fn independent_residuals(&self, law: &Law) -> Result<Option<f64>, Diverged> {
-        Ok(Some(independent_count(self.residual(law)?.values())))
     }
 
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged> {

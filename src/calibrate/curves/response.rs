@@ -24,12 +24,12 @@ impl CurveResponse {
             return Ok(timed);
         }
         let mut relaxed = law.relaxed().answers(&self.relaxed, wanted, instructions)?;
-        // That law lacks the parameters of the branches and of the shift.
+        // That law lacks the parameters of the branches.
         let (branches, count) = (law.places_of_branches(), law.parameters().len());
         for slopes in relaxed.iter_mut().filter_map(|answers| answers.slopes.as_mut()) {
-            *slopes = Matrix::from_fn(slopes.rows(), count, |row, k| {
-                let own = if k < branches.end { k } else { k - branches.len() };
-                slopes.row(row).get(own).filter(|_| !branches.contains(&k)).copied().unwrap_or(0.0)
+            *slopes = Matrix::from_fn(slopes.rows(), count, |row, k| match k {
+                _ if branches.contains(&k) => 0.0,
+                _ => slopes[(row, if k < branches.start { k } else { k - branches.len() })],
             });
         }
         let places = (0..self.is_relaxed.len()).filter(|&curve| self.is_relaxed[curve]);

@@ -6,11 +6,12 @@ use super::EquilibriumGap;
 use super::moments::Part;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
-    Coverage, DataTerm, Flaw, Loading, NoiseModel, Response, Slopes, across_rows, is_ramp, unloads,
+    Coverage, DataTerm, Deformation, Flaw, Loading, NoiseModel, Procedure, Response, Slopes,
+    TestRows, across_rows, is_ramp, unloads,
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{
-    CalibratedRange, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
+    CalibratedRange, CurveMode, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
 };
 use crate::math::statistics::peak;
 use crate::math::{Matrix, dot};
@@ -35,6 +36,24 @@ impl DataTerm for EquilibriumGap<'_> {
 
     fn target(&self) -> &Matrix {
         &self.target
+    }
+
+    /// Most of a specimen that is pulled by its grips is in tension.
+    fn tests(&self) -> Vec<TestRows> {
+        let (course, times) = (&self.strain_course, &self.experiment.times);
+        let loaded =
+            course.iter().position(|strain| 2.0 * strain.abs() > peak(course)).unwrap_or(0);
+        let procedure = Procedure {
+            mode: Deformation::Stretch(CurveMode::Uniaxial),
+            speed: course[loaded].abs() / (times[loaded] - times[0]),
+            temperature: self.experiment.temperature,
+        };
+        vec![TestRows::whole(
+            self.name(),
+            &self.experiment.rig.specimen,
+            &self.target,
+            Some(procedure),
+        )]
     }
 
     /// The virtual fields have unit noise for a unit modulus and unit displacement noise.

@@ -5,13 +5,14 @@ use super::bulk::{self, Bulk};
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
 use super::marquardt::Fit;
+use super::measured::Measured;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use super::spectrum;
 use crate::calibrate::Settings;
 use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Classical, Diverged, Law};
+use crate::material::{Classical, Diverged, Kinematics, Law};
 use crate::notice::{LawWarning, Notices};
 use crate::text::counted;
 
@@ -44,6 +45,8 @@ pub(super) struct Baseline {
     pub chosen: usize,
     pub is_spectrum: bool,
     pub branches: BranchCount,
+    /// `None` if the tests are at one temperature.
+    pub temperatures: Option<Temperatures>,
     /// The classical law with the other answer to whether the material softens, if that may yet win.
     pub rival: Option<Box<Baseline>>,
     /// What was tried and failed, without costing the law that had been found by then.
@@ -67,6 +70,7 @@ impl Baseline {
             chosen: 0,
             is_spectrum,
             branches,
+            temperatures: temperatures.filter(|tested| tested.count > 1).cloned(),
             rival: None,
             notices: Notices::default(),
         };
@@ -140,6 +144,16 @@ impl Baseline {
         let mut baseline = Self { fitter, ..self };
         baseline.fits[self.chosen] = baseline.converge(terms, baseline.best().position.clone())?;
         Ok(baseline)
+    }
+
+    /// Gives a small-strain law a usual spring, if the `measured` tests are at finite strain. Only the best fit is kept.
+    pub fn restate_for(&mut self, measured: &Measured) {
+        if measured.kinematics == Kinematics::Finite && self.coordinates.spring.is_none() {
+            let (coordinates, position) =
+                self.coordinates.at_finite_strain(&measured.terms, &self.best().position);
+            self.fits = vec![Fit { position, ..self.best().clone() }];
+            (self.coordinates, self.chosen) = (coordinates, 0);
+        }
     }
 
     pub fn best(&self) -> &Fit {

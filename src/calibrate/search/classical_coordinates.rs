@@ -4,9 +4,10 @@ use std::ops::{Range, RangeBounds};
 
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::parametrisation::Parametrisation;
-use super::shift_coordinates::{ShiftCoordinates, ShiftKind};
+use super::shift_coordinates::{Factor, ShiftCoordinates, ShiftKind};
 use super::slider_coordinates::{Feature, SliderCoordinates};
 use super::spring_coordinates::SpringCoordinates;
+use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::Terms;
 use crate::material::{
     Classical, Hyperelastic, Kinematics, Law, Prony, PronyBranch, Shift, Slider, time_span,
@@ -14,6 +15,9 @@ use crate::material::{
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
+/// The width of the prior on the stiffness that has relaxed before any test looks. A fast branch can otherwise act
+/// as a mere viscosity, with any modulus.
+const UNSEEN_STIFFNESS: f64 = 0.5;
 
 /// `ln G` and `ln K/G` at equilibrium; at finite strain then those of the `spring`; then those of the `sliders`
 /// and of the shift; then
@@ -68,6 +72,11 @@ impl ClassicalCoordinates {
     }
 
     pub fn yields(&self) -> bool {
+        self.sliders.sliders().next().is_some() || self.sliders.eyring.sliders.contains(&true)
+    }
+
+    /// Whether the law has sliders or Eyring's dashpots, so that its responses cannot be superposed.
+    pub fn has_return_maps(&self) -> bool {
         !self.sliders.features.is_empty()
     }
 
@@ -122,9 +131,31 @@ impl ClassicalCoordinates {
         self.of_sliders().end + self.shift.as_ref().map_or(0, ShiftCoordinates::count)
     }
 
-    /// Whether the shift is the user's, which no fit may change.
+    /// Whether the shift of time is the user's or absent, so that no fit may change it.
     pub fn holds_shift(&self) -> bool {
-        self.shift.as_ref().is_some_and(|shift| shift.kind == ShiftKind::Given)
+        self.shift
+            .as_ref()
+            .is_some_and(|shift| matches!(shift.kind, ShiftKind::Given | ShiftKind::Absent))
+    }
+
+    pub fn has_factor(&self, factor: Factor) -> bool {
+        self.shift.as_ref().is_some_and(|shift| shift.factors.contains(&factor))
+    }
+
+    /// These coordinates and `position`, with a `factor` of the `tested` temperatures; or without it, if they have it.
+    pub fn toggled(
+        &self,
+        position: &[f64],
+        factor: Factor,
+        tested: &Temperatures,
+    ) -> (Self, Vec<f64>) {
+        let shift = self.shift.clone().unwrap_or_else(|| ShiftCoordinates::absent(tested));
+        let (shift, own) = shift.toggled(&position[self.of_shift()], factor);
+        let (mut coordinates, position) = self.with_shift(position, &shift, &own);
+        coordinates
+            .shift
+            .take_if(|shift| shift.kind == ShiftKind::Absent && shift.factors.is_empty());
+        (coordinates, position)
     }
 
     /// Takes the times that `terms` cover with the shift at `position`.
@@ -212,6 +243,16 @@ impl ClassicalCoordinates {
         self.with_spectrum(&position, equilibrium, branches)
     }
 
+    /// `ln(G(0) / G(t))` for the shortest time `t` that the tests resolve.
+    fn unseen_stiffness(&self, position: &[f64]) -> f64 {
+        let branches = position[self.head()..].chunks(4);
+        let at = |time: f64| {
+            position[0].exp()
+                + branches.clone().map(|own| (own[0] - time / own[2].exp()).exp()).sum::<f64>()
+        };
+        (at(0.0) / at(self.times[0].exp())).ln()
+    }
+
     /// With the fastest branch first.
     pub fn classical(&self, position: &[f64]) -> Classical {
         let mut law = self.unsorted(position);
@@ -244,7 +285,7 @@ impl ClassicalCoordinates {
             .as_ref()
             .map(|spring| spring.spring(of_spring, &position[2..self.spring()]));
         let (mut hyperelastic, spring_parts) = spring.unzip();
-        if self.yields() && !self.sliders.features.contains(&Feature::Stiffening) {
+        if self.has_return_maps() && !self.sliders.features.contains(&Feature::Stiffening) {
             hyperelastic = hyperelastic.map(|_| Hyperelastic::default());
         }
         let shift = self.shift.as_ref().map(|own| own.shift(&position[self.of_shift()]));
@@ -306,6 +347,7 @@ impl Parametrisation for ClassicalCoordinates {
             .chain(shape)
             .chain(self.sliders.prior(&at[self.of_sliders()]))
             .chain(shift)
+            .chain([self.unseen_stiffness(at) / UNSEEN_STIFFNESS])
             .chain(at[self.head()..].chunks(4).flat_map(branch))
             .collect()
     }

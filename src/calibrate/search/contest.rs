@@ -15,9 +15,8 @@ use super::parametrisation::Parametrisation;
 use super::refine::{NetworkFit, Refinement};
 use super::{Search, initial_parts, race, summary};
 use crate::Result;
-use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::findings::{Candidate, Termination};
-use crate::calibrate::term::{Misfit, has_no_fields};
+use crate::calibrate::term::has_no_fields;
 use crate::calibrate::{Calibration, LawChoice, Monitor, Start};
 use crate::material::{Diverged, Law, Softening};
 use crate::notice::{LawWarning, PartWarning};
@@ -45,17 +44,37 @@ impl<'a> Contender<'a> {
         self.finalists.first().filter(|_| takes_networks)
     }
 
-    pub fn best(&self) -> (Law, &Fit) {
-        match self.winner() {
-            Some(NetworkFit { coordinates, fit, .. }) => (coordinates.law(&fit.position), fit),
-            None => (self.search.baseline.law(), self.search.baseline.best()),
+    /// A law that no networks were trained for.
+    pub fn of_closed_forms(search: Search<'a>) -> Self {
+        Self {
+            search,
+            finalists: Vec::new(),
+            best_start: 0,
+            networks_are_better: false,
+            beaten: Vec::new(),
         }
+    }
+
+    pub fn best_fit(&self) -> (&dyn Parametrisation, &Fit) {
+        match self.winner() {
+            Some(NetworkFit { coordinates, fit, .. }) => (coordinates, fit),
+            None => (&self.search.baseline.coordinates, self.search.baseline.best()),
+        }
+    }
+
+    pub fn best(&self) -> (Law, &Fit) {
+        let (coordinates, fit) = self.best_fit();
+        (coordinates.law(&fit.position), fit)
     }
 
     /// Its best fit and that of a `simpler` form, on all points and with the same noise.
     fn against(&self, simpler: &Self) -> std::result::Result<[Fit; 2], Diverged> {
         let on_all_points = |(law, fit): (Law, &Fit)| {
-            let misfit = Misfit::of(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
+            let misfit = simpler
+                .search
+                .fine
+                .levels
+                .misfit(&Refinement::FINALIST.residuals(&simpler.search, &law)?);
             Ok(Fit { misfit, ..fit.clone() })
         };
         Ok([on_all_points(self.best())?, on_all_points(simpler.best())?])
@@ -104,26 +123,19 @@ impl<'a> Search<'a> {
         Ok(halves || networks.resolves(closed, &self.terms, law)?)
     }
 
-    /// Whether networks are clearly better than the classical law.
-    ///
-    /// Where that law already fits curves, what the networks gain may only be the waves of single specimens. They
-    /// must then also win with the few independent observations that their own residual is worth.
+    /// Whether networks are clearly better than the classical law. If they leave more than noise, they must predict better too.
     fn beats_baseline(&self, networks: &NetworkFit) -> std::result::Result<bool, Diverged> {
-        let (fit, classical) = (&networks.fit, self.baseline.best());
-        if !self.prefers_networks(fit, classical, &self.baseline.law())? {
+        let (NetworkFit { coordinates, fit, .. }, baseline) = (networks, &self.baseline);
+        if !self.prefers_networks(fit, baseline.best(), &baseline.law())? {
             return Ok(false);
         }
-        // With yield, a start also frees the constants that the classical law ties together, which gains a little by itself.
-        if self.baseline.coordinates.yields() && !fit.explains(classical, 0.5) {
-            return Ok(false);
+        if !fit.misfit.is_systematic() {
+            // With yield, a start also frees the constants that the classical law ties together, which gains a little by itself.
+            return Ok(!baseline.coordinates.yields() || fit.explains(baseline.best(), 0.5));
         }
-        if classical.misfit.squares > POOR_FIT.powi(2) || !fit.misfit.has_pattern() {
-            return Ok(true);
-        }
-        let law = networks.coordinates.law(&fit.position);
-        let counts = self.terms.iter().map(|term| term.independent_residuals(&law));
-        let count = counts.sum::<std::result::Result<Option<f64>, _>>()?;
-        Ok(count.is_none_or(|count| fit.score(count) < classical.score(count)))
+        Ok(self
+            .standing(coordinates, fit)?
+            .outpredicts(self.standing(&baseline.coordinates, baseline.best())?))
     }
 
     pub(super) fn opening(&self, baseline: Baseline) -> Opening<'a> {
@@ -162,6 +174,8 @@ impl<'a> Finish<'a, '_> {
                 self.with_yield_tried(viscoelastic)
             }
         };
+        let best = self.with_spread_tried(best);
+        let best = self.with_all_levels_tried(best);
         self.search = best.search.clone();
         best
     }
@@ -174,7 +188,7 @@ impl<'a> Finish<'a, '_> {
         let misfit = best.best().1.misfit;
         // In a curve of few rows a misfit looks like noise, so only a field's cost stands against the trial.
         let is_cheap = has_no_fields(terms);
-        if is_open && (is_cheap || (misfit.has_pattern() && !misfit.is_noise())) {
+        if is_open && (is_cheap || misfit.is_systematic()) {
             let challenger =
                 baseline.with_ogden_spring(terms).map_err(Into::into).and_then(|found| {
                     let Some(own) = found else { return Ok(None) };
@@ -213,7 +227,7 @@ impl<'a> Finish<'a, '_> {
                             && softened.resolves(&plain, terms, &rival.best().0)?
                     }
                 };
-                let [with, without] = [softened, plain].map(|fit| fit.misfit.squares.sqrt());
+                let [with, without] = [softened, plain].map(|fit| fit.misfit.size());
                 doubt = (is_promising && !is_taken)
                     .then_some(PartWarning::SofteningPossible { with, without });
                 Ok(Some((rival, is_taken != softens)))
@@ -240,10 +254,14 @@ impl<'a> Finish<'a, '_> {
             Ok(Some((rival, false))) => holder.having_beaten(rival),
             Ok(None) => holder,
             Err(_) => {
-                self.failures.add(LawWarning::TrialFailed { trial: trial.into() });
+                self.trial_failed(trial);
                 holder
             }
         }
+    }
+
+    pub fn trial_failed(&mut self, trial: &str) {
+        self.failures.add(LawWarning::TrialFailed { trial: trial.into() });
     }
 
     /// The best law of the form of another `opening`, with the settings of `search`.

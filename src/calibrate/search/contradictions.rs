@@ -5,19 +5,23 @@ use std::sync::Arc;
 use super::Search;
 use super::fitter::Fitter;
 use super::parametrisation::Parametrisation;
-use crate::calibrate::assess::{MISSED, missed_tests, unchecked};
-use crate::calibrate::term::{DataTerm, systematic_error};
+use crate::calibrate::assess::{missed_tests, unchecked};
+use crate::calibrate::findings::SpecimenLevel;
+use crate::calibrate::term::{DataTerm, levelled_error, systematic_error};
 use crate::material::{Kinematics, Law};
 use crate::notice::{LawWarning, Notices};
 use crate::text::percent;
 
 /// A missed test contradicts the others if it is off by this many times more than with a law of its own.
 const WORSE: f64 = 2.5;
+/// A law that misses a test by less may only show the scatter of its specimens.
+const CONTRADICTING: f64 = 0.07;
 /// Of the other tests, so many are named.
 const NAMED: usize = 4;
 
-/// A single test gets no notice here, since `poor-fit` speaks of it.
-pub(super) fn find(search: &Search, law: &Law) -> Notices {
+/// A single test gets no notice here, since `poor-fit` speaks of it. Each of the `specimens` is judged at its own
+/// level, unless that is far from the rest.
+pub(super) fn find(search: &Search, law: &Law, specimens: &[SpecimenLevel]) -> Notices {
     let Search { terms, baseline, .. } = search;
     let separated: Vec<_> = terms.iter().map(|term| term.separated()).collect();
     let tests = terms.iter().zip(&separated).flat_map(|(whole, parts)| match parts.is_empty() {
@@ -28,7 +32,10 @@ pub(super) fn find(search: &Search, law: &Law) -> Notices {
     let (mut missed, mut others, mut alone) = (Vec::new(), Vec::new(), 0.0_f64);
     let mut notices = Notices::default();
     for &test in tests.iter().filter(|_| tests.len() > 1) {
-        let Ok(error) = systematic_error(&**test, law) else {
+        let specimen = specimens
+            .iter()
+            .find(|own| !own.is_far && own.tests.iter().any(|name| name == test.name()));
+        let Ok(error) = levelled_error(&**test, law, specimen.map_or(1.0, |own| own.factor)) else {
             notices.add(unchecked(&**test, "the check of this test's misfit"));
             continue;
         };
@@ -45,7 +52,7 @@ pub(super) fn find(search: &Search, law: &Law) -> Notices {
             .iter()
             .any(|other| !Arc::ptr_eq(test, other) && are_alike(&**test, &***other, law));
         // A test that cannot be fitted alone contradicts none.
-        match (error > MISSED && has_peer).then(own_error) {
+        match (error > CONTRADICTING && has_peer).then(own_error) {
             Some(Ok(own)) if error > WORSE * own => {
                 missed.push(format!("`{}` by {}", test.name(), percent(error, 2)));
                 alone = alone.max(own);

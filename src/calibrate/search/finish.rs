@@ -4,12 +4,13 @@ use super::asinh_coordinates::AsinhCoordinates;
 use super::bulk::{self, Bulk, INCOMPRESSIBLE};
 use super::finalists::{Finish, ON_ALL_POINTS, ROUND_WORK};
 use super::marquardt::Fit;
+use super::outlook::Outlook;
 use super::parametrisation::Parametrisation;
 use super::refine::{NetworkFit, Refinement};
 use super::survey::{self, Held};
 use super::{Search, contradictions, initial_weights, summary, uncertainty};
 use crate::calibrate::assess::{self, Evidence, Uncertainty};
-use crate::calibrate::findings::{Findings, Termination};
+use crate::calibrate::findings::{Findings, Termination, Verdict};
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::{Classical, Diverged, Law, Mechanism, Model, Slider};
 use crate::notice::{LawNote, LawWarning, Notices, SweepNote};
@@ -21,6 +22,7 @@ struct Chosen {
     fit: Fit,
     /// `None` if its estimate failed.
     uncertainty: Option<Uncertainty>,
+    outlook: Outlook,
     bulk: Bulk,
     /// What the report compares it with.
     baseline: Classical,
@@ -40,14 +42,17 @@ pub(super) fn finish(
     };
     let best = finish.best_form(starts);
     let (winner, baseline) = (best.winner(), &best.search.baseline);
-    let Chosen { mut model, mut fit, uncertainty, bulk, baseline: classical } = match winner {
-        Some(winner) => finish.networks(winner),
-        None if settings.law == LawChoice::Networks => {
-            return Err(Error::failure("no start gave networks that can be solved at all points")
+    let Chosen { mut model, mut fit, uncertainty, outlook, bulk, baseline: classical } =
+        match winner {
+            Some(winner) => finish.networks(winner),
+            None if settings.law == LawChoice::Networks => {
+                return Err(Error::failure(
+                    "no start gave networks that can be solved at all points",
+                )
                 .remedy("try more --starts, another --seed, or leave out --law networks"));
-        }
-        None => classical_law(&best.search),
-    };
+            }
+            None => classical_law(&best.search),
+        };
     let (search, is_cut_short) = (&finish.search, monitor.interrupted());
     if is_cut_short {
         fit.termination = Termination::Interrupted;
@@ -67,8 +72,9 @@ pub(super) fn finish(
         model.shift.as_ref().map(|shift| SweepNote::ShiftChosen { form: shift.to_string() }),
     );
     if !is_cut_short {
-        notices.add_all(contradictions::find(search, &Law::from(&model)));
+        notices.add_all(contradictions::find(search, &Law::from(&model), &outlook.specimens));
     }
+    notices.add_all(outlook.notices.clone());
     notices.add_all(summary::not_converged(&fit));
     notices.add_all(winner.and_then(|winner| {
         summary::worse_than_linear(&winner.fit, baseline.best(), model.is_finite_strain())
@@ -80,7 +86,7 @@ pub(super) fn finish(
         baseline: classical,
         is_classical: winner.is_none(),
         bulk,
-        misfit: fit.misfit,
+        misfit: outlook.misfit.unwrap_or(fit.misfit),
         uncertainty,
         notices,
     };
@@ -89,6 +95,9 @@ pub(super) fn finish(
         termination: Some(fit.termination),
         starts: finish.histories,
         best_start: best.best_start,
+        scatter: outlook.scatter.map(|scatter| scatter.likeliest),
+        specimens: outlook.specimens,
+        verdict: Verdict { expected_error: outlook.expected_error },
         candidates: [summary::candidates(&best), best.beaten.clone()].concat(),
         ..assess::describe(&search.terms, &mut model, Some(evidence), summary::ending(&fit))
     };
@@ -123,9 +132,7 @@ impl<'a> Finish<'a, '_> {
         if !matches!(bulk, Bulk::Given(_) | Bulk::Typical(_))
             && bulk::is_hidden(&self.search.terms, &law)
         {
-            // Sliders that feel the pressure show the bulk modulus through it.
-            let feels_pressure = Slider::bulk_modulus(&law.sliders) > 0.0;
-            let assumed = if feels_pressure { Ok(None) } else { self.incompressible(winner) };
+            let assumed = if feels_pressure(&law) { Ok(None) } else { self.incompressible(winner) };
             held = assumed.unwrap_or_else(|Diverged| {
                 self.failures.add(LawWarning::RefinementFailed { start: winner.start });
                 None
@@ -137,9 +144,17 @@ impl<'a> Finish<'a, '_> {
         let winner = held.as_ref().unwrap_or(winner);
         let (fit, surveyed) = self.refine_winner(winner);
         let Search { baseline, .. } = &self.search;
-        let uncertainty = estimate_uncertainty(&self.search, surveyed, &winner.coordinates, &fit);
+        let (uncertainty, outlook) =
+            estimate_uncertainty(&self.search, surveyed, &winner.coordinates, &fit);
         let baseline = baseline.classical(baseline.chosen);
-        Chosen { model: winner.coordinates.model(&fit.position), fit, uncertainty, bulk, baseline }
+        Chosen {
+            model: winner.coordinates.model(&fit.position),
+            fit,
+            uncertainty,
+            outlook,
+            bulk,
+            baseline,
+        }
     }
 
     /// The flaws were found with the baseline, whose misfit may have hidden some and feigned others. With the
@@ -180,15 +195,28 @@ impl<'a> Finish<'a, '_> {
     }
 }
 
-/// `None` if it fails. `held` saves solving all points again, where a survey has just done so at this law.
+/// Sliders that feel the pressure show the bulk modulus through it, so it is never assumed for them.
+fn feels_pressure(law: &Law) -> bool {
+    Slider::bulk_modulus(&law.sliders) > 0.0
+}
+
+/// The uncertainty is `None` if its estimate fails. `held` saves solving all points again, where a survey has just done
+/// so at this law.
 fn estimate_uncertainty<'a>(
     search: &Search<'a>,
     held: Option<Held<'a>>,
     coordinates: &dyn Parametrisation,
     fit: &Fit,
-) -> Option<Uncertainty> {
+) -> (Option<Uncertainty>, Outlook) {
     let anew = || Held::new(&search.terms, &search.reduction, &coordinates.law(&fit.position)).ok();
-    uncertainty::estimate((search, &held.or_else(anew)?), coordinates, fit).ok()
+    let Some(held) = held.or_else(anew) else { return (None, Outlook::default()) };
+    let outlook = Outlook::new(
+        search,
+        coordinates,
+        (&fit.position, held.projected(&search.terms, &fit.misfit)),
+    );
+    let scatter = outlook.scatter.map_or(0.0, |scatter| scatter.for_bands);
+    (uncertainty::estimate((search, &held), coordinates, fit, scatter).ok(), outlook)
 }
 
 /// The best classical law. Where networks can equal it, it is written as those, which every release reads.
@@ -196,7 +224,7 @@ fn classical_law(search: &Search) -> Chosen {
     let Search { terms, baseline, units, coarse, settings, .. } = search;
     let (mut coordinates, mut fit) = (baseline.coordinates.clone(), baseline.best().clone());
     let is_hidden = bulk::is_hidden(terms, &baseline.law());
-    if coordinates.bulk == Bulk::Elastic && is_hidden {
+    if coordinates.bulk == Bulk::Elastic && is_hidden && !feels_pressure(&baseline.law()) {
         let (law, mut held) = (coordinates.law(&fit.position), coordinates.clone());
         held.bulk = Bulk::Assumed;
         // If that fit fails, the fitted modulus stands, with its own warning.
@@ -205,7 +233,7 @@ fn classical_law(search: &Search) -> Chosen {
             (coordinates, fit) = (held, assumed);
         }
     }
-    let uncertainty = estimate_uncertainty(search, None, &coordinates, &fit);
+    let (uncertainty, outlook) = estimate_uncertainty(search, None, &coordinates, &fit);
     let classical = coordinates.classical(&fit.position);
     // A fitted modulus that the tests show needs no remark.
     let bulk = if coordinates.bulk == Bulk::Elastic && !is_hidden {
@@ -213,9 +241,9 @@ fn classical_law(search: &Search) -> Chosen {
     } else {
         coordinates.bulk
     };
-    if !classical.spring_parts.is_empty() || coordinates.yields() {
+    if !classical.spring_parts.is_empty() || coordinates.has_return_maps() {
         let model = initial_weights::closed_forms(&classical, units, coarse);
-        return Chosen { model, fit, uncertainty, bulk, baseline: classical };
+        return Chosen { model, fit, uncertainty, outlook, bulk, baseline: classical };
     }
     // A hyperelastic spring needs one neuron for its bulk modulus, and one to stiffen.
     let mut widths = settings.hidden.clone();
@@ -231,5 +259,5 @@ fn classical_law(search: &Search) -> Chosen {
         None,
     )
     .model;
-    Chosen { model, fit, uncertainty, bulk, baseline: classical }
+    Chosen { model, fit, uncertainty, outlook, bulk, baseline: classical }
 }

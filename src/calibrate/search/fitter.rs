@@ -11,7 +11,9 @@ use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
 use crate::calibrate::budget::{Budget, Cancellation};
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::{LeastSquares, Misfit, Residuals, Terms, has_no_fields};
+use crate::calibrate::term::{
+    LeastSquares, Misfit, Peers, Residuals, Terms, has_no_fields, noisy_residuals,
+};
 use crate::material::{Diverged, Law};
 
 /// How hard a fit tries.
@@ -67,14 +69,14 @@ impl Fitter {
         coordinates: &ClassicalCoordinates,
         cancellation: &Cancellation,
     ) -> Self {
-        Self::new(terms, coordinates, cancellation, || {
+        Self::new((terms, reduction.peers), coordinates, cancellation, || {
             [reduction.fine(terms), reduction.coarse(terms)]
         })
     }
 
     /// `represented` gives the fine and the coarse representative points.
     fn new(
-        terms: &Terms,
+        (terms, peers): (&Terms, Peers),
         coordinates: &ClassicalCoordinates,
         cancellation: &Cancellation,
         represented: impl FnOnce() -> [LeastSquares; 2],
@@ -83,10 +85,10 @@ impl Fitter {
             .iter()
             .map(|term| term.linear_responses().map(|[measured, denoised]| (measured, denoised)));
         let superposed: Option<(Vec<_>, Vec<_>)> =
-            if coordinates.yields() { None } else { linear.collect() };
+            if coordinates.has_return_maps() { None } else { linear.collect() };
         let is_superposed = superposed.is_some();
         let [measured, denoised] = superposed.map_or_else(represented, |(measured, denoised)| {
-            [measured, denoised].map(|each| LeastSquares::new(terms, each))
+            [measured, denoised].map(|each| LeastSquares::new(terms, peers, each))
         });
         let mut effort = if is_superposed { SUPERPOSED } else { REPRESENTED };
         if has_no_fields(terms) {
@@ -105,9 +107,10 @@ impl Fitter {
     /// For a part of the tests, with few representative points.
     pub fn rough(terms: &Terms, coordinates: &ClassicalCoordinates) -> Self {
         const POINTS: usize = 64;
-        Self::new(terms, coordinates, &Cancellation::new(), || {
+        Self::new((terms, Peers::Repeats), coordinates, &Cancellation::new(), || {
             let few = LeastSquares::new(
                 terms,
+                Peers::Repeats,
                 terms.iter().map(|term| term.reduced_response(POINTS, usize::MAX)),
             );
             [few.clone(), few]
@@ -188,7 +191,8 @@ impl Fitter {
         coordinates: &ClassicalCoordinates,
         fit: &Fit,
     ) -> Result<Fit, Diverged> {
-        let misfit = Misfit::of(&self.measured.residuals(&coordinates.law(&fit.position))?);
+        let misfit =
+            self.measured.levels.misfit(&self.measured.residuals(&coordinates.law(&fit.position))?);
         Ok(Fit { misfit, ..fit.clone() })
     }
 
@@ -204,10 +208,9 @@ impl Fitter {
 
     /// Takes out the error of the representative points at this law, and gives its misfit on all points.
     pub fn anchor(&mut self, terms: &Terms, law: &Law) -> Result<Misfit, Diverged> {
-        let exact: Residuals =
-            terms.iter().map(|term| term.noisy_residual(law)).collect::<Result<_, _>>()?;
+        let exact = noisy_residuals(terms, law)?;
         self.measured = self.measured.anchored(law, &exact)?;
-        Ok(Misfit::of(&exact))
+        Ok(self.measured.levels.misfit(&exact))
     }
 
     /// Representative points are corrected again for as long as that gains much. Otherwise the next

@@ -1,13 +1,16 @@
-//! Trying the classical law in other forms: with Mullins softening, and with Ogden's spring.
+//! Trying the classical law in other forms: with stresses that depend on temperature, with Mullins softening, and with
+//! Ogden's spring.
 
 use super::baseline::Baseline;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
+use super::shift_coordinates::Factor;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
+use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Diverged, Mechanism, Softening};
+use crate::material::{Diverged, Mechanism, Shift, Softening};
 use crate::notice::LawWarning;
 
 /// A mechanism is taken if it explains this share of the systematic squares, which halves the error. One that
@@ -24,6 +27,29 @@ const MOST_OGDEN_TERMS: usize = 4;
 const STEEPNESSES: [f64; 4] = [-5.0, -1.5, 2.0, 8.0];
 
 impl Baseline {
+    /// The temperatures on which the stresses may depend. Version 2 of the model file cannot hold that.
+    pub fn warming(&self, settings: &Settings) -> Option<&Temperatures> {
+        self.temperatures.as_ref().filter(|_| settings.model_version > 2)
+    }
+
+    /// Lets all stresses depend on temperature, if that convinces.
+    pub fn with_stress_factor(mut self, terms: &Terms, settings: &Settings) -> Self {
+        let Some(tested) = self.warming(settings).filter(|_| self.leaves_room()) else {
+            return self;
+        };
+        let (coordinates, guess) =
+            self.coordinates.toggled(&self.best().position, Factor::Stress, tested);
+        let warmed = self.fitter.best_of(&coordinates, &self.law(), vec![guess]).and_then(|fit| {
+            fit.explains(self.best(), CONVINCING)
+                .then(|| self.reformed(terms, coordinates, fit))
+                .transpose()
+        });
+        if warmed.is_err() {
+            self.notices.add(LawWarning::TrialFailed { trial: Shift::BEYOND_TIME.into() });
+        }
+        warmed.ok().flatten().unwrap_or(self)
+    }
+
     /// Takes softening where the tests ask for it. Networks may still overturn that choice, so the other law stays
     /// as the `rival`.
     pub fn with_mechanisms(mut self, terms: &Terms, settings: &Settings) -> Self {

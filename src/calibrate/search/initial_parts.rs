@@ -121,7 +121,7 @@ pub(super) fn with_hardening_network(
         }
     }
     if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
-        shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
+        shift.form.parameters_mut().into_iter().for_each(|size| *size = 0.0);
     }
 
     let reach = model.strain_scale;

@@ -64,7 +64,7 @@ pub(super) fn from_classical(
     .with_kinematics(kinematics);
     let mut sizes = model.clone();
     if let Some(shift) = sizes.shift.as_mut().filter(|_| coordinates.holds_shift()) {
-        shift.parameters_mut().into_iter().for_each(|size| *size = 0.0);
+        shift.form.parameters_mut().into_iter().for_each(|size| *size = 0.0);
     }
     // In the order of `Model::networks`.
     let quadratic = |moduli, amplitude| Quadratic { moduli, amplitude, kinematics };

@@ -71,6 +71,8 @@ pub(super) struct Linearisation<'a> {
     pub deviation: f64,
     /// The share of its weight with which the law's prior bears on the flaws.
     pub prior_share: f64,
+    /// The standard deviation of each specimen's level.
+    pub scatter: f64,
 }
 
 fn overlap(a: &[Matrix], b: &[Matrix]) -> f64 {
@@ -85,7 +87,9 @@ impl JointModel {
         position: &[f64],
         (draws, mut random): (usize, ChaCha8Rng),
     ) -> Result<Self, Diverged> {
-        let (misfit, problem) = (Misfit::of(at.residuals), at.problem);
+        let (misfit, problem) = (at.problem.levels.misfit(at.residuals), at.problem);
+        let (levels, levelled) =
+            (&problem.levels, problem.levels.levelled(at.residuals, misfit.levels));
         let residuals = problem.residuals(&coordinates.law(position))?;
         let model = QuadraticModel::new(coordinates, problem, position, (&residuals, &misfit))?;
         let zeros: Residuals = at.residuals.iter().map(|r| r.clone().scaled(0.0)).collect();
@@ -110,7 +114,11 @@ impl JointModel {
         let coupling = model.gradient_changes(problem, &slopes)?;
         let [hessian, of_law] = model.with_prior_share(at.prior_share);
         let answers = hessian.solve_damped(&coupling).ok_or(Diverged)?;
-        let overlaps = Matrix::from_fn(count, count, |i, j| overlap(&slopes[i], &slopes[j]));
+        // What the levels take of a flaw is no evidence of it.
+        let unlevelled = slopes;
+        let slopes =
+            Vec::from_iter(unlevelled.iter().map(|own| levels.levelled(own, misfit.levels)));
+        let overlaps = Matrix::from_fn(count, count, |i, j| overlap(&slopes[i], &unlevelled[j]));
         let reduced = (overlaps.clone().scaled(model.weight))
             .plus(-1.0, &coupling.transposed_times(&answers))
             .plus(prior, &Matrix::identity(count));
@@ -131,7 +139,7 @@ impl JointModel {
         // The fit has absorbed some of the residuals' degrees of freedom.
         let factor = (misfit.count / (misfit.count - at.freedom).max(1.0) / draws as f64).sqrt();
         let models: Vec<_> =
-            at.terms.iter().zip(at.residuals).map(|(term, r)| term.noise_models(r)).collect();
+            at.terms.iter().zip(&levelled).map(|(term, r)| term.noise_models(r)).collect();
         for source in [Source::Noise, Source::Misfit] {
             let own: Vec<_> =
                 models.iter().map(|all| all.iter().find(|(of, _)| *of == source)).collect();
@@ -152,8 +160,16 @@ impl JointModel {
                 joint.disturb(*source, problem, &[of_term(term, change)])?;
             }
         }
+        for specimens in levels.specimens.chunks(TOGETHER).filter(|_| at.scatter > 0.0) {
+            let mut changes = vec![zeros.clone(); specimens.len()];
+            specimens
+                .iter()
+                .zip(&mut changes)
+                .for_each(|(specimen, change)| specimen.add(at.scatter, change));
+            joint.disturb(Source::Scatter, problem, &changes)?;
+        }
         if at.terms.len() > 1 && !joint.unknowns.is_empty() {
-            for (term, residual) in at.residuals.iter().enumerate() {
+            for (term, residual) in levelled.iter().enumerate() {
                 let share = Misfit::of(std::slice::from_ref(residual)).smooth_share;
                 let change = [of_term(term, &residual.clone().scaled(share.sqrt()))];
                 let of_law = joint.model.gradient_changes(problem, &change)?;

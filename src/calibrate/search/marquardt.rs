@@ -88,7 +88,7 @@ impl Fit {
     /// Whether it [`Self::beats`] a simpler fit, and takes away this `share` of that one's systematic squares.
     pub fn explains(&self, simpler: &Self, share: f64) -> bool {
         let gain = simpler.misfit.squares - self.misfit.squares;
-        self.beats(simpler) && gain > share * simpler.misfit.systematic().powi(2)
+        self.beats(simpler) && gain > share * simpler.misfit.squares * simpler.misfit.smooth_share
     }
 
     /// Whether it is better by one standard deviation, whatever it costs in freedom.
@@ -107,7 +107,6 @@ impl Fit {
 struct Trial {
     position: Vec<f64>,
     residuals: Residuals,
-    misfit: Misfit,
     gain: f64,
 }
 
@@ -131,7 +130,7 @@ fn descend_with(
         *value = value.clamp(coordinates.bounds(k)[0], coordinates.bounds(k)[1]);
     }
     let residuals = problem.residuals(&coordinates.law(&position))?;
-    let misfit = Misfit::of(&residuals);
+    let misfit = problem.levels.misfit(&residuals);
     let usual = 0.01 * misfit.evidence();
     let mut descent = Descent {
         coordinates,
@@ -205,7 +204,8 @@ impl Descent<'_> {
                 _ => Termination::Failed,
             });
         };
-        (self.position, self.misfit) = (trial.position.clone(), trial.misfit);
+        (self.position, self.misfit) =
+            (trial.position.clone(), self.problem.levels.misfit(&trial.residuals));
         Ok(trial)
     }
 
@@ -254,12 +254,13 @@ impl Descent<'_> {
         let position: Vec<f64> = (0..step.len()).map(moved).collect();
         let residuals = self.problem.residuals(&coordinates.law(&position));
         let residuals = residuals.inspect_err(|_| self.rejected += 1).ok()?;
-        let misfit = Misfit::of(&residuals);
+        // The freedom of the levels is held within a step, as the evidence is.
+        let misfit = self.problem.levels.misfit_at(&residuals, self.misfit.levels);
         let cost = |position: &[f64], at: &Misfit| {
             let prior = coordinates.prior(position);
             self.misfit.evidence() * at.floored().ln() + dot(&prior, &prior)
         };
         let gain = cost(&self.position, &self.misfit) - cost(&position, &misfit);
-        gain.is_finite().then_some(Trial { position, residuals, misfit, gain })
+        gain.is_finite().then_some(Trial { position, residuals, gain })
     }
 }

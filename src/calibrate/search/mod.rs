@@ -6,6 +6,8 @@ mod bulk;
 mod classical_coordinates;
 mod contest;
 mod contradictions;
+mod eyring;
+mod eyring_coordinates;
 mod finalists;
 mod finish;
 mod fitter;
@@ -13,19 +15,25 @@ mod forms;
 mod initial_parts;
 mod initial_weights;
 mod joint_model;
+mod left_out;
+mod linearised;
 mod marquardt;
 mod measured;
 mod opening;
+mod outlook;
 mod parametrisation;
 mod plasticity;
 mod posterior;
+mod prediction_contest;
 mod prune;
 mod quadratic_model;
 mod race;
 mod reduction;
 mod refine;
+mod scatter;
 mod shift_coordinates;
 mod slider_coordinates;
+mod specimens;
 mod spectrum;
 mod spring_coordinates;
 mod summary;
@@ -152,12 +160,13 @@ impl<'a> Search<'a> {
         self.settings.law != LawChoice::Networks && !Coverage::of(&self.terms).histories
     }
 
-    /// Whether the law is Ogden's spring alone, which leaves no part for a network to take.
+    /// Whether the law is Ogden's spring alone, or a spread of Eyring branches. Neither leaves a part for a network to take.
     fn has_only_closed_forms(&self) -> bool {
         let Baseline { coordinates, .. } = &self.baseline;
-        coordinates.ogden_terms() > 0
+        let is_ogden = coordinates.ogden_terms() > 0
             && !coordinates.softens()
-            && self.baseline.law().branches() == 0
+            && self.baseline.law().branches() == 0;
+        is_ogden || coordinates.sliders.dashpots().next().is_some()
     }
 
     /// Either, or the baseline fits to rounding error and the user takes whichever law is best.

@@ -6,14 +6,14 @@ use super::baseline::{Baseline, BranchCount};
 use super::bulk::Bulk;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::fitter::Fitter;
-use super::forms::CONVINCING;
+use super::forms::{CONVINCING, PROMISING};
 use super::measured::Measured;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
-use super::spectrum;
 use super::survey::{self, Held};
+use super::{specimens, spectrum};
 use crate::calibrate::temperatures::Temperatures;
-use crate::calibrate::term::{Coverage, DataTerm, Terms};
+use crate::calibrate::term::{Coverage, DataTerm, Peers, Terms};
 use crate::calibrate::{Cancellation, Settings};
 use crate::material::{Diverged, Kinematics, Mechanism, Slider};
 use crate::notice::LawWarning;
@@ -43,9 +43,37 @@ fn first_coordinates(
 }
 
 impl<'a> Opening<'a> {
+    /// All specimens of a mode get levels of their own if the classical law then leaves only noise. Otherwise only repeats do.
     pub fn new(
         measured: Measured<'a>,
         bulk: Bulk,
+        temperatures: Option<&Temperatures>,
+        asked: (&Settings, BranchCount),
+        cancellation: &Cancellation,
+    ) -> Result<Self, Diverged> {
+        let with = |peers| {
+            Self::with_peers(measured.clone(), (bulk, peers), temperatures, asked, cancellation)
+        };
+        let mut own = with(Peers::Repeats)?;
+        let Self { terms, reduction, baseline, .. } = &own;
+        let levelled = specimens::with_all_levels(
+            (terms, reduction),
+            &baseline.coordinates,
+            baseline.best(),
+            PROMISING,
+        );
+        match levelled.and_then(|found| found.map(|_| with(Peers::SameMode)).transpose()) {
+            Ok(found) => return Ok(found.unwrap_or(own)),
+            Err(Diverged) => {
+                own.baseline.notices.add(LawWarning::TrialFailed { trial: specimens::TRIAL.into() })
+            }
+        }
+        Ok(own)
+    }
+
+    fn with_peers(
+        measured: Measured<'a>,
+        (bulk, peers): (Bulk, Peers),
         temperatures: Option<&Temperatures>,
         (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
@@ -54,7 +82,7 @@ impl<'a> Opening<'a> {
         if !spectrum::is_needed(&terms, temperatures, branches) {
             return Self::in_turns(
                 measured,
-                bulk,
+                (bulk, peers),
                 temperatures,
                 (settings, branches),
                 cancellation,
@@ -66,7 +94,7 @@ impl<'a> Opening<'a> {
         for term in terms.iter_mut().filter(|term| !term.flaws().is_empty()) {
             let mut own = Self::in_turns(
                 Measured { terms: vec![term.clone()], ..measured.clone() },
-                bulk,
+                (bulk, peers),
                 None,
                 (&alone, BranchCount::of(&alone)),
                 cancellation,
@@ -74,29 +102,33 @@ impl<'a> Opening<'a> {
             is_rig_settled &= own.is_rig_settled;
             *term = own.terms.remove(0);
         }
-        let (reduction, coordinates) =
-            (Reduction::new(&terms, true), first_coordinates(&terms, (kinematics, bulk), settings));
+        let (reduction, coordinates) = (
+            Reduction::new(&terms, true, peers),
+            first_coordinates(&terms, (kinematics, bulk), settings),
+        );
         let fitter = Fitter::of(&terms, &reduction, &coordinates, cancellation);
         let baseline = Baseline::new(&terms, coordinates, fitter, temperatures, branches)?
+            .with_stress_factor(&terms, settings)
             .with_mechanisms(&terms, settings);
         Ok(Self { measured, terms, reduction, baseline, is_rig_settled })
     }
 
     fn in_turns(
         measured: Measured<'a>,
-        bulk: Bulk,
+        (bulk, peers): (Bulk, Peers),
         temperatures: Option<&Temperatures>,
         (settings, branches): (&Settings, BranchCount),
         cancellation: &Cancellation,
     ) -> Result<Self, Diverged> {
         let (terms, kinematics) = (measured.terms.clone(), measured.kinematics);
         let (reduction, first) = (
-            Reduction::new(&terms, false),
+            Reduction::new(&terms, false, peers),
             first_coordinates(&terms, (kinematics, bulk), settings),
         );
         let grow = |terms: &Terms| {
             let fitter = Fitter::of(terms, &reduction, &first, cancellation);
             Ok(Baseline::new(terms, first.clone(), fitter, temperatures, branches)?
+                .with_stress_factor(terms, settings)
                 .with_mechanisms(terms, settings))
         };
         let terms = survey::with_delays(terms, &first.law(&first.elastic()))?;
@@ -125,11 +157,7 @@ impl<'a> Opening<'a> {
     /// from the terms as they were measured.
     pub fn yielding(&self, mut first: Baseline, settings: &Settings) -> crate::Result<Self> {
         let (measured, reduction) = (self.measured.in_kinematics_of_yield()?, self.reduction);
-        if measured.kinematics != self.measured.kinematics {
-            let position = &mut first.fits[0].position;
-            (first.coordinates, *position) =
-                first.coordinates.at_finite_strain(&measured.terms, position);
-        }
+        first.restate_for(&measured);
         let treated =
             measured.terms.iter().map(|term| Ok(term.for_yield()?.unwrap_or_else(|| term.clone())));
         let terms = survey::with_delays(treated.collect::<crate::Result<_>>()?, &first.law())?;
@@ -139,6 +167,17 @@ impl<'a> Opening<'a> {
             Ok(latest.clone().refitted(terms, &reduction)?.grown(terms, settings))
         })?;
         Ok(Self { baseline: opening.baseline.pruned(&opening.terms, settings), ..opening })
+    }
+
+    /// The laws with a spread of Eyring branches, the simplest first, and an opening with the tests that they are fitted to.
+    pub fn spreads(mut self, settings: &Settings) -> crate::Result<(Self, Vec<Baseline>)> {
+        let measured = self.measured.in_kinematics_of_yield()?;
+        self.baseline.restate_for(&measured);
+        let spreads = self.baseline.spreads((&measured.terms, &self.reduction), settings)?;
+        Ok((
+            Self { terms: measured.terms.clone(), measured, baseline: spreads[0].clone(), ..self },
+            spreads,
+        ))
     }
 
     /// The opening to which the starts go: one that yields, if the user asks for that or its first fit convinces, and

@@ -9,11 +9,12 @@ use super::forms::{CONVINCING, PROMISING};
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
 use super::reduction::Reduction;
+use super::shift_coordinates::Factor;
 use super::slider_coordinates::Feature;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Diverged, Mechanism};
+use crate::material::{Diverged, Mechanism, Shift, Slider};
 use crate::notice::{LawWarning, Notices};
 
 /// The yield strains from which the first fit starts, over the tests' typical strain. A plate may only yield at its
@@ -30,6 +31,7 @@ enum Addition {
     /// The Maxwell branch at this place.
     Branch(usize),
     Mullins,
+    Temperature(Factor),
 }
 
 impl Addition {
@@ -46,6 +48,10 @@ impl Addition {
             }
             Self::Branch(_) => "yield beside a further branch",
             Self::Mullins => "yield beside Mullins softening",
+            Self::Temperature(_) => Shift::BEYOND_TIME,
+            Self::Feature(Feature::Dashpot(_) | Feature::Resistance(_) | Feature::Rounding) => {
+                Slider::EYRING
+            }
         }
     }
 
@@ -67,20 +73,13 @@ impl Addition {
 impl Baseline {
     /// Whether the tests can show a rate effect. At one rate it would only stand in for the shape of the hardening.
     fn shows_rates(&self, terms: &Terms) -> bool {
-        Coverage::of(terms).rates || self.law().shift.is_some()
+        Coverage::of(terms).rates || (self.is_spectrum && self.law().shift.is_some())
     }
 
-    /// The first fit that yields, for a baseline that does not. It has a slider with Swift's and Voce's hardening and, if the
-    /// tests can show one, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
-    pub fn first_yielding(
-        &self,
-        terms: &Terms,
-        reduction: &Reduction,
-        settings: &Settings,
-    ) -> Result<Self, Diverged> {
-        let (law, mut coordinates) = (self.law(), self.coordinates.clone());
-        let mut position = self.best().position.clone();
-        // Softening and a relaxing bulk modulus may have stood in for yield.
+    /// The best fit's coordinates and position without softening and a relaxing bulk modulus, which may have stood in for flow.
+    pub fn without_stand_ins(&self, settings: &Settings) -> (ClassicalCoordinates, Vec<f64>) {
+        let (mut coordinates, mut position) =
+            (self.coordinates.clone(), self.best().position.clone());
         if coordinates.softens()
             && settings.demands(Mechanism::Mullins).is_none()
             && let Some(plain) =
@@ -92,6 +91,18 @@ impl Baseline {
             position = coordinates.with_elastic_bulk(&position);
             coordinates.bulk = Bulk::Elastic;
         }
+        (coordinates, position)
+    }
+
+    /// The first fit that yields, for a baseline that does not. It has a slider with Swift's and Voce's hardening and, if the
+    /// tests can show one, a rate effect. Its misfit has the noise of this baseline, so the two can be compared.
+    pub fn first_yielding(
+        &self,
+        terms: &Terms,
+        reduction: &Reduction,
+        settings: &Settings,
+    ) -> Result<Self, Diverged> {
+        let (law, (coordinates, position)) = (self.law(), self.without_stand_ins(settings));
         let (stress, strain) = (coordinates.sliders.stress, coordinates.sliders.strain);
         let with_slider = |position: &[f64],
                            [weight, yield_stress]: [f64; 2],
@@ -225,6 +236,10 @@ impl Baseline {
         }
         let may_soften = coverage.unloading && settings.demands(Mechanism::Mullins).is_none();
         all.extend((may_soften && !self.coordinates.softens()).then_some(Addition::Mullins));
+        let factors = [Factor::Stress, Factor::Yield]
+            .into_iter()
+            .filter(|&own| !self.coordinates.has_factor(own));
+        all.extend(factors.filter(|_| self.warming(settings).is_some()).map(Addition::Temperature));
         all
     }
 
@@ -238,6 +253,10 @@ impl Baseline {
         }
         let is_free = settings.demands(Mechanism::Mullins).is_none();
         all.extend((is_free && self.coordinates.softens()).then_some(Addition::Mullins));
+        let factors = [Factor::Stress, Factor::Yield]
+            .into_iter()
+            .filter(|&own| self.coordinates.has_factor(own));
+        all.extend(factors.map(Addition::Temperature));
         all
     }
 
@@ -294,6 +313,10 @@ impl Baseline {
             Addition::Mullins => {
                 Vec::from_iter(coordinates.with_spring(position, SpringCoordinates::with_softening))
             }
+            Addition::Temperature(factor) => Vec::from_iter(self.toggled(factor)),
+            Addition::Feature(Feature::Dashpot(_) | Feature::Resistance(_) | Feature::Rounding) => {
+                Vec::new()
+            }
         }
     }
 
@@ -312,7 +335,13 @@ impl Baseline {
             Addition::Mullins => {
                 coordinates.with_spring(position, SpringCoordinates::without_softening)
             }
+            Addition::Temperature(factor) => self.toggled(factor),
         })
+    }
+
+    /// The best fit's coordinates and position with a `factor` of temperature, or without it if it has that.
+    pub fn toggled(&self, factor: Factor) -> Option<(ClassicalCoordinates, Vec<f64>)> {
+        Some(self.coordinates.toggled(&self.best().position, factor, self.temperatures.as_ref()?))
     }
 
     /// The law that `adds` something or takes it away, if that is the better one.

@@ -23,8 +23,7 @@ pub(super) fn pruned(
     finalist: &NetworkFit,
     monitor: &dyn Monitor,
 ) -> Option<NetworkFit> {
-    let misfit = &finalist.fit.misfit;
-    if misfit.is_noise() || !misfit.has_pattern() {
+    if !finalist.fit.misfit.is_systematic() {
         return None;
     }
     let smaller = |networks: &NetworkFit| with_one_less(search, networks, monitor);

@@ -5,6 +5,8 @@
 //! ```text
 //! cost(z + δ) ≈ cost(z) + 2 gᵀ δ + δᵀ H δ       g = w Jᵀ r + Pᵀ p       H = w Jᵀ J + Pᵀ P
 //! ```
+//!
+//! Where specimens have levels of their own, `J` and `r` are weighted for those as `term/levels.rs` says.
 
 use super::parametrisation::{Parametrisation, jacobian};
 use crate::calibrate::term::{LeastSquares, Misfit, Residuals};
@@ -21,6 +23,8 @@ pub(super) struct QuadraticModel {
     pub prior_slopes: Matrix,
     /// `w`
     pub weight: f64,
+    /// The misfit that has set the weights.
+    misfit: Misfit,
     /// `w Jᵀ J` and `w Jᵀ r`.
     data: [Matrix; 2],
     /// `H` and `g`.
@@ -39,8 +43,8 @@ impl QuadraticModel {
         let law = coordinates.law(position);
         let slopes = jacobian(|at| coordinates.law(at).parameters(), position);
         let prior_slopes = jacobian(|at| coordinates.prior(at), position);
-        let (weight, count) = (misfit.evidence() / misfit.floored(), slopes.rows());
-        let normal = problem.jacobian_products(&law, &[residuals])?.scaled(weight);
+        let (weight, count) = (misfit.weight(), slopes.rows());
+        let normal = problem.normal_equations(&law, residuals, misfit.levels)?.scaled(weight);
         let block =
             |first, width| Matrix::from_view(normal.view().submatrix(0, first, count, width));
         let data = [block(0, count).times(&slopes), block(count, 1)];
@@ -51,7 +55,7 @@ impl QuadraticModel {
         if !(hessian.squared_norm() + gradient.squared_norm()).is_finite() {
             return Err(Diverged);
         }
-        Ok(Self { law, slopes, prior_slopes, weight, data, hessian, gradient })
+        Ok(Self { law, slopes, prior_slopes, weight, misfit: *misfit, data, hessian, gradient })
     }
 
     /// `w Jᵀ change`: what each change of the residuals adds to `g`.
@@ -60,7 +64,9 @@ impl QuadraticModel {
         problem: &LeastSquares,
         changes: &[Residuals],
     ) -> Result<Matrix, Diverged> {
-        let pulled = problem.pull_back(&self.law, changes)?;
+        let levelled =
+            changes.iter().map(|change| problem.levels.levelled(change, self.misfit.levels));
+        let pulled = problem.pull_back(&self.law, &levelled.collect::<Vec<_>>())?;
         Ok(self.slopes.transposed_times(&pulled).scaled(self.weight))
     }
 

@@ -41,7 +41,7 @@ pub(super) fn fine_misfit(
     coordinates: &AsinhCoordinates,
     position: &[f64],
 ) -> Result<Misfit, Diverged> {
-    let misfit = Misfit::of(&search.fine.residuals(&coordinates.law(position))?);
+    let misfit = search.fine.levels.misfit(&search.fine.residuals(&coordinates.law(position))?);
     if misfit.squares.is_finite() { Ok(misfit) } else { Err(Diverged) }
 }
 

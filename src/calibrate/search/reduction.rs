@@ -1,6 +1,7 @@
-//! How many representative points stand for the tests, and how many time steps they take.
+//! How many representative points stand for the tests, how many time steps they take, and which
+//! specimens have levels of their own.
 
-use crate::calibrate::term::{LeastSquares, Terms};
+use crate::calibrate::term::{LeastSquares, Peers, Terms};
 use crate::material::Law;
 
 /// The time steps that a response should take.
@@ -29,10 +30,11 @@ struct Resolution {
 pub(super) struct Reduction {
     coarse: Resolution,
     fine: Resolution,
+    pub peers: Peers,
 }
 
 impl Reduction {
-    pub fn new(terms: &Terms, is_spectrum: bool) -> Self {
+    pub fn new(terms: &Terms, is_spectrum: bool, peers: Peers) -> Self {
         let fields = || terms.iter().filter(|term| term.loading().time_steps > 0);
         let frames: usize = fields().map(|term| term.target().columns()).sum();
         let steps: usize = fields().map(|term| term.loading().time_steps).sum();
@@ -43,15 +45,15 @@ impl Reduction {
                 let points = of_all / steps.min(substeps * frames).max(1);
                 Resolution { points: points.clamp(least, most).next_multiple_of(least), substeps }
             });
-        Self { coarse, fine }
+        Self { coarse, fine, peers }
     }
 
     pub fn coarse(&self, terms: &Terms) -> LeastSquares {
-        self.coarse.problem(terms)
+        self.coarse.problem(terms, self.peers)
     }
 
     pub fn fine(&self, terms: &Terms) -> LeastSquares {
-        self.fine.problem(terms)
+        self.fine.problem(terms, self.peers)
     }
 
     /// For the slopes of laws of the same form as `law`: superposition where that is exact, and otherwise the
@@ -60,15 +62,17 @@ impl Reduction {
         let superposed =
             terms.iter().map(|term| term.linear_responses().map(|[_, denoised]| denoised));
         match law.is_linear().then(|| superposed.collect::<Option<Vec<_>>>()).flatten() {
-            Some(responses) => LeastSquares::new(terms, responses),
-            None => Resolution { points: self.coarse.points, ..self.fine }.problem(terms),
+            Some(responses) => LeastSquares::new(terms, self.peers, responses),
+            None => {
+                Resolution { points: self.coarse.points, ..self.fine }.problem(terms, self.peers)
+            }
         }
     }
 }
 
 impl Resolution {
-    fn problem(self, terms: &Terms) -> LeastSquares {
+    fn problem(self, terms: &Terms, peers: Peers) -> LeastSquares {
         let responses = terms.iter().map(|term| term.reduced_response(self.points, self.substeps));
-        LeastSquares::new(terms, responses)
+        LeastSquares::new(terms, peers, responses)
     }
 }

@@ -7,7 +7,7 @@ use super::parametrisation::Parametrisation;
 use crate::calibrate::Monitor;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::{Misfit, Residuals};
+use crate::calibrate::term::Residuals;
 use crate::material::{Diverged, Law};
 
 /// Of one round.
@@ -78,7 +78,7 @@ impl Refinement {
     ) -> Result<Fit, Diverged> {
         let mut latest = fit.clone();
         let mut exact = self.residuals(search, &coordinates.law(&latest.position))?;
-        let mut best = Fit { misfit: Misfit::of(&exact), ..fit.clone() };
+        let mut best = Fit { misfit: search.fine.levels.misfit(&exact), ..fit.clone() };
         let (mut losses, mut rejected) = (Vec::new(), 0);
         let mut termination = Termination::OutOfBudget;
         for round in 0..self.rounds {
@@ -95,7 +95,7 @@ impl Refinement {
             fit.end_if_levelled_off();
             losses.append(&mut fit.losses);
             rejected += fit.rejected;
-            (fit.misfit, exact) = (Misfit::of(&found), found);
+            (fit.misfit, exact) = (search.fine.levels.misfit(&found), found);
             latest = fit.clone();
             let gains_little = round > 0 && fit.misfit.squares > 0.8 * best.misfit.squares;
             let is_accepted = fit.misfit.squares <= self.slack * best.misfit.squares;

@@ -2,7 +2,7 @@
 
 use crate::calibrate::ShiftChoice;
 use crate::calibrate::temperatures::Temperatures;
-use crate::material::{Shift, ShiftForm};
+use crate::material::{ABSOLUTE_ZERO, Shift, ShiftForm};
 
 /// In decades a kelvin.
 pub(super) const USUAL_SLOPE: f64 = 0.12;
@@ -18,6 +18,8 @@ const MOST_KNOTS: usize = 16;
 pub(super) enum ShiftKind {
     /// From the user's table, with no coordinate.
     Given,
+    /// For tests without times, which cannot show a shift of time.
+    Absent,
     Arrhenius,
     Wlf,
     Spline,
@@ -25,10 +27,21 @@ pub(super) enum ShiftKind {
 
 /// For Arrhenius, the logarithm of the mean slope `−d log₁₀ a_T / dT`. WLF adds that of the pole's
 /// distance below the coldest test, over the range. A spline has that of the slope at each knot.
+/// Each of the `factors` follows, with the fall of its logarithm over the tested temperatures.
 #[derive(Clone)]
 pub(super) struct ShiftCoordinates {
     pub kind: ShiftKind,
+    pub factors: Vec<Factor>,
     tested: Temperatures,
+}
+
+/// A dependence on temperature that is no shift of time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Factor {
+    /// `b_T`, on all stresses.
+    Stress,
+    /// `c_T`, on the sliders' resistance.
+    Yield,
 }
 
 impl ShiftCoordinates {
@@ -43,7 +56,31 @@ impl ShiftCoordinates {
             ShiftChoice::Smooth => &[Spline],
             ShiftChoice::Auto => &[Arrhenius, Wlf, Spline][..(tested.count - 1).min(3)],
         };
-        kinds.iter().map(|&kind| Self { kind, tested: tested.clone() }).collect()
+        kinds
+            .iter()
+            .map(|&kind| Self { kind, factors: Vec::new(), tested: tested.clone() })
+            .collect()
+    }
+
+    /// Those of a law that does not depend on temperature as yet.
+    pub fn absent(tested: &Temperatures) -> Self {
+        Self { kind: ShiftKind::Absent, factors: Vec::new(), tested: tested.clone() }
+    }
+
+    /// These coordinates and `position`, with a factor that is one at all temperatures; or without it, if they have it.
+    pub fn toggled(&self, position: &[f64], factor: Factor) -> (Self, Vec<f64>) {
+        let (mut own, mut position) = (self.clone(), position.to_vec());
+        match self.factors.iter().position(|&each| each == factor) {
+            Some(place) => {
+                own.factors.remove(place);
+                position.remove(self.of_form() + place);
+            }
+            None => {
+                own.factors.push(factor);
+                position.push(0.0);
+            }
+        }
+        (own, position)
     }
 
     /// The kind that is fitted first on the way to this one. A spline starts from WLF's curve.
@@ -57,8 +94,13 @@ impl ShiftCoordinates {
     }
 
     pub fn count(&self) -> usize {
+        self.of_form() + self.factors.len()
+    }
+
+    /// The number of coordinates of the shift of time.
+    fn of_form(&self) -> usize {
         match self.kind {
-            ShiftKind::Given => 0,
+            ShiftKind::Given | ShiftKind::Absent => 0,
             ShiftKind::Arrhenius => 1,
             ShiftKind::Wlf => 2,
             ShiftKind::Spline => (1 + (self.span() / KELVINS).ceil() as usize)
@@ -68,15 +110,36 @@ impl ShiftCoordinates {
     }
 
     fn knots(&self) -> Vec<f64> {
-        let step = self.span() / (self.count() - 1) as f64;
-        (0..self.count()).map(|knot| self.tested.range[0] + step * knot as f64).collect()
+        let step = self.span() / (self.of_form() - 1) as f64;
+        (0..self.of_form()).map(|knot| self.tested.range[0] + step * knot as f64).collect()
     }
 
     pub fn shift(&self, position: &[f64]) -> Shift {
+        let (of_form, falls) = position.split_at(self.of_form());
+        let [coldest, warmest] = self.tested.range.map(|celsius| celsius - ABSOLUTE_ZERO);
+        let exponent = |factor| {
+            let place = self.factors.iter().position(|&own| own == factor)?;
+            Some(falls[place] / (coldest / warmest).ln())
+        };
+        Shift {
+            stress_exponent: exponent(Factor::Stress),
+            yield_exponent: exponent(Factor::Yield),
+            ..self.of_time(of_form)
+        }
+    }
+
+    fn of_time(&self, position: &[f64]) -> Shift {
         let Temperatures { reference, range, .. } = self.tested;
         let form = match self.kind {
             ShiftKind::Given => {
                 return self.tested.given.clone().expect("this kind is that of a given shift");
+            }
+            ShiftKind::Absent => {
+                return Shift::new(
+                    reference,
+                    range,
+                    ShiftForm::Arrhenius { activation_energy: 0.0 },
+                );
             }
             ShiftKind::Arrhenius => ShiftForm::Arrhenius { activation_energy: 1.0 },
             ShiftKind::Wlf => {
@@ -88,17 +151,18 @@ impl ShiftCoordinates {
                 ShiftForm::Spline { temperatures: self.knots(), slopes }
             }
         };
-        let mut shift = Shift { reference, range, form };
+        let mut shift = Shift::new(reference, range, form);
         if self.kind != ShiftKind::Spline {
             // The shift is proportional to its first parameter.
-            *shift.parameters_mut()[0] *= position[0].exp() / slope(&shift, range);
+            let factor = position[0].exp() / slope(&shift, range);
+            *shift.form.parameters_mut()[0] *= factor;
         }
         shift
     }
 
     /// Of about this mean slope, for the kinds that have one.
     pub fn first_guess(&self, slope: f64) -> Vec<f64> {
-        [slope.min(MOST_DECADES / self.span()).ln(), 0.5][..self.count()].to_vec()
+        [slope.min(MOST_DECADES / self.span()).ln(), 0.5][..self.of_form()].to_vec()
     }
 
     /// That which is most like another shift.
@@ -114,18 +178,21 @@ impl ShiftCoordinates {
 
     pub fn bounds(&self, coordinate: usize) -> [f64; 2] {
         match (self.kind, coordinate) {
+            _ if coordinate >= self.of_form() => [-6.0, 6.0],
             (ShiftKind::Wlf, 1) => [-3.0, 5.0],
             (ShiftKind::Spline, _) => [-9.0, STEEPEST.ln()],
             _ => [-9.0, STEEPEST.min(MOST_DECADES / self.span()).ln()],
         }
     }
 
-    /// A spline's slope changes gradually.
-    pub fn prior(&self, at: &[f64]) -> Vec<f64> {
+    /// A spline's slope changes gradually, and a factor by about `e` over the tests.
+    pub fn prior(&self, position: &[f64]) -> Vec<f64> {
+        let (at, falls) = position.split_at(self.of_form());
+        let mut prior = falls.to_vec();
         if at.is_empty() {
-            return Vec::new();
+            return prior;
         }
-        let mut prior = vec![(at[0] - USUAL_SLOPE.ln()) / 2.0];
+        prior.push((at[0] - USUAL_SLOPE.ln()) / 2.0);
         match self.kind {
             ShiftKind::Spline => prior.extend(at.windows(2).map(|pair| (pair[1] - pair[0]) / 0.7)),
             _ => prior.extend(at[1..].iter().map(|distance| distance / 2.0)),

@@ -2,6 +2,7 @@
 //!
 //! Each [`Feature`] that the law has brings up to two coordinates, so the search can add it and take it out again.
 
+use super::eyring_coordinates::EyringCoordinates;
 use crate::calibrate::term::Terms;
 use crate::material::{
     Hardening, PressureEffect, RateEffect, Slider, StrainSoftening, Swift, Voce,
@@ -18,6 +19,13 @@ pub(super) enum Feature {
     Voce(usize),
     /// `ln d` and `ln p_d`.
     Softening(usize),
+    /// Eyring's dashpot: `ln` of its weight in the shear modulus, and the two of `eyring_coordinates.rs`.
+    Dashpot(usize),
+    /// How that dashpot's resistance changes with its flow: `d` and `ln p_d`.
+    Resistance(usize),
+    /// The hardening that rounds the knee of each dashpot: the logit of its share of the resistance, and `ln p_V` over
+    /// the elastic strain at that knee. All dashpots share them.
+    Rounding,
     /// `ln` of the spring's weight in the shear modulus. Beside a slider, the spring is a back stress.
     Spring,
     /// The spring has the shape that its own coordinates give it. Otherwise it is neo-Hookean.
@@ -56,6 +64,21 @@ impl Feature {
             Self::Swift(_) => const { &[STRAIN, usual(-2.0, 1.5, [-7.0, 1.5])] },
             Self::Voce(_) => const { &[usual(-1.0, 2.0, [-8.0, 4.0]), STRAIN] },
             Self::Softening(_) => const { &[usual(-1.5, 1.0, [-7.0, 0.0]), STRAIN] },
+            Self::Dashpot(_) => {
+                const {
+                    &[
+                        usual(0.0, 3.0, [-12.0, 12.0]),
+                        usual(-3.0, 4.0, [-9.0, 3.0]),
+                        usual(0.0, 1.5, [-4.0, 2.5]),
+                    ]
+                }
+            }
+            Self::Resistance(_) => {
+                const { &[usual(0.0, 1.0, [-3.0, 3.0]), usual(-1.0, 1.5, [-4.0, 2.0])] }
+            }
+            Self::Rounding => {
+                const { &[usual(0.0, 1.5, [-6.0, 2.0]), usual(-0.5, 1.0, [-2.0, 2.0])] }
+            }
             Self::Spring => const { &[usual(-4.0, 3.0, [-14.0, 12.0])] },
             Self::Rate => const { &[usual(-2.0, 2.0, [-8.0, 6.0]), usual(3.0, 4.0, [-6.0, 20.0])] },
             Self::Stiffening => &[],
@@ -81,7 +104,8 @@ pub(super) struct SliderCoordinates {
     /// The typical stress, strain and strain rate of the tests.
     pub stress: f64,
     pub strain: f64,
-    rate: f64,
+    pub rate: f64,
+    pub eyring: EyringCoordinates,
 }
 
 impl SliderCoordinates {
@@ -91,7 +115,13 @@ impl SliderCoordinates {
         let strain = terms.iter().map(|term| term.loading().strain).fold(0.0, f64::max);
         // A test takes the strain in some part of its duration, and the others are quicker than the longest.
         let rate = strain / (0.75 * longest + 0.25 * shortest).exp();
-        Self { features: Vec::new(), stress: first.modulus * first.strain, strain, rate }
+        Self {
+            features: Vec::new(),
+            stress: first.modulus * first.strain,
+            strain,
+            rate,
+            eyring: EyringCoordinates::default(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -106,6 +136,14 @@ impl SliderCoordinates {
     pub fn sliders(&self) -> impl Iterator<Item = usize> {
         self.features.iter().filter_map(|feature| match feature {
             Feature::Slider(own) => Some(*own),
+            _ => None,
+        })
+    }
+
+    /// The numbers of Eyring's dashpots, the fastest first.
+    pub fn dashpots(&self) -> impl Iterator<Item = usize> {
+        self.features.iter().filter_map(|feature| match feature {
+            Feature::Dashpot(own) => Some(*own),
             _ => None,
         })
     }
@@ -147,11 +185,23 @@ impl SliderCoordinates {
         };
         let own = |slider| of(Feature::Slider(slider)).unwrap_or_default();
         let weights = self.sliders().map(|slider| own(slider)[0]).sum::<f64>()
+            + self
+                .dashpots()
+                .filter_map(|own| of(Feature::Dashpot(own)))
+                .map(|[weight, _]| weight)
+                .sum::<f64>()
             + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
         let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy]
             .map(|feature| of(feature).map_or(0.0, |own| own[0]));
         let in_bulk = weights + of(Feature::Dilatancy).map_or(0.0, |[_, weight]| weight);
         let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
+        let pressure = |weight: f64| {
+            (friction + dilatancy > 0.0).then_some(PressureEffect {
+                bulk: bulk * weight / in_bulk,
+                friction,
+                dilatancy,
+            })
+        };
         // Hardening that is over within a small part of the yield strain would only hide the true yield stress.
         let characteristic = |strain: f64| self.strain * strain + 0.1 * self.stress / (3.0 * shear);
         let slider = |slider: usize| {
@@ -175,15 +225,24 @@ impl SliderCoordinates {
                 rate: of(Feature::Rate).map(|[_, ratio]| RateEffect {
                     sensitivity: overstress / ratio.ln_1p(),
                     reference: self.rate / ratio,
+                    eyring: false,
                 }),
-                pressure: (friction + dilatancy > 0.0).then_some(PressureEffect {
-                    bulk: bulk * weight / in_bulk,
-                    friction,
-                    dilatancy,
-                }),
+                pressure: pressure(weight),
             }
         };
-        self.sliders().map(slider).collect()
+        let dashpot = |number: usize| {
+            let own = self.of(Feature::Dashpot(number), position)?;
+            let (weight, resistance) =
+                (own[0].exp(), self.of(Feature::Resistance(number), position));
+            let branch = self.eyring.branch(
+                number,
+                shear * weight / weights,
+                &own[1..],
+                [resistance, self.of(Feature::Rounding, position)],
+            );
+            Some(Slider { pressure: pressure(weight), ..branch })
+        };
+        self.sliders().map(slider).chain(self.dashpots().filter_map(dashpot)).collect()
     }
 
     pub fn bounds(&self, coordinate: usize) -> [f64; 2] {
@@ -192,10 +251,15 @@ impl SliderCoordinates {
 
     /// The distance of each coordinate from its usual value, in widths of its prior.
     pub fn prior(&self, position: &[f64]) -> Vec<f64> {
-        position
-            .iter()
-            .zip(self.usual())
-            .map(|(z, usual)| (z - usual.middle) / usual.width)
-            .collect()
+        let own =
+            position.iter().zip(self.usual()).map(|(z, usual)| (z - usual.middle) / usual.width);
+        let of_all = |feature: fn(usize) -> Feature| {
+            Vec::from_iter(self.dashpots().filter_map(|own| self.of(feature(own), position)))
+        };
+        own.chain(EyringCoordinates::likeness(
+            &of_all(Feature::Dashpot),
+            &of_all(Feature::Resistance),
+        ))
+        .collect()
     }
 }

@@ -18,7 +18,7 @@ use super::shift_coordinates::{ShiftCoordinates, ShiftKind, USUAL_SLOPE};
 use crate::calibrate::Settings;
 use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
-use crate::calibrate::term::{BEST_ACCURACY, Misfit, Terms, has_no_fields};
+use crate::calibrate::term::{BEST_ACCURACY, Levels, Peers, Terms, has_no_fields};
 use crate::material::Diverged;
 use crate::notice::{LawWarning, Notices};
 
@@ -137,7 +137,11 @@ pub(super) fn fit(
             let law = coordinates.law(&fit.position);
             let residuals =
                 fitter.problem(&law).and_then(|problem| problem.residuals(&law)).ok()?;
-            Some(Fit { misfit: Misfit::of(&residuals[..histories]), ..fit.clone() })
+            Some(Fit {
+                misfit: Levels::of(&terms[..histories], Peers::Repeats)
+                    .misfit(&residuals[..histories]),
+                ..fit.clone()
+            })
         };
         let is_better = |fit: &Fit| {
             let pair = on_histories(&relaxing, fit).zip(on_histories(&best.coordinates, elastic));

@@ -18,24 +18,30 @@ pub(super) fn candidates(contender: &Contender) -> Vec<Candidate> {
         let ogden = Some(coordinates.ogden_terms()).filter(|&count| count > 0);
         let mut parts = vec![counted(branches, "branch", "branches")];
         parts.extend(ogden.map(|count| counted(count, "Ogden term", "Ogden terms")));
-        let sliders = coordinates.sliders.sliders().count();
+        let law = baseline.law();
+        let sliders = law.sliders.iter().filter(|own| own.has_threshold()).count();
+        let eyring = law.sliders.len() - sliders;
+        if eyring > 0 {
+            parts = vec![counted(eyring, "Eyring branch", "Eyring branches")];
+        }
         parts.extend((sliders > 0).then(|| counted(sliders, "slider", "sliders")));
         parts.extend(coordinates.softens().then(|| Softening::NAME.to_owned()));
         parts.join(", ")
     };
     let name = match coordinates.spring {
         _ if coordinates.yields() => "classical elastic-plastic",
+        _ if coordinates.has_return_maps() => "classical nonlinear viscoelastic",
         Some(_) => "classical hyper-viscoelastic",
         None => "linear Prony",
     };
     let series = baseline.fits.iter().enumerate().map(|(index, fit)| Candidate {
         name: format!("{name}, {}", parts(baseline.classical(index).prony.branches.len())),
-        misfit: fit.misfit.squares.sqrt(),
+        misfit: fit.misfit.size(),
         chosen: !takes_networks && index == baseline.chosen,
     });
     let networks = contender.finalists.iter().enumerate().map(|(rank, each)| Candidate {
         name: format!("network of start {}, {}", each.start, parts(each.branches())),
-        misfit: each.fit.misfit.squares.sqrt(),
+        misfit: each.fit.misfit.size(),
         chosen: takes_networks && rank == 0,
     });
     series.chain(networks).collect()
@@ -51,14 +57,16 @@ pub(super) fn choice(
     let settings = search.settings;
     let (branches, branches_given) = (model.branch_count(), settings.branches.is_some());
     let finite = model.is_finite_strain();
-    if !model.sliders.is_empty() {
+    let sliders = model.sliders.iter().filter(|slider| slider.has_threshold()).count();
+    let branches = branches + model.sliders.len() - sliders;
+    if sliders > 0 {
         let has_network = model.sliders.iter().any(|slider| slider.hardening.network.is_some());
-        let (sliders, as_asked) =
-            (model.sliders.len(), settings.demands(Mechanism::Yield).is_some());
+        let as_asked = settings.demands(Mechanism::Yield).is_some();
         return YieldNote::LawYields { sliders, has_network, as_asked, branches, branches_given }
             .into();
     }
     let note = match settings.law {
+        _ if model.has_eyring_branches() => LawNote::LawEyring { branches },
         _ if search.has_only_sweeps() => LawNote::LawOfSweeps { branches, branches_given },
         _ if networks_are_better => LawNote::LawNonlinear { branches, branches_given, finite },
         LawChoice::Networks => LawNote::NetworksAsAsked { branches, branches_given, finite },
@@ -70,7 +78,7 @@ pub(super) fn choice(
 }
 
 pub(super) fn ending(fit: &Fit) -> LawNote {
-    let misfit = fit.misfit.squares.sqrt();
+    let misfit = fit.misfit.size();
 
     match fit.termination {
         Termination::Converged if fit.misfit.is_noise() => LawNote::NoiseFloor { misfit },
@@ -84,7 +92,7 @@ pub(super) fn ending(fit: &Fit) -> LawNote {
 
 /// On clean data the misfit falls without end. Below what any rig resolves, [`ending`] says enough.
 pub(super) fn not_converged(fit: &Fit) -> Option<LawWarning> {
-    let misfit = fit.misfit.squares.sqrt();
+    let misfit = fit.misfit.size();
     let warns = match fit.termination {
         Termination::Failed => true,
         Termination::Stalled | Termination::OutOfBudget => misfit > BEST_ACCURACY,
@@ -96,7 +104,7 @@ pub(super) fn not_converged(fit: &Fit) -> Option<LawWarning> {
 
 pub(super) fn worse_than_linear(networks: &Fit, linear: &Fit, finite: bool) -> Option<LawWarning> {
     let is_worse = linear.beats(networks);
-    let [networks, linear] = [networks, linear].map(|fit| fit.misfit.squares.sqrt());
+    let [networks, linear] = [networks, linear].map(|fit| fit.misfit.size());
     (is_worse && networks > BEST_ACCURACY).then_some(LawWarning::NetworksFitWorse {
         networks,
         linear,

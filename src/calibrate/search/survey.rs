@@ -14,7 +14,7 @@ use crate::calibrate::Settings;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::rig::FlawKind;
 use crate::calibrate::term::{
-    DataTerm, Flaw, LeastSquares, Misfit, Projection, Residuals, Slopes, Terms,
+    DataTerm, Flaw, LeastSquares, Misfit, Projection, Residuals, Slopes, Terms, noisy_residuals,
 };
 use crate::material::{Diverged, Law};
 use crate::math::Matrix;
@@ -85,8 +85,7 @@ impl<'a> Held<'a> {
             terms.iter().map(|term| term.slopes(law)).collect::<Solved<_>>()?;
         let terms =
             with_flaws(terms, &slopes, 0.0, |flaw| Flaw { is_fitted: false, ..flaw.clone() });
-        let residuals: Residuals =
-            terms.iter().map(|term| term.noisy_residual(law)).collect::<Solved<_>>()?;
+        let residuals = noisy_residuals(&terms, law)?;
         let problem = reduction.cheapest(&terms, law).anchored(law, &residuals)?;
         let unresolved = terms.iter().map(|term| term.unresolved(law)).sum::<Solved<f64>>()?;
         Ok(Self { terms, slopes, residuals, problem, unresolved })
@@ -97,7 +96,7 @@ impl<'a> Held<'a> {
     fn deviation(&self, misfit: &Misfit) -> f64 {
         /// The independent numbers that the unresolved squares are worth.
         const PARTS: f64 = 10.0;
-        (misfit.floored() / misfit.evidence() + self.unresolved / PARTS).sqrt()
+        (1.0 / misfit.weight() + self.unresolved / PARTS).sqrt()
     }
 
     /// The residuals, less what the flaws that are fitted in `terms` explain.
@@ -117,8 +116,9 @@ impl<'a> Held<'a> {
             problem: &self.problem,
             residuals,
             freedom,
-            deviation: self.deviation(&Misfit::of(residuals)),
+            deviation: self.deviation(&self.problem.levels.misfit(residuals)),
             prior_share: 1.0,
+            scatter: 0.0,
         }
     }
 }

@@ -54,11 +54,12 @@ fn answer(joint: &JointModel, Unknown { places, .. }: &Unknown, changes: &Matrix
         .scaled(-1.0)
 }
 
-/// `held` are the search's terms at the law of `fit`.
+/// `held` are the search's terms at the law of `fit`. Each specimen's level may be off by the standard deviation `scatter`.
 pub(super) fn estimate(
     (search, held): (&Search, &Held),
     coordinates: &dyn Parametrisation,
     fit: &Fit,
+    scatter: f64,
 ) -> Result<Uncertainty, Diverged> {
     let (terms, position) = (&search.terms, &fit.position);
     let law = coordinates.law(position);
@@ -67,7 +68,7 @@ pub(super) fn estimate(
     // A dilatation may have driven the bulk modulus so high that its prior seems to rule the dilatation out.
     let prior_share = if law.is_linear() { 1e-3 } else { 1.0 };
     let joint = JointModel::new(
-        &Linearisation { prior_share, ..held.linearisation(&residuals, fit.freedom) },
+        &Linearisation { prior_share, scatter, ..held.linearisation(&residuals, fit.freedom) },
         coordinates,
         position,
         draws,

@@ -11,7 +11,7 @@ use super::forms::{CONVINCING, PROMISING};
 use super::marquardt::Fit;
 use super::yield_evidence::are_ramps;
 use crate::Result;
-use crate::calibrate::term::{Coverage, Misfit, Residuals, has_no_fields};
+use crate::calibrate::term::{Coverage, has_no_fields, noisy_residuals};
 use crate::material::{Law, Mechanism, Slider};
 use crate::notice::YieldWarning;
 
@@ -20,8 +20,7 @@ impl<'a> Finish<'a, '_> {
     pub fn with_yield_questioned(&mut self, own: Contender<'a>) -> Contender<'a> {
         let (search, misfit) = (&own.search, own.best().1.misfit);
         // No rival can do better than the noise.
-        let is_settled =
-            search.baseline.has_threshold() && (misfit.is_noise() || !misfit.has_pattern());
+        let is_settled = search.baseline.has_threshold() && !misfit.is_systematic();
         let Some(other) =
             search.viscoelastic.as_deref().filter(|_| !is_settled && !self.monitor.interrupted())
         else {
@@ -45,7 +44,7 @@ impl<'a> Finish<'a, '_> {
         let is_cheap = has_no_fields(terms);
         let is_worth_trying = match is_cheap {
             true => misfit.has_pattern() || (are_ramps(terms) && !misfit.is_exact()),
-            false => misfit.has_pattern() && !misfit.is_noise(),
+            false => misfit.is_systematic(),
         };
         if !(is_open && is_worth_trying) || self.monitor.interrupted() {
             return own;
@@ -91,7 +90,7 @@ fn takes_yield(
     let wins_a_tie = shows_yield && has_convinced && baseline.is_ruled_by_yield()?;
     let is_taken = (shows_yield && is_better) || (is_as_good && wins_a_tie);
     let is_promising = own.explains(&other, PROMISING);
-    let [with, without] = [own, other].map(|fit| fit.misfit.squares.sqrt());
+    let [with, without] = [own, other].map(|fit| fit.misfit.size());
     let doubt = match wins_a_tie {
         true => Some(YieldWarning::YieldImitated { with, without }),
         false => is_promising.then_some(YieldWarning::YieldPossible { with, without }),
@@ -101,12 +100,8 @@ fn takes_yield(
 }
 
 /// A `fit` of one form, as it can be compared with one of the other. Each form has filtered and corrected the fields
-/// in its own way, but curves are compared in the same rows and with the same weights.
+/// in its own way.
 fn on_all_points(search: &Search, law: Law, fit: &Fit) -> Result<Fit> {
-    let pairs = search.terms.iter().zip(&search.measured.terms);
-    let terms =
-        pairs.map(|(own, measured)| if own.loading().time_steps > 0 { own } else { measured });
-    let residuals: std::result::Result<Residuals, _> =
-        terms.map(|term| term.noisy_residual(&law)).collect();
-    Ok(Fit { misfit: Misfit::of(&residuals?), ..fit.clone() })
+    let misfit = search.fine.levels.misfit(&noisy_residuals(&search.terms, &law)?);
+    Ok(Fit { misfit, ..fit.clone() })
 }

@@ -27,8 +27,17 @@ impl Baseline {
     /// The share by which the loads of the tests would differ had the sliders stuck.
     fn effect_of_slip(&self) -> Result<f64, Diverged> {
         let mut stuck = self.classical(self.chosen);
-        stuck.sliders.iter_mut().for_each(|slider| slider.yield_stress = 1e3 * stuck.prony.shear);
+        stuck
+            .sliders
+            .iter_mut()
+            .filter(|slider| slider.has_threshold())
+            .for_each(|slider| slider.yield_stress = 1e3 * stuck.prony.shear);
         Ok(self.fitter.squares_between(&self.law(), &Law::from(&stuck))?.sqrt())
+    }
+
+    /// Whether the slip does as much to the loads as it does past a knee.
+    pub fn slips_much(&self) -> Result<bool, Diverged> {
+        Ok(self.effect_of_slip()? > PAST_KNEE)
     }
 
     /// Whether the sliders are stiff enough to give this law's curves a knee.

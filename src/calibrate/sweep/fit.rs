@@ -1,7 +1,7 @@
 //! A law against sweeps: the master curve, each isotherm's own shift, and whether they superpose.
 
 use super::Sweep;
-use super::response::SweepResponse;
+use super::response::{SweepResponse, stress_factor};
 use crate::calibrate::test_fits::{IsothermFit, PointFit, SweepFit};
 use crate::experiment::SweepPoint;
 use crate::material::{Law, shift_factor};
@@ -27,6 +27,7 @@ impl Sweep<'_> {
         let isotherms = test.isotherms.iter().map(|points| {
             let fit = |(point, moduli): (&SweepPoint, [f64; 2])| PointFit {
                 reduced_frequency: point.reduced_frequency(law.shift.as_ref()),
+                stress_factor: Some(stress_factor(law, point)).filter(|&own| own != 1.0),
                 measured: point.moduli[..count].to_vec(),
                 predicted: moduli[..count].iter().map(|modulus| factor * modulus).collect(),
             };

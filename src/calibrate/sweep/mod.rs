@@ -16,14 +16,14 @@ use response::SweepResponse;
 
 use super::rig::Source;
 use super::term::{
-    Coverage, DataTerm, Explicit, ExplicitResponse, Loading, NoiseModel, Response, along_columns,
-    effective_noise,
+    Coverage, DataTerm, Deformation, Explicit, ExplicitResponse, Loading, NoiseModel, Procedure,
+    Response, TestRows, along_columns, effective_noise,
 };
 use super::test_fits::TestFit;
 use crate::experiment::SweepTest;
 use crate::material::{CalibratedRange, Diverged, Law, Shift, SweepMode};
 use crate::math::Matrix;
-use crate::math::statistics::range;
+use crate::math::statistics::{median, range};
 
 /// The files state no amplitude. This one is usual.
 pub(super) const AMPLITUDE: f64 = 1e-3;
@@ -72,6 +72,19 @@ impl DataTerm for Sweep<'_> {
 
     fn target(&self) -> &Matrix {
         &self.target
+    }
+
+    /// A level that is left to the clamping says nothing of the specimen.
+    fn tests(&self) -> Vec<TestRows> {
+        let points = &self.response.points;
+        let procedure = self.response.level_share.is_none().then(|| Procedure {
+            mode: Deformation::Oscillation(self.test.mode),
+            speed: median(points.iter().map(|at| at.frequency)),
+            temperature: points[0]
+                .temperature
+                .map(|_| median(points.iter().filter_map(|at| at.temperature))),
+        });
+        vec![TestRows::whole(&self.test.name, &self.test.specimen, &self.target, procedure)]
     }
 
     /// Each row is divided by its own.

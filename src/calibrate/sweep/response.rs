@@ -7,7 +7,7 @@ use faer::c64;
 
 use crate::calibrate::term::ExplicitResponse;
 use crate::experiment::{SweepKind, SweepPoint};
-use crate::material::{Diverged, Law, Linearisation, Prony, Shift, SweepMode};
+use crate::material::{Diverged, Effects, Law, Linearisation, Prony, Shift, SweepMode};
 use crate::math::Matrix;
 use crate::math::laplace::{TALBOT, step_response};
 
@@ -25,9 +25,20 @@ pub(super) struct SweepResponse {
     pub level_share: Option<f64>,
 }
 
+/// `b_T`
+pub(super) fn stress_factor(law: &Law, point: &SweepPoint) -> f64 {
+    Effects::at(law.shift.as_ref(), point.temperature).stress
+}
+
 impl SweepResponse {
     /// The law's moduli at each point, laid out like the measured ones.
     pub fn moduli(&self, law: &Law) -> Vec<[f64; 2]> {
+        let pairs = self.reference_moduli(law).into_iter().zip(&self.points);
+        pairs.map(|(moduli, point)| moduli.map(|own| own * stress_factor(law, point))).collect()
+    }
+
+    /// The same before the temperature multiplies them by `b_T`.
+    fn reference_moduli(&self, law: &Law) -> Vec<[f64; 2]> {
         let prony = law.small_strain();
         let complex = |s: c64| prony.complex_modulus(self.mode, s);
         let at = |point: &SweepPoint| {
@@ -121,20 +132,29 @@ impl ExplicitResponse for SweepResponse {
         for (point, moduli) in self.points.iter().zip(&moduli) {
             let of_shift =
                 law.shift.as_ref().map(|shift| shift.parameter_slopes(point.temperature));
+            let factor = stress_factor(law, point);
             let slopes = |s: c64| {
                 let (mut slopes, of_frequency) = linearisation.slopes(self.mode, s);
-                slopes.extend(of_shift.iter().flatten().map(|slope| slope * of_frequency));
+                let modulus = prony.complex_modulus(self.mode, s);
+                slopes.extend(
+                    of_shift
+                        .iter()
+                        .flatten()
+                        .map(|slope| slope.time * of_frequency + slope.stress * modulus),
+                );
                 slopes
             };
             let frequency = point.reduced_frequency(law.shift.as_ref());
             let slopes = match self.kind {
                 SweepKind::Dma => slopes(c64::new(0.0, frequency)),
-                _ => self.step_slopes(&prony, frequency, moduli[0], slopes),
+                _ => self.step_slopes(&prony, frequency, moduli[0] / factor, slopes),
             };
-            rows[0].extend(slopes.iter().map(|slope| slope.re / moduli[0]));
+            rows[0].extend(slopes.iter().map(|slope| factor * slope.re / moduli[0]));
             if self.kind == SweepKind::Dma {
                 rows[1].extend(
-                    slopes.iter().map(|slope| slope.im / (moduli[1] + point.resolution()[1])),
+                    slopes
+                        .iter()
+                        .map(|slope| factor * slope.im / (moduli[1] + point.resolution()[1])),
                 );
             }
         }

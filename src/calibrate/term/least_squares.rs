@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Residuals, Response, Terms};
+use super::levels::Freedom;
+use super::{Levels, Peers, Residuals, Response, Terms};
 use crate::calibrate::tape::{Objective, Term};
 use crate::material::{Diverged, Law, Shift};
 use crate::math::Matrix;
@@ -11,13 +12,26 @@ use crate::math::statistics::quantile;
 #[derive(Clone)]
 pub(in crate::calibrate) struct LeastSquares {
     parts: Vec<(Arc<dyn Response>, Matrix)>,
+    pub levels: Arc<Levels>,
 }
 
 impl LeastSquares {
     /// `responses` has one for each term.
-    pub fn new(terms: &Terms, responses: impl IntoIterator<Item = Arc<dyn Response>>) -> Self {
+    pub fn new(
+        terms: &Terms,
+        peers: Peers,
+        responses: impl IntoIterator<Item = Arc<dyn Response>>,
+    ) -> Self {
         let targets = terms.iter().map(|term| term.target().clone());
-        Self { parts: responses.into_iter().zip(targets).collect() }
+        Self {
+            parts: responses.into_iter().zip(targets).collect(),
+            levels: Arc::new(Levels::of(terms, peers)),
+        }
+    }
+
+    /// The same problem with levels that cost nothing.
+    pub fn with_free_levels(&self) -> Self {
+        Self { levels: Arc::new(self.levels.freed()), ..self.clone() }
     }
 
     /// A high but not extreme strain of the spring in a Maxwell branch of this relaxation time: the
@@ -41,11 +55,38 @@ impl LeastSquares {
         let parts = self.parts.iter().zip(residuals).map(|((response, _), residual)| {
             Ok((response.clone(), response.values(law)?.plus(-1.0, residual)))
         });
-        Ok(Self { parts: parts.collect::<Result<_, _>>()? })
+        Ok(Self { parts: parts.collect::<Result<_, _>>()?, levels: self.levels.clone() })
+    }
+
+    /// `Jᵀ P² [J r]`, Gauss-Newton's equations for the `residuals` where the specimens' levels have this `freedom`.
+    pub fn normal_equations(
+        &self,
+        law: &Law,
+        residuals: &[Matrix],
+        freedom: Freedom,
+    ) -> Result<Matrix, Diverged> {
+        if freedom.ratio == 0.0 {
+            return self.jacobian_products(law, &[residuals]);
+        }
+        let columns = Vec::from_iter(
+            [self.levels.levelled(residuals, freedom)]
+                .into_iter()
+                .chain(self.levels.changes(residuals)),
+        );
+        let products =
+            self.jacobian_products(law, &Vec::from_iter(columns.iter().map(Vec::as_slice)))?;
+        let (count, factors) = (products.rows(), self.levels.factors(freedom));
+        let scaled = Matrix::from_fn(count, factors.len(), |k, j| {
+            products[(k, count + 1 + j)] * factors[j].sqrt()
+        });
+        let explained = scaled.times_transposed(&scaled);
+        Ok(Matrix::from_fn(count, count + 1, |i, j| {
+            products[(i, j)] - if j < count { explained[(i, j)] } else { 0.0 }
+        }))
     }
 
     /// `Jᵀ [J X]`, where `X` has a column for each of the `changes` of the residuals.
-    pub fn jacobian_products(&self, law: &Law, changes: &[&[Matrix]]) -> Result<Matrix, Diverged> {
+    fn jacobian_products(&self, law: &Law, changes: &[&[Matrix]]) -> Result<Matrix, Diverged> {
         let count = law.parameters().len();
         let zeros = Matrix::zeros(count, count + changes.len());
         self.parts.iter().enumerate().try_fold(zeros, |sum, (index, (response, _))| {

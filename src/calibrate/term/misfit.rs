@@ -1,6 +1,7 @@
 //! The size of residuals, and how many independent observations they are worth.
 
 use super::BEST_ACCURACY;
+use super::levels::Freedom;
 use crate::math::{Matrix, product};
 
 /// One for each data term, laid out like its target.
@@ -14,8 +15,10 @@ const SMOOTH_EVIDENCE: f64 = 100.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::calibrate) struct Misfit {
-    /// Relative to the squares of the measured forces' work.
+    /// Relative to the squares of the measured forces' work. They include the price of the `levels`, so that laws
+    /// which need different levels can be compared.
     pub squares: f64,
+    pub levels: Freedom,
     /// The share of `squares` that does not change at random from frame to frame.
     pub smooth_share: f64,
     pub count: f64,
@@ -47,10 +50,26 @@ impl Misfit {
         let count = residuals.iter().map(|residual| residual.values().len()).sum::<usize>() as f64;
         Self {
             squares,
+            levels: Freedom::default(),
             smooth_share: (1.0 - white / (squares + FLOOR)).max(0.0),
             count,
             distinct: residuals.iter().map(distinct).sum(),
         }
+    }
+
+    /// This misfit, as that of residuals which were weighted for these `levels`.
+    pub fn with_levels(self, levels: Freedom) -> Self {
+        Self { squares: self.squares * levels.price.exp(), levels, ..self }
+    }
+
+    /// The root mean square of what the law and the levels leave, as users are told it.
+    pub fn size(&self) -> f64 {
+        (self.squares / self.levels.price.exp()).sqrt()
+    }
+
+    /// `w`, by which the squares of the residuals count against a prior.
+    pub fn weight(&self) -> f64 {
+        self.evidence() * self.levels.price.exp() / self.floored()
     }
 
     /// The number of independent residuals that these are worth.
@@ -70,12 +89,22 @@ impl Misfit {
 
     /// The root mean square of the part that is not random from frame to frame.
     pub fn systematic(&self) -> f64 {
-        (self.squares * self.smooth_share).sqrt()
+        self.size() * self.smooth_share.sqrt()
     }
 
     /// Whether that part is more than any test leaves, so that a better law might explain it.
     pub fn has_pattern(&self) -> bool {
         self.systematic() > BEST_ACCURACY
+    }
+
+    /// Whether the misfit is more than noise, so that it shows what the law or the tests lack.
+    pub fn is_systematic(&self) -> bool {
+        self.has_pattern() && !self.is_noise()
+    }
+
+    /// The root mean square of the part that changes from frame to frame: noise, corners and short waves.
+    pub fn roughness(&self) -> f64 {
+        self.size() * (1.0 - self.smooth_share).sqrt()
     }
 
     /// `squares`, kept above rounding error so that it has a logarithm.

@@ -9,8 +9,10 @@ mod explicit;
 mod flaw;
 mod isothermal;
 mod least_squares;
+mod levels;
 mod misfit;
 mod noise;
+mod test_rows;
 
 use std::sync::Arc;
 
@@ -19,8 +21,10 @@ pub(super) use explicit::{Explicit, ExplicitResponse};
 pub(super) use flaw::{Flaw, Projection, Slopes};
 pub(super) use isothermal::Isothermal;
 pub(super) use least_squares::LeastSquares;
+pub(super) use levels::{GREATEST_SCATTER, Levels};
 pub(super) use misfit::{Misfit, Residuals};
 pub(super) use noise::{NoiseModel, across_rows, along_columns, effective_noise};
+pub(super) use test_rows::{Deformation, Level, Peers, Procedure, TestRows};
 
 use super::rig::Source;
 use super::tape::Kernel;
@@ -45,6 +49,9 @@ pub(super) trait DataTerm: Send + Sync {
 
     /// What was measured.
     fn target(&self) -> &Matrix;
+
+    /// Where each of its tests stands in the target.
+    fn tests(&self) -> Vec<TestRows>;
 
     /// The standard deviation of the noise in one residual.
     fn noise_level(&self) -> f64;
@@ -125,12 +132,6 @@ pub(super) trait DataTerm: Send + Sync {
         Ok(0.0)
     }
 
-    /// How many independent numbers the residual of `law` is worth, by its own correlation. `None` where the
-    /// residual is no single series.
-    fn independent_residuals(&self, _law: &Law) -> Result<Option<f64>, Diverged> {
-        Ok(None)
-    }
-
     /// `law` gives the strains that were not measured, and the reduced time.
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged>;
 
@@ -197,11 +198,50 @@ pub(super) fn unloads(course: &[f64]) -> bool {
     })
 }
 
+/// Each test, with the place of its term.
+pub(super) fn tests_of(terms: &Terms) -> Vec<(usize, TestRows)> {
+    let of_term = |(index, term): (usize, &Arc<dyn DataTerm + '_>)| {
+        term.tests().into_iter().map(move |test| (index, test))
+    };
+    terms.iter().enumerate().flat_map(of_term).collect()
+}
+
+/// The residuals of all terms, from all of their measured data.
+pub(super) fn noisy_residuals(terms: &Terms, law: &Law) -> Result<Residuals, Diverged> {
+    terms.iter().map(|term| term.noisy_residual(law)).collect()
+}
+
 /// The part of a term's residual that is not random from sample to sample, as a share of its target.
 pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Diverged> {
+    levelled_error(term, law, 1.0)
+}
+
+/// The same for a term of one test, whose specimen has this `factor` times the stresses of the mean one.
+pub(super) fn levelled_error(test: &dyn DataTerm, law: &Law, factor: f64) -> Result<f64, Diverged> {
     // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.
-    let relative = term.noisy_residual(law)?.scaled(1.0 / term.target().squared_norm().sqrt());
-    Ok(Misfit::of(&[relative]).systematic())
+    let mut residual = test.noisy_residual(law)?;
+    let slopes =
+        test.tests().into_iter().filter_map(|own| own.level).flat_map(|level| level.slopes);
+    residual
+        .values_mut()
+        .iter_mut()
+        .zip(slopes)
+        .for_each(|(value, slope)| *value += (1.0 - 1.0 / factor) * slope);
+    Ok(plain_misfit(&[(test, &residual)]).systematic())
+}
+
+/// The misfit of these terms' residuals as users are told it: without emphasis, and as a share of what was measured.
+pub(super) fn plain_misfit(parts: &[(&dyn DataTerm, &Matrix)]) -> Misfit {
+    let (mut residuals, mut measured) = (Vec::new(), 0.0);
+    for (term, residual) in parts {
+        for test in term.tests() {
+            residuals.push(test.plain(residual, 0..test.samples));
+            measured += test.plain(term.target(), 0..test.samples).squared_norm();
+        }
+    }
+    Misfit::of(&Vec::from_iter(
+        residuals.into_iter().map(|own| own.scaled(measured.sqrt().recip())),
+    ))
 }
 
 /// Weighs each term by its noise and by the user's weight, and all so that the squares of their targets add up to one.

@@ -10,6 +10,7 @@ mod start;
 #[cfg(test)]
 mod tests;
 mod thinning;
+mod toe;
 mod window;
 mod zero;
 
@@ -81,8 +82,10 @@ pub(crate) struct CurveTest {
     pub resolution: f64,
     /// A factor on the test's squared residuals.
     pub weight: f64,
+    /// The name of the specimen, which tests that share one have in common.
+    pub specimen: Option<String>,
     pub notices: Notices,
-    /// For a law that yields, a long log is also thinned evenly in its answer. Evenly in strain alone, a metal's
+    /// For training, a long log is also thinned evenly in its answer. Evenly in strain alone, a plastic's
     /// elastic line and its knee might keep no row.
     pub finer: Option<Box<CurveTest>>,
 }
@@ -150,6 +153,7 @@ impl CurveTest {
             approach: Approach::default(),
             resolution: 0.0,
             weight: 1.0,
+            specimen: None,
             notices: Notices::default(),
             finer: None,
         }

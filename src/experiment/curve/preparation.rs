@@ -6,7 +6,7 @@ use super::reset::{Channels, Reset};
 use super::zero::Foot;
 use super::{
     Approach, Control, CurveTest, LEAST_ROWS, RowUse, Window, course, reset, slack, start,
-    thinning, zero,
+    thinning, toe, zero,
 };
 use crate::experiment::Repairs;
 use crate::math::statistics::{extent, peak};
@@ -34,6 +34,7 @@ pub(crate) enum Repair {
     Zero,
     Sign,
     SlackAtStart,
+    Toe,
     Break,
     LateStart,
     Thinning,
@@ -220,6 +221,11 @@ impl CurveTest {
                 );
                 self.notices.add(CurveWarning::withheld("slack_at_start", finding));
             }
+        }
+        if self.control == Control::Strain && how.allows(Repair::Toe) {
+            self.notices.add_all(
+                toe::compensate(&mut self.rows).map(|strain| CurveNote::ToeCompensated { strain }),
+            );
         }
         if zero::is_opposed(&self.rows) {
             return refuse(

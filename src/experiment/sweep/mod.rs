@@ -10,6 +10,7 @@ mod tests;
 pub(crate) use master::place_master_curves;
 pub(crate) use repair::{SweepRepair, least_tan_delta, spikes};
 use serde::{Deserialize, Serialize};
+pub(crate) use series::same_conditions;
 
 use crate::material::{Shift, SweepMode, shift_factor};
 use crate::notice::Notices;
@@ -57,6 +58,8 @@ pub(crate) struct SweepTest {
     pub mode: SweepMode,
     /// The user's factor on the squared residuals.
     pub weight: f64,
+    /// The name of the specimen, which tests that share one have in common.
+    pub specimen: Option<String>,
     /// From the coldest to the warmest, each with rising frequencies. None is empty.
     pub isotherms: Vec<Vec<SweepPoint>>,
     pub notices: Notices,
@@ -121,7 +124,7 @@ impl SweepTest {
     pub fn new(name: String, mode: SweepMode, points: Vec<SweepPoint>, notices: Notices) -> Self {
         let of_rows = |rows: Vec<usize>| rows.into_iter().map(|row| points[row]).collect();
         let isotherms = series::isotherms(&points).into_iter().map(of_rows).collect();
-        Self { name, kind: SweepKind::Dma, mode, weight: 1.0, isotherms, notices }
+        Self { name, kind: SweepKind::Dma, mode, weight: 1.0, specimen: None, isotherms, notices }
     }
 
     pub fn points(&self) -> impl Iterator<Item = &SweepPoint> + Clone {

@@ -27,6 +27,7 @@ const ROWS_PER_DECADE: f64 = 20.0;
 pub(crate) enum SweepRepair {
     Spikes,
     Thinning,
+    LinearRange,
 }
 
 /// The rising indices of the points whose modulus jumps away from its neighbours' and back, or whose

@@ -51,6 +51,17 @@ pub(super) fn isotherms(points: &[SweepPoint]) -> Vec<Vec<usize>> {
     groups(points, (temperature, ISOTHERM), |point| point.frequency)
 }
 
+/// The indices of the points, in groups of one temperature and one frequency.
+pub(crate) fn same_conditions(points: &[SweepPoint]) -> Vec<Vec<usize>> {
+    let is_same = |a: &usize, b: &usize| {
+        log_frequency(&points[*b]) - log_frequency(&points[*a]) <= SAME_FREQUENCY
+    };
+    isotherms(points)
+        .iter()
+        .flat_map(|rows| rows.chunk_by(is_same).map(<[usize]>::to_vec))
+        .collect()
+}
+
 /// The isotherms, unless most points lie in no proper frequency sweep, and the temperature changes.
 pub(super) fn all(points: &[SweepPoint]) -> Vec<Series> {
     let isotherms = isotherms(points);

@@ -182,6 +182,7 @@ impl Description {
             counts_from_zero: self.common.path.as_os_str().is_empty(),
             repairs: repairs.clone(),
             weight: self.weight,
+            specimen: self.common.specimen.clone(),
             boundaries: self.boundaries.iter().map(BoundaryKeys::setup).collect::<Result<_>>()?,
         };
         setup.check().map(|()| setup)

@@ -27,6 +27,7 @@ struct Keys {
     thickness: Option<f64>,
     width: Option<f64>,
     weight: Option<f64>,
+    specimen: Option<String>,
     tolerances: Option<Tolerances>,
     substeps: Option<i64>,
     state: Option<PlaneState>,
@@ -58,6 +59,8 @@ pub(super) struct Common {
     pub substeps: Option<i64>,
     /// In °C, of each test that states none of its own.
     pub temperature: Option<f64>,
+    /// The specimen of each test that names none of its own.
+    pub specimen: Option<String>,
     /// Where the test comes as arrays, the table that stands for its file.
     arrays: Option<Table>,
 }
@@ -109,6 +112,7 @@ impl ExperimentFile {
             units: keys.units.checked()?,
             substeps: keys.substeps,
             temperature: keys.temperature.as_ref().map(Stated::constant).transpose()?,
+            specimen: keys.specimen,
             arrays,
         };
         let Keys {

@@ -226,7 +226,13 @@ fn read_shift(version: Option<u64>, stated: Option<Value>) -> Result<Option<Shif
         }
         (_, Some(Ok(shift))) => shift,
     };
-    if shift.parameters().iter().any(|&value| value < 0.0) {
+    if version == Some(2) && !shift.is_of_time_alone() {
+        return refuse(
+            "version 2 holds no exponents of temperature",
+            "restore the file's `version`",
+        );
+    }
+    if shift.form.clone().parameters_mut().into_iter().any(|value| *value < 0.0) {
         return refuse("a parameter is negative", "none may be, since warmer never means slower");
     }
     if shift.range[0] > shift.range[1] {

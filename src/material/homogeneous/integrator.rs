@@ -17,7 +17,7 @@ use crate::material::in_plane::{InPlane, PlaneChange};
 use crate::material::kinematics::StepKinematics;
 use crate::material::part::Part;
 use crate::material::step::{Need, THICKNESS};
-use crate::material::{Diverged, Kinematics, Law};
+use crate::material::{Diverged, Effects, Kinematics, Law};
 use crate::math::{Principal, Real, Tensor, exp_m1, logarithmic_mean};
 
 /// The last correction is still applied, so the error left is about the square of this.
@@ -33,30 +33,43 @@ pub(super) struct Drive<T> {
     goal: T,
     /// One where the goal is a stress, and zero where it is a strain.
     pub is_stress: T,
-    /// The derivative of `ln a_T` with respect to each parameter of the shift.
-    pub shift_slopes: Vec<T>,
+    /// `a_T`, `b_T` and `c_T`.
+    pub factors: Effects<T>,
+    /// The derivatives of their logarithms with respect to each parameter of the shift.
+    pub shift_slopes: Vec<Effects<T>>,
 }
 
 impl<T: Real> Drive<T> {
     pub fn at_rest(law: &Law) -> Self {
         let count = law.shift.as_ref().map_or(0, |shift| shift.parameters().len());
-        let zero = T::zero();
-        Self { dt: zero, goal: zero, is_stress: zero, shift_slopes: vec![zero; count] }
+        let (zero, all) =
+            (T::zero(), |value| Effects { time: value, stress: value, resistance: value });
+        Self {
+            dt: zero,
+            goal: zero,
+            is_stress: zero,
+            factors: all(T::splat(1.0)),
+            shift_slopes: vec![all(zero); count],
+        }
     }
 
+    /// The step is solved for the law at its reference temperature, so `dt` and a prescribed stress are reduced to that.
     pub fn set_goal(&mut self, lane: usize, law: &Law, step: &Increment, dt: f64) {
         (self.goal.lanes_mut()[lane], self.is_stress.lanes_mut()[lane]) = match step.stress {
             None => (step.strain / law.strain_scale, 0.0),
-            Some(stress) => (stress / law.stress_scale, 1.0),
+            Some(stress) => (stress / (law.stress_scale * self.factors.stress.lanes()[lane]), 1.0),
         };
-        self.dt.lanes_mut()[lane] = dt;
+        self.dt.lanes_mut()[lane] = dt / self.factors.time.lanes()[lane];
     }
 
     pub fn set_temperature(&mut self, lane: usize, law: &Law, temperature: Option<f64>) {
         let Some(shift) = &law.shift else { return };
-        let slopes = shift.parameter_slopes(temperature);
-        for (all, own) in self.shift_slopes.iter_mut().zip(slopes) {
-            all.lanes_mut()[lane] = own;
+        let slopes = self.shift_slopes.iter_mut().zip(shift.parameter_slopes(temperature));
+        for (all, own) in slopes.chain([(&mut self.factors, Effects::at(Some(shift), temperature))])
+        {
+            all.time.lanes_mut()[lane] = own.time;
+            all.stress.lanes_mut()[lane] = own.stress;
+            all.resistance.lanes_mut()[lane] = own.resistance;
         }
     }
 }
@@ -92,7 +105,7 @@ pub(super) struct Course<T> {
 /// The stresses at an iterate, and their derivatives with respect to `x` and `u`.
 pub(super) struct Tangent<T> {
     /// `S` and `τ : L`.
-    stresses: [T; 2],
+    pub stresses: [T; 2],
     pub of_measured: [T; 2],
     of_lateral: [T; 2],
     /// `S / (gauge : τ)`
@@ -253,7 +266,7 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
     #[inline(always)]
     fn resolved_strain(&self) -> T {
         let [x, u] = self.unknowns;
-        if !self.point.step.yields {
+        if !self.point.step.has_return_maps {
             return x.mul_add(x, u * u).sqrt();
         }
         let mut squares = T::zero();
@@ -278,6 +291,9 @@ impl<T: Real, K: StepKinematics> Integrator<T, K> {
                     }
                 }
                 self.point.begin_step(drive.dt);
+                for part in &mut self.point.step.parts {
+                    part.set_strength(drive.factors.resistance);
+                }
                 let stride = (one - is_stress) * (drive.goal - self.unknowns[0]);
                 self.unknowns[0] += stride;
                 self.unknowns[1] += stride * self.contraction;

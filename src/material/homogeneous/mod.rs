@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::batch::{BatchJob, InKinematics};
 use super::kinematics::StepKinematics;
-use super::{Diverged, Law, shift_factor};
+use super::{Diverged, Law};
 use crate::math::{InstructionSet, Matrix, Real};
 
 /// How the specimen is deformed. `λ` is the measured stretch.
@@ -136,23 +136,21 @@ impl Tests<'_> {
         &self,
         group: &[Programme],
     ) -> Result<Vec<Answers>, Diverged> {
-        let (law, shift) = (self.law, self.law.shift.as_ref());
+        let law = self.law;
         let lanes: Vec<_> = (0..T::LANES).map(|lane| &group[lane.min(group.len() - 1)]).collect();
         let mut integrator = Integrator::<T, K>::new(law, &lanes);
         let mut sensitivities = (self.wanted == Wanted::Slopes)
             .then(|| AnswerSlopes::new(&integrator, law.parameters().len()));
         let (mut values, mut slopes) = (vec![vec![]; group.len()], vec![vec![]; group.len()]);
         let (mut drive, mut temperatures) = (Drive::<T>::at_rest(law), vec![None; T::LANES]);
-        let mut factors = vec![1.0; T::LANES];
         for index in 0..group.iter().map(|programme| programme.steps.len()).max().unwrap_or(0) {
             for (lane, Programme { steps, .. }) in lanes.iter().enumerate() {
                 let step = &steps[index.min(steps.len() - 1)];
                 if temperatures[lane] != step.temperature {
                     temperatures[lane] = step.temperature;
-                    factors[lane] = shift_factor(shift, step.temperature);
                     drive.set_temperature(lane, law, step.temperature);
                 }
-                let dt = if index < steps.len() { step.dt / factors[lane] } else { 0.0 };
+                let dt = if index < steps.len() { step.dt } else { 0.0 };
                 drive.set_goal(lane, law, step, dt);
             }
             integrator.advance(&drive)?;
@@ -160,7 +158,8 @@ impl Tests<'_> {
 
             for (lane, Programme { steps, .. }) in group.iter().enumerate() {
                 let Some(step) = steps.get(index).filter(|step| step.is_sampled) else { continue };
-                let (strain, stress) = (law.strain_scale, law.stress_scale);
+                let (strain, stress) =
+                    (law.strain_scale, law.stress_scale * drive.factors.stress.lanes()[lane]);
                 let scales = [if step.stress.is_none() { stress } else { strain }, strain];
                 values[lane].push([0, 1].map(|k| scales[k] * integrator.answer[k].lanes()[lane]));
                 for (sensitivities, k) in sensitivities.iter().flat_map(|all| [(all, 0), (all, 1)])

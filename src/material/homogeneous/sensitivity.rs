@@ -52,6 +52,11 @@ impl<T: Real> AnswerSlopes<T> {
                     scratch,
                     answer,
                 );
+                // A factor on all stresses changes no state, unless a stress is prescribed.
+                for (answer, slope) in answer.iter_mut().rev().zip(drive.shift_slopes.iter().rev())
+                {
+                    answer[0] += slope.stress * tangent.stresses[0];
+                }
 
                 let (zero, is_stress) = (T::zero(), drive.is_stress);
                 let ([of_x, of_u], inverse) = (tangent.of_measured, tangent.inverse(is_stress));

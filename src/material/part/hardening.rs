@@ -44,7 +44,7 @@ pub(crate) struct Voce {
     pub strain: f64,
 }
 
-/// `d` and `p_d`. In the end the resistance has fallen by the factor `exp(−d)`.
+/// `d` and `p_d`. In the end the resistance has fallen by the factor `exp(−d)`; a negative `d` makes it rise.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StrainSoftening {
@@ -77,7 +77,7 @@ impl Hardening {
             voce.as_mut().map(|Voce { stress, strain }| [constant(stress), divisor(strain)]),
             softening
                 .as_mut()
-                .map(|StrainSoftening { drop, strain }| [constant(drop), divisor(strain)]),
+                .map(|StrainSoftening { drop, strain }| [(Role::Exponent, drop), divisor(strain)]),
         ];
         let mut all = Vec::from_iter(pairs.into_iter().flatten().flatten());
         if let Some(HardeningNetwork { input, bias, output, .. }) = network {

@@ -170,6 +170,10 @@ pub(super) trait Part<T: Real, const N: usize> {
     #[inline(always)]
     fn set_time_step(&mut self, _dt: T) {}
 
+    /// Sets `c_T`, by which the temperature multiplies a resistance to flow.
+    #[inline(always)]
+    fn set_strength(&mut self, _factor: T) {}
+
     /// Finds the stress and the history at the present unknowns.
     fn evaluate(&mut self, total: &Total<T, N>);
     /// Finds the Jacobian of the latest evaluation. Returns `∂τ₃₃/∂ε₃₃`, with the flow following.
@@ -210,6 +214,12 @@ pub(super) trait Part<T: Real, const N: usize> {
     /// The change with a unit of `ln a_T`, which shortens the time step.
     #[inline(always)]
     fn shift_change(&self) -> Change<T, N> {
+        Change::zero()
+    }
+
+    /// The change with a unit of `ln c_T`.
+    #[inline(always)]
+    fn strength_change(&self) -> Change<T, N> {
         Change::zero()
     }
 
@@ -277,6 +287,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for AnyPart<T, N, K>
         fn history_mut(self: &mut Self) -> Option<&mut History<T>>;
         fn has_return_map(self: &Self) -> bool;
         fn set_time_step(self: &mut Self, dt: T);
+        fn set_strength(self: &mut Self, factor: T);
         fn evaluate(self: &mut Self, total: &Total<T, N>);
         fn linearise(self: &mut Self, total: &Total<T, N>) -> T;
         fn correct(self: &mut Self, total: &Total<T, N>) -> [T; 2];
@@ -289,6 +300,7 @@ impl<T: Real, const N: usize, K: StepKinematics> Part<T, N> for AnyPart<T, N, K>
         fn in_shear(self: &Self, total: &Total<T, N>, pair: [usize; 2]) -> [T; 2];
         fn history_change(self: &Self) -> Change<T, N>;
         fn shift_change(self: &Self) -> Change<T, N>;
+        fn strength_change(self: &Self) -> Change<T, N>;
         fn parameter_count(self: &Self) -> usize;
         fn parameter_changes(
             self: &mut Self, scratch: &mut Scratch<T, N>, take: impl FnMut(usize, Change<T, N>)

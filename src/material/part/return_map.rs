@@ -42,8 +42,10 @@ pub(in crate::material) struct PlasticBranch<T, const N: usize> {
     unit: T,
     /// Zero in a step of no time, whose `unit` is a constant, and else one.
     takes_time: T,
-    /// `y = ln(1 + Δp / unit)`, in which the equation is nearly linear at any rate. The next return of the
-    /// same step begins from it.
+    /// `c_T`, by which the temperature multiplies `R`.
+    strength: T,
+    /// `y = ln(1 + Δp / unit)`, or `asinh(Δp / unit)` for Eyring's dashpot. In it the equation is nearly linear at
+    /// any rate. The next return of the same step begins from it.
     unknown: T,
     /// `n`
     direction: Tensor<T, N>,
@@ -115,6 +117,7 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             history: History { before: zero, now: zero, scale: 1.0 },
             unit: one,
             takes_time: one,
+            strength: one,
             unknown: zero,
             direction: Tensor::zero(),
             kept: one,
@@ -137,6 +140,42 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
     #[inline(always)]
     fn sensitivity(&self) -> f64 {
         self.rate_effect().map_or(0.0, |rate| rate.sensitivity)
+    }
+
+    /// The share of `R` that resists a slip at no rate.
+    #[inline(always)]
+    fn threshold(&self) -> f64 {
+        f64::from(self.slider.has_threshold())
+    }
+
+    /// `R` and `∂R/∂p` at the present temperature.
+    #[inline(always)]
+    fn resistance_at(&self, strain: T) -> [T; 2] {
+        let [value, slope] = self.slider.hardening.evaluate(self.slider.yield_stress, strain, None);
+        [self.strength * value, self.strength * slope]
+    }
+
+    /// `Δp` and `∂Δp/∂y`, from `y`.
+    #[inline(always)]
+    fn slip_of(&self, y: T) -> [T; 2] {
+        let grown = exp_m1(y);
+        if self.slider.has_threshold() {
+            let slip = self.unit * grown;
+            return [slip, self.unit + slip];
+        }
+        let decayed = self.unit / (grown + T::splat(1.0));
+        let slip = (grown * (self.unit + decayed)).times(0.5);
+        [slip, slip + decayed]
+    }
+
+    /// `y`, from `Δp / unit`.
+    #[inline(always)]
+    fn unknown_of(&self, ratio: T) -> T {
+        if self.slider.has_threshold() {
+            return ln_1p(ratio);
+        }
+        let (one, square) = (T::splat(1.0), ratio * ratio);
+        ln_1p(ratio + square / (one + (one + square).sqrt()))
     }
 
     #[inline(always)]
@@ -224,20 +263,21 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
     /// `−∂Y/∂ ln(ṗ₀ Δt)`
     #[inline(always)]
     fn rate_slope(&self) -> T {
-        let share = T::zero() - exp_m1(T::zero() - self.unknown);
-        (self.resistance[0] * share * self.takes_time).times(self.sensitivity())
+        let [slip, of_y] = self.slip_of(self.unknown);
+        (self.resistance[0] * slip / of_y * self.takes_time).times(self.sensitivity())
     }
 
     /// Finds `Δp`, from `q*` and the unscaled `t*`.
     #[inline(always)]
     fn slip(&mut self, mises: T, trace: T) -> T {
         let (zero, one, before) = (T::zero(), T::splat(1.0), self.history.before);
-        let (Slider { shear, yield_stress, hardening, .. }, m) = (&self.slider, self.sensitivity());
+        let (shear, m, threshold) = (self.slider.shear, self.sensitivity(), self.threshold());
         let [friction, cavitation] = self.pressure_moduli();
-        self.resistance = hardening.evaluate(*yield_stress, before, None);
+        self.resistance = self.resistance_at(before);
+        let static_stress = self.resistance[0].times(threshold);
         self.volume = Volume::kept(trace);
         let equivalent = self.equivalent_stress(mises, trace).0;
-        let excess = (equivalent - self.resistance[0].plus(-friction, trace).max(zero)).max(zero);
+        let excess = (equivalent - static_stress.plus(-friction, trace).max(zero)).max(zero);
         if is_below(excess, T::splat(TINY)) {
             (self.unknown, self.mobility, self.resisted_mobility) = (zero, zero, zero);
             return zero;
@@ -245,15 +285,16 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         // The root lies below the slip that would reverse the stress. Either the spring or the rate effect
         // alone could take up the excess, and the lesser of those two slips is the first guess.
         let per_stress = one / T::splat(TINY).plus(3.0 * shear, self.unit);
-        let (mut low, mut high) = (zero, ln_1p((mises + mises) * per_stress));
-        let guess = ln_1p(excess * per_stress * mises / (equivalent + T::splat(TINY)))
+        let (mut low, mut high) = (zero, self.unknown_of((mises + mises) * per_stress));
+        let guess = self
+            .unknown_of(excess * per_stress * mises / (equivalent + T::splat(TINY)))
             .min(excess / T::splat(TINY).plus(m, self.resistance[0]));
         let mut y = zero.if_less(self.unknown.min(excess), self.unknown.min(high), guess);
-        let limit = T::splat(TINY).plus(TOLERANCE, equivalent + self.resistance[0]);
+        let limit = T::splat(TINY).plus(TOLERANCE, equivalent + static_stress);
         for _ in 0..MAX_ITERATIONS {
-            let slip = self.unit * exp_m1(y);
-            let [resistance, modulus] = hardening.evaluate(*yield_stress, before + slip, None);
-            let (overstress, of_y) = (one.plus(m, y), self.unit + slip);
+            let [slip, of_y] = self.slip_of(y);
+            let [resistance, modulus] = self.resistance_at(before + slip);
+            let overstress = T::splat(threshold).plus(m, y);
             let returned = mises.plus(-3.0 * shear, slip);
             if cavitation > 0.0 {
                 self.volume = Volume::dilated(trace, returned, slip.times(cavitation));
@@ -358,7 +399,7 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
                         self.flow_stress_change(self.rate_slope().times(-1.0 / reference));
                 }
                 hardening.evaluate(*yield_stress, self.history.now, Some(&mut slopes[1..end]));
-                let of_resistance = self.flow_stress_change(self.overstress());
+                let of_resistance = self.flow_stress_change(self.strength * self.overstress());
                 for k in 1..end {
                     changes[k] = of_resistance.times(slopes[k]);
                 }
@@ -366,10 +407,10 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
         );
     }
 
-    /// `1 + m ln(1 + ṗ/ṗ₀)`
+    /// The factor on `R` in the flow stress: `1 + m y`, or `m y` for Eyring's dashpot.
     #[inline(always)]
     fn overstress(&self) -> T {
-        T::splat(1.0).plus(self.sensitivity(), self.unknown)
+        T::splat(self.threshold()).plus(self.sensitivity(), self.unknown)
     }
 }
 
@@ -416,6 +457,11 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
             self.unit = dt.times(reference).max(least);
             self.takes_time = least.if_less(self.unit, T::splat(1.0), T::zero());
         }
+    }
+
+    #[inline(always)]
+    fn set_strength(&mut self, factor: T) {
+        self.strength = factor;
     }
 
     #[inline(always)]
@@ -488,6 +534,11 @@ impl<T: Real, const N: usize> Part<T, N> for PlasticBranch<T, N> {
     #[inline(always)]
     fn shift_change(&self) -> Change<T, N> {
         self.flow_stress_change(self.rate_slope())
+    }
+
+    #[inline(always)]
+    fn strength_change(&self) -> Change<T, N> {
+        self.flow_stress_change(self.resistance[0] * self.overstress())
     }
 
     #[inline(always)]

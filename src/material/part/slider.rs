@@ -9,11 +9,18 @@
 //!
 //! With `β` the volume grows under tension, as when a polymer crazes; without it, `σₑ = q`. The dissipation `ṗ σₑ²/q` is
 //! never negative. `hardening.rs` states `R`, and `return_map.rs` takes the time step.
+//!
+//! Without its threshold the slider is Eyring's dashpot (1936), which flows under any stress. It is linear at rest,
+//! and like a slider at rates far above `ṗ₀`:
+//!
+//! ```text
+//! Y = max(0, R(p) m asinh(ṗ/ṗ₀) − μ σₘ)
+//! ```
 
 use serde::{Deserialize, Serialize};
 
 use super::hardening::Hardening;
-use crate::material::Role;
+use crate::material::{PronyBranch, Role};
 
 /// Constants are in the law's units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -38,6 +45,9 @@ pub(crate) struct Slider {
 pub(crate) struct RateEffect {
     pub sensitivity: f64,
     pub reference: f64,
+    /// Whether the threshold is absent, which makes the slider Eyring's dashpot.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub eyring: bool,
 }
 
 /// Without it, the branch carries no pressure, and the law's bulk modulus is in its other parts.
@@ -57,6 +67,21 @@ pub(crate) struct PressureEffect {
 impl Slider {
     /// What messages call the mechanism.
     pub const NAME: &str = "yield";
+
+    /// What messages call the sliders that have no threshold.
+    pub const EYRING: &str = "Eyring branches";
+
+    pub fn has_threshold(&self) -> bool {
+        !self.rate.is_some_and(|rate| rate.eyring)
+    }
+
+    /// The Maxwell branch that Eyring's dashpot makes under small stresses, with `τ = R(0) m / (3 G ṗ₀)`; `None`
+    /// for a slider with a threshold.
+    pub fn at_rest(&self) -> Option<PronyBranch> {
+        let RateEffect { sensitivity, reference, .. } = self.rate.filter(|rate| rate.eyring)?;
+        let time = self.yield_stress * sensitivity / (3.0 * self.shear * reference);
+        Some(PronyBranch { bulk: 0.0, shear: self.shear, bulk_time: time, shear_time: time })
+    }
 
     /// What the springs of these sliders add to the shear modulus at rest.
     pub fn shear_modulus(sliders: &[Self]) -> f64 {
@@ -102,15 +127,32 @@ impl Slider {
         let mut changes = self.clone();
         changes.parameters_mut().into_iter().for_each(|(_, change)| *change = 0.0);
         changes.rate =
-            self.rate.map(|own| RateEffect { sensitivity: 0.0, reference: -own.reference });
+            self.rate.map(|own| RateEffect { sensitivity: 0.0, reference: -own.reference, ..own });
         changes.parameters()
+    }
+
+    /// The change of each parameter that acts as a unit more of `ln c_T`.
+    pub fn strengthening(&self) -> Vec<f64> {
+        let mut doubled = self.clone();
+        doubled.strengthen(2.0);
+        doubled
+            .parameters()
+            .iter()
+            .zip(self.parameters())
+            .map(|(twice, once)| twice - once)
+            .collect()
+    }
+
+    /// Multiplies the resistance `R` by this factor.
+    pub fn strengthen(&mut self, factor: f64) {
+        self.yield_stress *= factor;
+        self.hardening.voce.iter_mut().for_each(|voce| voce.stress *= factor);
     }
 
     /// Multiplies stresses and times by these factors.
     pub fn rescale(&mut self, stress: f64, time: f64) {
         self.shear *= stress;
-        self.yield_stress *= stress;
-        self.hardening.voce.iter_mut().for_each(|voce| voce.stress *= stress);
+        self.strengthen(stress);
         self.rate.iter_mut().for_each(|rate| rate.reference /= time);
         self.pressure.iter_mut().for_each(|pressure| pressure.bulk *= stress);
     }
@@ -126,7 +168,11 @@ impl Slider {
         if roles.contains(&Role::Divisor) || network.as_ref().is_some_and(|own| own.strain <= 0.0) {
             Some("each `strain`, and the `reference` rate, must be above zero")
         } else if !roles.is_empty() {
-            Some("give finite numbers; only the biases and outputs of a network may be negative")
+            Some(
+                "give finite numbers; only `drop` and the biases and outputs of a network may be negative",
+            )
+        } else if self.at_rest().is_some_and(|own| !own.shear_time.is_normal()) {
+            Some("an Eyring dashpot needs its `shear`, `yield_stress` and `sensitivity` above zero")
         } else if network.as_ref().is_some_and(|own| {
             own.input.len() != own.bias.len() || own.output.len() != own.bias.len()
         }) {

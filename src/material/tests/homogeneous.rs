@@ -22,10 +22,10 @@ fn shifted_models() -> impl Iterator<Item = Model> {
         ShiftForm::Wlf { c1: 5.0, c2: 90.0 },
         ShiftForm::Spline { temperatures: vec![10.0, 20.0, 40.0], slopes: vec![0.06, 0.03, 0.04] },
     ];
-    parts::listed().into_iter().zip(forms.into_iter().cycle()).map(|(model, form)| Model {
-        shift: Some(Shift { reference: 23.0, range: [10.0, 40.0], form }),
-        ..model
-    })
+    parts::listed()
+        .into_iter()
+        .zip(forms.into_iter().cycle())
+        .map(|(model, form)| Model { shift: Some(Shift::new(23.0, [10.0, 40.0], form)), ..model })
 }
 
 /// Out, back and out again while it warms up. Each mode has a length of its own. The peak is not held,

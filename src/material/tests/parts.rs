@@ -76,7 +76,7 @@ pub(crate) fn listed() -> Vec<Model> {
         let rich = Slider {
             shear: 0.9,
             hardening,
-            rate: Some(RateEffect { sensitivity: 0.1, reference: 0.3 * strain }),
+            rate: Some(RateEffect { sensitivity: 0.1, reference: 0.3 * strain, eyring: false }),
             pressure: Some(PressureEffect { bulk: 1.5, friction: 0.1, dilatancy: 0.4 }),
             ..plain.clone()
         };

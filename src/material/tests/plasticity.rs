@@ -65,7 +65,7 @@ fn the_stress_follows_each_hardening_term_even_through_softening() {
 
 #[test]
 fn steady_flow_has_the_overstress_of_its_rate_and_the_relaxed_law_has_none() {
-    let rate = Some(RateEffect { sensitivity: 0.03, reference: 1e-3 });
+    let rate = Some(RateEffect { sensitivity: 0.03, reference: 1e-3, eyring: false });
     let law = law(vec![Slider { rate, ..perfect(SHEAR, 240.0) }]);
     let strains = Vec::from_iter((1..=20).map(|step| 0.01 * f64::from(step)));
     for rate in [1e-5, 1e-3, 10.0] {

@@ -12,7 +12,8 @@ use crate::text::{counted, significant};
 pub(crate) fn model(model: &Model) -> Summary {
     let mut branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
     if !model.sliders.is_empty() {
-        branches += &format!(" and {}", counted(model.sliders.len(), "slider", "sliders"));
+        let before = if model.branch_count() > 0 { branches + " and " } else { String::new() };
+        branches = before + &yield_section::count(&model.sliders);
     }
     let kind = if model.is_finite_strain() { "finite-strain" } else { "material" };
     let mut summary = Summary::new("model", &format!("A {kind} law with {branches}."));
@@ -33,7 +34,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     summary.line(&format!("Parameters: {parameters}"));
     model.shift.iter().for_each(|shift| summary.line(&format!("Temperature shift: {shift}")));
     summary.line("");
-    summary.line(if model.sliders.is_empty() {
+    summary.line(if model.has_eyring_branches() || !model.yields() {
         "At small strains:"
     } else {
         "Below the yield stress:"

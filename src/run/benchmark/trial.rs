@@ -86,7 +86,7 @@ fn add_parts(model: &mut Model) {
             voce: Some(Voce { stress: 0.2 * model.stress_scale, strain: 0.02 }),
             ..Hardening::default()
         },
-        rate: Some(RateEffect { sensitivity: 0.03, reference: 1e-4 }),
+        rate: Some(RateEffect { sensitivity: 0.03, reference: 1e-4, eyring: false }),
         pressure: None,
     }];
     model.spring_network_mut().into_iter().for_each(Network::part_volume_from_shape);

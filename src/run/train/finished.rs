@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::stored::RESULTS;
-use super::{MODEL, replaced};
+use super::{MODEL, replaced, write_results};
 use crate::formats::run::{self, Record};
 use crate::run::Observer;
 use crate::run::folder::Folder;
 use crate::run::lock::Access;
-use crate::{Error, Findings, Model, Result, Trained, report};
+use crate::{Error, Findings, Model, Result, Trained};
 
 pub(crate) fn load(folder: &Path) -> Result<Trained> {
     let findings = run::read(folder)?.ok_or_else(|| {
@@ -35,6 +35,6 @@ pub(crate) fn save(
     }
     replaced::set_aside(folder)?;
     model.save(folder.join(MODEL))?;
-    report::write_run(folder, findings)?;
+    write_results(folder, model, findings)?;
     replaced::discard(folder)
 }

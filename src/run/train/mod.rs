@@ -13,12 +13,13 @@ use super::lock::Access;
 use super::progress::ProgressMonitor;
 use super::starts::Numbered;
 use super::{Cancellation, Event, Observer, Task, Trained, during, generate, load, starts};
+use crate::calibrate::findings::BOUNDING_FILES;
 use crate::calibrate::{self, Monitor, Settings};
 use crate::experiment::Experiment;
 use crate::formats::checkpoint::{self, Plan};
 use crate::formats::synthetic::EXPERIMENT;
 use crate::notice::{LawNote, LawWarning};
-use crate::{Error, Result, report};
+use crate::{Error, Findings, Model, Result, report};
 
 pub(crate) const MODEL: &str = "model.json";
 /// The built-in recipe of the example that needs no name.
@@ -122,7 +123,7 @@ impl Request<'_> {
         if trained.findings.notices().contains(&LawWarning::Interrupted.into()) {
             return Ok(Outcome::Interrupted(Box::new(trained)));
         }
-        report::write_run(&folder.path, &trained.findings)?;
+        write_results(&folder.path, &trained.model, &trained.findings)?;
         load::report_new_warnings(&trained.findings.notices, experiments, observer);
         replaced::discard(&folder.path)?;
         Ok(Outcome::Trained(Box::new(trained)))
@@ -245,6 +246,13 @@ impl Request<'_> {
         }
         Ok((ended, missing))
     }
+}
+
+/// Writes all that goes with a finished `model`: its bounding laws, its record and its report.
+fn write_results(folder: &Path, model: &Model, findings: &Findings) -> Result<()> {
+    let mut bounds = findings.bounding_models(model).into_iter().flatten().zip(BOUNDING_FILES);
+    bounds.try_for_each(|(bound, name)| bound.save(folder.join(name)))?;
+    report::write_run(folder, findings)
 }
 
 pub(crate) fn interrupted(folder: &Path, state: &str) -> Error {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{MODEL, Request};
-use crate::calibrate::findings::Findings;
+use crate::calibrate::findings::{BOUNDING_FILES, Findings};
 use crate::formats::checkpoint::{self, Plan, SETTINGS, STARTS};
 use crate::formats::run::Record;
 use crate::report::{HISTORY, REPORT};
@@ -12,7 +12,16 @@ use crate::run::load::Input;
 use crate::units::ModelUnits;
 use crate::{Error, Experiment, Model, Result};
 
-pub(super) const RESULTS: [&str; 6] = [REPORT, MODEL, Findings::FILE, HISTORY, STARTS, SETTINGS];
+pub(super) const RESULTS: [&str; 8] = [
+    REPORT,
+    MODEL,
+    BOUNDING_FILES[0],
+    BOUNDING_FILES[1],
+    Findings::FILE,
+    HISTORY,
+    STARTS,
+    SETTINGS,
+];
 
 /// The run that is to go on, if there is one.
 pub(super) fn plan(folder: &Path, request: &Request) -> Result<Option<Plan>> {

@@ -56,6 +56,7 @@ pub(super) struct CurveKeys {
     #[serde(default)]
     exclude: Exclude,
     weight: Option<f64>,
+    specimen: Option<String>,
     #[serde(default)]
     column_units: ColumnUnits,
     /// `None` leaves it to the name of the column of stress or force.
@@ -175,6 +176,7 @@ impl CurveKeys {
             is_quasi_static: matches!(self.rate, Some(Rate::Word(_))),
             substeps: common.substeps.map(|count| count as usize),
             weight,
+            specimen: self.specimen.clone().or_else(|| common.specimen.clone()),
             notices,
             ..CurveTest::new(name, rows)
         };

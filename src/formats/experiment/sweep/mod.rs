@@ -1,5 +1,6 @@
 //! A `[[dma]]`, `[[relaxation]]` or `[[creep]]` of the experiment file: its keys, and the way from its table to a test.
 
+mod amplitude;
 mod columns;
 mod moduli;
 mod rows;
@@ -49,6 +50,7 @@ pub(super) struct SweepKeys {
     #[serde(default)]
     exclude: Exclude,
     weight: Option<f64>,
+    specimen: Option<String>,
     #[serde(default)]
     column_units: ColumnUnits,
     #[serde(default)]
@@ -132,10 +134,15 @@ impl SweepKeys {
                 .header_error("fewer than two rows have all values")
                 .remedy("export the whole sweep"));
         }
+        if kind == SweepKind::Dma && self.repairs.switch(SweepRepair::LinearRange) != Some(false) {
+            notices.add_all(amplitude::keep_linear_range(&mut readings, &table));
+        }
         self.drop_spikes(&mut readings, &table, &mut notices);
         let points: Vec<_> = readings.iter().map(|reading| reading.point).collect();
         notices.add_all(moduli::implausibility(&points, &units)?);
-        let mut test = SweepTest { kind, weight, ..SweepTest::new(name, mode, points, notices) };
+        let specimen = self.specimen.clone().or_else(|| common.specimen.clone());
+        let mut test =
+            SweepTest { kind, weight, specimen, ..SweepTest::new(name, mode, points, notices) };
         if self.repairs.switch(SweepRepair::Thinning).unwrap_or(kind != SweepKind::Dma) {
             test.thin();
             let (rows, kept) = (readings.len(), test.points().count());

@@ -1,0 +1,141 @@
+//! The choice between laws by how well they predict.
+//!
+//! Where a misfit is noise, the information criterion can be trusted. Where it is more, as on real materials, a closer
+//! fit may only follow the tests at hand, so the error on data that is left out decides.
+
+use super::baseline::Baseline;
+use super::contest::Contender;
+use super::finalists::Finish;
+use super::forms::CONVINCING;
+use super::left_out::LeftOut;
+use super::linearised::Linearised;
+use super::marquardt::Fit;
+use super::parametrisation::Parametrisation;
+use super::{Search, specimens};
+use crate::Result;
+use crate::calibrate::LawChoice;
+use crate::calibrate::term::{Coverage, Misfit, Peers, has_no_fields, noisy_residuals};
+use crate::material::{Diverged, Mechanism, Slider};
+
+/// The left-out error of a few tests is itself uncertain by a fifth or more. So networks, whose curves are the less
+/// predictable between the tests, must bring it down to this share.
+const CLEARLY_LOWER: f64 = 0.8;
+/// Most of a residual's roughness is the data's noise, on which two smooth laws agree to within this factor.
+const ROUGHER: f64 = 1.05;
+
+/// How a law fits and predicts.
+#[derive(Clone, Copy)]
+pub(super) struct Standing {
+    misfit: Misfit,
+    expected_error: f64,
+}
+
+impl Standing {
+    /// Whether these networks win against a closed form. A corner or a wave that the data lacks makes the residual
+    /// rough, and is forgiven only if the closed form is twice as far off.
+    pub fn outpredicts(self, closed: Self) -> bool {
+        let share = self.expected_error / closed.expected_error;
+        share < CLEARLY_LOWER
+            && (self.misfit.roughness() <= ROUGHER * closed.misfit.roughness() || share < 0.5)
+    }
+}
+
+impl Search<'_> {
+    pub(super) fn standing(
+        &self,
+        coordinates: &dyn Parametrisation,
+        fit: &Fit,
+    ) -> std::result::Result<Standing, Diverged> {
+        let residuals = noisy_residuals(&self.terms, &coordinates.law(&fit.position))?;
+        let linearised = Linearised::new(
+            (&self.terms, &self.reduction),
+            coordinates,
+            (&fit.position, residuals),
+        )?;
+        let own = LeftOut::new(&self.terms, &linearised)?;
+        Ok(Standing { misfit: linearised.misfit, expected_error: own.expected })
+    }
+
+    /// Whether the tests and the settings allow Eyring branches. Beside a field they would take minutes.
+    fn admits_spread(&self) -> bool {
+        let Self { terms, settings, baseline, .. } = self;
+        let are_curves =
+            has_no_fields(terms) && terms.iter().all(|term| term.loading().coverage.histories);
+        are_curves
+            && settings.law == LawChoice::Auto
+            && settings.demands(Mechanism::Yield) != Some(false)
+            && settings.branches.is_none()
+            && baseline.branches.most >= super::eyring_coordinates::BRANCHES
+            && (Coverage::of(terms).rates
+                || baseline.temperatures.is_some()
+                || Coverage::of(terms).release)
+    }
+}
+
+impl<'a> Finish<'a, '_> {
+    /// The `best` law so far, or a spread of Eyring branches if that predicts better.
+    pub fn with_spread_tried(&mut self, best: Contender<'a>) -> Contender<'a> {
+        let (search, (coordinates, fit)) = (&best.search, best.best_fit());
+        if !(search.admits_spread() && fit.misfit.is_systematic()) || self.monitor.interrupted() {
+            return best;
+        }
+        let challenger = best_spread(search).and_then(|(spread, standing)| {
+            let holder = search.standing(coordinates, fit)?;
+            let holds = match best.winner() {
+                Some(_) => holder.outpredicts(standing),
+                None => holder.expected_error <= standing.expected_error,
+            };
+            let is_allowed = search.settings.demands(Mechanism::Yield).is_none()
+                || spread.baseline.coordinates.yields();
+            Ok(Some((Contender::of_closed_forms(spread), is_allowed && !holds)))
+        });
+        self.better(best, challenger, Slider::EYRING)
+    }
+
+    /// The `best` law, with a level for every specimen if it then leaves only noise. The classical law has had that
+    /// trial, but could not pass it for a nonlinear material.
+    pub fn with_all_levels_tried(&mut self, mut best: Contender<'a>) -> Contender<'a> {
+        let levelled = |best: &Contender<'a>| -> Result<_> {
+            let (search, (coordinates, fit)) = (&best.search, best.best_fit());
+            let found = specimens::with_all_levels(
+                (&search.terms, &search.reduction),
+                coordinates,
+                fit,
+                CONVINCING,
+            )?;
+            let Some(fit) = found else { return Ok(None) };
+            let mut opening = search.opening(search.baseline.clone());
+            opening.reduction.peers = Peers::SameMode;
+            if best.winner().is_none() {
+                opening.baseline.fits[search.baseline.chosen] = fit.clone();
+                opening.baseline = opening.baseline.refitted(&search.terms, &opening.reduction)?;
+            }
+            Ok(Some((search.with_opening(opening, search.most_starts)?, fit)))
+        };
+        match levelled(&best) {
+            Ok(Some((search, fit))) => {
+                if best.winner().is_some() {
+                    best.finalists[0].fit = fit;
+                }
+                best.search = search;
+            }
+            Ok(None) => {}
+            Err(_) => self.trial_failed(specimens::TRIAL),
+        }
+        best
+    }
+}
+
+/// Of the spreads of Eyring branches, the one that predicts best.
+fn best_spread<'a>(search: &Search<'a>) -> Result<(Search<'a>, Standing)> {
+    let (opening, spreads) = search.opening(search.baseline.clone()).spreads(search.settings)?;
+    let search = search.with_opening(opening, 0)?;
+    let rated = |law: Baseline| Some((search.standing(&law.coordinates, law.best()).ok()?, law));
+    let best = spreads
+        .into_iter()
+        .filter_map(rated)
+        .min_by(|a, b| a.0.expected_error.total_cmp(&b.0.expected_error));
+    let (standing, law) = best.ok_or(Diverged)?;
+    let law = law.with_thresholds(&search.terms, search.settings)?;
+    Ok((search.with_opening(search.opening(law), 0)?, standing))
+}
