@@ -353,7 +353,7 @@ class Experiment(WithNotices):
                 columns tell, as G' does, and otherwise it is tension.
             range: the rows to keep, as in `{"frequency": (1, 100), "temperature": (16, 64)}`.
             exclude: `rows` by their index, and `temperatures`, to leave out.
-            repairs: False for none, or a switch for `spikes` or `thinning`.
+            repairs: False for none, or a switch for `spikes`, `thinning` or `linear_range`.
             weight: a factor on the test's squared residuals, beside other tests.
             specimen: a name that tests on the same specimen have in common.
             column_units: the unit of a keyword's column, as in `{"storage": "Pa", "loss": "Pa"}`.

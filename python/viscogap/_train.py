@@ -130,6 +130,18 @@ class Run(WithReport):
         return stacked(tables)
 
     @property
+    def expected_error(self) -> float | None:
+        """The error to expect on a further test in the calibrated range; None if unknown."""
+        error = self.record["verdict"]["expected_error"]
+        return None if error is None else float(error)
+
+    @property
+    def scatter(self) -> float | None:
+        """The standard deviation of the specimens' levels; None if the tests cannot tell."""
+        scatter = self.record["scatter"]
+        return None if scatter is None else float(scatter)
+
+    @property
     def proof_stress(self) -> float | None:
         """The 0.2 % proof stress in tension, at the slowest tested rate; None without yield."""
         tests = self.record.get("yield", {}).get("tension", [])

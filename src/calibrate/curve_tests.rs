@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::tape::Networks;
-use super::term::LeastSquares;
+use super::term::{LeastSquares, Peers};
 use super::tests::{quick, train};
 use super::*;
 use crate::experiment::{Control, CurveTest, FieldTest, Rows, SweepPoint, SweepTest};
@@ -14,8 +14,8 @@ use crate::fem::samples::{self, COUPON};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::tests::{assert_close, random_model};
 use crate::material::{
-    Classical, CurveMode, Hyperelastic, Law, Prony, PronyBranch, Shift, ShiftForm, SweepMode,
-    shift_factor,
+    Classical, CurveMode, Hyperelastic, Law, Prony, PronyBranch, RateEffect, Shift, ShiftForm,
+    Slider, SweepMode, shift_factor,
 };
 use crate::math::{InstructionSet, dot};
 use crate::notice::Notices;
@@ -164,17 +164,32 @@ fn the_tape_and_the_normal_equations_match_finite_differences_for_every_kind_of_
         vec![curve(&truth, CurveMode::Planar, Control::Stress, Some(15.0))],
         vec![sweep(&truth, SweepMode::Tension, |_| [0.9; 2])],
     );
-    let model = Model { shift: truth.shift.clone(), ..random_model(1, &[2], 2) };
+    let mut model = Model { shift: truth.shift.clone(), ..random_model(1, &[2], 2) };
+    // A slider's own parameters change with the temperature.
+    let rate = Some(RateEffect { sensitivity: 0.5, reference: 1e-3, eyring: false });
+    model.sliders.push(Slider {
+        shear: 2.0,
+        yield_stress: 5e-3,
+        hardening: Default::default(),
+        rate,
+        pressure: None,
+    });
+    model
+        .shift
+        .iter_mut()
+        .for_each(|own| (own.stress_exponent, own.yield_exponent) = (Some(-9.0), Some(-12.0)));
     let (parameters, mut random) = (model.parameters(), ChaCha8Rng::seed_from_u64(2));
     for term in data_terms(&data, Kinematics::Small).unwrap().chunks(1) {
-        let problem = LeastSquares::new(term, [term[0].reduced_response(32, 1)]);
+        let problem = LeastSquares::new(term, Peers::Repeats, [term[0].reduced_response(32, 1)]);
         let loss = |model: &Model| problem.objective().evaluate(&Networks::from(model)).unwrap();
         let (gradient, count) = (loss(&model).gradient, parameters.len());
         let law = Law::from(&model);
-        let normal = problem.jacobian_products(&law, &[&problem.residuals(&law).unwrap()]).unwrap();
+        let normal = problem
+            .normal_equations(&law, &problem.residuals(&law).unwrap(), Default::default())
+            .unwrap();
         assert_close(&normal.scaled(2.0).column(count), &gradient, 1e-3);
         // Along all parameters, and along those of the shift alone.
-        for first in [0, count - 2] {
+        for first in [0, count - 4, count - 2] {
             let change =
                 |k: usize| f64::from(k >= first) * parameters[k] * random.random_range(0.0..1.0);
             let direction: Vec<_> = (0..count).map(change).collect();
@@ -284,7 +299,9 @@ fn a_test_that_contradicts_the_others_is_named_and_a_noisy_one_counts_less() {
     let (mut noisy, mut random) =
         (without_lateral(&truth, "noisy", 1.05), ChaCha8Rng::seed_from_u64(3));
     noisy.rows.stresses.iter_mut().for_each(|stress| *stress += random.random_range(-0.01..0.01));
-    let (model, _) = train(&lab(None, vec![sound[0].clone(), noisy], vec![]), &quick(0));
+    let on_one = |test| CurveTest { specimen: Some("one".into()), ..test };
+    let (model, _) =
+        train(&lab(None, [sound[0].clone(), noisy].map(on_one).into(), vec![]), &quick(0));
     assert!(spectrum_error(&model, &truth, SweepMode::Tension, -1..1) < 0.01);
 }
 

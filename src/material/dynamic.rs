@@ -13,7 +13,7 @@ use super::kinematics::{SmallStrain, StepKinematics};
 use super::law::LOCKED;
 use super::part::MaxwellLaw;
 use super::potential::{Definition, Potential};
-use super::{Kinematics, Law, Prony, PronyBranch, Slider};
+use super::{Kinematics, Law, Prony, PronyBranch};
 use crate::math::Tensor;
 
 /// Which modulus a dynamic test measures.
@@ -76,8 +76,8 @@ pub(crate) struct Linearisation {
     spring: AtRest,
     /// The energy and the dissipation potential of each branch.
     branches: Vec<[AtRest; 2]>,
-    /// The derivatives of the bulk and the shear modulus with respect to each parameter of the sliders.
-    of_sliders: Vec<[f64; 2]>,
+    /// For each slider, its branch if it is Eyring's, and its `Slider::slopes_at_rest`.
+    sliders: Vec<(Option<PronyBranch>, Vec<[f64; 3]>)>,
 }
 
 /// `[a, b]` of `Potential::moduli_at_rest`, and their derivatives with respect to each parameter.
@@ -120,7 +120,7 @@ impl Linearisation {
         let mut spring = of_energy(&law.spring.energy);
         spring.slopes.extend(law.spring.parts.shear_slopes().map(|slope| [0.0, slope / modulus]));
         Self {
-            of_sliders: law.sliders.iter().flat_map(Slider::moduli_slopes).collect(),
+            sliders: law.sliders.iter().map(|own| (own.at_rest(), own.slopes_at_rest())).collect(),
             prony: law.small_strain(),
             modulus,
             spring,
@@ -152,9 +152,17 @@ impl Linearisation {
             add(&pair[0], of_spring);
             add(&pair[1], of_dashpot);
         }
-        slopes.extend(
-            self.of_sliders.iter().map(|[bulk, shear]| weights[0] * bulk + weights[1] * shear),
-        );
+        for (branch, own) in &self.sliders {
+            // A slider that sticks keeps all of its modulus.
+            let (modulus, time) =
+                branch.as_ref().map_or((0.0, f64::INFINITY), |own| (own.shear, own.shear_time));
+            let [kept, lost] = maxwell(s, time);
+            let of_time = weights[1] * modulus * kept * lost;
+            slopes.extend(own.iter().map(|[bulk, shear, time]| {
+                weights[0] * bulk + weights[1] * kept * shear + of_time * time
+            }));
+            of_frequency += of_time;
+        }
         (slopes, of_frequency)
     }
 }

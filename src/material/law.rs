@@ -214,8 +214,7 @@ impl Law {
         Self { branches: Vec::new(), is_relaxed: true, ..self.clone() }
     }
 
-    /// The linearisation at rest, where no slider slips, at the reference temperature. It is exact, but that
-    /// it leaves out the dilatancy of Eyring's dashpots.
+    /// The exact linearisation at rest, where no slider slips, at the reference temperature.
     pub fn small_strain(&self) -> Prony {
         let (scale, modulus) = (self.strain_scale, self.scales().modulus());
         let of_energy = |energy: &Definition| match self.kinematics {

@@ -67,6 +67,9 @@ fn findings(experiment: ExperimentFit) -> Findings {
     Findings {
         yielding: None,
         band_parts: Vec::new(),
+        scatter: None,
+        specimens: Vec::new(),
+        verdict: Default::default(),
         units: ModelUnits { stress: "MPa".into(), time: "s".into() },
         ending: "The search converged.".into(),
         law: None,

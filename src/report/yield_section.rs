@@ -52,7 +52,7 @@ pub(super) fn constants(
             (&slider.hardening, slider);
         [
             (format!("Shear modulus G ({stress})"), Some(slider.shear)),
-            (format!("Resistance σ₀ ({stress})"), Some(slider.yield_stress)),
+            (format!("First yield or resistance σ₀ ({stress})"), Some(slider.yield_stress)),
             ("Swift's strain pₛ".into(), swift.map(|own| own.strain)),
             ("Swift's exponent n".into(), swift.map(|own| own.exponent)),
             (format!("Voce's stress Q ({stress})"), voce.map(|own| own.stress)),

@@ -16,7 +16,6 @@ pub(super) use warnings::POOR_FIT;
 use super::LawChoice;
 use super::findings::{Findings, Verdict};
 use super::rig::{FlawFit, Source};
-use super::search::Bulk;
 use super::term::{Coverage, Misfit, Terms};
 use super::test_fits::TestFit;
 use crate::material::{CalibratedRange, Classical, Law, Mode, Model, Prony};
@@ -52,6 +51,20 @@ impl Uncertainty {
     }
 }
 
+/// Where a law's bulk modulus comes from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum BulkSource {
+    /// It is fitted, and the tests show it.
+    Measured,
+    /// It is fitted, but so great that plane stress shows little of it.
+    BarelyMeasured,
+    Given(f64),
+    /// The material passes for incompressible.
+    Incompressible,
+    /// No test measures a change of volume.
+    Unmeasured,
+}
+
 /// What the default search knows beyond its law.
 pub(super) struct Evidence {
     pub asked: LawChoice,
@@ -62,7 +75,7 @@ pub(super) struct Evidence {
     pub baseline: Classical,
     /// Whether the model equals that.
     pub is_classical: bool,
-    pub bulk: Bulk,
+    pub bulk: BulkSource,
     pub misfit: Misfit,
     /// `None` if its estimate failed.
     pub uncertainty: Option<Uncertainty>,
@@ -116,15 +129,14 @@ pub(super) fn describe(
     let linear =
         baseline.as_ref().filter(|_| !law.has_return_maps()).map(|baseline| &baseline.prony);
     let mut curves = curves::curves(&small_strain, linear, uncertainty, range.time);
-    if evidence
-        .as_ref()
-        .is_some_and(|evidence| matches!(evidence.bulk, Bulk::Given(_) | Bulk::Assumed))
-    {
+    if evidence.as_ref().is_some_and(|evidence| {
+        matches!(evidence.bulk, BulkSource::Given(_) | BulkSource::Incompressible)
+    }) {
         // What was not fitted has no band, least of all one of no width.
         curves.bulk_relaxation.band = None;
     }
     let coverage = Coverage::of(terms);
-    if let Some(Evidence { bulk: Bulk::Typical(_), .. }) = evidence {
+    if let Some(Evidence { bulk: BulkSource::Unmeasured, .. }) = evidence {
         assumptions::allow_for_any_bulk(&mut curves, coverage, small_strain.instantaneous());
     }
     if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain() && !law.yields())

@@ -4,7 +4,7 @@ use super::Uncertainty;
 use super::curves::{band_of, log_change};
 use super::stretch::round_rate;
 use crate::calibrate::findings::Curve;
-use crate::calibrate::term::Terms;
+use crate::calibrate::term::{Terms, TestKind};
 use crate::calibrate::yield_findings::{Estimate, TensileTest, YieldFindings};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Kinematics, Law, Mode};
@@ -163,10 +163,7 @@ fn rates(terms: &Terms, law: &Law, range: &CalibratedRange, strain: f64) -> Vec<
         return vec![0.0];
     }
     let slow = (strain / range.time[1]).min(range.max_strain_rate);
-    let has_curves = terms
-        .iter()
-        .map(|term| term.loading())
-        .any(|own| own.coverage.histories && own.time_steps == 0);
+    let has_curves = terms.iter().any(|term| term.loading().kind == TestKind::Curve);
     let fast = range.max_strain_rate.min(if has_curves { f64::MAX } else { FIELD * slow });
     let rates = match fast / slow {
         ..2.0 => vec![slow],

@@ -1,10 +1,9 @@
 //! Finding what the data does not determine, and what the law does not fit.
 
 use super::curves::{Quantity, band_factor, bulk_relaxation, covered_times, relaxation};
-use super::{Evidence, Uncertainty, missed_tests};
+use super::{BulkSource, Evidence, Uncertainty, missed_tests};
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::Findings;
-use crate::calibrate::search::Bulk;
 use crate::calibrate::sweep::AMPLITUDE;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::calibrate::test_fits::TestFit;
@@ -30,7 +29,8 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
     match evidence.map(|evidence| &evidence.uncertainty) {
         Some(Some(uncertainty)) => {
             let [young, bulk] = undetermined_moduli(findings, uncertainty);
-            let is_typical = matches!(evidence, Some(Evidence { bulk: Bulk::Typical(_), .. }));
+            let is_typical =
+                matches!(evidence, Some(Evidence { bulk: BulkSource::Unmeasured, .. }));
             warnings.extend([young, bulk.filter(|_| !is_typical)]);
         }
         Some(None) => warnings.push(Some(LawWarning::NoUncertainty)),
@@ -45,17 +45,17 @@ pub(super) fn add(findings: &mut Findings, terms: &Terms, evidence: Option<&Evid
         .add_all((interval > 0.0).then_some(LawNote::FastRelaxationUnseen { interval, unit }));
 }
 
-fn bulk_notice(findings: &Findings, source: Bulk) -> Option<Notice> {
+fn bulk_notice(findings: &Findings, source: BulkSource) -> Option<Notice> {
     let moduli @ Moduli { bulk, shear } = findings.small_strain.instantaneous();
     let (ratio, unit) = (bulk / shear, findings.units.stress.clone());
     Some(match source {
-        Bulk::Relaxing => return None,
-        Bulk::Elastic => LawWarning::NearlyIncompressible { bulk, unit, ratio }.into(),
-        Bulk::Assumed => LawWarning::BulkAssumed { bulk, unit, ratio }.into(),
-        Bulk::Typical(_) => {
+        BulkSource::Measured => return None,
+        BulkSource::BarelyMeasured => LawWarning::NearlyIncompressible { bulk, unit, ratio }.into(),
+        BulkSource::Incompressible => LawWarning::BulkAssumed { bulk, unit, ratio }.into(),
+        BulkSource::Unmeasured => {
             LawWarning::BulkUnmeasured { bulk, unit, poisson: moduli.poisson() }.into()
         }
-        Bulk::Given(bulk) => LawNote::BulkGiven { bulk, unit }.into(),
+        BulkSource::Given(bulk) => LawNote::BulkGiven { bulk, unit }.into(),
     })
 }
 

@@ -2,7 +2,7 @@
 
 use crate::calibrate::term::{Level, TestRows, effective_noise};
 use crate::calibrate::test_fits::{Comparison, CurveFit};
-use crate::experiment::{Approach, Control, CurveTest, RowUse, SMALL_STRAIN};
+use crate::experiment::{Approach, Control, CurveTest, RowUse, Rows, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, shift_factor};
 use crate::math::statistics::{peak, range};
@@ -13,12 +13,26 @@ use crate::notice::FieldWarning;
 const TIME_STEPS: usize = 400;
 /// Time steps for each part of a loading that came before the log.
 const APPROACH_STEPS: usize = 20;
-/// A row's weight is divided by `√(s² + SEATING²)`, where `s` is the greatest stress so far over the curve's peak. So
-/// errors count in proportion to the stress, and the first loading sets the initial modulus. The first rows would
-/// otherwise count without bound, though the grips still seat there.
-const SEATING: f64 = 0.3;
-/// A lateral strain is smaller than the axial one and is read over a shorter gauge, so it errs by this factor more.
-const LATERAL_ERROR: f64 = 3.0;
+/// The first rows count no more than those at these shares of the peak do, since the grips still seat there. A stress
+/// soon reaches its peak, while a lateral strain grows through all of the test.
+const SEATING: [f64; 2] = [0.2, 0.05];
+/// A lateral strain is small, and past a neck it differs between specimens by about this factor more than the stress does.
+const LATERAL_ERROR: f64 = 10.0;
+
+/// The number by which each row's weight is divided. On a curve that bends over, the many rows of the plateau would
+/// outweigh the few that show the initial moduli. So there an error counts in proportion to the greatest of the `values` so far.
+fn shares(Rows { strains, stresses, .. }: &Rows, values: &[f64], seating: f64) -> Vec<f64> {
+    let top = peak(stresses);
+    let halfway = stresses.iter().position(|stress| 2.0 * stress.abs() > top).unwrap_or(0);
+    // A straight line would have taken half of the strain to get halfway.
+    let bends_over = 4.0 * strains[halfway].abs() < peak(strains);
+    let (most, mut reached) = (peak(values), 0.0_f64);
+    let share = |value: &f64| {
+        reached = reached.max(value.abs() / most);
+        if bends_over { reached.hypot(seating) } else { 1.0 }
+    };
+    values.iter().map(share).collect()
+}
 
 #[derive(Clone)]
 pub(super) struct Curve<'a> {
@@ -30,47 +44,37 @@ pub(super) struct Curve<'a> {
     measured: Vec<Vec<f64>>,
     /// The weight of each value in `measured`.
     pub weights: Vec<Vec<f64>>,
-    /// For each row that counts, the number by which its weights were divided.
-    shares: Vec<f64>,
 }
 
 impl<'a> Curve<'a> {
     pub fn new(test: &'a CurveTest, kinematics: Kinematics) -> Self {
         let test = test.finer.as_deref().unwrap_or(test);
-        let (most, mut reached) = (peak(&test.rows.stresses), 0.0_f64);
-        let shares = Vec::from_iter(test.rows.stresses.iter().map(|stress| {
-            reached = reached.max(stress.abs() / most);
-            reached.hypot(SEATING)
-        }));
-        let mut curve = Self {
-            test,
-            kinematics,
-            strains: vec![],
-            measured: vec![],
-            weights: vec![],
-            shares: test.counted_rows().map(|row| shares[row]).collect(),
-        };
+        let mut curve =
+            Self { test, kinematics, strains: vec![], measured: vec![], weights: vec![] };
         let [strains, lateral] =
             [&test.rows.strains, &test.rows.lateral].map(|column| -> Vec<f64> {
                 column.iter().map(|&strain| curve.measure(strain)).collect()
             });
         let answer = if test.control == Control::Strain { &test.rows.stresses } else { &strains };
-        for column in [answer, &lateral].into_iter().filter(|column| !column.is_empty()) {
-            let values: Vec<f64> = test.counted_rows().map(|row| column[row]).collect();
-            let relative: Vec<f64> =
-                test.counted_rows().map(|row| column[row] / shares[row]).collect();
-            let size = (dot(&relative, &relative) / values.len() as f64).sqrt();
-            // A lateral strain may stay near zero, as in a foam.
-            let size = if curve.measured.is_empty() {
-                size
-            } else {
-                LATERAL_ERROR * size.max(0.1 * peak(&strains))
-            };
-            let noise = effective_noise(test.rows.noise(column), size, values.len());
-            curve.weights.push(
-                test.counted_rows().map(|row| test.weight.sqrt() / (noise * shares[row])).collect(),
-            );
+        let counted = |column: &[f64]| Vec::from_iter(test.counted_rows().map(|row| column[row]));
+        let mut add = |column: &[f64], shares: Vec<f64>, [least, factor]: [f64; 2]| {
+            let (values, shares) = (counted(column), counted(&shares));
+            let relative =
+                Vec::from_iter(values.iter().zip(&shares).map(|(value, share)| value / share));
+            let size = factor * (dot(&relative, &relative) / values.len() as f64).sqrt().max(least);
+            let weight =
+                test.weight.sqrt() / effective_noise(test.rows.noise(column), size, values.len());
+            curve.weights.push(shares.iter().map(|share| weight / share).collect());
             curve.measured.push(values);
+        };
+        add(answer, shares(&test.rows, &test.rows.stresses, SEATING[0]), [0.0, 1.0]);
+        if !lateral.is_empty() {
+            // A lateral strain may stay near zero, as in a foam.
+            add(
+                &lateral,
+                shares(&test.rows, &strains, SEATING[1]),
+                [0.1 * peak(&strains), LATERAL_ERROR],
+            );
         }
         Self { strains, ..curve }
     }
@@ -84,19 +88,16 @@ impl<'a> Curve<'a> {
             Control::Strain => self.target().take(samples).collect(),
             Control::Stress => self.target().map(|value| -value).collect(),
         };
+        let [least, _] = range(self.weights[0].iter().copied());
+        let evenness =
+            self.weights[0].iter().map(|weight| least / weight).chain(std::iter::repeat(0.0));
         TestRows {
             name: name.clone(),
             specimen: specimen.clone(),
             places: first..first + samples * self.measured.len(),
             samples,
-            evenness: self
-                .shares
-                .iter()
-                .copied()
-                .chain(std::iter::repeat(0.0))
-                .take(samples * self.measured.len())
-                .collect(),
-            level: Some(Level { procedure: self.procedure(), slopes }),
+            evenness: evenness.take(samples * self.measured.len()).collect(),
+            level: Some(Level { procedure: self.procedure(), weight: self.test.weight, slopes }),
         }
     }
 

@@ -40,7 +40,6 @@ impl Curve<'_> {
             shear: !matches!(mode, CurveMode::Uniaxial | CurveMode::Volumetric),
             histories: true,
             unloading: mode != CurveMode::Volumetric && unloads(&course),
-            peak: self.passes_peak(),
             modes: [uniaxial[1] > least, planar != [0.0; 2], -uniaxial[0] > least],
             ..Coverage::default()
         };
@@ -50,28 +49,6 @@ impl Curve<'_> {
         } else {
             coverage.with_loads(&self.strains, &self.test.rows.stresses)
         }
-    }
-
-    /// Whether the true stress, taken at constant volume, falls by a twentieth from a peak on the first loading, while the
-    /// strain goes on by a quarter. A hold relaxes it too, but at the same strain.
-    fn passes_peak(&self) -> bool {
-        let CurveTest { mode, is_true_stress, rows, .. } = self.test;
-        let is_nominal = mode.has_lateral() && !is_true_stress;
-        let (mut top, mut furthest) = ([0.0_f64; 2], 0.0_f64);
-        let (least, back) = (0.5 * peak(&rows.stresses), 0.01 * peak(&rows.strains));
-        for row in self.test.counted_rows() {
-            let stretch = if is_nominal { 1.0 + rows.strains[row] } else { 1.0 };
-            let [strain, stress] = [rows.strains[row], stretch * rows.stresses[row]].map(f64::abs);
-            furthest = furthest.max(strain);
-            if strain < furthest - back {
-                break;
-            } else if stress > top[1] {
-                top = [strain, stress];
-            } else if top[1] > least && strain > 1.25 * top[0] && stress < 0.95 * top[1] {
-                return true;
-            }
-        }
-        false
     }
 
     /// The size of the strain rate in each twentieth of the test, which no noise sways. It is zero in a quasi-static test.

@@ -14,7 +14,8 @@ use response::CurveResponse;
 
 use super::rig::Source;
 use super::term::{
-    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, Slopes, TestRows, along_columns,
+    Coverage, DataTerm, Explicit, Loading, NoiseModel, Response, Slopes, TestKind, TestRows,
+    along_columns,
 };
 use super::test_fits::TestFit;
 use crate::experiment::{Approach, CurveTest};
@@ -121,6 +122,7 @@ impl DataTerm for Curves<'_> {
         let [slowest, fastest] = range(curves().flat_map(Curve::speeds));
         let of_all = Coverage { rates: fastest > 3.0 * slowest, ..Coverage::default() };
         Loading {
+            kind: TestKind::Curve,
             modulus: mean(&moduli).exp(),
             strain: curves().map(Curve::distortion).fold(0.0, f64::max),
             is_confined: curves().any(|curve| is_volumetric(&curve)),

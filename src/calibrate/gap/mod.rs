@@ -19,6 +19,7 @@ mod slopes;
 mod term;
 #[cfg(test)]
 mod tests;
+mod treatment;
 mod virtual_fields;
 
 use std::borrow::Cow;
@@ -138,7 +139,7 @@ impl<'a> EquilibriumGap<'a> {
                 reference::covariance_root(&noise)?.scaled(size * modulus),
             ))
         });
-        let to_deformations = match experiment.rig.outline.is_some() {
+        let to_deformations = match treatment::Treatment::of(&experiment).recovers_strains {
             true => experiment.mesh.recovered_operator(kinematics, &equilibrium.points),
             false => experiment.mesh.deformation_operator(kinematics, &equilibrium.points),
         };

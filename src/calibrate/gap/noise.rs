@@ -4,6 +4,7 @@ use faer::MatRef;
 use rayon::prelude::*;
 
 use super::covariance::Covariance;
+use super::treatment::Treatment;
 use crate::experiment::FieldTest;
 use crate::math::statistics::median;
 use crate::math::{Matrix, gram, product, quick_dot};
@@ -39,7 +40,7 @@ pub(super) struct Denoised {
 type Spectrum<'a> = (MatRef<'a, f64>, Vec<f64>, Matrix);
 
 pub(super) fn denoise(covariance: &Covariance, test: &FieldTest) -> Denoised {
-    let (measured, is_of_points) = (&test.displacements, test.rig.outline.is_some());
+    let (measured, jackknifes) = (&test.displacements, Treatment::of(test).jackknifes);
     let frames = measured.columns();
     let length = frames.div_ceil(frames.div_ceil(WINDOW));
     let spectrum = |first: usize| {
@@ -81,7 +82,7 @@ pub(super) fn denoise(covariance: &Covariance, test: &FieldTest) -> Denoised {
         // A frame's own noise is taken out of its fit (the jackknife), so that the law's slopes do not know the noise
         // of its residual. Otherwise a softer law would gain, where unseen edges and a flaw can make up for it.
         let own_share = |frame: usize| {
-            Some(courses.row(frame).squared_norm_l2()).filter(|&share| is_of_points && share < OWN)
+            Some(courses.row(frame).squared_norm_l2()).filter(|&share| jackknifes && share < OWN)
         };
         let shares: Vec<f64> =
             (0..window.ncols()).map(|frame| own_share(frame).unwrap_or(0.0)).collect();

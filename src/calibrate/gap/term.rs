@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::EquilibriumGap;
 use super::moments::Part;
+use super::treatment::Treatment;
 use crate::calibrate::rig::Source;
 use crate::calibrate::term::{
     Coverage, DataTerm, Deformation, Flaw, Loading, NoiseModel, Procedure, Response, Slopes,
-    TestRows, across_rows, is_ramp, unloads,
+    TestKind, TestRows, across_rows, is_ramp, unloads,
 };
 use crate::calibrate::test_fits::TestFit;
 use crate::material::{
@@ -16,16 +17,9 @@ use crate::material::{
 use crate::math::statistics::peak;
 use crate::math::{Matrix, dot};
 
-/// The share of the work that a mesh of measured points leaves out of balance, whatever the law.
-const MESH_ERROR: f64 = 5e-4;
-
 impl EquilibriumGap<'_> {
     fn of_mesh(&self) -> f64 {
-        self.experiment
-            .rig
-            .outline
-            .as_ref()
-            .map_or(0.0, |_| MESH_ERROR.powi(2) * self.target.squared_norm())
+        Treatment::of(&self.experiment).mesh_error.powi(2) * self.target.squared_norm()
     }
 }
 
@@ -48,12 +42,7 @@ impl DataTerm for EquilibriumGap<'_> {
             speed: course[loaded].abs() / (times[loaded] - times[0]),
             temperature: self.experiment.temperature,
         };
-        vec![TestRows::whole(
-            self.name(),
-            &self.experiment.rig.specimen,
-            &self.target,
-            Some(procedure),
-        )]
+        vec![TestRows::whole(self, &self.experiment.rig.specimen, Some(procedure))]
     }
 
     /// The virtual fields have unit noise for a unit modulus and unit displacement noise.
@@ -82,6 +71,7 @@ impl DataTerm for EquilibriumGap<'_> {
             Coverage { unloading: unloads(course), ..self.coverage }.with_loads(course, force)
         };
         Loading {
+            kind: TestKind::Field,
             modulus: self.modulus,
             strain: peak(course),
             is_confined: self.experiment.state == PlaneState::PlaneStrain,

@@ -6,6 +6,7 @@
 use super::Equilibrium;
 use super::covariance::Weighting;
 use super::slopes::anisotropic;
+use super::treatment::Treatment;
 use crate::experiment::FieldTest;
 use crate::math::statistics::quantile;
 use crate::math::{Matrix, gram, plane_norm, quick_dot};
@@ -77,8 +78,8 @@ fn patterns(experiment: &FieldTest, equilibrium: &Equilibrium, keys: Matrix) -> 
     let (rows, work) = (equilibrium.equations.rows(), equilibrium.work_operator(experiment));
     let of_frame = SIZE_POWERS.len() * TRIALS;
     let frames = (MOST_VALUES / (of_frame * rows)).max(LEAST_KEY_FRAMES).min(strain.columns());
-    let (trials, is_of_points) = (frames * of_frame, experiment.rig.outline.is_some());
-    let count = trials + if is_of_points { equilibrium.resultants + OF_FLAWS } else { 0 };
+    let (trials, probes_flaws) = (frames * of_frame, Treatment::of(experiment).probes_flaws);
+    let count = trials + if probes_flaws { equilibrium.resultants + OF_FLAWS } else { 0 };
     // All stresses together would be three times the size of the patterns.
     let (mut patterns, mut filled) = (Matrix::zeros(rows, count), 0);
     let mut append = |part: Matrix| {
@@ -90,7 +91,7 @@ fn patterns(experiment: &FieldTest, equilibrium: &Equilibrium, keys: Matrix) -> 
     for stresses in (0..frames).flat_map(|frame| trial_stresses(&strain, frame)) {
         append(equilibrium.of_stresses(&work, &stresses));
     }
-    if is_of_points {
+    if probes_flaws {
         append(Matrix::from_fn(rows, equilibrium.resultants, |i, j| f64::from(i == j)));
         append(equilibrium.of_stresses(&work, &of_flaws(&strain)));
     }

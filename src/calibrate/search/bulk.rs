@@ -5,12 +5,13 @@
 //! clearly asks for another.
 
 use super::marquardt::Fit;
+use crate::calibrate::assess::BulkSource;
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Energy, Kinematics, Law, Model, Moduli};
+use crate::material::{Energy, Kinematics, Law, Model, Moduli, Slider};
 use crate::units::{Dimension, ModelUnits};
 
 /// `K/G` of a material that passes for incompressible: a Poisson's ratio of 0.4999.
-pub(super) const INCOMPRESSIBLE: f64 = 5000.0;
+const INCOMPRESSIBLE: f64 = 5000.0;
 /// In GPa, about the bulk modulus of any dense polymer.
 const POLYMER: f64 = 3.0;
 /// `K/G` of a glassy polymer: a Poisson's ratio of 0.35.
@@ -21,9 +22,9 @@ const NEARLY_INCOMPRESSIBLE: f64 = 20.0;
 /// proportional to `sigmoid(a) − 1/2 ≈ a/4 (1 − a²/12)`, so a small input makes it linear.
 pub(super) const LINEAR_INPUT: f64 = 1e-3;
 
-/// Where the bulk modulus comes from.
+/// How a search treats the bulk modulus.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::calibrate) enum Bulk {
+pub(super) enum Bulk {
     /// It is fitted, with a share in each branch.
     Relaxing,
     /// It is fitted, in the equilibrium spring alone.
@@ -31,7 +32,7 @@ pub(in crate::calibrate) enum Bulk {
     Given(f64),
     /// It is `INCOMPRESSIBLE` times the instantaneous shear modulus.
     Assumed,
-    /// No test shows it. It is [`typical`] of a polymer with this bulk modulus.
+    /// No test shows it. It is this one of a polymer, within the ratios to the shear modulus of a glass and of a rubber.
     Typical(f64),
 }
 
@@ -48,11 +49,42 @@ impl Bulk {
             None => Self::Typical(POLYMER * Dimension::Stress.factor("GPa", &units.stress)?),
         })
     }
-}
 
-/// `modulus`, within the ratios to the instantaneous shear modulus of a glass and of a rubber.
-pub(super) fn typical(modulus: f64, shear: f64) -> f64 {
-    modulus.max(GLASSY * shear).min(INCOMPRESSIBLE * shear)
+    /// The bulk modulus at equilibrium, from the `fitted` one and the instantaneous `shear` modulus.
+    pub fn modulus(self, fitted: f64, shear: f64) -> f64 {
+        match self {
+            Self::Relaxing | Self::Elastic => fitted,
+            Self::Given(modulus) => modulus,
+            Self::Assumed => INCOMPRESSIBLE * shear,
+            Self::Typical(modulus) => modulus.max(GLASSY * shear).min(INCOMPRESSIBLE * shear),
+        }
+    }
+
+    /// Holds the weights of a `model` that this treatment does not fit. `sizes` is laid out like the model.
+    pub fn constrain(self, [model, sizes]: [&mut Model; 2], modulus: f64) {
+        match self {
+            Self::Relaxing => {}
+            Self::Elastic => make_elastic(model, sizes),
+            Self::Given(_) | Self::Assumed | Self::Typical(_) => hold(model, sizes, modulus),
+        }
+    }
+
+    /// What the user is told of the modulus of a `law` that was fitted in this way.
+    pub fn source(self, terms: &Terms, law: &Law) -> BulkSource {
+        match self {
+            Self::Relaxing | Self::Elastic if is_hidden(terms, law) => BulkSource::BarelyMeasured,
+            Self::Relaxing | Self::Elastic => BulkSource::Measured,
+            Self::Given(modulus) => BulkSource::Given(modulus),
+            Self::Assumed => BulkSource::Incompressible,
+            Self::Typical(_) => BulkSource::Unmeasured,
+        }
+    }
+
+    /// Whether a finished `law` is to be tried as incompressible. Sliders that feel the pressure show the modulus through it.
+    pub fn may_be_assumed(self, terms: &Terms, law: &Law) -> bool {
+        self.source(terms, law) == BulkSource::BarelyMeasured
+            && Slider::bulk_modulus(&law.sliders) == 0.0
+    }
 }
 
 fn ratio(law: &Law) -> f64 {
@@ -76,7 +108,7 @@ pub(super) fn is_needed(law: &Law, fitted: &Fit, assumed: &Fit) -> bool {
 
 /// Leaves the change of volume to the first neuron of the equilibrium spring's last layer, and gives
 /// that neuron no other job. `sizes` is laid out like the model; a size of zero holds its weight.
-pub(super) fn make_elastic(model: &mut Model, sizes: &mut Model) {
+fn make_elastic(model: &mut Model, sizes: &mut Model) {
     let has_spring_network = model.spring_network().is_some();
     for each in [model, sizes] {
         for (index, network) in each.networks_mut().enumerate() {
@@ -94,7 +126,7 @@ pub(super) fn make_elastic(model: &mut Model, sizes: &mut Model) {
 }
 
 /// As [`make_elastic`], and holds that neuron, or a closed form, at this bulk modulus.
-pub(super) fn hold(model: &mut Model, sizes: &mut Model, modulus: f64) {
+fn hold(model: &mut Model, sizes: &mut Model, modulus: f64) {
     make_elastic(model, sizes);
     let output = 4.0 * modulus * model.strain_scale / model.stress_scale / LINEAR_INPUT.powi(2);
     for (each, [input, output, bulk]) in

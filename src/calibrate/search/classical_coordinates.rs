@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeBounds};
 
-use super::bulk::{self, Bulk, INCOMPRESSIBLE};
+use super::bulk::Bulk;
 use super::parametrisation::Parametrisation;
 use super::shift_coordinates::{Factor, ShiftCoordinates, ShiftKind};
 use super::slider_coordinates::{Feature, SliderCoordinates};
@@ -272,12 +272,7 @@ impl ClassicalCoordinates {
         let (shear, bulk) = pair(position);
         let branches = position[self.head()..].chunks(4).map(branch).collect();
         let mut prony = Prony { bulk, shear, branches };
-        prony.bulk = match self.bulk {
-            Bulk::Relaxing | Bulk::Elastic => bulk,
-            Bulk::Given(modulus) => modulus,
-            Bulk::Assumed => INCOMPRESSIBLE * prony.instantaneous().shear,
-            Bulk::Typical(modulus) => bulk::typical(modulus, prony.instantaneous().shear),
-        };
+        prony.bulk = self.bulk.modulus(bulk, prony.instantaneous().shear);
         let sliders = self.sliders.at(&position[self.of_sliders()], [prony.bulk, shear]);
         let of_spring = shear - Slider::shear_modulus(&sliders);
         let spring = self

@@ -8,10 +8,11 @@ use rayon::prelude::*;
 
 use super::baseline::Baseline;
 use super::finalists::{Finish, ON_ALL_POINTS};
-use super::forms::{CONVINCING, NO_SOFTENING, PROMISING};
+use super::forms::{CONVINCING, PROMISING};
 use super::marquardt::Fit;
 use super::opening::Opening;
 use super::parametrisation::Parametrisation;
+use super::prediction_contest::is_beyond_criterion;
 use super::refine::{NetworkFit, Refinement};
 use super::{Search, initial_parts, race, summary};
 use crate::Result;
@@ -89,21 +90,6 @@ impl<'a> Contender<'a> {
         }
         self
     }
-
-    /// The flaws of the rigs were found with another form, whose misfit may have hidden some and feigned others.
-    /// Networks that win are surveyed later, and a law that yields has had its own survey.
-    fn surveyed(self) -> Result<Self> {
-        let Search { terms, baseline, settings, most_starts, .. } = &self.search;
-        let is_surveyed = self.winner().is_some() || baseline.coordinates.yields();
-        if is_surveyed || terms.iter().all(|term| term.flaws().is_empty()) {
-            return Ok(self);
-        }
-        let opening = self.search.opening(baseline.clone()).surveyed(settings, |terms, _| {
-            let moved = baseline.clone().refitted(terms, &self.search.reduction)?;
-            moved.reformed(terms, moved.coordinates.clone(), moved.best().clone())
-        })?;
-        Ok(Self { search: self.search.with_opening(opening, *most_starts)?, ..self })
-    }
 }
 
 impl<'a> Search<'a> {
@@ -120,7 +106,7 @@ impl<'a> Search<'a> {
         let halves = self.baseline.coordinates.softens()
             && closed.misfit.has_pattern()
             && networks.explains(closed, 0.5);
-        Ok(halves || networks.resolves(closed, &self.terms, law)?)
+        Ok(networks.resolves(closed, &self.terms, law)? || (halves))
     }
 
     /// Whether networks are clearly better than the classical law. If they leave more than noise, they must predict better too.
@@ -129,9 +115,8 @@ impl<'a> Search<'a> {
         if !self.prefers_networks(fit, baseline.best(), &baseline.law())? {
             return Ok(false);
         }
-        if !fit.misfit.is_systematic() {
-            // With yield, a start also frees the constants that the classical law ties together, which gains a little by itself.
-            return Ok(!baseline.coordinates.yields() || fit.explains(baseline.best(), 0.5));
+        if !is_beyond_criterion(&fit.misfit) {
+            return Ok(true);
         }
         Ok(self
             .standing(coordinates, fit)?
@@ -233,7 +218,7 @@ impl<'a> Finish<'a, '_> {
                 Ok(Some((rival, is_taken != softens)))
             });
         own.search.baseline.notices.add_all(doubt);
-        self.better(own, challenger, if softens { NO_SOFTENING } else { Softening::NAME })
+        self.better(own, challenger, if softens { "no softening" } else { Softening::NAME })
     }
 
     /// `challenger` holds another form, if there is one, and whether it wins. `trial` names it.
@@ -243,15 +228,9 @@ impl<'a> Finish<'a, '_> {
         challenger: Result<Option<(Contender<'a>, bool)>>,
         trial: &str,
     ) -> Contender<'a> {
-        let outcome = challenger.and_then(|challenger| match challenger {
-            Some((rival, true)) if !self.monitor.interrupted() => {
-                Ok(Some((rival.surveyed()?, true)))
-            }
-            other => Ok(other.map(|(rival, _)| (rival, false))),
-        });
-        match outcome {
-            Ok(Some((rival, true))) => rival.having_beaten(holder),
-            Ok(Some((rival, false))) => holder.having_beaten(rival),
+        match challenger {
+            Ok(Some((rival, true))) if !self.monitor.interrupted() => rival.having_beaten(holder),
+            Ok(Some((rival, _))) => holder.having_beaten(rival),
             Ok(None) => holder,
             Err(_) => {
                 self.trial_failed(trial);
@@ -293,7 +272,7 @@ impl<'a> Finish<'a, '_> {
         {
             self.close_softening(best);
         }
-        let Search { baseline, settings, .. } = &self.search;
+        let baseline = &self.search.baseline;
         let networks_are_better = finalists.first().is_some_and(|best| {
             self.search.beats_baseline(best).unwrap_or_else(|Diverged| {
                 let check =
@@ -302,9 +281,6 @@ impl<'a> Finish<'a, '_> {
                 best.fit.beats(baseline.best())
             })
         });
-        if networks_are_better || settings.law == LawChoice::Networks {
-            self.prune(&mut finalists);
-        }
         let best_start = finalists.first().map_or(most_promising, |best| best.start);
         Contender {
             search: self.search.clone(),

@@ -20,6 +20,8 @@ use crate::notice::Notices;
 /// next faster one, and its modulus is less: equal branches give a knee, and graded ones a curve that keeps bending.
 const STARTS: [[f64; 2]; 5] = [[0.1, 1.0], [0.3, 1.0], [1.0, 1.0], [0.1, 2.0], [0.3, 2.0]];
 
+/// Features, each with its first coordinates.
+type Features<'a> = [(Feature, &'a [f64])];
 type Guess = (ClassicalCoordinates, Vec<f64>);
 
 fn with((coordinates, position): Guess, feature: Feature, own: &[f64]) -> Guess {
@@ -27,21 +29,41 @@ fn with((coordinates, position): Guess, feature: Feature, own: &[f64]) -> Guess 
 }
 
 impl Baseline {
-    /// The laws with Eyring branches in the place of this one's branches and sliders, the simplest first.
+    /// The laws with Eyring branches in the place of this one's branches and sliders, the simplest first. Where the tests
+    /// can show an effect of the pressure, the slowest branch is a slider that feels it, unless that hardly slips.
     pub fn spreads(
         &self,
+        tests: (&Terms, &Reduction),
+        settings: &Settings,
+    ) -> Result<Vec<Self>, Diverged> {
+        let coverage = Coverage::of(tests.0);
+        let features = [
+            coverage.volume.then_some((Feature::Dilatancy, &[-3.0, -5.0][..])),
+            (coverage.signs == [true; 2]).then_some((Feature::Friction, &[-3.0])),
+        ];
+        let of_pressure = Vec::from_iter(features.into_iter().flatten());
+        let laws = self.spreads_with(&of_pressure, tests, settings)?;
+        if of_pressure.is_empty() || laws[laws.len() - 1].slips_much()? {
+            return Ok(laws);
+        }
+        self.spreads_with(&[], tests, settings)
+    }
+
+    fn spreads_with(
+        &self,
+        of_pressure: &Features,
         (terms, reduction): (&Terms, &Reduction),
         settings: &Settings,
     ) -> Result<Vec<Self>, Diverged> {
         let (forms, guesses): (Vec<_>, _) =
-            STARTS.into_iter().map(|start| self.first_spread(start, terms, settings)).unzip();
+            STARTS.into_iter().map(|start| self.first_spread(start, of_pressure, settings)).unzip();
         let fitter = Fitter::of(terms, reduction, &forms[0], &self.fitter.cancellation);
         let mut laws =
             vec![Self { fitter, ..self.clone() }.moved(terms, forms[0].clone(), guesses)?];
         laws.extend(laws[0].with_factor(Factor::Stress, terms, settings)?);
         let last = &laws[laws.len() - 1];
         // Branches with a fixed resistance may have settled where they only stand in for one that changes.
-        let fresh = STARTS.into_iter().map(|start| last.first_spread(start, terms, settings));
+        let fresh = STARTS.into_iter().map(|start| last.first_spread(start, of_pressure, settings));
         let changing = |guess| {
             (0..BRANCHES).fold(with(guess, Feature::Rounding, &[-1.0, -0.5]), |guess, number| {
                 with(guess, Feature::Resistance(number), &[0.0, -1.5])
@@ -75,8 +97,8 @@ impl Baseline {
         let is_locked =
             |own: PronyBranch| own.shear_time > OUTLASTING * self.coordinates.times[1].exp();
         let locked =
-            std::array::from_fn(|number| law.sliders[number].at_rest().is_some_and(is_locked));
-        if !locked.contains(&true) {
+            std::array::from_fn(|number| law.sliders[number].at_rest().is_none_or(is_locked));
+        if locked == coordinates.sliders.eyring.sliders {
             return Ok(self);
         }
         coordinates.sliders.eyring.sliders = locked;
@@ -108,7 +130,7 @@ impl Baseline {
     fn first_spread(
         &self,
         [limit, grading]: [f64; 2],
-        terms: &Terms,
+        of_pressure: &Features,
         settings: &Settings,
     ) -> Guess {
         let shear = self.law().small_strain().shear_relaxation(self.coordinates.times[0].exp());
@@ -116,7 +138,8 @@ impl Baseline {
         let position =
             coordinates.with_long_term_moduli(&coordinates.without_branches(&position, ..), shear);
         let SliderCoordinates { stress, strain, rate, .. } = coordinates.sliders;
-        let eyring = EyringCoordinates::new(coordinates.times, [strain, rate]);
+        let mut eyring = EyringCoordinates::new(coordinates.times, [strain, rate]);
+        eyring.sliders[BRANCHES - 1] = !of_pressure.is_empty();
         let bare = |own: &SliderCoordinates, _: &[f64]| {
             let mut own = own.clone();
             (own.features, own.eyring) = (Vec::new(), eyring);
@@ -136,16 +159,9 @@ impl Baseline {
                 &[-graded, (limit * elastic).ln() + graded, 0.0],
             );
         }
-        let coverage = Coverage::of(terms);
         if coordinates.spring.is_some() {
             guess = with(guess, Feature::Stiffening, &[]);
         }
-        if coverage.volume {
-            guess = with(guess, Feature::Dilatancy, &[-3.0, -5.0]);
-        }
-        if coverage.signs == [true; 2] {
-            guess = with(guess, Feature::Friction, &[-3.0]);
-        }
-        guess
+        of_pressure.iter().fold(guess, |guess, (feature, own)| with(guess, *feature, own))
     }
 }

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::marquardt::Fit;
 use super::refine::{self, NetworkFit, Refinement};
-use super::{Search, prune, race};
+use super::{Search, race};
 use crate::calibrate::findings::{Stage, StartHistory, Termination};
 use crate::calibrate::{LawChoice, Monitor, Start};
 use crate::material::Diverged;
 use crate::notice::{LawWarning, Notices};
 
-/// In starts: that of the race, of a round of refinement, and of the whole finish.
+/// Weights for the progress bar, in units of one start: for the race, a round of refinement, and the whole finish.
 const RACE_WORK: f64 = 8.0;
 pub(super) const ROUND_WORK: f64 = 1.0;
 pub(super) const WORK: f64 = RACE_WORK
@@ -50,19 +50,15 @@ impl Finish<'_, '_> {
         ranked
     }
 
-    /// Takes the starts that may still win further. The best of them comes first, and the dropped starts last.
-    pub fn race(&mut self, ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
-        let standings: Vec<_> = ranked.iter().map(NetworkFit::standing).collect();
-        let (mut going, mut dropped) = (Vec::new(), Vec::new());
-        for (networks, goes_on) in ranked.into_iter().zip(race::survivors(&standings)) {
-            if goes_on { &mut going } else { &mut dropped }.push(networks);
+    /// Takes the leading starts further. The best of them comes first, and the dropped starts last.
+    pub fn race(&mut self, mut ranked: Vec<NetworkFit>) -> Vec<NetworkFit> {
+        let mut dropped = ranked.split_off(race::leaders(ranked.len()));
+        let mut leaders = self.advance(ranked, RACE_WORK);
+        if race::have_stopped_short(&leaders.iter().map(|each| &each.fit).collect::<Vec<_>>()) {
+            leaders.extend(self.advance(std::mem::take(&mut dropped), ROUND_WORK));
         }
-        let mut survivors = self.advance(going, RACE_WORK);
-        if race::have_stopped_short(&survivors.iter().map(|each| &each.fit).collect::<Vec<_>>()) {
-            survivors.extend(self.advance(std::mem::take(&mut dropped), ROUND_WORK));
-        }
-        sort(&mut survivors);
-        survivors.into_iter().chain(dropped).collect()
+        sort(&mut leaders);
+        leaders.into_iter().chain(dropped).collect()
     }
 
     /// Side by side, and without those that cannot be solved. Together they count as `work`.
@@ -115,21 +111,6 @@ impl Finish<'_, '_> {
         best.fit.termination != Termination::Failed && !beats(&self.search, &best.fit)
     }
 
-    /// Replaces the finalists that do better with fewer neurons. The best comes first again.
-    pub fn prune(&mut self, finalists: &mut [NetworkFit]) {
-        let pruned: Vec<_> = finalists
-            .par_iter()
-            .map(|each| prune::pruned(&self.search, each, self.monitor))
-            .collect();
-        for (finalist, pruned) in finalists.iter_mut().zip(pruned) {
-            if let Some(pruned) = pruned {
-                self.record(pruned.start, ON_ALL_POINTS, Ok(pruned.fit.clone()));
-                *finalist = pruned;
-            }
-        }
-        sort(finalists);
-    }
-
     /// Adds a further fit to a `stage` of its start's history, and reports it if it failed.
     pub fn record(
         &mut self,
@@ -153,8 +134,4 @@ impl Finish<'_, '_> {
 fn sort(fits: &mut [NetworkFit]) {
     let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
     fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
-    let standings: Vec<_> = fits.iter().map(NetworkFit::standing).collect();
-    if let Some(leading) = fits.get_mut(..=race::simplest_of_equals(&standings)) {
-        leading.rotate_right(1);
-    }
 }

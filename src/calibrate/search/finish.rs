@@ -1,7 +1,7 @@
 //! Choosing between the best networks and the classical law, and completing the one that is chosen.
 
 use super::asinh_coordinates::AsinhCoordinates;
-use super::bulk::{self, Bulk, INCOMPRESSIBLE};
+use super::bulk::{self, Bulk};
 use super::finalists::{Finish, ON_ALL_POINTS, ROUND_WORK};
 use super::marquardt::Fit;
 use super::outlook::Outlook;
@@ -9,10 +9,10 @@ use super::parametrisation::Parametrisation;
 use super::refine::{NetworkFit, Refinement};
 use super::survey::{self, Held};
 use super::{Search, contradictions, initial_weights, summary, uncertainty};
-use crate::calibrate::assess::{self, Evidence, Uncertainty};
+use crate::calibrate::assess::{self, BulkSource, Evidence, Uncertainty};
 use crate::calibrate::findings::{Findings, Termination, Verdict};
 use crate::calibrate::{LawChoice, Monitor, Start};
-use crate::material::{Classical, Diverged, Law, Mechanism, Model, Slider};
+use crate::material::{Classical, Diverged, Law, Mechanism, Model};
 use crate::notice::{LawNote, LawWarning, Notices, SweepNote};
 use crate::{Error, Result};
 
@@ -23,7 +23,7 @@ struct Chosen {
     /// `None` if its estimate failed.
     uncertainty: Option<Uncertainty>,
     outlook: Outlook,
-    bulk: Bulk,
+    bulk: BulkSource,
     /// What the report compares it with.
     baseline: Classical,
 }
@@ -112,11 +112,8 @@ impl<'a> Finish<'a, '_> {
     ) -> std::result::Result<Option<NetworkFit>, Diverged> {
         let mut model = winner.coordinates.model(&winner.fit.position);
         let (law, mut sizes) = (Law::from(&model), model.with_parameters(&winner.sizes));
-        bulk::hold(
-            &mut model,
-            &mut sizes,
-            INCOMPRESSIBLE * law.small_strain().instantaneous().shear,
-        );
+        let modulus = Bulk::Assumed.modulus(0.0, law.small_strain().instantaneous().shear);
+        Bulk::Assumed.constrain([&mut model, &mut sizes], modulus);
         let (start, sizes) = (winner.start, sizes.parameters());
         let coordinates = AsinhCoordinates::new(&model, &sizes);
         let fit = Fit { position: coordinates.position(&model), ..winner.fit.clone() };
@@ -126,21 +123,18 @@ impl<'a> Finish<'a, '_> {
     }
 
     fn networks(&mut self, winner: &NetworkFit) -> Chosen {
-        let mut bulk = self.search.baseline.coordinates.bulk;
+        let (terms, treated) = (&self.search.terms, self.search.baseline.coordinates.bulk);
         let law = winner.coordinates.law(&winner.fit.position);
-        let mut held = None;
-        if !matches!(bulk, Bulk::Given(_) | Bulk::Typical(_))
-            && bulk::is_hidden(&self.search.terms, &law)
-        {
-            let assumed = if feels_pressure(&law) { Ok(None) } else { self.incompressible(winner) };
-            held = assumed.unwrap_or_else(|Diverged| {
-                self.failures.add(LawWarning::RefinementFailed { start: winner.start });
-                None
-            });
-            bulk = if held.is_some() { Bulk::Assumed } else { Bulk::Elastic };
-        } else if bulk == Bulk::Elastic {
-            bulk = Bulk::Relaxing;
-        }
+        let assumed = if treated.may_be_assumed(terms, &law) {
+            self.incompressible(winner)
+        } else {
+            Ok(None)
+        };
+        let held = assumed.unwrap_or_else(|Diverged| {
+            self.failures.add(LawWarning::RefinementFailed { start: winner.start });
+            None
+        });
+        let bulk = if held.is_some() { Bulk::Assumed } else { treated }.source(terms, &law);
         let winner = held.as_ref().unwrap_or(winner);
         let (fit, surveyed) = self.refine_winner(winner);
         let Search { baseline, .. } = &self.search;
@@ -195,11 +189,6 @@ impl<'a> Finish<'a, '_> {
     }
 }
 
-/// Sliders that feel the pressure show the bulk modulus through it, so it is never assumed for them.
-fn feels_pressure(law: &Law) -> bool {
-    Slider::bulk_modulus(&law.sliders) > 0.0
-}
-
 /// The uncertainty is `None` if its estimate fails. `held` saves solving all points again, where a survey has just done
 /// so at this law.
 fn estimate_uncertainty<'a>(
@@ -223,8 +212,8 @@ fn estimate_uncertainty<'a>(
 fn classical_law(search: &Search) -> Chosen {
     let Search { terms, baseline, units, coarse, settings, .. } = search;
     let (mut coordinates, mut fit) = (baseline.coordinates.clone(), baseline.best().clone());
-    let is_hidden = bulk::is_hidden(terms, &baseline.law());
-    if coordinates.bulk == Bulk::Elastic && is_hidden && !feels_pressure(&baseline.law()) {
+    if coordinates.bulk == Bulk::Elastic && coordinates.bulk.may_be_assumed(terms, &baseline.law())
+    {
         let (law, mut held) = (coordinates.law(&fit.position), coordinates.clone());
         held.bulk = Bulk::Assumed;
         // If that fit fails, the fitted modulus stands, with its own warning.
@@ -235,12 +224,7 @@ fn classical_law(search: &Search) -> Chosen {
     }
     let (uncertainty, outlook) = estimate_uncertainty(search, None, &coordinates, &fit);
     let classical = coordinates.classical(&fit.position);
-    // A fitted modulus that the tests show needs no remark.
-    let bulk = if coordinates.bulk == Bulk::Elastic && !is_hidden {
-        Bulk::Relaxing
-    } else {
-        coordinates.bulk
-    };
+    let bulk = coordinates.bulk.source(terms, &baseline.law());
     if !classical.spring_parts.is_empty() || coordinates.has_return_maps() {
         let model = initial_weights::closed_forms(&classical, units, coarse);
         return Chosen { model, fit, uncertainty, outlook, bulk, baseline: classical };

@@ -16,8 +16,6 @@ use crate::notice::LawWarning;
 /// A mechanism is taken if it explains this share of the systematic squares, which halves the error. One that
 /// explains less may only stand in for another, as softening does for yield.
 pub(super) const CONVINCING: f64 = 0.75;
-/// What a message calls the trial of the law without softening.
-pub(super) const NO_SOFTENING: &str = "no softening";
 /// A form that explains less of the classical law's systematic squares is not tried with networks. Softening must
 /// explain this much against the best networks too.
 pub(super) const PROMISING: f64 = 1.0 / 3.0;
@@ -56,10 +54,7 @@ impl Baseline {
         if settings.demands(Mechanism::Mullins).is_some() || !Coverage::of(terms).unloading {
             return self;
         }
-        if self.coordinates.softens() {
-            return self.with_softening_questioned(terms);
-        }
-        if !self.leaves_room() {
+        if self.coordinates.softens() || !self.leaves_room() {
             return self;
         }
         match self.softened(terms) {
@@ -67,27 +62,6 @@ impl Baseline {
             Ok(softened) => self.rival = softened.map(|(softened, _)| Box::new(softened)),
             Err(Diverged) => {
                 self.notices.add(LawWarning::TrialFailed { trial: Softening::NAME.into() })
-            }
-        }
-        self
-    }
-
-    /// Softening that was taken beside another spring may have stood in for what that spring lacked.
-    fn with_softening_questioned(mut self, terms: &Terms) -> Self {
-        let plain = self
-            .coordinates
-            .with_spring(&self.best().position, SpringCoordinates::without_softening);
-        let Some((coordinates, guess)) = plain else { return self };
-        let plain = self.fitter.best_of(&coordinates, &self.law(), vec![guess]).and_then(|fit| {
-            (!self.best().explains(&fit, CONVINCING))
-                .then(|| self.reformed(terms, coordinates, fit))
-                .transpose()
-        });
-        match plain {
-            Ok(Some(plain)) => return Self { rival: Some(Box::new(self)), ..plain },
-            Ok(None) => {}
-            Err(Diverged) => {
-                self.notices.add(LawWarning::TrialFailed { trial: NO_SOFTENING.into() })
             }
         }
         self

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::bulk::{self, Bulk, LINEAR_INPUT};
+use super::bulk::LINEAR_INPUT;
 use super::classical_coordinates::ClassicalCoordinates;
 use super::initial_parts;
 use crate::calibrate::term::LeastSquares;
@@ -100,13 +100,7 @@ pub(super) fn from_classical(
             initial_parts::add(classical, spring, [&mut model, &mut sizes], random);
         }
     }
-    match coordinates.bulk {
-        Bulk::Relaxing => {}
-        Bulk::Elastic => bulk::make_elastic(&mut model, &mut sizes),
-        Bulk::Given(_) | Bulk::Assumed | Bulk::Typical(_) => {
-            bulk::hold(&mut model, &mut sizes, prony.bulk)
-        }
-    }
+    coordinates.bulk.constrain([&mut model, &mut sizes], prony.bulk);
     InitialWeights { model, sizes: sizes.parameters() }
 }
 

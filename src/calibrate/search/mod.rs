@@ -25,7 +25,6 @@ mod parametrisation;
 mod plasticity;
 mod posterior;
 mod prediction_contest;
-mod prune;
 mod quadratic_model;
 mod race;
 mod reduction;
@@ -49,7 +48,7 @@ use std::sync::Arc;
 use asinh_coordinates::AsinhCoordinates;
 use baseline::Baseline;
 pub(super) use baseline::BranchCount;
-pub(super) use bulk::Bulk;
+use bulk::Bulk;
 use initial_weights::InitialWeights;
 use marquardt::{Fit, descend};
 pub(super) use measured::Measured;
@@ -70,7 +69,7 @@ use crate::units::ModelUnits;
 
 /// Gauss-Newton iterations of a start, after which the best starts go on alone.
 const ITERATIONS: usize = 5;
-/// Of a misfit. With less, hardly anything but noise is left.
+/// A misfit of which less than this share is smooth in time is hardly anything but noise.
 const SMOOTH_SHARE: f64 = 0.1;
 
 #[derive(Clone)]

@@ -57,11 +57,9 @@ impl Addition {
 
     /// The share of the systematic squares that it must explain. Softening makes a simulation depend on its mesh, and the
     /// pressure changes the law in modes that no test has, so for those a mere gain is too little.
-    /// A softening that a curve shows directly has no such burden.
-    fn burden(self, coverage: Coverage) -> f64 {
+    fn burden(self) -> f64 {
         match self {
             Self::Mullins => CONVINCING,
-            Self::Feature(Feature::Softening(_)) if coverage.peak => 0.0,
             Self::Feature(Feature::Softening(_) | Feature::Friction | Feature::Dilatancy) => {
                 PROMISING
             }
@@ -366,10 +364,7 @@ impl Baseline {
             Addition::Feature(Feature::Swift(_) | Feature::Voce(_)) if !adds => {
                 rich.gains_on(plain)
             }
-            _ => {
-                rich.explains(plain, addition.burden(Coverage::of(terms)))
-                    && rich.resolves(plain, terms, &law)?
-            }
+            _ => rich.explains(plain, addition.burden()) && rich.resolves(plain, terms, &law)?,
         };
         Ok((is_needed == adds).then_some((coordinates, other)))
     }

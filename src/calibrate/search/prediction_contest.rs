@@ -14,7 +14,7 @@ use super::parametrisation::Parametrisation;
 use super::{Search, specimens};
 use crate::Result;
 use crate::calibrate::LawChoice;
-use crate::calibrate::term::{Coverage, Misfit, Peers, has_no_fields, noisy_residuals};
+use crate::calibrate::term::{Coverage, Misfit, Peers, TestKind, noisy_residuals};
 use crate::material::{Diverged, Mechanism, Slider};
 
 /// The left-out error of a few tests is itself uncertain by a fifth or more. So networks, whose curves are the less
@@ -22,6 +22,13 @@ use crate::material::{Diverged, Mechanism, Slider};
 const CLEARLY_LOWER: f64 = 0.8;
 /// Most of a residual's roughness is the data's noise, on which two smooth laws agree to within this factor.
 const ROUGHER: f64 = 1.05;
+/// A mesh and its frames can leave a smooth misfit of this size with the true law, as noise does a rough one.
+const OF_DISCRETISATION: f64 = 3e-3;
+
+/// Whether a misfit is more than the true law would leave, so that the information criterion does not hold.
+pub(super) fn is_beyond_criterion(misfit: &Misfit) -> bool {
+    !misfit.is_noise() && misfit.systematic() > OF_DISCRETISATION
+}
 
 /// How a law fits and predicts.
 #[derive(Clone, Copy)]
@@ -59,9 +66,7 @@ impl Search<'_> {
     /// Whether the tests and the settings allow Eyring branches. Beside a field they would take minutes.
     fn admits_spread(&self) -> bool {
         let Self { terms, settings, baseline, .. } = self;
-        let are_curves =
-            has_no_fields(terms) && terms.iter().all(|term| term.loading().coverage.histories);
-        are_curves
+        terms.iter().all(|term| term.loading().kind == TestKind::Curve)
             && settings.law == LawChoice::Auto
             && settings.demands(Mechanism::Yield) != Some(false)
             && settings.branches.is_none()
@@ -76,7 +81,9 @@ impl<'a> Finish<'a, '_> {
     /// The `best` law so far, or a spread of Eyring branches if that predicts better.
     pub fn with_spread_tried(&mut self, best: Contender<'a>) -> Contender<'a> {
         let (search, (coordinates, fit)) = (&best.search, best.best_fit());
-        if !(search.admits_spread() && fit.misfit.is_systematic()) || self.monitor.interrupted() {
+        if !(search.admits_spread() && is_beyond_criterion(&fit.misfit))
+            || self.monitor.interrupted()
+        {
             return best;
         }
         let challenger = best_spread(search).and_then(|(spread, standing)| {
@@ -87,7 +94,13 @@ impl<'a> Finish<'a, '_> {
             };
             let is_allowed = search.settings.demands(Mechanism::Yield).is_none()
                 || spread.baseline.coordinates.yields();
-            Ok(Some((Contender::of_closed_forms(spread), is_allowed && !holds)))
+            // As networks must, it has to gain more on the classical law than the time steps leave open.
+            let gains = spread.baseline.best().resolves(
+                search.baseline.best(),
+                &search.terms,
+                &search.baseline.law(),
+            )?;
+            Ok(Some((Contender::of_closed_forms(spread), is_allowed && gains && !holds)))
         });
         self.better(best, challenger, Slider::EYRING)
     }

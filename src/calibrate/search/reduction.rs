@@ -1,7 +1,7 @@
 //! How many representative points stand for the tests, how many time steps they take, and which
 //! specimens have levels of their own.
 
-use crate::calibrate::term::{LeastSquares, Peers, Terms};
+use crate::calibrate::term::{LeastSquares, Peers, Terms, TestKind};
 use crate::material::Law;
 
 /// The time steps that a response should take.
@@ -35,7 +35,7 @@ pub(super) struct Reduction {
 
 impl Reduction {
     pub fn new(terms: &Terms, is_spectrum: bool, peers: Peers) -> Self {
-        let fields = || terms.iter().filter(|term| term.loading().time_steps > 0);
+        let fields = || terms.iter().filter(|term| term.loading().kind == TestKind::Field);
         let frames: usize = fields().map(|term| term.target().columns()).sum();
         let steps: usize = fields().map(|term| term.loading().time_steps).sum();
         let most_substeps = if is_spectrum { SPECTRUM_SUBSTEPS } else { usize::MAX };

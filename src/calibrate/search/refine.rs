@@ -27,11 +27,6 @@ impl NetworkFit {
     pub fn branches(&self) -> usize {
         self.coordinates.model(&self.fit.position).branch_count()
     }
-
-    /// Its squares and its number of branches.
-    pub fn standing(&self) -> (f64, usize) {
-        (self.fit.misfit.squares, self.branches())
-    }
 }
 
 /// Whose response to the noise that denoising removed is added back to the residuals.

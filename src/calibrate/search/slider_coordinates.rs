@@ -193,7 +193,14 @@ impl SliderCoordinates {
             + of(Feature::Spring).map_or(0.0, |[weight, _]| weight);
         let [friction, dilatancy] = [Feature::Friction, Feature::Dilatancy]
             .map(|feature| of(feature).map_or(0.0, |own| own[0]));
-        let in_bulk = weights + of(Feature::Dilatancy).map_or(0.0, |[_, weight]| weight);
+        // Of a spread, only the slowest branch carries a pressure.
+        let slowest = self.dashpots().last();
+        let unpressed = self
+            .dashpots()
+            .filter(|&own| Some(own) != slowest)
+            .filter_map(|own| of(Feature::Dashpot(own)));
+        let in_bulk = weights - unpressed.map(|[weight, _]| weight).sum::<f64>()
+            + of(Feature::Dilatancy).map_or(0.0, |[_, weight]| weight);
         let overstress = of(Feature::Rate).map_or(0.0, |[overstress, _]| overstress);
         let pressure = |weight: f64| {
             (friction + dilatancy > 0.0).then_some(PressureEffect {
@@ -240,7 +247,10 @@ impl SliderCoordinates {
                 &own[1..],
                 [resistance, self.of(Feature::Rounding, position)],
             );
-            Some(Slider { pressure: pressure(weight), ..branch })
+            Some(Slider {
+                pressure: pressure(weight).filter(|_| Some(number) == slowest),
+                ..branch
+            })
         };
         self.sliders().map(slider).chain(self.dashpots().filter_map(dashpot)).collect()
     }

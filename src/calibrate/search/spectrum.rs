@@ -18,14 +18,12 @@ use super::shift_coordinates::{ShiftCoordinates, ShiftKind, USUAL_SLOPE};
 use crate::calibrate::Settings;
 use crate::calibrate::assess::POOR_FIT;
 use crate::calibrate::temperatures::Temperatures;
-use crate::calibrate::term::{BEST_ACCURACY, Levels, Peers, Terms, has_no_fields};
+use crate::calibrate::term::{BEST_ACCURACY, DataTerm, Levels, Peers, Terms, TestKind};
 use crate::material::Diverged;
 use crate::notice::{LawWarning, Notices};
 
 /// Of laying out the branches and fitting them.
 const MOST_ROUNDS: usize = 4;
-/// A branch to a decade leaves a ripple of several per cent in the loss modulus. So this many are tried too.
-const DENSE: f64 = 1.6;
 /// Merging branches may raise the squares by this factor in all.
 const MERGING_LOSS: f64 = 1.1;
 /// A poor classical fit says little of how many branches the networks need, so they get this many.
@@ -49,7 +47,6 @@ impl Spectrum {
 struct Problem<'a> {
     terms: &'a Terms<'a>,
     fitter: &'a Fitter,
-    per_decade: f64,
     branches: Option<usize>,
 }
 
@@ -59,12 +56,12 @@ pub(super) fn is_needed(
     temperatures: Option<&Temperatures>,
     branches: BranchCount,
 ) -> bool {
-    let has_sweeps = terms.iter().any(|term| !term.loading().coverage.histories);
+    let has_sweeps = terms.iter().any(|term| term.loading().kind == TestKind::Sweep);
     branches.most > 0 && (has_sweeps || temperatures.is_some())
 }
 
 /// The best fit and, if that is poor and has few branches, one with more. Leaves their coordinates in
-/// `coordinates`. Sweeps come last among `terms`.
+/// `coordinates`.
 pub(super) fn fit(
     terms: &Terms,
     coordinates: &mut ClassicalCoordinates,
@@ -83,19 +80,20 @@ pub(super) fn fit(
     }
     let shifts = temperatures.map_or(Vec::new(), ShiftCoordinates::candidates);
     // Sweeps are cheap, and show the shift best. If they show it at all, they settle it alone.
-    let histories = terms.iter().take_while(|term| term.loading().coverage.histories).count();
-    let sweeps = &terms[histories..];
+    let is_sweep = |term: &dyn DataTerm| term.loading().kind == TestKind::Sweep;
+    let (sweeps, histories): (Vec<_>, Vec<_>) =
+        terms.iter().cloned().partition(|term| is_sweep(&**term));
     let is_guided =
-        histories > 0 && !sweeps.is_empty() && temperatures.is_none_or(|all| all.are_swept);
+        !histories.is_empty() && !sweeps.is_empty() && temperatures.is_none_or(|all| all.are_swept);
     let branches = count.given;
-    let all = Problem { terms, fitter, per_decade: 1.0, branches };
+    let all = Problem { terms, fitter, branches };
     let mut best = if is_guided {
-        let (fitter, mut held) = (&Fitter::rough(sweeps, coordinates), coordinates.clone());
+        let (fitter, mut held) = (&Fitter::rough(&sweeps, coordinates), coordinates.clone());
         if is_bulk_measured {
             // Sweeps show no bulk modulus, so meanwhile it is that of a glass.
             held.bulk = Bulk::Typical(0.0);
         }
-        let guide = Problem { terms: sweeps, fitter, ..all }.with_best_shift(&held, &shifts)?;
+        let guide = Problem { terms: &sweeps, fitter, ..all }.with_best_shift(&held, &shifts)?;
         let position = guide.coordinates.with_elastic_bulk(&guide.fit.position);
         let mut free = guide.coordinates;
         free.bulk = coordinates.bulk;
@@ -110,15 +108,8 @@ pub(super) fn fit(
     }
     let mut wider = None;
     if branches.is_none() {
-        // Between few frequencies a ripple looks like noise, so only a field's cost stands against the trial.
-        let is_cheap = has_no_fields(terms);
-        if !sweeps.is_empty() && (is_cheap || !best.fit.misfit.is_noise()) {
-            let dense = Problem { per_decade: DENSE, ..all };
-            let dense = dense.settle(best.coordinates.clone(), best.fit.position.clone());
-            best = dense.ok().filter(|dense| dense.fit.beats(&best.fit)).unwrap_or(best);
-        }
         let lowest = best.fit.misfit.floored();
-        if histories > 0 && best.fit.misfit.systematic() > POOR_FIT {
+        if !histories.is_empty() && best.fit.misfit.systematic() > POOR_FIT {
             best = all.merge(best, lowest, FOR_NETWORKS);
             wider = Some(best.fit.clone());
         }
@@ -137,9 +128,10 @@ pub(super) fn fit(
             let law = coordinates.law(&fit.position);
             let residuals =
                 fitter.problem(&law).and_then(|problem| problem.residuals(&law)).ok()?;
+            let pairs = terms.iter().zip(residuals).filter(|(term, _)| !is_sweep(&***term));
+            let residuals = Vec::from_iter(pairs.map(|(_, residual)| residual));
             Some(Fit {
-                misfit: Levels::of(&terms[..histories], Peers::Repeats)
-                    .misfit(&residuals[..histories]),
+                misfit: Levels::of(&histories, Peers::Repeats).misfit(&residuals),
                 ..fit.clone()
             })
         };
@@ -232,7 +224,7 @@ impl Problem<'_> {
     /// Evenly spaced branches that relax about as those at `position` do.
     fn lay_out(self, coordinates: &ClassicalCoordinates, position: &[f64]) -> Vec<f64> {
         let [first, last] = coordinates.times;
-        let needed = 1 + (self.per_decade * (last - first) / LN_10).ceil() as usize;
+        let needed = 1 + ((last - first) / LN_10).ceil() as usize;
         let count = self.branches.unwrap_or(needed.clamp(2, *Settings::BRANCHES.end()));
         let step = (last - first + LN_10) / count as f64;
         let times: Vec<f64> =

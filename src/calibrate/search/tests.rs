@@ -7,7 +7,7 @@ use crate::calibrate::data_terms;
 use crate::calibrate::rig::Source;
 use crate::calibrate::tape::{Kernel, Pullback};
 use crate::calibrate::term::Slopes;
-use crate::calibrate::term::{Loading, NoiseModel, Response};
+use crate::calibrate::term::{self, Loading, NoiseModel, Response};
 use crate::calibrate::test_fits::TestFit;
 use crate::calibrate::tests::{coupon, quick, says, starts};
 use crate::experiment::Experiment;
@@ -46,6 +46,10 @@ impl DataTerm for Faulty<Arc<dyn DataTerm + '_>> {
 
     fn target(&self) -> &Matrix {
         self.0.target()
+    }
+
+    fn tests(&self) -> Vec<term::TestRows> {
+        self.0.tests()
     }
 
     fn noise_level(&self) -> f64 {
@@ -180,7 +184,8 @@ fn descent_with(fault: Fault, iterations: usize) -> Fit {
     );
     let baseline = sound.unwrap().baseline;
     let terms = faulty_terms(&data, fault);
-    let problem = LeastSquares::new(&terms, terms[0].linear_responses().unwrap());
+    let problem =
+        LeastSquares::new(&terms, term::Peers::Repeats, terms[0].linear_responses().unwrap());
     let mut position = baseline.best().position.clone();
     [0, 2].into_iter().for_each(|modulus| position[modulus] += 10f64.ln());
     descend(&baseline.coordinates, &problem, position, Budget::new(&(), iterations, 0.0)).unwrap()

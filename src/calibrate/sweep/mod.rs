@@ -17,7 +17,7 @@ use response::SweepResponse;
 use super::rig::Source;
 use super::term::{
     Coverage, DataTerm, Deformation, Explicit, ExplicitResponse, Loading, NoiseModel, Procedure,
-    Response, TestRows, along_columns, effective_noise,
+    Response, TestKind, TestRows, along_columns, effective_noise,
 };
 use super::test_fits::TestFit;
 use crate::experiment::SweepTest;
@@ -84,7 +84,7 @@ impl DataTerm for Sweep<'_> {
                 .temperature
                 .map(|_| median(points.iter().filter_map(|at| at.temperature))),
         });
-        vec![TestRows::whole(&self.test.name, &self.test.specimen, &self.target, procedure)]
+        vec![TestRows::whole(self, &self.test.specimen, procedure)]
     }
 
     /// Each row is divided by its own.
@@ -106,6 +106,7 @@ impl DataTerm for Sweep<'_> {
         let mean =
             points.iter().map(|point| point.moduli[0].ln()).sum::<f64>() / points.len() as f64;
         Loading {
+            kind: TestKind::Sweep,
             modulus: mean.exp() * if is_shear { 2.7 } else { 1.0 },
             strain: AMPLITUDE,
             is_confined: false,

@@ -36,7 +36,10 @@ fn relaxation_and_creep_match_the_standard_linear_solid() {
 #[test]
 fn the_jacobian_of_each_kind_matches_differences() {
     let shift = Shift::new(23.0, [0.0; 2], ShiftForm::Wlf { c1: 9.0, c2: 90.0 });
-    let model = Model { shift: Some(shift), ..random_model(5, &[2], 2) };
+    let model = Model {
+        shift: Some(Shift { stress_exponent: Some(1.3), ..shift }),
+        ..random_model(5, &[2], 2)
+    };
     for (kind, mode) in
         SweepKind::ALL.into_iter().zip([SweepMode::Shear, SweepMode::Tension, SweepMode::Tension])
     {

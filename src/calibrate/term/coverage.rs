@@ -18,8 +18,6 @@ pub(in crate::calibrate) struct Coverage {
     pub release: bool,
     /// Whether the load has both signs within one test.
     pub reversal: bool,
-    /// Whether a curve's true stress falls while its strain goes on.
-    pub peak: bool,
     /// Whether the material is strained at clearly different rates, of which a hold is one.
     pub rates: bool,
     /// Whether a sizeable load compresses the material, and whether one pulls it.
@@ -30,7 +28,7 @@ pub(in crate::calibrate) struct Coverage {
 }
 
 impl Coverage {
-    /// The coverage of a test that leaves nothing unmeasured. Only a curve can show a `peak` directly.
+    /// The coverage of a test that leaves nothing unmeasured.
     pub const ALL: Self = Self {
         volume: true,
         young: true,
@@ -39,7 +37,6 @@ impl Coverage {
         unloading: true,
         release: true,
         reversal: true,
-        peak: false,
         rates: true,
         signs: [true; 2],
         modes: [true; 3],
@@ -90,7 +87,6 @@ impl Coverage {
             unloading: self.unloading || other.unloading,
             release: self.release || other.release,
             reversal: self.reversal || other.reversal,
-            peak: self.peak || other.peak,
             rates: self.rates || other.rates,
             signs: [0, 1].map(|k| self.signs[k] || other.signs[k]),
             modes: [0, 1, 2].map(|k| self.modes[k] || other.modes[k]),

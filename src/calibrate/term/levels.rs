@@ -28,6 +28,8 @@ pub(in crate::calibrate) struct Specimen {
     /// The place of the first specimen among its peers.
     pub group: usize,
     procedure: Procedure,
+    /// The greatest weight of its tests.
+    weight: f64,
     pub tests: Vec<String>,
     /// `d`, as the term, the first place in it, and the values from there on.
     slopes: Vec<(usize, usize, Vec<f64>)>,
@@ -81,7 +83,7 @@ impl Levels {
         let (mut specimens, mut labels, mut test_count) = (Vec::<Specimen>::new(), Vec::new(), 0);
         for (term, TestRows { name, specimen, places, level, .. }) in tests {
             test_count += 1;
-            let Some(Level { procedure, slopes }) = level else { continue };
+            let Some(Level { procedure, weight, slopes }) = level else { continue };
             let place = labels
                 .iter()
                 .position(|label| specimen.is_some() && *label == specimen)
@@ -94,12 +96,14 @@ impl Levels {
                         name,
                         group,
                         procedure,
+                        weight,
                         tests: Vec::new(),
                         slopes: Vec::new(),
                     });
                     labels.push(specimen);
                     labels.len() - 1
                 });
+            specimens[place].weight = specimens[place].weight.max(weight);
             specimens[place].tests.push(name);
             specimens[place].slopes.push((term, places.start, slopes));
         }
@@ -217,13 +221,16 @@ impl Levels {
     }
 }
 
-/// The eigenvalues and eigenvectors of `Π diag(|d|²) Π`, where `Π` takes out the mean of each group of peers.
+/// The eigenvalues and eigenvectors of `Π diag(|d|²) Π`, where `Π` projects on the levels whose weighted mean is zero in
+/// each group of peers.
 fn contrasts(specimens: &[Specimen]) -> Vec<(f64, Vec<f64>)> {
-    let peers =
-        |own: &Specimen| specimens.iter().filter(|other| other.group == own.group).count() as f64;
-    let shares = Vec::from_iter(specimens.iter().map(|own| 1.0 / peers(own)));
-    // Each group has one contrast less than it has specimens.
-    let count = shares.iter().map(|share| 1.0 - share).sum::<f64>().round() as usize;
+    let unit_weight = |own: &Specimen| {
+        let peers = specimens.iter().filter(|other| other.group == own.group);
+        own.weight / peers.map(|peer| peer.weight * peer.weight).sum::<f64>().sqrt()
+    };
+    let weights = Vec::from_iter(specimens.iter().map(unit_weight));
+    // Each group has a contrast for each specimen but its first.
+    let count = (0..specimens.len()).filter(|&place| specimens[place].group != place).count();
     if count == 0 {
         return Vec::new();
     }
@@ -233,7 +240,8 @@ fn contrasts(specimens: &[Specimen]) -> Vec<(f64, Vec<f64>)> {
     let sizes = Vec::from_iter(specimens.iter().map(size));
     let centred = Matrix::from_fn(specimens.len(), specimens.len(), |i, j| {
         sizes[i]
-            * (f64::from(i == j) - f64::from(specimens[i].group == specimens[j].group) * shares[i])
+            * (f64::from(i == j)
+                - f64::from(specimens[i].group == specimens[j].group) * weights[i] * weights[j])
     });
     // Without an eigenvalue, the specimens keep the level of the law.
     let Some((squares, vectors)) = centred.transposed_times(&centred).eigen() else {
@@ -243,4 +251,72 @@ fn contrasts(specimens: &[Specimen]) -> Vec<(f64, Vec<f64>)> {
         .filter(|&k| squares[k] > 1e-14 * squares[0])
         .map(|k| (squares[k], vectors.column(k)))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::super::Deformation;
+    use super::*;
+    use crate::material::CurveMode;
+    use crate::material::tests::assert_close;
+
+    const SAMPLES: usize = 50;
+
+    /// A test for each speed and specimen, whose stress rises evenly to its number.
+    fn levels(tests: &[(f64, Option<&str>)], peers: Peers) -> Levels {
+        let test = |(index, &(speed, specimen)): (usize, &(f64, Option<&str>))| {
+            let procedure = Procedure {
+                mode: Deformation::Stretch(CurveMode::Uniaxial),
+                speed,
+                temperature: None,
+            };
+            let slopes =
+                (0..SAMPLES).map(|row| ((index + 1) * row) as f64 / SAMPLES as f64).collect();
+            let own = TestRows {
+                name: index.to_string(),
+                specimen: specimen.map(str::to_owned),
+                places: index * SAMPLES..(index + 1) * SAMPLES,
+                samples: SAMPLES,
+                evenness: vec![1.0; SAMPLES],
+                level: Some(Level { procedure, weight: 1.0, slopes }),
+            };
+            (0, own)
+        };
+        Levels::of_tests(tests.iter().enumerate().map(test), peers)
+    }
+
+    fn noise(tests: usize, seed: u64) -> Residuals {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        vec![Matrix::from_fn(1, tests * SAMPLES, |_, _| random.random_range(-1e-3..1e-3))]
+    }
+
+    #[test]
+    fn peers_and_shared_specimens_set_the_number_of_contrasts() {
+        let tests = [(1.0, None), (1.2, None), (10.0, Some("a")), (10.0, Some("a")), (100.0, None)];
+        assert_eq!(
+            [Peers::Repeats, Peers::SameMode].map(|peers| levels(&tests, peers).contrast_count()),
+            [1, 3]
+        );
+    }
+
+    #[test]
+    fn levels_that_add_up_to_zero_are_found_and_their_mean_is_left_to_the_law() {
+        let (all, truth) = (levels(&[(1.0, None); 4], Peers::Repeats), [0.05, -0.02, 0.01, -0.04]);
+        for seed in 0..10 {
+            let residuals = all.added(noise(4, seed), &truth.map(|level| -level));
+            let misfit = all.misfit(&residuals);
+            assert_close(&all.fitted(&residuals, misfit.levels), &truth, 0.02);
+            assert!(misfit.is_noise());
+            // Q is both |P r|² and the least of the penalised squares.
+            let fitted = all.fitted(&residuals, misfit.levels);
+            let penalised = all.levelled(&residuals, misfit.levels)[0].squared_norm()
+                + dot(&fitted, &fitted) / misfit.levels.ratio;
+            assert_close(&[misfit.size().powi(2)], &[penalised], 1e-9);
+
+            assert!(!all.misfit(&all.added(noise(4, seed), &[0.03; 4])).is_noise());
+        }
+    }
 }

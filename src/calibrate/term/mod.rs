@@ -40,7 +40,7 @@ pub(super) type Terms<'a> = [Arc<dyn DataTerm + 'a>];
 
 /// Whether all tests are curves or sweeps, so that a fit costs little.
 pub(super) fn has_no_fields(terms: &Terms) -> bool {
-    terms.iter().all(|term| term.loading().time_steps == 0)
+    terms.iter().all(|term| term.loading().kind != TestKind::Field)
 }
 
 pub(super) trait DataTerm: Send + Sync {
@@ -162,8 +162,16 @@ pub(super) trait Response: Kernel {
     fn peak_elastic_strains(&self, relaxation_time: f64, shift: Option<&Shift>) -> Vec<f64>;
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum TestKind {
+    Field,
+    Curve,
+    Sweep,
+}
+
 /// How a test loads the material.
 pub(super) struct Loading {
+    pub kind: TestKind,
     /// The Young's modulus of an elastic law that carries about the measured loads.
     pub modulus: f64,
     /// The root mean square of the strain, at its peak.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::DataTerm;
 use crate::calibrate::temperatures::ALIKE;
 use crate::material::{CurveMode, SweepMode};
 use crate::math::Matrix;
@@ -26,20 +27,24 @@ pub(in crate::calibrate) struct TestRows {
 }
 
 impl TestRows {
-    /// The test that is all of a term with this `target`. If it has a `procedure`, its values are in proportion to its level.
+    /// The one test of a `term`. If it has a `procedure`, its values are in proportion to its level.
     pub fn whole(
-        name: &str,
+        term: &dyn DataTerm,
         specimen: &Option<String>,
-        target: &Matrix,
         procedure: Option<Procedure>,
     ) -> Self {
+        let (target, weight) = (term.target(), term.weight());
         Self {
-            name: name.to_owned(),
+            name: term.name().to_owned(),
             specimen: specimen.clone(),
             places: 0..target.values().len(),
             samples: target.columns(),
             evenness: vec![1.0; target.values().len()],
-            level: procedure.map(|procedure| Level { procedure, slopes: target.values().to_vec() }),
+            level: procedure.map(|procedure| Level {
+                procedure,
+                weight,
+                slopes: target.values().to_vec(),
+            }),
         }
     }
 
@@ -57,6 +62,8 @@ impl TestRows {
 #[derive(Debug, Clone)]
 pub(in crate::calibrate) struct Level {
     pub procedure: Procedure,
+    /// The user's weight of the test, with which its specimen counts in the mean.
+    pub weight: f64,
     /// The change of the residual with the level, from the first of the test's places on.
     pub slopes: Vec<f64>,
 }

@@ -334,8 +334,9 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
             || {
                 let trial = total.strain - self.flow.previous;
                 let deviator = trial.deviator();
-                let least = trial.trace().times(LEAST_SHEAR).max(T::splat(TINY));
-                let size = least.mul_add(least, deviator.dot(&deviator)).sqrt();
+                let least = trial.trace().times(LEAST_SHEAR).max(T::splat(TINY.sqrt()));
+                let squares = deviator.dot(&deviator);
+                let size = least.mul_add(least, squares).sqrt();
                 let inverse = T::splat(1.0) / size;
                 self.direction = deviator.times(inverse);
                 let slip = self.slip(
@@ -344,10 +345,13 @@ impl<T: Real, const N: usize> PlasticBranch<T, N> {
                 );
                 let returned = (slip * inverse).times(1.5f64.sqrt() / self.scales.strain);
                 self.kept = T::splat(1.0) - returned;
-                let mean = self.volume.strain.times(1.0 / (3.0 * self.scales.strain));
+                let volume = self.volume.strain;
+                let mean = volume.times(1.0 / (3.0 * self.scales.strain));
                 self.flow.elastic = with_mean(deviator.times(self.kept), mean);
                 self.stress = self.hooke(self.flow.elastic);
-                self.history.now = self.history.before + slip;
+                // Eyring's dashpot flows even under that least strain, which gives its tangent at rest and must leave no trace.
+                self.history.now = self.history.before
+                    + T::zero().if_less(squares + volume * volume, slip, T::zero());
             },
         );
     }

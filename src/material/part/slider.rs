@@ -14,8 +14,10 @@
 //! and like a slider at rates far above `ṗ₀`:
 //!
 //! ```text
-//! Y = max(0, R(p) m asinh(ṗ/ṗ₀) − μ σₘ)
+//! q = R(p) m asinh(ṗ/ṗ₀)
 //! ```
+//!
+//! Such a branch carries no pressure, since with `β` an even tension would meet no resistance at all.
 
 use serde::{Deserialize, Serialize};
 
@@ -114,12 +116,25 @@ impl Slider {
             .collect()
     }
 
-    /// The derivatives of its bulk and its shear modulus with respect to each parameter.
-    pub fn moduli_slopes(&self) -> Vec<[f64; 2]> {
+    /// The derivatives of its bulk modulus, its shear modulus and the logarithm of its time [`Self::at_rest`] with
+    /// respect to each parameter.
+    pub fn slopes_at_rest(&self) -> Vec<[f64; 3]> {
         let count = self.parameters().len();
-        (0..count)
-            .map(|k| [self.pressure.is_some() && k + 3 == count, k == 0].map(f64::from))
-            .collect()
+        let mut slopes = vec![[0.0; 3]; count];
+        slopes[0][1] = 1.0;
+        if self.pressure.is_some() {
+            slopes[count - 3][0] = 1.0;
+        }
+        if let Some(RateEffect { sensitivity, reference, eyring: true }) = self.rate {
+            let factors = [
+                (0, -self.shear),
+                (1, self.yield_stress),
+                (count - 2, sensitivity),
+                (count - 1, -reference),
+            ];
+            factors.into_iter().for_each(|(place, factor)| slopes[place][2] = 1.0 / factor);
+        }
+        slopes
     }
 
     /// The change of each parameter that acts as a unit more of `ln a_T`, which lowers `ṗ₀`.
@@ -173,6 +188,8 @@ impl Slider {
             )
         } else if self.at_rest().is_some_and(|own| !own.shear_time.is_normal()) {
             Some("an Eyring dashpot needs its `shear`, `yield_stress` and `sensitivity` above zero")
+        } else if !self.has_threshold() && self.pressure.is_some() {
+            Some("an Eyring dashpot takes no `pressure`")
         } else if network.as_ref().is_some_and(|own| {
             own.input.len() != own.bias.len() || own.output.len() != own.bias.len()
         }) {

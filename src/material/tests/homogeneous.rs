@@ -3,8 +3,9 @@
 use faer::c64;
 
 use super::*;
-use crate::material::drivers::{Driver, Load};
+use crate::material::drivers::Load;
 use crate::material::homogeneous::{Increment, Programme, Wanted};
+use crate::material::predict::PointHistories;
 use crate::math::Matrix3;
 
 const MODES: [CurveMode; 5] = [
@@ -15,17 +16,23 @@ const MODES: [CurveMode; 5] = [
     CurveMode::Volumetric,
 ];
 
-/// Every listed part, with each form of shift.
+/// Every listed part, with each form of shift and with the factors of temperature.
 fn shifted_models() -> impl Iterator<Item = Model> {
     let forms = [
         ShiftForm::Arrhenius { activation_energy: 60.0 },
         ShiftForm::Wlf { c1: 5.0, c2: 90.0 },
         ShiftForm::Spline { temperatures: vec![10.0, 20.0, 40.0], slopes: vec![0.06, 0.03, 0.04] },
     ];
-    parts::listed()
-        .into_iter()
-        .zip(forms.into_iter().cycle())
-        .map(|(model, form)| Model { shift: Some(Shift::new(23.0, [10.0, 40.0], form)), ..model })
+    let shifted = |(model, form): (Model, ShiftForm)| {
+        let yield_exponent = (!model.sliders.is_empty()).then_some(-2.0);
+        let shift = Shift {
+            stress_exponent: Some(-1.5),
+            yield_exponent,
+            ..Shift::new(23.0, [10.0, 40.0], form)
+        };
+        Model { shift: Some(shift), ..model }
+    };
+    parts::listed().into_iter().zip(forms.into_iter().cycle()).map(shifted)
 }
 
 /// Out, back and out again while it warms up. Each mode has a length of its own. The peak is not held,
@@ -65,7 +72,7 @@ fn by_single_point(
     model: &Model,
     Programme { mode, is_true_stress, steps }: &Programme,
 ) -> Vec<[f64; 2]> {
-    let (mut point, mut driver) = (model.point(), Driver::default());
+    let (mut points, mut time) = (PointHistories::new(model), 0.0);
     let is_finite = model.is_finite_strain();
     let answer = |step: &Increment| {
         let engineering = |x: f64| if is_finite { x.exp_m1() } else { x };
@@ -81,8 +88,8 @@ fn by_single_point(
             CurveMode::SimpleShear => Load::Solid(sheared.components()),
             CurveMode::Volumetric => Load::Solid([side, side, side, 0.0, 0.0, 0.0]),
         };
-        let dt = step.dt / model.shift_factor(step.temperature.unwrap());
-        let sample = driver.advance(&mut point, load, dt).unwrap();
+        time += step.dt;
+        let sample = points.advance(None, time, load, step.temperature).unwrap();
         let lateral = if is_finite { sample.strain[2].ln_1p() } else { sample.strain[2] };
         match mode {
             CurveMode::SimpleShear => {

@@ -85,11 +85,26 @@ pub(crate) fn listed() -> Vec<Model> {
             ..model.clone()
         }
     };
+    let with_eyring = |model: &Model| {
+        let strain = 0.1 * model.strain_scale;
+        let mut model = yielding(model, true);
+        for (slider, drop) in model.sliders.iter_mut().zip([-0.4, 0.3]) {
+            (slider.yield_stress, slider.pressure) = (3.0 * slider.shear * strain, None);
+            // Accumulated flow has a kink at rest, so only a mild hardening leaves central differences exact there.
+            let softening = Some(StrainSoftening { drop, strain: 10.0 * strain });
+            slider.hardening = Hardening { softening, ..Hardening::default() };
+            slider.rate =
+                Some(RateEffect { sensitivity: 0.8, reference: 2.0 * strain, eyring: true });
+        }
+        model
+    };
     let plastic = [
         yielding(&Model { branches: Vec::new(), ..linear.clone() }, false),
         yielding(&linear, true),
         yielding(&rubber, true),
         yielding(&new[3], false),
+        with_eyring(&linear),
+        with_eyring(&rubber),
     ];
     let small = models().take(SHAPES.len()).map(|(model, _)| model);
     small
@@ -220,7 +235,9 @@ fn no_part_gives_back_more_work_than_it_took() {
                 }
                 from = to;
             }
-            let is_elastic = point.solid_state().is_empty();
+            // A relaxed Eyring branch keeps its state, but carries no stress.
+            let is_elastic = point.solid_state().is_empty()
+                || (law.is_relaxed && law.has_return_maps() && !law.yields());
             assert_eq!(work < 1e-3 * most, is_elastic, "{work} of {most}: {model:?}");
         }
     }

@@ -126,6 +126,7 @@ fn any_admissible_slider_returns_and_never_dissipates_less_than_nothing() {
                 network: None,
             },
             rate: Some(RateEffect {
+                eyring: false,
                 sensitivity: between(1e-4, 10.0),
                 reference: between(1e-8, 1e3),
             }),
@@ -145,5 +146,23 @@ fn any_admissible_slider_returns_and_never_dissipates_less_than_nothing() {
             let flow = Vec::from_iter(state.iter().zip(&before).map(|(now, before)| now - before));
             assert!(contract(&stress, &flow) > -1e-9 && flow[6] >= 0.0, "{slider:?}");
         }
+    }
+}
+
+#[test]
+fn an_eyring_dashpot_is_a_maxwell_branch_at_rest_and_flows_by_its_inverse_sine() {
+    let rate = Some(RateEffect { sensitivity: 1.0, reference: 1e-3, eyring: true });
+    let law = law(vec![Slider { rate, ..perfect(SHEAR, 24.0) }]);
+    // τ = R / (3 G ṗ₀), and implicit Euler relaxes a shear by 1 / (1 + Δt/τ).
+    assert_close(&[law.small_strain().branches[0].shear_time], &[0.1], 1e-12);
+    let (mut point, shear) = (law.point(), [0.0, 0.0, 0.0, 1e-9, 0.0, 0.0]);
+    let mut state = point.solid_state();
+    let stress = point.solid(shear, 0.3, &mut state).unwrap().stress[3];
+    assert_close(&[stress], &[2e-9 * SHEAR / 4.0], 1e-8);
+
+    let strains = Vec::from_iter((1..=20).map(|step| 0.01 * f64::from(step)));
+    for rate in [1e-5, 1e-3, 10.0] {
+        let expected = 24.0 * (rate / 1e-3_f64).asinh();
+        assert_close(&uniaxial(&law, &strains, 0.01 / rate).0[19..], &[expected], 1e-9);
     }
 }

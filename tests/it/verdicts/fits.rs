@@ -104,7 +104,7 @@ fn a_weight_decides_between_two_fields_that_disagree() {
 
 #[test]
 fn waves_of_a_per_cent_in_curves_do_not_make_a_law_nonlinear_but_stiffening_does() {
-    for (stiffening, law) in [(0.0, "linear"), (0.06, "networks")] {
+    for stiffening in [0.0, 0.06] {
         let (folder, mut tables) = (tempdir().unwrap(), String::new());
         for (ramp, phase) in [(1.0, 0.0), (10.0, 2.0)] {
             // A standard linear solid, whose branch relaxes in 3 s, is strained by 2 % and back.
@@ -124,6 +124,7 @@ fn waves_of_a_per_cent_in_curves_do_not_make_a_law_nonlinear_but_stiffening_does
         }
         write_experiment(folder.path(), "", &tables);
         succeed(folder.path(), &["train", "experiment.toml", "--out=law"]);
-        assert_eq!(read_json(folder.path().join("law/run.json"))["record"]["law"], law);
+        let record = read_json(folder.path().join("law/run.json"))["record"].take();
+        assert_eq!(notice(&record, "law-linear").is_some(), stiffening == 0.0);
     }
 }

@@ -4,6 +4,9 @@ mod conditions;
 mod fields;
 mod fits;
 mod folders;
+mod prediction;
+mod specimens;
+mod temperature;
 
 use std::fmt::Write;
 use std::fs;
@@ -74,6 +77,29 @@ fn train(folder: &Path, flags: &[&str]) -> Value {
     let common = ["train", "experiment.toml", "--law=linear", "--out=law", "--force"];
     succeed(folder, &[&common, flags].concat());
     read_json(folder.join("law/run.json"))["record"].take()
+}
+
+/// The same with the default search.
+fn search(folder: &Path, flags: &[&str]) -> Value {
+    succeed(
+        folder,
+        &[&["train", "experiment.toml", "--starts=4", "--out=law", "--force"], flags].concat(),
+    );
+    read_json(folder.join("law/run.json"))["record"].take()
+}
+
+/// The column of this name that `predict` gives for the law in `model`, on a `history` as CSV.
+fn predicted(folder: &Path, model: &str, (mode, history): (&str, &str), column: &str) -> Vec<f64> {
+    fs::write(folder.join("history.csv"), history).unwrap();
+    let text = succeed(folder, &["predict", model, "history.csv", "--mode", mode]);
+    let mut lines = text.lines().map(|line| line.split(','));
+    let place = lines.next().unwrap().position(|name| name == column).unwrap();
+    lines.map(|mut cells| cells.nth(place).unwrap().parse().unwrap()).collect()
+}
+
+/// A fixed, irregular number between −1 and 1 for each `key`.
+fn jitter(key: f64) -> f64 {
+    (1e4 * (12.9898 * key).sin()).fract()
 }
 
 fn notice<'a>(record: &'a Value, code: &str) -> Option<&'a Value> {

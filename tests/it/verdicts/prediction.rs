@@ -1,0 +1,81 @@
+//! A polymer that none of the laws holds exactly: the law must predict a rate that it has not seen, and say how well.
+
+use super::*;
+
+/// The nominal stress of nine branches beside a spring, in a ramp to 10 % and back to 7 %. Each dashpot thins
+/// as `exp((σ/s)^1.3)`, and `s` falls with the branch's flow.
+fn polymer(rate: f64) -> Vec<[f64; 3]> {
+    const SUBSTEPS: u32 = 400;
+    let (mut branches, mut strain, mut rows) = ([[0.0_f64; 2]; 9], 0.0_f64, vec![[0.0; 3]]);
+    for row in 1..=130 {
+        let step = if row <= 100 { 1e-3 } else { -1e-3 } / f64::from(SUBSTEPS);
+        for _ in 0..SUBSTEPS {
+            strain += step;
+            for ([stress, flow], decade) in branches.iter_mut().zip(-1..) {
+                let limit = 1.5 * (1.0 - 0.4 * (*flow / 0.04).tanh());
+                let fluidity = (stress.abs() / limit).powf(1.3).exp() / 10_f64.powi(decade);
+                let trial = *stress + 150.0 * step / (1.0 + strain);
+                *stress = trial / (1.0 + fluidity * step.abs() / rate);
+                *flow += (trial - *stress).abs() / 150.0;
+            }
+        }
+        let stress = branches.iter().map(|[stress, _]| stress).sum::<f64>() + 60.0 * strain;
+        rows.push([1e-3 * f64::from(row) / rate, strain, stress / (1.0 + strain)]);
+    }
+    rows
+}
+
+fn table(rows: &[[f64; 3]]) -> String {
+    let lines =
+        rows.iter().map(|[time, strain, stress]| format!("{time},{},{stress}\n", 1.0 + strain));
+    "time,stretch,stress\n".to_owned() + &lines.collect::<String>()
+}
+
+#[test]
+fn eyring_branches_predict_a_rate_between_the_tested_ones_whatever_the_seed() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let mut tables = String::new();
+    for (rate, phase) in [(1e-4, 0.0), (1e-3, 2.0), (1e-1, 4.0)] {
+        // Real specimens differ in shape too, by a per cent.
+        let wavy = |[time, strain, stress]: [f64; 3]| {
+            [time, strain, stress * (1.0 + 0.01 * (50.0 * strain + phase).sin())]
+        };
+        fs::write(
+            folder.join(format!("{rate}.csv")),
+            table(&Vec::from_iter(polymer(rate).into_iter().map(wavy))),
+        )
+        .unwrap();
+        write!(tables, "[[curve]]\nfile = '{rate}.csv'\nstretch = 'stretch'\nstress = 'stress'\n")
+            .unwrap();
+    }
+    write_experiment(folder, "", &tables);
+    let (unseen, mut models) = (polymer(1e-2), Vec::new());
+    for seed in ["--seed=0", "--seed=1"] {
+        let record = search(folder, &[seed]);
+        let found = predicted(folder, "law/model.json", ("uniaxial", &table(&unseen)), "nominal");
+        let squares =
+            |of: &dyn Fn(usize) -> f64| (0..unseen.len()).map(|row| of(row).powi(2)).sum::<f64>();
+        let error =
+            (squares(&|row| found[row] - unseen[row][2]) / squares(&|row| unseen[row][2])).sqrt();
+        let expected = record["verdict"]["expected_error"].as_f64().unwrap();
+        assert!(error < 0.02 && (0.5..5.0).contains(&(expected / error)), "{error}, {expected}");
+        // The material's stress bends one way only while it is loaded, so a wave would be the law's own.
+        let bends = found[..=100].iter().step_by(4).copied().collect::<Vec<_>>();
+        assert!(
+            bends.windows(3).all(|own| own[0] - 2.0 * own[1] + own[2] < 2e-3 * found[100]),
+            "{bends:?}"
+        );
+        models.push(found);
+    }
+    assert!(models[0].iter().zip(&models[1]).all(|(a, b)| (a - b).abs() < 0.005 * models[0][100]));
+    assert!(succeed(folder, &["inspect", "law/model.json"]).contains("Eyring"));
+    crate::support::refuse(
+        folder,
+        &["export", "law/model.json", "--format=abaqus", "--out=umat"],
+        &["--model-version 2"],
+    );
+
+    search(folder, &["--model-version=2"]);
+    assert_eq!(read_json(folder.join("law/model.json"))["version"], 2);
+}
