@@ -26,7 +26,7 @@ pub(crate) enum SweepWarning {
 
     // Reading a sweep.
     #[display(
-        "This is an amplitude sweep, in which the storage modulus falls by {} (the Payne effect). The law cannot \
+        "At one frequency and temperature the storage modulus falls by {}, as in an amplitude sweep (the Payne effect). The law cannot \
          show that, and is too stiff at such amplitudes. {} left out as beyond the linear range (`repairs.linear_range`).",
         percent(*drop, 2),
         counted(*rows, "row is", "rows are")

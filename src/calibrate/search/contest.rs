@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
         let halves = self.baseline.coordinates.softens()
             && closed.misfit.has_pattern()
             && networks.explains(closed, 0.5);
-        Ok(networks.resolves(closed, &self.terms, law)? || (halves))
+        Ok(halves || networks.resolves(closed, &self.terms, law)?)
     }
 
     /// Whether networks are clearly better than the classical law. If they leave more than noise, they must predict better too.
@@ -221,13 +221,19 @@ impl<'a> Finish<'a, '_> {
         self.better(own, challenger, if softens { "no softening" } else { Softening::NAME })
     }
 
-    /// `challenger` holds another form, if there is one, and whether it wins. `trial` names it.
+    /// `challenger` holds another form, if there is one, and whether it wins by its fit. It still loses if it predicts
+    /// clearly worse. `trial` names it.
     pub fn better(
         &mut self,
         holder: Contender<'a>,
         challenger: Result<Option<(Contender<'a>, bool)>>,
         trial: &str,
     ) -> Contender<'a> {
+        let challenger = challenger.and_then(|challenger| {
+            let Some((rival, wins)) = challenger else { return Ok(None) };
+            let wins = wins && !holder.clearly_outpredicts(&rival)?;
+            Ok(Some((rival, wins)))
+        });
         match challenger {
             Ok(Some((rival, true))) if !self.monitor.interrupted() => rival.having_beaten(holder),
             Ok(Some((rival, _))) => holder.having_beaten(rival),
@@ -266,6 +272,7 @@ impl<'a> Finish<'a, '_> {
         if !self.search.needs_no_networks() {
             let ranked = self.race(ranked);
             finalists = self.refine_finalists(ranked);
+            self.search.order_by_prediction(&mut finalists);
         }
         if let Some(best) =
             finalists.first_mut().filter(|_| self.search.settings.law != LawChoice::Networks)

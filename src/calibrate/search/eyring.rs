@@ -61,6 +61,9 @@ impl Baseline {
         let mut laws =
             vec![Self { fitter, ..self.clone() }.moved(terms, forms[0].clone(), guesses)?];
         laws.extend(laws[0].with_factor(Factor::Stress, terms, settings)?);
+        if self.fitter.cancellation.is_cancelled() {
+            return Ok(laws);
+        }
         let last = &laws[laws.len() - 1];
         // Branches with a fixed resistance may have settled where they only stand in for one that changes.
         let fresh = STARTS.into_iter().map(|start| last.first_spread(start, of_pressure, settings));
@@ -145,6 +148,7 @@ impl Baseline {
             (own.features, own.eyring) = (Vec::new(), eyring);
             (own, Vec::new())
         };
+        // This share of the typical strain would carry the typical stress elastically. The spring takes a part as small.
         let elastic = (stress / (2.7 * shear * strain)).min(1.0);
         let mut guess = with(
             coordinates.with_sliders(&position, bare),

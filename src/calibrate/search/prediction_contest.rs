@@ -5,20 +5,21 @@
 
 use super::baseline::Baseline;
 use super::contest::Contender;
+use super::eyring_coordinates::BRANCHES;
 use super::finalists::Finish;
 use super::forms::CONVINCING;
 use super::left_out::LeftOut;
 use super::linearised::Linearised;
 use super::marquardt::Fit;
 use super::parametrisation::Parametrisation;
+use super::refine::NetworkFit;
 use super::{Search, specimens};
 use crate::Result;
 use crate::calibrate::LawChoice;
 use crate::calibrate::term::{Coverage, Misfit, Peers, TestKind, noisy_residuals};
 use crate::material::{Diverged, Mechanism, Slider};
 
-/// The left-out error of a few tests is itself uncertain by a fifth or more. So networks, whose curves are the less
-/// predictable between the tests, must bring it down to this share.
+/// The left-out error of a few tests is itself uncertain by a fifth or more, so it is clearly lower only at this share.
 const CLEARLY_LOWER: f64 = 0.8;
 /// Most of a residual's roughness is the data's noise, on which two smooth laws agree to within this factor.
 const ROUGHER: f64 = 1.05;
@@ -38,12 +39,16 @@ pub(super) struct Standing {
 }
 
 impl Standing {
+    fn is_clearly_below(self, other: Self) -> bool {
+        self.expected_error < CLEARLY_LOWER * other.expected_error
+    }
+
     /// Whether these networks win against a closed form. A corner or a wave that the data lacks makes the residual
     /// rough, and is forgiven only if the closed form is twice as far off.
     pub fn outpredicts(self, closed: Self) -> bool {
-        let share = self.expected_error / closed.expected_error;
-        share < CLEARLY_LOWER
-            && (self.misfit.roughness() <= ROUGHER * closed.misfit.roughness() || share < 0.5)
+        let is_as_smooth = self.misfit.roughness() <= ROUGHER * closed.misfit.roughness();
+        self.is_clearly_below(closed)
+            && (is_as_smooth || 2.0 * self.expected_error < closed.expected_error)
     }
 }
 
@@ -63,31 +68,60 @@ impl Search<'_> {
         Ok(Standing { misfit: linearised.misfit, expected_error: own.expected })
     }
 
-    /// Whether the tests and the settings allow Eyring branches. Beside a field they would take minutes.
+    /// Lets the second finalist lead if it has another number of branches, and predicts clearly better. If either
+    /// cannot be linearised, the order of the information criterion stands.
+    pub(super) fn order_by_prediction(&self, finalists: &mut [NetworkFit]) {
+        let [first, second] = finalists else { return };
+        if first.branches() == second.branches() || !is_beyond_criterion(&first.fit.misfit) {
+            return;
+        }
+        let [of_first, of_second] =
+            [&*first, &*second].map(|own| self.standing(&own.coordinates, &own.fit));
+        if of_first.is_ok_and(|of_first| {
+            of_second.is_ok_and(|of_second| of_second.is_clearly_below(of_first))
+        }) {
+            std::mem::swap(first, second);
+        }
+    }
+
+    /// Whether the tests and the settings allow Eyring branches. Beside a field their trial would cost too much, and
+    /// on ramps at one rate and temperature they could draw any curve.
     fn admits_spread(&self) -> bool {
         let Self { terms, settings, baseline, .. } = self;
+        let coverage = Coverage::of(terms);
         terms.iter().all(|term| term.loading().kind == TestKind::Curve)
             && settings.law == LawChoice::Auto
             && settings.demands(Mechanism::Yield) != Some(false)
             && settings.branches.is_none()
-            && baseline.branches.most >= super::eyring_coordinates::BRANCHES
-            && (Coverage::of(terms).rates
-                || baseline.temperatures.is_some()
-                || Coverage::of(terms).release)
+            && baseline.branches.most >= BRANCHES
+            && (coverage.rates || coverage.release || baseline.temperatures.is_some())
+    }
+}
+
+impl Contender<'_> {
+    fn standing(&self) -> std::result::Result<Standing, Diverged> {
+        let (coordinates, fit) = self.best_fit();
+        self.search.standing(coordinates, fit)
+    }
+
+    /// Whether a `rival` leaves more than noise, and this law predicts clearly better than that one.
+    pub fn clearly_outpredicts(&self, rival: &Self) -> Result<bool> {
+        Ok(is_beyond_criterion(&rival.best_fit().1.misfit)
+            && self.standing()?.is_clearly_below(rival.standing()?))
     }
 }
 
 impl<'a> Finish<'a, '_> {
     /// The `best` law so far, or a spread of Eyring branches if that predicts better.
     pub fn with_spread_tried(&mut self, best: Contender<'a>) -> Contender<'a> {
-        let (search, (coordinates, fit)) = (&best.search, best.best_fit());
+        let (search, (_, fit)) = (&best.search, best.best_fit());
         if !(search.admits_spread() && is_beyond_criterion(&fit.misfit))
             || self.monitor.interrupted()
         {
             return best;
         }
         let challenger = best_spread(search).and_then(|(spread, standing)| {
-            let holder = search.standing(coordinates, fit)?;
+            let holder = best.standing()?;
             let holds = match best.winner() {
                 Some(_) => holder.outpredicts(standing),
                 None => holder.expected_error <= standing.expected_error,
@@ -108,6 +142,9 @@ impl<'a> Finish<'a, '_> {
     /// The `best` law, with a level for every specimen if it then leaves only noise. The classical law has had that
     /// trial, but could not pass it for a nonlinear material.
     pub fn with_all_levels_tried(&mut self, mut best: Contender<'a>) -> Contender<'a> {
+        if self.monitor.interrupted() {
+            return best;
+        }
         let levelled = |best: &Contender<'a>| -> Result<_> {
             let (search, (coordinates, fit)) = (&best.search, best.best_fit());
             let found = specimens::with_all_levels(

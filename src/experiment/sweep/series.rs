@@ -53,13 +53,12 @@ pub(super) fn isotherms(points: &[SweepPoint]) -> Vec<Vec<usize>> {
 
 /// The indices of the points, in groups of one temperature and one frequency.
 pub(crate) fn same_conditions(points: &[SweepPoint]) -> Vec<Vec<usize>> {
-    let is_same = |a: &usize, b: &usize| {
-        log_frequency(&points[*b]) - log_frequency(&points[*a]) <= SAME_FREQUENCY
+    let by_frequency = |rows: Vec<usize>| {
+        let own = Vec::from_iter(rows.iter().map(|&row| points[row]));
+        let groups = groups(&own, (log_frequency, SAME_FREQUENCY), temperature).into_iter();
+        groups.map(move |group| group.into_iter().map(|index| rows[index]).collect())
     };
-    isotherms(points)
-        .iter()
-        .flat_map(|rows| rows.chunk_by(is_same).map(<[usize]>::to_vec))
-        .collect()
+    isotherms(points).into_iter().flat_map(by_frequency).collect()
 }
 
 /// The isotherms, unless most points lie in no proper frequency sweep, and the temperature changes.

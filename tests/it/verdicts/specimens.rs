@@ -167,4 +167,15 @@ fn of_an_amplitude_sweep_only_the_linear_range_is_fitted() {
         let storage = predicted(folder, "law/model.json", ("dma", "frequency\n10\n"), "storage")[0];
         assert!((storage / 10.0 - 1.0).abs() < 0.025, "{storage}");
     }
+    // A dense sweep of falling frequencies has a falling modulus too.
+    let row = |step: i32| {
+        let x = 3.0 * 0.995_f64.powi(step);
+        format!("{x},{},{}\n", 1.0 + 9.0 * x * x / (1.0 + x * x), 9.0 * x / (1.0 + x * x))
+    };
+    fs::write(
+        folder.join("sweep.csv"),
+        "frequency,storage,loss\n".to_owned() + &(0..400).map(row).collect::<String>(),
+    )
+    .unwrap();
+    assert_eq!(notice(&train(folder, &[]), "payne-effect"), None);
 }
