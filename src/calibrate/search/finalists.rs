@@ -134,4 +134,9 @@ impl Finish<'_, '_> {
 fn sort(fits: &mut [NetworkFit]) {
     let evidence = fits.iter().map(|each| each.fit.misfit.evidence()).fold(0.0, f64::max);
     fits.sort_by(|a, b| a.fit.score(evidence).total_cmp(&b.fit.score(evidence)));
+    let standings: Vec<_> =
+        fits.iter().map(|each| (each.fit.misfit.squares, each.branches())).collect();
+    if let Some(leading) = fits.get_mut(..=race::simplest_of_equals(&standings)) {
+        leading.rotate_right(1);
+    }
 }

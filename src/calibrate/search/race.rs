@@ -8,7 +8,7 @@ use super::{SMOOTH_SHARE, Search};
 use crate::calibrate::Monitor;
 use crate::calibrate::budget::Budget;
 use crate::calibrate::findings::Termination;
-use crate::calibrate::term::Misfit;
+use crate::calibrate::term::{BEST_ACCURACY, Misfit};
 use crate::material::{Diverged, Model};
 
 pub(super) const STAGE: &str = "Gauss-Newton, reduced data";
@@ -57,6 +57,16 @@ pub(super) fn have_stopped_short(leaders: &[&Fit]) -> bool {
         && best.any(|fit| matches!(fit.termination, Termination::Converged | Termination::Stalled))
 }
 
+/// The place of the one that should lead, from each fit's squares and number of branches, best first. On clean data the squares
+/// fall without end, so a further branch counts only if it gains what a rig could resolve.
+pub(super) fn simplest_of_equals(ranked: &[(f64, usize)]) -> usize {
+    let Some(&(best, _)) = ranked.first().filter(|best| best.0 < BEST_ACCURACY.powi(2)) else {
+        return 0;
+    };
+    let equals = (0..ranked.len()).filter(|&k| ranked[k].0 < best + (BEST_ACCURACY / 2.0).powi(2));
+    equals.min_by_key(|&k| ranked[k].1).unwrap_or(0)
+}
+
 /// The further fit of a leader, with its misfit on the fine points. It counts as `work`.
 pub(super) fn advance(
     search: &Search,
@@ -97,5 +107,13 @@ mod tests {
         assert!(!have_stopped_short(&[&fit(1e-3, smooth, falling), &fit(1e-2, smooth, resting)]));
         assert!(!have_stopped_short(&[&fit(1e-3, rough, resting)]));
         assert!(!have_stopped_short(&[&fit(1e-9, smooth, resting)]) && !have_stopped_short(&[]));
+    }
+
+    #[test]
+    fn on_clean_data_a_branch_must_gain_what_a_rig_resolves() {
+        assert_eq!(simplest_of_equals(&[(1e-12, 2), (1e-9, 1), (2e-9, 1), (1e-6, 0)]), 1);
+        // With noise, the information criterion has decided.
+        assert_eq!(simplest_of_equals(&[(1e-5, 2), (1.001e-5, 1)]), 0);
+        assert_eq!(simplest_of_equals(&[]), 0);
     }
 }
