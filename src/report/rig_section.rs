@@ -63,10 +63,13 @@ fn band_parts(page: &mut Html, findings: &Findings) {
         true => String::new(),
         false => format!(" The bands leave out errors of: {}.", left_out.join(", ")),
     };
+    let scatter = match findings.scatter() {
+        Some(_) => "",
+        None => " Specimens also differ from each other, which these tests cannot show.",
+    };
     let text = format!(
         "Each figure is the half-width that one source alone would give, as the median over the times that \
-         the data covers. They add up about as squares do.{left_out} Specimens also differ from each other, \
-         which one test cannot show."
+         the data covers. They add up about as squares do.{left_out}{scatter}"
     );
     page.element("p", &text);
 }

@@ -13,6 +13,8 @@ use crate::math::statistics::peak;
 
 /// The plastic strain that defines the proof stress.
 pub(super) const OFFSET: f64 = 0.002;
+/// The strains between which ISO 527 takes Young's modulus.
+const CHORD: [f64; 2] = [0.0005, 0.0025];
 /// The steps of a test. The strain grows with the square of their number, so that the knee is well resolved.
 const STEPS: usize = 160;
 /// The steps of the wait after the unloading.
@@ -23,6 +25,8 @@ const FALL: f64 = 1e-3;
 /// The tests that every law of an estimate is put through.
 struct Plan {
     strains: Vec<f64>,
+    /// The rows between which Young's modulus is read.
+    chord: [usize; 2],
     /// The fastest first.
     rates: Vec<f64>,
     wait: f64,
@@ -88,7 +92,9 @@ impl Plan {
             };
             let rows = || std::iter::once(&[0.0; 2]).chain(&answers);
             let true_stress = Vec::from_iter(rows().map(|[stress, _]| stress.abs()));
-            let young = true_stress[1] / self.strains[1];
+            let [from, to] = self.chord;
+            let young =
+                (true_stress[to] - true_stress[from]) / (self.strains[to] - self.strains[from]);
             let plastic = self
                 .strains
                 .iter()
@@ -155,6 +161,14 @@ fn estimate<T>(
     Some(Estimate { value, band: factor.map(|factor| [value / factor, value * factor]) })
 }
 
+/// The rows of the chord that gives Young's modulus. The tangent at rest would count branches that relax before any
+/// test can see them. A metal yields within the standard's chord, which then shrinks to end halfway to the first yield.
+fn chord(strains: &[f64], first_yield_strain: f64) -> [usize; 2] {
+    let share = (0.5 * first_yield_strain / CHORD[1]).min(1.0);
+    let [from, to] = CHORD.map(|end| strains.partition_point(|&own| own <= share * end).max(1) - 1);
+    [from, to.max(from + 1)]
+}
+
 /// Round rates that span those of the tests, the fastest first; or zero, where the rate has no effect.
 fn rates(terms: &Terms, law: &Law, range: &CalibratedRange, strain: f64) -> Vec<f64> {
     /// A field's fast rate is taken as at most this multiple of its mean rate, since its greatest is that of a single point.
@@ -199,8 +213,9 @@ pub(super) fn findings(
     // However little the tests have flowed, the curves go on to where a proof stress can be read.
     let end = covered_strain.max((1.5 * first + 2.0 * OFFSET).min(1.0));
     let rates = rates(terms, law, range, covered_strain);
-    let strains = (0..=STEPS).map(|step| end * (step as f64 / STEPS as f64).powi(2)).collect();
-    let plan = Plan { strains, rates, wait: range.time[1] };
+    let strains =
+        Vec::from_iter((0..=STEPS).map(|step| end * (step as f64 / STEPS as f64).powi(2)));
+    let plan = Plan { chord: chord(&strains, first), strains, rates, wait: range.time[1] };
     let laws = uncertainty.map(|uncertainty| &uncertainty.laws[..]);
     let mut found = YieldFindings {
         sliders: law.sliders.clone(),
@@ -245,4 +260,17 @@ pub(super) fn findings(
     };
     found.tension = own.tension.iter().enumerate().filter_map(test).collect();
     Some(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn youngs_modulus_is_read_over_the_standards_chord_but_before_any_yield() {
+        let strains = [0.0, 1e-5, 9e-5, 4e-4, 9e-4, 2.4e-3, 5e-3];
+        assert_eq!(chord(&strains, 0.014), [3, 5]);
+        assert_eq!(chord(&strains, 0.001), [2, 3]);
+        assert_eq!(chord(&strains, 1e-7), [0, 1]);
+    }
 }
