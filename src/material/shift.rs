@@ -36,11 +36,11 @@ pub(crate) struct Shift {
 /// A number for each of the three effects of temperature.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Effects<T = f64> {
-    /// That which goes with `a_T`.
+    /// The entry for `a_T`, the factor on times.
     pub time: T,
-    /// That which goes with `b_T`.
+    /// The entry for `b_T`, the factor on stresses.
     pub stress: T,
-    /// That which goes with `c_T`.
+    /// The entry for `c_T`, the factor on the resistance to slip.
     pub resistance: T,
 }
 

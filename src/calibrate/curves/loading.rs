@@ -10,7 +10,7 @@ use crate::math::statistics::{peak, range};
 const BOTH_WAYS: f64 = 0.3;
 
 impl Curve<'_> {
-    /// As `DataTerm::covered_strains`.
+    /// The range of strains that this curve covers in each standard mode.
     pub fn covered_strains(&self) -> [[f64; 2]; 3] {
         let ends = range(self.test.counted_rows().map(|row| self.strains[row]));
         // Noise about zero is no compression.

@@ -176,7 +176,7 @@ impl<'a> Finish<'a, '_> {
     }
 }
 
-/// Of the spreads of Eyring branches, the one that predicts best.
+/// The spread of Eyring branches that predicts left-out tests best.
 fn best_spread<'a>(search: &Search<'a>) -> Result<(Search<'a>, Standing)> {
     let (opening, spreads) = search.opening(search.baseline.clone()).spreads(search.settings)?;
     let search = search.with_opening(opening, 0)?;

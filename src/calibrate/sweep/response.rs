@@ -37,7 +37,7 @@ impl SweepResponse {
         pairs.map(|(moduli, point)| moduli.map(|own| own * stress_factor(law, point))).collect()
     }
 
-    /// The same before the temperature multiplies them by `b_T`.
+    /// The storage and loss moduli before the temperature multiplies them by `b_T`.
     fn reference_moduli(&self, law: &Law) -> Vec<[f64; 2]> {
         let prony = law.small_strain();
         let complex = |s: c64| prony.complex_modulus(self.mode, s);

@@ -29,7 +29,7 @@ impl LeastSquares {
         }
     }
 
-    /// The same problem with levels that cost nothing.
+    /// This least-squares problem without the penalty on the specimens' levels.
     pub fn with_free_levels(&self) -> Self {
         Self { levels: Arc::new(self.levels.freed()), ..self.clone() }
     }

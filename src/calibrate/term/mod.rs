@@ -224,7 +224,7 @@ pub(super) fn systematic_error(term: &dyn DataTerm, law: &Law) -> Result<f64, Di
     levelled_error(term, law, 1.0)
 }
 
-/// The same for a term of one test, whose specimen has this `factor` times the stresses of the mean one.
+/// The law's error on one test, whose specimen has this `factor` times the stresses of the mean one.
 pub(super) fn levelled_error(test: &dyn DataTerm, law: &Law, factor: f64) -> Result<f64, Diverged> {
     // Denoised residuals are smooth in time, so the noise is put back to be told from a misfit.
     let mut residual = test.noisy_residual(law)?;

@@ -79,7 +79,7 @@ fn train(folder: &Path, flags: &[&str]) -> Value {
     read_json(folder.join("law/run.json"))["record"].take()
 }
 
-/// The same with the default search.
+/// Trains with the default search, and returns the record of the run.
 fn search(folder: &Path, flags: &[&str]) -> Value {
     succeed(
         folder,
