@@ -8,7 +8,7 @@ use super::term::BEST_ACCURACY;
 use super::test_fits::TestFit;
 use super::yield_findings::YieldFindings;
 use crate::material::{
-    CalibratedRange, Classical, Kinematics, Mechanism, Mode, Model, Prony, Shift, SpringParts,
+    CalibratedRange, Classical, CurveMode, Kinematics, Mechanism, Model, Prony, Shift, SpringParts,
     StabilityLimits,
 };
 use crate::math::statistics::HALF_OF_95_PERCENT;
@@ -302,7 +302,7 @@ pub(crate) struct Curves {
 /// A finite-strain law in one of the standard tests. Pairs are for compression and for tension.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ModeResponse {
-    pub mode: Mode,
+    pub mode: CurveMode,
     /// The stretches that the tests reach near this mode; 1 where they do not.
     pub covered: [f64; 2],
     /// How far stability was checked, and where it ends.
@@ -315,7 +315,7 @@ pub(crate) struct ModeResponse {
 /// The nominal stress of a relaxed law that softens, on first loading and after it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SofteningCurves {
-    pub mode: Mode,
+    pub mode: CurveMode,
     /// Rising from one, as far as the tests reach.
     pub stretches: Vec<f64>,
     pub virgin: Vec<f64>,

@@ -37,7 +37,8 @@ impl Experiment {
         let ModelUnits { stress, time } = self.units.model_units();
         let (stress, time) = (size(Dimension::Stress, &stress), size(Dimension::Time, &time));
         // Repeats share their programme, so the stress takes the place that must agree exactly.
-        let curves = self.curves.iter().map(|CurveTest { name, rows, .. }| {
+        let curves = self.curves.iter().map(|curve| {
+            let (name, rows) = (&curve.name, &curve.for_identity().rows);
             let [times, stresses, strains] = [&rows.times, &rows.stresses, &rows.strains]
                 .map(|column| weighted_size(column.iter().copied()));
             TrainingTest {

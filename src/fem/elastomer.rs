@@ -73,13 +73,7 @@ impl Elastomer {
         let classical = Classical {
             prony: Prony { bulk: 2500.0, shear: 0.4, branches: (-6..=2).map(branch).collect() },
             hyperelastic: Some(Hyperelastic { second_share: 0.0, stiffening: 0.05 }),
-            shift: Some(Shift {
-                stress_exponent: None,
-                yield_exponent: None,
-                reference: 23.0,
-                range: [-30.0, 60.0],
-                form: ShiftForm::Wlf { c1: 7.0, c2: 130.0 },
-            }),
+            shift: Some(Shift::new(23.0, [-30.0, 60.0], ShiftForm::Wlf { c1: 7.0, c2: 130.0 })),
             spring_parts: SpringParts::default(),
             sliders: Vec::new(),
         };

@@ -81,7 +81,7 @@ pub(crate) use {
     finite_point::check_gradient,
     homogeneous::CurveMode,
     kinematics::PlaneState,
-    modes::{Mode, StabilityLimits},
+    modes::StabilityLimits,
     part::{
         Hardening, HardeningNetwork, OgdenRoxburgh, OgdenTerm, PressureEffect, RateEffect,
         SofteningNetwork, StrainSoftening, Swift, Voce,

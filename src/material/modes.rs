@@ -4,30 +4,18 @@
 //! the nominal stress rises with the stretch, and strong ellipticity, which is that the acoustic tensor
 //! `Qᵢₖ = Nⱼ ∂Pᵢⱼ/∂Fₖₗ Nₗ` is positive definite for every direction `N`.
 
-use std::f64::consts::{FRAC_PI_2, SQRT_2};
+use std::f64::consts::FRAC_PI_2;
 
 use serde::{Deserialize, Serialize};
 
 use super::drivers::{Driver, Load, Sample};
-use super::{Law, MaterialPoint};
+use super::{CurveMode, Law, MaterialPoint};
 use crate::math::Matrix3;
 
-/// Of a stability check, evenly spaced in the logarithm of the stretch.
+/// The number of stretches at which stability is checked, evenly spaced in the logarithm of the stretch.
 const CHECKS: u32 = 100;
 /// Intervals in each of the two angles of a direction. By symmetry one octant is enough.
 const ANGLES: u32 = 8;
-
-/// All are in plane stress, with the stretch `λ` in the 1 direction.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Mode {
-    /// `σ₂₂ = 0`
-    Uniaxial,
-    /// `λ₂ = 1`, also called pure shear.
-    Planar,
-    /// `λ₂ = λ`
-    Equibiaxial,
-}
 
 /// The first stretch at which each criterion fails, if it does.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -37,34 +25,28 @@ pub(crate) struct StabilityLimits {
     pub ellipticity: Option<f64>,
 }
 
-impl Mode {
-    pub const ALL: [Self; 3] = [Self::Uniaxial, Self::Planar, Self::Equibiaxial];
+impl CurveMode {
+    /// The modes of a rubber's data sheet. All are in plane stress, with the stretch `λ` in the 1 direction.
+    pub const STANDARD: [Self; 3] = [Self::Uniaxial, Self::Planar, Self::Equibiaxial];
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Uniaxial => "uniaxial",
-            Self::Planar => "planar",
-            Self::Equibiaxial => "equibiaxial",
-        }
+    /// `ln λ₂` and `ln λ₃` over `ln λ` in a standard mode, at constant volume.
+    pub fn lateral_ratios(self) -> [f64; 2] {
+        let [axial, lateral] = self.directions();
+        [1, 2].map(|i| axial[i] + self.isochoric_ratio() * lateral[i])
     }
 
     /// The norm of the in-plane logarithmic strain over `ln λ`, at constant volume.
     pub fn strain_norm(self) -> f64 {
-        match self {
-            Self::Uniaxial => 1.25_f64.sqrt(),
-            Self::Planar => 1.0,
-            Self::Equibiaxial => SQRT_2,
-        }
+        (1.0 + self.lateral_ratios()[0].powi(2)).sqrt()
     }
 
-    /// The response from rest through these logarithmic strains, with a step of `dt` to each. It ends
+    /// The response of a standard mode from rest through these logarithmic strains, with a step of `dt` to each. It ends
     /// early where the law cannot be solved.
     pub fn stretch(self, law: &Law, strains: &[f64], dt: f64) -> Vec<Sample> {
         let (mut point, mut driver) = (law.point(), Driver::default());
         let load = |strain: f64| match self {
             Self::Uniaxial => Load::AxialStrain(strain),
-            Self::Planar => Load::PlaneStress([strain, 0.0, 0.0]),
-            Self::Equibiaxial => Load::PlaneStress([strain, strain, 0.0]),
+            _ => Load::PlaneStress([strain, self.lateral_ratios()[0] * strain, 0.0]),
         };
         strains
             .iter()

@@ -1,6 +1,6 @@
 //! The law of a part that has been stretched before, as rubber parts are in their first cycles of service.
 
-use super::{Diverged, Law, Mode, Model};
+use super::{CurveMode, Diverged, Law, Model};
 use crate::{Error, Result};
 
 /// The stretch is reached in so many steps, so that each lateral strain is a good guess of the next.
@@ -24,7 +24,7 @@ impl Model {
         // The lateral faces are free. A compressible material then narrows less than λ^(−1/2), and stores less energy of shape.
         let strains = Vec::from_iter((1..=STEPS).map(|n| stretch.ln() * n as f64 / STEPS as f64));
         let relaxed = Law::from(self).relaxed();
-        let samples = Mode::Uniaxial.stretch(&relaxed, &strains, 0.0);
+        let samples = CurveMode::Uniaxial.stretch(&relaxed, &strains, 0.0);
         let reached = samples.get(STEPS - 1).ok_or_else(|| Error::from(Diverged).at("stretch"))?;
         let mut point = relaxed.point();
         let mut state = point.solid_state();

@@ -8,22 +8,8 @@ use crate::Result;
 use crate::calibrate::findings::{Curve, Findings};
 use crate::calibrate::yield_findings::{Estimate, TensileTest, YieldFindings};
 use crate::material::{Hardening, Kinematics, Slider};
-use crate::text::{counted, percent, rounded, significant};
+use crate::text::{percent, rounded, significant};
 use crate::units::ModelUnits;
-
-/// Such as "4 Eyring branches and 1 slider".
-pub(super) fn count(sliders: &[Slider]) -> String {
-    let thresholds = sliders.iter().filter(|own| own.has_threshold()).count();
-    let kinds = [
-        (sliders.len() - thresholds, "Eyring branch", "Eyring branches"),
-        (thresholds, "slider", "sliders"),
-    ];
-    let present = kinds
-        .into_iter()
-        .filter(|kind| kind.0 > 0)
-        .map(|(count, one, many)| counted(count, one, many));
-    present.collect::<Vec<_>>().join(" and ")
-}
 
 /// The equation of the sliders, and a table with a column for each. Constants that none has are left out.
 pub(super) fn constants(
@@ -35,7 +21,7 @@ pub(super) fn constants(
         "The law has {}. A slider stands in series with a spring, and slips once √(q² + 3 β max(0, σₘ)²) reaches \
          [σ₀ (1 + p/pₛ)ⁿ + Q (1 − exp(−p/pᵥ))] exp(−d (1 − exp(−p/pₒ))) (1 + m ln(1 + ṗ/ṗ₀)) − μ σₘ. There q is its von \
          Mises stress, σₘ its mean stress, and p its accumulated plastic strain. Constants that are not listed are zero.{}{}",
-        count(sliders),
+        Slider::counts(sliders).join(" and "),
         if sliders.iter().all(Slider::has_threshold) {
             ""
         } else {

@@ -2,7 +2,7 @@
 
 use crate::calibrate::findings::{Curve, Curves, ModeResponse};
 use crate::calibrate::term::Coverage;
-use crate::material::{Mode, Moduli};
+use crate::material::{CurveMode, Moduli};
 
 /// The least Poisson's ratio that the bands allow for where no test shows it.
 const LEAST_POISSON: f64 = 0.2;
@@ -45,15 +45,10 @@ pub(super) fn allow_for_any_bulk(curves: &mut Curves, coverage: Coverage, instan
 
 /// For an unknown second invariant: by the factor between a Mooney-Rivlin and a neo-Hookean law that
 /// agree in the `tested` mode.
-pub(super) fn allow_for_second_invariant(modes: &mut [ModeResponse], tested: Mode) {
+pub(super) fn allow_for_second_invariant(modes: &mut [ModeResponse], tested: CurveMode) {
     // The Mooney-Rivlin stress over the neo-Hookean one of the same shear modulus.
-    let gain = |mode: Mode, stretch: f64| {
-        let power = match mode {
-            Mode::Uniaxial => -1,
-            Mode::Planar => 0,
-            Mode::Equibiaxial => 2,
-        };
-        1.0 - SECOND_SHARE + SECOND_SHARE * stretch.powi(power)
+    let gain = |mode: CurveMode, stretch: f64| {
+        1.0 - SECOND_SHARE + SECOND_SHARE * stretch.powf(2.0 * mode.lateral_ratios()[0])
     };
     for ModeResponse { mode, curves, covered, .. } in modes {
         for curve in curves {

@@ -18,7 +18,7 @@ use super::findings::{Findings, Verdict};
 use super::rig::{FlawFit, Source};
 use super::term::{Coverage, Misfit, Terms};
 use super::test_fits::TestFit;
-use crate::material::{CalibratedRange, Classical, Law, Mode, Model, Prony};
+use crate::material::{CalibratedRange, Classical, CurveMode, Law, Model, Prony};
 use crate::notice::{LawNote, LawWarning, Notice, Notices, SweepNote};
 
 /// The laws of an [`Uncertainty`] have moved by only this share of the way, so that differences
@@ -141,7 +141,7 @@ pub(super) fn describe(
     }
     if let Some(tested) = coverage.only_mode().filter(|_| model.is_finite_strain() && !law.yields())
     {
-        assumptions::allow_for_second_invariant(&mut modes, Mode::ALL[tested]);
+        assumptions::allow_for_second_invariant(&mut modes, CurveMode::STANDARD[tested]);
         notices.add(LawWarning::OneModeOnly);
     }
     let softens = model.spring_parts.softening.is_some();

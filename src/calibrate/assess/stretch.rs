@@ -4,7 +4,7 @@ use super::Uncertainty;
 use super::curves::{band_of, log_change};
 use crate::calibrate::findings::{Curve, ModeResponse, StretchCurve};
 use crate::calibrate::term::Terms;
-use crate::material::{CalibratedRange, Law, Mode};
+use crate::material::{CalibratedRange, CurveMode, Law};
 use crate::notice::{LawNote, LawWarning, Notice};
 
 /// Stability is checked to this multiple of the calibrated range of logarithmic strain.
@@ -35,7 +35,7 @@ pub(super) fn modes(
     // Half of the range, for tests that come near no mode.
     let least = range.max_strain / 2.0;
     let reach = covered.as_flattened().iter().fold(least, |reach, strain| reach.max(strain.abs()));
-    let response = |(mode, covered): (Mode, [f64; 2])| {
+    let response = |(mode, covered): (CurveMode, [f64; 2])| {
         let tension = DRAWN * covered[1].max(LEAST_DRAWN * reach);
         let compression = if covered[0] < -0.1 * reach { DRAWN * covered[0] } else { 0.0 };
         let ends = [compression.max(LEAST_STRETCH.ln()), tension];
@@ -50,7 +50,7 @@ pub(super) fn modes(
             curves: rates(law, range, reach).into_iter().map(curve).collect(),
         }
     };
-    Mode::ALL.into_iter().zip(covered).map(response).collect()
+    CurveMode::STANDARD.into_iter().zip(covered).map(response).collect()
 }
 
 /// Round rates, from the fastest of the tests to one that takes the longest test to `reach`; then zero.
@@ -72,7 +72,7 @@ pub(super) fn round_rate(rate: f64) -> f64 {
 
 /// From rest to each of `ends`, which are logarithmic strains.
 fn curve(
-    mode: Mode,
+    mode: CurveMode,
     ends: [f64; 2],
     rate: f64,
     law: &Law,
@@ -158,7 +158,7 @@ mod tests {
             [(None, "stable"), (Some(3.0), "stability-ends"), (Some(2.5), "unstable")]
         {
             let response = ModeResponse {
-                mode: Mode::Planar,
+                mode: CurveMode::Planar,
                 covered: [1.0, 2.0],
                 checked: [-CHECKED, CHECKED].map(f64::exp),
                 limits: [

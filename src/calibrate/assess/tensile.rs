@@ -7,7 +7,7 @@ use crate::calibrate::findings::Curve;
 use crate::calibrate::term::{Terms, TestKind};
 use crate::calibrate::yield_findings::{Estimate, TensileTest, YieldFindings};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
-use crate::material::{CalibratedRange, CurveMode, Kinematics, Law, Mode};
+use crate::material::{CalibratedRange, CurveMode, Kinematics, Law};
 use crate::math::InstructionSet;
 use crate::math::statistics::peak;
 
@@ -203,7 +203,7 @@ pub(super) fn findings(
     // A few points at a notch, or astray at the rim of a neck, may reach far more than a sizeable share does.
     let near_modes =
         terms.iter().flat_map(|term| term.covered_strains()).map(|own| peak(own.as_flattened()));
-    let anywhere = range.max_strain / Mode::Uniaxial.strain_norm();
+    let anywhere = range.max_strain / CurveMode::Uniaxial.strain_norm();
     // Half of that range, for tests that come near no mode.
     let covered_strain = near_modes
         .filter(|&own| own > 0.0)

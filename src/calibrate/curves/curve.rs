@@ -48,7 +48,6 @@ pub(super) struct Curve<'a> {
 
 impl<'a> Curve<'a> {
     pub fn new(test: &'a CurveTest, kinematics: Kinematics) -> Self {
-        let test = test.finer.as_deref().unwrap_or(test);
         let mut curve =
             Self { test, kinematics, strains: vec![], measured: vec![], weights: vec![] };
         let [strains, lateral] =

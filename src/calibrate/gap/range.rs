@@ -5,21 +5,20 @@ use std::ops::RangeInclusive;
 
 use super::EquilibriumGap;
 use super::all_points::in_blocks;
-use crate::material::{CalibratedRange, LoadRange, Mode, PlaneState};
+use crate::material::{CalibratedRange, CurveMode, LoadRange, PlaneState};
 use crate::math::plane_norm;
 
 /// The share of the specimen's area that must reach a stretch for it to count as covered.
 const COVERING_SHARE: f64 = 0.01;
 
 /// The ratios of the minor to the major strain in the plane that count as near a mode, if any do.
-fn strain_ratios(state: PlaneState, mode: Mode) -> Option<RangeInclusive<f64>> {
+fn strain_ratios(state: PlaneState, mode: CurveMode) -> Option<RangeInclusive<f64>> {
     match (state, mode) {
-        (PlaneState::PlaneStress, Mode::Uniaxial) | (PlaneState::PlaneStrain, Mode::Planar) => {
-            Some(-1.0..=-0.2)
-        }
-        (PlaneState::PlaneStress, Mode::Planar) => Some(-0.2..=0.25),
-        (PlaneState::PlaneStress, Mode::Equibiaxial) => Some(0.6..=1.0),
-        (PlaneState::PlaneStrain, _) => None,
+        (PlaneState::PlaneStress, CurveMode::Uniaxial)
+        | (PlaneState::PlaneStrain, CurveMode::Planar) => Some(-1.0..=-0.2),
+        (PlaneState::PlaneStress, CurveMode::Planar) => Some(-0.2..=0.25),
+        (PlaneState::PlaneStress, CurveMode::Equibiaxial) => Some(0.6..=1.0),
+        _ => None,
     }
 }
 
@@ -69,10 +68,10 @@ impl EquilibriumGap<'_> {
         })
     }
 
-    /// For each of [`Mode::ALL`], the least and the greatest principal strain that part of the
+    /// For each of [`CurveMode::STANDARD`], the least and the greatest principal strain that part of the
     /// specimen reaches near it.
     pub(super) fn strains_near_modes(&self) -> [[f64; 2]; 3] {
-        let ratios = Mode::ALL.map(|mode| strain_ratios(self.experiment.state, mode));
+        let ratios = CurveMode::STANDARD.map(|mode| strain_ratios(self.experiment.state, mode));
         let peaks = self.map_points(|strains| {
             let mut reached = [[0.0_f64; 2]; 3];
             for [e11, e22, e12] in strains {

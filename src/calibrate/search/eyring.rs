@@ -88,7 +88,7 @@ impl Baseline {
         terms: &Terms,
         settings: &Settings,
     ) -> Result<Option<Self>, Diverged> {
-        let is_open = self.warming(settings).is_some() && !self.coordinates.has_factor(factor);
+        let is_open = self.admits_factors(settings) && !self.coordinates.has_factor(factor);
         let richer = self.toggled(factor).filter(|_| is_open);
         richer.map(|(coordinates, guess)| self.moved(terms, coordinates, vec![guess])).transpose()
     }

@@ -8,7 +8,6 @@ use super::parametrisation::Parametrisation;
 use super::shift_coordinates::Factor;
 use super::spring_coordinates::SpringCoordinates;
 use crate::calibrate::Settings;
-use crate::calibrate::temperatures::Temperatures;
 use crate::calibrate::term::{Coverage, Terms};
 use crate::material::{Diverged, Mechanism, Shift, Softening};
 use crate::notice::LawWarning;
@@ -25,18 +24,17 @@ const MOST_OGDEN_TERMS: usize = 4;
 const STEEPNESSES: [f64; 4] = [-5.0, -1.5, 2.0, 8.0];
 
 impl Baseline {
-    /// The temperatures on which the stresses may depend. Version 2 of the model file cannot hold that.
-    pub fn warming(&self, settings: &Settings) -> Option<&Temperatures> {
-        self.temperatures.as_ref().filter(|_| settings.model_version > 2)
+    /// Whether the stresses may depend on temperature. Version 2 of the model file cannot hold that.
+    pub fn admits_factors(&self, settings: &Settings) -> bool {
+        self.temperatures.is_some() && settings.model_version > 2
     }
 
     /// Lets all stresses depend on temperature, if that convinces.
     pub fn with_stress_factor(mut self, terms: &Terms, settings: &Settings) -> Self {
-        let Some(tested) = self.warming(settings).filter(|_| self.leaves_room()) else {
+        let is_open = self.admits_factors(settings) && self.leaves_room();
+        let Some((coordinates, guess)) = self.toggled(Factor::Stress).filter(|_| is_open) else {
             return self;
         };
-        let (coordinates, guess) =
-            self.coordinates.toggled(&self.best().position, Factor::Stress, tested);
         let warmed = self.fitter.best_of(&coordinates, &self.law(), vec![guess]).and_then(|fit| {
             fit.explains(self.best(), CONVINCING)
                 .then(|| self.reformed(terms, coordinates, fit))

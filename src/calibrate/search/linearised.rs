@@ -69,16 +69,12 @@ impl Linearised {
         Ok(Self { misfit: levels.misfit(&residuals), residuals, levels, slopes, prior })
     }
 
-    /// `w`, by which the squares of the residuals count against the prior.
-    pub fn weight(&self) -> f64 {
-        self.misfit.weight()
-    }
-
     /// `H⁻¹ (w J target + prior)`, with `H = w J Jᵀ + PᵀP`. `slopes` holds `J`, and `targets` has a row for each
     /// target. The prior pulls only on the first.
     pub fn regression(&self, slopes: &Matrix, targets: &Matrix) -> Result<Matrix, Diverged> {
-        let hessian = self.prior[0].clone().plus(self.weight(), &slopes.times_transposed(slopes));
-        let mut right = slopes.times_transposed(targets).scaled(self.weight());
+        let hessian =
+            self.prior[0].clone().plus(self.misfit.weight(), &slopes.times_transposed(slopes));
+        let mut right = slopes.times_transposed(targets).scaled(self.misfit.weight());
         (0..right.rows()).for_each(|k| right[(k, 0)] += self.prior[1][(k, 0)]);
         hessian
             .solve_damped(&right)

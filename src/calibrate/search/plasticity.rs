@@ -237,7 +237,7 @@ impl Baseline {
         let factors = [Factor::Stress, Factor::Yield]
             .into_iter()
             .filter(|&own| !self.coordinates.has_factor(own));
-        all.extend(factors.filter(|_| self.warming(settings).is_some()).map(Addition::Temperature));
+        all.extend(factors.filter(|_| self.admits_factors(settings)).map(Addition::Temperature));
         all
     }
 

@@ -1,7 +1,7 @@
 //! The coordinates of the classical spring at finite strain: those of its shape, then those of its softening.
 
 use crate::calibrate::term::{Coverage, Terms};
-use crate::material::{Hyperelastic, OgdenRoxburgh, OgdenTerm, Softening, SpringParts};
+use crate::material::{CurveMode, Hyperelastic, OgdenRoxburgh, OgdenTerm, Softening, SpringParts};
 
 /// The middle of the prior for both coordinates of Mooney and Rivlin's shape.
 const USUAL_SHAPE: f64 = -2.0;
@@ -35,8 +35,8 @@ impl SpringCoordinates {
         // Whatever the mode, both principal strains pass about this.
         let mut extremes = [strain.asinh() / 3.0; 2];
         for near_modes in terms.iter().flat_map(|term| term.covered_strains()) {
-            // Across its axis, each of `Mode::ALL` has this multiple of its strain.
-            for (ends, across) in near_modes.into_iter().zip([-0.5, -1.0, -2.0]) {
+            for (ends, mode) in near_modes.into_iter().zip(CurveMode::STANDARD) {
+                let [_, across] = mode.lateral_ratios();
                 for principal in ends.into_iter().flat_map(|end| [end, across * end]) {
                     extremes = [extremes[0].max(-principal), extremes[1].max(principal)];
                 }

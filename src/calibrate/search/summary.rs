@@ -6,7 +6,7 @@ use super::marquardt::Fit;
 use crate::calibrate::LawChoice;
 use crate::calibrate::findings::{Candidate, Termination};
 use crate::calibrate::term::BEST_ACCURACY;
-use crate::material::{Mechanism, Model, Softening};
+use crate::material::{Mechanism, Model, Slider, Softening};
 use crate::notice::{LawNote, LawWarning, Notice, YieldNote};
 use crate::text::counted;
 
@@ -16,15 +16,11 @@ pub(super) fn candidates(contender: &Contender) -> Vec<Candidate> {
     let coordinates = &baseline.coordinates;
     let parts = |branches: usize| {
         let ogden = Some(coordinates.ogden_terms()).filter(|&count| count > 0);
-        let mut parts = vec![counted(branches, "branch", "branches")];
+        let has_maxwell = coordinates.sliders.dashpots().next().is_none();
+        let mut parts =
+            Vec::from_iter(has_maxwell.then(|| counted(branches, "branch", "branches")));
         parts.extend(ogden.map(|count| counted(count, "Ogden term", "Ogden terms")));
-        let law = baseline.law();
-        let sliders = law.sliders.iter().filter(|own| own.has_threshold()).count();
-        let eyring = law.sliders.len() - sliders;
-        if eyring > 0 {
-            parts = vec![counted(eyring, "Eyring branch", "Eyring branches")];
-        }
-        parts.extend((sliders > 0).then(|| counted(sliders, "slider", "sliders")));
+        parts.extend(Slider::counts(&baseline.law().sliders));
         parts.extend(coordinates.softens().then(|| Softening::NAME.to_owned()));
         parts.join(", ")
     };

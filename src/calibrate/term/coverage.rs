@@ -22,7 +22,7 @@ pub(in crate::calibrate) struct Coverage {
     pub rates: bool,
     /// Whether a sizeable load compresses the material, and whether one pulls it.
     pub signs: [bool; 2],
-    /// For each of `Mode::ALL`, whether the material is stretched in that way. Uniaxial compression
+    /// For each of `CurveMode::STANDARD`, whether the material is stretched in that way. Uniaxial compression
     /// is equibiaxial stretch across its axis, and simple shear is planar.
     pub modes: [bool; 3],
 }
@@ -43,7 +43,7 @@ impl Coverage {
     };
 
     /// What a full-field test of a sheet in plane stress covers. `strains` holds the least and the greatest
-    /// strain that the field reaches near each of `Mode::ALL`.
+    /// strain that the field reaches near each of `CurveMode::STANDARD`.
     pub fn of_sheet(strains: [[f64; 2]; 3]) -> Self {
         /// A mode counts if it goes this share as far as the furthest. That is less than a curve needs, since
         /// the strains around it lie between the modes, and more than the noise of a plain strip feigns.
@@ -93,7 +93,7 @@ impl Coverage {
         }
     }
 
-    /// Which of `Mode::ALL` is tested, if no other is. The two invariants of a finite strain then
+    /// Which of `CurveMode::STANDARD` is tested, if no other is. The two invariants of a finite strain then
     /// rise together, and cannot be told apart.
     pub fn only_mode(&self) -> Option<usize> {
         let count = self.modes.iter().filter(|&&is_tested| is_tested).count();

@@ -136,7 +136,7 @@ pub(super) trait DataTerm: Send + Sync {
     fn range(&self, law: &Law) -> Result<CalibratedRange, Diverged>;
 
     /// For each test, the least and the greatest logarithmic strain that it covers near each of
-    /// `Mode::ALL`.
+    /// `CurveMode::STANDARD`.
     fn covered_strains(&self) -> Vec<[[f64; 2]; 3]>;
 
     /// What the report shows of each test.

@@ -77,6 +77,8 @@ pub(crate) struct CurveTest {
     pub uses: Vec<RowUse>,
     /// Whether rows that look slack count all the same. Their numbers do not tell the fingerprint that.
     pub keeps_slack: bool,
+    /// Whether the user has forbidden to remove a toe, which the fingerprint must know too.
+    pub keeps_toe: bool,
     pub approach: Approach,
     /// The shortest time that the log resolves, whatever a stray interval between two rows suggests.
     pub resolution: f64,
@@ -85,9 +87,9 @@ pub(crate) struct CurveTest {
     /// The name of the specimen, which tests that share one have in common.
     pub specimen: Option<String>,
     pub notices: Notices,
-    /// For training, a long log is also thinned evenly in its answer. Evenly in strain alone, a plastic's
-    /// elastic line and its knee might keep no row.
-    pub finer: Option<Box<CurveTest>>,
+    /// The curve as release 2 prepares it, if that differs. Stored models and run folders know a test by those rows,
+    /// and nothing else reads them.
+    pub as_released: Option<Box<CurveTest>>,
 }
 
 impl Rows {
@@ -150,12 +152,13 @@ impl CurveTest {
             uses: vec![RowUse::Counts; rows.len()],
             rows,
             keeps_slack: false,
+            keeps_toe: false,
             approach: Approach::default(),
             resolution: 0.0,
             weight: 1.0,
             specimen: None,
             notices: Notices::default(),
-            finer: None,
+            as_released: None,
         }
     }
 
@@ -175,21 +178,28 @@ impl CurveTest {
         (a + shear / 2.0) * peak(&self.rows.strains)
     }
 
+    /// The curve by whose rows this test is recognised.
+    pub(super) fn for_identity(&self) -> &Self {
+        self.as_released.as_deref().unwrap_or(self)
+    }
+
     /// Every number that training reads, for the experiment's fingerprint. Run folders store that, so a
     /// setting at its default adds no word.
     pub(super) fn words(&self) -> impl Iterator<Item = u64> {
-        let Rows { times, strains, stresses, lateral, temperatures } = &self.rows;
+        let Self { rows, uses, keeps_slack, approach: Approach { ramp, wait, .. }, .. } =
+            self.for_identity();
+        let Rows { times, strains, stresses, lateral, temperatures } = rows;
         let numbers = [times, strains, stresses, lateral, temperatures].into_iter().flatten();
         let (kind, substeps) = (self.is_true_stress.into(), self.substeps.unwrap_or(0) as u64);
-        let Approach { ramp, wait, .. } = self.approach;
-        let settings = [ramp, wait, self.weight - 1.0, f64::from(self.is_quasi_static)];
+        let settings = [*ramp, *wait, self.weight - 1.0, f64::from(self.is_quasi_static)];
         let settings = (0..).zip(settings).filter(|(_, value)| *value != 0.0);
-        let driving = (0..).zip(&self.uses).filter(|(_, own)| **own == RowUse::Drives);
+        let driving = (0..).zip(uses).filter(|(_, own)| **own == RowUse::Drives);
         (numbers.map(|x| x.to_bits()))
             .chain([self.mode as u64, self.control as u64, kind, substeps])
             .chain(settings.flat_map(|(place, value)| [place, value.to_bits()]))
             .chain(driving.map(|(row, _)| row))
-            .chain(self.keeps_slack.then_some(u64::MAX))
+            .chain(keeps_slack.then_some(u64::MAX))
+            .chain(self.keeps_toe.then_some(u64::MAX - 1))
     }
 
     /// Multiplies stresses and times by these factors.
@@ -198,6 +208,6 @@ impl CurveTest {
         let Approach { ramp, wait, doubt } = &mut self.approach;
         let durations = [ramp, wait, doubt, &mut self.resolution];
         self.rows.times.iter_mut().chain(durations).for_each(|value| *value *= time);
-        self.finer.iter_mut().for_each(|finer| finer.rescale(stress, time));
+        self.as_released.iter_mut().for_each(|released| released.rescale(stress, time));
     }
 }

@@ -55,6 +55,15 @@ pub(crate) enum Clock {
     Absent,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Rules {
+    /// The toe goes, and a long log is thinned evenly in the material's answer too. Evenly in strain alone, a
+    /// plastic's elastic line and its knee might keep no row.
+    Present,
+    /// Release 2 does neither.
+    Released,
+}
+
 pub(crate) struct Preparation<'a> {
     /// Whether the strains count from an arbitrary position.
     pub is_travel: bool,
@@ -66,7 +75,7 @@ pub(crate) struct Preparation<'a> {
 
 impl Preparation<'_> {
     fn allows(&self, repair: Repair) -> bool {
-        self.repairs.switch(repair) != Some(false)
+        self.repairs.allows(repair)
     }
 
     fn demands(&self, repair: Repair) -> bool {
@@ -90,7 +99,16 @@ fn refuse<T>(cause: &str, remedy: &str) -> Result<T> {
 
 impl CurveTest {
     /// Repairs and thins the rows as they were logged, and decides which of them count.
-    pub fn prepared(mut self, how: &Preparation) -> Result<Self> {
+    pub fn prepared(self, how: &Preparation) -> Result<Self> {
+        let own = self.clone().prepared_by(how, Rules::Present)?;
+        // A curve that release 2 refused is in none of its files.
+        let released = self.prepared_by(how, Rules::Released).ok();
+        let as_released = released.filter(|released| released.rows != own.rows).map(Box::new);
+        let keeps_toe = how.allows(Repair::Any) && !how.allows(Repair::Toe);
+        Ok(Self { as_released, keeps_toe, ..own })
+    }
+
+    fn prepared_by(mut self, how: &Preparation, rules: Rules) -> Result<Self> {
         self.check_rows()?;
         if extent(self.rows.times.iter().copied()) == 0.0 {
             return match how.clock {
@@ -102,7 +120,7 @@ impl CurveTest {
         self.undo_resets(how);
         let offset = self.set_zero(how)?;
         self.set_sign(how)?;
-        self.take_up_slack(how)?;
+        self.take_up_slack(how, rules)?;
         if let Some(row) = slack::rupture(&self.rows).filter(|_| how.allows(Repair::Break)) {
             let (time, unit) = how.time(&self, row);
             self.notices.add(CurveWarning::BreakLeftOut { time, unit });
@@ -113,19 +131,15 @@ impl CurveTest {
         let counts = how.window.select(&mut self.rows, self.control)?;
         self.resolution = course::resolution(&self.rows.times);
         let is_thinned = counts.len() > MOST_ROWS && how.thins();
-        let finish = |mut test: Self, follows_answer: bool| -> Result<Self> {
-            test.thin(is_thinned.then_some(follows_answer), &counts);
-            if is_first_row_early {
-                test.uses[0] = RowUse::Drives;
-            }
-            test.mark_slack(how, offset);
-            test.check_counted_rows()?;
-            let megapascals = Dimension::Stress.factor(&how.units.stress, "MPa")?;
-            test.notices.add_all(test.implausibilities(megapascals));
-            Ok(test)
-        };
-        let finer = is_thinned.then(|| finish(self.clone(), true).map(Box::new)).transpose()?;
-        Ok(Self { finer, ..finish(self, false)? })
+        self.thin(is_thinned.then_some(rules), &counts);
+        if is_first_row_early {
+            self.uses[0] = RowUse::Drives;
+        }
+        self.mark_slack(how, offset);
+        self.check_counted_rows()?;
+        let megapascals = Dimension::Stress.factor(&how.units.stress, "MPa")?;
+        self.notices.add_all(self.implausibilities(megapascals));
+        Ok(self)
     }
 
     fn check_rows(&self) -> Result<()> {
@@ -206,7 +220,7 @@ impl CurveTest {
         Ok(())
     }
 
-    fn take_up_slack(&mut self, how: &Preparation) -> Result<()> {
+    fn take_up_slack(&mut self, how: &Preparation, rules: Rules) -> Result<()> {
         let may_be_slack = self.control == Control::Strain && how.allows(Repair::SlackAtStart);
         if let Some(foot) = Foot::find(&self.rows).filter(|_| may_be_slack) {
             let share = foot.strain.abs() / peak(&self.rows.strains);
@@ -222,7 +236,7 @@ impl CurveTest {
                 self.notices.add(CurveWarning::withheld("slack_at_start", finding));
             }
         }
-        if self.control == Control::Strain && how.allows(Repair::Toe) {
+        if self.control == Control::Strain && how.allows(Repair::Toe) && rules == Rules::Present {
             self.notices.add_all(
                 toe::compensate(&mut self.rows).map(|strain| CurveNote::ToeCompensated { strain }),
             );
@@ -266,11 +280,11 @@ impl CurveTest {
     }
 
     /// `counts` says of each row whether it lies in the user's window.
-    /// `follows_answer` is passed on to [`thinning::thin`]; with `None`, the log is not thinned.
-    fn thin(&mut self, follows_answer: Option<bool>, counts: &[bool]) {
+    /// Without `rules`, the log is not thinned.
+    fn thin(&mut self, rules: Option<Rules>, counts: &[bool]) {
         let mut kept: Vec<usize> = (0..self.rows.len()).collect();
-        if let Some(follows_answer) = follows_answer {
-            kept = thinning::thin(&mut self.rows, self.control, counts, follows_answer);
+        if let Some(rules) = rules {
+            kept = thinning::thin(&mut self.rows, self.control, counts, rules == Rules::Present);
             self.notices.add(CurveNote::CurveThinned { rows: counts.len(), kept: kept.len() });
         }
         let of_row = |&row: &usize| if counts[row] { RowUse::Counts } else { RowUse::Drives };

@@ -85,6 +85,18 @@ impl Slider {
         Some(PronyBranch { bulk: 0.0, shear: self.shear, bulk_time: time, shear_time: time })
     }
 
+    /// How many there are of each kind that occurs, such as "4 Eyring branches" and "1 slider".
+    #[cfg(feature = "train")]
+    pub fn counts(sliders: &[Self]) -> Vec<String> {
+        let thresholds = sliders.iter().filter(|own| own.has_threshold()).count();
+        let kinds = [
+            (sliders.len() - thresholds, "Eyring branch", Self::EYRING),
+            (thresholds, "slider", "sliders"),
+        ];
+        let present = kinds.into_iter().filter(|kind| kind.0 > 0);
+        present.map(|(count, one, many)| crate::text::counted(count, one, many)).collect()
+    }
+
     /// What the springs of these sliders add to the shear modulus at rest.
     pub fn shear_modulus(sliders: &[Self]) -> f64 {
         sliders.iter().map(|slider| slider.shear).sum()

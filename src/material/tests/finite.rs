@@ -126,14 +126,14 @@ pub(super) fn assert_consistent<const D: usize>(
 fn an_incompressible_spring_follows_rivlins_formulas() {
     let (share, stiffening) = (0.2, 0.07);
     let law = classical(1e7, share, stiffening, Vec::new());
-    for mode in Mode::ALL {
+    for mode in CurveMode::STANDARD {
         let strains = [-0.4, 0.3, 1.1];
         for (sample, stretch) in mode.stretch(&law, &strains, 0.0).iter().zip(strains.map(f64::exp))
         {
             let lateral = match mode {
-                Mode::Uniaxial => stretch.powf(-0.5),
-                Mode::Planar => 1.0,
-                Mode::Equibiaxial => stretch,
+                CurveMode::Uniaxial => stretch.powf(-0.5),
+                CurveMode::Planar => 1.0,
+                _ => stretch,
             };
             let [a, b, c] = [stretch, lateral, 1.0 / (stretch * lateral)].map(|each| each * each);
             let first = (1.0 - share) * (stiffening * (a + b + c - 3.0)).exp();
@@ -168,12 +168,12 @@ fn a_maxwell_branch_in_simple_shear_follows_its_flow_rule() {
 
 #[test]
 fn a_rubber_is_stable_and_a_foam_with_a_logarithmic_bulk_energy_is_not() {
-    for mode in Mode::ALL {
+    for mode in CurveMode::STANDARD {
         let rubber = classical(4000.0, 0.1, 0.05, Vec::new());
         assert_eq!(mode.stability(&rubber, 1.2), StabilityLimits::default(), "{mode:?}");
     }
     // A nominal stress like K ln J / λ soon falls.
-    let limits = Mode::Equibiaxial.stability(&classical(0.5, 0.0, 0.0, Vec::new()), 3.0);
+    let limits = CurveMode::Equibiaxial.stability(&classical(0.5, 0.0, 0.0, Vec::new()), 3.0);
     let limit = limits.rising_stress;
     assert!(limit.is_some_and(|stretch| (1.5..4.0).contains(&stretch)), "{limits:?}");
 }
@@ -188,7 +188,7 @@ fn ellipticity_ends_where_the_stress_in_simple_shear_peaks() {
     (network.hidden[0].input[0], network.output[0]) = (vec![1e-3, 0.0, 0.0], 1e9);
     network.skip = vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0];
     model.strain_scale = 1.0;
-    let limit = Mode::Planar.stability(&Law::from(&model), 1.0).ellipticity.unwrap();
+    let limit = CurveMode::Planar.stability(&Law::from(&model), 1.0).ellipticity.unwrap();
     assert_close(&[limit], &[(3f64.sqrt() + 7f64.sqrt()) / 2.0], 0.02);
 }
 

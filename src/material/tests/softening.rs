@@ -17,7 +17,7 @@ fn rubber(terms: &[(f64, f64)], softening: Option<Softening>) -> Model {
     )
 }
 
-fn nominal(model: &Model, mode: Mode, stretches: &[f64]) -> Vec<f64> {
+fn nominal(model: &Model, mode: CurveMode, stretches: &[f64]) -> Vec<f64> {
     let strains: Vec<f64> = stretches.iter().map(|stretch| stretch.ln()).collect();
     mode.stretch(&Law::from(model), &strains, 0.0).iter().map(|sample| sample.nominal).collect()
 }
@@ -26,7 +26,7 @@ fn nominal(model: &Model, mode: Mode, stretches: &[f64]) -> Vec<f64> {
 #[test]
 fn ogden_terms_give_ogdens_stresses() {
     let (terms, stretches) = ([(0.4, 1.3), (0.003, 5.0), (0.01, -2.0)], [0.6, 1.2, 3.0]);
-    for (mode, thinning) in Mode::ALL.into_iter().zip([-0.5, -1.0, -2.0]) {
+    for (mode, thinning) in CurveMode::STANDARD.into_iter().zip([-0.5, -1.0, -2.0]) {
         let expected = stretches.map(|stretch: f64| {
             let term = |(modulus, exponent): (f64, f64)| {
                 2.0 * modulus / exponent
@@ -49,11 +49,15 @@ fn the_closed_form_softens_by_the_error_function_until_the_peak_is_passed() {
     );
     let virgin = |stretch: f64| stretch - stretch.powi(-2);
     let softened = (1.0 - ERF_OF_ONE / 2.0) * virgin(1.5);
-    let found = nominal(&model, Mode::Uniaxial, &[1.5, 2.0, 1.5, 1.0, 1.5, 2.0, 2.5]);
+    let found = nominal(&model, CurveMode::Uniaxial, &[1.5, 2.0, 1.5, 1.0, 1.5, 2.0, 2.5]);
     let expected = [virgin(1.5), virgin(2.0), softened, 0.0, softened, virgin(2.0), virgin(2.5)];
     assert_close(&found, &expected, 1e-6);
     let preconditioned = model.preconditioned(2.0).unwrap();
-    assert_close(&nominal(&preconditioned, Mode::Uniaxial, &[1.5, 2.0, 2.5]), &expected[4..], 1e-6);
+    assert_close(
+        &nominal(&preconditioned, CurveMode::Uniaxial, &[1.5, 2.0, 2.5]),
+        &expected[4..],
+        1e-6,
+    );
     // A smaller stretch takes nothing back.
     assert_eq!(preconditioned.preconditioned(1.2).unwrap(), preconditioned);
 }
@@ -63,10 +67,13 @@ fn a_preconditioned_law_is_the_law_after_that_stretch_however_compressible() {
     for model in listed().into_iter().filter(|model| model.spring_parts.softening.is_some()) {
         let relaxed = |model: Model| Model { branches: Vec::new(), ..model };
         for (peak, later) in [(1.8, [1.3, 1.8, 1.9]), (0.7, [0.9, 1.2, 0.7])] {
-            let expected =
-                nominal(&relaxed(model.clone()), Mode::Uniaxial, &[&[peak], &later[..]].concat());
+            let expected = nominal(
+                &relaxed(model.clone()),
+                CurveMode::Uniaxial,
+                &[&[peak], &later[..]].concat(),
+            );
             let found =
-                nominal(&relaxed(model.preconditioned(peak).unwrap()), Mode::Uniaxial, &later);
+                nominal(&relaxed(model.preconditioned(peak).unwrap()), CurveMode::Uniaxial, &later);
             assert_close(&found, &expected[1..], 1e-6);
         }
     }
@@ -98,7 +105,7 @@ fn other_units_scale_the_stresses_of_every_part_alike() {
         let mut in_pascals = model.clone();
         in_pascals.rescale(1e6, 1e3);
         let [megapascals, pascals] = [(&model, 0.1), (&in_pascals, 100.0)].map(|(model, dt)| {
-            let samples = Mode::Planar.stretch(&Law::from(model), &stretches.map(f64::ln), dt);
+            let samples = CurveMode::Planar.stretch(&Law::from(model), &stretches.map(f64::ln), dt);
             Vec::from_iter(samples.iter().map(|sample| sample.nominal / model.stress_scale))
         });
         assert_close(&pascals, &megapascals, 1e-9);

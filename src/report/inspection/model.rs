@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::Summary;
 use crate::material::Model;
+use crate::material::Slider;
 use crate::report::constants::{Constants, Table};
 use crate::report::wording::{describe_range, temperature_text};
 use crate::report::{spring_section, yield_section};
@@ -13,7 +14,7 @@ pub(crate) fn model(model: &Model) -> Summary {
     let mut branches = counted(model.branch_count(), "Maxwell branch", "Maxwell branches");
     if !model.sliders.is_empty() {
         let before = if model.branch_count() > 0 { branches + " and " } else { String::new() };
-        branches = before + &yield_section::count(&model.sliders);
+        branches = before + &Slider::counts(&model.sliders).join(" and ");
     }
     let kind = if model.is_finite_strain() { "finite-strain" } else { "material" };
     let mut summary = Summary::new("model", &format!("A {kind} law with {branches}."));
