@@ -7,7 +7,7 @@ use crate::material::{CalibratedRange, Diverged, Law};
 use crate::notice::{LawWarning, Notice, Notices};
 use crate::text::percent;
 
-/// A test is missed if the law is off by more than this beyond the test's noise.
+/// A test is missed if the law is off by more than this beyond the test's noise. Specimens usually differ by as much.
 const MISSED: f64 = 0.03;
 /// A warning names so many tests at most.
 const NAMED: usize = 6;

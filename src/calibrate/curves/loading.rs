@@ -6,7 +6,7 @@ use crate::experiment::CurveTest;
 use crate::material::{CurveMode, Kinematics};
 use crate::math::statistics::{peak, range};
 
-/// A curve covers tension or compression if it goes this share as far there as in the other.
+/// A curve covers tension or compression if it goes this share as far there as in the other. Less may be the overshoot of an unloading.
 const BOTH_WAYS: f64 = 0.3;
 
 impl Curve<'_> {

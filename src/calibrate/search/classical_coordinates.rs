@@ -15,8 +15,9 @@ use crate::material::{
 
 /// Of the bulk to the shear modulus; Poisson's ratio is then 0.32.
 const USUAL_RATIO: f64 = 2.5;
-/// The width of the prior on the stiffness that has relaxed before any test looks. A fast branch can otherwise act
-/// as a mere viscosity, with any modulus.
+/// The width of the prior on the stiffness that has relaxed before any test looks, in its logarithm: a glassy polymer
+/// stiffens by less than that factor of 1.6 over several decades. A fast branch can otherwise act as a mere viscosity,
+/// with any modulus.
 const UNSEEN_STIFFNESS: f64 = 0.5;
 
 /// `ln G` and `ln K/G` at equilibrium; at finite strain then those of the `spring`; then those of the `sliders`

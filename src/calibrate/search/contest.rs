@@ -26,6 +26,7 @@ use crate::notice::{LawWarning, PartWarning};
 const RIVAL_STARTS: usize = 4;
 
 /// The best laws of one form.
+#[derive(Clone)]
 pub(super) struct Contender<'a> {
     pub search: Search<'a>,
     /// The best first.

@@ -14,12 +14,15 @@ pub(super) const BRANCHES: usize = 5;
 const BEYOND_TESTS: f64 = 1e4;
 /// Flow that takes this many times the longest test is too slow for any test to show.
 pub(super) const OUTLASTING: f64 = 100.0;
-/// The most by which `ln τ` can fall below its place.
+/// The most by which `ln τ` can fall below its place. It is less than the step between places, so branches seldom swap.
 const LEEWAY: f64 = 3.0;
 /// Neighbouring branches differ by about these in `ln G` and `ln s`, and in the two coordinates of their changing
 /// resistance. That keeps any one of them from drawing a corner or a wave.
 const LIKE_DASHPOTS: [f64; 2] = [1.0, 0.5];
 const LIKE_RESISTANCES: [f64; 2] = [0.3; 2];
+/// The second differences of `ln G` and `ln s` along the spread are about this. So a branch that no tested rate
+/// singles out lies between its neighbours, and the stress does not ripple with the rate.
+const GRADUAL: f64 = 0.25;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct EyringCoordinates {
@@ -93,6 +96,10 @@ impl EyringCoordinates {
                     .flat_map(|pair| [0, 1].map(|k| (pair[1][k] - pair[0][k]) / widths[k])),
             )
         };
-        [(dashpots, LIKE_DASHPOTS), (resistances, LIKE_RESISTANCES)].map(differences).concat()
+        let bends = dashpots
+            .windows(3)
+            .flat_map(|own| [0, 1].map(|k| (own[0][k] - 2.0 * own[1][k] + own[2][k]) / GRADUAL));
+        let steps = [(dashpots, LIKE_DASHPOTS), (resistances, LIKE_RESISTANCES)].map(differences);
+        steps.into_iter().flatten().chain(bends).collect()
     }
 }

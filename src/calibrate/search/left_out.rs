@@ -9,8 +9,10 @@ use crate::calibrate::term::{Levels, Misfit, Residuals, Terms, TestRows, tests_o
 use crate::material::Diverged;
 use crate::math::statistics::mean;
 
-/// The number of parts of a single test. With more tests than this, every so manyth is left out together.
+/// The number of parts of a single test. With more tests than this, they are left out in so many groups.
 const FOLDS: usize = 8;
+/// Like specimens differ in the shape of their curves by about this share, so a closer fit says no more of a further test.
+const REPEATABLE: f64 = 0.01;
 
 /// Errors as shares of what was measured, without its noise. Each is typical of the tests or parts.
 #[derive(Debug, Clone, Copy)]
@@ -90,6 +92,7 @@ impl LeftOut {
 /// A test with the leverage `h` is fitted to `e √(1 − h)`, and predicted without itself to `e / √(1 − h)`. That is an
 /// extrapolation, where the test has no peer. A further test like it, with all tests in the fit, errs by `e √(1 + h)`.
 fn expected([fitted, left_out]: [f64; 2]) -> f64 {
+    let fitted = fitted.max(left_out.min(REPEATABLE));
     if left_out <= fitted { fitted } else { (fitted * (2.0 * left_out - fitted)).sqrt() }
 }
 

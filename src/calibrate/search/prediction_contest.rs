@@ -16,10 +16,10 @@ use super::refine::NetworkFit;
 use super::{Search, specimens};
 use crate::Result;
 use crate::calibrate::LawChoice;
-use crate::calibrate::term::{Coverage, Misfit, Peers, TestKind, noisy_residuals};
+use crate::calibrate::term::{Coverage, Misfit, Peers, TestKind, USUAL_SCATTER, noisy_residuals};
 use crate::material::{Diverged, Mechanism, Slider};
 
-/// The left-out error of a few tests is itself uncertain by a fifth or more, so it is clearly lower only at this share.
+/// The expected error from a few tests is itself uncertain by a fifth or more, so it is clearly lower only at this share.
 const CLEARLY_LOWER: f64 = 0.8;
 /// Most of a residual's roughness is the data's noise, on which two smooth laws agree to within this factor.
 const ROUGHER: f64 = 1.05;
@@ -104,6 +104,55 @@ impl Contender<'_> {
         self.search.standing(coordinates, fit)
     }
 
+    /// This law with a level for every specimen, if it then leaves only noise and does not predict clearly worse. A
+    /// flexible law can fit two rates to the noise with levels that are far from the true ones.
+    fn with_all_levels(&self) -> Result<Option<Self>> {
+        let (search, (coordinates, fit)) = (&self.search, self.best_fit());
+        let tests = (&search.terms[..], &search.reduction);
+        let Some(fit) = specimens::with_all_levels(tests, coordinates, fit, CONVINCING)? else {
+            return Ok(None);
+        };
+        let (mut levelled, mut opening) = (self.clone(), search.opening(search.baseline.clone()));
+        opening.reduction.peers = Peers::SameMode;
+        if self.winner().is_some() {
+            levelled.finalists[0].fit = fit;
+        } else {
+            opening.baseline.fits[search.baseline.chosen] = fit;
+            opening.baseline = opening.baseline.refitted(&search.terms, &opening.reduction)?;
+        }
+        levelled.search = search.with_opening(opening, search.most_starts)?;
+        Ok((!self.standing()?.is_clearly_below(levelled.standing()?)).then_some(levelled))
+    }
+
+    /// The best spread of Eyring branches and whether it wins, unless this law leaves no doubt.
+    fn against_spread(&self) -> Result<Option<(Self, bool)>> {
+        let Search { terms, baseline, settings, .. } = &self.search;
+        let misfits = is_beyond_criterion(&self.best_fit().1.misfit);
+        // Networks or sliders can follow a few ramps to the noise, and yet be far off at a rate between them.
+        let is_flexible = self.winner().is_some() || baseline.coordinates.yields();
+        if !(misfits || is_flexible) {
+            return Ok(None);
+        }
+        let own = self.standing()?;
+        if !misfits && own.expected_error < USUAL_SCATTER {
+            return Ok(None);
+        }
+        let (spread, standing) = best_spread(&self.search)?;
+        let wins = if misfits {
+            let holds = match self.winner() {
+                Some(_) => own.outpredicts(standing),
+                None => own.expected_error <= standing.expected_error,
+            };
+            // As networks must, it has to gain more on the classical law than the time steps leave open.
+            !holds && spread.baseline.best().resolves(baseline.best(), terms, &baseline.law())?
+        } else {
+            !is_beyond_criterion(&standing.misfit) && standing.is_clearly_below(own)
+        };
+        let is_allowed =
+            settings.demands(Mechanism::Yield).is_none() || spread.baseline.coordinates.yields();
+        Ok(Some((Self::of_closed_forms(spread), is_allowed && wins)))
+    }
+
     /// Whether a `rival` leaves more than noise, and this law predicts clearly better than that one.
     pub fn clearly_outpredicts(&self, rival: &Self) -> Result<bool> {
         Ok(is_beyond_criterion(&rival.best_fit().1.misfit)
@@ -114,28 +163,10 @@ impl Contender<'_> {
 impl<'a> Finish<'a, '_> {
     /// The `best` law so far, or a spread of Eyring branches if that predicts better.
     pub fn with_spread_tried(&mut self, best: Contender<'a>) -> Contender<'a> {
-        let (search, (_, fit)) = (&best.search, best.best_fit());
-        if !(search.admits_spread() && is_beyond_criterion(&fit.misfit))
-            || self.monitor.interrupted()
-        {
+        if !best.search.admits_spread() || self.monitor.interrupted() {
             return best;
         }
-        let challenger = best_spread(search).and_then(|(spread, standing)| {
-            let holder = best.standing()?;
-            let holds = match best.winner() {
-                Some(_) => holder.outpredicts(standing),
-                None => holder.expected_error <= standing.expected_error,
-            };
-            let is_allowed = search.settings.demands(Mechanism::Yield).is_none()
-                || spread.baseline.coordinates.yields();
-            // As networks must, it has to gain more on the classical law than the time steps leave open.
-            let gains = spread.baseline.best().resolves(
-                search.baseline.best(),
-                &search.terms,
-                &search.baseline.law(),
-            )?;
-            Ok(Some((Contender::of_closed_forms(spread), is_allowed && gains && !holds)))
-        });
+        let challenger = best.against_spread();
         self.better(best, challenger, Slider::EYRING)
     }
 
@@ -145,31 +176,8 @@ impl<'a> Finish<'a, '_> {
         if self.monitor.interrupted() {
             return best;
         }
-        let levelled = |best: &Contender<'a>| -> Result<_> {
-            let (search, (coordinates, fit)) = (&best.search, best.best_fit());
-            let found = specimens::with_all_levels(
-                (&search.terms, &search.reduction),
-                coordinates,
-                fit,
-                CONVINCING,
-            )?;
-            let Some(fit) = found else { return Ok(None) };
-            let mut opening = search.opening(search.baseline.clone());
-            opening.reduction.peers = Peers::SameMode;
-            if best.winner().is_none() {
-                opening.baseline.fits[search.baseline.chosen] = fit.clone();
-                opening.baseline = opening.baseline.refitted(&search.terms, &opening.reduction)?;
-            }
-            Ok(Some((search.with_opening(opening, search.most_starts)?, fit)))
-        };
-        match levelled(&best) {
-            Ok(Some((search, fit))) => {
-                if best.winner().is_some() {
-                    best.finalists[0].fit = fit;
-                }
-                best.search = search;
-            }
-            Ok(None) => {}
+        match best.with_all_levels() {
+            Ok(levelled) => best = levelled.unwrap_or(best),
             Err(_) => self.trial_failed(specimens::TRIAL),
         }
         best

@@ -11,14 +11,11 @@ use std::f64::consts::SQRT_2;
 
 use super::linearised::{Linearised, flat, stacked};
 use crate::calibrate::findings::SpecimenLevel;
-use crate::calibrate::term::{GREATEST_SCATTER, Levels, Peers, Terms};
+use crate::calibrate::term::{GREATEST_SCATTER, Levels, Peers, Terms, USUAL_SCATTER};
 use crate::material::Diverged;
 use crate::math::statistics::HALF_OF_95_PERCENT;
 use crate::math::{Matrix, dot, erf_with_gaussian};
 
-/// The scatter of a well-made batch. Tests that could not see so much cannot tell, and no batch is taken for closer
-/// than this when one of its specimens is judged.
-const USUAL: f64 = 0.03;
 /// A specimen is far from the rest beyond so many of their standard deviations.
 const FAR: f64 = 3.5;
 
@@ -57,7 +54,8 @@ impl Scatter {
         let parts = Vec::from_iter(
             (0..count).map(|j| [amounts[j].max(0.0), dot(&ways.column(j), &products.row(0)[1..])]),
         );
-        Ok((amounts[0] * USUAL * USUAL > 1.0).then(|| Self::of(&parts)))
+        // Tests that could not see the usual scatter cannot tell.
+        Ok((amounts[0] * USUAL_SCATTER.powi(2) > 1.0).then(|| Self::of(&parts)))
     }
 
     /// From each `[Aⱼ, gⱼ]`.
@@ -115,8 +113,9 @@ pub(super) fn specimen_levels(
             levels.specimens.iter().filter(|other| other.group == specimen.group).count() - 1;
         // Its distance from the mean of its peers is `widening` times its level, and has the variance `widening · σ²`.
         let widening = 1.0 + 1.0 / peers as f64;
-        let of_others =
-            ((squares - widening * level * level) / others.max(1) as f64).max(USUAL * USUAL);
+        // A few others may agree by chance, so they count as at least usually scattered.
+        let of_others = ((squares - widening * level * level) / others.max(1) as f64)
+            .max(USUAL_SCATTER.powi(2));
         (peers > 0).then(|| SpecimenLevel {
             name: specimen.name.clone(),
             tests: specimen.tests.clone(),

@@ -10,7 +10,8 @@ use crate::material::{Classical, Diverged, Law, Slider};
 
 /// Sliders with this share of the stiffness give a curve a knee that no rubber's spring has.
 const KNEE: f64 = 0.75;
-/// Tests pass a knee if the effect of slip is above this.
+/// Tests pass a knee if the effect of slip is above this. It is several times a real material's misfit, which a
+/// slider that slips less may only be mending.
 const PAST_KNEE: f64 = 0.1;
 /// Tests end on a plateau if the effect of slip is above this, so that stuck sliders would double the loads.
 const PLATEAU: f64 = 1.0;

@@ -18,6 +18,8 @@ use crate::math::{Matrix, dot};
 /// Specimens of one batch differ by 1 to 10 %. Levels stay within this root mean square, since a greater difference is
 /// one of the tests, which the law must explain or the user be told of.
 pub(in crate::calibrate) const GREATEST_SCATTER: f64 = 0.15;
+/// The scatter of a well-made batch.
+pub(in crate::calibrate) const USUAL_SCATTER: f64 = 0.03;
 /// A smooth misfit changes its sign a few times along a test, so against a level it counts as this many numbers.
 const PIECES: f64 = 5.0;
 

@@ -21,7 +21,7 @@ pub(super) use explicit::{Explicit, ExplicitResponse};
 pub(super) use flaw::{Flaw, Projection, Slopes};
 pub(super) use isothermal::Isothermal;
 pub(super) use least_squares::LeastSquares;
-pub(super) use levels::{GREATEST_SCATTER, Levels};
+pub(super) use levels::{GREATEST_SCATTER, Levels, USUAL_SCATTER};
 pub(super) use misfit::{Misfit, Residuals};
 pub(super) use noise::{NoiseModel, across_rows, along_columns, effective_noise};
 pub(super) use test_rows::{Deformation, Level, Peers, Procedure, TestRows};

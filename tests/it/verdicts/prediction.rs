@@ -59,7 +59,7 @@ fn eyring_branches_predict_a_rate_between_the_tested_ones_whatever_the_seed() {
         let error =
             (squares(&|row| found[row] - unseen[row][2]) / squares(&|row| unseen[row][2])).sqrt();
         let expected = record["verdict"]["expected_error"].as_f64().unwrap();
-        assert!(error < 0.03 && (0.5..5.0).contains(&(expected / error)), "{error}, {expected}");
+        assert!(error < 0.02 && (0.5..5.0).contains(&(expected / error)), "{error}, {expected}");
         // The material's stress bends one way up to its peak, at about row 68, so a wave there would be the law's own.
         let bends = found[..=68].iter().step_by(4).copied().collect::<Vec<_>>();
         assert!(bends.windows(3).all(|own| own[0] - 2.0 * own[1] + own[2] < 0.0), "{bends:?}");
