@@ -116,3 +116,17 @@ fn refitted(fit: &Linearised, out: &[&Piece], levels: &Levels) -> Result<Residua
     }
     Ok(change)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::material::tests::assert_close;
+
+    #[test]
+    fn the_expected_error_follows_the_leverage_and_does_not_vanish_with_the_misfit() {
+        // An error of 5 % at a leverage of 0.36 is fitted to 4 %, and left out to 6.25 %.
+        assert_close(&[expected([0.04, 0.0625])], &[0.05 * 1.36_f64.sqrt()], 1e-12);
+        assert!(expected([0.0, 0.6]) > 0.1);
+        assert_close(&[expected([0.0, 1e-4])], &[1e-4], 1e-12);
+    }
+}

@@ -63,12 +63,15 @@ fn a_long_hold_is_zeroed_and_thinned_so_that_the_ramp_keeps_its_share() {
     let course = [[0.0, 0.0], [5.0, 0.0], [9.0, 1.0], [3000.0, 1.0]];
     for noise in [0.0, 1e-4, 2e-3] {
         let test = logged(&course, noise, |[strain, stress]| [strain + 7.0, stress - 0.1]);
-        let on_ramp = test.rows.times.iter().filter(|time| (5.0..9.0).contains(*time)).count();
-        assert!(
-            test.rows.len() < 150 && 3 * on_ramp > test.rows.len(),
-            "{on_ramp} of {}",
-            test.rows.len()
-        );
+        // Rows that follow the stress too are more than those of release 2, which follow the strain alone.
+        for (Rows { times, .. }, most) in [(&test.rows, 200), (&test.for_identity().rows, 150)] {
+            let on_ramp = times.iter().filter(|time| (5.0..9.0).contains(*time)).count();
+            assert!(
+                times.len() < most && 3 * on_ramp > times.len(),
+                "{on_ramp} of {}",
+                times.len()
+            );
+        }
         assert!(worst(&test, &course) < 3e-3 + 4.0 * noise, "{}", worst(&test, &course));
         assert_eq!(codes(&test), [""; 0]);
     }

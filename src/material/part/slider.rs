@@ -8,7 +8,7 @@
 //! ```
 //!
 //! With `β` the volume grows under tension, as when a polymer crazes; without it, `σₑ = q`. The dissipation `ṗ σₑ²/q` is
-//! never negative. `hardening.rs` states `R`, and `return_map.rs` takes the time step.
+//! never negative. `hardening.rs` states `R`, and `return_map/` takes the time step.
 //!
 //! Without its threshold the slider is Eyring's dashpot (1936), which flows under any stress. It is linear at rest,
 //! and like a slider at rates far above `ṗ₀`:

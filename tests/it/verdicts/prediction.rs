@@ -31,35 +31,56 @@ fn table(rows: &[[f64; 3]]) -> String {
     "time,stretch,stress\n".to_owned() + &lines.collect::<String>()
 }
 
-#[test]
-fn eyring_branches_predict_a_rate_between_the_tested_ones_whatever_the_seed() {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
+/// Writes an experiment with a curve for each rate, of these rows.
+fn write_tests(folder: &Path, tests: impl IntoIterator<Item = (f64, Vec<[f64; 3]>)>) {
     let mut tables = String::new();
-    for (rate, phase) in [(1e-4, 0.0), (1e-3, 2.0), (1e-1, 4.0)] {
-        // Real specimens differ in shape too, by a per cent.
-        let wavy = |[time, strain, stress]: [f64; 3]| {
-            [time, strain, stress * (1.0 + 0.01 * (50.0 * strain + phase).sin())]
-        };
-        fs::write(
-            folder.join(format!("{rate}.csv")),
-            table(&Vec::from_iter(polymer(rate).into_iter().map(wavy))),
-        )
-        .unwrap();
+    for (rate, rows) in tests {
+        fs::write(folder.join(format!("{rate}.csv")), table(&rows)).unwrap();
         write!(tables, "[[curve]]\nfile = '{rate}.csv'\nstretch = 'stretch'\nstress = 'stress'\n")
             .unwrap();
     }
     write_experiment(folder, "", &tables);
+}
+
+/// Trains a law, and returns its stresses on the `unseen` rows and their error, which the run must have expected.
+fn honest_prediction(folder: &Path, seed: &str, unseen: &[[f64; 3]]) -> (Vec<f64>, f64) {
+    let record = search(folder, &[seed]);
+    let found = predicted(folder, "law/model.json", ("uniaxial", &table(unseen)), "nominal");
+    let squares =
+        |of: &dyn Fn(usize) -> f64| (0..unseen.len()).map(|row| of(row).powi(2)).sum::<f64>();
+    let error =
+        (squares(&|row| found[row] - unseen[row][2]) / squares(&|row| unseen[row][2])).sqrt();
+    let expected = record["verdict"]["expected_error"].as_f64().unwrap();
+    assert!((0.5..5.0).contains(&(expected / error)), "{error}, {expected}");
+    (found, error)
+}
+
+#[test]
+fn a_law_that_follows_two_ramps_to_their_noise_is_not_trusted_between_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let noisy = |[time, strain, stress]: [f64; 3]| [time, strain, stress + 0.2 * jitter(time)];
+    let ramp = |rate| (rate, polymer(rate)[..=60].iter().copied().map(noisy).collect());
+    write_tests(folder.path(), [1e-4, 1e-1].map(ramp));
+    let (_, error) = honest_prediction(folder.path(), "--seed=0", &polymer(3e-3)[..=60]);
+    assert!(error < 0.04, "{error}");
+}
+
+#[test]
+fn eyring_branches_predict_a_rate_between_the_tested_ones_whatever_the_seed() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    // Real specimens differ in shape too, by a per cent.
+    let wavy = |(rate, phase): (f64, f64)| {
+        let row = |[time, strain, stress]: [f64; 3]| {
+            [time, strain, stress * (1.0 + 0.01 * (50.0 * strain + phase).sin())]
+        };
+        (rate, polymer(rate).into_iter().map(row).collect())
+    };
+    write_tests(folder, [(1e-4, 0.0), (1e-3, 2.0), (1e-1, 4.0)].map(wavy));
     let (unseen, mut models) = (polymer(1e-2), Vec::new());
     for seed in ["--seed=0", "--seed=1"] {
-        let record = search(folder, &[seed]);
-        let found = predicted(folder, "law/model.json", ("uniaxial", &table(&unseen)), "nominal");
-        let squares =
-            |of: &dyn Fn(usize) -> f64| (0..unseen.len()).map(|row| of(row).powi(2)).sum::<f64>();
-        let error =
-            (squares(&|row| found[row] - unseen[row][2]) / squares(&|row| unseen[row][2])).sqrt();
-        let expected = record["verdict"]["expected_error"].as_f64().unwrap();
-        assert!(error < 0.02 && (0.5..5.0).contains(&(expected / error)), "{error}, {expected}");
+        let (found, error) = honest_prediction(folder, seed, &unseen);
+        assert!(error < 0.02, "{error}");
         // The material's stress bends one way up to its peak, at about row 68, so a wave there would be the law's own.
         let bends = found[..=68].iter().step_by(4).copied().collect::<Vec<_>>();
         assert!(bends.windows(3).all(|own| own[0] - 2.0 * own[1] + own[2] < 0.0), "{bends:?}");

@@ -148,6 +148,29 @@ fn a_toe_does_not_soften_a_plastic_and_a_material_that_stiffens_keeps_its_own() 
 }
 
 #[test]
+fn a_long_log_with_a_toe_is_the_test_that_release_2_knows() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let row = |row: i32| {
+        let time = f64::from(row);
+        let seated = time - 20.0 + (40.0 - time).max(0.0).powi(2) / 80.0;
+        format!("{time},{},{}\n", time / 1e4, seated.min(200.0 + time / 64.0))
+    };
+    let log = "time,strain,stress\n".to_owned() + &(0..600).map(row).collect::<String>();
+    fs::write(folder.join("bar.csv"), log).unwrap();
+    let curve = "[[curve]]\nfile = 'bar.csv'\nstrain = 'strain'\nstress = 'stress'\n";
+    let fingerprint = |repairs: &str| {
+        write_experiment(folder, "", &format!("{curve}{repairs}"));
+        let record = train(folder, &["--mechanisms=none"]);
+        let has_toe = notice(&record["experiments"][0], "toe-compensated").is_some();
+        (has_toe, read_json(folder.join("law/settings.json"))["fingerprints"][0].take())
+    };
+    // Release 2 stores this fingerprint for the same files.
+    assert_eq!(fingerprint(""), (true, "96ceb9cbde125252".into()));
+    assert_ne!(fingerprint("repairs = { toe = false }").1, "96ceb9cbde125252");
+}
+
+#[test]
 fn of_an_amplitude_sweep_only_the_linear_range_is_fitted() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
