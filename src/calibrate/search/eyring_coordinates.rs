@@ -65,7 +65,10 @@ impl EyringCoordinates {
             self.strain * own[0].exp(),
             (self.fastest + self.spacing * number as f64 + LEEWAY * own[1].exp_m1()).exp(),
         );
-        let mut rate = RateEffect { sensitivity: 1.0, reference: limit / time, eyring: true };
+        // The share of the resistance that hardening brings is absent at rest, where the branch must still have its time.
+        let hardened = rounding.map_or(0.0, |own| sigmoid(own[0]));
+        let reference = (1.0 - hardened) * limit / time;
+        let mut rate = RateEffect { sensitivity: 1.0, reference, eyring: true };
         let mut stress = 3.0 * shear * limit;
         let at_knee = limit * (1.0 + (self.rate / rate.reference).asinh());
         if self.sliders[number] {
@@ -75,13 +78,13 @@ impl EyringCoordinates {
             stress *= threshold;
             rate = RateEffect { sensitivity: 1.0 / threshold, reference: unseen, eyring: false };
         }
-        let voce = rounding
-            .map(|own| Voce { stress: stress * sigmoid(own[0]), strain: at_knee * own[1].exp() });
+        let voce =
+            rounding.map(|own| Voce { stress: stress * hardened, strain: at_knee * own[1].exp() });
         let softening = resistance
             .map(|own| StrainSoftening { drop: own[0], strain: self.strain * own[1].exp() });
         Slider {
             shear,
-            yield_stress: stress - voce.map_or(0.0, |voce| voce.stress),
+            yield_stress: stress * (1.0 - hardened),
             hardening: Hardening { voce, softening, ..Hardening::default() },
             rate: Some(rate),
             pressure: None,
