@@ -58,6 +58,12 @@ pub(crate) fn scatter(x: &[f64], y: &[f64]) -> f64 {
     quantile(deviations, 0.75) / QUARTILE
 }
 
+/// The place of the first value whose size is above half of the [`peak`]; zero if there is none.
+pub(crate) fn halfway(values: &[f64]) -> usize {
+    let top = peak(values);
+    values.iter().position(|value| 2.0 * value.abs() > top).unwrap_or(0)
+}
+
 /// The least and the greatest value, passing over NaN.
 pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let widen = |[low, high]: [f64; 2], value| [low.min(value), high.max(value)];

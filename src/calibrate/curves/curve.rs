@@ -5,7 +5,7 @@ use crate::calibrate::test_fits::{Comparison, CurveFit};
 use crate::experiment::{Approach, Control, CurveTest, RowUse, Rows, SMALL_STRAIN};
 use crate::material::homogeneous::{Increment, Programme, Wanted};
 use crate::material::{CalibratedRange, CurveMode, Diverged, Kinematics, Law, Shift, shift_factor};
-use crate::math::statistics::{peak, range};
+use crate::math::statistics::{halfway, peak, range};
 use crate::math::{InstructionSet, dot, plane_norm};
 use crate::notice::FieldWarning;
 
@@ -22,10 +22,8 @@ const LATERAL_ERROR: f64 = 10.0;
 /// The number by which each row's weight is divided. On a curve that bends over, the many rows of the plateau would
 /// outweigh the few that show the initial moduli. So there an error counts in proportion to the greatest of the `values` so far.
 fn shares(Rows { strains, stresses, .. }: &Rows, values: &[f64], seating: f64) -> Vec<f64> {
-    let top = peak(stresses);
-    let halfway = stresses.iter().position(|stress| 2.0 * stress.abs() > top).unwrap_or(0);
     // A straight line would have taken half of the strain to get halfway.
-    let bends_over = 4.0 * strains[halfway].abs() < peak(strains);
+    let bends_over = 4.0 * strains[halfway(stresses)].abs() < peak(strains);
     let (most, mut reached) = (peak(values), 0.0_f64);
     let share = |value: &f64| {
         reached = reached.max(value.abs() / most);

@@ -4,7 +4,7 @@ use super::curve::Curve;
 use crate::calibrate::term::{Coverage, Deformation, Procedure, is_ramp, unloads};
 use crate::experiment::CurveTest;
 use crate::material::{CurveMode, Kinematics};
-use crate::math::statistics::{peak, range};
+use crate::math::statistics::{halfway, peak, range};
 
 /// A curve covers tension or compression if it goes this share as far there as in the other. Less may be the overshoot of an unloading.
 const BOTH_WAYS: f64 = 0.3;
@@ -74,8 +74,7 @@ impl Curve<'_> {
     /// Its speed is the mean strain rate until the stress first passes half of its peak.
     pub fn procedure(&self) -> Procedure {
         let CurveTest { mode, rows, .. } = self.test;
-        let half = peak(&rows.stresses) / 2.0;
-        let loaded = rows.stresses.iter().position(|stress| stress.abs() > half).unwrap_or(0);
+        let loaded = halfway(&rows.stresses);
         let time: f64 = (1..=loaded).map(|row| self.interval(row)).sum();
         let is_compressed = self.strains[loaded] < 0.0 && self.kinematics == Kinematics::Finite;
         Procedure {

@@ -14,7 +14,7 @@ use crate::calibrate::test_fits::TestFit;
 use crate::material::{
     CalibratedRange, CurveMode, Diverged, Kinematics, Law, PlaneState, Shift, shift_factor,
 };
-use crate::math::statistics::peak;
+use crate::math::statistics::{halfway, peak};
 use crate::math::{Matrix, dot};
 
 impl EquilibriumGap<'_> {
@@ -35,8 +35,7 @@ impl DataTerm for EquilibriumGap<'_> {
     /// Most of a specimen that is pulled by its grips is in tension.
     fn tests(&self) -> Vec<TestRows> {
         let (course, times) = (&self.strain_course, &self.experiment.times);
-        let loaded =
-            course.iter().position(|strain| 2.0 * strain.abs() > peak(course)).unwrap_or(0);
+        let loaded = halfway(course);
         let procedure = Procedure {
             mode: Deformation::Stretch(CurveMode::Uniaxial),
             speed: course[loaded].abs() / (times[loaded] - times[0]),

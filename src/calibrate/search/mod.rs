@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
         let is_ogden = coordinates.ogden_terms() > 0
             && !coordinates.softens()
             && self.baseline.law().branches() == 0;
-        is_ogden || coordinates.sliders.dashpots().next().is_some()
+        is_ogden || coordinates.sliders.is_spread()
     }
 
     /// Either, or the baseline fits to rounding error and the user takes whichever law is best.

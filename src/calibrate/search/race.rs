@@ -32,7 +32,7 @@ pub(super) fn entrant(
     Ok(NetworkFit { start, sizes, coordinates, fit })
 }
 
-pub(super) fn fine_misfit(
+fn fine_misfit(
     search: &Search,
     coordinates: &AsinhCoordinates,
     position: &[f64],

@@ -140,8 +140,13 @@ impl SliderCoordinates {
         })
     }
 
+    /// Whether the law is a spread of Eyring branches, which has no Maxwell branches beside them.
+    pub fn is_spread(&self) -> bool {
+        self.dashpots().next().is_some()
+    }
+
     /// The numbers of Eyring's dashpots, the fastest first.
-    pub fn dashpots(&self) -> impl Iterator<Item = usize> {
+    fn dashpots(&self) -> impl Iterator<Item = usize> {
         self.features.iter().filter_map(|feature| match feature {
             Feature::Dashpot(own) => Some(*own),
             _ => None,

@@ -16,7 +16,7 @@ pub(super) fn candidates(contender: &Contender) -> Vec<Candidate> {
     let coordinates = &baseline.coordinates;
     let parts = |branches: usize| {
         let ogden = Some(coordinates.ogden_terms()).filter(|&count| count > 0);
-        let has_maxwell = coordinates.sliders.dashpots().next().is_none();
+        let has_maxwell = !coordinates.sliders.is_spread();
         let mut parts =
             Vec::from_iter(has_maxwell.then(|| counted(branches, "branch", "branches")));
         parts.extend(ogden.map(|count| counted(count, "Ogden term", "Ogden terms")));

@@ -55,15 +55,6 @@ pub(crate) enum Clock {
     Absent,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Rules {
-    /// The toe goes, and a long log is thinned evenly in the material's answer too. Evenly in strain alone, a
-    /// plastic's elastic line and its knee might keep no row.
-    Present,
-    /// Release 2 does neither.
-    Released,
-}
-
 pub(crate) struct Preparation<'a> {
     /// Whether the strains count from an arbitrary position.
     pub is_travel: bool,
@@ -99,16 +90,7 @@ fn refuse<T>(cause: &str, remedy: &str) -> Result<T> {
 
 impl CurveTest {
     /// Repairs and thins the rows as they were logged, and decides which of them count.
-    pub fn prepared(self, how: &Preparation) -> Result<Self> {
-        let own = self.clone().prepared_by(how, Rules::Present)?;
-        // A curve that release 2 refused is in none of its files.
-        let released = self.prepared_by(how, Rules::Released).ok();
-        let as_released = released.filter(|released| released.rows != own.rows).map(Box::new);
-        let keeps_toe = how.allows(Repair::Any) && !how.allows(Repair::Toe);
-        Ok(Self { as_released, keeps_toe, ..own })
-    }
-
-    fn prepared_by(mut self, how: &Preparation, rules: Rules) -> Result<Self> {
+    pub fn prepared(mut self, how: &Preparation) -> Result<Self> {
         self.check_rows()?;
         if extent(self.rows.times.iter().copied()) == 0.0 {
             return match how.clock {
@@ -120,7 +102,27 @@ impl CurveTest {
         self.undo_resets(how);
         let offset = self.set_zero(how)?;
         self.set_sign(how)?;
-        self.take_up_slack(how, rules)?;
+        self.take_up_slack(how);
+        // Release 2 leaves the toe, and thins a long log evenly in the prescribed signal alone.
+        let with_toe = self.clone();
+        let may_differ = self.take_off_toe(how) || self.rows.len() > MOST_ROWS;
+        let own = self.finished(how, offset, true)?;
+        // A curve that release 2 refused is in none of its files.
+        let released = may_differ.then(|| with_toe.finished(how, offset, false).ok()).flatten();
+        let as_released = released.filter(|released| released.rows != own.rows).map(Box::new);
+        let keeps_toe = how.allows(Repair::Any) && !how.allows(Repair::Toe);
+        Ok(Self { as_released, keeps_toe, ..own })
+    }
+
+    /// The repairs that follow those of the start, in which the stress `offset` was subtracted. If the thinning
+    /// `follows_answer`, a plastic's elastic line and its knee keep their rows.
+    fn finished(mut self, how: &Preparation, offset: f64, follows_answer: bool) -> Result<Self> {
+        if zero::is_opposed(&self.rows) {
+            return refuse(
+                "the first loading has a strain of the other sign than its stress",
+                "if a channel was zeroed during the log, leave out the rows before that with `exclude`",
+            );
+        }
         if let Some(row) = slack::rupture(&self.rows).filter(|_| how.allows(Repair::Break)) {
             let (time, unit) = how.time(&self, row);
             self.notices.add(CurveWarning::BreakLeftOut { time, unit });
@@ -131,7 +133,7 @@ impl CurveTest {
         let counts = how.window.select(&mut self.rows, self.control)?;
         self.resolution = course::resolution(&self.rows.times);
         let is_thinned = counts.len() > MOST_ROWS && how.thins();
-        self.thin(is_thinned.then_some(rules), &counts);
+        self.thin(is_thinned.then_some(follows_answer), &counts);
         if is_first_row_early {
             self.uses[0] = RowUse::Drives;
         }
@@ -220,7 +222,7 @@ impl CurveTest {
         Ok(())
     }
 
-    fn take_up_slack(&mut self, how: &Preparation, rules: Rules) -> Result<()> {
+    fn take_up_slack(&mut self, how: &Preparation) {
         let may_be_slack = self.control == Control::Strain && how.allows(Repair::SlackAtStart);
         if let Some(foot) = Foot::find(&self.rows).filter(|_| may_be_slack) {
             let share = foot.strain.abs() / peak(&self.rows.strains);
@@ -236,18 +238,14 @@ impl CurveTest {
                 self.notices.add(CurveWarning::withheld("slack_at_start", finding));
             }
         }
-        if self.control == Control::Strain && how.allows(Repair::Toe) && rules == Rules::Present {
-            self.notices.add_all(
-                toe::compensate(&mut self.rows).map(|strain| CurveNote::ToeCompensated { strain }),
-            );
-        }
-        if zero::is_opposed(&self.rows) {
-            return refuse(
-                "the first loading has a strain of the other sign than its stress",
-                "if a channel was zeroed during the log, leave out the rows before that with `exclude`",
-            );
-        }
-        Ok(())
+    }
+
+    /// Returns whether there was a toe.
+    fn take_off_toe(&mut self, how: &Preparation) -> bool {
+        let is_allowed = self.control == Control::Strain && how.allows(Repair::Toe);
+        let toe = is_allowed.then(|| toe::compensate(&mut self.rows)).flatten();
+        self.notices.add_all(toe.map(|strain| CurveNote::ToeCompensated { strain }));
+        toe.is_some()
     }
 
     /// Returns whether the first row was logged before the specimen answered its load, and so cannot count.
@@ -280,11 +278,11 @@ impl CurveTest {
     }
 
     /// `counts` says of each row whether it lies in the user's window.
-    /// Without `rules`, the log is not thinned.
-    fn thin(&mut self, rules: Option<Rules>, counts: &[bool]) {
+    /// `follows_answer` is passed on to [`thinning::thin`]; with `None`, the log is not thinned.
+    fn thin(&mut self, follows_answer: Option<bool>, counts: &[bool]) {
         let mut kept: Vec<usize> = (0..self.rows.len()).collect();
-        if let Some(rules) = rules {
-            kept = thinning::thin(&mut self.rows, self.control, counts, rules == Rules::Present);
+        if let Some(follows_answer) = follows_answer {
+            kept = thinning::thin(&mut self.rows, self.control, counts, follows_answer);
             self.notices.add(CurveNote::CurveThinned { rows: counts.len(), kept: kept.len() });
         }
         let of_row = |&row: &usize| if counts[row] { RowUse::Counts } else { RowUse::Drives };

@@ -3,8 +3,7 @@
 use serde_json::json;
 
 use super::Summary;
-use crate::material::Model;
-use crate::material::Slider;
+use crate::material::{Model, Slider};
 use crate::report::constants::{Constants, Table};
 use crate::report::wording::{describe_range, temperature_text};
 use crate::report::{spring_section, yield_section};

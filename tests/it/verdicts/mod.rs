@@ -72,20 +72,21 @@ fn read_json(path: impl AsRef<Path>) -> Value {
     serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
 }
 
-/// Trains the classical law on experiment.toml into law/, and returns the run's record.
-fn train(folder: &Path, flags: &[&str]) -> Value {
-    let common = ["train", "experiment.toml", "--law=linear", "--out=law", "--force"];
+/// Trains on experiment.toml into law/, with one flag for `how`, and returns the run's record.
+fn record_of(folder: &Path, how: &str, flags: &[&str]) -> Value {
+    let common = ["train", "experiment.toml", how, "--out=law", "--force"];
     succeed(folder, &[&common, flags].concat());
     read_json(folder.join("law/run.json"))["record"].take()
 }
 
-/// Trains with the default search, and returns the record of the run.
+/// The record of the classical law.
+fn train(folder: &Path, flags: &[&str]) -> Value {
+    record_of(folder, "--law=linear", flags)
+}
+
+/// The record of the default search, with few starts.
 fn search(folder: &Path, flags: &[&str]) -> Value {
-    succeed(
-        folder,
-        &[&["train", "experiment.toml", "--starts=4", "--out=law", "--force"], flags].concat(),
-    );
-    read_json(folder.join("law/run.json"))["record"].take()
+    record_of(folder, "--starts=4", flags)
 }
 
 /// The column of this name that `predict` gives for the law in `model`, on a `history` as CSV.
