@@ -46,7 +46,8 @@ pub(super) fn allow_for_any_bulk(curves: &mut Curves, coverage: Coverage, instan
 /// For an unknown second invariant: by the factor between a Mooney-Rivlin and a neo-Hookean law that
 /// agree in the `tested` mode.
 pub(super) fn allow_for_second_invariant(modes: &mut [ModeResponse], tested: CurveMode) {
-    // The Mooney-Rivlin stress over the neo-Hookean one of the same shear modulus.
+    // The Mooney-Rivlin stress over the neo-Hookean one of the same shear modulus: `1 − c + c λ₂²`, with the
+    // second invariant's share `c`.
     let gain = |mode: CurveMode, stretch: f64| {
         1.0 - SECOND_SHARE + SECOND_SHARE * stretch.powf(2.0 * mode.lateral_ratios()[0])
     };

@@ -17,6 +17,7 @@ const APPROACH_STEPS: usize = 20;
 /// soon reaches its peak, while a lateral strain grows through all of the test.
 const SEATING: [f64; 2] = [0.2, 0.05];
 /// A lateral strain is small, and past a neck it differs between specimens by about this factor more than the stress does.
+/// The size is empirical: it was set by the left-out error on one real plastic.
 const LATERAL_ERROR: f64 = 10.0;
 
 /// The number by which each row's weight is divided. On a curve that bends over, the many rows of the plateau would

@@ -1,9 +1,15 @@
 //! The coordinates of a spread of branches with Eyring's dashpots.
 //!
 //! A branch with the shear modulus `G` has the relaxation time `τ` at rest, and leaves its linear range at the elastic
-//! strain `s`. So its dashpot has `R(0) = 3 G s` and `ṗ₀ = s/τ`. The coordinates are `ln s`, over the tests' typical
-//! strain, and `z` in `ln τ = place + LEEWAY (exp(z) − 1)`, with the branch's place in an even spread of times. So `τ` can
-//! fall little, but rise by the many decades that a flow stress needs which hardly depends on the rate.
+//! strain `s` once it has hardened. If hardening brings the share `h` of its resistance, its dashpot has
+//!
+//! ```text
+//! R(0) = 3 G (1 − h) s        ṗ₀ = (1 − h) s / τ
+//! ```
+//!
+//! The coordinates are `ln s`, over the tests' typical strain, and `z` in `ln τ = place + LEEWAY (exp(z) − 1)`, with the
+//! branch's place in an even spread of times. So `τ` can fall little, but rise by the many decades that a flow stress
+//! needs which hardly depends on the rate.
 
 use crate::material::{Hardening, RateEffect, Slider, StrainSoftening, Voce};
 use crate::math::sigmoid;
@@ -21,7 +27,8 @@ const LEEWAY: f64 = 3.0;
 const LIKE_DASHPOTS: [f64; 2] = [1.0, 0.5];
 const LIKE_RESISTANCES: [f64; 2] = [0.3; 2];
 /// The second differences of `ln G` and `ln s` along the spread are about this. So a branch that no tested rate
-/// singles out lies between its neighbours, and the stress does not ripple with the rate.
+/// singles out lies between its neighbours, and the stress does not ripple with the rate. The size is empirical: it
+/// lowered the left-out error of three real plastics.
 const GRADUAL: f64 = 0.25;
 
 #[derive(Debug, Clone, Copy, Default)]

@@ -24,6 +24,7 @@ const CLEARLY_LOWER: f64 = 0.8;
 /// Most of a residual's roughness is the data's noise, on which two smooth laws agree to within this factor.
 const ROUGHER: f64 = 1.05;
 /// A mesh and its frames can leave a smooth misfit of this size with the true law, as noise does a rough one.
+/// The size is empirical, from simulated fields.
 const OF_DISCRETISATION: f64 = 3e-3;
 
 /// Whether a misfit is more than the true law would leave, so that the information criterion does not hold.
